@@ -1,0 +1,227 @@
+//! The front door: settings, `check` and `run`.
+
+mod budgets;
+mod gate;
+mod session;
+mod settings;
+
+use std::fmt::{self, Debug};
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use session::{Known, Session};
+pub use settings::SettingsError;
+use settings::{Folder, Settings};
+
+use crate::corpus::{FileError, Saved};
+use crate::laws::Law;
+use crate::report::{Counterexample, DeliveryReport, Report};
+use crate::search::Scenario;
+use crate::subject::{Delivery, Subject};
+
+/// Checks the laws that every right CRDT keeps, [`Law::EXPECTED`]. It is [`Checker::check`] with
+/// the default settings.
+///
+/// # Panics
+/// With the smallest counterexample, explained.
+#[track_caller]
+pub fn check(subject: impl Subject) {
+    Checker::new(subject).check();
+}
+
+/// Checks every law, which only a tuple of counters passes.
+///
+/// # Panics
+/// As [`check`] does, and also if a law is undecided or no undo could be checked.
+#[track_caller]
+pub fn check_undoable(subject: impl Subject) {
+    Checker::new(subject).check_undoable();
+}
+
+/// A subject, and how to search it.
+///
+/// The variables `CRDTCHECK_SEED`, `CRDTCHECK_HISTORIES`, `CRDTCHECK_SHARD` and `CRDTCHECK_DIR`
+/// override the settings of the same meaning. Every method that runs panics if a setting or
+/// variable makes no sense; [`validate`](Self::validate) returns that as an error instead.
+#[must_use = "a checker does nothing until it is run"]
+pub struct Checker<S> {
+    subject: S,
+    settings: Settings,
+    /// Worked out once, because an engine runs thousands of scenarios on one checker.
+    known: OnceLock<Known>,
+}
+
+impl<S: Subject> Checker<S> {
+    /// A checker with the default settings.
+    pub fn new(subject: S) -> Self {
+        Self { subject, settings: Settings::default(), known: OnceLock::new() }
+    }
+
+    pub(crate) fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
+        change(&mut self.settings);
+        Self { known: OnceLock::new(), ..self }
+    }
+
+    /// The laws to check. By default `run` takes all of them, and `check` [`Law::EXPECTED`].
+    pub fn laws(self, laws: impl IntoIterator<Item = Law>) -> Self {
+        self.with(|settings| settings.laws = Some(laws.into_iter().collect()))
+    }
+
+    /// The most replicas in a history, from 1 to 64. The default is 3.
+    pub fn replicas(self, replicas: usize) -> Self {
+        self.with(|settings| settings.replicas = replicas)
+    }
+
+    /// The seed of the random search. By default each run takes a fresh one.
+    pub fn seed(self, seed: u64) -> Self {
+        self.with(|settings| (settings.seed, settings.seed_is_pinned) = (Some(seed), false))
+    }
+
+    /// A seed that `CRDTCHECK_SEED` does not override.
+    pub fn pinned_seed(self, seed: u64) -> Self {
+        self.with(|settings| (settings.seed, settings.seed_is_pinned) = (Some(seed), true))
+    }
+
+    /// From 1 to 1024 threads; by default one for each core. The report is the same for any number.
+    pub fn threads(self, threads: usize) -> Self {
+        self.with(|settings| settings.threads = Some(threads))
+    }
+
+    /// Checks every history of up to `ops` ops, at most 32, however long that takes; 0 turns it off.
+    /// By default it goes as far as a counted budget allows.
+    pub fn exhaustive(self, ops: usize) -> Self {
+        self.with(|settings| settings.exhaustive = Some(ops))
+    }
+
+    /// How many random histories each law gets; 0 turns them off, whatever the variable says.
+    pub fn histories(self, histories: usize) -> Self {
+        self.with(|settings| settings.histories = Some(histories as u64))
+    }
+
+    /// The most ops in a random history, up to 10,000; 0 turns them off. The default is 32.
+    /// An undo of several ops is never cut short to fit.
+    pub fn max_ops(self, ops: usize) -> Self {
+        self.with(|settings| settings.max_ops = ops)
+    }
+
+    /// A delivery in place of the one that the subject declares.
+    pub fn delivery(self, delivery: Delivery) -> Self {
+        self.with(|settings| settings.delivery = Some(delivery))
+    }
+
+    /// Does part `index` of `count` of both searches. Number the parts from 1, or from 0.
+    pub fn shard(self, index: usize, count: usize) -> Self {
+        self.with(|settings| settings.shard = Some((index as u64, count as u64)))
+    }
+
+    /// Shows progress while standard error is a terminal.
+    pub fn progress(self, progress: bool) -> Self {
+        self.with(|settings| settings.progress = progress)
+    }
+
+    /// What reports and files call the subject. The default is the name of its type.
+    pub fn name(self, name: impl Into<String>) -> Self {
+        self.with(|settings| settings.name = Some(name.into()))
+    }
+
+    /// The folder in which this check saves and replays counterexamples. By default each test has
+    /// one of its own, under `counterexamples/` in its crate.
+    pub fn save_in(self, folder: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.folder = Folder::Exactly(folder.into()))
+    }
+
+    /// Reads and writes no file.
+    pub fn without_files(self) -> Self {
+        self.with(|settings| settings.folder = Folder::Off)
+    }
+
+    /// Whether the settings and variables make sense.
+    pub fn validate(&self) -> Result<(), SettingsError> {
+        self.settings.plan().map(drop)
+    }
+
+    #[track_caller]
+    pub(crate) fn session(&self) -> Session<'_> {
+        let known = match self.known.get() {
+            Some(known) => known,
+            None => match self.settings.plan() {
+                Ok(plan) => self.known.get_or_init(|| Known::new(&self.subject, plan)),
+                Err(error) => panic!("crdtcheck: {error}"),
+            },
+        };
+        Session::new(&self.subject, known)
+    }
+
+    /// Searches, and reports. It touches no file, and never panics for a verdict.
+    #[must_use = "a failure is only in the report; `check` is the one that panics"]
+    #[track_caller]
+    pub fn run(&self) -> Report {
+        self.session().search(Law::ALL)
+    }
+
+    /// Replays this test's saved counterexamples, then searches.
+    ///
+    /// # Panics
+    /// If a law fails, after saving the counterexample and a page that draws it; with `CI` set it
+    /// writes nothing, and prints what to save. Also if the subject has one of the
+    /// [problems](Report::problems) that leave nothing tested, or a saved file is damaged.
+    #[track_caller]
+    pub fn check(&self) {
+        gate::check(&self.session(), false);
+    }
+
+    /// Like [`check`](Self::check), but it takes every law by default, and undecided is no pass.
+    #[track_caller]
+    pub fn check_undoable(&self) {
+        gate::check(&self.session(), true);
+    }
+
+    /// Searches for convergence under each of the six modes of delivery.
+    #[must_use]
+    #[track_caller]
+    pub fn survey_delivery(&self) -> DeliveryReport {
+        DeliveryReport(self.session().survey())
+    }
+
+    /// Plays one scenario, and shrinks and explains any failure as a search would.
+    #[must_use = "a failure is only in the report; `check_scenario` is the one that panics"]
+    #[track_caller]
+    pub fn run_scenario(&self, scenario: &Scenario) -> Report {
+        self.session().scenario(scenario, Law::ALL)
+    }
+
+    /// Plays one scenario against the laws of [`check`](Self::check). The engine keeps its own
+    /// failures, so this saves one only where [`save_in`](Self::save_in) or `CRDTCHECK_DIR` names a folder.
+    ///
+    /// # Panics
+    /// With the shrunk counterexample, explained.
+    #[track_caller]
+    pub fn check_scenario(&self, scenario: &Scenario) {
+        gate::check_scenario(&self.session(), scenario);
+    }
+
+    /// `counterexample` in the form in which it is saved.
+    #[must_use]
+    pub fn saved(&self, counterexample: &Counterexample) -> Saved {
+        Saved::of(&counterexample.0, &self.settings.subject_name(&self.subject))
+    }
+
+    /// Plays a saved history against its law, under this checker's delivery. `Ok(None)`: it passes now.
+    /// An error says why the subject can no longer make that history.
+    #[track_caller]
+    pub fn replay(&self, saved: &Saved) -> Result<Option<Counterexample>, FileError> {
+        self.session().replay(saved)
+    }
+}
+
+impl<S: Subject> From<S> for Checker<S> {
+    fn from(subject: S) -> Self {
+        Self::new(subject)
+    }
+}
+
+impl<S> Debug for Checker<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Checker").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}

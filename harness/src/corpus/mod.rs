@@ -1,0 +1,11 @@
+//! Saved counterexamples, and every other file that the harness reads or writes.
+
+mod error;
+mod files;
+mod parse;
+mod resolve;
+mod saved;
+
+pub use error::FileError;
+pub(crate) use files::{page_path, saved_files, write_atomically};
+pub use saved::Saved;

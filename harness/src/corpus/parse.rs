@@ -1,0 +1,180 @@
+//! Reads the bytes of a saved counterexample. Each error has the line at fault.
+
+use std::ops::{Range, RangeInclusive};
+use std::str::FromStr;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::saved::{Entry, FORMAT, Line};
+use super::{FileError, Saved};
+use crate::history::{MAX_OPS, MAX_REPLICAS};
+
+pub(super) const MAX_BYTES: usize = 1 << 20;
+const DEEDS: [&str; 6] = ["edit", "attempt", "undo", "receive", "merge", "reload"];
+
+type Value<'a> = Spanned<DeValue<'a>>;
+type Parsed<T> = Result<T, FileError>;
+
+impl Saved {
+    /// Parses a file's bytes: UTF-8 or UTF-16, with or without a byte order mark, with any line ends.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, FileError> {
+        if bytes.len() > MAX_BYTES {
+            return Err(FileError::new(None, format!("the file is too large: the limit is {MAX_BYTES} bytes")));
+        }
+        let text = decode(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
+        let text = text.trim_start_matches('\u{FEFF}');
+        let file = File { line_ends: text.match_indices('\n').map(|(index, _)| index).collect() };
+        let table = DeTable::parse(text).map_err(|error| {
+            FileError::new(
+                error.span().map(|span| file.line(&span)),
+                format!("this is not valid TOML: {}", error.message()),
+            )
+        })?;
+        file.saved(table.get_ref())
+    }
+}
+
+fn decode(bytes: &[u8]) -> Parsed<String> {
+    let broken = |encoding: &str, lines_before: usize| {
+        FileError::new(Some(lines_before + 1), format!("this is not valid {encoding}; save the file as UTF-8"))
+    };
+    // Without a mark, UTF-16 shows in the zero half of the first letter, which is ASCII.
+    let unit: fn([u8; 2]) -> u16 = match bytes {
+        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => u16::from_be_bytes,
+        _ => {
+            let lines_before = |end: usize| bytes[..end].split(|&byte| byte == b'\n').count() - 1;
+            return str::from_utf8(bytes)
+                .map(str::to_owned)
+                .map_err(|error| broken("UTF-8", lines_before(error.valid_up_to())));
+        }
+    };
+    let (units, odd_byte) = bytes.as_chunks::<2>();
+    let mut text = String::new();
+    for letter in char::decode_utf16(units.iter().copied().map(unit)) {
+        text.push(letter.map_err(|_| broken("UTF-16", text.matches('\n').count()))?);
+    }
+    if odd_byte.is_empty() { Ok(text) } else { Err(broken("UTF-16", text.matches('\n').count())) }
+}
+
+struct File {
+    line_ends: Vec<usize>,
+}
+
+impl File {
+    fn line(&self, span: &Range<usize>) -> usize {
+        1 + self.line_ends.partition_point(|&end| end < span.start)
+    }
+
+    fn error<T>(&self, at: &Spanned<T>, cause: impl std::fmt::Display) -> FileError {
+        FileError::new(Some(self.line(&at.span())), cause)
+    }
+
+    fn saved(&self, table: &DeTable<'_>) -> Parsed<Saved> {
+        let missing = |key: &str, example: &str| {
+            FileError::new(Some(1), format!("`{key}` is missing; add a line such as {key} = {example}"))
+        };
+        let version = table.get("format").ok_or_else(|| missing("format", "1"))?;
+        let format = self.number(version, "format", 1..=usize::MAX)?;
+        if format > FORMAT {
+            return Err(self.error(
+                version,
+                format!(
+                    "format {format} is newer than {FORMAT}, the last that this crdtcheck reads; upgrade crdtcheck"
+                ),
+            ));
+        }
+        self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "step"])?;
+        let replicas = table.get("replicas").ok_or_else(|| missing("replicas", "2"))?;
+        let replicas = self.number(replicas, "replicas", 1..=MAX_REPLICAS as usize)?;
+        let mut ops = 0;
+        let entries =
+            table.get("step").map(|steps| self.list(steps, "step", |step| self.entry(step, replicas, &mut ops)));
+        Ok(Saved {
+            path: None,
+            subject: table.get("subject").map(|subject| self.text(subject, "subject")).transpose()?,
+            law: self.name(table.get("law").ok_or_else(|| missing("law", "\"convergence\""))?, "law")?,
+            delivery: table.get("delivery").map(|delivery| self.name(delivery, "delivery")).transpose()?,
+            replicas: replicas as u32,
+            entries: entries.transpose()?.unwrap_or_default(),
+        })
+    }
+
+    /// `ops` counts the ops that the steps so far have made.
+    fn entry(&self, step: &Value<'_>, replicas: usize, ops: &mut usize) -> Parsed<Entry> {
+        let table = step
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.error(step, "a step must be a table: begin it with [[step]]"))?;
+        self.known_keys(table, &[&["replica", "choices"], &DEEDS[..]].concat())?;
+        let replica = table.get("replica").ok_or_else(|| self.error(step, "this step has no `replica`"))?;
+        let replica = self.number(replica, "replica", 0..=replicas - 1)? as u32;
+        let mut deeds = DEEDS.iter().filter_map(|&key| Some((key, table.get(key)?)));
+        let (Some((key, value)), None) = (deeds.next(), deeds.next()) else {
+            return Err(self.error(step, format!("a step needs exactly one of {}", DEEDS.join(", "))));
+        };
+        let choices =
+            |list: &Value<'_>| self.list(list, "choices", |choice| self.number(choice, "a choice", 0..=usize::MAX));
+        let what = match key {
+            "edit" => Line::Edit {
+                text: self.text(value, key)?,
+                choices: table.get("choices").map(choices).transpose()?.unwrap_or_default(),
+            },
+            _ if table.contains_key("choices") => return Err(self.error(step, "`choices` belongs only beside `edit`")),
+            "attempt" => Line::Attempt(choices(value)?),
+            "undo" => Line::Undo(self.list(value, key, |text| self.text(text, "an undo's op"))?),
+            "receive" if *ops == 0 => return Err(self.error(value, "no op has been made yet, so none can be received")),
+            "receive" => {
+                Line::Receive(self.list(value, key, |op| Ok(self.number(op, "an op's number", 1..=*ops)? - 1))?)
+            }
+            "merge" => Line::Merge(self.number(value, key, 0..=replicas - 1)? as u32),
+            _ if value.get_ref().as_bool() == Some(true) => Line::Reload,
+            _ => return Err(self.error(value, "`reload` must be true")),
+        };
+        *ops += match &what {
+            Line::Edit { .. } => 1,
+            Line::Undo(texts) => texts.len(),
+            _ => 0,
+        };
+        if *ops > MAX_OPS {
+            return Err(self.error(step, format!("a history has at most {MAX_OPS} ops")));
+        }
+        Ok(Entry { replica, what, line: Some(self.line(&value.span())) })
+    }
+
+    fn known_keys(&self, table: &DeTable<'_>, known: &[&str]) -> Parsed<()> {
+        let unknown = table.keys().find(|key| !known.contains(&key.get_ref().as_ref()));
+        unknown.map_or(Ok(()), |key| {
+            Err(self.error(key, format!("the key {:?} is unknown here; use {}", key.get_ref(), known.join(", "))))
+        })
+    }
+
+    fn number(&self, value: &Value<'_>, what: &str, range: RangeInclusive<usize>) -> Parsed<usize> {
+        let number = match value.get_ref() {
+            DeValue::Integer(integer) => usize::from_str_radix(integer.as_str(), integer.radix()).ok(),
+            DeValue::String(digits) => digits.parse().ok(),
+            _ => None,
+        };
+        let upper = if *range.end() == usize::MAX { "up".to_owned() } else { format!("to {}", range.end()) };
+        let wrong = || self.error(value, format!("{what} must be a whole number from {} {upper}", range.start()));
+        number.filter(|number| range.contains(number)).ok_or_else(wrong)
+    }
+
+    fn text(&self, value: &Value<'_>, what: &str) -> Parsed<String> {
+        value
+            .get_ref()
+            .as_str()
+            .map(str::to_owned)
+            .ok_or_else(|| self.error(value, format!("{what} must be text in quotes")))
+    }
+
+    fn name<T: FromStr<Err = String>>(&self, value: &Value<'_>, what: &str) -> Parsed<T> {
+        self.text(value, what)?.parse().map_err(|cause| self.error(value, cause))
+    }
+
+    fn list<T>(&self, value: &Value<'_>, what: &str, item: impl FnMut(&Value<'_>) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let items = value.get_ref().as_array().ok_or_else(|| self.error(value, format!("{what} must be a list")))?;
+        items.iter().map(item).collect()
+    }
+}

@@ -1,0 +1,100 @@
+//! A set of op numbers that allocates nothing for the first 64.
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct OpSet {
+    low: u64,
+    high: Vec<u64>,
+}
+
+impl OpSet {
+    pub fn clear(&mut self) {
+        self.low = 0;
+        self.high.clear();
+    }
+
+    #[inline]
+    fn word(&self, index: usize) -> u64 {
+        if index == 0 { self.low } else { self.high.get(index - 1).copied().unwrap_or(0) }
+    }
+
+    #[inline]
+    pub fn contains(&self, op: usize) -> bool {
+        self.word(op / 64) >> (op % 64) & 1 == 1
+    }
+
+    #[inline]
+    pub fn insert(&mut self, op: usize) {
+        if op < 64 {
+            self.low |= 1 << op;
+            return;
+        }
+        if self.high.len() < op / 64 {
+            self.high.resize(op / 64, 0);
+        }
+        self.high[op / 64 - 1] |= 1 << (op % 64);
+    }
+
+    pub fn add_all(&mut self, other: &Self) {
+        self.low |= other.low;
+        if self.high.len() < other.high.len() {
+            self.high.resize(other.high.len(), 0);
+        }
+        self.high.iter_mut().zip(&other.high).for_each(|(mine, theirs)| *mine |= theirs);
+    }
+
+    /// The lowest member that `other` lacks.
+    #[inline]
+    pub fn first_outside(&self, other: &Self) -> Option<usize> {
+        let (mut index, mut rest) = (0, self.low & !other.low);
+        while rest == 0 && index < self.high.len() {
+            index += 1;
+            rest = self.high[index - 1] & !other.word(index);
+        }
+        (rest != 0).then(|| index * 64 + rest.trailing_zeros() as usize)
+    }
+
+    #[inline]
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.first_outside(other).is_none()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..=self.high.len()).flat_map(move |index| {
+            let words = std::iter::successors(Some(self.word(index)), |word| Some(word & word.wrapping_sub(1)));
+            words.take_while(|&word| word != 0).map(move |word| index * 64 + word.trailing_zeros() as usize)
+        })
+    }
+}
+
+impl FromIterator<usize> for OpSet {
+    fn from_iter<I: IntoIterator<Item = usize>>(ops: I) -> Self {
+        let mut set = Self::default();
+        ops.into_iter().for_each(|op| set.insert(op));
+        set
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use super::OpSet;
+    use crate::subject::Dice;
+
+    #[test]
+    fn agrees_with_a_plain_set() {
+        let mut dice = Dice::new(1);
+        for _ in 0..500 {
+            let mut random = || -> BTreeSet<usize> {
+                let bound = 1 + dice.below(200);
+                (0..dice.below(300)).map(|_| dice.below(bound)).collect()
+            };
+            let (a, b) = (random(), random());
+            let (mut ours, other): (OpSet, OpSet) = (a.iter().copied().collect(), b.iter().copied().collect());
+            assert_eq!(ours.first_outside(&other), a.difference(&b).next().copied());
+            assert!((0..260).all(|op| ours.contains(op) == a.contains(&op)));
+            ours.add_all(&other);
+            assert!(ours.iter().eq(a.union(&b).copied()));
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Compares ops by their text, since they need not be `PartialEq`.
+
+/// Equal but for the order of items between braces, which is how hash maps and sets print.
+pub(crate) fn same_text(a: &str, b: &str) -> bool {
+    a == b || (a.len() == b.len() && sorted(a) == sorted(b))
+}
+
+fn sorted(text: &str) -> String {
+    // One entry for each open bracket: the bracket, and the items after it so far.
+    let mut open: Vec<(char, Vec<String>)> = Vec::new();
+    let (mut outside, mut quoted, mut escaped) = (String::new(), false, false);
+    for letter in text.chars() {
+        let mut piece = letter.to_string();
+        match letter {
+            _ if quoted => (quoted, escaped) = (escaped || letter != '"', !escaped && letter == '\\'),
+            '"' => quoted = true,
+            '{' | '[' | '(' => {
+                open.push((letter, vec![String::new()]));
+                continue;
+            }
+            ',' => {
+                if let Some((_, items)) = open.last_mut() {
+                    items.push(String::new());
+                    continue;
+                }
+            }
+            '}' | ']' | ')' => {
+                if let Some((bracket, items)) = open.pop() {
+                    let mut items: Vec<&str> = items.iter().map(|item| item.trim()).collect();
+                    if bracket == '{' {
+                        items.sort_unstable();
+                    }
+                    piece = format!("{bracket}{}{letter}", items.join(","));
+                }
+            }
+            _ => {}
+        }
+        open.last_mut().and_then(|(_, items)| items.last_mut()).unwrap_or(&mut outside).push_str(&piece);
+    }
+    if open.is_empty() { outside } else { text.to_owned() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::same_text;
+
+    #[test]
+    fn only_the_order_between_braces_is_free() {
+        assert!(same_text("Remove { ids: {(1, 2), (3, 4)} }", "Remove { ids: {(3, 4), (1, 2)} }"));
+        assert!(!same_text("Move(1, 2)", "Move(2, 1)"));
+        assert!(!same_text("Set { to: [1, 2] }", "Set { to: [2, 1] }"));
+        assert!(!same_text("Move { from: 1, to: 2 }", "Move { from: 2, to: 1 }"));
+        assert!(!same_text(r#"Say("{a, b}")"#, r#"Say("{b, a}")"#));
+        assert!(!same_text("Open(a", "Open(b"));
+    }
+}

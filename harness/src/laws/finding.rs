@@ -1,0 +1,122 @@
+//! What a law says when it is broken: facts, which `report` puts into words.
+
+use crate::history::{Run, Story};
+use crate::subject::{Machine, OpRef, Panic};
+
+pub(super) type Checked = Result<(), Box<Finding>>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Anomaly {
+    Panicked(Panic),
+    /// The two marked events have the same ops and different values.
+    Diverged,
+    /// `op` is still refused although every op has been offered.
+    Stuck {
+        op: usize,
+        reason: String,
+    },
+    OrderMatters {
+        values_agree: bool,
+    },
+    InvariantBroken(String),
+    /// The two marked events, before an edit and after its undo, have different values.
+    UndoMisses,
+    UndoRefused {
+        op: String,
+        reason: String,
+    },
+    UndoLeavesTrace {
+        edit: usize,
+    },
+    WrongMeaning(String),
+    ReloadChangesValue,
+    ReloadChangesOp,
+    MergeUnlikeDelivery {
+        values_agree: bool,
+    },
+    MergeOrderMatters,
+    /// The last side is refused.
+    NotOk,
+    /// The two sides end in different states.
+    Unequal,
+    /// All that can be reached is this many states, and the one wanted is not among them.
+    Unreachable {
+        states: usize,
+    },
+    /// The op takes two states that read differently to one.
+    Forgets,
+}
+
+impl Anomaly {
+    pub fn is_panic(&self) -> bool {
+        matches!(self, Self::Panicked(_))
+    }
+
+    /// Whether shrinking from one to the other keeps the same failure.
+    pub fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Panicked(a), Self::Panicked(b)) => a.site == b.site,
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
+/// An op's text, and its number if the history made it.
+#[derive(Clone, Debug)]
+pub(crate) struct Cited {
+    pub number: Option<usize>,
+    pub text: String,
+}
+
+pub(super) fn cite(run: &Run, machine: &dyn Machine, ops: &[OpRef]) -> Vec<Cited> {
+    let number = |handle: OpRef| run.ops.iter().position(|op| op.handle == handle);
+    ops.iter().map(|&op| Cited { number: number(op), text: machine.op_text(op) }).collect()
+}
+
+/// A letter of the law, and what it stands for here.
+#[derive(Clone, Debug)]
+pub(crate) enum Given {
+    /// `after`: the ops that lead to it, where it is a state of the history.
+    State {
+        name: &'static str,
+        after: Option<Vec<usize>>,
+        text: String,
+        value: String,
+    },
+    Action {
+        name: &'static str,
+        ops: Vec<Cited>,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Outcome {
+    State { text: String, value: String },
+    Refuses { op: Cited, reason: String },
+}
+
+/// One of the outcomes that a counterexample sets side by side.
+#[derive(Clone, Debug)]
+pub(crate) struct Side {
+    pub title: String,
+    pub ops: Vec<Cited>,
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Finding {
+    pub anomaly: Anomaly,
+    /// The events at which the law is broken.
+    pub marks: Vec<usize>,
+    pub given: Vec<Given>,
+    /// Empty where the marked events are the sides.
+    pub sides: Vec<Side>,
+    /// The second run, for a law that compares two.
+    pub twin: Option<Story>,
+}
+
+impl Finding {
+    pub fn at(anomaly: Anomaly, marks: &[usize]) -> Box<Self> {
+        Box::new(Self { anomaly, marks: marks.to_vec(), given: Vec::new(), sides: Vec::new(), twin: None })
+    }
+}

@@ -1,0 +1,128 @@
+//! Looks for a⁻¹: in the model's `undo`, then among the ops that `prepare` can make.
+
+use crate::laws::Trial;
+use crate::subject::{Choices, Machine, OpId, OpRef, StateRef, Walk};
+
+/// The most states that one search visits.
+pub(crate) const SEARCH_STATES: usize = 512;
+/// The most times that an op is repeated in the hope that it comes round.
+pub(crate) const SEARCH_REPEATS: usize = 1024;
+
+/// Calls of the subject that a search may spend.
+#[derive(Clone, Copy)]
+pub(super) enum Effort {
+    Quick = 600,
+    Full = 150_000,
+}
+
+pub(super) enum Search {
+    Found(Vec<OpRef>),
+    /// Every reachable state was visited: this many.
+    Closed(usize),
+    Open,
+}
+
+pub(super) type Goal<'a> = &'a dyn Fn(&mut dyn Machine, StateRef) -> bool;
+
+impl Trial<'_> {
+    /// The numbers of the ops that edits made. Only they have an undo to ask for.
+    pub(super) fn edits(&self) -> Vec<usize> {
+        (0..self.run.ops.len()).filter(|&op| self.run.ops[op].before.is_some()).collect()
+    }
+
+    /// What the model's `undo` says of `edit`, which led to `after`.
+    pub(super) fn own_undo(&mut self, edit: usize, after: StateRef) -> Option<Vec<OpRef>> {
+        let op = &self.run.ops[edit];
+        self.machine.prepare_undo(after, self.run.next_id(op.id.replica), op.handle, op.before?)
+    }
+
+    /// The way back from `after`, which is s·op, to `s`.
+    pub(super) fn way_back(&mut self, s: StateRef, op: OpRef, after: StateRef, effort: Effort) -> Search {
+        if let Effort::Full = effort {
+            let state = self.machine.copy(after);
+            for repeats in 1..=SEARCH_REPEATS {
+                if self.machine.apply(state, op).is_err() {
+                    break;
+                } else if self.machine.same(state, s) {
+                    return Search::Found(vec![op; repeats]);
+                }
+            }
+        }
+        self.search(after, &|machine, state| machine.same(state, s), effort)
+    }
+
+    /// One open case makes the verdict, so after it a full search would only cost time.
+    pub(super) fn escalate(&mut self, mut search: impl FnMut(&mut Self, Effort) -> Search) -> Search {
+        match search(self, Effort::Quick) {
+            Search::Open if self.tally.open.is_none() => search(self, Effort::Full),
+            settled => settled,
+        }
+    }
+
+    pub(super) fn search(&mut self, from: StateRef, goal: Goal<'_>, effort: Effort) -> Search {
+        match self.breadth_first(from, goal, effort as u64, &[], &[0]) {
+            // Before it counts as a proof, try the history's own ops too, and ids further on.
+            Search::Closed(_) => {
+                let known: Vec<OpRef> = self.run.ops.iter().map(|op| op.handle).collect();
+                self.breadth_first(from, goal, 8 * effort as u64, &known, &[0, 1, 1000])
+            }
+            other => other,
+        }
+    }
+
+    fn breadth_first(&mut self, from: StateRef, goal: Goal<'_>, budget: u64, known: &[OpRef], skips: &[u32]) -> Search {
+        if goal(self.machine, from) {
+            return Search::Found(Vec::new());
+        }
+        let mut frontier = Frontier { visited: vec![(from, Vec::new())], goal };
+        let (mut walk, mut choices, limit) = (Walk::default(), Choices::new(), self.machine.work() + budget);
+        let mut next = 0;
+        while let Some((state, depth)) = frontier.visited.get(next).map(|(state, path)| (*state, path.len() as u32)) {
+            if let Some(path) = known.iter().find_map(|&op| frontier.visit(self.machine, next, op)) {
+                return Search::Found(path);
+            }
+            for (replica, skip) in
+                (0..self.setup.replicas).flat_map(|replica| skips.iter().map(move |skip| (replica, skip)))
+            {
+                let made = self.run.lanes.get(replica as usize).map_or(1, |_| self.run.next_id(replica).seq);
+                walk.restart();
+                loop {
+                    walk.load(&mut choices);
+                    let op = self.machine.prepare(state, OpId { replica, seq: made + depth + skip }, &mut choices);
+                    if let Some(path) = op.and_then(|op| frontier.visit(self.machine, next, op)) {
+                        return Search::Found(path);
+                    } else if self.machine.work() > limit || frontier.visited.len() > SEARCH_STATES {
+                        return Search::Open;
+                    } else if !walk.advance(&choices) {
+                        break;
+                    }
+                }
+            }
+            next += 1;
+        }
+        if walk.sampled { Search::Open } else { Search::Closed(frontier.visited.len()) }
+    }
+}
+
+struct Frontier<'a> {
+    visited: Vec<(StateRef, Vec<OpRef>)>,
+    goal: Goal<'a>,
+}
+
+impl Frontier<'_> {
+    /// Applies `op` to a visited state, and returns the path if that reaches the goal.
+    fn visit(&mut self, machine: &mut dyn Machine, from: usize, op: OpRef) -> Option<Vec<OpRef>> {
+        let mark = machine.mark();
+        if let Ok(state) = machine.step(self.visited[from].0, op) {
+            let path = || [&self.visited[from].1[..], &[op]].concat();
+            if (self.goal)(machine, state) {
+                return Some(path());
+            } else if !self.visited.iter().rev().any(|(known, _)| machine.same(*known, state)) {
+                self.visited.push((state, path()));
+                return None;
+            }
+        }
+        machine.release(mark);
+        None
+    }
+}

@@ -1,0 +1,64 @@
+//! A failure, as users hold it.
+
+use std::fmt::{self, Debug, Display};
+
+use super::explain::explain;
+use super::text::Paint;
+use super::{svg, terminal};
+use crate::laws::{Failure, Law};
+
+/// A history that breaks a law. It has been replayed.
+///
+/// It prints as an explanation of at most 100 columns, with no seed in it. `{:#}` adds colour.
+#[derive(Clone)]
+pub struct Counterexample(pub(crate) Failure);
+
+impl Counterexample {
+    /// The law that it breaks.
+    pub fn law(&self) -> Law {
+        self.0.law
+    }
+
+    /// Its edits and undo ops. Deliveries do not count.
+    pub fn op_count(&self) -> usize {
+        self.0.history.op_count()
+    }
+
+    /// How many replicas take part.
+    pub fn replica_count(&self) -> usize {
+        self.0.story.active().len()
+    }
+
+    /// Whether the exhaustive search has shown that no history of fewer ops breaks the law.
+    pub fn is_proven_smallest(&self) -> bool {
+        self.0.smallest.is_some()
+    }
+
+    /// Whether it failed on every replay.
+    pub fn is_deterministic(&self) -> bool {
+        self.0.recurrence.is_none()
+    }
+
+    /// A space-time diagram, as a whole SVG document for light and dark backgrounds.
+    pub fn to_svg(&self) -> String {
+        svg::picture(&explain(&self.0, false))
+    }
+
+    /// The explanation, without what changes from run to run or as source lines move.
+    #[cfg(feature = "insta")]
+    pub(crate) fn stable_text(&self) -> String {
+        terminal::lay_out(&explain(&self.0, true), Paint(false))
+    }
+}
+
+impl Display for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&terminal::lay_out(&explain(&self.0, false), Paint(f.alternate())))
+    }
+}
+
+impl Debug for Counterexample {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_string())
+    }
+}

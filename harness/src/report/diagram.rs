@@ -1,0 +1,57 @@
+//! A history in the terminal: a lane for each replica, and time running down.
+
+use super::difference::window;
+use super::explain::{deed, readings};
+use super::text::{COLUMNS, Paint, Tone, clip, pad, width, wrap};
+use crate::history::{Deed, Row, Story};
+use crate::subject::ReplicaId;
+
+const LANE: usize = 4;
+/// More lanes than this would leave no room for the words, which name the replicas too.
+const MAX_LANES: usize = 10;
+const MAX_LINES: usize = 4;
+
+pub(super) fn diagram(story: &Story, paint: Paint) -> String {
+    let lanes = Some(story.active()).filter(|lanes| lanes.len() <= MAX_LANES).unwrap_or_default();
+    let deeds: Vec<String> = story.rows.iter().map(|row| format!("r{} {}", row.replica, deed(story, row))).collect();
+    let values = readings(story);
+    // Two columns indent, two part the deed from the value, and two are for the mark.
+    let room = COLUMNS - LANE * lanes.len() - 6;
+    let widest_value = values.iter().map(|(value, _)| width(value)).max().unwrap_or(0).max(5);
+    let deed_room = deeds.iter().map(|deed| width(deed)).max().unwrap_or(0).min(room - widest_value.min(room * 2 / 5));
+    let value_room = room - deed_room;
+    let names: String = lanes.iter().map(|lane| pad(&format!("r{lane}"), LANE)).collect();
+    let mut text = format!("  {}\n", paint.with(Tone::Faint, &format!("{names}{}  reads", pad("", deed_room))));
+    for ((row, deed), (value, other)) in story.rows.iter().zip(&deeds).zip(&values) {
+        let left = wrap(&clip(deed, deed_room * MAX_LINES), deed_room);
+        let right = wrap(&window(value, other, value_room * 2), value_room);
+        for line in 0..left.len().max(right.len()) {
+            let picture = if line == 0 { lanes_at(story, row, &lanes) } else { pad("│", LANE).repeat(lanes.len()) };
+            let cell = |lines: &[String]| lines.get(line).cloned().unwrap_or_default();
+            let mark = if row.marked && line + 1 == right.len() { " ◀" } else { "" };
+            let words = format!("{}  {}{mark}", pad(&cell(&left), deed_room), cell(&right));
+            let words = if row.marked { paint.with(Tone::Bad, words.trim_end()) } else { words.trim_end().to_owned() };
+            text += &format!("  {picture}{words}\n");
+        }
+    }
+    text
+}
+
+fn lanes_at(story: &Story, row: &Row, lanes: &[ReplicaId]) -> String {
+    let mut cells: Vec<char> = pad("│", LANE).repeat(lanes.len()).chars().collect();
+    let column = |replica: ReplicaId| lanes.iter().position(|&lane| lane == replica).map(|lane| lane * LANE);
+    let Some(here) = column(row.replica) else { return String::new() };
+    for from in story.senders(row).into_iter().filter_map(column) {
+        for cell in &mut cells[from.min(here) + 1..from.max(here)] {
+            *cell = match *cell {
+                ' ' | '─' | '▶' | '◀' => '─',
+                _ => '┼',
+            };
+        }
+        let (tail, head, tip) = if from < here { ('├', '▶', here - 1) } else { ('┤', '◀', here + 1) };
+        cells[from] = if cells[from] == '│' { tail } else { '┼' };
+        cells[tip] = head;
+    }
+    cells[here] = if matches!(row.deed, Deed::Edit | Deed::Undo { .. }) { '●' } else { '○' };
+    cells.into_iter().collect()
+}

@@ -1,0 +1,62 @@
+//! Finds the part in which two printed values differ.
+
+use super::text::{clip, width};
+
+/// The lengths of the start and the end that `a` and `b` share, cut back to whole words.
+fn shared(a: &str, b: &str) -> (usize, usize) {
+    let is_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '.' | '-' | '\'');
+    let same = |(a, b): &(char, char)| a == b;
+    // A word that is itself long is cut where it differs.
+    let whole = |length: usize, cut: usize| if length - cut < 24 { cut } else { length };
+    let start: usize = a.chars().zip(b.chars()).take_while(same).map(|(letter, _)| letter.len_utf8()).sum();
+    let start = whole(start, a[..start].trim_end_matches(is_word).len());
+    let ends = a[start..].chars().rev().zip(b[start..].chars().rev());
+    let end: usize = ends.take_while(same).map(|(letter, _)| letter.len_utf8()).sum();
+    (start, whole(end, a[a.len() - end..].trim_start_matches(is_word).len()))
+}
+
+/// The start that `text` shares with `other`, what it has of its own, and the end that it shares.
+pub(super) fn split<'a>(text: &'a str, other: &str) -> [&'a str; 3] {
+    let (start, end) = if text == other { (text.len(), 0) } else { shared(text, other) };
+    [&text[..start], &text[start..text.len() - end], &text[text.len() - end..]]
+}
+
+/// What `text` has where `other` has something else.
+pub(super) fn differing<'a>(text: &'a str, other: &str) -> &'a str {
+    split(text, other)[1].trim_matches([',', ' '])
+}
+
+/// `text` in at most `columns`, showing the place where it first differs from `other`.
+pub(super) fn window(text: &str, other: &str, columns: usize) -> String {
+    if width(text) <= columns {
+        return text.to_owned();
+    }
+    let start = if text == other { 0 } else { shared(text, other).0 };
+    match text[..start].char_indices().rev().nth(columns / 6) {
+        Some((from, _)) if width(&text[..start]) > columns / 2 => clip(&format!("…{}", &text[from..]), columns),
+        _ => clip(text, columns),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_whole_words() {
+        assert_eq!(differing("{k: [1, 3]}", "{k: [3]}"), "1");
+        assert_eq!(differing("{k: [3]}", "{k: [1, 3]}"), "");
+        assert_eq!(differing("x: 0.61", "x: 0.62"), "0.61");
+    }
+
+    #[test]
+    fn a_window_shows_a_difference_wherever_it_is() {
+        for place in (0..900).step_by(7) {
+            let list = |odd: usize| {
+                format!("{:?}", (0..900).map(|item| if item == place { odd } else { 5 }).collect::<Vec<_>>())
+            };
+            let shown = window(&list(777), &list(888), 40);
+            assert!(shown.contains("777") && width(&shown) <= 40, "{shown}");
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The grounds for a verdict, in words.
+
+use super::explain::{bounds, given, quote};
+use super::sentences::CAUSES;
+use super::text::count;
+use super::{Entry, Report, Verdict};
+use crate::laws::{Evidence, Given, Law, SEARCH_REPEATS, SEARCH_STATES, Unfit, Unsteady};
+
+pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
+    let Entry { law, unfit, evidence, counterexample } = entry;
+    let letters = |letters: &[Given]| letters.iter().map(given).collect::<Vec<_>>().join(" and ");
+    match (unfit, counterexample, &evidence.tally.open) {
+        (Some(Unfit::MissingMethod(method)), ..) => format!("the subject has no `{method}`"),
+        (Some(Unfit::NeedsModel), ..) => "it needs a Model, whose states can be compared".to_owned(),
+        (_, Some(found), _) => {
+            let proof = if found.is_proven_smallest() { ", proven smallest" } else { "" };
+            let steady = if found.is_deterministic() { "" } else { ", non-deterministic" };
+            format!(
+                "in {} on {}{proof}{steady}",
+                count(found.op_count(), "op", "ops"),
+                count(found.replica_count(), "replica", "replicas")
+            )
+        }
+        (.., Some(open)) => format!(
+            "no {} was found where {}; the search stops at {SEARCH_STATES} states or {SEARCH_REPEATS} repeats of the op",
+            if *law == Law::NegativeStates { "way to s by a" } else { "undo of a" },
+            letters(open),
+        ),
+        _ if evidence.tally.cases == 0 => {
+            format!("no case exercised it in {}", count(report.histories(*law), "history", "histories"))
+        }
+        _ if report.verdict(*law) == Verdict::Undecided => {
+            "nothing failed, but the subject has a problem of its own".to_owned()
+        }
+        _ => {
+            let witness = evidence
+                .tally
+                .witness
+                .as_ref()
+                .map(|witness| format!("; for one, s·a = s₀ where {}", letters(witness)));
+            format!(
+                "{}; {}{}",
+                count(evidence.tally.cases, "case", "cases"),
+                extent(report, *law, evidence),
+                witness.unwrap_or_default()
+            )
+        }
+    }
+}
+
+fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
+    let random = count(evidence.random_histories, "random history", "random histories");
+    match report.complete_up_to(law) {
+        Some(ops) => {
+            let part = if report.context.shard.is_some() { "this shard's part of " } else { "" };
+            let then = if evidence.random_histories > 0 { format!(", then {random}") } else { String::new() };
+            format!("{part}all histories of up to {}{}{then}", count(ops, "op", "ops"), bounds(evidence.extras))
+        }
+        None if evidence.sampled => format!("{random}; some draws were sampled, so no size is covered in full"),
+        None => format!("{random}; no exhaustive search"),
+    }
+}
+
+pub(super) fn problems(report: &Report) -> Vec<String> {
+    let mut problems = Vec::new();
+    if let Some(Unsteady { differed, replayed, example: (what, first, second) }) = &report.context.unsteady {
+        problems.push(format!(
+            "The subject is non-deterministic: {differed} of {replayed} histories went differently when played again. \
+             For one, {what} gave {} and then {}. {CAUSES}",
+            quote(first),
+            quote(second),
+        ));
+    }
+    if let Some((op, reason)) = report.refused_edit() {
+        problems.push(format!(
+            "The model refuses its own op: `prepare` made {}, and `apply` refused it in the same state: \"{}\". \
+             Let `prepare` return `None` where an op does not apply.",
+            quote(op),
+            quote(reason),
+        ));
+    }
+    let searched = report.seed().is_some() && report.laws().any(|law| report.histories(law) > 1);
+    let made_ops = report.entries.iter().any(|entry| entry.evidence.made_ops || entry.counterexample.is_some());
+    if searched && !made_ops && problems.is_empty() {
+        let method = if report.context.live { "edit" } else { "prepare" };
+        problems.push(format!(
+            "The subject never makes an op, so nothing was tested: `{method}` returned `None` every time. It must be able to \
+             make one from the initial state; note that `below(0)` and `pick(&[])` give `None`."
+        ));
+    }
+    problems
+}

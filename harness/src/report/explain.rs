@@ -1,0 +1,249 @@
+//! Puts a failure into words and columns, which the terminal and the page then lay out.
+
+use super::difference::differing;
+use super::sentences::{BY_VALUE, CAUSES, NOTATION, SAME_IS_THE_CURE, consequence, statement};
+use super::text::{clean, clip, count};
+use crate::history::{Deed, Extras, Fate, Row, Story};
+use crate::laws::{Anomaly, Cited, Failure, Given, Law, Outcome, Side};
+
+/// The most of a subject's text that a sentence quotes.
+const QUOTED: usize = 400;
+
+pub(super) struct Explanation<'a> {
+    pub headline: String,
+    pub preamble: Vec<String>,
+    pub stories: Vec<(&'static str, &'a Story)>,
+    pub given: Vec<String>,
+    pub columns: Vec<Column>,
+    pub argument: Vec<String>,
+}
+
+/// One of the outcomes that are set side by side.
+pub(super) struct Column {
+    pub title: String,
+    pub steps: Vec<String>,
+    /// A verb and its object: "reads", "{A}".
+    pub outcomes: Vec<(&'static str, String)>,
+}
+
+pub(super) fn quote(text: &str) -> String {
+    clip(&clean(text), QUOTED)
+}
+
+/// With `stable`, it leaves out what a snapshot cannot hold: lines of source and counts of replays.
+pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
+    let Failure { law, finding, story, history, .. } = failure;
+    let (ops, replicas) = (count(history.op_count(), "op", "ops"), count(story.active().len(), "replica", "replicas"));
+    let mut size = format!("{ops} on {replicas}, {} delivery.", failure.delivery);
+    if let Some(extras) = failure.smallest {
+        size += &format!(" Proven smallest: no history of fewer ops{} breaks this law.", bounds(extras));
+    }
+    let (with, without) = match law {
+        Law::UndoNeutrality => ("With the edit and its undo", "Without them"),
+        Law::Reload => ("With the reload", "Without it"),
+        _ => ("With merges", "With deliveries in their place"),
+    };
+    let stories =
+        finding.twin.as_ref().map_or_else(|| vec![("The history", story)], |twin| vec![(with, story), (without, twin)]);
+    let mut columns: Vec<Column> = finding.sides.iter().map(side_column).collect();
+    if columns.is_empty() {
+        columns = marked_columns(&stories, &finding.anomaly);
+    }
+    let (headline, mut argument) = argue(failure, stable);
+    if let Some(line) = difference(&columns) {
+        argument.insert(0, line);
+    }
+    if let Some((failed, replays)) = failure.recurrence {
+        let often = if stable { "some replays only".to_owned() } else { format!("{failed} of {replays} replays") };
+        argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {CAUSES}"));
+    }
+    argument.extend(failure.sampled.then(|| "Some draws were sampled from your own generators.".to_owned()));
+    argument.extend(consequence(*law).filter(|_| !finding.anomaly.is_panic()).map(str::to_owned));
+    argument.extend(failure.live.then(|| BY_VALUE.to_owned()));
+    let notation = (law.is_from_paper() && !finding.given.is_empty()).then(|| NOTATION.to_owned());
+    Explanation {
+        headline: format!("{law} fails: {headline}"),
+        preamble: vec![format!("The law: {}.", statement(*law)), size],
+        stories,
+        given: notation.into_iter().chain(finding.given.iter().map(given)).collect(),
+        columns,
+        argument,
+    }
+}
+
+/// " with at most 2 merges", or nothing.
+pub(super) fn bounds(Extras { repeats, reloads, merges }: Extras) -> String {
+    let all = [(repeats, "repeat", "repeats"), (reloads, "reload", "reloads"), (merges, "merge", "merges")];
+    let parts: Vec<String> =
+        all.iter().filter(|(most, ..)| *most > 0).map(|(most, one, many)| count(*most, one, many)).collect();
+    if parts.is_empty() { String::new() } else { format!(" with at most {}", parts.join(" and ")) }
+}
+
+fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
+    let at = failure
+        .story
+        .rows
+        .iter()
+        .rfind(|row| row.marked)
+        .map_or("a replica".to_owned(), |row| format!("r{}", row.replica));
+    let op = |number: usize| {
+        failure.story.ops.get(number).map_or("an op".to_owned(), |(_, text)| format!("#{} {}", number + 1, quote(text)))
+    };
+    let (headline, sentence) = match &failure.finding.anomaly {
+        Anomaly::Panicked(panic) => {
+            let site = if stable || panic.site.is_empty() { String::new() } else { format!(" at {}", clean(&panic.site)) };
+            ("the subject panics", format!("It panicked{site}: {}", quote(&panic.message)))
+        }
+        Anomaly::Diverged => ("the same ops, and different values", "Both have applied the same set of ops, so they should read the same.".to_owned()),
+        Anomaly::Stuck { op: number, reason } => (
+            "an op is refused for good",
+            format!("{at} has been offered every op, and still refuses {}: \"{}\". It can never catch up with that op's author.", op(*number), quote(reason)),
+        ),
+        Anomaly::OrderMatters { values_agree: true } => ("the order of two concurrent ops shows in the state", SAME_IS_THE_CURE.to_owned()),
+        Anomaly::OrderMatters { .. } => ("the order of two concurrent ops matters", "Neither op saw the other, so a replica may get them in either order.".to_owned()),
+        Anomaly::InvariantBroken(message) => ("a replica reaches a state that is not allowed", format!("At the marked step the invariant says of {at}: {}", quote(message))),
+        Anomaly::UndoMisses => ("an undo does not bring the value back", format!("Nothing arrived at {at} between the edit and its undo, so it should read what it read before.")),
+        Anomaly::UndoRefused { op, reason } => ("a replica refuses its own undo", format!("The undo is {}, and {at} refuses it: \"{}\".", quote(op), quote(reason))),
+        Anomaly::UndoLeavesTrace { edit } => (
+            "an edit that was undone still changes the outcome",
+            format!("{} was undone, and no other op had seen it or its undo. Yet {at} ends with another value than if it had never been made.", op(*edit)),
+        ),
+        Anomaly::WrongMeaning(message) => ("a replica reads the wrong value", format!("Of the marked value at {at}, the specification says: {}", quote(message))),
+        Anomaly::ReloadChangesValue => ("a reload changes what is read", "Something that the replica needs was not saved, or not loaded.".to_owned()),
+        Anomaly::ReloadChangesOp => ("a reload changes the ops that are made", "The same choices make another op after a reload. Look for a clock or counter that is not saved.".to_owned()),
+        Anomaly::MergeUnlikeDelivery { values_agree: true } => ("merging and receiving the same ops leave different states", SAME_IS_THE_CURE.to_owned()),
+        Anomaly::MergeUnlikeDelivery { .. } => ("merging differs from receiving the same ops", format!("In both histories {at} ends with the same set of ops, so it should read the same.")),
+        Anomaly::MergeOrderMatters => ("the order of merges matters", "Both have the same set of ops, so the merge is not commutative, associative and idempotent.".to_owned()),
+        Anomaly::NotOk => ("an op is refused", "The law needs `apply` to accept every op on the right.".to_owned()),
+        Anomaly::Unequal => ("two states that should be one differ", "The two states are not the `same`.".to_owned()),
+        Anomaly::Unreachable { states } if failure.law == Law::NegativeStates => (
+            "no state leads back to the initial one",
+            format!("Proof: s is the initial state. Everything that ops can reach from it was visited ({}), and a takes none of that to s.", count(*states, "state", "states")),
+        ),
+        Anomaly::Unreachable { states } => (
+            "no undo of any length exists",
+            format!("Proof: everything that ops can reach from s·a was visited ({}), and s is not among it.", count(*states, "state", "states")),
+        ),
+        Anomaly::Forgets => (
+            "no undo of any length exists",
+            "Proof: s and t read differently, yet a takes both to one state. Axiom 1 was checked and holds, so if every op had an \
+             undo the ops would form a group. In a group every op can be cancelled, and s·a = t·a would give s = t."
+                .to_owned(),
+        ),
+    };
+    (headline, vec![sentence])
+}
+
+fn cited(op: &Cited) -> String {
+    op.number.map_or_else(|| quote(&op.text), |number| format!("#{} {}", number + 1, quote(&op.text)))
+}
+
+/// Runs of one op are counted rather than listed.
+fn listed(ops: &[Cited]) -> Vec<String> {
+    let runs = ops.chunk_by(|a, b| a.text == b.text && a.number == b.number);
+    runs.flat_map(|run| {
+        if run.len() > 2 {
+            vec![format!("{}, {} times", cited(&run[0]), run.len())]
+        } else {
+            run.iter().map(cited).collect()
+        }
+    })
+    .collect()
+}
+
+pub(super) fn given(given: &Given) -> String {
+    match given {
+        Given::State { name, after, text, value } => {
+            let origin = match after.as_deref() {
+                None => String::new(),
+                Some([]) => ", the initial state,".to_owned(),
+                Some(ops) => format!(", the state after {},", numbers(ops)),
+            };
+            let reads = if text == value { String::new() } else { format!(", which reads {}", quote(value)) };
+            format!("{name}{origin} is {}{reads}", quote(text))
+        }
+        Given::Action { name, ops } if ops.is_empty() => format!("{name} is no op at all"),
+        Given::Action { name, ops } => format!("{name} is {}", listed(ops).join(", then ")),
+    }
+}
+
+fn numbers(ops: &[usize]) -> String {
+    ops.iter().map(|op| format!("#{}", op + 1)).collect::<Vec<_>>().join(" ")
+}
+
+fn side_column(side: &Side) -> Column {
+    let outcomes = match &side.outcome {
+        Outcome::State { text, value } if text == value => vec![("state", clean(text))],
+        Outcome::State { text, value } => vec![("state", clean(text)), ("reads", clean(value))],
+        Outcome::Refuses { op, reason } => vec![("refuses", format!("{}: \"{}\"", cited(op), quote(reason)))],
+    };
+    Column { title: side.title.clone(), steps: listed(&side.ops), outcomes }
+}
+
+/// A column for each marked row, if there are two: all that its replica had done by then.
+fn marked_columns(stories: &[(&'static str, &Story)], anomaly: &Anomaly) -> Vec<Column> {
+    let mut columns = Vec::new();
+    for (caption, story) in stories {
+        for (index, marked) in story.rows.iter().enumerate().filter(|(_, row)| row.marked) {
+            let rows = story.rows[..=index].iter().filter(|row| row.replica == marked.replica);
+            let steps = rows.flat_map(|row| match row.deed {
+                Deed::Merge { from } => vec![format!("merge of r{from}")],
+                Deed::Reload => vec!["reload".to_owned()],
+                Deed::Receive(Fate::Waits) => Vec::new(),
+                _ => row.ops.iter().map(|&op| format!("#{} {}", op + 1, quote(&story.ops[op].1))).collect(),
+            });
+            let moment = match anomaly {
+                _ if stories.len() > 1 => format!(", {}", caption.to_lowercase()),
+                Anomaly::UndoMisses => [", before the edit", ", after the undo"][columns.len().min(1)].to_owned(),
+                _ => String::new(),
+            };
+            let outcomes = marked.value.iter().map(|value| ("reads", clean(value))).collect();
+            columns.push(Column { title: format!("r{}{moment}", marked.replica), steps: steps.collect(), outcomes });
+        }
+    }
+    if columns.len() == 2 { columns } else { Vec::new() }
+}
+
+fn difference(columns: &[Column]) -> Option<String> {
+    let [left, right] = columns else { return None };
+    let ((verb, a), (other_verb, b)) = (left.outcomes.first()?, right.outcomes.first()?);
+    let part = |text: &str, other: &str| {
+        Some(differing(text, other)).filter(|part| !part.is_empty()).map_or("nothing".to_owned(), |part| clip(part, 80))
+    };
+    (verb == other_verb && a != b)
+        .then(|| format!("What differs: {} on the left, {} on the right.", part(a, b), part(b, a)))
+}
+
+/// What a row's replica did: "makes #1 Add('A')".
+pub(super) fn deed(story: &Story, row: &Row) -> String {
+    let full =
+        || row.ops.iter().map(|&op| format!("#{} {}", op + 1, clean(&story.ops[op].1))).collect::<Vec<_>>().join(", ");
+    let (ops, finished) = (numbers(&row.ops), row.value.is_some());
+    match row.deed {
+        Deed::Start => "starts".to_owned(),
+        Deed::Edit if row.ops.is_empty() => {
+            if finished { "tries an edit, and makes no op" } else { "edits" }.to_owned()
+        }
+        Deed::Edit => format!("makes {}", full()),
+        Deed::Undo { edit } if row.ops.is_empty() => format!("undoes #{}", edit + 1),
+        Deed::Undo { edit } => format!("undoes #{} with {}", edit + 1, full()),
+        Deed::Receive(Fate::Applied) if row.ops.len() > 1 => format!("gets {ops} in one batch"),
+        Deed::Receive(Fate::Applied) => format!("gets {ops}"),
+        Deed::Receive(Fate::Waits) => format!("gets {ops}, which has to wait"),
+        Deed::Receive(Fate::Repeat) => format!("gets {ops} again"),
+        Deed::Retry => format!("now accepts {ops}"),
+        Deed::Merge { from } => format!("merges the state of r{from}"),
+        Deed::Reload => "is saved and loaded".to_owned(),
+    }
+}
+
+/// What each row's replica read afterwards, and what to compare that with when it is too long to show.
+pub(super) fn readings(story: &Story) -> Vec<(String, String)> {
+    let read = |row: &Row| row.value.as_deref().map_or("PANIC".to_owned(), clean);
+    let reading = |(index, row): (usize, &Row)| {
+        let rival = story.rows.iter().enumerate().find(|&(other, rival)| row.marked && rival.marked && other != index);
+        let earlier = story.rows[..index].iter().rfind(|earlier| earlier.replica == row.replica);
+        (read(row), rival.map(|(_, rival)| rival).or(earlier).map(read).unwrap_or_default())
+    };
+    story.rows.iter().enumerate().map(reading).collect()
+}

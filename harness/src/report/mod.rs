@@ -1,0 +1,21 @@
+//! Verdicts and counterexamples, and all the ways in which they are shown.
+
+mod counterexample;
+mod diagram;
+mod difference;
+mod evidence;
+mod explain;
+mod html;
+mod sentences;
+mod survey;
+mod svg;
+mod terminal;
+mod text;
+mod theorem;
+mod verdicts;
+
+pub use counterexample::Counterexample;
+pub use survey::DeliveryReport;
+pub(crate) use text::{clean, paragraph};
+pub(crate) use verdicts::{Context, Entry};
+pub use verdicts::{Report, Verdict};

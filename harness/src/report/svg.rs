@@ -1,0 +1,158 @@
+//! A history as a space-time diagram: a lane for each replica, an arrow for each delivery.
+
+use std::fmt::Write;
+
+use super::difference::window;
+use super::explain::{Explanation, deed, readings};
+use super::text::{clip, width, wrap};
+use crate::history::{Deed, Fate, Row, Story};
+use crate::subject::ReplicaId;
+
+// In pixels. The font is monospaced, so that widths can be known without measuring.
+const LETTER: usize = 8;
+const LINE: usize = 18;
+const LANE: usize = 46;
+const MARGIN: usize = 16;
+const HEADER: usize = 62;
+
+pub(super) fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+pub(super) struct Panel {
+    body: String,
+    width: usize,
+    height: usize,
+}
+
+impl Panel {
+    pub fn document(&self, label: &str) -> String {
+        let Self { body, width, height } = self;
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" class=\"history\" role=\"img\" aria-label=\"{}\" width=\"{width}\" \
+             height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n<style>{}</style>\n\
+             <rect class=\"paper\" width=\"{width}\" height=\"{height}\" rx=\"8\"/>\n{body}</svg>\n",
+            escape(label),
+            include_str!("diagram.css"),
+        )
+    }
+}
+
+/// The headline, the histories side by side, and the first point of the argument that is not a bare difference.
+pub(super) fn picture(explanation: &Explanation<'_>) -> String {
+    let (mut body, mut left, mut tallest) = (String::new(), 0, 0);
+    let top = 2 * LINE;
+    for panel in panels(explanation) {
+        let _ = writeln!(body, "<g transform=\"translate({left} {top})\">\n{}</g>", panel.body);
+        (left, tallest) = (left + panel.width, tallest.max(panel.height));
+    }
+    let width = left.max(width(&explanation.headline) * LETTER + 2 * MARGIN);
+    body += &text("headline", MARGIN, MARGIN + 12, &[explanation.headline.clone()]);
+    let points =
+        explanation.given.iter().chain(explanation.argument.iter().take(explanation.columns.len().clamp(1, 2)));
+    let lines: Vec<String> = points.flat_map(|point| wrap(point, (width - 2 * MARGIN) / LETTER)).collect();
+    body += &text("", MARGIN, top + tallest + 6, &lines);
+    Panel { body, width, height: top + tallest + lines.len() * LINE + 6 }.document(&explanation.headline)
+}
+
+/// A panel for each story. A row of the second is numbered as the row of the first that it mirrors.
+pub(super) fn panels(explanation: &Explanation<'_>) -> Vec<Panel> {
+    let (_, main) = explanation.stories[0];
+    let drawn = explanation.stories.iter().map(|(caption, story)| {
+        let mut cursor = 0;
+        let steps = story.rows.iter().map(|row| {
+            let mirrors = |other: &Row| {
+                other.replica == row.replica && (other.ops == row.ops || matches!(other.deed, Deed::Merge { .. }))
+            };
+            let same = main.rows[cursor..].iter().position(|other| mirrors(other) && other.deed == row.deed);
+            let step = cursor + same.or_else(|| main.rows[cursor..].iter().position(mirrors)).unwrap_or(0);
+            cursor = (step + usize::from(same.is_some())).min(main.rows.len() - 1);
+            step + 1
+        });
+        panel(caption, story, &main.active(), &steps.collect::<Vec<_>>())
+    });
+    drawn.collect()
+}
+
+fn text(class: &str, x: usize, y: usize, lines: &[String]) -> String {
+    let line = |(index, line): (usize, &String)| {
+        format!("<text class=\"{class}\" x=\"{x}\" y=\"{}\">{}</text>\n", y + index * LINE, escape(line))
+    };
+    lines.iter().enumerate().map(line).collect()
+}
+
+fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> Panel {
+    let (values, deeds): (_, Vec<String>) = (readings(story), story.rows.iter().map(|row| deed(story, row)).collect());
+    let deed_room = deeds.iter().map(|deed| width(deed)).max().unwrap_or(0).min(44);
+    let value_room = values.iter().map(|(value, _)| width(value)).max().unwrap_or(0).clamp(5, 36);
+    let lane_x = |replica: ReplicaId| MARGIN + 12 + LANE * lanes.iter().position(|&lane| lane == replica).unwrap_or(0);
+    let deed_x = MARGIN + LANE * lanes.len();
+    let value_x = deed_x + (deed_room + 3) * LETTER;
+    let width = (value_x + value_room * LETTER).max(MARGIN + width(caption) * LETTER) + 2 * MARGIN;
+    let (mut rows, mut tops, mut top) = (String::new(), Vec::new(), HEADER);
+    for (index, row) in story.rows.iter().enumerate() {
+        let (value, other) = &values[index];
+        let left = wrap(&clip(&deeds[index], 3 * deed_room), deed_room);
+        let right = wrap(&window(value, other, 2 * value_room), value_room);
+        let (height, x, y) = (left.len().max(right.len()) * LINE + 12, lane_x(row.replica), top + 15);
+        tops.push(y);
+        let _ = write!(
+            rows,
+            "<g class=\"step r{}{}\" data-step=\"{}\" data-replica=\"{}\" data-value=\"{}\">\n<title>r{} {}</title>\n\
+             <rect class=\"band\" x=\"6\" y=\"{top}\" width=\"{}\" height=\"{height}\" rx=\"5\"/>\n",
+            row.replica % 5,
+            if row.marked { " marked" } else { "" },
+            steps[index],
+            row.replica,
+            escape(value),
+            row.replica,
+            escape(&deeds[index]),
+            width - 12,
+        );
+        for source in sources(story, index) {
+            rows += &arrow(
+                (lane_x(story.rows[source].replica), tops[source]),
+                (x, y),
+                row.deed == Deed::Receive(Fate::Waits),
+            );
+        }
+        let dot = if matches!(row.deed, Deed::Edit | Deed::Undo { .. }) { "made" } else { "got" };
+        let _ = writeln!(rows, "<circle class=\"{dot}\" cx=\"{x}\" cy=\"{y}\" r=\"5\"/>");
+        rows += &(text(dot, deed_x, y + 4, &left) + &text("value", value_x, y + 4, &right) + "</g>\n");
+        top += height;
+    }
+    let mut body = text("caption", MARGIN, MARGIN + 10, &[caption.to_owned()])
+        + &text("faint", value_x, HEADER - 10, &["reads".to_owned()]);
+    for &lane in lanes {
+        let x = lane_x(lane);
+        let _ = writeln!(body, "<g class=\"r{}\"><path class=\"lane\" d=\"M{x} {}V{top}\"/>", lane % 5, HEADER - 4);
+        body += &(text("name", x, HEADER - 10, &[format!("r{lane}")]) + "</g>\n");
+    }
+    Panel { body: body + &rows, width, height: top + MARGIN }
+}
+
+/// The rows from which arrows lead to this one.
+fn sources(story: &Story, index: usize) -> Vec<usize> {
+    let (row, earlier) = (&story.rows[index], &story.rows[..index]);
+    match row.deed {
+        Deed::Receive(_) => {
+            row.ops.iter().filter_map(|op| earlier.iter().position(|made| made.ops.contains(op))).collect()
+        }
+        Deed::Merge { from } => earlier.iter().rposition(|other| other.replica == from).into_iter().collect(),
+        _ => Vec::new(),
+    }
+}
+
+fn arrow(from: (usize, usize), to: (usize, usize), dashed: bool) -> String {
+    let ((x1, y1), (x2, y2)) = ((from.0 as f64, from.1 as f64), (to.0 as f64, to.1 as f64));
+    // It comes in level, so that its head is clear of the lane however long ago the op was made.
+    let side = (x2 - x1).signum();
+    let (tip, neck) = (x2 - side * 6.0, x2 - side * 13.0);
+    format!(
+        "<path class=\"arrow{}\" d=\"M{x1} {y1}C{} {y1} {} {y2} {neck} {y2}\"/><path class=\"head\" d=\"M{tip} {y2}L{neck} {}v8z\"/>\n",
+        if dashed { " waits" } else { "" },
+        x1 + side * 22.0,
+        neck - side * 20.0,
+        y2 - 4.0,
+    )
+}

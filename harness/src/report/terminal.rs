@@ -1,0 +1,60 @@
+//! A counterexample as text for a terminal.
+
+use super::diagram::diagram;
+use super::difference::window;
+use super::explain::{Column, Explanation};
+use super::text::{COLUMNS, Paint, Tone, pad, paragraph, width, wrap};
+
+const HALF: usize = (COLUMNS - 5) / 2;
+
+pub(super) fn lay_out(explanation: &Explanation<'_>, paint: Paint) -> String {
+    let headline = wrap(&explanation.headline, COLUMNS);
+    let mut text: String = headline.iter().map(|line| paint.with(Tone::Bad, line) + "\n").collect();
+    text.extend(explanation.preamble.iter().map(|line| paragraph(line, 0)));
+    for (caption, story) in explanation.stories.iter().filter(|(_, story)| !story.rows.is_empty()) {
+        text += &format!("\n{}\n{}", paint.with(Tone::Strong, &format!("{caption}:")), diagram(story, paint));
+    }
+    if !explanation.given.is_empty() {
+        text.push('\n');
+        text.extend(explanation.given.iter().map(|line| paragraph(line, 2)));
+    }
+    if let [left, right] = &explanation.columns[..] {
+        text += &format!("\n{}", side_by_side([left, right], paint));
+    }
+    text.push('\n');
+    text.extend(explanation.argument.iter().map(|line| paragraph(line, 0)));
+    text.trim_end().to_owned()
+}
+
+fn side_by_side(columns: [&Column; 2], paint: Paint) -> String {
+    let outcomes = |side: usize| -> Vec<String> {
+        let lines = columns[side].outcomes.iter().enumerate().flat_map(|(index, (verb, text))| {
+            let other = columns[1 - side].outcomes.get(index).map_or("", |(_, other)| other);
+            wrap(&format!("{verb} {}", window(text, other, 4 * HALF)), HALF)
+        });
+        lines.collect()
+    };
+    let blocks: [(Option<Tone>, [Vec<String>; 2]); 3] = [
+        (Some(Tone::Strong), columns.map(|column| wrap(&column.title, HALF))),
+        (
+            None,
+            columns.map(|column| {
+                column.steps.iter().flat_map(|step| wrap(step, HALF - 2)).map(|line| format!("  {line}")).collect()
+            }),
+        ),
+        (Some(Tone::Bad), [0, 1].map(outcomes)),
+    ];
+    let room = blocks.iter().flat_map(|(_, [left, _])| left).map(|line| width(line)).max().unwrap_or(0);
+    let mut text = String::new();
+    for (tone, [left, right]) in &blocks {
+        for line in 0..left.len().max(right.len()) {
+            let cell = |lines: &[String], room: usize| {
+                let cell = pad(lines.get(line).map_or("", String::as_str), room);
+                tone.map_or_else(|| cell.clone(), |tone| paint.with(tone, &cell))
+            };
+            text += format!("  {} │ {}", cell(left, room), cell(right, 0)).trim_end();
+            text.push('\n');
+        }
+    }
+    text
+}

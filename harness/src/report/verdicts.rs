@@ -1,0 +1,235 @@
+//! The report of one run, and the rule by which evidence becomes a verdict.
+
+use std::fmt::{self, Debug, Display};
+
+use super::sentences::BY_VALUE;
+use super::text::{COLUMNS, Paint, Tone, clean, count, pad, paragraph, wrap};
+use super::{Counterexample, evidence, html};
+use crate::laws::{Evidence, Law, Unfit, Unsteady};
+use crate::subject::Delivery;
+use crate::theorem::TradeOff;
+
+/// What a run can say of one law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Verdict {
+    /// Some cases exercised the law, and none broke it. The report says how many.
+    Holds,
+    /// There is a counterexample.
+    Fails,
+    /// Nothing exercised the law, search could not settle it, or the subject cannot be trusted.
+    Undecided,
+    /// The subject lacks what the law is about, such as an `undo`.
+    NotApplicable,
+}
+
+impl Verdict {
+    pub(super) fn tone(self) -> Tone {
+        match self {
+            Self::Holds => Tone::Good,
+            Self::Fails => Tone::Bad,
+            Self::Undecided => Tone::Unsure,
+            Self::NotApplicable => Tone::Faint,
+        }
+    }
+}
+
+/// `holds`, `fails`, `undecided` or `not-applicable`.
+impl Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Holds => "holds",
+            Self::Fails => "fails",
+            Self::Undecided => "undecided",
+            Self::NotApplicable => "not-applicable",
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub law: Law,
+    pub unfit: Option<Unfit>,
+    pub evidence: Evidence,
+    pub counterexample: Option<Counterexample>,
+}
+
+/// What is true of the run as a whole.
+#[derive(Clone, Debug)]
+pub(crate) struct Context {
+    pub subject: String,
+    pub live: bool,
+    pub delivery: Delivery,
+    pub replicas: u32,
+    /// `None` where the history was given, not searched for.
+    pub seed: Option<u64>,
+    /// As the user wrote it.
+    pub shard: Option<String>,
+    pub unsteady: Option<Unsteady>,
+    pub trade_off: Option<TradeOff>,
+}
+
+/// The verdict on each law, with its evidence or its counterexample.
+///
+/// It prints as a table followed by the counterexamples. `{:#}` adds colour.
+#[derive(Clone)]
+pub struct Report {
+    pub(crate) context: Context,
+    pub(crate) entries: Vec<Entry>,
+}
+
+impl Report {
+    pub(super) fn entry(&self, law: Law) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.law == law)
+    }
+
+    /// The laws that were asked for.
+    pub fn laws(&self) -> impl Iterator<Item = Law> + '_ {
+        self.entries.iter().map(|entry| entry.law)
+    }
+
+    /// A law that was not asked for is `Undecided`.
+    pub fn verdict(&self, law: Law) -> Verdict {
+        match self.entry(law) {
+            Some(Entry { unfit: Some(_), .. }) => Verdict::NotApplicable,
+            Some(Entry { counterexample: Some(_), .. }) => Verdict::Fails,
+            Some(Entry { evidence: Evidence { tally, .. }, .. })
+                if tally.cases > 0
+                    && tally.open.is_none()
+                    && self.is_deterministic()
+                    && self.refused_edit().is_none() =>
+            {
+                Verdict::Holds
+            }
+            _ => Verdict::Undecided,
+        }
+    }
+
+    /// There is one exactly where the verdict is `Fails`.
+    pub fn counterexample(&self, law: Law) -> Option<&Counterexample> {
+        self.entry(law)?.counterexample.as_ref()
+    }
+
+    /// The grounds for the verdict, in a sentence or two.
+    pub fn evidence(&self, law: Law) -> String {
+        self.entry(law).map_or("not asked for".to_owned(), |entry| evidence::grounds(self, entry))
+    }
+
+    /// How many cases exercised the law and did not break it.
+    pub fn cases(&self, law: Law) -> u64 {
+        self.entry(law).map_or(0, |entry| entry.evidence.tally.cases)
+    }
+
+    /// How many histories the two searches put to the law.
+    pub fn histories(&self, law: Law) -> u64 {
+        self.entry(law).map_or(0, |entry| entry.evidence.random_histories + entry.evidence.enumerated_histories)
+    }
+
+    /// Every history of up to this many ops was checked, and none fails. In a shard: every one of its part.
+    pub fn complete_up_to(&self, law: Law) -> Option<usize> {
+        let evidence = &self.entry(law)?.evidence;
+        evidence.complete.filter(|&ops| ops > 0 && !evidence.sampled && self.is_deterministic())
+    }
+
+    /// The seed that gives this report again. `None` for a scenario or a saved history.
+    pub fn seed(&self) -> Option<u64> {
+        self.context.seed
+    }
+
+    /// `false` if the subject was seen to answer differently on replay. No law holds then.
+    pub fn is_deterministic(&self) -> bool {
+        self.context.unsteady.is_none() && self.counterexamples().all(Counterexample::is_deterministic)
+    }
+
+    /// Faults of the subject that keep every law from holding: it is non-deterministic, never makes
+    /// an op, or refuses its own. Each says what to do about it.
+    pub fn problems(&self) -> Vec<String> {
+        evidence::problems(self)
+    }
+
+    /// For a set, which of the paper's three prices it pays. It needs a verdict on [`Law::Undoability`].
+    pub fn trade_off(&self) -> Option<TradeOff> {
+        self.context.trade_off
+    }
+
+    /// One page that loads nothing: the verdicts, and a diagram to step through for each failure.
+    pub fn to_html(&self) -> String {
+        html::page(self)
+    }
+
+    pub(crate) fn counterexamples(&self) -> impl Iterator<Item = &Counterexample> {
+        self.entries.iter().filter_map(|entry| entry.counterexample.as_ref())
+    }
+
+    pub(super) fn refused_edit(&self) -> Option<&(String, String)> {
+        self.entries.iter().find_map(|entry| entry.evidence.refused_edit.as_ref())
+    }
+
+    /// Leaves out a panic that an earlier law has shown already.
+    pub(super) fn distinct_counterexamples(&self) -> Vec<&Counterexample> {
+        let mut distinct: Vec<&Counterexample> = Vec::new();
+        for next in self.counterexamples() {
+            let anomaly = &next.0.finding.anomaly;
+            if !(anomaly.is_panic() && distinct.iter().any(|shown| shown.0.finding.anomaly.is_like(anomaly))) {
+                distinct.push(next);
+            }
+        }
+        distinct
+    }
+
+    pub(super) fn title(&self) -> String {
+        let Context { subject, delivery, replicas, .. } = &self.context;
+        format!("{}: up to {}, {delivery} delivery", clean(subject), count(*replicas, "replica", "replicas"))
+    }
+
+    /// What follows the table.
+    pub(super) fn remarks(&self) -> Vec<String> {
+        let Context { live, shard, trade_off, .. } = &self.context;
+        let shard =
+            shard.as_ref().map(|shard| format!("This is shard {shard}: each figure is for its part of the search."));
+        let trade_off = trade_off.map(|case| format!("The price of undo, in the paper's terms: {case}."));
+        self.problems().into_iter().chain(shard).chain(trade_off).chain(live.then(|| BY_VALUE.to_owned())).collect()
+    }
+
+    pub(crate) fn rerun_hint(&self) -> Option<String> {
+        self.seed().map(|seed| format!("To run it again with the same seed, set CRDTCHECK_SEED={seed}"))
+    }
+
+    /// A line for each law, with nothing that depends on the seed or the budgets.
+    #[cfg(feature = "insta")]
+    pub(crate) fn stable_table(&self) -> String {
+        let line = |law: Law| {
+            let size = self.counterexample(law).map(|found| format!(" in {}", count(found.op_count(), "op", "ops")));
+            format!("{law:<26}{}{}", self.verdict(law), size.unwrap_or_default())
+        };
+        self.laws().map(line).collect::<Vec<_>>().join("\n")
+    }
+}
+
+/// A name, a verdict and its grounds, in three columns.
+pub(super) fn table_row(name: &str, verdict: Verdict, grounds: &str, paint: Paint) -> String {
+    let grounds = wrap(grounds, COLUMNS - 44).join(&format!("\n{:44}", ""));
+    format!("  {}{}{grounds}\n", pad(name, 26), paint.with(verdict.tone(), &format!("{verdict:<16}")))
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let paint = Paint(f.alternate());
+        writeln!(f, "{}\n", paint.with(Tone::Strong, paragraph(&self.title(), 0).trim_end()))?;
+        for law in self.laws() {
+            f.write_str(&table_row(&law.to_string(), self.verdict(law), &self.evidence(law), paint))?;
+        }
+        self.remarks().iter().try_for_each(|remark| write!(f, "\n{}", paragraph(remark, 0)))?;
+        for counterexample in self.distinct_counterexamples() {
+            writeln!(f, "\n{}", paint.with(Tone::Faint, &"─".repeat(COLUMNS)))?;
+            Display::fmt(counterexample, f)?;
+            writeln!(f)?;
+        }
+        self.rerun_hint().map_or(Ok(()), |hint| write!(f, "\n{hint}"))
+    }
+}
+
+impl Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.to_string())
+    }
+}

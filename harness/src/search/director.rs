@@ -1,0 +1,261 @@
+//! Makes one random history, step by step, on a run.
+//!
+//! What a replica has received matters only when it next edits, so deliveries go to the replica that
+//! is about to edit. The rest come at the end, each replica getting them in an order of its own.
+
+use super::style::{Style, Weather};
+use crate::history::{Family, Keep, Run};
+use crate::laws::Setup;
+use crate::subject::{Dice, Machine, ReplicaId, Taste, mix};
+
+/// How many times an edit is tried before it is another replica's turn.
+const ATTEMPTS: usize = 4;
+
+/// Buffers that outlive one history.
+#[derive(Default)]
+pub(super) struct Scratch {
+    missing: Vec<usize>,
+    /// For each replica, a number below which it has every op.
+    floors: Vec<usize>,
+}
+
+pub(super) struct Brief<'a> {
+    pub setup: &'a Setup<'a>,
+    pub family: Family,
+    pub keep: Keep,
+    pub max_ops: usize,
+}
+
+struct Director<'a> {
+    run: &'a mut Run,
+    machine: &'a mut dyn Machine,
+    scratch: &'a mut Scratch,
+    dice: Dice,
+    family: Family,
+    style: Style,
+    weather: Weather,
+}
+
+impl Brief<'_> {
+    pub fn direct(&self, seed: u64, run: &mut Run, machine: &mut dyn Machine, scratch: &mut Scratch) {
+        let (family, mut dice) = (self.family, Dice::new(seed));
+        let (style, weather) =
+            (Style::roll(&mut dice, self.setup, family, self.max_ops), Weather::roll(&mut dice, family));
+        let befores = self.keep.befores || style.undo > 0 || family == Family::UndoPair;
+        run.start(machine, style.replicas, Keep { befores, ..self.keep });
+        scratch.floors.clear();
+        scratch.floors.resize(style.replicas as usize, 0);
+        let mut director = Director { run, machine, scratch, dice, family, style, weather };
+        match family {
+            Family::Undoing => {
+                let last = director.edits(style.length - style.length / 3);
+                while director.run.ops.len() < self.max_ops && director.run.undo(director.machine, last) {}
+            }
+            Family::UndoPair => {
+                director.edits(style.length.saturating_sub(2));
+                director.undo_pair();
+                director.settle();
+            }
+            _ => {
+                director.edits(style.length);
+                director.settle();
+            }
+        }
+    }
+}
+
+impl Director<'_> {
+    #[inline]
+    fn anyone(&mut self) -> ReplicaId {
+        self.dice.below(self.style.replicas as usize) as ReplicaId
+    }
+
+    /// Makes about `length` ops, and returns the replica that acted last.
+    fn edits(&mut self, length: usize) -> ReplicaId {
+        let (mut replica, mut change_at) = (self.anyone(), self.style.spell);
+        for _ in 0..3 * length {
+            if self.run.ops.len() >= length {
+                break;
+            }
+            if self.run.ops.len() >= change_at {
+                self.weather = Weather::roll(&mut self.dice, self.family);
+                change_at += self.style.spell;
+            }
+            if self.dice.percent(self.weather.sync) {
+                (0..self.style.replicas).for_each(|replica| self.catch_up(replica, None));
+            }
+            if !self.dice.percent(self.weather.burst) {
+                replica = self.anyone();
+            }
+            if self.style.listener == Some(replica) {
+                replica = (replica + 1) % self.style.replicas;
+            }
+            self.listen(replica);
+            let undoes = self.run.can_undo(replica) && self.dice.percent(self.style.undo);
+            if !(undoes && self.run.undo(self.machine, replica)) {
+                self.edit(replica);
+            }
+        }
+        replica
+    }
+
+    fn edit(&mut self, replica: ReplicaId) -> bool {
+        let mut taste = self.weather.taste;
+        if self.weather.personal {
+            taste.salt ^= mix(u64::from(replica));
+        }
+        (0..ATTEMPTS).any(|attempt| {
+            // The favoured edit may be impossible here.
+            self.run.choices.roll(if attempt < 2 { taste } else { Taste::UNIFORM }, &mut self.dice);
+            self.run.edit(self.machine, replica)
+        })
+    }
+
+    fn undo_pair(&mut self) {
+        let replica = self.anyone();
+        if self.dice.percent(50) {
+            self.listen(replica);
+        }
+        if self.edit(replica) {
+            if self.dice.percent(50) {
+                self.weather = Weather::roll(&mut self.dice, self.family);
+                self.listen(replica);
+            }
+            self.run.undo(self.machine, replica);
+        }
+    }
+
+    /// What reaches a replica before it edits.
+    fn listen(&mut self, replica: ReplicaId) {
+        let (roll, Weather { trickle, gossip, flush, .. }) = (self.dice.below(100), self.weather);
+        if roll < trickle {
+            (0..=self.dice.below(2)).for_each(|_| self.trickle(replica));
+        } else if roll < trickle + gossip {
+            let peer = self.anyone();
+            self.catch_up(replica, Some(peer));
+        } else if roll < trickle + gossip + flush {
+            self.catch_up(replica, None);
+        }
+        self.surprise(replica);
+    }
+
+    /// Perhaps a repeat, a reload or a merge.
+    #[inline]
+    fn surprise(&mut self, replica: ReplicaId) {
+        if self.dice.percent(self.style.repeat) && !self.run.ops.is_empty() {
+            let op = self.dice.below(self.run.ops.len());
+            if self.run.may_repeat(replica, op) {
+                self.run.receive(self.machine, replica, op);
+            }
+        }
+        if self.dice.percent(self.style.special) {
+            if self.family == Family::Reloads {
+                self.run.reload(self.machine, replica);
+            } else {
+                // Sometimes another replica merges, and so keeps a copy of a state that later goes stale.
+                let (other, inward) = (self.anyone(), self.dice.percent(65));
+                let (to, from) = if inward { (replica, other) } else { (other, replica) };
+                self.run.merge(self.machine, to, from);
+            }
+        }
+    }
+
+    #[inline]
+    fn is_cut_off(&self, replica: ReplicaId, op: usize) -> bool {
+        let side = self.weather.side;
+        let held = |&held: &usize| held <= op && !self.run.lane(replica).arrived.contains(held);
+        (side != 0 && (side >> replica ^ side >> self.run.ops[op].id.replica) & 1 == 1)
+            || self.style.held.filter(held).is_some_and(|held| held == op || self.run.must_follow(op, held))
+    }
+
+    fn floor(&mut self, replica: ReplicaId) -> usize {
+        let (floor, arrived) = (&mut self.scratch.floors[replica as usize], &self.run.lane(replica).arrived);
+        while arrived.contains(*floor) {
+            *floor += 1;
+        }
+        *floor
+    }
+
+    /// Delivers one op, if a random one is missing.
+    fn trickle(&mut self, replica: ReplicaId) {
+        let floor = self.floor(replica);
+        if floor < self.run.ops.len() {
+            let (op, arrived) = (floor + self.dice.below(self.run.ops.len() - floor), &self.run.lane(replica).arrived);
+            let op = if arrived.contains(op) { floor } else { self.run.first_needed(op, arrived).unwrap_or(op) };
+            if !self.is_cut_off(replica, op) {
+                self.run.receive(self.machine, replica, op);
+            }
+        }
+    }
+
+    /// Delivers all that `peer` has, or else everything.
+    fn catch_up(&mut self, replica: ReplicaId, peer: Option<ReplicaId>) {
+        if self.run.has_everything(replica) {
+            return;
+        }
+        let (floor, mut missing) = (self.floor(replica), std::mem::take(&mut self.scratch.missing));
+        let (mine, theirs) = (&self.run.lane(replica).arrived, peer.map(|peer| &self.run.lane(peer).applied));
+        let is_wanted = |&op: &usize| !mine.contains(op) && theirs.is_none_or(|theirs| theirs.contains(op));
+        missing.clear();
+        missing.extend((floor..self.run.ops.len()).filter(is_wanted).filter(|&op| !self.is_cut_off(replica, op)));
+        if missing.len() > 1 {
+            self.reorder(&mut missing);
+        }
+        let mut rest = &missing[..];
+        while let Some(&op) = rest.first() {
+            let mut taken = 1;
+            if self.dice.percent(self.style.batch) {
+                taken = rest.len().min(2 + self.dice.below(2 * rest.len()));
+                let mut batch = rest[..taken].to_vec();
+                batch.retain(|&op| !self.run.lane(replica).arrived.contains(op));
+                if self.dice.percent(self.style.repeat) {
+                    batch.insert(self.dice.below(batch.len() + 1), self.dice.below(op + 1));
+                }
+                self.run.deliver(self.machine, replica, &batch, true);
+            }
+            while !self.run.lane(replica).arrived.contains(op) {
+                let next = self.run.first_needed(op, &self.run.lane(replica).arrived).unwrap_or(op);
+                self.run.receive(self.machine, replica, next);
+                if self.style.repeat + self.style.special > 0 && self.dice.percent(50) {
+                    self.surprise(replica);
+                }
+            }
+            rest = &rest[taken..];
+        }
+        self.scratch.missing = missing;
+    }
+
+    fn reorder(&mut self, ops: &mut [usize]) {
+        match self.dice.below(5) {
+            0 => {}
+            1 => ops.reverse(),
+            2 => {
+                let salt = self.dice.word();
+                ops.sort_by_key(|&op| mix(salt ^ u64::from(self.run.ops[op].id.replica)));
+            }
+            // One op overtakes others, or falls behind.
+            3 => ops.swap(self.dice.below(ops.len()), self.dice.below(ops.len())),
+            _ => (1..ops.len()).for_each(|last| ops.swap(last, self.dice.below(last + 1))),
+        }
+    }
+
+    /// Partitions heal, the held op is let go, and everyone gets everything.
+    fn settle(&mut self) {
+        let replicas = self.style.replicas;
+        self.weather.side = 0;
+        if self.family == Family::Merges && self.dice.percent(70) {
+            for _ in 0..3 * replicas {
+                let (to, from) = (self.anyone(), self.anyone());
+                self.run.merge(self.machine, to, from);
+            }
+        }
+        if self.style.held.is_some() {
+            (0..replicas).for_each(|replica| self.catch_up(replica, None));
+            self.style.held = None;
+        }
+        for replica in 0..replicas {
+            self.catch_up(replica, None);
+            self.surprise(replica);
+        }
+    }
+}

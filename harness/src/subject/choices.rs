@@ -1,0 +1,140 @@
+//! The draws by which a subject says what can happen.
+
+use super::{Dice, Taste};
+
+/// The most draws that one edit may make.
+const MAX_DRAWS: usize = 10_000;
+/// How many draws past the end of a script are zero. Later ones are pseudo-random, so that a loop
+/// that draws until it is content comes to an end.
+pub(super) const ZERO_DRAWS: usize = 16;
+/// The bytes that a fuzzer gives to one edit.
+pub(crate) const EDIT_BYTES: usize = 14;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Draw {
+    pub value: usize,
+    pub bound: usize,
+}
+
+#[derive(Debug)]
+enum Source {
+    Script,
+    Bytes { bytes: [u8; EDIT_BYTES], used: usize },
+    Random(Taste),
+}
+
+/// Where an edit gets its decisions.
+///
+/// A random search fills the draws from a generator, a fuzzer from its bytes, the exhaustive search
+/// walks all of them, and the shrinker lowers them. So put the simplest alternative first.
+#[derive(Debug)]
+pub struct Choices {
+    source: Source,
+    script: Vec<usize>,
+    dice: Dice,
+    /// Every draw since the last `clear`; those of the current edit begin at `start`.
+    log: Vec<Draw>,
+    start: usize,
+    previous_start: usize,
+    /// Whether the current edit drew from a generator that no search can walk.
+    pub(crate) sampled: bool,
+}
+
+impl Choices {
+    /// A number below `n`. `None` when `n` is 0, so that `?` skips an impossible edit.
+    ///
+    /// # Panics
+    /// When one edit makes more than 10,000 draws.
+    pub fn below(&mut self, n: usize) -> Option<usize> {
+        if n == 0 {
+            return None;
+        }
+        let position = self.log.len() - self.start;
+        assert!(
+            position < MAX_DRAWS,
+            "one edit made more than {MAX_DRAWS} draws, which is the limit; look for a loop around `choices` that never ends"
+        );
+        let value = match &mut self.source {
+            Source::Script => match self.script.get(position) {
+                Some(&value) => value.min(n - 1),
+                None if position < ZERO_DRAWS => 0,
+                None => Dice::new(position as u64).below(n),
+            },
+            Source::Bytes { bytes, used } => from_bytes(bytes, used, n, &mut self.dice),
+            Source::Random(taste) => {
+                taste.draw(&mut self.dice, position, n, &self.log[..self.start], self.previous_start)
+            }
+        };
+        self.log.push(Draw { value, bound: n });
+        Some(value)
+    }
+
+    /// One of `items`. `None` when there are none.
+    pub fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
+        self.below(items.len()).map(|index| &items[index])
+    }
+
+    /// `false` or `true`; it shrinks to `false`.
+    pub fn flip(&mut self) -> bool {
+        self.below(2) == Some(1)
+    }
+
+    pub(crate) fn new() -> Self {
+        Self {
+            source: Source::Script,
+            script: Vec::new(),
+            dice: Dice::new(0),
+            log: Vec::new(),
+            start: 0,
+            previous_start: 0,
+            sampled: false,
+        }
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.log.clear();
+        (self.start, self.previous_start) = (0, 0);
+    }
+
+    fn begin(&mut self, source: Source) {
+        (self.previous_start, self.start) = (self.start, self.log.len());
+        (self.source, self.sampled) = (source, false);
+    }
+
+    /// The next edit draws these values, each lowered to fit.
+    pub(crate) fn follow(&mut self, script: impl IntoIterator<Item = usize>) {
+        self.script.clear();
+        self.script.extend(script);
+        self.begin(Source::Script);
+    }
+
+    /// The next edit draws from a fuzzer's bytes.
+    pub(crate) fn decode(&mut self, bytes: [u8; EDIT_BYTES]) {
+        self.dice = Dice::new(u64::from(bytes[EDIT_BYTES - 1]));
+        self.begin(Source::Bytes { bytes, used: 0 });
+    }
+
+    /// The next edit draws at random.
+    pub(crate) fn roll(&mut self, taste: Taste, dice: &mut Dice) {
+        self.dice = Dice::new(dice.word());
+        self.begin(Source::Random(taste));
+    }
+
+    pub(crate) fn log(&self) -> &[Draw] {
+        &self.log
+    }
+
+    pub(crate) fn current(&self) -> &[Draw] {
+        &self.log[self.start..]
+    }
+}
+
+/// Reads whole little-endian bytes, so that a fuzzer can copy a compared constant into its input.
+fn from_bytes(bytes: &[u8], used: &mut usize, bound: usize, overflow: &mut Dice) -> usize {
+    let width = (usize::BITS - (bound - 1).leading_zeros()).div_ceil(8) as usize;
+    let Some(field) = bytes.get(*used..*used + width) else {
+        return overflow.below(bound);
+    };
+    *used += width;
+    field.iter().rev().fold(0, |value, &byte| value << 8 | usize::from(byte)) % bound
+}

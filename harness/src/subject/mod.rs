@@ -1,0 +1,41 @@
+//! What is tested: the two traits that users write, and the one machine that drives both.
+
+mod choices;
+mod delivery;
+mod dice;
+mod hooks;
+mod live_machine;
+mod machine;
+mod model;
+mod model_machine;
+mod panics;
+mod replica;
+mod seen;
+mod taste;
+mod walk;
+
+pub use choices::Choices;
+pub(crate) use choices::{Draw, EDIT_BYTES};
+pub use delivery::Delivery;
+pub(crate) use delivery::Order;
+pub(crate) use dice::{Dice, mix};
+pub(crate) use hooks::Hooks;
+pub use machine::Subject;
+pub(crate) use machine::{Machine, Made, Mark, OpRef, Sealed, StateRef, ValueRef};
+pub use model::{FiniteOps, Model, OpId, Refused, ReplicaId};
+pub(crate) use panics::{Panic, guarded};
+pub use replica::{Live, Replica};
+pub(crate) use seen::{Ancestry, Origin};
+pub use seen::{Seen, SeenOp, expect_value};
+pub(crate) use taste::Taste;
+pub(crate) use walk::Walk;
+
+/// Finds the item that prints as `text`, whatever the letter case and the marks between words.
+pub(crate) fn named<T: Copy + std::fmt::Display>(text: &str, kind: &str, all: &[T]) -> Result<T, String> {
+    let letters = |name: &str| name.replace(['-', '_', ' '], "").to_lowercase();
+    let found = all.iter().find(|item| letters(&item.to_string()) == letters(text));
+    found.copied().ok_or_else(|| {
+        let names: Vec<String> = all.iter().map(T::to_string).collect();
+        format!("there is no {kind} named {text:?}; use one of {}", names.join(", "))
+    })
+}

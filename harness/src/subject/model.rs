@@ -1,0 +1,162 @@
+//! A CRDT written as values.
+
+use std::fmt::{self, Debug, Display};
+use std::hash::Hash;
+
+use super::hooks::note_default;
+use super::{Choices, Delivery, Seen};
+
+/// A replica's number: 0, 1, 2, shown as r0, r1, r2.
+pub type ReplicaId = u32;
+
+/// The unique name of an op.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct OpId {
+    /// The replica that made the op.
+    pub replica: ReplicaId,
+    /// Counts that replica's ops, from 1.
+    pub seq: u32,
+}
+
+/// Prints as `r0.1`, because ids fill the states and ops that counterexamples show.
+impl Debug for OpId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "r{}.{}", self.replica, self.seq)
+    }
+}
+
+/// Why an op cannot be applied in this state. On a network, a refused op waits and is offered again.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refused(String);
+
+impl Refused {
+    /// A refusal whose reason appears in counterexamples.
+    pub fn new(reason: impl Display) -> Self {
+        Self(reason.to_string())
+    }
+}
+
+impl Display for Refused {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Refused {}
+
+/// A CRDT written as values, as papers write them. It gets every law, and proofs.
+///
+/// Every method must answer the same when it is asked the same.
+#[allow(unused_variables)]
+pub trait Model: Sync {
+    /// All that one replica keeps.
+    type State: Clone + PartialEq + Debug;
+    /// What one replica sends to the others.
+    type Op: Clone + Debug;
+    /// What a user of the CRDT reads.
+    type Value: PartialEq + Debug;
+
+    /// The state in which every replica starts.
+    fn initial(&self) -> Self::State;
+
+    /// Makes one op at a replica in `state`. `None`: these choices make no op.
+    fn prepare(&self, state: &Self::State, id: OpId, choices: &mut Choices) -> Option<Self::Op>;
+
+    /// The paper's s·p. A refused op leaves the state as it was.
+    fn apply(&self, state: &mut Self::State, op: &Self::Op) -> Result<(), Refused>;
+
+    /// What a replica in `state` reads.
+    fn value(&self, state: &Self::State) -> Self::Value;
+
+    /// Ops that undo `op`, which was made in `before`; the replica is now in `state`.
+    /// Their ids count up from `id`. `None`: this op has no undo.
+    fn undo(&self, state: &Self::State, id: OpId, op: &Self::Op, before: &Self::State) -> Option<Vec<Self::Op>> {
+        note_default::<Self>();
+        None
+    }
+
+    /// Whether two states are logically one: the paper's equality of abstract states.
+    fn same(&self, a: &Self::State, b: &Self::State) -> bool {
+        a == b
+    }
+
+    /// What must be true of every state that a replica reaches.
+    fn invariant(&self, state: &Self::State) -> Result<(), String> {
+        note_default::<Self>();
+        Ok(())
+    }
+
+    /// What the CRDT asks of its network.
+    fn delivery(&self) -> Delivery {
+        Delivery::CAUSAL
+    }
+
+    /// Judges the `value` that a replica reads once it has applied the ops in `seen`.
+    /// Where just one value is right, end with [`expect_value`](crate::expect_value).
+    fn specification(&self, seen: &Seen<'_, Self::Op, Self::Value>, value: &Self::Value) -> Result<(), String> {
+        note_default::<Self>();
+        Ok(())
+    }
+
+    /// Saves `state` and loads it again. `None` for the initial state: the CRDT cannot be saved.
+    fn reload(&self, state: &Self::State) -> Option<Self::State> {
+        None
+    }
+
+    /// Merges `other` into `state`. `None` for two initial states: the CRDT has no merge.
+    fn merge(&self, state: &Self::State, other: &Self::State) -> Option<Self::State> {
+        None
+    }
+}
+
+/// A [`Model`] with the paper's finite set P of ops, and a hashable abstract state.
+pub trait FiniteOps: Model {
+    /// An abstract state: equal exactly where two states are logically one.
+    type Key: Eq + Hash;
+
+    /// Every primitive op.
+    fn operations(&self) -> Vec<Self::Op>;
+
+    /// The abstract state of `state`.
+    fn key(&self, state: &Self::State) -> Self::Key;
+}
+
+impl<M: Model + ?Sized> Model for &M {
+    type State = M::State;
+    type Op = M::Op;
+    type Value = M::Value;
+
+    fn initial(&self) -> M::State {
+        M::initial(self)
+    }
+    fn prepare(&self, state: &M::State, id: OpId, choices: &mut Choices) -> Option<M::Op> {
+        M::prepare(self, state, id, choices)
+    }
+    fn apply(&self, state: &mut M::State, op: &M::Op) -> Result<(), Refused> {
+        M::apply(self, state, op)
+    }
+    fn value(&self, state: &M::State) -> M::Value {
+        M::value(self, state)
+    }
+    fn undo(&self, state: &M::State, id: OpId, op: &M::Op, before: &M::State) -> Option<Vec<M::Op>> {
+        M::undo(self, state, id, op, before)
+    }
+    fn same(&self, a: &M::State, b: &M::State) -> bool {
+        M::same(self, a, b)
+    }
+    fn invariant(&self, state: &M::State) -> Result<(), String> {
+        M::invariant(self, state)
+    }
+    fn delivery(&self) -> Delivery {
+        M::delivery(self)
+    }
+    fn specification(&self, seen: &Seen<'_, M::Op, M::Value>, value: &M::Value) -> Result<(), String> {
+        M::specification(self, seen, value)
+    }
+    fn reload(&self, state: &M::State) -> Option<M::State> {
+        M::reload(self, state)
+    }
+    fn merge(&self, state: &M::State, other: &M::State) -> Option<M::State> {
+        M::merge(self, state, other)
+    }
+}

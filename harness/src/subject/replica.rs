@@ -1,0 +1,100 @@
+//! A CRDT as libraries write them.
+
+use std::fmt::{self, Debug};
+
+use super::hooks::note_default;
+use super::{Choices, Delivery, Refused, ReplicaId, Seen};
+
+/// A CRDT that owns its id, edits in place, and need not be `Clone`, `Eq` or `Send`.
+///
+/// Its states are rebuilt by replay and compared by value. Hand it to a check inside [`Live`].
+#[allow(unused_variables)]
+pub trait Replica {
+    /// What one replica sends to the others. Let it print as what the user did.
+    type Op: Clone + Debug;
+    /// What a user of the CRDT reads.
+    type Value: PartialEq + Debug;
+
+    /// Edits this replica and returns the op to send. `None`: no edit was made.
+    fn edit(&mut self, choices: &mut Choices) -> Option<Self::Op>;
+
+    /// Applies another replica's op. A refused op leaves the replica as it was.
+    fn apply(&mut self, op: &Self::Op) -> Result<(), Refused>;
+
+    /// What this replica reads.
+    fn value(&self) -> Self::Value;
+
+    /// Several ops in one call: a code path of its own in most libraries.
+    /// After a refused batch the replica is rebuilt, and offered the ops one by one.
+    fn apply_batch(&mut self, ops: &[Self::Op]) -> Result<(), Refused> {
+        note_default::<Self>();
+        ops.iter().try_for_each(|op| self.apply(op))
+    }
+
+    /// Undoes `op`, this replica's latest edit not yet undone, and returns the ops to send.
+    /// `None`: it has no undo, and the replica is unchanged.
+    fn undo(&mut self, op: &Self::Op) -> Option<Vec<Self::Op>> {
+        note_default::<Self>();
+        None
+    }
+
+    /// What must be true of this replica at every moment.
+    fn invariant(&self) -> Result<(), String> {
+        note_default::<Self>();
+        Ok(())
+    }
+
+    /// What the CRDT asks of its network.
+    fn delivery() -> Delivery {
+        Delivery::CAUSAL
+    }
+
+    /// Judges the `value` that a replica reads once it has applied the ops in `seen`.
+    /// Where just one value is right, end with [`expect_value`](crate::expect_value).
+    fn specification(seen: &Seen<'_, Self::Op, Self::Value>, value: &Self::Value) -> Result<(), String> {
+        note_default::<Self>();
+        Ok(())
+    }
+
+    /// Saves this replica and loads it again. `None` from a new replica: it cannot be saved.
+    fn reload(&self) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
+    /// Merges the whole state of `other` into this replica, and returns `true`.
+    /// `false` from two new replicas: the CRDT has no merge.
+    fn merge(&mut self, other: &Self) -> bool {
+        false
+    }
+}
+
+/// Makes a [`Replica`] a subject: it goes wherever a [`Model`](crate::Model) goes.
+#[derive(Clone)]
+pub struct Live<F> {
+    pub(super) make: F,
+    pub(super) slowness: u32,
+}
+
+impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
+    /// `make` builds an empty replica with the given id, anew for each history.
+    pub fn new(make: F) -> Self {
+        Self { make, slowness: 1 }
+    }
+
+    /// Divides the default budgets by `factor`. They suit ops of up to 100 µs, so pass 10 for ops
+    /// of a millisecond. Budgets that you set yourself stay as they are.
+    #[must_use]
+    pub fn slow(mut self, factor: u32) -> Self {
+        self.slowness = factor.max(1);
+        self
+    }
+}
+
+impl<F> Debug for Live<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Live").field("slowness", &self.slowness).finish_non_exhaustive()
+    }
+}
