@@ -1,1 +1,14 @@
-//! x
+//! CRDTs from papers and libraries, described for crdtcheck. Each is an example to copy.
+
+mod catalog;
+pub mod designs;
+mod element;
+mod finite;
+#[cfg(any(feature = "crdts", feature = "yrs", feature = "loro", feature = "automerge", feature = "past-releases"))]
+pub mod libraries;
+pub mod paper;
+pub mod specifications;
+
+pub use catalog::{Bundled, catalog};
+pub use element::Element;
+pub use finite::AnyFinite;

@@ -130,6 +130,11 @@ impl Report {
         evidence.complete.filter(|&ops| ops > 0 && !evidence.sampled && self.is_deterministic())
     }
 
+    /// The network on which the histories were played.
+    pub fn delivery(&self) -> Delivery {
+        self.context.delivery
+    }
+
     /// The seed that gives this report again. `None` for a scenario or a saved history.
     pub fn seed(&self) -> Option<u64> {
         self.context.seed

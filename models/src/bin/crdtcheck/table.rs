@@ -1,0 +1,59 @@
+//! Every model against every law, in 100 columns.
+
+use crdtcheck::{Law, Verdict, classify};
+use crdtcheck_models::{Bundled, catalog};
+
+use crate::Misuse;
+
+const NAME: usize = 26;
+
+fn mark(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Holds => "\x1b[32m✓\x1b[0m",
+        Verdict::Fails => "\x1b[31m✗\x1b[0m",
+        Verdict::Undecided => "\x1b[33m?\x1b[0m",
+        Verdict::NotApplicable => "\x1b[2m·\x1b[0m",
+    }
+}
+
+fn group(model: &Bundled) -> String {
+    match model.finite().map(classify) {
+        None => mark(Verdict::NotApplicable).to_owned(),
+        Some(Ok(group)) => group.name(),
+        Some(Err(error)) if error.failed_axiom().is_some() => "none".to_owned(),
+        Some(Err(_)) => mark(Verdict::Undecided).to_owned(),
+    }
+}
+
+fn row(model: Bundled) -> Result<String, Misuse> {
+    let (name, group, checker) = (model.name, group(&model), model.checker().progress(true));
+    checker.validate()?;
+    let report = checker.run();
+    let marks: String = Law::ALL.iter().map(|&law| format!("  {}", mark(report.verdict(law)))).collect();
+    Ok(format!("  {name:<0$}{marks}  {group}\n", NAME - 2))
+}
+
+fn legend() -> String {
+    let rows = Law::ALL.len().div_ceil(3);
+    let cell = |index: usize| Law::ALL.get(index).map_or(String::new(), |law| format!("{:>4} {law:<26}", index + 1));
+    let laws: String = (0..rows)
+        .map(|row| (row..).step_by(rows).take(3).map(cell).collect::<String>().trim_end().to_owned() + "\n")
+        .collect();
+    let verdicts = [Verdict::Holds, Verdict::Fails, Verdict::Undecided, Verdict::NotApplicable];
+    let verdicts: String = verdicts.iter().map(|&verdict| format!("   {} {verdict}", mark(verdict))).collect();
+    format!("{laws}\n{verdicts}\n   A right CRDT may fail 5, and 9 to 18: only counters pass them all.\n")
+}
+
+/// Gives `print` each line as soon as it is known.
+pub fn table(print: &mut dyn FnMut(&str)) -> Result<(), Misuse> {
+    let numbers: String = (1..=Law::ALL.len()).map(|number| format!("{number:>3}")).collect();
+    for (heading, models) in catalog() {
+        let mut pending = format!("\x1b[1m{heading:<NAME$}{numbers}  group\x1b[0m\n");
+        for model in models {
+            print(&(std::mem::take(&mut pending) + &row(model)?));
+        }
+        print("\n");
+    }
+    print(&legend());
+    Ok(())
+}

@@ -1,0 +1,193 @@
+//! A loro document with its undo manager.
+
+use crdtcheck::{Choices, Delivery, Refused, Replica, ReplicaId, Seen};
+use loro::{Container, ExportMode, LoroCounter, LoroDoc, LoroList, LoroMap, LoroResult, LoroText, LoroTree};
+use loro::{LoroValue, TreeParentId, UndoManager, ValueOrContainer};
+
+use super::Sent;
+use super::document::{self, Action, Change, Edit, Kind, Menu, Node, Slot};
+
+type Op = Sent<Edit, Vec<u8>>;
+
+/// One replica of a loro document.
+pub struct Loro {
+    manager: UndoManager,
+    root: Container,
+    doc: LoroDoc,
+    id: ReplicaId,
+    menu: Menu,
+}
+
+impl Loro {
+    /// An empty document of the kind that `menu` says.
+    pub fn new(id: ReplicaId, menu: Menu) -> Self {
+        let doc = LoroDoc::new();
+        doc.set_peer_id(u64::from(id) + 1).expect("the id is not reserved");
+        let root = match menu.root {
+            Kind::Map => Container::Map(doc.get_map("root")),
+            Kind::List => Container::List(doc.get_list("root")),
+            Kind::Text => Container::Text(doc.get_text("root")),
+            Kind::Counter => Container::Counter(doc.get_counter("root")),
+            Kind::Tree => Container::Tree(doc.get_tree("root")),
+        };
+        let mut manager = UndoManager::new(&doc);
+        manager.set_merge_interval(0);
+        manager.set_max_undo_steps(usize::MAX);
+        Self { manager, root, doc, id, menu: menu.of(id) }
+    }
+
+    fn perform(&mut self, deed: Edit) -> Option<Op> {
+        let before = self.doc.oplog_vv();
+        let outcome = match &deed {
+            Edit::Changes(changes, _) => changes.iter().try_for_each(|change| change_in(&self.root, change)),
+            Edit::Undo => self.manager.undo().map(drop),
+            Edit::Redo => self.manager.redo().map(drop),
+        };
+        outcome.expect("loro refuses an edit that fits its document");
+        self.doc.commit();
+        let wire = (self.doc.oplog_vv() != before).then(|| self.export(ExportMode::updates(&before)))?;
+        Some(Sent { deed, wire })
+    }
+
+    fn export(&self, mode: ExportMode<'_>) -> Vec<u8> {
+        self.doc.export(mode).expect("loro cannot export its document")
+    }
+
+    fn import_saved(&self, bytes: &[u8]) {
+        self.doc.import(bytes).expect("loro refuses a state that it saved");
+    }
+}
+
+fn change_in(root: &Container, Change { path, action }: &Change) -> LoroResult<()> {
+    if let Container::Tree(tree) = root {
+        return change_tree(tree, path, action);
+    }
+    let target = path.iter().try_fold(root.clone(), |parent, slot| match (parent, slot) {
+        (Container::Map(map), Slot::Key(key)) => map.get(key)?.into_container().ok(),
+        (Container::List(list), Slot::Index(index)) => list.get(*index)?.into_container().ok(),
+        _ => None,
+    });
+    match (target.expect("the path was read from the document"), action) {
+        (Container::Map(map), Action::Set(Slot::Key(key), Node::Number(number))) => map.insert(key, *number),
+        (Container::Map(map), Action::Set(Slot::Key(key), empty)) => {
+            map.insert_container(key, container(empty)).map(drop)
+        }
+        (Container::Map(map), Action::Unset(key)) => map.delete(key),
+        (Container::List(list), Action::Insert(index, Node::Number(number))) => list.insert(*index, *number),
+        (Container::List(list), Action::Insert(index, empty)) => {
+            list.insert_container(*index, container(empty)).map(drop)
+        }
+        (Container::List(list), &Action::Remove(index, count)) => list.delete(index, count),
+        (Container::Text(text), Action::Insert(index, Node::Text(new))) => text.insert(*index, new),
+        (Container::Text(text), &Action::Remove(index, count)) => text.delete(index, count),
+        (Container::Counter(counter), Action::Add(amount)) => counter.increment(*amount),
+        _ => panic!("the menu offers a change that loro does not have"),
+    }
+}
+
+fn container(empty: &Node) -> Container {
+    match empty {
+        Node::List(_) => Container::List(LoroList::new()),
+        Node::Text(_) => Container::Text(LoroText::new()),
+        Node::Counter(_) => Container::Counter(LoroCounter::new()),
+        _ => Container::Map(LoroMap::new()),
+    }
+}
+
+fn change_tree(tree: &LoroTree, path: &[Slot], action: &Action) -> LoroResult<()> {
+    let child = |parent: TreeParentId, index: usize| tree.children(parent).expect("the parent was read")[index];
+    let parent = path.iter().fold(TreeParentId::Root, |parent, slot| match slot {
+        Slot::Index(index) => child(parent, *index).into(),
+        Slot::Key(_) => panic!("a tree has no keys"),
+    });
+    match *action {
+        Action::Insert(index, Node::Branch(label, _)) => {
+            tree.get_meta(tree.create_at(parent, index)?)?.insert("label", label)
+        }
+        Action::Remove(index, _) => tree.delete(child(parent, index)),
+        Action::Move(index, to, place) => {
+            let new_parent =
+                tree.get_nodes(false).into_iter().map(|node| node.id).find(|&id| label(tree, id.into()) == to);
+            tree.mov_to(child(parent, index), new_parent.filter(|_| to != 0), place)
+        }
+        _ => panic!("the menu offers a change that a tree does not have"),
+    }
+}
+
+/// 0 for the root, and −1 for a node that has lost its label.
+fn label(tree: &LoroTree, node: TreeParentId) -> i64 {
+    let TreeParentId::Node(id) = node else { return 0 };
+    let value = tree.get_meta(id).ok().and_then(|meta| meta.get("label")?.into_value().ok());
+    value.and_then(|value| value.into_i64().ok()).unwrap_or(-1)
+}
+
+fn read_branch(tree: &LoroTree, node: TreeParentId) -> Node {
+    let children = tree.children(node).unwrap_or_default();
+    Node::Branch(label(tree, node), children.into_iter().map(|child| read_branch(tree, child.into())).collect())
+}
+
+fn read(value: ValueOrContainer) -> Node {
+    match value {
+        ValueOrContainer::Value(LoroValue::I64(number)) => Node::Number(number),
+        ValueOrContainer::Container(Container::Map(map)) => {
+            Node::Map(map.keys().filter_map(|key| Some((key.to_string(), read(map.get(&key)?)))).collect())
+        }
+        ValueOrContainer::Container(Container::List(list)) => {
+            Node::List((0..list.len()).filter_map(|index| list.get(index)).map(read).collect())
+        }
+        ValueOrContainer::Container(Container::Text(text)) => Node::Text(text.to_string()),
+        ValueOrContainer::Container(Container::Counter(counter)) => Node::Counter(counter.get()),
+        ValueOrContainer::Container(Container::Tree(tree)) => read_branch(&tree, TreeParentId::Root),
+        other => panic!("loro holds {other:?}, which nobody wrote"),
+    }
+}
+
+impl Replica for Loro {
+    type Op = Op;
+    type Value = Node;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
+        let deed = self.menu.edit(&self.value(), choices)?;
+        self.perform(deed)
+    }
+
+    fn apply(&mut self, op: &Op) -> Result<(), Refused> {
+        self.doc.import(&op.wire).map(drop).map_err(Refused::new)
+    }
+
+    fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
+        let updates: Vec<Vec<u8>> = ops.iter().map(|op| op.wire.clone()).collect();
+        self.doc.import_batch(&updates).map(drop).map_err(Refused::new)
+    }
+
+    fn value(&self) -> Node {
+        read(ValueOrContainer::Container(self.root.clone()))
+    }
+
+    fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
+        op.deed.is_undoable().then(|| self.perform(Edit::Undo).into_iter().collect())
+    }
+
+    fn delivery() -> Delivery {
+        Delivery::UNORDERED.at_least_once()
+    }
+
+    fn specification(seen: &Seen<'_, Op, Node>, value: &Node) -> Result<(), String> {
+        document::specification(seen, value)
+    }
+
+    /// An undo manager is not saved, so this is only for a menu without undo.
+    fn reload(&self) -> Option<Self> {
+        let loaded = (!self.menu.undoes).then(|| Self::new(self.id, self.menu))?;
+        loaded.import_saved(&self.export(ExportMode::Snapshot));
+        // A snapshot leaves out the updates that still wait for others.
+        let waiting = self.doc.export_pending_updates().expect("loro cannot export its pending updates");
+        waiting.inspect(|waiting| loaded.import_saved(waiting));
+        Some(loaded)
+    }
+
+    fn merge(&mut self, other: &Self) -> bool {
+        self.import_saved(&other.export(ExportMode::Snapshot));
+        true
+    }
+}
