@@ -7,6 +7,7 @@ mod finite;
 #[cfg(any(feature = "crdts", feature = "yrs", feature = "loro", feature = "automerge", feature = "past-releases"))]
 pub mod libraries;
 pub mod paper;
+pub mod planted;
 pub mod specifications;
 
 pub use catalog::{Bundled, catalog};

@@ -69,6 +69,8 @@ pub(crate) struct Event {
     pub value: Option<ValueRef>,
     /// The first event after which a replica had applied the same set of ops.
     pub met: Option<usize>,
+    /// `false` while the replica keeps an op that came too early.
+    pub settled: bool,
 }
 
 impl Event {

@@ -133,8 +133,7 @@ impl Run {
     pub fn merge(&mut self, machine: &mut dyn Machine, replica: ReplicaId, from: ReplicaId) {
         let theirs = self.lane(from).applied.clone();
         // A library may or may not pass on the ops that it only holds until a gap is filled.
-        let has_gaps = || theirs.iter().any(|op| !self.past(op).is_subset(&theirs));
-        if from == replica || (self.live && self.delivery.order != Order::Causal && has_gaps()) {
+        if from == replica || !self.is_settled(from) {
             return;
         }
         self.open(replica, Kind::Merge { from });

@@ -5,8 +5,8 @@
 use super::meetings::Meetings;
 use super::{Event, Kind, Op, OpSet};
 use crate::subject::{
-    Ancestry, Choices, Delivery, Machine, Made, OpId, OpRef, Order, Origin, Panic, Refused, ReplicaId, StateRef,
-    ValueRef, guarded, mix,
+    Ancestry, Choices, Delivery, Machine, Made, OpId, OpRef, Order, Origin, Panic, Refused, ReplicaId, Sealed,
+    StateRef, ValueRef, guarded, mix,
 };
 
 /// What a run records beyond its history. Each costs time, so laws ask for what they read.
@@ -67,6 +67,8 @@ pub(crate) struct Lane {
 pub(crate) struct Run {
     pub delivery: Delivery,
     pub live: bool,
+    /// The subject keeps an op that comes too early, rather than refusing it.
+    buffers: bool,
     pub(super) keep: Keep,
     pub choices: Choices,
     pub lanes: Vec<Lane>,
@@ -91,10 +93,11 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    pub fn new(delivery: Delivery, live: bool) -> Self {
+    pub fn new(subject: &dyn Sealed, delivery: Delivery) -> Self {
         Self {
             delivery,
-            live,
+            live: subject.is_live(),
+            buffers: subject.buffers(),
             keep: Keep::default(),
             choices: Choices::new(),
             lanes: Vec::new(),
@@ -260,7 +263,7 @@ impl Run {
 
     #[inline]
     pub(super) fn open(&mut self, replica: ReplicaId, kind: Kind) -> usize {
-        self.events.push(Event { replica, kind, value: None, met: None });
+        self.events.push(Event { replica, kind, value: None, met: None, settled: true });
         self.events.len() - 1
     }
 
@@ -269,14 +272,16 @@ impl Run {
     pub(super) fn close(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
         let (event, lane) = (self.events.len() - 1, self.lane(replica));
         let (state, fingerprint) = (lane.state, lane.fingerprint);
+        let settled = self.is_settled(replica);
         let met = self.meetings.find(fingerprint);
-        let read = met.is_some() || self.keep.values || self.may_be_met(replica);
-        if read && met.is_none() {
+        let read = met.is_some() || self.keep.values || (settled && self.may_be_met(replica));
+        if read && settled && met.is_none() {
             self.meetings.insert(fingerprint, event);
         }
         let value = read.then(|| machine.read(state));
         self.lanes[replica as usize].value = value;
-        (self.events[event].value, self.events[event].met) = (value, met);
+        let record = &mut self.events[event];
+        (record.value, record.met, record.settled) = (value, met, settled);
         if self.keep.sets {
             self.sets.push(self.lane(replica).applied.clone());
         }
@@ -288,6 +293,12 @@ impl Run {
             let broken = outcome.map_or_else(|panic| Some(Broken::Panics(panic)), |said| said.err().map(Broken::Says));
             self.broken = broken.map(|broken| (event, broken));
         }
+    }
+
+    /// Whether the replica keeps no op that came too early.
+    #[inline]
+    pub(super) fn is_settled(&self, replica: ReplicaId) -> bool {
+        !self.buffers || self.lane(replica).past.is_subset(&self.lane(replica).applied)
     }
 
     /// Sets only grow, so a replica can come to this set only if it has nothing outside it.
@@ -336,5 +347,10 @@ impl Ancestry for Run {
 
     fn follows(&self, op: usize, earlier: usize) -> bool {
         self.past(op).contains(earlier)
+    }
+
+    fn has_gaps(&self, ops: &[usize]) -> bool {
+        let present: OpSet = ops.iter().copied().collect();
+        ops.iter().any(|&op| !self.ops[op].saw.is_subset(&present))
     }
 }

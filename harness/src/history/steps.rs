@@ -71,6 +71,8 @@ pub(crate) struct Rank {
     deliveries: usize,
     batches: usize,
     replicas: u32,
+    /// An undo draws nothing, and counts as a higher choice than any edit.
+    undos: usize,
     draws: Vec<usize>,
     authors: Vec<ReplicaId>,
     layout: Vec<(u8, ReplicaId, usize)>,
@@ -110,6 +112,7 @@ impl History {
             deliveries: acts().map(weight).sum(),
             batches: acts().filter(|act| weight(act) > 1).count(),
             replicas: self.replicas,
+            undos: acts().filter(|act| matches!(act, Act::Undo { .. })).count(),
             draws: acts().flat_map(Act::draws).map(|draw| draw.value).collect(),
             authors: self.steps.iter().filter(|step| step.act.makes_ops()).map(|step| step.replica).collect(),
             layout: self.steps.iter().map(place).collect(),

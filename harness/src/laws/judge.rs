@@ -74,7 +74,12 @@ pub(crate) struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(setup: &Setup<'a>) -> Self {
-        Self { setup: *setup, machine: setup.subject.machine(), run: Run::new(setup.delivery, setup.live), panic: None }
+        Self {
+            setup: *setup,
+            machine: setup.subject.machine(),
+            run: Run::new(setup.subject, setup.delivery),
+            panic: None,
+        }
     }
 
     /// Makes a new run with `script`, which must start it.

@@ -64,7 +64,7 @@ pub(super) fn specification(trial: &mut Trial<'_>) -> Checked {
     let run = trial.run;
     for (index, event) in run.events.iter().enumerate() {
         // The same ops and the same value have been judged already.
-        if event.met.is_some_and(|met| trial.read_alike(met, index)) {
+        if !event.settled || event.met.is_some_and(|met| trial.read_alike(met, index)) {
             continue;
         }
         let members: Vec<usize> = run.sets[index].iter().collect();

@@ -11,7 +11,7 @@ struct Twin {
 
 impl Twin {
     fn start(trial: &mut Trial<'_>) -> Self {
-        let mut run = Run::new(trial.run.delivery, trial.run.live);
+        let mut run = Run::new(trial.setup.subject, trial.run.delivery);
         let keep = Keep { values: true, befores: trial.setup.hooks.undo, ..Keep::default() };
         run.start(trial.machine, trial.run.lanes.len() as u32, keep);
         Self { run, player: Player::default() }
@@ -66,12 +66,14 @@ pub(super) fn undo_neutrality(trial: &mut Trial<'_>) -> Checked {
 
 fn without_pair(trial: &mut Trial<'_>, edit: usize, undo: usize, pair: &OpSet) -> Checked {
     let (run, mut twin) = (trial.run, Twin::start(trial));
+    // An undo that sends nothing has reached those who have all that its author had.
+    let undone = if run.applied_by(&run.events[undo]).is_empty() { &run.sets[undo] } else { pair };
     for (step, end) in run.history().steps.iter().zip(run.step_ends()) {
         // No op depends on the pair, so whatever a replica tried to make once it had any of it can go.
         if !(step.act.makes_ops() && pair.iter().any(|op| run.sets[end].contains(op))) {
             twin.step(trial, step);
         }
-        if end < undo || !pair.is_subset(&run.sets[end]) || !twin.has_ops_of(trial, end) {
+        if end < undo || !run.events[end].settled || !undone.is_subset(&run.sets[end]) || !twin.has_ops_of(trial, end) {
             continue;
         }
         if !twin.reads_like(trial, end) {
@@ -146,10 +148,11 @@ fn like_delivery(trial: &mut Trial<'_>, first_merge: usize) -> Checked {
             twin.step(trial, step);
         }
         // An edit may rightly depend on the order in which ops came. From there the runs are unrelated.
-        if !twin.made_alike(trial, step, ops_before) || !twin.has_ops_of(trial, end) {
+        let is_unsure = step.act.makes_ops() && !run.events[end].settled;
+        if is_unsure || !twin.made_alike(trial, step, ops_before) || !twin.has_ops_of(trial, end) {
             return Ok(());
         }
-        if end < first_merge {
+        if end < first_merge || !run.events[end].settled {
             continue;
         }
         let (values_agree, state) = (twin.reads_like(trial, end), twin.run.lane(step.replica).state);

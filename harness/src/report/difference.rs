@@ -9,10 +9,12 @@ fn shared(a: &str, b: &str) -> (usize, usize) {
     // A word that is itself long is cut where it differs.
     let whole = |length: usize, cut: usize| if length - cut < 24 { cut } else { length };
     let start: usize = a.chars().zip(b.chars()).take_while(same).map(|(letter, _)| letter.len_utf8()).sum();
-    let start = whole(start, a[..start].trim_end_matches(is_word).len());
+    let goes_on = [a, b].iter().any(|text| text[start..].starts_with(is_word));
+    let start = if goes_on { whole(start, a[..start].trim_end_matches(is_word).len()) } else { start };
     let ends = a[start..].chars().rev().zip(b[start..].chars().rev());
     let end: usize = ends.take_while(same).map(|(letter, _)| letter.len_utf8()).sum();
-    (start, whole(end, a[a.len() - end..].trim_start_matches(is_word).len()))
+    let began = [a, b].iter().any(|text| text[start..text.len() - end].ends_with(is_word));
+    (start, if began { whole(end, a[a.len() - end..].trim_start_matches(is_word).len()) } else { end })
 }
 
 /// The start that `text` shares with `other`, what it has of its own, and the end that it shares.
@@ -46,6 +48,8 @@ mod tests {
     fn names_whole_words() {
         assert_eq!(differing("{k: [1, 3]}", "{k: [3]}"), "1");
         assert_eq!(differing("{k: [3]}", "{k: [1, 3]}"), "");
+        assert_eq!(differing("{a: 2, b: 1}", "{b: 1}"), "a: 2");
+        assert_eq!(differing("[1, 2]", "[1]"), "2");
         assert_eq!(differing("x: 0.61", "x: 0.62"), "0.61");
     }
 

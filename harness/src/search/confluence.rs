@@ -175,6 +175,7 @@ impl Lattice<'_> {
             match self.machine.prepare_undo(state, id, handle, self.state(saw)).as_deref() {
                 None => {}
                 Some(&[handle]) => self.place(Placed { handle, ..place }, seen, undoable ^ 1 << edit)?,
+                Some(ops) if self.ops.len() + ops.len() > self.job.size => {}
                 Some(_) => return Err(GiveUp),
             }
             self.machine.release(mark);

@@ -16,7 +16,7 @@ pub(crate) fn steadiness(setup: &Setup<'_>, seed: u64, max_ops: usize, replayed:
         // A panic is for the laws to report.
         judge.panic.is_none().then_some(())?;
         let replay = guarded(|| {
-            let mut again = Run::new(setup.delivery, setup.live);
+            let mut again = Run::new(setup.subject, setup.delivery);
             again.play(&mut *judge.machine, &judge.run.history(), keep);
             difference(&judge.run, &again, &*judge.machine)
         });

@@ -86,7 +86,7 @@ impl Weather {
         let burst =
             if family == Family::Undoing { dice.pick(&[70, 90, 100]) } else { dice.pick(&[0, 0, 0, 40, 70, 90]) };
         let (strength, echo) =
-            dice.pick(&[(0, 0), (0, 0), (0, 50), (60, 0), (85, 0), (85, 0), (100, 0), (100, 0), (0, 85)]);
+            dice.pick(&[(0, 0), (0, 0), (0, 50), (60, 0), (85, 0), (85, 0), (100, 0), (100, 0), (0, 85), (0, 97)]);
         Self {
             burst,
             trickle,
@@ -94,7 +94,7 @@ impl Weather {
             flush,
             sync,
             side: if dice.percent(15) { dice.word() } else { 0 },
-            taste: Taste { salt: dice.word(), strength, echo },
+            taste: Taste { salt: dice.word(), strength, echo, gap: dice.pick(&[0, 0, 1, 1, 2]) },
             personal: dice.percent(25),
         }
     }

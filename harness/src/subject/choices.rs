@@ -35,7 +35,8 @@ pub struct Choices {
     /// Every draw since the last `clear`; those of the current edit begin at `start`.
     log: Vec<Draw>,
     start: usize,
-    previous_start: usize,
+    /// Where the few edits before it begin, the latest first.
+    earlier_starts: [usize; 3],
     /// Whether the current edit drew from a generator that no search can walk.
     pub(crate) sampled: bool,
 }
@@ -62,7 +63,7 @@ impl Choices {
             },
             Source::Bytes { bytes, used } => from_bytes(bytes, used, n, &mut self.dice),
             Source::Random(taste) => {
-                taste.draw(&mut self.dice, position, n, &self.log[..self.start], self.previous_start)
+                taste.draw(&mut self.dice, position, n, &self.log[..self.start], &self.earlier_starts)
             }
         };
         self.log.push(Draw { value, bound: n });
@@ -86,18 +87,19 @@ impl Choices {
             dice: Dice::new(0),
             log: Vec::new(),
             start: 0,
-            previous_start: 0,
+            earlier_starts: [0; 3],
             sampled: false,
         }
     }
 
     pub(crate) fn clear(&mut self) {
         self.log.clear();
-        (self.start, self.previous_start) = (0, 0);
+        (self.start, self.earlier_starts) = (0, [0; 3]);
     }
 
     fn begin(&mut self, source: Source) {
-        (self.previous_start, self.start) = (self.start, self.log.len());
+        let [latest, next, _] = self.earlier_starts;
+        (self.earlier_starts, self.start) = ([self.start, latest, next], self.log.len());
         (self.source, self.sampled) = (source, false);
     }
 

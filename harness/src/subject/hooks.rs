@@ -96,4 +96,7 @@ impl Ancestry for NothingSeen {
     fn follows(&self, _: usize, _: usize) -> bool {
         false
     }
+    fn has_gaps(&self, _: &[usize]) -> bool {
+        false
+    }
 }

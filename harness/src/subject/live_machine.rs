@@ -24,6 +24,9 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
     fn slowness(&self) -> u32 {
         self.slowness
     }
+    fn buffers(&self) -> bool {
+        R::buffers_early_ops()
+    }
 }
 
 /// Names the replica as a projection of `F`, which lets the compiler see that it outlives `'a`.

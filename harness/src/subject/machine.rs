@@ -22,6 +22,7 @@ pub trait Sealed: Sync {
     fn declared_delivery(&self) -> Delivery;
     fn type_name(&self) -> &'static str;
     fn slowness(&self) -> u32;
+    fn buffers(&self) -> bool;
 }
 
 impl Subject for Box<dyn Subject + '_> {}
@@ -41,6 +42,9 @@ impl Sealed for Box<dyn Subject + '_> {
     }
     fn slowness(&self) -> u32 {
         (**self).slowness()
+    }
+    fn buffers(&self) -> bool {
+        (**self).buffers()
     }
 }
 

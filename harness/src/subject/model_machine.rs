@@ -25,6 +25,9 @@ impl<M: Model> Sealed for M {
     fn slowness(&self) -> u32 {
         1
     }
+    fn buffers(&self) -> bool {
+        false
+    }
 }
 
 struct ModelRef<'a, M>(&'a M);

@@ -49,6 +49,12 @@ pub trait Replica {
         Delivery::CAUSAL
     }
 
+    /// Whether `apply` accepts an op that comes too early, and keeps it until the ops that it saw
+    /// have come. What a replica reads in the meantime is then not judged, except across a reload.
+    fn buffers_early_ops() -> bool {
+        false
+    }
+
     /// Judges the `value` that a replica reads once it has applied the ops in `seen`.
     /// Where just one value is right, end with [`expect_value`](crate::expect_value).
     fn specification(seen: &Seen<'_, Self::Op, Self::Value>, value: &Self::Value) -> Result<(), String> {

@@ -15,6 +15,7 @@ pub trait Ancestry {
     fn origin(&self, op: usize) -> Origin;
     fn saw(&self, op: usize, earlier: usize) -> bool;
     fn follows(&self, op: usize, earlier: usize) -> bool;
+    fn has_gaps(&self, ops: &[usize]) -> bool;
 }
 
 /// The ops that one replica has applied, and which of them saw which.
@@ -34,6 +35,11 @@ impl<Op, Value> Seen<'_, Op, Value> {
     /// The ops alone, in the same order.
     pub fn ops(&self) -> impl DoubleEndedIterator<Item = &Op> + Clone {
         self.iter().map(SeenOp::op)
+    }
+
+    /// Whether some op here saw one that is not here. Never under causal delivery.
+    pub fn has_gaps(&self) -> bool {
+        self.ancestry.has_gaps(self.members)
     }
 }
 

@@ -9,14 +9,16 @@ pub(crate) struct Taste {
     pub salt: u64,
     /// How often, in percent, a draw follows its leaning.
     pub strength: usize,
-    /// How often, in percent, a draw repeats the one at its position in the edit before.
+    /// How often, in percent, a draw repeats the one at its position in an earlier edit.
     pub echo: usize,
+    /// How many edits lie between a draw and its echo, so that patterns such as add, remove, add go on.
+    pub gap: usize,
 }
 
 impl Taste {
-    pub const UNIFORM: Self = Self { salt: 0, strength: 0, echo: 0 };
+    pub const UNIFORM: Self = Self { salt: 0, strength: 0, echo: 0, gap: 0 };
 
-    /// `earlier` holds the draws of earlier edits; those of the last one begin at `previous`.
+    /// `earlier` holds the draws of earlier edits; those of the last few begin at `starts`.
     #[inline]
     pub(super) fn draw(
         self,
@@ -24,10 +26,11 @@ impl Taste {
         position: usize,
         bound: usize,
         earlier: &[Draw],
-        previous: usize,
+        starts: &[usize; 3],
     ) -> usize {
         if dice.percent(self.echo)
-            && let Some(draw) = earlier.get(previous + position)
+            && (self.gap == 0 || starts[self.gap] < starts[self.gap - 1])
+            && let Some(draw) = earlier.get(starts[self.gap] + position)
         {
             return draw.value.min(bound - 1);
         }

@@ -93,7 +93,10 @@ mod documents {
                 without_undo(Menu::new(Map, &[Map, List, Text, Counter])),
             ),
         ];
-        shelf(libraries::loro::Loro::new, 8, &menus)
+        let mut models = shelf(libraries::loro::Loro::new, 8, &menus);
+        let one_manager = ("loro-text-one-manager", "a text that keeps its undo manager after a batch", menus[0].2);
+        models.extend(shelf(libraries::loro::Loro::with_one_manager, 8, &[one_manager]));
+        models
     }
 
     #[cfg(feature = "automerge")]

@@ -16,6 +16,7 @@ pub struct Loro {
     doc: LoroDoc,
     id: ReplicaId,
     menu: Menu,
+    renews_manager: bool,
 }
 
 impl Loro {
@@ -30,10 +31,13 @@ impl Loro {
             Kind::Counter => Container::Counter(doc.get_counter("root")),
             Kind::Tree => Container::Tree(doc.get_tree("root")),
         };
-        let mut manager = UndoManager::new(&doc);
-        manager.set_merge_interval(0);
-        manager.set_max_undo_steps(usize::MAX);
-        Self { manager, root, doc, id, menu: menu.of(id) }
+        Self { manager: undo_manager(&doc), root, doc, id, menu: menu.of(id), renews_manager: true }
+    }
+
+    /// After `import_batch` loro's undo manager misses the next edit, which would hide every other
+    /// result about undo. So [`new`](Self::new) takes a new manager then, and this one does not.
+    pub fn with_one_manager(id: ReplicaId, menu: Menu) -> Self {
+        Self { renews_manager: false, ..Self::new(id, menu) }
     }
 
     fn perform(&mut self, deed: Edit) -> Option<Op> {
@@ -56,6 +60,13 @@ impl Loro {
     fn import_saved(&self, bytes: &[u8]) {
         self.doc.import(bytes).expect("loro refuses a state that it saved");
     }
+}
+
+fn undo_manager(doc: &LoroDoc) -> UndoManager {
+    let mut manager = UndoManager::new(doc);
+    manager.set_merge_interval(0);
+    manager.set_max_undo_steps(usize::MAX);
+    manager
 }
 
 fn change_in(root: &Container, Change { path, action }: &Change) -> LoroResult<()> {
@@ -157,7 +168,11 @@ impl Replica for Loro {
 
     fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
         let updates: Vec<Vec<u8>> = ops.iter().map(|op| op.wire.clone()).collect();
-        self.doc.import_batch(&updates).map(drop).map_err(Refused::new)
+        self.doc.import_batch(&updates).map_err(Refused::new)?;
+        if self.renews_manager {
+            self.manager = undo_manager(&self.doc);
+        }
+        Ok(())
     }
 
     fn value(&self) -> Node {
@@ -165,11 +180,17 @@ impl Replica for Loro {
     }
 
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        op.deed.is_undoable().then(|| self.perform(Edit::Undo).into_iter().collect())
+        // A batch empties the undo stack.
+        let is_forgotten = self.renews_manager && !self.manager.can_undo();
+        (op.deed.is_undoable() && !is_forgotten).then(|| self.perform(Edit::Undo).into_iter().collect())
     }
 
     fn delivery() -> Delivery {
         Delivery::UNORDERED.at_least_once()
+    }
+
+    fn buffers_early_ops() -> bool {
+        true
     }
 
     fn specification(seen: &Seen<'_, Op, Node>, value: &Node) -> Result<(), String> {

@@ -60,12 +60,11 @@ impl Trial<'_> {
     }
 
     pub(super) fn search(&mut self, from: StateRef, goal: Goal<'_>, effort: Effort) -> Search {
-        match self.breadth_first(from, goal, effort as u64, &[], &[0]) {
-            // Before it counts as a proof, try the history's own ops too, and ids further on.
-            Search::Closed(_) => {
-                let known: Vec<OpRef> = self.run.ops.iter().map(|op| op.handle).collect();
-                self.breadth_first(from, goal, 8 * effort as u64, &known, &[0, 1, 1000])
-            }
+        // `prepare` made the history's own ops too, though it may not make them in these states.
+        let known: Vec<OpRef> = self.run.ops.iter().map(|op| op.handle).collect();
+        match self.breadth_first(from, goal, effort as u64, &known, &[0]) {
+            // Before it counts as a proof, try ids further on.
+            Search::Closed(_) => self.breadth_first(from, goal, 8 * effort as u64, &known, &[0, 1, 1000]),
             other => other,
         }
     }

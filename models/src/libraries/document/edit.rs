@@ -109,7 +109,9 @@ pub fn specification<Wire>(seen: &Seen<'_, Sent<Edit, Wire>, Node>, value: &Node
             items.iter().filter(|item| matches!(item, Node::Number(_))).cloned().collect()
         };
         match (&asked, value) {
-            _ if seen.iter().all(|other| other.id() == op.id() || op.saw(other)) => expect_value(value, asked)?,
+            _ if seen.iter().all(|other| other.id() == op.id() || op.saw(other)) && !seen.has_gaps() => {
+                expect_value(value, asked)?
+            }
             _ if has_undo => {}
             (Node::List(asked), Node::List(value)) => same_order(&numbers(asked), value)?,
             (Node::Text(asked), Node::Text(value)) => {

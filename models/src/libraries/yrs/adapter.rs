@@ -147,6 +147,10 @@ impl Replica for Yrs {
         Delivery::UNORDERED.at_least_once()
     }
 
+    fn buffers_early_ops() -> bool {
+        true
+    }
+
     fn specification(seen: &Seen<'_, Op, Node>, value: &Node) -> Result<(), String> {
         document::specification(seen, value)
     }
