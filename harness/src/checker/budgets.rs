@@ -28,8 +28,10 @@ pub(super) fn steadiness_replays(setup: &Setup<'_>) -> u32 {
     scaled(setup, 48, 20).max(4) as u32
 }
 
-pub(super) fn exhaustive(setup: &Setup<'_>) -> Bound {
-    Bound { ops: DEEPEST, budget: Some(scaled(setup, 60_000, 5_000)) }
+pub(super) fn exhaustive(setup: &Setup<'_>, law: Law) -> Bound {
+    // These laws mostly share one search, so it may cost more.
+    let model = if law.needs(setup.live).follows_from_confluence { 160_000 } else { 60_000 };
+    Bound { ops: DEEPEST, budget: Some(scaled(setup, model, 5_000)) }
 }
 
 /// Once a failure of `ops` ops is known, it is worth more to learn whether it is the smallest.

@@ -58,6 +58,26 @@ impl OpSet {
         self.first_outside(other).is_none()
     }
 
+    /// Pushes the numbers below `end` that this set lacks, and that `among` has if it is given.
+    #[inline]
+    pub fn push_missing(&self, end: usize, among: Option<&Self>, missing: &mut Vec<usize>) {
+        for index in 0..end.div_ceil(64) {
+            let in_range = if end / 64 == index { (1 << (end % 64)) - 1 } else { u64::MAX };
+            let mut word = !self.word(index) & in_range & among.map_or(u64::MAX, |among| among.word(index));
+            while word != 0 {
+                missing.push(index * 64 + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+    }
+
+    /// The lowest number that it lacks.
+    #[inline]
+    pub fn first_missing(&self) -> usize {
+        let index = (0..=self.high.len()).find(|&index| self.word(index) != u64::MAX).unwrap_or(self.high.len() + 1);
+        index * 64 + self.word(index).trailing_ones() as usize
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
         (0..=self.high.len()).flat_map(move |index| {
             let words = std::iter::successors(Some(self.word(index)), |word| Some(word & word.wrapping_sub(1)));
@@ -93,6 +113,10 @@ mod tests {
             let (mut ours, other): (OpSet, OpSet) = (a.iter().copied().collect(), b.iter().copied().collect());
             assert_eq!(ours.first_outside(&other), a.difference(&b).next().copied());
             assert!((0..260).all(|op| ours.contains(op) == a.contains(&op)));
+            assert_eq!(Some(ours.first_missing()), (0..).find(|op| !a.contains(op)));
+            let (mut missing, end) = (Vec::new(), dice.below(260));
+            ours.push_missing(end, Some(&other), &mut missing);
+            assert!(missing.iter().eq(b.difference(&a).filter(|&&op| op < end)));
             ours.add_all(&other);
             assert!(ours.iter().eq(a.union(&b).copied()));
         }

@@ -15,8 +15,6 @@ const ATTEMPTS: usize = 4;
 #[derive(Default)]
 pub(super) struct Scratch {
     missing: Vec<usize>,
-    /// For each replica, a number below which it has every op.
-    floors: Vec<usize>,
 }
 
 pub(super) struct Brief<'a> {
@@ -43,8 +41,6 @@ impl Brief<'_> {
             (Style::roll(&mut dice, self.setup, family, self.max_ops), Weather::roll(&mut dice, family));
         let befores = self.keep.befores || style.undo > 0 || family == Family::UndoPair;
         run.start(machine, style.replicas, Keep { befores, ..self.keep });
-        scratch.floors.clear();
-        scratch.floors.resize(style.replicas as usize, 0);
         let mut director = Director { run, machine, scratch, dice, family, style, weather };
         match family {
             Family::Undoing => {
@@ -168,17 +164,9 @@ impl Director<'_> {
             || self.style.held.filter(held).is_some_and(|held| held == op || self.run.must_follow(op, held))
     }
 
-    fn floor(&mut self, replica: ReplicaId) -> usize {
-        let (floor, arrived) = (&mut self.scratch.floors[replica as usize], &self.run.lane(replica).arrived);
-        while arrived.contains(*floor) {
-            *floor += 1;
-        }
-        *floor
-    }
-
     /// Delivers one op, if a random one is missing.
     fn trickle(&mut self, replica: ReplicaId) {
-        let floor = self.floor(replica);
+        let floor = self.run.lane(replica).arrived.first_missing();
         if floor < self.run.ops.len() {
             let (op, arrived) = (floor + self.dice.below(self.run.ops.len() - floor), &self.run.lane(replica).arrived);
             let op = if arrived.contains(op) { floor } else { self.run.first_needed(op, arrived).unwrap_or(op) };
@@ -193,11 +181,13 @@ impl Director<'_> {
         if self.run.has_everything(replica) {
             return;
         }
-        let (floor, mut missing) = (self.floor(replica), std::mem::take(&mut self.scratch.missing));
-        let (mine, theirs) = (&self.run.lane(replica).arrived, peer.map(|peer| &self.run.lane(peer).applied));
-        let is_wanted = |&op: &usize| !mine.contains(op) && theirs.is_none_or(|theirs| theirs.contains(op));
+        let mut missing = std::mem::take(&mut self.scratch.missing);
         missing.clear();
-        missing.extend((floor..self.run.ops.len()).filter(is_wanted).filter(|&op| !self.is_cut_off(replica, op)));
+        let theirs = peer.map(|peer| &self.run.lane(peer).applied);
+        self.run.lane(replica).arrived.push_missing(self.run.ops.len(), theirs, &mut missing);
+        if self.weather.side != 0 || self.style.held.is_some() {
+            missing.retain(|&op| !self.is_cut_off(replica, op));
+        }
         if missing.len() > 1 {
             self.reorder(&mut missing);
         }
@@ -231,7 +221,7 @@ impl Director<'_> {
             1 => ops.reverse(),
             2 => {
                 let salt = self.dice.word();
-                ops.sort_by_key(|&op| mix(salt ^ u64::from(self.run.ops[op].id.replica)));
+                ops.sort_unstable_by_key(|&op| (salt.wrapping_mul(u64::from(self.run.ops[op].id.replica) + 1), op));
             }
             // One op overtakes others, or falls behind.
             3 => ops.swap(self.dice.below(ops.len()), self.dice.below(ops.len())),

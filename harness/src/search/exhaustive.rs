@@ -39,7 +39,7 @@ impl<'a> Exhaustive<'a> {
         let (mut spent, mut costs) = (0, [0, 0]);
         for size in 0..=bound.ops {
             // Each op multiplies the work by a little more than the one before did.
-            let growth = if size > 2 { (costs[1] / costs[0].max(1)).clamp(2, 200) } else { costs[1].min(200) };
+            let growth = (costs[1] / if size > 2 { costs[0].max(1) } else { 3 }).clamp(2, 200);
             let open: Vec<usize> = (0..laws.len()).filter(|&law| evidence[law].failure.is_none()).collect();
             if open.is_empty() || bound.budget.is_some_and(|budget| spent + costs[1] * growth > budget) {
                 return;
