@@ -111,7 +111,9 @@ impl<'a> Session<'a> {
     /// The exhaustive search, then the random one for the laws that still stand.
     fn gather(&self, setup: &Setup<'_>, laws: &[Law], exhaustive: &mut Exhaustive<'_>) -> Vec<(Law, Evidence)> {
         let (settings, mut found) = (self.settings(), Vec::new());
-        let bound = |law: Law| settings.exhaustive.map_or_else(|| budgets::exhaustive(setup, law), |ops| Bound { ops, budget: None });
+        let bound = |law: Law| {
+            settings.exhaustive.map_or_else(|| budgets::exhaustive(setup, law), |ops| Bound { ops, budget: None })
+        };
         let random = Random {
             setup,
             workers: &self.workers,
@@ -123,7 +125,9 @@ impl<'a> Session<'a> {
             let mut evidence = vec![Evidence::default(); laws.len()];
             // Running a live replica costs more than any law, so its laws share runs. A model's go their own ways.
             let group = if setup.live { laws.len() } else { 1 };
-            for (laws, evidence) in laws.chunks(group).zip(evidence.chunks_mut(group)).filter(|_| settings.exhaustive != Some(0)) {
+            for (laws, evidence) in
+                laws.chunks(group).zip(evidence.chunks_mut(group)).filter(|_| settings.exhaustive != Some(0))
+            {
                 exhaustive.search(setup, laws, bound(laws[0]), evidence);
             }
             let count = |law: Law| settings.histories.unwrap_or_else(|| budgets::histories(setup, law));

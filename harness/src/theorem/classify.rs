@@ -90,8 +90,13 @@ impl Classifier {
                 explorer.walk(&mut dice)?;
             }
             if explorer.relations.len() == known {
-                let lacking = explorer.quotient.undos().iter().position(Option::is_none);
-                return lacking.map_or(Ok(false), |op| Err(Box::new(Fault::NoUndoFound { op, steps: self.steps })));
+                if let Some(op) = explorer.quotient.undos().iter().position(Option::is_none) {
+                    return Err(Box::new(Fault::NoUndoFound { op, steps: self.steps }));
+                }
+                explorer.torsion(self.steps)?;
+            }
+            if explorer.relations.len() == known {
+                return Ok(false);
             }
         }
     }
@@ -113,7 +118,8 @@ impl Classifier {
         let (small, large) = ((self.steps / 32).min(1 << 18), (self.steps / 2).min(1 << 22));
         let wide = [all.clone(), directions.clone(), lacking.clone(), quotient.independent(&lacking)];
         let mut grids: Vec<(Vec<usize>, u64)> = wide.iter().cloned().chain(pairs).map(|ops| (ops, small)).collect();
-        grids.extend(wide.into_iter().filter(|_| !lacking.is_empty()).map(|ops| (ops, large)));
+        // Among three ops or more, a small grid reaches only a few steps each way.
+        grids.extend(wide.into_iter().filter(|_| !lacking.is_empty() || directions.len() > 2).map(|ops| (ops, large)));
         grids.retain(|(ops, _)| ops.len() > 1 && quotient.rank() > 0);
         grids
     }

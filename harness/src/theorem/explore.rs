@@ -1,10 +1,10 @@
-//! Four ways to visit states. Wherever two words reach one state, their difference is a relation.
+//! Five ways to visit states. Wherever two words reach one state, their difference is a relation.
 
 use std::collections::{HashMap, VecDeque};
 
 use super::diagnose::{Found, Probe};
 use super::quotient::Quotient;
-use super::word::{Trails, letters};
+use super::word::{Trails, Word, length, letters};
 use crate::subject::{Dice, FiniteOps};
 
 const WALKS: usize = 24;
@@ -110,7 +110,7 @@ impl<'a, M: FiniteOps> Explorer<'a, M> {
             (1..).take_while(|side: &u64| side.checked_pow(ops.len() as u32).is_some_and(|all| all <= points)).last()
         };
         let Some(fine) = side(points).filter(|&fine| fine > 1) else { return Ok(()) };
-        let coarse = side((64 * points / fine).min(points)).unwrap_or(1);
+        let coarse = side((if ops.len() > 2 { 16 } else { 64 } * points / fine).min(points)).unwrap_or(1);
         let start = self.begin();
         let mut centre = start.clone();
         // A relation and its negative are one, so the first op need not go both ways.
@@ -128,6 +128,31 @@ impl<'a, M: FiniteOps> Explorer<'a, M> {
             self.go(&mut spot, ops[0], stride)?;
         }
         Ok(())
+    }
+
+    /// Were the finite counters too large, some element of prime order among them would do nothing.
+    /// So it visits all of those, as far as `steps` allows.
+    pub fn torsion(&mut self, steps: u64) -> Found<()> {
+        for (prime, words) in self.quotient.prime_order_words() {
+            let mut spots = vec![self.begin()];
+            for (index, word) in words.iter().enumerate() {
+                // An element and its multiples stand or fall together, so the first word is needed only once.
+                let more = (if index == 0 { 1 } else { prime - 1 }).saturating_mul(spots.len() as u64);
+                if more > steps / 32 || more.saturating_mul(length(word)) > 16 * steps {
+                    break;
+                }
+                for from in 0..more as usize {
+                    let next = self.after(spots[from].clone(), word)?;
+                    spots.push(next);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn after(&mut self, mut spot: Spot<M>, word: &Word) -> Found<Spot<M>> {
+        word.iter().try_for_each(|&(op, times)| self.go(&mut spot, op, times))?;
+        self.visit(&spot).map(|_| spot)
     }
 
     /// Long random walks, each with a bias of its own. One state must mean one vector, which `visit`

@@ -82,6 +82,26 @@ impl Quotient {
         };
         (0..free.len()).map(undo).collect()
     }
+
+    /// For each prime, a word of that order on each counter that has one. Every op must have an undo.
+    pub fn prime_order_words(&self) -> Vec<(u64, Vec<Word>)> {
+        let mut rest = self.moduli.last().and_then(ToPrimitive::to_u64).unwrap_or(0);
+        let mut primes = Vec::new();
+        while rest > 1 {
+            let prime = (2..=rest.isqrt().min(1 << 20)).find(|&factor| rest.is_multiple_of(factor)).unwrap_or(rest);
+            primes.push(prime);
+            rest /= prime;
+        }
+        primes.dedup();
+        let (speller, counters) = (Speller::new(self), self.moduli.len());
+        let word = |prime: u64, counter: usize| {
+            let (part, left_over) = self.moduli[counter].div_rem(&prime.into());
+            let vector: Row = unit(counters, counter).iter().map(|one| one * &part).collect();
+            left_over.is_zero().then(|| speller.spell(&vector))?
+        };
+        let words = |prime: u64| (prime, (self.rank()..counters).filter_map(|counter| word(prime, counter)).collect());
+        primes.into_iter().map(words).collect()
+    }
 }
 
 /// Finds a word for any vector of a group in which every op has an undo.

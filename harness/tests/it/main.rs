@@ -1,0 +1,12 @@
+//! The harness, tested through its public API on models that are written here.
+
+mod bad_input;
+mod classification;
+mod failing_check;
+mod hooks;
+mod interleavings;
+mod live;
+mod saved_files;
+mod soundness;
+mod splitting;
+mod toys;

@@ -1,0 +1,49 @@
+//! The exhaustive search against a plain enumerator of interleavings.
+
+use std::collections::BTreeSet;
+
+use crdtcheck::{Checker, Law, Live, OpId, Subject};
+
+use crate::interleavings::{LiveRandom, Random, State, smallest_failures};
+
+const LAWS: [Law; 3] = [Law::Convergence, Law::Invariant, Law::UndoRestores];
+
+/// `repeats` is the bound that the harness states for this kind of subject.
+fn agree<S: Subject>(seeds: std::ops::Range<u64>, repeats: usize, make: impl Fn(&mut Random) -> S) {
+    let mut outcomes = BTreeSet::new();
+    for seed in seeds {
+        let mut model = Random::new(seed);
+        let (subject, most_ops) = (make(&mut model), if model.replicas == 2 && seed % 4 == 0 { 4 } else { 3 });
+        let checker = Checker::new(subject).laws(LAWS).replicas(model.replicas).delivery(model.delivery);
+        let report = checker.exhaustive(most_ops).histories(0).threads(1).run();
+        let expected = smallest_failures(&model, most_ops, repeats);
+        for law in LAWS {
+            let size = report.counterexample(law).map(|found| found.op_count());
+            assert_eq!(size, expected.get(&law).copied(), "seed {seed}, {law}, {model:?}\n{report}");
+            assert!(report.counterexample(law).is_none_or(|found| found.is_proven_smallest()));
+            outcomes.insert((law, size));
+        }
+    }
+    for size in [None, Some(2), Some(3)] {
+        assert!(
+            outcomes.contains(&(Law::Convergence, size)) && outcomes.contains(&(Law::Invariant, size)),
+            "{outcomes:?}"
+        );
+    }
+    assert!(outcomes.iter().any(|(law, size)| *law == Law::UndoRestores && size.is_some()), "{outcomes:?}");
+}
+
+#[test]
+fn models_get_the_verdicts_and_sizes_of_plain_enumeration() {
+    agree(0..120, 2, |model| {
+        model.refuses = false;
+        *model
+    });
+}
+
+#[test]
+fn live_replicas_get_the_verdicts_and_sizes_of_plain_enumeration() {
+    agree(1000..1100, 1, |&mut model| {
+        Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()))
+    });
+}
