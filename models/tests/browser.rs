@@ -1,0 +1,93 @@
+//! The page, in a real browser: `cargo test --test browser -- --ignored`, with `chromium` on the path.
+
+use std::process::Command;
+
+use crdtcheck::{Checker, Choices, Law, Model, OpId, Refused};
+use crdtcheck_models::paper::or_set::OrSet;
+
+/// Opens `page` with `script` added, and returns each line that the script gives to `note`.
+fn drive(page: &str, script: &str) -> Vec<String> {
+    let folder = tempfile::tempdir().unwrap();
+    let driver = format!(
+        "<script>const notes = [], note = (line) => notes.push(line), all = (query) => [...document.querySelectorAll(query)];
+         const press = (key) => document.body.dispatchEvent(new KeyboardEvent('keydown', {{ key, bubbles: true }}));
+         const click = (element) => element.dispatchEvent(new MouseEvent('click', {{ bubbles: true }}));
+         {script}
+         document.documentElement.textContent = notes.join('@@');</script></body>"
+    );
+    let file = folder.path().join("page.html");
+    std::fs::write(&file, page.replace("</body>", &driver)).unwrap();
+    let output = Command::new("chromium")
+        // The sandbox cannot start as root, which CI is, and the page is our own.
+        .args(["--headless", "--no-sandbox", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
+        .args(["--disable-background-networking", "--disable-component-update", "--dump-dom"])
+        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
+        .arg(&file)
+        .output()
+        .expect("chromium should be installed");
+    let dom = String::from_utf8(output.stdout).unwrap();
+    let notes = dom.split_once("<html lang=\"en\">").and_then(|(_, rest)| rest.split_once("</html>"));
+    let (notes, _) = notes.unwrap_or_else(|| panic!("{dom}{}", String::from_utf8_lossy(&output.stderr)));
+    notes.replace("&lt;", "<").replace("&gt;", ">").replace('\n', ", ").split("@@").map(str::to_owned).collect()
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn keys_and_clicks_step_through_figure_1() {
+    let page = Checker::new(OrSet).laws([Law::UndoNeutrality]).run().to_html();
+    let script = "const look = () => note([...all('output'), ...all('figcaption')].map((part) => part.textContent).join(' | '));
+        look(); press('Home'); look(); press('ArrowRight'); look();
+        click(all('figure .step')[3]); look(); click(all('button')[2]); look(); press('ArrowLeft'); look(); press('End'); look();
+        note(all('.marked .value').map((value) => value.textContent).join(' against '));
+        note(performance.getEntriesByType('resource').length + ' loaded');";
+    let end = "step 6 of 6 | r0 reads {}, r1 reads {A} | r0 reads {}, r1 reads {}";
+    let removed = "step 4 of 6 | r0 reads {}, r1 reads {} | r0 reads {}, r1 reads {A}";
+    let expected = [
+        end,
+        "step 0 of 6 | nothing has happened yet | nothing has happened yet",
+        "step 1 of 6 | r0 reads {A} | r0 reads {A}",
+        removed,
+        "step 5 of 6 | r0 reads {}, r1 reads {A} | r0 reads {}, r1 reads {A}",
+        removed,
+        end,
+        "{A} against {}",
+        "0 loaded",
+    ];
+    assert_eq!(drive(&page, script), expected);
+}
+
+const MARKUP: [&str; 2] = ["<script>window.ran=1</script>", "</svg><img src=x onerror='window.ran=1'>"];
+
+/// The last write to arrive wins, and each write is markup.
+struct Markup;
+
+impl Model for Markup {
+    type State = &'static str;
+    type Op = &'static str;
+    type Value = &'static str;
+
+    fn initial(&self) -> &'static str {
+        ""
+    }
+    fn prepare(&self, _: &&str, _: OpId, choices: &mut Choices) -> Option<&'static str> {
+        choices.pick(&MARKUP).copied()
+    }
+    fn apply(&self, text: &mut &'static str, op: &&'static str) -> Result<(), Refused> {
+        *text = op;
+        Ok(())
+    }
+    fn value(&self, text: &&'static str) -> &'static str {
+        text
+    }
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_models_markup_is_shown_as_text() {
+    let page = Checker::new(Markup).name(MARKUP[0]).run().to_html();
+    let script = "note(`${window.ran} ${all('script').length} ${all('img').length}`);
+        note(all('h1')[0].textContent); note(all('figcaption')[0].textContent); note(all('svg text.made')[0].textContent);";
+    let notes = drive(&page, script);
+    assert_eq!(notes[0], "undefined 2 0");
+    assert!(notes[1..].iter().all(|note| note.contains(MARKUP[0])) && notes[2].contains(MARKUP[1]), "{notes:?}");
+}
