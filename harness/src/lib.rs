@@ -1,4 +1,50 @@
-//! Tests any operation-based CRDT.
+//! Tests any operation-based CRDT. Describe it, call [`check`] in a test, and get the smallest
+//! concurrent history that breaks it, explained.
+//!
+//! ```
+//! use crdtcheck::{Checker, Choices, Law, Model, OpId, Refused, Verdict};
+//!
+//! /// A flag that takes whatever op comes last, which is no CRDT.
+//! struct Flag;
+//!
+//! impl Model for Flag {
+//!     type State = bool;
+//!     type Op = bool;
+//!     type Value = bool;
+//!
+//!     fn initial(&self) -> bool {
+//!         false
+//!     }
+//!     fn prepare(&self, _: &bool, _: OpId, choices: &mut Choices) -> Option<bool> {
+//!         Some(choices.flip())
+//!     }
+//!     fn apply(&self, flag: &mut bool, op: &bool) -> Result<(), Refused> {
+//!         *flag = *op;
+//!         Ok(())
+//!     }
+//!     fn value(&self, flag: &bool) -> bool {
+//!         *flag
+//!     }
+//! }
+//!
+//! // `crdtcheck::check(Flag)` would panic with this counterexample.
+//! let report = Checker::new(Flag).laws([Law::Convergence]).run();
+//! assert_eq!(report.verdict(Law::Convergence), Verdict::Fails);
+//! assert_eq!(report.counterexample(Law::Convergence).unwrap().op_count(), 2);
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | describe a CRDT as values | [`Model`] |
+//! | describe one that owns its id and edits in place | [`Replica`] in [`Live`] |
+//! | say which edits can happen | [`Choices`] |
+//! | fail a test | [`check`], [`check_undoable`] |
+//! | pick laws and budgets, and read the verdicts | [`Checker`], [`Law`], [`Report`] |
+//! | let another engine generate the cases | [`Scenario`], and the feature `proptest`, `quickcheck`, `arbitrary` or `bolero` |
+//! | pin a known failure | the macros of the feature `insta` |
+//! | learn which tuple of counters an undoable CRDT is | [`FiniteOps`], [`classify`], [`equivalent`] |
+//!
+//! "The paper" is Stephen Dolan's *The Only Undoable CRDTs are Counters*.
 
 mod checker;
 mod corpus;

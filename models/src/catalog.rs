@@ -27,6 +27,7 @@ use crate::paper::or_set::OrSet;
 use crate::paper::pn_set::{PnCounters, PnLog};
 use crate::paper::t_set::TSet;
 use crate::paper::tuple::Tuple;
+use crate::planted::MagicRegister;
 
 mod libraries;
 
@@ -43,7 +44,9 @@ pub struct Bundled {
 impl Bundled {
     /// The model with this name, if its cargo feature is on.
     pub fn named(name: &str) -> Option<Self> {
-        catalog().into_iter().flat_map(|(_, models)| models).find(|model| model.name == name)
+        // Only a fuzzer finds its bug, so it is here to be replayed, and has no row among the verdicts.
+        let magic = plain("magic-register", "a register with a bug behind a magic value", MagicRegister);
+        catalog().into_iter().flat_map(|(_, models)| models).chain([magic]).find(|model| model.name == name)
     }
 
     /// A checker for it, with the default settings.

@@ -6,6 +6,8 @@ mod element;
 mod finite;
 #[cfg(any(feature = "crdts", feature = "yrs", feature = "loro", feature = "automerge", feature = "past-releases"))]
 pub mod libraries;
+#[cfg(doctest)]
+mod manual;
 pub mod paper;
 pub mod planted;
 pub mod specifications;

@@ -17,9 +17,11 @@ fn drive(page: &str, script: &str) -> Vec<String> {
     );
     let file = folder.path().join("page.html");
     std::fs::write(&file, page.replace("</body>", &driver)).unwrap();
+    // Chromium's sandbox cannot start as root, as in a container.
+    let is_root = Command::new("id").arg("-u").output().is_ok_and(|output| output.stdout == b"0\n");
     let output = Command::new("chromium")
-        // The sandbox cannot start as root, which CI is, and the page is our own.
-        .args(["--headless", "--no-sandbox", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
+        .args(is_root.then_some("--no-sandbox"))
+        .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
         .args(["--disable-background-networking", "--disable-component-update", "--dump-dom"])
         .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
         .arg(&file)

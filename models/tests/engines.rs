@@ -78,6 +78,17 @@ fn insta_pins_it_and_fails_once_it_is_gone() {
 }
 
 #[test]
+fn a_scenario_that_trips_a_later_law_first_ends_on_the_same_counterexample() {
+    let checker = Checker::new(LwwMap::Wrong).laws([Law::Convergence, Law::ConcurrentCommutativity]);
+    let trips_later_law = |scenario: &Scenario| {
+        let report = checker.run_scenario(scenario);
+        report.verdict(Law::Convergence) != Verdict::Fails && report.verdict(Law::ConcurrentCommutativity) == Verdict::Fails
+    };
+    let scenario = (0..10_000).map(|seed| Scenario::from_seed(seed, 8)).find(trips_later_law).unwrap();
+    assert_finds_the_smallest(|model| check(model, &scenario));
+}
+
+#[test]
 fn a_fuzzers_bytes_hold_a_wide_draw_as_it_is() {
     let edit = |replica: u8, number: u32| [&[0, replica][..], &number.to_le_bytes(), &[0; 10]].concat();
     let verdict = |number: u32| {

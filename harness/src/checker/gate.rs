@@ -72,6 +72,7 @@ pub(super) fn check_scenario(session: &Session<'_>, scenario: &Scenario) {
             Folder::Under(folder) | Folder::Exactly(folder) => Some(folder.clone()),
             _ => None,
         };
+        let report = session.earlier_failure(&report).unwrap_or(report);
         let message = failure(session, &Home { folder, page: None }, &report).err();
         panic!("\n{}", message.unwrap_or_default());
     }

@@ -108,12 +108,13 @@ impl<'a> Session<'a> {
         Exhaustive::new(&self.workers, shard, setup.hooks.invariant && laws.contains(&Law::Invariant))
     }
 
+    fn bound(&self, setup: &Setup<'_>, law: Law) -> Bound {
+        self.settings().exhaustive.map_or_else(|| budgets::exhaustive(setup, law), |ops| Bound { ops, budget: None })
+    }
+
     /// The exhaustive search, then the random one for the laws that still stand.
     fn gather(&self, setup: &Setup<'_>, laws: &[Law], exhaustive: &mut Exhaustive<'_>) -> Vec<(Law, Evidence)> {
         let (settings, mut found) = (self.settings(), Vec::new());
-        let bound = |law: Law| {
-            settings.exhaustive.map_or_else(|| budgets::exhaustive(setup, law), |ops| Bound { ops, budget: None })
-        };
         let random = Random {
             setup,
             workers: &self.workers,
@@ -128,7 +129,7 @@ impl<'a> Session<'a> {
             for (laws, evidence) in
                 laws.chunks(group).zip(evidence.chunks_mut(group)).filter(|_| settings.exhaustive != Some(0))
             {
-                exhaustive.search(setup, laws, bound(laws[0]), evidence);
+                exhaustive.search(setup, laws, self.bound(setup, laws[0]), evidence);
             }
             let count = |law: Law| settings.histories.unwrap_or_else(|| budgets::histories(setup, law));
             let counts = laws
@@ -243,6 +244,19 @@ impl<'a> Session<'a> {
             }
         }
         self.conclude(&setup, &laws, found, &mut self.exhaustive(&setup, &laws, Shard::WHOLE))
+    }
+
+    /// Which law a scenario trips first is chance. So that every engine ends on the counterexample
+    /// that `check` shows, the exhaustive search gets a turn at the laws that come before it.
+    pub(super) fn earlier_failure(&self, report: &Report) -> Option<Report> {
+        let first = report.counterexamples().next().filter(|_| self.settings().exhaustive != Some(0))?;
+        let mut laws = report.laws().filter(|&law| law < first.law() && law.unfit(&self.setup).is_none());
+        laws.find_map(|law| {
+            let (mut exhaustive, mut found) = (self.exhaustive(&self.setup, &[law], Shard::WHOLE), [Evidence::default()]);
+            exhaustive.search(&self.setup, &[law], self.bound(&self.setup, law), &mut found);
+            let failure = found[0].failure.take()?;
+            self.smallest(&self.setup, law, failure, &found[0], &mut exhaustive).map(|found| self.report_of(found))
+        })
     }
 
     pub(super) fn replay(&self, saved: &Saved) -> Result<Option<Counterexample>, FileError> {

@@ -207,11 +207,13 @@ fn marked_columns(stories: &[(&'static str, &Story)], anomaly: &Anomaly) -> Vec<
 fn difference(columns: &[Column]) -> Option<String> {
     let [left, right] = columns else { return None };
     let ((verb, a), (other_verb, b)) = (left.outcomes.first()?, right.outcomes.first()?);
-    let part = |text: &str, other: &str| {
-        Some(differing(text, other)).filter(|part| !part.is_empty()).map_or("nothing".to_owned(), |part| clip(part, 80))
+    let parts = match [differing(a, b), differing(b, a)].map(|part| clip(part, 80)).each_ref().map(String::as_str) {
+        ["", ""] => return None,
+        [part, ""] => format!("only the left has `{part}`"),
+        ["", part] => format!("only the right has `{part}`"),
+        [left, right] => format!("the left has `{left}` where the right has `{right}`"),
     };
-    (verb == other_verb && a != b)
-        .then(|| format!("What differs: {} on the left, {} on the right.", part(a, b), part(b, a)))
+    (verb == other_verb).then(|| format!("What differs: {parts}."))
 }
 
 /// What a row's replica did: "makes #1 Add('A')".

@@ -2,7 +2,7 @@
 
 use crdtcheck::{Choices, Delivery, Refused, Replica, ReplicaId, Seen};
 use loro::{Container, ExportMode, LoroCounter, LoroDoc, LoroList, LoroMap, LoroResult, LoroText, LoroTree};
-use loro::{LoroValue, TreeParentId, UndoManager, ValueOrContainer};
+use loro::{LoroError, LoroTreeError, LoroValue, TreeParentId, UndoManager, ValueOrContainer};
 
 use super::Sent;
 use super::document::{self, Action, Change, Edit, Kind, Menu, Node, Slot};
@@ -17,6 +17,7 @@ pub struct Loro {
     id: ReplicaId,
     menu: Menu,
     renews_manager: bool,
+    failed_undo: Option<String>,
 }
 
 impl Loro {
@@ -31,7 +32,7 @@ impl Loro {
             Kind::Counter => Container::Counter(doc.get_counter("root")),
             Kind::Tree => Container::Tree(doc.get_tree("root")),
         };
-        Self { manager: undo_manager(&doc), root, doc, id, menu: menu.of(id), renews_manager: true }
+        Self { manager: undo_manager(&doc), root, doc, id, menu: menu.of(id), renews_manager: true, failed_undo: None }
     }
 
     /// After `import_batch` loro's undo manager misses the next edit, which would hide every other
@@ -42,12 +43,20 @@ impl Loro {
 
     fn perform(&mut self, deed: Edit) -> Option<Op> {
         let before = self.doc.oplog_vv();
-        let outcome = match &deed {
-            Edit::Changes(changes, _) => changes.iter().try_for_each(|change| change_in(&self.root, change)),
-            Edit::Undo => self.manager.undo().map(drop),
-            Edit::Redo => self.manager.redo().map(drop),
+        let undone = match &deed {
+            Edit::Changes(changes, _) => {
+                let changed = changes.iter().try_for_each(|change| change_in(&self.root, change));
+                changed.expect("loro refuses an edit that fits its document");
+                Ok(false)
+            }
+            Edit::Undo => self.manager.undo(),
+            Edit::Redo => self.manager.redo(),
         };
-        outcome.expect("loro refuses an edit that fits its document");
+        match undone {
+            // Others' moves may have made it impossible to move a node back.
+            Ok(_) | Err(LoroError::TreeError(LoroTreeError::CyclicMoveError)) => {}
+            Err(error) => self.failed_undo = Some(format!("{deed:?} fails with {}", without_details(&error))),
+        }
         self.doc.commit();
         let wire = (self.doc.oplog_vv() != before).then(|| self.export(ExportMode::updates(&before)))?;
         Some(Sent { deed, wire })
@@ -60,6 +69,11 @@ impl Loro {
     fn import_saved(&self, bytes: &[u8]) {
         self.doc.import(bytes).expect("loro refuses a state that it saved");
     }
+}
+
+/// The details of an error hold the path of loro's source.
+fn without_details(error: &LoroError) -> String {
+    format!("{error:?}").chars().take_while(|letter| letter.is_alphanumeric()).collect()
 }
 
 fn undo_manager(doc: &LoroDoc) -> UndoManager {
@@ -183,6 +197,10 @@ impl Replica for Loro {
         // A batch empties the undo stack.
         let is_forgotten = self.renews_manager && !self.manager.can_undo();
         (op.deed.is_undoable() && !is_forgotten).then(|| self.perform(Edit::Undo).into_iter().collect())
+    }
+
+    fn invariant(&self) -> Result<(), String> {
+        self.failed_undo.clone().map_or(Ok(()), Err)
     }
 
     fn delivery() -> Delivery {

@@ -105,8 +105,11 @@ impl Menu {
                 _ => {
                     let index = choices.below(children.len())?;
                     let below = children[index].branches();
-                    let parents: Vec<_> = branches.into_iter().filter(|branch| !below.contains(branch)).collect();
-                    let &(parent, count) = choices.pick(&parents)?;
+                    // An undo may bring a node back as a copy, whose label then names two.
+                    let is_unique = |label: i64| branches.iter().filter(|branch| branch.0 == label).count() == 1;
+                    let parents: Vec<_> =
+                        branches.iter().filter(|branch| !below.contains(branch) && is_unique(branch.0)).collect();
+                    let &(parent, count) = *choices.pick(&parents)?;
                     Action::Move(index, parent, choices.below(count + usize::from(parent != *label))?)
                 }
             },

@@ -1,0 +1,58 @@
+use crdts::{CmRDT, CvRDT, MVReg, Map, Orswot, map};
+
+type Registers = Map<char, MVReg<u32, u8>, u8>;
+type Sets = Map<char, Orswot<char, u8>, u8>;
+
+fn write(map: &mut Registers, actor: u8, key: char, value: u32) -> map::Op<char, MVReg<u32, u8>, u8> {
+    let op = map.update(key, map.get(&key).derive_add_ctx(actor), |register, context| register.write(value, context));
+    map.apply(op.clone());
+    op
+}
+
+fn add_or_remove(map: &mut Sets, actor: u8, adds: bool) -> map::Op<char, Orswot<char, u8>, u8> {
+    let op = map.update('j', map.get(&'j').derive_add_ctx(actor), |set, context| {
+        if adds { set.add('A', context) } else { set.rm('A', set.contains(&'A').derive_rm_ctx()) }
+    });
+    map.apply(op.clone());
+    op
+}
+
+#[test]
+fn a_concurrent_remove_and_update_leave_different_states_in_the_two_orders() {
+    let (mut first, mut second) = (Registers::new(), Registers::new());
+    second.apply(write(&mut first, 0, 'j', 1));
+    let (update, remove) = (write(&mut second, 1, 'j', 2), first.rm('j', first.get(&'j').derive_rm_ctx()));
+    [remove.clone(), update].into_iter().for_each(|op| first.apply(op));
+    second.apply(remove);
+    assert_ne!(first, second);
+
+    let (mut first, mut second) = (Sets::new(), Sets::new());
+    second.apply(add_or_remove(&mut first, 0, true));
+    let (update, remove) = (add_or_remove(&mut first, 0, false), second.rm('j', second.get(&'j').derive_rm_ctx()));
+    first.apply(remove.clone());
+    [remove, update].into_iter().for_each(|op| second.apply(op));
+    assert_ne!(first, second);
+}
+
+#[test]
+fn merging_a_state_that_holds_nothing_new_changes_a_map_of_registers() {
+    let (mut first, mut second) = (Registers::new(), Registers::new());
+    second.apply(write(&mut first, 0, 'j', 1));
+    write(&mut second, 1, 'k', 2);
+    let before = second.clone();
+    second.merge(first);
+    assert_ne!(second, before);
+}
+
+#[test]
+fn merging_an_old_state_brings_a_removed_member_back() {
+    let mut map = Sets::new();
+    add_or_remove(&mut map, 0, true);
+    let old = map.clone();
+    map.apply(map.rm('j', map.get(&'j').derive_rm_ctx()));
+    add_or_remove(&mut map, 0, false);
+    let has_member = |map: &Sets| map.get(&'j').val.unwrap().contains(&'A').val;
+    assert!(!has_member(&map));
+    map.merge(old);
+    assert!(has_member(&map));
+}

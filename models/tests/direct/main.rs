@@ -1,0 +1,10 @@
+//! Each further finding in a library, confirmed by a program that does not use the harness.
+//!
+//! These assert the wrong results, so each fails on the day that its library is mended.
+
+#[cfg(feature = "crdts")]
+mod crdts_maps;
+#[cfg(feature = "loro")]
+mod loro_undo;
+#[cfg(feature = "yrs")]
+mod yrs_documents;

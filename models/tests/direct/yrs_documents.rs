@@ -1,0 +1,136 @@
+use std::collections::BTreeSet;
+
+use yrs::updates::decoder::Decode;
+use yrs::{Doc, GetString, Map, MapPrelim, MapRef, ReadTxn, StateVector, Text, TextRef, Transact, TransactionMut};
+use yrs::{UndoManager, Update, undo};
+
+struct Peer {
+    manager: UndoManager,
+    map: MapRef,
+    text: TextRef,
+    doc: Doc,
+}
+
+impl Peer {
+    fn new(id: u64) -> Self {
+        let doc = Doc::with_client_id(id);
+        let (map, text) = (doc.get_or_insert_map("map"), doc.get_or_insert_text("text"));
+        let mut manager = UndoManager::with_options(undo::Options { capture_timeout_millis: 0, ..Default::default() });
+        manager.expand_scope(&doc, &map);
+        manager.expand_scope(&doc, &text);
+        Self { manager, map, text, doc }
+    }
+
+    /// One transaction, and its update.
+    fn edit<T>(&self, change: impl FnOnce(&mut TransactionMut<'_>) -> T) -> Vec<u8> {
+        let mut txn = self.doc.transact_mut();
+        change(&mut txn);
+        txn.commit();
+        txn.encode_update_v1()
+    }
+
+    fn set(&self, entries: &[(&str, &str)]) -> Vec<u8> {
+        self.edit(|txn| entries.iter().for_each(|&(key, value)| _ = self.map.insert(txn, key, value)))
+    }
+
+    /// One transaction of insertions and removals: an index, how many letters go, and what comes.
+    fn splice(&self, changes: &[(u32, u32, &str)]) {
+        self.edit(|txn| {
+            for &(index, removed, new) in changes {
+                if removed > 0 { self.text.remove_range(txn, index, removed) } else { self.text.insert(txn, index, new) }
+            }
+        });
+    }
+
+    fn undo(&mut self) -> String {
+        self.manager.undo_blocking();
+        self.text.get_string(&self.doc.transact())
+    }
+
+    fn receive(&self, update: &[u8]) {
+        self.doc.transact_mut_with("remote").apply_update(Update::decode_v1(update).unwrap()).unwrap();
+    }
+
+    fn whole_state(&self) -> Vec<u8> {
+        self.doc.transact().encode_state_as_update_v1(&StateVector::default())
+    }
+
+    fn get(&self, key: &str) -> Option<String> {
+        let txn = self.doc.transact();
+        self.map.get(&txn, key).map(|value| value.to_string(&txn))
+    }
+}
+
+#[test]
+fn an_update_that_waits_for_one_that_waits_is_never_applied() {
+    let [first, second, third] = [1, 2, 3].map(Peer::new);
+    let one = first.set(&[("a", "1")]);
+    second.receive(&one);
+    let two = second.set(&[("a", "2")]);
+    first.receive(&two);
+    let three = first.set(&[("b", "3"), ("a", "3")]);
+    [two, three, one].iter().for_each(|update| third.receive(update));
+    assert_eq!([first.get("a"), third.get("a")], [Some("3".to_owned()), None]);
+}
+
+#[test]
+fn a_merged_update_with_a_gap_does_not_fill_the_gap_of_an_earlier_one() {
+    let [first, second] = [1, 2].map(Peer::new);
+    let (one, two, three) = (first.set(&[("a", "1")]), first.set(&[("b", "2"), ("a", "2")]), first.set(&[("a", "3")]));
+    second.receive(&two);
+    second.receive(&yrs::merge_updates_v1([one, three]).unwrap());
+    assert_eq!([first.get("a"), second.get("a")], [Some("3".to_owned()), None]);
+}
+
+#[test]
+fn a_document_that_is_saved_while_an_update_waits_loads_without_a_key() {
+    let [first, second, loaded] = [1, 2, 2].map(Peer::new);
+    first.set(&[("a", "1")]);
+    second.receive(&first.set(&[("a", "2")]));
+    second.receive(&first.edit(|txn| (first.map.remove(txn, "a"), first.map.insert(txn, "b", "3"))));
+    loaded.receive(&second.whole_state());
+    assert_eq!([second.get("b"), loaded.get("b")], [Some("3".to_owned()), None]);
+}
+
+#[test]
+fn undo_leaves_half_of_a_restored_text_that_was_split() {
+    let mut peer = Peer::new(1);
+    peer.splice(&[(0, 0, "ab")]);
+    peer.splice(&[(0, 2, "")]);
+    assert_eq!(peer.undo(), "ab");
+    peer.splice(&[(1, 0, "c")]);
+    assert_eq!([peer.undo(), peer.undo()], ["ab", "b"]);
+}
+
+#[test]
+fn undo_in_a_text_gives_different_results_from_run_to_run() {
+    let run = |_| {
+        let mut peer = Peer::new(1);
+        peer.splice(&[(0, 0, "ab"), (0, 0, "cd")]);
+        peer.splice(&[(3, 0, "ef"), (0, 2, "")]);
+        peer.splice(&[(0, 1, ""), (2, 1, "")]);
+        peer.undo();
+        peer.splice(&[(2, 1, ""), (2, 1, "")]);
+        peer.undo();
+        peer.undo()
+    };
+    let results: BTreeSet<String> = (0..200).map(run).collect();
+    assert_eq!(Vec::from_iter(results), ["cda", "cdab"]);
+}
+
+#[test]
+fn what_an_undo_restores_depends_on_whether_a_remote_edit_came_in_a_whole_state() {
+    let keys_after_undo = |as_whole_state: bool| {
+        let [mut first, second] = [1, 2].map(Peer::new);
+        let inner = |peer: &Peer, txn: &TransactionMut<'_>| peer.map.get(txn, "a").unwrap().cast::<MapRef>().unwrap();
+        second.receive(&first.edit(|txn| (first.map.insert(txn, "a", 1), first.map.insert(txn, "a", MapPrelim::default()))));
+        let theirs = second.edit(|txn| inner(&second, txn).insert(txn, "a", 101));
+        second.receive(&first.edit(|txn| inner(&first, txn).insert(txn, "a", 2)));
+        second.receive(&first.set(&[("a", "3")]));
+        first.receive(&if as_whole_state { second.whole_state() } else { theirs });
+        first.undo();
+        let txn = first.doc.transact_mut();
+        inner(&first, &txn).len(&txn)
+    };
+    assert_eq!([true, false].map(keys_after_undo), [1, 0]);
+}
