@@ -17,9 +17,11 @@ fn scaled(setup: &Setup<'_>, model: u64, live: u64) -> u64 {
 pub(super) fn histories(setup: &Setup<'_>, law: Law) -> u64 {
     match law.needs(setup.live).family {
         _ if law.is_from_paper() => 300,
-        Family::Ordinary if law == Law::ConcurrentCommutativity => scaled(setup, 500, 600),
-        Family::Ordinary => scaled(setup, 3_000, 600),
-        Family::Undoing => scaled(setup, 1_500, 300),
+        Family::Ordinary if law == Law::ConcurrentCommutativity => scaled(setup, 500, 800),
+        Family::Ordinary => scaled(setup, 3_000, 800),
+        // These histories end at one replica, so they cost a fraction of the others.
+        Family::Undoing => scaled(setup, 2_000, 3_000),
+        Family::UndoPair => scaled(setup, 1_000, 600),
         _ => scaled(setup, 1_000, 150),
     }
 }

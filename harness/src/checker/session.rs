@@ -252,7 +252,8 @@ impl<'a> Session<'a> {
         let first = report.counterexamples().next().filter(|_| self.settings().exhaustive != Some(0))?;
         let mut laws = report.laws().filter(|&law| law < first.law() && law.unfit(&self.setup).is_none());
         laws.find_map(|law| {
-            let (mut exhaustive, mut found) = (self.exhaustive(&self.setup, &[law], Shard::WHOLE), [Evidence::default()]);
+            let (mut exhaustive, mut found) =
+                (self.exhaustive(&self.setup, &[law], Shard::WHOLE), [Evidence::default()]);
             exhaustive.search(&self.setup, &[law], self.bound(&self.setup, law), &mut found);
             let failure = found[0].failure.take()?;
             self.smallest(&self.setup, law, failure, &found[0], &mut exhaustive).map(|found| self.report_of(found))

@@ -47,7 +47,7 @@ pub(super) fn picture(explanation: &Explanation<'_>) -> String {
         (left, tallest) = (left + panel.width, tallest.max(panel.height));
     }
     let width = left.max(width(&explanation.headline) * LETTER + 2 * MARGIN);
-    body += &text("headline", MARGIN, MARGIN + 12, &[explanation.headline.clone()]);
+    body += &text("headline", MARGIN, MARGIN + 12, std::slice::from_ref(&explanation.headline));
     let points =
         explanation.given.iter().chain(explanation.argument.iter().take(explanation.columns.len().clamp(1, 2)));
     let lines: Vec<String> = points.flat_map(|point| wrap(point, (width - 2 * MARGIN) / LETTER)).collect();

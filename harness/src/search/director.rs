@@ -44,7 +44,13 @@ impl Brief<'_> {
         let mut director = Director { run, machine, scratch, dice, family, style, weather };
         match family {
             Family::Undoing => {
-                let last = director.edits(style.length - style.length / 3);
+                let length = style.length - style.length / 3;
+                let shared = director.dice.pick(&[0, 0, length / 3, length / 2, length]);
+                let last = director.edits(shared);
+                if shared < length && director.dice.percent(70) {
+                    director.catch_up(last, None);
+                }
+                director.edits_alone(last, length);
                 while director.run.ops.len() < self.max_ops && director.run.undo(director.machine, last) {}
             }
             Family::UndoPair => {
@@ -95,6 +101,29 @@ impl Director<'_> {
         replica
     }
 
+    /// An undo is judged only if nothing has arrived since its edit, so here nothing arrives.
+    fn edits_alone(&mut self, replica: ReplicaId, length: usize) {
+        let mut tried = 0;
+        for _ in 0..3 * length {
+            if self.run.ops.len() >= length {
+                break;
+            } else if self.run.can_undo(replica) && self.dice.percent(self.style.undo) {
+                self.run.undo(self.machine, replica);
+            } else if self.edit(replica) {
+                // An edit without an undo puts all before it out of reach. The first draw mostly says what
+                // kind of edit it is, so a careful history undoes each kind once, and shuns those that stay.
+                let first_draw = self.run.choices.current().first().filter(|draw| draw.value < 64);
+                let kind = first_draw.map_or(0, |draw| 1 << draw.value);
+                if self.style.careful && kind & !tried != 0 && self.run.ops.len() < length {
+                    tried |= kind;
+                    if !self.run.undo(self.machine, replica) {
+                        self.weather.taste.shunned |= kind;
+                    }
+                }
+            }
+        }
+    }
+
     fn edit(&mut self, replica: ReplicaId) -> bool {
         let mut taste = self.weather.taste;
         if self.weather.personal {
@@ -102,7 +131,10 @@ impl Director<'_> {
         }
         (0..ATTEMPTS).any(|attempt| {
             // The favoured edit may be impossible here.
-            self.run.choices.roll(if attempt < 2 { taste } else { Taste::UNIFORM }, &mut self.dice);
+            self.run.choices.roll(
+                if attempt < 2 { taste } else { Taste { shunned: taste.shunned, ..Taste::UNIFORM } },
+                &mut self.dice,
+            );
             self.run.edit(self.machine, replica)
         })
     }

@@ -14,6 +14,8 @@ pub(super) struct Style {
     /// An op that nobody gets until the end.
     pub held: Option<usize>,
     pub undo: usize,
+    /// Whether it finds out which kinds of edit have no undo, and then leaves them out.
+    pub careful: bool,
     pub repeat: usize,
     pub batch: usize,
     /// The chance of a reload or merge, in a family that has them.
@@ -48,7 +50,11 @@ impl Style {
         } else {
             fewest + dice.below((setup.replicas - fewest + 1) as usize) as u32
         };
-        let longest = dice.pick(&[4, 8, 8, 16, 16, max_ops, max_ops]).min(max_ops);
+        let longest = match family {
+            Family::Undoing => dice.pick(&[8, 16, max_ops, max_ops]),
+            _ => dice.pick(&[4, 8, 8, 16, 16, max_ops, max_ops]),
+        };
+        let longest = longest.min(max_ops);
         let length = longest - dice.below(longest.div_ceil(2));
         let undo = match family {
             Family::Undoing => dice.pick(&[10, 25, 35, 50]),
@@ -61,6 +67,7 @@ impl Style {
             listener: (replicas > 1 && dice.percent(15)).then(|| dice.below(replicas as usize) as ReplicaId),
             held: dice.percent(15).then(|| dice.below(length.div_ceil(2))),
             undo,
+            careful: family == Family::Undoing && dice.percent(60),
             repeat: if setup.delivery.repeats { dice.pick(&[0, 5, 20, 50]) } else { 0 },
             batch: if setup.hooks.batch && family.is_plain() { dice.pick(&[0, 0, 50, 100]) } else { 0 },
             special: if family.is_plain() { 0 } else { dice.pick(&[10, 25, 60]) },
@@ -94,7 +101,7 @@ impl Weather {
             flush,
             sync,
             side: if dice.percent(15) { dice.word() } else { 0 },
-            taste: Taste { salt: dice.word(), strength, echo, gap: dice.pick(&[0, 0, 1, 1, 2]) },
+            taste: Taste { salt: dice.word(), strength, echo, gap: dice.pick(&[0, 0, 1, 1, 2]), shunned: 0 },
             personal: dice.percent(25),
         }
     }

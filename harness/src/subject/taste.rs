@@ -13,10 +13,12 @@ pub(crate) struct Taste {
     pub echo: usize,
     /// How many edits lie between a draw and its echo, so that patterns such as add, remove, add go on.
     pub gap: usize,
+    /// The values that an edit's first draw avoids, as bits.
+    pub shunned: u64,
 }
 
 impl Taste {
-    pub const UNIFORM: Self = Self { salt: 0, strength: 0, echo: 0, gap: 0 };
+    pub const UNIFORM: Self = Self { salt: 0, strength: 0, echo: 0, gap: 0, shunned: 0 };
 
     /// `earlier` holds the draws of earlier edits; those of the last few begin at `starts`.
     #[inline]
@@ -28,6 +30,16 @@ impl Taste {
         earlier: &[Draw],
         starts: &[usize; 3],
     ) -> usize {
+        let value = self.lean(dice, position, bound, earlier, starts);
+        if self.shunned == 0 || position > 0 {
+            return value;
+        }
+        let mut values = std::iter::once(value).chain((0..8).map(|_| dice.below(bound)));
+        values.find(|&value| value >= 64 || self.shunned >> value & 1 == 0).unwrap_or(value)
+    }
+
+    #[inline]
+    fn lean(self, dice: &mut Dice, position: usize, bound: usize, earlier: &[Draw], starts: &[usize; 3]) -> usize {
         if dice.percent(self.echo)
             && (self.gap == 0 || starts[self.gap] < starts[self.gap - 1])
             && let Some(draw) = earlier.get(starts[self.gap] + position)

@@ -39,7 +39,7 @@ pub(crate) enum Obstacle {
         error: ClassifyError,
         other_has_one: bool,
     },
-    Differ([Group; 2]),
+    Differ(Box<[Group; 2]>),
     /// What the maps were seen to get wrong.
     Untrue(&'static str),
 }
@@ -69,7 +69,7 @@ impl Classifier {
         let fail = |obstacle: Obstacle| NotEquivalent(Box::new(obstacle));
         let groups = match (self.classify(first), self.classify(second)) {
             (Ok(a), Ok(b)) if a.quotient.moduli == b.quotient.moduli => [a, b],
-            (Ok(a), Ok(b)) => return Err(fail(Obstacle::Differ([a, b]))),
+            (Ok(a), Ok(b)) => return Err(fail(Obstacle::Differ(Box::new([a, b])))),
             (Err(error), other) => {
                 return Err(fail(Obstacle::NoGroup { which: 0, error, other_has_one: other.is_ok() }));
             }

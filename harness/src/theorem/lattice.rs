@@ -134,8 +134,9 @@ mod tests {
         let minor = |skip: usize| -> Vec<Row> {
             rows[1..].iter().map(|row| [&row[..skip], &row[skip + 1..]].concat()).collect()
         };
-        let term =
-            |column: usize| &rows[0][column] * determinant(&minor(column)) * if column % 2 == 0 { 1 } else { -1 };
+        let term = |column: usize| {
+            &rows[0][column] * determinant(&minor(column)) * if column.is_multiple_of(2) { 1 } else { -1 }
+        };
         if rows.is_empty() { BigInt::from(1) } else { (0..rows.len()).map(term).sum() }
     }
 
