@@ -11,6 +11,7 @@ use crate::designs::flag::EnableWinsFlag;
 use crate::designs::g_counter::GCounter;
 use crate::designs::lean_or_set::LeanOrSet;
 use crate::designs::lww_map::LwwMap;
+use crate::designs::naive_undo::NaiveUndo;
 use crate::designs::plain_set::PlainSet;
 use crate::designs::registers::{LwwRegister, MvRegister};
 use crate::designs::remove_wins_set::RemoveWinsSet;
@@ -103,6 +104,7 @@ fn designs() -> Vec<Bundled> {
         plain("plain-set", "a set that just adds and removes", PlainSet::Unguarded),
         plain("u-set", "add only if absent, remove only if present", PlainSet::Guarded),
         plain("or-set-no-tombstones", "the observed-remove set, without tombstones", LeanOrSet),
+        plain("or-set-naive-undo", "the observed-remove set, whose undo of an add retracts one id", NaiveUndo),
         plain("rga", "the replicated growable array", Rga::WithTombstones),
         plain("rga-no-tombstones", "the same, without tombstones", Rga::WithoutTombstones),
         plain("lww-map-wrong", "Kleppmann's map that drops a key's timestamp on delete", LwwMap::Wrong),

@@ -43,6 +43,7 @@ fn each_wrong_design_fails_and_its_twin_passes() {
     let twins = [
         ("lww-map-wrong", "lww-map", Convergence, 3),
         ("counted-set-wrong", "counted-set", Convergence, 3),
+        ("or-set-naive-undo", "or-set", UndoRestores, 4),
         ("riak-set-wrong", "riak-set", Merge, 3),
         ("remove-wins-as-add-wins", "remove-wins-set", Specification, 2),
         ("forgetful-register", "clocked-register", Reload, 2),

@@ -82,7 +82,8 @@ fn a_scenario_that_trips_a_later_law_first_ends_on_the_same_counterexample() {
     let checker = Checker::new(LwwMap::Wrong).laws([Law::Convergence, Law::ConcurrentCommutativity]);
     let trips_later_law = |scenario: &Scenario| {
         let report = checker.run_scenario(scenario);
-        report.verdict(Law::Convergence) != Verdict::Fails && report.verdict(Law::ConcurrentCommutativity) == Verdict::Fails
+        report.verdict(Law::Convergence) != Verdict::Fails
+            && report.verdict(Law::ConcurrentCommutativity) == Verdict::Fails
     };
     let scenario = (0..10_000).map(|seed| Scenario::from_seed(seed, 8)).find(trips_later_law).unwrap();
     assert_finds_the_smallest(|model| check(model, &scenario));

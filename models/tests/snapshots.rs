@@ -6,7 +6,6 @@ use std::collections::BTreeSet;
 
 use crdtcheck::{Counterexample, Delivery, Law, Verdict};
 use crdtcheck_models::paper::or_set::OrSet;
-use crdtcheck_models::planted::BUGS;
 use crdtcheck_models::{Bundled, catalog};
 
 fn pin(name: &str, counterexamples: &[&Counterexample]) {
@@ -25,7 +24,7 @@ fn figure_1() {
 
 #[test]
 fn each_counterexample_is_pinned_and_each_law_both_holds_and_fails() {
-    let (mut held, mut failed) = (BTreeSet::new(), BTreeSet::from_iter(BUGS.map(|bug| bug.law)));
+    let (mut held, mut failed) = (BTreeSet::new(), BTreeSet::new());
     let models = catalog().into_iter().take(2).flat_map(|(_, models)| models);
     for (name, checker) in models.map(|model| (model.name, model.checker())) {
         let report = checker.pinned_seed(0).run();

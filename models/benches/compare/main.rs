@@ -13,6 +13,9 @@ use crdtcheck::{Checker, Law, Verdict};
 use crdtcheck_models::planted::{BUGS, Bug};
 use work::{Counted, Counter, Hashable, OrSet, Ours, Work, count};
 
+/// Prints one section; `true` leaves out what is slow.
+type Rows = fn(bool);
+
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -21,7 +24,7 @@ fn main() {
         }
         words => {
             let (quick, picked) = (words.contains(&"--quick"), words.iter().find(|word| !word.starts_with('-')));
-            let sections: [(&str, fn(bool)); 6] = [
+            let sections: [(&str, Rows); 6] = [
                 ("exhaustive", exhaustive_rows),
                 ("threads", thread_rows),
                 ("random", random_rows),

@@ -6,6 +6,7 @@ pub mod flag;
 pub mod g_counter;
 pub mod lean_or_set;
 pub mod lww_map;
+pub mod naive_undo;
 pub mod plain_set;
 pub mod registers;
 pub mod remove_wins_set;

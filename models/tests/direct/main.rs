@@ -2,6 +2,8 @@
 //!
 //! These assert the wrong results, so each fails on the day that its library is mended.
 
+#[cfg(feature = "automerge")]
+mod automerge_list;
 #[cfg(feature = "crdts")]
 mod crdts_maps;
 #[cfg(feature = "loro")]

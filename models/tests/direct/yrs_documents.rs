@@ -37,7 +37,11 @@ impl Peer {
     fn splice(&self, changes: &[(u32, u32, &str)]) {
         self.edit(|txn| {
             for &(index, removed, new) in changes {
-                if removed > 0 { self.text.remove_range(txn, index, removed) } else { self.text.insert(txn, index, new) }
+                if removed > 0 {
+                    self.text.remove_range(txn, index, removed)
+                } else {
+                    self.text.insert(txn, index, new)
+                }
             }
         });
     }
@@ -119,11 +123,31 @@ fn undo_in_a_text_gives_different_results_from_run_to_run() {
 }
 
 #[test]
+fn undo_in_a_map_gives_different_results_from_run_to_run() {
+    let run = |_| {
+        let mut peer = Peer::new(1);
+        peer.set(&[("b", "1"), ("a", "2")]);
+        peer.set(&[("a", "3")]);
+        peer.edit(|txn| peer.map.remove(txn, "a"));
+        peer.set(&[("a", "4")]);
+        peer.set(&[("a", "5"), ("b", "6")]);
+        peer.undo();
+        peer.undo();
+        peer.edit(|txn| (peer.map.insert(txn, "a", "7"), peer.map.remove(txn, "a")));
+        peer.undo();
+        peer.get("a")
+    };
+    assert!((0..200).map(run).collect::<BTreeSet<_>>().len() > 1);
+}
+
+#[test]
 fn what_an_undo_restores_depends_on_whether_a_remote_edit_came_in_a_whole_state() {
     let keys_after_undo = |as_whole_state: bool| {
         let [mut first, second] = [1, 2].map(Peer::new);
         let inner = |peer: &Peer, txn: &TransactionMut<'_>| peer.map.get(txn, "a").unwrap().cast::<MapRef>().unwrap();
-        second.receive(&first.edit(|txn| (first.map.insert(txn, "a", 1), first.map.insert(txn, "a", MapPrelim::default()))));
+        second.receive(
+            &first.edit(|txn| (first.map.insert(txn, "a", 1), first.map.insert(txn, "a", MapPrelim::default()))),
+        );
         let theirs = second.edit(|txn| inner(&second, txn).insert(txn, "a", 101));
         second.receive(&first.edit(|txn| inner(&first, txn).insert(txn, "a", 2)));
         second.receive(&first.set(&[("a", "3")]));

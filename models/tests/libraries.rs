@@ -1,0 +1,137 @@
+//! What search finds in real libraries, from the general menus of edits, and where it stays quiet.
+
+#![cfg(any(feature = "crdts", feature = "yrs", feature = "loro", feature = "automerge", feature = "past-releases"))]
+
+mod corpus;
+
+use crdtcheck::Law::{self, *};
+use crdtcheck::{Counterexample, Delivery, Report, Verdict};
+use crdtcheck_models::Bundled;
+
+const CAUSAL: Delivery = Delivery::CAUSAL;
+
+/// With `histories` of `None`, the default budgets.
+fn search(model: &str, laws: &[Law], delivery: Delivery, histories: Option<usize>, seed: u64) -> Report {
+    let checker = Bundled::named(model).unwrap().checker().laws(laws.to_vec()).delivery(delivery).pinned_seed(seed);
+    histories.into_iter().fold(checker, |checker, histories| checker.histories(histories)).run()
+}
+
+/// The snapshot is of the saved history, since a library's hash order may steer a search to another.
+fn pin(model: &str, law: Law, delivery: Delivery) -> Counterexample {
+    let saved = corpus::replay(model, law, delivery);
+    let text = saved.to_string();
+    let steady_part = text.split(": this same history failed in").next().unwrap();
+    insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
+        insta::assert_snapshot!(format!("{model}-{law}"), steady_part);
+    });
+    saved
+}
+
+fn assert_found(model: &str, findings: &[(Law, Delivery, usize, Option<usize>)]) {
+    for &(law, delivery, most_ops, histories) in findings {
+        let report = search(model, &[law], delivery, histories, 0);
+        assert!(report.counterexample(law).is_some_and(|found| found.op_count() <= most_ops), "{report}");
+        assert!(pin(model, law, delivery).op_count() <= most_ops);
+    }
+}
+
+fn assert_quiet(models: &[&str], laws: &[Law], delivery: Delivery, histories: Option<usize>) {
+    for report in models.iter().map(|model| search(model, laws, delivery, histories, 0)) {
+        assert!(laws.iter().all(|&law| report.verdict(law) == Verdict::Holds), "{report}");
+    }
+}
+
+#[cfg(feature = "crdts")]
+#[test]
+fn the_maps_of_crdts_diverge() {
+    let rows = |delivery, ops: [usize; 3]| {
+        [(Convergence, ops[0]), (ConcurrentCommutativity, ops[1]), (Merge, ops[2])]
+            .map(|(law, ops)| (law, delivery, ops, None))
+    };
+    assert_found("crdts-map-mvreg", &rows(CAUSAL, [4, 3, 2]));
+    assert_found("crdts-map-orswot", &rows(Delivery::FIFO, [3, 3, 3]));
+}
+
+#[cfg(feature = "crdts")]
+#[test]
+fn the_rest_of_crdts_is_right() {
+    assert_quiet(&["crdts-orswot", "crdts-mvreg", "crdts-list"], &[Convergence], CAUSAL, Some(10_000));
+    assert_quiet(
+        &["crdts-orswot", "crdts-mvreg"],
+        &[ConcurrentCommutativity, Specification, Reload, Merge],
+        CAUSAL,
+        None,
+    );
+    assert_quiet(&["crdts-list"], &[ConcurrentCommutativity, Specification, Reload], CAUSAL, None);
+}
+
+#[cfg(feature = "past-releases")]
+#[test]
+fn the_bugs_of_past_releases_are_found() {
+    assert_found("crdts-6-list", &[(Specification, CAUSAL, 3, None)]);
+    assert_quiet(&["crdts-6-list"], &[Convergence], CAUSAL, None);
+    assert_found("yrs-0-18-map", &[(Convergence, Delivery::UNORDERED, 3, None)]);
+    assert_found("yrs-0-25-nested-map", &[(Convergence, CAUSAL, 4, None)]);
+}
+
+#[cfg(feature = "yrs")]
+#[test]
+fn yrs_converges_under_causal_delivery_only() {
+    let models = ["yrs-text", "yrs-array", "yrs-map", "yrs-nested-map", "yrs-saved"];
+    assert_quiet(&models, &[Convergence, Specification], CAUSAL, None);
+    assert_quiet(&["yrs-saved"], &[Reload, Merge], CAUSAL, None);
+    assert_found("yrs-map", &[(Convergence, Delivery::UNORDERED, 4, None)]);
+    assert_found("yrs-saved", &[(Reload, Delivery::UNORDERED, 3, None)]);
+}
+
+#[cfg(feature = "yrs")]
+#[test]
+fn the_undo_of_yrs_misses() {
+    assert_found("yrs-map", &[(UndoRestores, CAUSAL, 7, None), (UndoNeutrality, CAUSAL, 4, None)]);
+    assert_found("yrs-text", &[(UndoRestores, CAUSAL, 7, None), (UndoNeutrality, CAUSAL, 4, None)]);
+    // Its size varies, since the non-deterministic undo below breaks this law too.
+    assert_eq!(search("yrs-nested-map", &[Merge], CAUSAL, Some(20_000), 0).verdict(Merge), Verdict::Fails);
+    assert_eq!(pin("yrs-nested-map", Merge, CAUSAL).op_count(), 5);
+}
+
+/// Arrays have a steady undo bug too, which some seeds meet first.
+#[cfg(feature = "yrs")]
+#[test]
+fn the_undo_of_a_nested_yrs_array_is_reported_as_non_deterministic() {
+    let is_listed = |found: &Counterexample| !found.is_deterministic() && found.op_count() <= 6;
+    let mut reports = (0..20).map(|seed| search("yrs-array", &[UndoRestores], CAUSAL, None, seed));
+    let report = reports.find(|report| report.counterexample(UndoRestores).is_some_and(is_listed)).unwrap();
+    assert!(!report.is_deterministic() && report.to_string().contains("non-deterministic"));
+    assert!(is_listed(&pin("yrs-array", UndoRestores, CAUSAL)));
+}
+
+#[cfg(feature = "loro")]
+#[test]
+fn loro_converges_but_for_fractions() {
+    let models = ["loro-text", "loro-map", "loro-list", "loro-tree", "loro-counter", "loro-saved"];
+    assert_quiet(&models, &[Convergence, Specification], Delivery::UNORDERED.at_least_once(), None);
+    assert_quiet(&["loro-saved"], &[Reload, Merge], Delivery::UNORDERED, None);
+    assert_found("loro-counter-fractions", &[(Convergence, CAUSAL, 3, None)]);
+}
+
+#[cfg(feature = "loro")]
+#[test]
+fn only_the_counter_of_loro_undoes_without_a_trace() {
+    assert_quiet(&["loro-counter"], &[UndoRestores, UndoNeutrality], CAUSAL, None);
+    assert_quiet(&["loro-map", "loro-text"], &[UndoRestores], CAUSAL, None);
+    assert_found("loro-map", &[(UndoNeutrality, CAUSAL, 4, None)]);
+    assert_found("loro-text", &[(UndoNeutrality, CAUSAL, 4, None), (Merge, CAUSAL, 6, Some(5_000))]);
+    assert_found("loro-text-one-manager", &[(UndoRestores, CAUSAL, 3, Some(2_000))]);
+    assert_found("loro-tree", &[(UndoRestores, CAUSAL, 4, Some(2_000))]);
+    assert_found("loro-list", &[(Invariant, CAUSAL, 6, Some(50_000))]);
+}
+
+#[cfg(feature = "automerge")]
+#[test]
+fn automerge_is_right_but_for_counters_in_conflict_in_a_list() {
+    let laws = [Convergence, Specification, Reload, Merge];
+    assert_quiet(&["automerge-map", "automerge-text"], &laws, Delivery::UNORDERED.at_least_once(), None);
+    let report = search("automerge-list", &[Convergence], CAUSAL, Some(1_000), 1239);
+    assert!(report.counterexample(Convergence).is_some_and(|found| found.op_count() <= 5), "{report}");
+    pin("automerge-list", Convergence, CAUSAL);
+}
