@@ -2,9 +2,27 @@
 
 use super::text::{clip, width};
 
+fn is_word(letter: char) -> bool {
+    letter.is_alphanumeric() || matches!(letter, '.' | '-' | '\'' | '"')
+}
+
+/// Whether the two are short lists of the same items. In long ones it helps more to show the place.
+pub(super) fn is_reordering(a: &str, b: &str) -> bool {
+    fn items(text: &str) -> Option<Vec<&str>> {
+        let (inside, mut depth) = (text.strip_prefix('[')?.strip_suffix(']')?, 0);
+        let ends_item = |letter: char| {
+            depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+            letter == ',' && depth == 0
+        };
+        let mut items: Vec<&str> = inside.split(ends_item).map(str::trim).collect();
+        items.sort_unstable();
+        Some(items)
+    }
+    a.len() <= 100 && items(a).is_some_and(|mine| Some(mine) == items(b))
+}
+
 /// The lengths of the start and the end that `a` and `b` share, cut back to whole words.
 fn shared(a: &str, b: &str) -> (usize, usize) {
-    let is_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '.' | '-' | '\'');
     let same = |(a, b): &(char, char)| a == b;
     // A word that is itself long is cut where it differs.
     let whole = |length: usize, cut: usize| if length - cut < 24 { cut } else { length };
@@ -51,6 +69,13 @@ mod tests {
         assert_eq!(differing("{a: 2, b: 1}", "{b: 1}"), "a: 2");
         assert_eq!(differing("[1, 2]", "[1]"), "2");
         assert_eq!(differing("x: 0.61", "x: 0.62"), "0.61");
+    }
+
+    #[test]
+    fn only_whole_items_are_reordered() {
+        assert!(is_reordering("[(a, 1), (b, 2)]", "[(b, 2), (a, 1)]"));
+        assert!(!is_reordering("[(a, 1), (b, 2)]", "[(a, 2), (b, 1)]"));
+        assert!(!is_reordering("(1, 2)", "(2, 1)"));
     }
 
     #[test]

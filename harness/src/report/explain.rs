@@ -1,6 +1,7 @@
 //! Puts a failure into words and columns, which the terminal and the page then lay out.
 
-use super::difference::differing;
+use super::difference::{differing, is_reordering};
+use super::hints::likely_slip;
 use super::sentences::{BY_VALUE, CAUSES, NOTATION, SAME_IS_THE_CURE, consequence, statement};
 use super::text::{clean, clip, count};
 use crate::history::{Deed, Extras, Fate, Row, Story};
@@ -53,6 +54,7 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     if let Some(line) = difference(&columns) {
         argument.insert(0, line);
     }
+    argument.extend(likely_slip(failure).map(str::to_owned));
     if let Some((failed, replays)) = failure.recurrence {
         let often = if stable { "some replays only".to_owned() } else { format!("{failed} of {replays} replays") };
         argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {CAUSES}"));
@@ -209,6 +211,7 @@ fn difference(columns: &[Column]) -> Option<String> {
     let ((verb, a), (other_verb, b)) = (left.outcomes.first()?, right.outcomes.first()?);
     let parts = match [differing(a, b), differing(b, a)].map(|part| clip(part, 80)).each_ref().map(String::as_str) {
         ["", ""] => return None,
+        _ if is_reordering(a, b) => "the two have the same items, in another order".to_owned(),
         [part, ""] => format!("only the left has `{part}`"),
         ["", part] => format!("only the right has `{part}`"),
         [left, right] => format!("the left has `{left}` where the right has `{right}`"),

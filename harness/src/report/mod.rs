@@ -5,6 +5,7 @@ mod diagram;
 mod difference;
 mod evidence;
 mod explain;
+mod hints;
 mod html;
 mod sentences;
 mod survey;

@@ -3,7 +3,7 @@
 use super::diagram::diagram;
 use super::difference::window;
 use super::explain::{Column, Explanation};
-use super::text::{COLUMNS, Paint, Tone, pad, paragraph, width, wrap};
+use super::text::{COLUMNS, Paint, Tone, clip, pad, paragraph, width, wrap};
 
 const HALF: usize = (COLUMNS - 5) / 2;
 
@@ -26,6 +26,13 @@ pub(super) fn lay_out(explanation: &Explanation<'_>, paint: Paint) -> String {
     text.trim_end().to_owned()
 }
 
+/// A numbered op stands in full in the diagram, so here one line is enough.
+fn step_lines(step: &str) -> Vec<String> {
+    let is_in_diagram = step.starts_with('#') && !step.ends_with(" times");
+    let lines = if is_in_diagram { vec![clip(step, HALF - 2)] } else { wrap(step, HALF - 2) };
+    lines.into_iter().map(|line| format!("  {line}")).collect()
+}
+
 fn side_by_side(columns: [&Column; 2], paint: Paint) -> String {
     let outcomes = |side: usize| -> Vec<String> {
         let lines = columns[side].outcomes.iter().enumerate().flat_map(|(index, (verb, text))| {
@@ -36,12 +43,7 @@ fn side_by_side(columns: [&Column; 2], paint: Paint) -> String {
     };
     let blocks: [(Option<Tone>, [Vec<String>; 2]); 3] = [
         (Some(Tone::Strong), columns.map(|column| wrap(&column.title, HALF))),
-        (
-            None,
-            columns.map(|column| {
-                column.steps.iter().flat_map(|step| wrap(step, HALF - 2)).map(|line| format!("  {line}")).collect()
-            }),
-        ),
+        (None, columns.map(|column| column.steps.iter().flat_map(|step| step_lines(step)).collect())),
         (Some(Tone::Bad), [0, 1].map(outcomes)),
     ];
     let room = blocks.iter().flat_map(|(_, [left, _])| left).map(|line| width(line)).max().unwrap_or(0);

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crdtcheck::{Checker, Choices, Delivery, Law, Live, Refused, Replica, ReplicaId, Verdict};
 
-use crate::toys::assert_says;
+use crate::toys::{Toy, add, assert_says, run};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Manner {
@@ -120,4 +120,41 @@ fn the_survey_names_the_weakest_network() {
         Delivery::ALL.iter().copied().filter(|&mode| survey.verdict(mode) == Verdict::Holds).collect();
     assert_eq!(holding, [Delivery::CAUSAL, Delivery::FIFO]);
     assert_eq!(survey.counterexample(Delivery::FIFO.at_least_once()).unwrap().op_count(), 1);
+}
+
+/// A counter whose `edit` has a slip: it applies nothing, or it applies a step and sends nothing.
+struct Slip(i64, bool);
+
+impl Replica for Slip {
+    type Op = i64;
+    type Value = i64;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<i64> {
+        self.0 += i64::from(self.1);
+        (!self.1 || choices.flip()).then_some(1)
+    }
+
+    fn apply(&mut self, step: &i64) -> Result<(), Refused> {
+        add(&mut self.0, step)
+    }
+
+    fn value(&self) -> i64 {
+        self.0
+    }
+}
+
+#[test]
+fn a_slip_in_describing_the_crdt_is_named() {
+    assert_says(run(Live::new(|_| Slip(0, false)), Law::Convergence), "it makes the op and applies it");
+    assert_says(run(Live::new(|_| Slip(0, true)), Law::Convergence), "and then returned `None`");
+    let changes_first = Toy::<i64, i64> {
+        initial: 0,
+        prepare: |count, _, _| Some(*count),
+        apply: |count, made_at| {
+            *count += 1;
+            if *made_at < *count { Ok(()) } else { Err(Refused::new("too early")) }
+        },
+    };
+    let report = Checker::new(changes_first).laws([Law::Convergence]).delivery(Delivery::UNORDERED).run();
+    assert_says(report, "A refused op must leave the state as it was");
 }
