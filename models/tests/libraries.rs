@@ -65,6 +65,14 @@ fn the_rest_of_crdts_is_right() {
     assert_quiet(&["crdts-list"], &[ConcurrentCommutativity, Specification, Reload], CAUSAL, None);
 }
 
+#[cfg(feature = "crdts")]
+#[test]
+fn the_rest_of_crdts_is_no_tuple_of_counters() {
+    assert_found("crdts-orswot", &[(Commutativity, CAUSAL, 2, None)]);
+    assert_found("crdts-mvreg", &[(Undoability, CAUSAL, 1, None)]);
+    assert_found("crdts-list", &[(Commutativity, CAUSAL, 2, None)]);
+}
+
 #[cfg(feature = "past-releases")]
 #[test]
 fn the_bugs_of_past_releases_are_found() {
