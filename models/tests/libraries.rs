@@ -20,7 +20,9 @@ fn search(model: &str, laws: &[Law], delivery: Delivery, histories: Option<usize
 fn pin(model: &str, law: Law, delivery: Delivery) -> Counterexample {
     let saved = corpus::replay(model, law, delivery);
     let text = saved.to_string();
-    let steady_part = text.split(": this same history failed in").next().unwrap();
+    // What follows these is a count of replays, or states that print in hash order.
+    let ends = [": this same history failed in", "Here s·a is"];
+    let steady_part = &text[..ends.iter().filter_map(|end| text.find(end)).min().unwrap_or(text.len())];
     insta::with_settings!({ prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(format!("{model}-{law}"), steady_part);
     });
