@@ -112,9 +112,7 @@ fn explanation(report: &Report) -> String {
     let first = counterexamples.next().map(|first| if colours { format!("{first:#}\n") } else { format!("{first}\n") });
     let others: Vec<String> = counterexamples.map(|other| other.law().to_string()).collect();
     let others = (!others.is_empty()).then(|| paragraph(&format!("Also failing: {}.", others.join(", ")), 0));
-    // A counterexample that comes and goes has named the likely causes already.
-    let is_told = report.counterexamples().next().is_some_and(|first| !first.is_deterministic());
-    let problems = report.problems().into_iter().filter(|_| !is_told).map(|problem| paragraph(&problem, 0));
+    let problems = report.problems().into_iter().map(|problem| paragraph(&problem, 0));
     first.into_iter().chain(others).chain(problems).collect::<Vec<_>>().join("\n")
 }
 

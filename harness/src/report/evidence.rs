@@ -64,9 +64,12 @@ fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
 pub(super) fn problems(report: &Report) -> Vec<String> {
     let mut problems = Vec::new();
     if let Some(Unsteady { differed, replayed, example: (what, first, second) }) = &report.context.unsteady {
+        // A counterexample that comes and goes names the likely causes itself.
+        let is_told = report.counterexamples().next().is_some_and(|first| !first.is_deterministic());
+        let causes = if is_told { String::new() } else { format!(" {CAUSES}") };
         problems.push(format!(
             "The subject is non-deterministic: {differed} of {replayed} histories went differently when played again. \
-             For one, {what} gave {} and then {}. {CAUSES}",
+             For one, {what} gave {} and then {}.{causes}",
             quote(first),
             quote(second),
         ));

@@ -50,6 +50,9 @@ fn hash_order_in_a_value_is_reported_with_how_often_it_recurs() {
             Ok(())
         },
     };
+    let message = panic_of(|| Checker::new(hashed.clone()).seed(1).without_files().check());
+    assert_says(&message, "went differently when played again");
+    assert_eq!(message.matches("Likely").count(), 1, "{message}");
     let report = run(hashed, Law::Convergence);
     let found = report.counterexample(Law::Convergence).unwrap();
     assert!(!found.is_deterministic() && !found.is_proven_smallest());
