@@ -204,7 +204,7 @@ impl<A: FiniteOps, B: FiniteOps> Display for Equivalence<'_, A, B> {
 impl Display for NotEquivalent {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let verdict = if self.is_undecided() { "Undecided" } else { "Not equivalent" };
-        match &*self.0 {
+        match &self.0 {
             Obstacle::NoGroup { which, error, other_has_one } => {
                 let other = if *other_has_one {
                     "and the other is"

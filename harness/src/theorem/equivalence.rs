@@ -46,12 +46,12 @@ pub(crate) enum Obstacle {
 
 /// Why [`equivalent`] gives no maps. It prints as the reason.
 #[derive(Clone)]
-pub struct NotEquivalent(pub(crate) Box<Obstacle>);
+pub struct NotEquivalent(pub(crate) Obstacle);
 
 impl NotEquivalent {
     /// `true` where the theorem cannot tell: a classification is undecided, or neither model is a group.
     pub fn is_undecided(&self) -> bool {
-        match &*self.0 {
+        match &self.0 {
             Obstacle::NoGroup { error, other_has_one, .. } => error.failed_axiom().is_none() || !other_has_one,
             Obstacle::Differ(_) => false,
             Obstacle::Untrue(_) => true,
@@ -66,14 +66,15 @@ impl Classifier {
         first: &'a A,
         second: &'a B,
     ) -> Result<Equivalence<'a, A, B>, NotEquivalent> {
-        let fail = |obstacle: Obstacle| NotEquivalent(Box::new(obstacle));
         let groups = match (self.classify(first), self.classify(second)) {
             (Ok(a), Ok(b)) if a.quotient.moduli == b.quotient.moduli => [a, b],
-            (Ok(a), Ok(b)) => return Err(fail(Obstacle::Differ(Box::new([a, b])))),
+            (Ok(a), Ok(b)) => return Err(NotEquivalent(Obstacle::Differ(Box::new([a, b])))),
             (Err(error), other) => {
-                return Err(fail(Obstacle::NoGroup { which: 0, error, other_has_one: other.is_ok() }));
+                return Err(NotEquivalent(Obstacle::NoGroup { which: 0, error, other_has_one: other.is_ok() }));
             }
-            (Ok(_), Err(error)) => return Err(fail(Obstacle::NoGroup { which: 1, error, other_has_one: true })),
+            (Ok(_), Err(error)) => {
+                return Err(NotEquivalent(Obstacle::NoGroup { which: 1, error, other_has_one: true }));
+            }
         };
         let translate = |from: &Group, to: &Group| {
             let speller = Speller::new(&to.quotient);
@@ -84,14 +85,15 @@ impl Classifier {
                 .map(|vector| speller.spell(vector).filter(|word| length(word) < TEST_BUDGET / 100));
             words
                 .collect::<Option<Vec<Word>>>()
-                .ok_or_else(|| fail(Obstacle::Untrue("a translation is too long to test")))
+                .ok_or(NotEquivalent(Obstacle::Untrue("a translation is too long to test")))
         };
         let translations = [translate(&groups[0], &groups[1])?, translate(&groups[1], &groups[0])?];
         let (first, second) =
             (Half { model: first, ops: first.operations() }, Half { model: second, ops: second.operations() });
         let mut maps = Equivalence { first, second, groups, translations, rounds: 0 };
-        maps.rounds =
-            guarded(|| maps.test()).unwrap_or(Err("a model panicked")).map_err(|why| fail(Obstacle::Untrue(why)))?;
+        maps.rounds = guarded(|| maps.test())
+            .unwrap_or(Err("a model panicked"))
+            .map_err(|why| NotEquivalent(Obstacle::Untrue(why)))?;
         Ok(maps)
     }
 }
