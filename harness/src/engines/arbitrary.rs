@@ -8,7 +8,7 @@ use crate::subject::Choices;
 /// The most bytes that one draw of a type gets, beyond those that it needs.
 const SPARE_BYTES: usize = 48;
 
-/// Takes the bytes as they are, up to [`Scenario::MAX_BYTES`], so put it last in a tuple.
+/// Takes the bytes as they are, up to 4,096 of them, so put it last in a tuple.
 impl<'a> Arbitrary<'a> for Scenario {
     fn arbitrary(input: &mut Unstructured<'a>) -> Result<Self> {
         input.bytes(input.len().min(Self::MAX_BYTES)).map(Self::from_bytes)

@@ -23,11 +23,11 @@ enum Source {
 }
 
 impl Scenario {
-    /// Bytes past this many are ignored.
-    pub const MAX_BYTES: usize = 256 * MOVE_BYTES;
+    pub(crate) const MAX_BYTES: usize = 256 * MOVE_BYTES;
 
     /// Any bytes, none included, are a scenario. Each 16 are one move, so a small change to the
     /// bytes is a small change to the history. At the end every replica gets every op.
+    /// Bytes past the first 4,096 are ignored.
     pub fn from_bytes(bytes: &[u8]) -> Self {
         Self(Source::Bytes(bytes[..bytes.len().min(Self::MAX_BYTES)].to_vec()))
     }

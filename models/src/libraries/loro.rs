@@ -37,7 +37,7 @@ impl Loro {
 
     /// After `import_batch` loro's undo manager misses the next edit, which would hide every other
     /// result about undo. So [`new`](Self::new) takes a new manager then, and this one does not.
-    pub fn with_one_manager(id: ReplicaId, menu: Menu) -> Self {
+    pub(crate) fn with_one_manager(id: ReplicaId, menu: Menu) -> Self {
         Self { renews_manager: false, ..Self::new(id, menu) }
     }
 
