@@ -8,8 +8,10 @@ use crate::search::Scenario;
 impl TypeGenerator for Scenario {
     fn generate<D: Driver>(driver: &mut D) -> Option<Self> {
         let moves = u8::generate(driver)? % 96;
-        // A fuzzer's input may end early; the moves so far are a scenario too.
         let words = (0..2 * moves).map_while(|_| u64::generate(driver));
-        Some(Self::from_bytes(&words.flat_map(u64::to_le_bytes).collect::<Vec<u8>>()))
+        let mut bytes: Vec<u8> = words.flat_map(u64::to_le_bytes).collect();
+        // A fuzzer's input may end early, and bolero then goes on with zeros, which are no moves of the fuzzer's.
+        bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+        Some(Self::from_bytes(&bytes))
     }
 }
