@@ -61,7 +61,7 @@ fn reports_answer() {
     assert_eq!((report.seed(), report.verdict(Law::Merge)), (Some(7), Verdict::NotApplicable));
     assert!(found.to_svg().contains("<svg") && report.to_html().contains("<svg"));
     assert_eq!(Checker::new(RIGHT).exhaustive(3).run().complete_up_to(Law::Convergence), Some(3));
-    assert_eq!(tally(Fault::TakesStaleTotals).survey_delivery().verdict(Delivery::FIFO), Verdict::Holds);
+    assert_eq!(tally(Fault::None).survey_delivery().verdict(Delivery::FIFO), Verdict::Holds);
     assert_eq!(crdtcheck::classify(&Counter).unwrap().rank(), 1);
     assert!(crdtcheck::equivalent(&Counter, &Counter).is_ok());
     assert_eq!("undo-restores".parse(), Ok(Law::UndoRestores));

@@ -1,9 +1,12 @@
 //! The front door: settings, `check` and `run`.
 
 mod budgets;
+mod emptiness;
 mod gate;
+mod home;
 mod session;
 mod settings;
+mod smallest;
 
 use std::fmt::{self, Debug};
 use std::path::PathBuf;

@@ -65,6 +65,7 @@ pub use laws::Law;
 pub use report::{Counterexample, DeliveryReport, Report, Verdict};
 pub use search::Scenario;
 pub use subject::{
-    Choices, Delivery, FiniteOps, Live, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp, Subject, expect_value,
+    Choices, Delivery, FiniteOps, Labelled, Live, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp, Subject,
+    expect_value,
 };
 pub use theorem::{Classifier, ClassifyError, Equivalence, Group, NotEquivalent, TradeOff, classify, equivalent};

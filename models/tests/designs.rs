@@ -51,7 +51,8 @@ fn each_wrong_design_fails_and_its_twin_passes() {
     for (wrong, mended, law, ops) in twins {
         let report = checker(wrong).laws([Convergence, law]).run();
         assert_eq!(report.counterexample(law).map(|found| found.op_count()), Some(ops), "{report}");
-        assert!(law == Convergence || report.verdict(Convergence) == Holds);
+        // Replicas that merge wrongly drift apart as well. The other faults are the same everywhere.
+        assert_eq!(report.verdict(Convergence), if matches!(law, Convergence | Merge) { Fails } else { Holds });
         assert_right(mended, law);
     }
 }

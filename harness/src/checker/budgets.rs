@@ -1,44 +1,43 @@
-//! The default budgets. All are counts, so that a seed gives one report on any machine.
+//! The counted budgets, by which a seed gives one report on any machine.
 //!
-//! A model's suit a `check` of about a second in a debug build. A live replica may cost a hundred
-//! times as much for each op, so its are smaller, and `Live::slow` divides them further.
+//! A model's suit a run of about a second in a debug build. A live replica may cost a hundred times
+//! as much for each op, so its are smaller, and `Live::slow` divides them further.
 
-use crate::history::Family;
+use crate::history::Kind;
 use crate::laws::{Law, Setup};
-use crate::search::{Bound, Effort};
+use crate::search::{Budget, Effort, Reach};
 
 /// The size at which a default exhaustive search ends, even if it has budget left.
 const DEEPEST: usize = 8;
 
 fn scaled(setup: &Setup<'_>, model: u64, live: u64) -> u64 {
-    if setup.live { live.div_ceil(setup.subject.slowness().into()) } else { model }
+    if setup.hooks.copyable { model } else { live.div_ceil(setup.declared.slowness.into()) }
 }
 
+/// Each kind of step that the subject offers has its share of the histories, so each adds to their number.
 pub(super) fn histories(setup: &Setup<'_>, law: Law) -> u64 {
-    match law.needs(setup.live).family {
-        _ if law.is_from_paper() => 300,
-        Family::Ordinary if law == Law::ConcurrentCommutativity => scaled(setup, 500, 800),
-        Family::Ordinary => scaled(setup, 3_000, 800),
-        // These histories end at one replica, so they cost a fraction of the others.
-        Family::Undoing => scaled(setup, 2_000, 3_000),
-        Family::UndoPair => scaled(setup, 1_000, 600),
-        _ => scaled(setup, 1_000, 150),
+    if law.is_from_paper() {
+        return 400;
     }
+    let more = |kind: Kind| if kind == Kind::Undo { scaled(setup, 2_000, 3_000) } else { scaled(setup, 500, 300) };
+    scaled(setup, 3_000, 800) + Kind::optional(&setup.hooks).map(more).sum::<u64>()
 }
 
 pub(super) fn steadiness_replays(setup: &Setup<'_>) -> u32 {
     scaled(setup, 48, 20).max(4) as u32
 }
 
-pub(super) fn exhaustive(setup: &Setup<'_>, law: Law) -> Bound {
-    // These laws mostly share one search, so it may cost more.
-    let model = if law.needs(setup.live).follows_from_confluence { 160_000 } else { 60_000 };
-    Bound { ops: DEEPEST, budget: Some(scaled(setup, model, 5_000)) }
+pub(super) fn exhaustive(setup: &Setup<'_>, law: Law) -> Reach {
+    // These laws share a faster search, so it may go on for longer.
+    let model = if law.definition().follows_from_confluence { 160_000 } else { 60_000 };
+    let budget = Budget { plain: scaled(setup, model, 5_000), with_side_steps: scaled(setup, 100_000, 60_000) };
+    Reach { ops: DEEPEST, budget: Some(budget) }
 }
 
 /// Once a failure of `ops` ops is known, it is worth more to learn whether it is the smallest.
-pub(super) fn exhaustive_after_failure(setup: &Setup<'_>, ops: usize) -> Bound {
-    Bound { ops: ops.min(DEEPEST), budget: Some(scaled(setup, 2_000_000, 25_000)) }
+pub(super) fn exhaustive_after_failure(setup: &Setup<'_>, ops: usize) -> Reach {
+    let budget = Budget { plain: scaled(setup, 2_000_000, 25_000), with_side_steps: scaled(setup, 2_000_000, 100_000) };
+    Reach { ops: ops.min(DEEPEST), budget: Some(budget) }
 }
 
 pub(super) fn shrinking(setup: &Setup<'_>) -> Effort {

@@ -1,46 +1,17 @@
 //! Turns a report into a passing or a failing test, with its files.
 
-use std::io::{IsTerminal, Write};
+use std::io::IsTerminal;
 use std::panic::Location;
 use std::path::{Path, PathBuf};
 
+use super::emptiness::{nothing_shown, nothing_shown_by_scenarios};
+use super::home::{Home, warn};
 use super::session::Session;
 use super::settings::Folder;
-use crate::corpus::{Saved, page_path, saved_files, write_atomically};
+use crate::corpus::{FileError, Saved, saved_files, write_atomically};
 use crate::laws::Law;
-use crate::report::{Report, Verdict, clean, paragraph};
+use crate::report::{Report, paragraph};
 use crate::search::Scenario;
-
-/// Where one test keeps its files.
-struct Home {
-    folder: Option<PathBuf>,
-    page: Option<PathBuf>,
-}
-
-impl Home {
-    fn of(session: &Session<'_>, caller: &Location<'_>) -> Self {
-        // Tests run on threads that bear their names.
-        let file = Path::new(caller.file()).file_stem().unwrap_or_default().to_string_lossy();
-        let name = file_name(&format!("{file}.{}.{}", std::thread::current().name().unwrap_or("main"), session.name()));
-        let root = || std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
-        let folder = match &session.settings().folder {
-            Folder::Default => Some(root().join("counterexamples").join(&name)),
-            Folder::Under(parent) => Some(parent.join(&name)),
-            Folder::Exactly(folder) => Some(folder.clone()),
-            Folder::Off => None,
-        };
-        Self { page: folder.as_ref().and_then(|_| page_path(&name)), folder }
-    }
-}
-
-/// Letters, digits and a few marks, which every file system takes, and not too many of them.
-fn file_name(text: &str) -> String {
-    let words = text
-        .split(|letter: char| !letter.is_ascii_alphanumeric() && !"._".contains(letter))
-        .filter(|word| !word.is_empty());
-    let name = words.collect::<Vec<_>>().join("-");
-    name[..name.len().min(150)].trim_matches('.').to_owned()
-}
 
 fn is_set(variable: &str) -> bool {
     std::env::var_os(variable).is_some_and(|value| !value.is_empty())
@@ -54,10 +25,11 @@ fn in_ci() -> bool {
 pub(super) fn check(session: &Session<'_>, strict: bool) {
     let default_laws = if strict { Law::ALL } else { Law::EXPECTED };
     let home = Home::of(session, Location::caller());
-    let outcome = replay_saved(session, &home, &session.laws(default_laws)).and_then(|()| {
+    let outcome = replay_saved(session, &home, &session.laws(default_laws)).and_then(|stale| {
         let report = session.search(default_laws);
         failure(session, &home, &report)?;
-        nothing_shown(&report, strict)
+        nothing_shown(session, &report, default_laws, strict)?;
+        unseen_warnings(&stale)
     });
     if let Err(message) = outcome {
         panic!("\n{message}");
@@ -66,26 +38,33 @@ pub(super) fn check(session: &Session<'_>, strict: bool) {
 
 #[track_caller]
 pub(super) fn check_scenario(session: &Session<'_>, scenario: &Scenario) {
-    let report = session.scenario(scenario, Law::EXPECTED);
-    if report.counterexamples().next().is_some() || !report.problems().is_empty() {
-        let folder = match &session.settings().folder {
-            Folder::Under(folder) | Folder::Exactly(folder) => Some(folder.clone()),
-            _ => None,
-        };
-        let report = session.earlier_failure(&report).unwrap_or(report);
-        let message = failure(session, &Home { folder, page: None }, &report).err();
-        panic!("\n{}", message.unwrap_or_default());
+    let report = session.with_other_failures(session.scenario(scenario, Law::EXPECTED));
+    let folder = match &session.settings().folder {
+        Folder::Under(folder) | Folder::Exactly(folder) => Some(folder.clone()),
+        _ => None,
+    };
+    let home = Home { folder, page: None, former: Vec::new() };
+    let outcome = failure(session, &home, &report).and_then(|()| nothing_shown_by_scenarios(session, &report));
+    if let Err(message) = outcome {
+        panic!("\n{message}");
     }
 }
 
-fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<(), String> {
-    let Some(folder) = &home.folder else { return Ok(()) };
+fn read_folder(folder: &Path) -> Result<Vec<(PathBuf, Saved)>, String> {
     let unreadable =
         |error| format!("{error}\nThe file was left as it is. Mend it or remove it, and run the test again.");
     let paths = saved_files(folder).map_err(|error| error.to_string())?;
-    let files: Vec<Saved> = paths.iter().map(Saved::read).collect::<Result<_, _>>().map_err(unreadable)?;
-    for (path, saved) in paths.iter().zip(&files).filter(|(_, saved)| laws.contains(&saved.law())) {
-        match session.replay(saved) {
+    paths.into_iter().map(|path| Saved::read(&path).map(|saved| (path, saved)).map_err(unreadable)).collect()
+}
+
+/// Gives the files of this check's own folder that are stale.
+fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Vec<FileError>, String> {
+    let Some(folder) = &home.folder else { return Ok(Vec::new()) };
+    let own = read_folder(folder)?;
+    let former = home.former.iter().flat_map(|folder| read_folder(folder).unwrap_or_default());
+    let mut stale = Vec::new();
+    for (path, saved) in own.into_iter().chain(former).filter(|(_, saved)| laws.contains(&saved.law())) {
+        match session.replay(&saved) {
             Ok(None) => {}
             Ok(Some(counterexample)) => {
                 let report = session.report_of(counterexample);
@@ -96,11 +75,23 @@ fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<(), 
                     draw(home, &report)
                 ));
             }
-            // Straight to the stream, because the test harness hides what a passing test prints.
-            Err(stale) => _ = writeln!(std::io::stderr(), "crdtcheck: {}", clean(&stale.to_string())),
+            Err(error) if path.starts_with(folder) => {
+                warn(&error.to_string());
+                stale.push(error);
+            }
+            Err(_) => {}
         }
     }
-    Ok(())
+    Ok(stale)
+}
+
+/// nextest shows nothing of a test that passes, so there a file that guards nothing must fail it.
+fn unseen_warnings(stale: &[FileError]) -> Result<(), String> {
+    if stale.is_empty() || !is_set("NEXTEST") {
+        return Ok(());
+    }
+    let files: String = stale.iter().map(|error| format!("{error}\n")).collect();
+    Err(format!("{files}The search found nothing. This fails the test only because nextest would hide a warning."))
 }
 
 /// The first counterexample, the names of the other laws that fail, and the subject's problems.
@@ -108,9 +99,11 @@ fn explanation(report: &Report) -> String {
     let colours = std::io::stdout().is_terminal()
         && !is_set("NO_COLOR")
         && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    let mut counterexamples = report.counterexamples();
-    let first = counterexamples.next().map(|first| if colours { format!("{first:#}\n") } else { format!("{first}\n") });
-    let others: Vec<String> = counterexamples.map(|other| other.law().to_string()).collect();
+    let leading = report.leading_counterexample();
+    let is_other =
+        |law: &Law| leading.is_some_and(|leading| leading.law() != *law) && report.counterexample(*law).is_some();
+    let first = leading.map(|first| if colours { format!("{first:#}\n") } else { format!("{first}\n") });
+    let others: Vec<String> = report.laws().filter(is_other).map(|law| law.to_string()).collect();
     let others = (!others.is_empty()).then(|| paragraph(&format!("Also failing: {}.", others.join(", ")), 0));
     let problems = report.problems().into_iter().map(|problem| paragraph(&problem, 0));
     first.into_iter().chain(others).chain(problems).collect::<Vec<_>>().join("\n")
@@ -123,7 +116,7 @@ fn failure(session: &Session<'_>, home: &Home, report: &Report) -> Result<(), St
     }
     message.push('\n');
     message.extend(report.rerun_hint().map(|hint| hint + "\n"));
-    if let (Some(first), Some(folder)) = (report.counterexamples().next(), &home.folder) {
+    if let (Some(first), Some(folder)) = (report.leading_counterexample(), &home.folder) {
         let saved = Saved::of(&first.0, session.name());
         message += &if in_ci() {
             format!(
@@ -151,21 +144,4 @@ fn draw(home: &Home, report: &Report) -> String {
         Some((_, Err(error))) => format!("Its page could not be drawn: {error}\n"),
         None => String::new(),
     }
-}
-
-/// A test that passes must have shown something.
-fn nothing_shown(report: &Report, strict: bool) -> Result<(), String> {
-    let holds = |law: Law| report.verdict(law) == Verdict::Holds;
-    let is_about_undo = |law: &Law| matches!(law, Law::UndoRestores | Law::UndoNeutrality | Law::Undoability);
-    let why = if strict && report.laws().any(|law| report.verdict(law) == Verdict::Undecided) {
-        "Some law is undecided, which is no pass."
-    } else if strict && report.laws().any(|law| is_about_undo(&law)) && !report.laws().filter(is_about_undo).any(holds)
-    {
-        "No undo was checked. Give the subject an `undo`."
-    } else if !report.laws().any(holds) && report.context.shard.is_none() {
-        "No law was exercised, so this test would pass whatever the subject did."
-    } else {
-        return Ok(());
-    };
-    Err(format!("{why}\n\n{report}"))
 }

@@ -129,8 +129,11 @@ impl Settings {
     pub(super) fn subject_name(&self, subject: &dyn Sealed) -> String {
         self.name.clone().unwrap_or_else(|| {
             // `a::Pair<a::B, c::D>` becomes `Pair<B, D>`.
-            let words =
-                subject.type_name().trim_start_matches('&').split_inclusive(['<', '>', ',', ' ', '(', ')', '[', ']']);
+            let words = subject
+                .declared()
+                .type_name
+                .trim_start_matches('&')
+                .split_inclusive(['<', '>', ',', ' ', '(', ')', '[', ']']);
             words.filter_map(|word| word.rsplit("::").next()).collect()
         })
     }

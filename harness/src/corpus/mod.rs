@@ -2,9 +2,11 @@
 
 mod error;
 mod files;
+mod likeness;
 mod parse;
 mod resolve;
 mod saved;
+mod variants;
 
 pub use error::FileError;
 pub(crate) use files::{page_path, saved_files, write_atomically};

@@ -6,12 +6,11 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::saved::{Entry, FORMAT, Line};
+use super::saved::{ATTEMPT, Entry, FORMAT};
 use super::{FileError, Saved};
-use crate::history::{MAX_OPS, MAX_REPLICAS};
+use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS};
 
 pub(super) const MAX_BYTES: usize = 1 << 20;
-const DEEDS: [&str; 6] = ["edit", "attempt", "undo", "receive", "merge", "reload"];
 
 type Value<'a> = Spanned<DeValue<'a>>;
 type Parsed<T> = Result<T, FileError>;
@@ -107,40 +106,49 @@ impl File {
             .get_ref()
             .as_table()
             .ok_or_else(|| self.error(step, "a step must be a table: begin it with [[step]]"))?;
-        self.known_keys(table, &[&["replica", "choices"], &DEEDS[..]].concat())?;
+        let deeds: Vec<(&str, Kind)> =
+            Kind::ALL.map(|kind| (kind.rules().key, kind)).into_iter().chain([(ATTEMPT, Kind::Edit)]).collect();
+        let keys: Vec<&str> = deeds.iter().map(|(key, _)| *key).collect();
+        self.known_keys(table, &[&["replica", "choices"], &keys[..]].concat())?;
         let replica = table.get("replica").ok_or_else(|| self.error(step, "this step has no `replica`"))?;
         let replica = self.number(replica, "replica", 0..=replicas - 1)? as u32;
-        let mut deeds = DEEDS.iter().filter_map(|&key| Some((key, table.get(key)?)));
-        let (Some((key, value)), None) = (deeds.next(), deeds.next()) else {
-            return Err(self.error(step, format!("a step needs exactly one of {}", DEEDS.join(", "))));
+        let mut present = deeds.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
+        let (Some((key, kind, value)), None) = (present.next(), present.next()) else {
+            return Err(self.error(step, format!("a step needs exactly one of {}", keys.join(", "))));
         };
-        let choices =
-            |list: &Value<'_>| self.list(list, "choices", |choice| self.number(choice, "a choice", 0..=usize::MAX));
-        let what = match key {
-            "edit" => Line::Edit {
-                text: self.text(value, key)?,
-                choices: table.get("choices").map(choices).transpose()?.unwrap_or_default(),
-            },
-            _ if table.contains_key("choices") => return Err(self.error(step, "`choices` belongs only beside `edit`")),
-            "attempt" => Line::Attempt(choices(value)?),
-            "undo" => Line::Undo(self.list(value, key, |text| self.text(text, "an undo's op"))?),
-            "receive" if *ops == 0 => return Err(self.error(value, "no op has been made yet, so none can be received")),
-            "receive" => {
-                Line::Receive(self.list(value, key, |op| Ok(self.number(op, "an op's number", 1..=*ops)? - 1))?)
+        let mut entry = Entry { line: Some(self.line(&value.span())), ..Entry::new(replica, kind) };
+        if let Some(choices) = table.get("choices") {
+            if kind != Kind::Edit || key == ATTEMPT {
+                return Err(self.error(step, "`choices` belongs only beside `edit`"));
             }
-            "merge" => Line::Merge(self.number(value, key, 0..=replicas - 1)? as u32),
-            _ if value.get_ref().as_bool() == Some(true) => Line::Reload,
-            _ => return Err(self.error(value, "`reload` must be true")),
-        };
-        *ops += match &what {
-            Line::Edit { .. } => 1,
-            Line::Undo(texts) => texts.len(),
-            _ => 0,
-        };
+            entry.choices = self.choices(choices)?;
+        }
+        match kind.rules().form {
+            Form::DrawnOp if key == ATTEMPT => entry.choices = self.choices(value)?,
+            Form::DrawnOp => entry.made = vec![self.text(value, key)?],
+            Form::MadeOps => entry.made = self.list(value, key, |text| self.text(text, "an op"))?,
+            Form::Numbers => entry.ops = self.list(value, key, |op| self.op_number(op, *ops))?,
+            Form::Peer => entry.peer = Some(self.number(value, key, 0..=replicas - 1)? as u32),
+            Form::True if value.get_ref().as_bool() == Some(true) => {}
+            Form::True => return Err(self.error(value, format!("`{key}` must be true"))),
+        }
+        *ops += entry.made.len();
         if *ops > MAX_OPS {
             return Err(self.error(step, format!("a history has at most {MAX_OPS} ops")));
         }
-        Ok(Entry { replica, what, line: Some(self.line(&value.span())) })
+        Ok(entry)
+    }
+
+    fn choices(&self, list: &Value<'_>) -> Parsed<Vec<usize>> {
+        self.list(list, "choices", |choice| self.number(choice, "a choice", 0..=usize::MAX))
+    }
+
+    /// One of the `made` ops so far, from 0.
+    fn op_number(&self, value: &Value<'_>, made: usize) -> Parsed<usize> {
+        if made == 0 {
+            return Err(self.error(value, "no op has been made yet, so none can be named"));
+        }
+        Ok(self.number(value, "an op's number", 1..=made)? - 1)
     }
 
     fn known_keys(&self, table: &DeTable<'_>, known: &[&str]) -> Parsed<()> {

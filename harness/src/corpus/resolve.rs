@@ -1,33 +1,31 @@
 //! Turns a saved history back into one that the subject can play: the same one, or none.
 
-use super::saved::Line;
+use std::collections::HashMap;
+
+use super::likeness::distance;
+use super::saved::Entry;
+use super::variants::Redraws;
 use super::{FileError, Saved};
-use crate::history::{Act, History, Keep, Kind, Run, Step, same_text};
+use crate::history::{History, Keep, Kind, Player, Step, same_text};
 use crate::laws::{Judge, Setup};
-use crate::subject::{Draw, ReplicaId, Walk, guarded};
+use crate::subject::{Draw, guarded};
 
 impl Saved {
     pub(crate) fn resolve(&self, setup: &Setup<'_>) -> Result<History, FileError> {
         let stale = |line: Option<usize>, why: String| FileError::stale(line, why).in_file(self.path.as_deref());
         if self.replicas > setup.replicas {
-            return Err(stale(
-                None,
-                format!("it has {} replicas, and the check allows {}", self.replicas, setup.replicas),
-            ));
-        } else if self.law.unfit(setup).is_some() {
+            let why = format!("it has {} replicas, and the check allows {}", self.replicas, setup.replicas);
+            return Err(stale(None, why));
+        } else if self.law.unfit(&setup.hooks).is_some() {
             return Err(stale(None, format!("{} no longer applies to the subject", self.law)));
         }
-        let mut resolver =
-            Resolver { judge: Judge::new(setup), history: History { replicas: self.replicas, steps: Vec::new() } };
-        resolver.play();
-        for (index, entry) in self.entries.iter().enumerate() {
+        let mut resolver = Resolver::new(setup, self);
+        for entry in &self.entries {
             // What is left cannot happen, and the panic is the failure.
             if resolver.judge.panic.is_some() {
                 break;
             }
-            resolver
-                .add(entry.replica, &entry.what, index + 1 == self.entries.len())
-                .map_err(|why| stale(entry.line, why))?;
+            resolver.add(entry).map_err(|why| stale(entry.line, why))?;
         }
         Ok(resolver.history)
     }
@@ -36,124 +34,126 @@ impl Saved {
 struct Resolver<'a> {
     /// Its run is always of `history`.
     judge: Judge<'a>,
+    player: Player,
+    /// Its labels are the file's numbers.
     history: History,
+    next_label: usize,
+    /// Whether an optional method has been called. If that is what was mended, later ops may print otherwise.
+    may_be_mended: bool,
+    /// Saved choices that have come to mean something else, and those that took their place.
+    moved: HashMap<Vec<usize>, Vec<usize>>,
 }
 
-impl Resolver<'_> {
-    fn play(&mut self) {
-        self.judge.play(&self.history, Keep::default());
+pub(super) fn draws(choices: &[usize]) -> Vec<Draw> {
+    choices.iter().map(|&value| Draw { value, bound: usize::MAX }).collect()
+}
+
+impl<'a> Resolver<'a> {
+    fn new(setup: &Setup<'a>, saved: &Saved) -> Self {
+        let history = History { replicas: saved.replicas, steps: Vec::new() };
+        let befores = saved.entries.iter().any(|entry| entry.kind == Kind::Undo);
+        let mut judge = Judge::new(setup);
+        judge.direct(|run, machine| run.start_for(machine, &history, Keep { befores, unread: true, ..Keep::NOTHING }));
+        Self { judge, player: Player::default(), history, next_label: 0, may_be_mended: false, moved: HashMap::new() }
     }
 
-    /// Adds a step, and returns the text of the ops that it makes. `None`: it panics.
-    fn push(&mut self, replica: ReplicaId, act: Act) -> Option<Vec<String>> {
-        let first = self.history.op_count();
-        self.history.steps.push(Step { replica, act });
-        self.play();
-        let Judge { run, machine, panic, .. } = &self.judge;
-        let texts = guarded(|| run.ops.iter().skip(first).map(|op| machine.op_text(op.handle)).collect());
-        texts.ok().filter(|_| panic.is_none())
-    }
-
-    /// The last step may have ended in a panic or a refusal that has since been mended.
-    fn add(&mut self, replica: ReplicaId, what: &Line, is_last: bool) -> Result<(), String> {
-        let (next, events) = (self.history.op_count(), self.judge.run.events.len());
-        let (act, wanted) = match what {
-            Line::Edit { text, choices } => return self.find_edit(replica, text, choices),
-            Line::Attempt(choices) => (edit(None, choices), &[][..]),
-            Line::Undo(texts) => (Act::Undo { labels: next..next + texts.len() }, &texts[..]),
-            Line::Receive(ops) => {
-                check_arrival(&self.judge.run, replica, ops)?;
-                (Act::Receive(ops.clone()), &[][..])
-            }
-            Line::Merge(from) => (Act::Merge(*from), &[][..]),
-            Line::Reload => (Act::Reload, &[][..]),
+    fn add(&mut self, entry: &Entry) -> Result<(), String> {
+        let mut step = Step {
+            ops: entry.ops.as_slice().into(),
+            peer: entry.peer,
+            draws: draws(&entry.choices),
+            labels: self.next_label..self.next_label + entry.made.len(),
+            ..Step::new(entry.replica, entry.kind)
         };
-        if self.would_mix_batches(&act) {
-            return Err("a history with batches cannot have merges or reloads".to_owned());
+        if entry.kind == Kind::Receive {
+            self.check_arrival(entry)?;
         }
-        let Some(made) = self.push(replica, act) else { return Ok(()) };
-        if self.judge.run.events.len() == events && !matches!(what, Line::Attempt(_)) {
-            return Err(format!("r{replica} can no longer take this step"));
+        let events = self.judge.run.events.len();
+        match &entry.made[..] {
+            [text] if entry.kind == Kind::Edit => self.find_edit(&mut step, text, &entry.choices)?,
+            _ => self.play(&step),
         }
-        let alike = made.len() == wanted.len() && made.iter().zip(wanted).all(|(made, wanted)| same_text(made, wanted));
-        if alike || (is_last && wanted.is_empty()) {
-            return Ok(());
+        if self.judge.run.events.len() == events && entry.kind != Kind::Edit && !self.may_be_mended {
+            return Err(format!("r{} can no longer take this step", entry.replica));
         }
-        Err(format!("this step now makes [{}], not [{}]", made.join(", "), wanted.join(", ")))
+        self.may_be_mended |= !matches!(entry.kind, Kind::Edit | Kind::Receive) || entry.ops.len() > 1;
+        self.next_label = step.labels.end;
+        self.history.steps.push(step);
+        Ok(())
     }
 
-    /// A refused batch is undone by replaying one replica alone, which a merge or reload would spoil.
-    fn would_mix_batches(&self, next: &Act) -> bool {
-        let acts = || self.history.steps.iter().map(|step| &step.act).chain([next]);
-        let has_batch = acts().any(|act| matches!(act, Act::Receive(ops) if ops.len() > 1));
-        self.judge.setup.live && has_batch && acts().any(|act| matches!(act, Act::Merge(_) | Act::Reload))
+    fn play(&mut self, step: &Step) {
+        self.judge.go_on(|run, machine| self.player.step(run, machine, step));
+    }
+
+    /// Plays the edit with these choices, and keeps it if `is_wanted` likes the text of its op.
+    fn try_edit(
+        &mut self,
+        step: &mut Step,
+        choices: &[usize],
+        is_wanted: &mut dyn FnMut(&str) -> bool,
+        redraws: Option<&mut Redraws>,
+    ) -> bool {
+        step.draws = draws(choices);
+        let checkpoint = self.judge.run.checkpoint(&mut *self.judge.machine, step.replica);
+        self.play(step);
+        let Judge { run, machine, .. } = &mut self.judge;
+        let text = run.ops.get(checkpoint.ops).and_then(|op| guarded(|| machine.op_text(op.handle)).ok());
+        if text.is_some_and(|text| is_wanted(&text)) {
+            let _ = guarded(|| run.keep_step(&mut **machine, checkpoint));
+            return true;
+        }
+        if let Some(redraws) = redraws {
+            redraws.note(&run.choices);
+        }
+        while self.judge.release(checkpoint.mark).is_some() {}
+        self.judge.run.rewind(checkpoint);
+        self.judge.panic = None;
+        false
     }
 
     /// The saved choices come first. They may mean something else by now, so the text has the last word.
-    fn find_edit(&mut self, replica: ReplicaId, text: &str, choices: &[usize]) -> Result<(), String> {
-        let label = Some(self.history.op_count());
-        let makes_it = |this: &mut Self, choices: &[usize]| {
-            this.push(replica, edit(label, choices));
-            let Judge { run, machine, .. } = &this.judge;
-            let op = run
-                .events
-                .iter()
-                .rev()
-                .find_map(|event| if let Kind::Edit { op, .. } = event.kind { Some(op) } else { None });
-            let op = op.flatten().filter(|&op| Some(op) == label);
-            let found =
-                op.is_some_and(|op| guarded(|| same_text(&machine.op_text(run.ops[op].handle), text)).unwrap_or(false));
-            if !found {
-                this.history.steps.pop();
-            }
-            found
-        };
-        if makes_it(self, choices) {
-            return Ok(());
-        }
-        let mut walk = Walk::default();
-        loop {
-            if makes_it(self, &walk.script().iter().map(|draw| draw.value).collect::<Vec<_>>()) {
+    fn find_edit(&mut self, step: &mut Step, text: &str, saved: &[usize]) -> Result<(), String> {
+        // The nearest op so far, and the choices that make it.
+        let mut nearest: Option<(usize, Vec<usize>)> = None;
+        let mut redraws = Redraws::new(saved, self.moved.get(saved));
+        while let Some(choices) = redraws.next() {
+            let mut is_it = |made: &str| {
+                if let Some(distance) =
+                    distance(text, made).filter(|far| nearest.as_ref().is_none_or(|(least, _)| far < least))
+                {
+                    nearest = Some((distance, choices.clone()));
+                }
+                same_text(made, text)
+            };
+            if self.try_edit(step, &choices, &mut is_it, Some(&mut redraws)) {
+                self.moved.insert(saved.to_vec(), choices);
                 return Ok(());
-            } else if !walk.advance(&self.judge.run.choices) {
-                break;
             }
         }
-        // No walk finds a value in a wide range, so keep the saved values and vary one, or their order.
-        let positions = 0..if walk.sampled { choices.len().min(16) } else { 0 };
-        let mut variants = positions.flat_map(|position| {
-            let changed = (0..32).map(move |value| [&choices[..position], &[value], &choices[position + 1..]].concat());
-            changed.chain([[&choices[position..], &choices[..position]].concat()])
-        });
-        let found = variants.any(|variant| makes_it(self, &variant));
-        found
-            .then_some(())
-            .ok_or_else(|| format!("at this step no choice that was tried makes r{replica} print the op {text}"))
-    }
-}
-
-fn edit(label: Option<usize>, choices: &[usize]) -> Act {
-    Act::Edit { label, draws: choices.iter().map(|&value| Draw { value, bound: usize::MAX }).collect() }
-}
-
-/// Playing a history mends its deliveries. A saved one must need no mending.
-fn check_arrival(run: &Run, replica: ReplicaId, ops: &[usize]) -> Result<(), String> {
-    let (mut had, delivery) = (run.lane(replica).arrived.clone(), run.delivery);
-    for &op in ops {
-        let number = op + 1;
-        if op >= run.ops.len() {
-            return Err(format!("op #{number} was not made this time"));
-        } else if run.ops[op].id.replica == replica {
-            return Err(format!("r{replica} made op #{number}, so it cannot receive it"));
-        } else if had.contains(op) && !delivery.repeats {
-            return Err(format!("r{replica} has op #{number} already, and {delivery} delivery never repeats one"));
-        } else if let Some(needed) = run.first_needed(op, &had) {
-            return Err(format!(
-                "under {delivery} delivery r{replica} cannot get op #{number} before op #{}",
-                needed + 1
-            ));
+        match nearest.filter(|_| self.may_be_mended) {
+            Some((_, choices)) if self.try_edit(step, &choices, &mut |_| true, None) => Ok(()),
+            _ => Err(format!("at this step no choice that was tried makes r{} print the op {text}", step.replica)),
         }
-        had.insert(op);
     }
-    Ok(())
+
+    /// Playing a history mends its deliveries. A saved one must need no mending.
+    fn check_arrival(&self, entry: &Entry) -> Result<(), String> {
+        let (run, replica) = (&self.judge.run, entry.replica);
+        let (mut had, delivery) = (run.lane(replica).arrived.clone(), run.delivery);
+        for (number, op) in entry.ops.iter().flat_map(|&label| self.player.ops(label).map(move |op| (label + 1, op))) {
+            if run.ops[op].id.replica == replica {
+                return Err(format!("r{replica} made op #{number}, so it cannot receive it"));
+            } else if had.contains(op) && !delivery.repeats {
+                return Err(format!("r{replica} has op #{number} already, and {delivery} delivery never repeats one"));
+            } else if let Some(needed) = run.first_needed(op, &had).filter(|_| run.ops.len() == self.next_label) {
+                let needed = needed + 1;
+                return Err(format!(
+                    "under {delivery} delivery r{replica} cannot get op #{number} before op #{needed}"
+                ));
+            }
+            had.insert(op);
+        }
+        Ok(())
+    }
 }

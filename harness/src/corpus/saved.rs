@@ -3,34 +3,53 @@
 use std::fmt::{self, Display};
 use std::path::PathBuf;
 
-use crate::history::{Act, MAX_REPLICAS};
+use crate::history::{Form, Kind, MAX_REPLICAS, Story};
 use crate::laws::{Failure, Law};
 use crate::subject::{Delivery, ReplicaId};
 
 /// The newest format that this release reads, and the one that it writes.
 pub(super) const FORMAT: usize = 1;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Line {
-    Edit {
-        text: String,
-        choices: Vec<usize>,
-    },
-    /// An edit that makes no op, or that panics before it has made one.
-    Attempt(Vec<usize>),
-    Undo(Vec<String>),
-    /// Ops by number, from 0.
-    Receive(Vec<usize>),
-    Merge(ReplicaId),
-    Reload,
-}
+/// The key of an edit that makes no op, or that panics before it has made one.
+pub(super) const ATTEMPT: &str = "attempt";
 
+/// One step of a file. Each kind uses the fields that its [`Form`] has.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
     pub replica: ReplicaId,
-    pub what: Line,
+    pub kind: Kind,
+    /// The text of each op that it makes.
+    pub made: Vec<String>,
+    pub choices: Vec<usize>,
+    /// Ops by number, from 0.
+    pub ops: Vec<usize>,
+    pub peer: Option<ReplicaId>,
     /// Where it stands in the file that it was read from.
     pub line: Option<usize>,
+}
+
+impl Entry {
+    pub fn new(replica: ReplicaId, kind: Kind) -> Self {
+        Self { replica, kind, made: Vec::new(), choices: Vec::new(), ops: Vec::new(), peer: None, line: None }
+    }
+
+    /// Prints its keys. `ops` counts the ops that the steps so far have made.
+    fn write(&self, f: &mut fmt::Formatter<'_>, ops: &mut usize) -> fmt::Result {
+        let key = self.kind.rules().key;
+        let numbers: String = (*ops + 1..=*ops + self.made.len()).map(|op| format!(" #{op}")).collect();
+        *ops += self.made.len();
+        writeln!(f, "\n[[step]]\nreplica = {}", self.replica)?;
+        match (self.kind.rules().form, &self.made[..]) {
+            (Form::DrawnOp, [text]) => {
+                writeln!(f, "{key} = {}{numbers}\nchoices = {}", quoted(text), choices(&self.choices))
+            }
+            (Form::DrawnOp, _) => writeln!(f, "{ATTEMPT} = {}", choices(&self.choices)),
+            (Form::MadeOps, texts) => writeln!(f, "{key} = {}{numbers}", array(texts, |text| quoted(text))),
+            (Form::Numbers, _) => writeln!(f, "{key} = {}", array(&self.ops, |op| (op + 1).to_string())),
+            (Form::Peer, _) => writeln!(f, "{key} = {}", self.peer.unwrap_or_default()),
+            (Form::True, _) => writeln!(f, "{key} = true"),
+        }
+    }
 }
 
 /// A history and the law that it broke, with each op as the subject prints it.
@@ -68,21 +87,15 @@ impl Saved {
     }
 
     pub(crate) fn of(failure: &Failure, subject: &str) -> Self {
-        let text = |op: usize| failure.story.ops.get(op).map(|(_, text)| text.clone());
-        let entries = failure.history.steps.iter().map(|step| {
-            let choices = step.act.draws().iter().map(|draw| draw.value).collect();
-            let what = match &step.act {
-                Act::Edit { label, .. } => match label.and_then(text) {
-                    Some(text) => Line::Edit { text, choices },
-                    None => Line::Attempt(choices),
-                },
-                Act::Undo { labels } => Line::Undo(labels.clone().filter_map(text).collect()),
-                Act::Receive(labels) => Line::Receive(labels.clone()),
-                Act::Merge(from) => Line::Merge(*from),
-                Act::Reload => Line::Reload,
-            };
-            Entry { replica: step.replica, what, line: None }
-        });
+        let Story { ops, rows, .. } = &failure.story;
+        let entries =
+            failure.history.steps.iter().zip(rows.iter().filter(|row| row.is_step())).map(|(step, row)| Entry {
+                made: row.made.iter().map(|&op| ops[op].1.clone()).collect(),
+                choices: step.draws.iter().map(|draw| draw.value).collect(),
+                ops: step.ops.to_vec(),
+                peer: step.peer,
+                ..Entry::new(step.replica, step.kind)
+            });
         Self {
             path: None,
             subject: Some(subject.to_owned()),
@@ -126,25 +139,6 @@ impl Display for Saved {
         self.delivery.iter().try_for_each(|delivery| writeln!(f, "delivery = \"{delivery}\""))?;
         writeln!(f, "replicas = {}", self.replicas)?;
         let mut ops = 0;
-        for Entry { replica, what, .. } in &self.entries {
-            writeln!(f, "\n[[step]]\nreplica = {replica}")?;
-            let mut numbered = |made: usize| -> String {
-                ops += made;
-                (ops - made + 1..=ops).map(|op| format!(" #{op}")).collect()
-            };
-            match what {
-                Line::Edit { text, choices: values } => {
-                    writeln!(f, "edit = {}{}\nchoices = {}", quoted(text), numbered(1), choices(values))
-                }
-                Line::Attempt(values) => writeln!(f, "attempt = {}", choices(values)),
-                Line::Undo(texts) => {
-                    writeln!(f, "undo = {}{}", array(texts, |text| quoted(text)), numbered(texts.len()))
-                }
-                Line::Receive(ops) => writeln!(f, "receive = {}", array(ops, |op| (op + 1).to_string())),
-                Line::Merge(from) => writeln!(f, "merge = {from}"),
-                Line::Reload => writeln!(f, "reload = true"),
-            }?;
-        }
-        Ok(())
+        self.entries.iter().try_for_each(|entry| entry.write(f, &mut ops))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::OpSet;
-use crate::subject::{OpId, OpRef, ReplicaId, StateRef, ValueRef};
+use super::{Kind, OpSet};
+use crate::subject::{OpId, OpRef, Panic, Refused, ReplicaId, StateRef, ValueRef};
 
 /// An op of the run. Ops are numbered in the order in which they were made.
 #[derive(Debug)]
@@ -22,60 +22,97 @@ pub(crate) struct Op {
     pub before: Option<StateRef>,
 }
 
+/// How the subject answered a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fate {
-    Applied,
-    /// It was refused, or must follow an op that was.
+pub(crate) enum Outcome {
+    /// It has not answered yet, or it panicked.
+    Unfinished,
+    Done,
+    /// It gave `None` or `false`.
+    Declined,
+    /// It refused an op that it had just made.
+    Refused,
+    /// The op that arrived was refused, or must follow one that was.
     Waits,
-    /// The replica had it already.
+    /// The replica had that op already.
     Repeat,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Start,
-    /// `op` is `None` for an attempt that made no op, and while the subject has not answered.
-    Edit {
-        op: Option<usize>,
-        draws: Range<usize>,
-    },
-    /// `quiet`: nothing has arrived since the edit.
-    Undo {
-        edit: usize,
-        ops: Range<usize>,
-        quiet: bool,
-    },
-    Receive {
-        op: usize,
-        fate: Fate,
-    },
-    /// A stretch of `Run::batched`.
-    Batch(Range<usize>),
-    /// An op that waited is accepted.
-    Retry {
-        op: usize,
-    },
-    Merge {
-        from: ReplicaId,
-    },
-    Reload,
+    /// An op that waited is accepted. That is no step, but follows from one.
+    Retried,
 }
 
 /// One thing that happened at one replica, and how that left it.
 #[derive(Debug)]
 pub(crate) struct Event {
     pub replica: ReplicaId,
-    pub kind: Kind,
+    /// `None` for the replica's start.
+    pub kind: Option<Kind>,
+    pub outcome: Outcome,
+    pub peer: Option<ReplicaId>,
+    /// The draws of an edit in the log of choices; else the ops that it is about, in `Run::mentioned`.
+    pub(super) details: Range<u32>,
+    pub(super) made: Range<u32>,
+    /// How often something had come between this replica and its own edits, such as an op arriving.
+    pub interruptions: u32,
+    pub(super) previous: u32,
+    /// The same for equal sets of applied ops.
+    pub fingerprint: u64,
     pub value: Option<ValueRef>,
     /// The first event after which a replica had applied the same set of ops.
-    pub met: Option<usize>,
+    pub(super) met: Option<u32>,
     /// `false` while the replica keeps an op that came too early.
     pub settled: bool,
+}
+
+pub(super) fn widen(range: &Range<u32>) -> Range<usize> {
+    range.start as usize..range.end as usize
 }
 
 impl Event {
     /// Whether it is a step of the history, rather than something that follows from one.
     pub fn is_step(&self) -> bool {
-        !matches!(self.kind, Kind::Start | Kind::Retry { .. })
+        self.kind.is_some() && self.outcome != Outcome::Retried
     }
+
+    pub fn is(&self, kind: Kind) -> bool {
+        self.kind == Some(kind)
+    }
+
+    /// The ops that the step itself made.
+    pub fn made(&self) -> Range<usize> {
+        widen(&self.made)
+    }
+
+    pub fn met(&self) -> Option<usize> {
+        self.met.map(|met| met as usize)
+    }
+
+    /// The event before it at the same replica, or itself if it is the replica's start.
+    pub fn previous(&self) -> usize {
+        self.previous as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Occasion {
+    /// The op of this number arrived.
+    Arrival(usize),
+    /// The op of this number was offered once more, when every op had arrived.
+    LastOffer(usize),
+    OwnEdit,
+    OwnUndo,
+}
+
+#[derive(Debug)]
+pub(crate) struct Refusal {
+    pub event: usize,
+    pub occasion: Occasion,
+    pub op: OpRef,
+    pub reason: Refused,
+}
+
+/// What a subject's `invariant` answered, where that was not `Ok`.
+#[derive(Debug)]
+pub(crate) enum Objection {
+    Says(String),
+    Panics(Panic),
 }

@@ -8,8 +8,13 @@ pub(super) struct Meetings {
 }
 
 impl Meetings {
-    pub fn clear(&mut self) {
-        self.filled.drain(..).for_each(|slot| self.slots[slot] = None);
+    pub fn len(&self) -> usize {
+        self.filled.len()
+    }
+
+    /// Forgets the latest. No earlier entry was placed around them, so none is lost.
+    pub fn truncate(&mut self, length: usize) {
+        self.filled.drain(length..).for_each(|slot| self.slots[slot] = None);
     }
 
     #[inline]
@@ -31,8 +36,9 @@ impl Meetings {
         if self.filled.len() * 4 >= self.slots.len() {
             let bigger = vec![None; (self.slots.len() * 2).max(128)];
             let old = std::mem::replace(&mut self.slots, bigger);
-            self.filled.clear();
-            old.into_iter().flatten().for_each(|(set, event)| self.insert(set, event));
+            for (set, event) in std::mem::take(&mut self.filled).into_iter().filter_map(|slot| old[slot]) {
+                self.insert(set, event);
+            }
         }
         let slot = self.slot(set);
         self.slots[slot] = Some((set, event));

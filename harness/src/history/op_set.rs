@@ -1,15 +1,22 @@
 //! A set of op numbers that allocates nothing for the first 64.
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct OpSet {
     low: u64,
     high: Vec<u64>,
 }
 
+impl Clone for OpSet {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { low: self.low, high: if self.high.is_empty() { Vec::new() } else { self.high.clone() } }
+    }
+}
+
 impl OpSet {
-    pub fn clear(&mut self) {
-        self.low = 0;
-        self.high.clear();
+    /// The members below 64, as bits.
+    pub fn bits(&self) -> u64 {
+        self.low
     }
 
     #[inline]

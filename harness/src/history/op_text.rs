@@ -1,4 +1,4 @@
-//! Compares ops by their text, since they need not be `PartialEq`.
+//! Compares texts, by which saved files know their ops. No verdict depends on it.
 
 /// Equal but for the order of items between braces, which is how hash maps and sets print.
 pub(crate) fn same_text(a: &str, b: &str) -> bool {
@@ -9,9 +9,11 @@ fn sorted(text: &str) -> String {
     // One entry for each open bracket: the bracket, and the items after it so far.
     let mut open: Vec<(char, Vec<String>)> = Vec::new();
     let (mut outside, mut quoted, mut escaped) = (String::new(), false, false);
-    for letter in text.chars() {
+    let mut letters = text.chars();
+    while let Some(letter) = letters.next() {
         let mut piece = letter.to_string();
         match letter {
+            '\'' if !quoted && is_char_literal(letters.as_str()) => piece.extend(letters.by_ref().take(2)),
             _ if quoted => (quoted, escaped) = (escaped || letter != '"', !escaped && letter == '\\'),
             '"' => quoted = true,
             '{' | '[' | '(' => {
@@ -40,6 +42,11 @@ fn sorted(text: &str) -> String {
     if open.is_empty() { outside } else { text.to_owned() }
 }
 
+/// Whether `rest`, which follows a single quote, is one letter and another such quote.
+fn is_char_literal(rest: &str) -> bool {
+    !rest.starts_with('\\') && rest.chars().nth(1) == Some('\'')
+}
+
 #[cfg(test)]
 mod tests {
     use super::same_text;
@@ -47,6 +54,9 @@ mod tests {
     #[test]
     fn only_the_order_between_braces_is_free() {
         assert!(same_text("Remove { ids: {(1, 2), (3, 4)} }", "Remove { ids: {(3, 4), (1, 2)} }"));
+        for letter in ['"', '(', '{', '}', ',', '\'', '\\'] {
+            assert!(same_text(&format!("Op({letter:?}, {{1, 2}})"), &format!("Op({letter:?}, {{2, 1}})")), "{letter}");
+        }
         assert!(!same_text("Move(1, 2)", "Move(2, 1)"));
         assert!(!same_text("Set { to: [1, 2] }", "Set { to: [2, 1] }"));
         assert!(!same_text("Move { from: 1, to: 2 }", "Move { from: 2, to: 1 }"));

@@ -3,78 +3,95 @@
 //! Any history can be played: a step that has become impossible is skipped, and an op brings along
 //! what must precede it. The run's own history is then the exact form of what happened.
 
-use super::{Act, History, Keep, Kind, Run, Step};
+use std::ops::Range;
+
+use super::{Event, History, Keep, Kind, Outcome, Role, Run, Step};
 use crate::subject::Machine;
 
-/// Knows which op of a run each label has come to mean.
+/// A history that is given is read at every step up to this many ops.
+const DENSE_REPLAY: usize = 2_500;
+
+/// Knows which ops of a run each label has come to mean.
 #[derive(Debug, Default)]
 pub(crate) struct Player {
-    ops: Vec<Option<usize>>,
+    meanings: Vec<Range<usize>>,
 }
 
 impl Player {
-    pub fn op(&self, label: usize) -> Option<usize> {
-        self.ops.get(label).copied().flatten()
+    pub fn ops(&self, label: usize) -> Range<usize> {
+        self.meanings.get(label).cloned().unwrap_or_default()
     }
 
-    pub fn step(&mut self, run: &mut Run, machine: &mut dyn Machine, Step { replica, act }: &Step) {
-        let first = run.ops.len();
-        match act {
-            Act::Edit { draws, .. } => {
-                run.choices.follow(draws.iter().map(|draw| draw.value));
-                run.edit(machine, *replica);
+    pub fn step(&mut self, run: &mut Run, machine: &mut dyn Machine, step: &Step) {
+        let first_op = run.ops.len();
+        if step.ops.is_empty() {
+            run.take(machine, step);
+        } else {
+            let ops = step.ops.iter().flat_map(|&label| self.ops(label)).collect();
+            let numbered = Step { ops, ..step.clone() };
+            if !numbered.ops.is_empty() {
+                run.take(machine, &numbered);
             }
-            Act::Undo { .. } => _ = run.undo(machine, *replica),
-            Act::Receive(labels) => {
-                let ops: Vec<usize> = labels.iter().filter_map(|&label| self.op(label)).collect();
-                run.deliver(machine, *replica, &ops, labels.len() > 1);
-            }
-            Act::Merge(from) => run.merge(machine, *replica, *from),
-            Act::Reload => run.reload(machine, *replica),
         }
-        for (label, op) in act.labels().zip(first..run.ops.len()) {
-            self.ops.resize(self.ops.len().max(label + 1), None);
-            self.ops[label] = Some(op);
+        self.assign(step.labels.clone(), first_op..run.ops.len());
+    }
+
+    /// If the step has made more ops than it has labels, the last label stands for the rest.
+    fn assign(&mut self, labels: Range<usize>, ops: Range<usize>) {
+        if self.meanings.len() < labels.end {
+            self.meanings.resize(labels.end, 0..0);
+        }
+        for (offset, label) in labels.clone().enumerate() {
+            let start = (ops.start + offset).min(ops.end);
+            let end = if label + 1 == labels.end { ops.end } else { (start + 1).min(ops.end) };
+            self.meanings[label] = start..end;
         }
     }
 }
 
 impl Run {
+    /// Starts the replicas of `history`, keeping what its steps need beside `keep`.
+    pub fn start_for(&mut self, machine: &mut dyn Machine, history: &History, keep: Keep) {
+        let needed =
+            Keep { befores: history.has(Kind::Undo), sparse: history.op_count() > DENSE_REPLAY, ..Keep::NOTHING };
+        self.start(machine, history.replicas, keep.and(needed));
+    }
+
     pub fn play(&mut self, machine: &mut dyn Machine, history: &History, keep: Keep) {
-        let undoes = history.steps.iter().any(|step| matches!(step.act, Act::Undo { .. }));
-        self.start(machine, history.replicas, Keep { befores: keep.befores || undoes, ..keep });
+        self.start_for(machine, history, keep);
         let mut player = Player::default();
-        history.steps.iter().for_each(|step| player.step(self, machine, step));
-    }
-
-    /// What happened, with each op's number as its label. An edit or undo that panicked counts as one op.
-    pub fn history(&self) -> History {
-        let log = self.choices.log();
-        let mut steps: Vec<Step> = Vec::new();
-        for (index, event) in self.events.iter().enumerate() {
-            let unfinished = self.making && index + 1 == self.events.len();
-            let refused = self.refused_undo.as_ref().is_some_and(|(event, ..)| *event == index);
-            let act = match &event.kind {
-                Kind::Start | Kind::Retry { .. } => continue,
-                Kind::Edit { op, draws } => Act::Edit {
-                    label: op.or(unfinished.then_some(self.ops.len())),
-                    draws: log[draws.start..draws.end.min(log.len())].to_vec(),
-                },
-                Kind::Undo { ops, .. } => Act::Undo { labels: ops.start..ops.end + usize::from(unfinished || refused) },
-                Kind::Receive { op, .. } => Act::Receive(vec![*op]),
-                Kind::Batch(span) => Act::Receive(self.batched[span.clone()].to_vec()),
-                Kind::Merge { from } => Act::Merge(*from),
-                Kind::Reload => Act::Reload,
-            };
-            steps.push(Step { replica: event.replica, act });
+        for step in &history.steps {
+            player.step(self, machine, step);
         }
-        History { replicas: self.lanes.len() as u32, steps }
+        self.finish(machine);
     }
 
-    /// For each step of the history, the last event that it led to.
-    pub fn step_ends(&self) -> Vec<usize> {
-        let starts = (0..self.events.len()).filter(|&event| self.events[event].is_step());
-        let ends = starts.chain([self.events.len()]).skip(1);
-        ends.map(|next| next - 1).collect()
+    /// What happened, with each op's number as its label.
+    pub fn history(&self) -> History {
+        History { replicas: self.lanes.len() as u32, steps: self.steps().map(|(step, _)| step).collect() }
+    }
+
+    /// Each step, beside the last event that it led to.
+    pub fn steps(&self) -> impl Iterator<Item = (Step, usize)> + '_ {
+        self.events.iter().enumerate().filter_map(|(index, event)| {
+            let kind = event.kind.filter(|_| event.is_step())?;
+            let retries = self.events[index + 1..].iter().take_while(|later| !later.is_step()).count();
+            Some((self.step_of(kind, event), index + retries))
+        })
+    }
+
+    fn step_of(&self, kind: Kind, event: &Event) -> Step {
+        // An op that was being made when the subject panicked, or that it refused, counts as one.
+        let is_cut_short = matches!(event.outcome, Outcome::Unfinished | Outcome::Refused);
+        let unmade = usize::from(is_cut_short && kind.rules().role == Role::MakesOps);
+        let made = event.made();
+        Step {
+            replica: event.replica,
+            kind,
+            ops: (kind.rules().named_ops)(self, event).into(),
+            peer: event.peer,
+            draws: self.draws(event).to_vec(),
+            labels: if made.len() + unmade == 0 { 0..0 } else { made.start..made.end + unmade },
+        }
     }
 }

@@ -1,29 +1,50 @@
-//! Replicas at work: each step calls the subject and records what came of it.
+//! Replicas at work: what every kind of step records, before and after it calls the subject.
 //!
-//! An event is recorded before the subject is called, so a run that panics still holds its history.
+//! An event is opened before the subject is called, so a run that panics still holds its history.
 
+use super::event::widen;
+use super::lane::Lane;
 use super::meetings::Meetings;
-use super::{Event, Kind, Op, OpSet};
+use super::{Event, Kind, Objection, Op, OpSet, Outcome, Refusal, Step};
 use crate::subject::{
-    Ancestry, Choices, Delivery, Machine, Made, OpId, OpRef, Order, Origin, Panic, Refused, ReplicaId, Sealed,
-    StateRef, ValueRef, guarded, mix,
+    Ancestry, Choices, Declared, Delivery, Draw, Hooks, Machine, OpId, OpRef, Order, Origin, ReplicaId, StateRef,
+    guarded, mix,
 };
 
+/// A sparse run looks at every state of up to this many ops.
+pub(super) const DENSE_OPS: usize = 512;
+
 /// What a run records beyond its history. Each costs time, so laws ask for what they read.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Keep {
     /// The value after every event, rather than only where two replicas may meet.
     pub values: bool,
     /// The set of applied ops after every event.
     pub sets: bool,
-    /// A model's state after every event.
+    /// A copy of the state after every event.
     pub states: bool,
-    /// A model's state before every edit.
+    /// A copy of the state before every edit.
     pub befores: bool,
+    /// What `invariant` says after every event.
     pub invariant: bool,
+    /// Ever fewer events are looked at as the sets of ops grow, since their values grow too.
+    pub sparse: bool,
+    /// No event is looked at, whatever else is asked for.
+    pub unread: bool,
 }
 
 impl Keep {
+    pub const NOTHING: Self = Self {
+        values: false,
+        sets: false,
+        states: false,
+        befores: false,
+        invariant: false,
+        sparse: false,
+        unread: false,
+    };
+    pub const VALUES: Self = Self { values: true, ..Self::NOTHING };
+
     pub fn and(self, other: Self) -> Self {
         Self {
             values: self.values | other.values,
@@ -31,117 +52,92 @@ impl Keep {
             states: self.states | other.states,
             befores: self.befores | other.befores,
             invariant: self.invariant | other.invariant,
+            sparse: self.sparse | other.sparse,
+            unread: self.unread | other.unread,
         }
     }
-}
-
-#[derive(Debug)]
-pub(crate) enum Broken {
-    Says(String),
-    Panics(Panic),
-}
-
-/// One replica.
-#[derive(Debug, Default)]
-pub(crate) struct Lane {
-    pub state: StateRef,
-    /// Its own ops, and all that the network has handed to it.
-    pub arrived: OpSet,
-    pub applied: OpSet,
-    pub authored: OpSet,
-    /// Arrived but not applied, each with its latest refusal unless it was never offered.
-    pub waiting: Vec<(usize, Option<Refused>)>,
-    pub value: Option<ValueRef>,
-    pub(super) arrived_count: usize,
-    /// All that the applied ops follow. Left empty under causal delivery.
-    past: OpSet,
-    fingerprint: u64,
-    last_op: Option<usize>,
-    seq: u32,
-    /// Edits not yet undone, each with the count of `interruptions` at its making.
-    undoable: Vec<(usize, usize)>,
-    pub(super) interruptions: usize,
 }
 
 #[derive(Debug)]
 pub(crate) struct Run {
     pub delivery: Delivery,
-    pub live: bool,
-    /// The subject keeps an op that comes too early, rather than refusing it.
-    buffers: bool,
-    pub(super) keep: Keep,
+    pub hooks: Hooks,
+    pub(super) declared: Declared,
+    pub keep: Keep,
     pub choices: Choices,
     pub lanes: Vec<Lane>,
     pub ops: Vec<Op>,
     pub events: Vec<Event>,
-    pub batched: Vec<usize>,
+    /// The ops that events are about.
+    pub(super) mentioned: Vec<usize>,
+    /// By event; empty for one whose value was not read.
     pub sets: Vec<OpSet>,
-    pub states: Vec<StateRef>,
-    meetings: Meetings,
-    /// The subject is in the middle of an edit or undo.
-    pub(super) making: bool,
+    pub states: Vec<Option<StateRef>>,
+    pub(super) meetings: Meetings,
+    pub refusals: Vec<Refusal>,
+    /// The first event after which `invariant` objected.
+    pub objection: Option<(usize, Objection)>,
+    /// The kinds of step that were taken, as bits.
+    pub(super) kinds: u32,
     /// Some edit drew from a generator that no search can walk.
     pub sampled: bool,
-    /// The first event that broke the invariant.
-    pub broken: Option<(usize, Broken)>,
-    /// The first event after which a replica had been offered every op, and still refused this one.
-    pub stuck: Option<(usize, usize, Refused)>,
-    /// The first edit that its own author refused.
-    pub refused_edit: Option<(OpRef, Refused)>,
-    /// The first undo that its own author refused although nothing had arrived, with its event.
-    pub refused_undo: Option<(usize, OpRef, Refused)>,
 }
 
 impl Run {
-    pub fn new(subject: &dyn Sealed, delivery: Delivery) -> Self {
+    pub fn new(declared: Declared, hooks: Hooks, delivery: Delivery) -> Self {
         Self {
             delivery,
-            live: subject.is_live(),
-            buffers: subject.buffers(),
-            keep: Keep::default(),
+            hooks,
+            declared,
+            keep: Keep::NOTHING,
             choices: Choices::new(),
             lanes: Vec::new(),
             ops: Vec::new(),
             events: Vec::new(),
-            batched: Vec::new(),
+            mentioned: Vec::new(),
             sets: Vec::new(),
             states: Vec::new(),
             meetings: Meetings::default(),
-            making: false,
+            refusals: Vec::new(),
+            objection: None,
+            kinds: 0,
             sampled: false,
-            broken: None,
-            stuck: None,
-            refused_edit: None,
-            refused_undo: None,
         }
+    }
+
+    /// A run of the same subject on the same network, not yet started.
+    pub fn another(&self) -> Self {
+        Self::new(self.declared, self.hooks, self.delivery)
     }
 
     /// Forgets the last run but keeps its buffers, and starts `replicas` new replicas.
     pub fn start(&mut self, machine: &mut dyn Machine, replicas: u32, keep: Keep) {
-        self.keep = Keep { states: keep.states && !self.live, befores: keep.befores && !self.live, ..keep };
+        self.keep = keep;
         self.choices.clear();
         self.ops.clear();
         self.events.clear();
-        self.batched.clear();
+        self.mentioned.clear();
         self.sets.clear();
         self.states.clear();
-        self.meetings.clear();
-        (self.making, self.sampled, self.broken, self.stuck) = (false, false, None, None);
-        (self.refused_edit, self.refused_undo) = (None, None);
+        self.meetings.truncate(0);
+        self.refusals.clear();
+        self.objection = None;
+        self.kinds = 0;
+        self.sampled = false;
+        self.lanes.clear();
         self.lanes.resize_with(replicas as usize, Lane::default);
-        for lane in &mut self.lanes {
-            [&mut lane.arrived, &mut lane.applied, &mut lane.authored, &mut lane.past]
-                .into_iter()
-                .for_each(OpSet::clear);
-            lane.waiting.clear();
-            lane.undoable.clear();
-            (lane.arrived_count, lane.fingerprint, lane.last_op, lane.seq, lane.value) = (0, 0, None, 0, None);
-        }
         for replica in 0..replicas {
-            self.open(replica, Kind::Start);
+            self.lanes[replica as usize].last_event = self.events.len();
+            self.open_event(replica, None);
             self.lanes[replica as usize].state = machine.spawn(replica);
-            self.close(machine, replica);
+            self.answered(Outcome::Done);
+            self.look(machine, replica);
         }
+    }
+
+    /// Plays a step whose ops are given by number. One that is not possible leaves no event.
+    pub fn take(&mut self, machine: &mut dyn Machine, step: &Step) {
+        (step.kind.rules().play)(self, machine, step);
     }
 
     #[inline]
@@ -149,81 +145,90 @@ impl Run {
         &self.lanes[replica as usize]
     }
 
+    #[inline]
+    pub(super) fn lane_mut(&mut self, replica: ReplicaId) -> &mut Lane {
+        &mut self.lanes[replica as usize]
+    }
+
+    pub fn replicas(&self) -> std::ops::Range<ReplicaId> {
+        0..self.lanes.len() as ReplicaId
+    }
+
     pub fn next_id(&self, replica: ReplicaId) -> OpId {
         OpId { replica, seq: self.lane(replica).seq + 1 }
     }
 
-    /// Edits with the draws that `self.choices` was last told to give. `false`: no op was made.
-    pub fn edit(&mut self, machine: &mut dyn Machine, replica: ReplicaId) -> bool {
-        let (state, first_draw) = (self.lane(replica).state, self.choices.log().len());
-        let event = self.open(replica, Kind::Edit { op: None, draws: first_draw..usize::MAX });
-        let before = self.keep.befores.then(|| machine.copy(state));
-        self.making = true;
-        let made = machine.edit(state, self.next_id(replica), &mut self.choices);
-        self.making = false;
-        self.sampled |= self.choices.sampled;
-        let op = match made {
-            Made::Op(handle) => Some(self.record_op(replica, handle, before)),
-            Made::Refused(handle, refused) => {
-                self.refused_edit.get_or_insert((handle, refused));
-                None
-            }
-            Made::Nothing => None,
-        };
-        // A live replica may change even when it makes no op, so its attempts stay in the history.
-        if op.is_none() && !self.live {
-            self.events.pop();
-            return false;
-        }
-        self.events[event].kind = Kind::Edit { op, draws: first_draw..self.choices.log().len() };
-        let lane = &mut self.lanes[replica as usize];
-        lane.undoable.extend(op.map(|op| (op, lane.interruptions)));
-        self.close_and_retry(machine, replica);
-        op.is_some()
+    /// Whether a step of this kind was taken.
+    pub fn has(&self, kind: Kind) -> bool {
+        self.kinds >> kind as u32 & 1 == 1
     }
 
-    pub fn can_undo(&self, replica: ReplicaId) -> bool {
-        !self.lane(replica).undoable.is_empty()
+    /// Begins the record of a step.
+    #[inline]
+    pub(super) fn open(&mut self, replica: ReplicaId, kind: Kind, about: &[usize], peer: Option<ReplicaId>) {
+        let start = self.mentioned.len() as u32;
+        self.mentioned.extend_from_slice(about);
+        let event = self.open_event(replica, Some(kind));
+        event.details = start..start + about.len() as u32;
+        event.peer = peer;
     }
 
-    /// Undoes the replica's latest edit not yet undone. `false`: there is none, or it has no undo.
-    pub fn undo(&mut self, machine: &mut dyn Machine, replica: ReplicaId) -> bool {
-        let lane = &mut self.lanes[replica as usize];
-        let Some((edit, interruptions)) = lane.undoable.pop() else {
-            return false;
-        };
-        let (state, quiet, first) = (lane.state, interruptions == lane.interruptions, self.ops.len());
-        let event = self.open(replica, Kind::Undo { edit, ops: first..first, quiet });
-        self.making = true;
-        let made = machine.undo(state, self.next_id(replica), self.ops[edit].handle, self.ops[edit].before);
-        self.making = false;
-        if !matches!(made, Some(Ok(_))) {
-            // Undo goes latest first, so the edits below one that stays are out of reach.
-            self.lanes[replica as usize].undoable.clear();
-        }
-        match made {
-            Some(Ok(handles)) => handles.into_iter().for_each(|handle| _ = self.record_op(replica, handle, None)),
-            Some(Err((handle, refused))) if quiet => _ = self.refused_undo.get_or_insert((event, handle, refused)),
-            _ => {
-                self.events.pop();
-                return false;
-            }
-        }
-        self.events[event].kind = Kind::Undo { edit, ops: first..self.ops.len(), quiet };
-        self.close_and_retry(machine, replica);
-        true
+    #[inline]
+    pub(super) fn open_event(&mut self, replica: ReplicaId, kind: Option<Kind>) -> &mut Event {
+        let next_op = self.ops.len() as u32;
+        self.events.push(Event {
+            replica,
+            kind,
+            outcome: Outcome::Unfinished,
+            peer: None,
+            details: 0..0,
+            made: next_op..next_op,
+            interruptions: 0,
+            previous: self.lanes[replica as usize].last_event as u32,
+            fingerprint: 0,
+            value: None,
+            met: None,
+            settled: true,
+        });
+        self.last_event()
     }
 
-    pub fn reload(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
-        self.open(replica, Kind::Reload);
-        if machine.reload(self.lane(replica).state) {
-            self.close_and_retry(machine, replica);
-        } else {
-            self.events.pop();
+    #[inline]
+    pub(super) fn last_event(&mut self) -> &mut Event {
+        self.events.last_mut().expect("a run begins with the starts of its replicas")
+    }
+
+    /// Takes back the event just opened, because nothing happened.
+    pub(super) fn cancel(&mut self) {
+        self.events.pop();
+    }
+
+    #[inline]
+    pub(super) fn answered(&mut self, outcome: Outcome) {
+        let op_count = self.ops.len() as u32;
+        let event = self.last_event();
+        event.outcome = outcome;
+        event.made.end = op_count;
+    }
+
+    /// Ends the record of a step, and offers the ops that wait.
+    #[inline]
+    pub(super) fn close(&mut self, machine: &mut dyn Machine, replica: ReplicaId, outcome: Outcome) {
+        self.close_event(machine, replica, outcome);
+        if !self.lane(replica).waiting.is_empty() {
+            self.retry(machine, replica);
         }
     }
 
-    fn record_op(&mut self, replica: ReplicaId, handle: OpRef, before: Option<StateRef>) -> usize {
+    #[inline]
+    pub(super) fn close_event(&mut self, machine: &mut dyn Machine, replica: ReplicaId, outcome: Outcome) {
+        self.answered(outcome);
+        self.kinds |= self.last_event().kind.map_or(0, |kind| 1 << kind as u32);
+        self.look(machine, replica);
+    }
+
+    /// Records an op that `replica` has just made and applied.
+    pub(super) fn record_op(&mut self, replica: ReplicaId, handle: OpRef, before: Option<StateRef>) -> usize {
         let (op, id) = (self.ops.len(), self.next_id(replica));
         let lane = &mut self.lanes[replica as usize];
         self.ops.push(Op {
@@ -243,62 +248,77 @@ impl Run {
         op
     }
 
-    #[inline]
-    pub(super) fn note_arrived(&mut self, replica: ReplicaId, op: usize) {
-        let lane = &mut self.lanes[replica as usize];
-        lane.arrived.insert(op);
-        lane.arrived_count += 1;
-    }
-
-    #[inline]
-    pub(super) fn note_applied(&mut self, replica: ReplicaId, op: usize) {
-        let lane = &mut self.lanes[replica as usize];
-        lane.applied.insert(op);
-        lane.fingerprint ^= mix(op as u64);
-        if self.delivery.order != Order::Causal {
-            lane.past.add_all(&self.ops[op].past);
-            lane.past.insert(op);
-        }
-    }
-
-    #[inline]
-    pub(super) fn open(&mut self, replica: ReplicaId, kind: Kind) -> usize {
-        self.events.push(Event { replica, kind, value: None, met: None, settled: true });
-        self.events.len() - 1
-    }
-
     /// Records how the last event left its replica.
     #[inline]
-    pub(super) fn close(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
-        let (event, lane) = (self.events.len() - 1, self.lane(replica));
-        let (state, fingerprint) = (lane.state, lane.fingerprint);
-        let settled = self.is_settled(replica);
-        let met = self.meetings.find(fingerprint);
-        let read = met.is_some() || self.keep.values || (settled && self.may_be_met(replica));
-        if read && settled && met.is_none() {
-            self.meetings.insert(fingerprint, event);
-        }
-        let value = read.then(|| machine.read(state));
-        self.lanes[replica as usize].value = value;
+    fn look(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
+        let (event, settled) = (self.events.len() - 1, self.is_settled(replica));
+        let lane = &mut self.lanes[replica as usize];
         let record = &mut self.events[event];
-        (record.value, record.met, record.settled) = (value, met, settled);
+        lane.last_event = event;
+        lane.value = None;
+        record.settled = settled;
+        record.fingerprint = lane.fingerprint;
+        record.interruptions = lane.interruptions;
         if self.keep.sets {
-            self.sets.push(self.lane(replica).applied.clone());
+            self.sets.push(OpSet::default());
         }
         if self.keep.states {
-            self.states.push(machine.copy(state));
+            self.states.push(None);
         }
-        if self.keep.invariant && self.broken.is_none() {
-            let outcome = guarded(|| machine.invariant(state));
-            let broken = outcome.map_or_else(|panic| Some(Broken::Panics(panic)), |said| said.err().map(Broken::Says));
-            self.broken = broken.map(|broken| (event, broken));
+        if !self.keep.unread && self.is_worth_a_look(replica) {
+            self.read(machine, replica, self.keep.values);
+        }
+        if self.keep.invariant && self.objection.is_none() {
+            self.objection = match guarded(|| machine.invariant(self.lane(replica).state)) {
+                Ok(Ok(())) => None,
+                Ok(Err(message)) => Some((event, Objection::Says(message))),
+                Err(panic) => Some((event, Objection::Panics(panic))),
+            };
         }
     }
 
-    /// Whether the replica keeps no op that came too early.
+    /// It goes by the set of ops alone, so that replicas which meet are both looked at.
     #[inline]
-    pub(super) fn is_settled(&self, replica: ReplicaId) -> bool {
-        !self.buffers || self.lane(replica).past.is_subset(&self.lane(replica).applied)
+    fn is_worth_a_look(&self, replica: ReplicaId) -> bool {
+        let lane = self.lane(replica);
+        let count = lane.arrived_count - lane.waiting.len();
+        !self.keep.sparse || count <= DENSE_OPS || mix(lane.fingerprint).is_multiple_of(count as u64 / 32)
+    }
+
+    #[inline]
+    fn read(&mut self, machine: &mut dyn Machine, replica: ReplicaId, in_any_case: bool) {
+        let Lane { state, fingerprint, last_event: event, .. } = *self.lane(replica);
+        let met = self.meetings.find(fingerprint);
+        let settled = self.events[event].settled;
+        if in_any_case || met.is_some() || (settled && self.may_be_met(replica)) {
+            if settled && met.is_none() {
+                self.meetings.insert(fingerprint, event);
+            }
+            let value = Some(machine.read(state));
+            self.lane_mut(replica).value = value;
+            self.events[event].value = value;
+            self.events[event].met = met.map(|met| met as u32);
+        }
+        if self.keep.sets {
+            self.sets[event] = self.lane(replica).applied.clone();
+        }
+        if self.keep.states {
+            self.states[event] = machine.copyable().map(|machine| machine.copy(state));
+        }
+    }
+
+    /// Reads the last values that a sparse run has passed over.
+    pub fn finish(&mut self, machine: &mut dyn Machine) {
+        for replica in self.replicas() {
+            if !self.is_worth_a_look(replica) && self.lane(replica).value.is_none() {
+                self.read(machine, replica, true);
+            }
+        }
+    }
+
+    /// Whether every event was looked at.
+    pub fn is_dense(&self) -> bool {
+        !self.keep.sparse || self.ops.len() <= DENSE_OPS
     }
 
     /// Sets only grow, so a replica can come to this set only if it has nothing outside it.
@@ -317,28 +337,22 @@ impl Run {
         a != b && !self.past(a.max(b)).contains(a.min(b))
     }
 
-    /// The ops that `event` applied or applied again. A merge names none.
-    pub fn applied_by(&self, event: &Event) -> Vec<usize> {
-        match &event.kind {
-            Kind::Edit { op, .. } => op.iter().copied().collect(),
-            Kind::Undo { ops, .. } => ops.clone().collect(),
-            Kind::Receive { op, fate: super::Fate::Applied | super::Fate::Repeat } | Kind::Retry { op } => vec![*op],
-            Kind::Batch(span) => self.batched[span.clone()].to_vec(),
-            _ => Vec::new(),
-        }
+    /// The ops that an event is about: those that arrived, say, or the edit that was undone.
+    pub fn about(&self, event: &Event) -> &[usize] {
+        if event.is(Kind::Edit) { &[] } else { &self.mentioned[widen(&event.details)] }
     }
 
-    /// The event before this one at the same replica, or this one if it is the replica's start.
-    pub fn event_before(&self, event: usize) -> usize {
-        let replica = self.events[event].replica;
-        self.events[..event].iter().rposition(|earlier| earlier.replica == replica).unwrap_or(event)
+    /// An edit that has not answered has drawn all that the log has since it began.
+    pub fn draws(&self, event: &Event) -> &[Draw] {
+        let (log, span) = (self.choices.log(), widen(&event.details));
+        if event.is(Kind::Edit) { &log[span.start..span.end.min(log.len())] } else { &[] }
     }
 }
 
 impl Ancestry for Run {
     fn origin(&self, op: usize) -> Origin {
         let op = &self.ops[op];
-        Origin { id: op.id, op: op.handle, read_before: op.read_before.expect("a specification keeps every value") }
+        Origin { id: op.id, op: op.handle, read_before: op.read_before }
     }
 
     fn saw(&self, op: usize, earlier: usize) -> bool {

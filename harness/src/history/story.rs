@@ -1,29 +1,57 @@
 //! A run as plain text and numbers, which outlives the subject and crosses threads.
 
-use super::{Fate, Kind, Run};
+use super::{Kind, Occasion, Outcome, Role, Run};
 use crate::subject::{Machine, ReplicaId, guarded};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Deed {
-    Start,
-    Edit,
-    Undo { edit: usize },
-    Receive(Fate),
-    Retry,
-    Merge { from: ReplicaId },
-    Reload,
+pub(crate) enum Reading {
+    Value(String),
+    /// The replica was not read here.
+    Unread,
+    /// The call did not return.
+    Cut,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Row {
     pub replica: ReplicaId,
-    pub deed: Deed,
-    /// The ops made or received.
-    pub ops: Vec<usize>,
-    /// What the replica read afterwards; `None` if it panicked.
-    pub value: Option<String>,
+    /// `None` for the replica's start.
+    pub kind: Option<Kind>,
+    pub outcome: Outcome,
+    pub made: Vec<usize>,
+    /// The ops that arrived, say, or the edit that was undone.
+    pub about: Vec<usize>,
+    pub peer: Option<ReplicaId>,
+    /// Why the op that arrived was refused.
+    pub refusal: Option<String>,
+    pub reading: Reading,
     /// Whether this is where the law is broken.
     pub marked: bool,
+}
+
+impl Row {
+    pub fn is(&self, kind: Kind) -> bool {
+        self.kind == Some(kind)
+    }
+
+    /// Whether it is a step of the history, rather than something that follows from one.
+    pub fn is_step(&self) -> bool {
+        self.kind.is_some() && self.outcome != Outcome::Retried
+    }
+
+    pub fn is_for_ops(&self) -> bool {
+        self.kind.is_some_and(|kind| kind.rules().role == Role::MakesOps)
+    }
+
+    /// The ops that come over the network in this row.
+    pub fn arrivals(&self) -> &[usize] {
+        if self.is(Kind::Receive) && self.outcome != Outcome::Retried { &self.about } else { &[] }
+    }
+
+    /// The ops that it makes, or that it receives.
+    pub fn ops(&self) -> &[usize] {
+        if self.is(Kind::Receive) { &self.about } else { &self.made }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,49 +62,63 @@ pub(crate) struct Story {
     pub rows: Vec<Row>,
 }
 
+/// "#1 #3".
+pub(super) fn numbers(ops: &[usize]) -> String {
+    ops.iter().map(|op| format!("#{}", op + 1)).collect::<Vec<_>>().join(" ")
+}
+
 impl Story {
     /// Tells `run`, with the events in `marks` marked. Starts are told only where marked.
     pub fn of(run: &Run, machine: &dyn Machine, marks: &[usize]) -> Self {
         let text = |print: &dyn Fn() -> String| guarded(print).unwrap_or_else(|_| "(its Debug panicked)".to_owned());
         let mut rows = Vec::new();
         for (index, event) in run.events.iter().enumerate() {
-            let (marked, mut ops) = (marks.contains(&index), run.applied_by(event));
-            let deed = match event.kind {
-                Kind::Start if !marked => continue,
-                Kind::Start => Deed::Start,
-                Kind::Edit { .. } => Deed::Edit,
-                Kind::Undo { edit, .. } => Deed::Undo { edit },
-                Kind::Receive { op, fate } => {
-                    ops = vec![op];
-                    Deed::Receive(fate)
-                }
-                Kind::Batch(_) => Deed::Receive(Fate::Applied),
-                Kind::Retry { .. } => Deed::Retry,
-                Kind::Merge { from } => Deed::Merge { from },
-                Kind::Reload => Deed::Reload,
+            let marked = marks.contains(&index);
+            if event.kind.is_none() && !marked {
+                continue;
+            }
+            let reading = match event.value {
+                Some(value) => Reading::Value(text(&|| machine.value_text(value))),
+                None if index + 1 == run.events.len() => Reading::Cut,
+                None => Reading::Unread,
             };
-            let value = event.value.map(|value| text(&|| machine.value_text(value)));
-            rows.push(Row { replica: event.replica, deed, ops, value, marked });
+            let mut refusals = run.refusals.iter().filter(|refusal| matches!(refusal.occasion, Occasion::Arrival(_)));
+            rows.push(Row {
+                replica: event.replica,
+                kind: event.kind,
+                outcome: event.outcome,
+                made: event.made().collect(),
+                about: run.about(event).to_vec(),
+                peer: event.peer,
+                refusal: refusals.find(|refusal| refusal.event == index).map(|refusal| refusal.reason.to_string()),
+                reading,
+                marked,
+            });
         }
         let ops = run.ops.iter().map(|op| (op.id.replica, text(&|| machine.op_text(op.handle)))).collect();
         Self { replicas: run.lanes.len() as u32, ops, rows }
     }
 
+    /// What a row's replica did: "makes #1 Add('A')".
+    pub fn tell(&self, row: &Row) -> String {
+        row.kind.map_or_else(|| "starts".to_owned(), |kind| (kind.rules().tell)(self, row))
+    }
+
+    /// "#1 Add('A'), #2 Add('B')".
+    pub(super) fn in_full(&self, ops: &[usize]) -> String {
+        ops.iter().map(|&op| format!("#{} {}", op + 1, self.ops[op].1)).collect::<Vec<_>>().join(", ")
+    }
+
     /// The replicas that take part, in order.
     pub fn active(&self) -> Vec<ReplicaId> {
-        let takes_part = |&replica: &ReplicaId| {
-            self.rows.iter().any(|row| row.replica == replica || row.deed == Deed::Merge { from: replica })
-        };
+        let takes_part =
+            |&replica: &ReplicaId| self.rows.iter().any(|row| row.replica == replica || row.peer == Some(replica));
         (0..self.replicas).filter(takes_part).collect()
     }
 
     /// The replicas from which something comes in this row.
     pub fn senders(&self, row: &Row) -> Vec<ReplicaId> {
-        let mut senders = match row.deed {
-            Deed::Receive(_) => row.ops.iter().map(|&op| self.ops[op].0).collect(),
-            Deed::Merge { from } => vec![from],
-            _ => Vec::new(),
-        };
+        let mut senders: Vec<ReplicaId> = row.arrivals().iter().map(|&op| self.ops[op].0).chain(row.peer).collect();
         senders.sort_unstable();
         senders.dedup();
         senders
@@ -88,11 +130,8 @@ impl Story {
         for (op, &number) in self.ops.drain(..).zip(numbers) {
             ops[number] = op;
         }
-        for row in &mut self.rows {
-            row.ops.iter_mut().for_each(|op| *op = numbers[*op]);
-            if let Deed::Undo { edit } = &mut row.deed {
-                *edit = numbers[*edit];
-            }
+        for op in self.rows.iter_mut().flat_map(|row| row.made.iter_mut().chain(&mut row.about)) {
+            *op = numbers[*op];
         }
         Self { ops, ..self }
     }

@@ -1,8 +1,24 @@
 //! What the searches hand to the report.
 
 use super::{Finding, Law, Tally};
-use crate::history::{Extras, History, Story};
+use crate::history::{Bounds, History, Story};
 use crate::subject::Delivery;
+
+/// Every history of up to this many ops, within these bounds, was checked and none failed.
+#[derive(Clone, Debug)]
+pub(crate) struct Complete {
+    pub ops: usize,
+    pub bounds: Bounds,
+}
+
+/// A failing history as a search met it.
+#[derive(Clone, Debug)]
+pub(crate) struct Found {
+    pub history: History,
+    pub finding: Box<Finding>,
+    /// The exhaustive search met it, so it is the first of its size.
+    pub is_enumerated: bool,
+}
 
 /// What was searched for one law.
 #[derive(Clone, Debug, Default)]
@@ -10,23 +26,23 @@ pub(crate) struct Evidence {
     pub tally: Tally,
     pub random_histories: u64,
     pub enumerated_histories: u64,
-    /// Every history of up to this many ops was checked, and none failed.
-    pub complete: Option<usize>,
-    /// Where that needs a bound on steps other than ops.
-    pub extras: Extras,
+    /// With every kind of step that the subject offers.
+    pub complete: Option<Complete>,
+    /// With no side steps but those that the law is about, which may reach further.
+    pub complete_alone: Option<Complete>,
     /// Some draws were too wide to walk.
     pub sampled: bool,
     pub made_ops: bool,
+    pub value_changed: bool,
     /// An op that its own author refused, and why.
     pub refused_edit: Option<(String, String)>,
-    /// The failing history that a search found.
-    pub failure: Option<(History, Box<Finding>)>,
+    pub failure: Option<Found>,
 }
 
 impl Evidence {
     /// Empty, but it knows what this one need not look for again.
     pub fn branch(&self) -> Self {
-        Self { tally: self.tally.branch(), ..Self::default() }
+        Self { tally: self.tally.branch(), value_changed: self.value_changed, ..Self::default() }
     }
 
     /// Adds a later part of the same search, and keeps the smaller failure.
@@ -36,8 +52,22 @@ impl Evidence {
         self.enumerated_histories += later.enumerated_histories;
         self.sampled |= later.sampled;
         self.made_ops |= later.made_ops;
+        self.value_changed |= later.value_changed;
         self.refused_edit = self.refused_edit.take().or(later.refused_edit);
-        self.failure = self.failure.take().into_iter().chain(later.failure).min_by_key(|(history, _)| history.rank());
+        if let Some(found) = later.failure {
+            self.keep_smaller(found);
+        }
+    }
+
+    pub fn keep_smaller(&mut self, found: Found) {
+        if self.failure.as_ref().is_none_or(|best| found.history.rank() < best.history.rank()) {
+            self.failure = Some(found);
+        }
+    }
+
+    /// Whether nothing smaller than a failure of `ops` ops is left to find.
+    pub fn covers_all_below(&self, ops: usize) -> bool {
+        ops == 0 || self.complete.as_ref().is_some_and(|complete| complete.ops + 1 >= ops)
     }
 }
 
@@ -46,12 +76,15 @@ impl Evidence {
 pub(crate) struct Failure {
     pub law: Law,
     pub delivery: Delivery,
-    pub live: bool,
+    /// The subject's states could only be compared by what they read.
+    pub by_value: bool,
     pub history: History,
     pub finding: Box<Finding>,
     pub story: Story,
-    /// No history of fewer ops fails, among those with no more than these other steps.
-    pub smallest: Option<Extras>,
+    /// No history of fewer ops fails, within these bounds.
+    pub smallest: Option<Bounds>,
+    /// The same among histories with no side steps but the law's own, which is what snapshots say.
+    pub smallest_alone: Option<Bounds>,
     /// It failed in this many replays of this many, which was not all.
     pub recurrence: Option<(u32, u32)>,
     /// Some of its draws came from the user's own generators.

@@ -1,6 +1,6 @@
 //! What a law says when it is broken: facts, which `report` puts into words.
 
-use crate::history::{Run, Story};
+use crate::history::{Kind, Run, Story};
 use crate::subject::{Machine, OpRef, Panic};
 
 pub(super) type Checked = Result<(), Box<Finding>>;
@@ -29,8 +29,9 @@ pub(crate) enum Anomaly {
         edit: usize,
     },
     WrongMeaning(String),
+    /// The subject gave `None` or `false` for a step that a new replica takes.
+    StoppedWorking(Kind),
     ReloadChangesValue,
-    ReloadChangesOp,
     MergeUnlikeDelivery {
         values_agree: bool,
     },
@@ -90,7 +91,7 @@ pub(crate) enum Given {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Outcome {
+pub(crate) enum SideEnd {
     State { text: String, value: String },
     Refuses { op: Cited, reason: String },
 }
@@ -100,7 +101,7 @@ pub(crate) enum Outcome {
 pub(crate) struct Side {
     pub title: String,
     pub ops: Vec<Cited>,
-    pub outcome: Outcome,
+    pub end: SideEnd,
 }
 
 #[derive(Clone, Debug)]

@@ -3,8 +3,9 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use super::{Checked, Setup, Trial, concurrent, network, paper, twins};
-use crate::history::{Ending, Family, Keep};
+use super::{Anomaly, Checked, Trial, paper};
+use crate::history::{History, Keep, Kind};
+use crate::subject::Hooks;
 
 /// Something that may be true of a CRDT. It prints and parses in kebab case: `undo-neutrality`.
 ///
@@ -58,16 +59,59 @@ pub(crate) enum Unfit {
     NeedsModel,
 }
 
-/// What a search must give to a law.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Needs {
-    pub family: Family,
-    pub ending: Ending,
-    pub keep: Keep,
-    /// It holds wherever all orders of each set of ops give one state, and that state is valid.
+/// Which steps after the last op can matter to a law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Ending {
+    None,
+    /// Any that bring one replica to a set of ops that no shorter history has.
+    OneReplica,
+    /// Also those that bring a second replica to the same set.
+    TwoReplicas,
+    /// Also those that leave a replica without the latest ops.
+    AnySet,
+}
+
+/// All that the rest of the crate knows of a law.
+pub(crate) struct Definition {
+    /// What it says, as a clause.
+    pub statement: &'static str,
+    /// What its failure means, where a right CRDT may fail it.
+    pub consequence: Option<&'static str>,
+    /// The subject's method that it needs, if that is missing.
+    pub lacks: fn(&Hooks) -> Option<Unfit>,
+    /// A history without a step of this kind has no case.
+    pub about: Option<Kind>,
+    pub ending: fn(&Hooks) -> Ending,
+    pub keep: fn(&Hooks) -> Keep,
+    /// It compares values, and so shows nothing if they never change.
+    pub compares_values: bool,
+    /// It holds wherever each set of ops has one state however it is reached, and that state is valid.
     pub follows_from_confluence: bool,
-    /// It compares two runs, so orders that agree in one may still differ in the other.
-    pub every_order: bool,
+    /// The same failing history, with its steps in the order that shows this law best.
+    pub arrange: fn(History, &Anomaly) -> History,
+    pub(super) check: fn(&mut Trial<'_>) -> Checked,
+}
+
+impl Definition {
+    /// What a law has unless it says otherwise.
+    pub(super) const PLAIN: Self = Self {
+        statement: "",
+        consequence: None,
+        lacks: |_| None,
+        about: None,
+        ending: |_| Ending::OneReplica,
+        keep: |_| Keep::VALUES,
+        compares_values: true,
+        follows_from_confluence: false,
+        arrange: |history, _| history,
+        check: |_| Ok(()),
+    };
+}
+
+impl Unfit {
+    pub(super) fn unless(is_there: bool, method: &'static str) -> Option<Self> {
+        (!is_there).then_some(Self::MissingMethod(method))
+    }
 }
 
 impl Law {
@@ -105,67 +149,33 @@ impl Law {
     ];
 
     pub(crate) fn is_from_paper(self) -> bool {
-        self >= Self::Commutativity
+        (Self::Commutativity..=Self::NegativeStates).contains(&self)
     }
 
-    pub(crate) fn unfit(self, setup: &Setup<'_>) -> Option<Unfit> {
-        let (method, present) = match self {
-            Self::Invariant => ("invariant", setup.hooks.invariant),
-            Self::UndoRestores | Self::UndoNeutrality => ("undo", setup.hooks.undo),
-            Self::Specification => ("specification", setup.hooks.specification),
-            Self::Reload => ("reload", setup.hooks.reload),
-            Self::Merge => ("merge", setup.hooks.merge),
-            _ => return (setup.live && self.is_from_paper()).then_some(Unfit::NeedsModel),
-        };
-        (!present).then_some(Unfit::MissingMethod(method))
+    pub(crate) fn unfit(self, hooks: &Hooks) -> Option<Unfit> {
+        (self.definition().lacks)(hooks)
     }
 
-    pub(crate) fn needs(self, live: bool) -> Needs {
-        let nothing = Keep::default();
-        let values = Keep { values: true, ..nothing };
-        let views = Keep { sets: true, ..values };
-        let pool = Keep { sets: true, states: true, ..nothing };
-        let (family, ending, keep) = match self {
-            Self::Convergence => (Family::Ordinary, Ending::TwoReplicas, nothing),
-            Self::ConcurrentCommutativity if live => (Family::Ordinary, Ending::TwoReplicas, nothing),
-            Self::ConcurrentCommutativity => (Family::Ordinary, Ending::None, pool),
-            Self::Invariant => (Family::Ordinary, Ending::OneReplica, Keep { invariant: true, ..nothing }),
-            Self::UndoRestores => (Family::Undoing, Ending::None, values),
-            Self::UndoNeutrality => (Family::UndoPair, Ending::OneReplica, views),
-            Self::Specification => (Family::Ordinary, Ending::OneReplica, views),
-            Self::Reload => (Family::Reloads, Ending::OneReplica, values),
-            Self::Merge => (Family::Merges, Ending::TwoReplicas, Keep { states: true, ..views }),
-            _ => (Family::Ordinary, Ending::None, Keep { befores: true, ..pool }),
-        };
-        Needs {
-            family,
-            ending,
-            keep,
-            follows_from_confluence: self <= Self::Invariant,
-            every_order: !family.is_plain(),
-        }
-    }
-
-    pub(super) fn function(self) -> fn(&mut Trial<'_>) -> Checked {
+    pub(crate) fn definition(self) -> &'static Definition {
         match self {
-            Self::Convergence => network::convergence,
-            Self::ConcurrentCommutativity => concurrent::commutativity,
-            Self::Invariant => network::invariant,
-            Self::UndoRestores => network::undo_restores,
-            Self::UndoNeutrality => twins::undo_neutrality,
-            Self::Specification => network::specification,
-            Self::Reload => twins::reload,
-            Self::Merge => twins::merge,
-            Self::Commutativity => paper::commutativity,
-            Self::Undoability => paper::undoability,
-            Self::Closure => paper::closure,
-            Self::DoTwice => paper::do_twice,
-            Self::DoubleUndo => paper::double_undo,
-            Self::UndoBeforeDo => paper::undo_before_do,
-            Self::Inverse => paper::inverse,
-            Self::LaterNow => paper::later_now,
-            Self::AlwaysValid => paper::always_valid,
-            Self::NegativeStates => paper::negative_states,
+            Self::Convergence => &super::convergence::LAW,
+            Self::ConcurrentCommutativity => &super::concurrent_commutativity::LAW,
+            Self::Invariant => &super::invariant::LAW,
+            Self::UndoRestores => &super::undo_restores::LAW,
+            Self::UndoNeutrality => &super::undo_neutrality::LAW,
+            Self::Specification => &super::specification::LAW,
+            Self::Reload => &super::reload::LAW,
+            Self::Merge => &super::merge::LAW,
+            Self::Commutativity => &paper::commutativity::LAW,
+            Self::Undoability => &paper::undoability::LAW,
+            Self::Closure => &paper::closure::LAW,
+            Self::DoTwice => &paper::do_twice::LAW,
+            Self::DoubleUndo => &paper::double_undo::LAW,
+            Self::UndoBeforeDo => &paper::undo_before_do::LAW,
+            Self::Inverse => &paper::inverse::LAW,
+            Self::LaterNow => &paper::later_now::LAW,
+            Self::AlwaysValid => &paper::always_valid::LAW,
+            Self::NegativeStates => &paper::negative_states::LAW,
         }
     }
 }

@@ -1,20 +1,29 @@
-//! The laws. Each is a function of one run, and knows nothing of who searched for it.
+//! The laws, a file each. A law is a function of one run, and knows nothing of who searched for it.
 
-mod concurrent;
+mod concurrent_commutativity;
+mod convergence;
 mod evidence;
 mod finding;
+mod invariant;
 mod judge;
 mod law;
-mod network;
+mod merge;
 mod paper;
 mod pool;
-mod twins;
+mod reload;
+mod specification;
+mod trial;
+mod twin;
+mod undo_neutrality;
+mod undo_restores;
 
-pub(crate) use evidence::{Evidence, Failure, Unsteady};
-pub(crate) use finding::{Anomaly, Cited, Finding, Given, Outcome, Side};
+pub(crate) use evidence::{Complete, Evidence, Failure, Found, Unsteady};
+pub(crate) use finding::{Anomaly, Cited, Finding, Given, Side, SideEnd};
 use finding::{Checked, cite};
-use judge::Trial;
-pub(crate) use judge::{Depth, Judge, Setup, Tally};
+pub(crate) use judge::{Judge, Setup};
+use law::Definition;
 pub use law::Law;
-pub(crate) use law::Unfit;
+pub(crate) use law::{Ending, Unfit};
 pub(crate) use paper::{SEARCH_REPEATS, SEARCH_STATES};
+pub(crate) use trial::{Depth, Tally};
+use trial::{StateTrial, Trial};

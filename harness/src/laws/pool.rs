@@ -1,6 +1,6 @@
 //! The states of one history, for the laws that apply ops off the network.
 
-use super::{Checked, Depth, Given, Outcome, Side, Trial, cite};
+use super::{Checked, Depth, Given, Side, SideEnd, StateTrial, cite};
 use crate::history::OpSet;
 use crate::subject::{OpRef, StateRef, mix};
 
@@ -13,16 +13,17 @@ pub(super) struct Reached {
     pub ops: OpSet,
 }
 
-impl Trial<'_> {
+impl StateTrial<'_> {
     /// The states that replicas reached, s₀ first. In a short history, also the state of every other
     /// set of ops that the network allows, so that it does not matter who happened to listen.
     pub fn reached(&mut self) -> Vec<Reached> {
         let (run, count) = (self.run, self.run.ops.len());
-        let recorded = run.states.iter().zip(&run.sets).map(|(&state, ops)| Reached { state, ops: ops.clone() });
+        let recorded = run.states.iter().zip(&run.sets);
+        let recorded = recorded.filter_map(|(&state, ops)| Some(Reached { state: state?, ops: ops.clone() }));
         if count > SHORT {
             return recorded.skip(run.lanes.len() - 1).collect();
         }
-        let mut by_set: Vec<Option<Reached>> = vec![Some(Reached { state: run.states[0], ops: OpSet::default() })];
+        let mut by_set: Vec<Option<Reached>> = vec![recorded.clone().next()];
         for (op, record) in run.ops.iter().enumerate() {
             for without in 0..1 << op {
                 let next = by_set[without].clone().filter(|from| run.first_needed(op, &from.ops).is_none());
@@ -86,11 +87,7 @@ impl Trial<'_> {
 
     pub fn state_side(&mut self, title: &str, ops: &[OpRef], state: StateRef) -> Side {
         let (text, value) = self.describe(state);
-        Side {
-            title: title.to_owned(),
-            ops: cite(self.run, self.machine, ops),
-            outcome: Outcome::State { text, value },
-        }
+        Side { title: title.to_owned(), ops: cite(self.run, self.machine, ops), end: SideEnd::State { text, value } }
     }
 
     pub fn states_read_alike(&mut self, a: StateRef, b: StateRef) -> bool {

@@ -3,7 +3,7 @@
 use super::difference::window;
 use super::explain::{deed, readings};
 use super::text::{COLUMNS, Paint, Tone, clip, pad, width, wrap};
-use crate::history::{Deed, Row, Story};
+use crate::history::{Row, Story};
 use crate::subject::ReplicaId;
 
 const LANE: usize = 4;
@@ -52,6 +52,6 @@ fn lanes_at(story: &Story, row: &Row, lanes: &[ReplicaId]) -> String {
         cells[from] = if cells[from] == '│' { tail } else { '┼' };
         cells[tip] = head;
     }
-    cells[here] = if matches!(row.deed, Deed::Edit | Deed::Undo { .. }) { '●' } else { '○' };
+    cells[here] = if row.is_for_ops() { '●' } else { '○' };
     cells.into_iter().collect()
 }

@@ -29,6 +29,7 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
         _ if evidence.tally.cases == 0 => {
             format!("no case exercised it in {}", count(report.histories(*law), "history", "histories"))
         }
+        _ if report.compared_a_constant() => "nothing failed, but no value ever changed".to_owned(),
         _ if report.verdict(*law) == Verdict::Undecided => {
             "nothing failed, but the subject has a problem of its own".to_owned()
         }
@@ -52,11 +53,13 @@ fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
     let random = count(evidence.random_histories, "random history", "random histories");
     match report.complete_up_to(law) {
         Some(ops) => {
+            let within = evidence.complete.as_ref().map(|complete| bounds(&complete.bounds));
             let part = if report.context.shard.is_some() { "this shard's part of " } else { "" };
             let then = if evidence.random_histories > 0 { format!(", then {random}") } else { String::new() };
-            format!("{part}all histories of up to {}{}{then}", count(ops, "op", "ops"), bounds(evidence.extras))
+            format!("{part}all histories of up to {}{}{then}", count(ops, "op", "ops"), within.unwrap_or_default())
         }
         None if evidence.sampled => format!("{random}; some draws were sampled, so no size is covered in full"),
+        None if evidence.enumerated_histories > 0 => format!("{random}; no size is covered in full"),
         None => format!("{random}; no exhaustive search"),
     }
 }
@@ -82,14 +85,22 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
             quote(reason),
         ));
     }
-    let searched = report.seed().is_some() && report.laws().any(|law| report.histories(law) > 1);
+    let searched =
+        report.seed().is_some() && report.context.shard.is_none() && report.laws().any(|law| report.histories(law) > 1);
     let made_ops = report.entries.iter().any(|entry| entry.evidence.made_ops || entry.counterexample.is_some());
     if searched && !made_ops && problems.is_empty() {
-        let method = if report.context.live { "edit" } else { "prepare" };
+        let method = if report.context.by_value { "edit" } else { "prepare" };
         problems.push(format!(
             "The subject never makes an op, so nothing was tested: `{method}` returned `None` every time. It must be able to \
              make one from the initial state; note that `below(0)` and `pick(&[])` give `None`."
         ));
+    }
+    if searched && problems.is_empty() && report.compared_a_constant() {
+        problems.push(
+            "Ops were made, but no value ever changed, so comparing values tested nothing. Let `value` return all that \
+             a user of the CRDT can read."
+                .to_owned(),
+        );
     }
     problems
 }

@@ -1,11 +1,11 @@
 //! Puts a failure into words and columns, which the terminal and the page then lay out.
 
 use super::difference::{differing, is_reordering};
-use super::hints::likely_slip;
-use super::sentences::{BY_VALUE, CAUSES, NOTATION, SAME_IS_THE_CURE, consequence, statement};
-use super::text::{clean, clip, count};
-use crate::history::{Deed, Extras, Fate, Row, Story};
-use crate::laws::{Anomaly, Cited, Failure, Given, Law, Outcome, Side};
+use super::hints::{likely_slip, more_facts};
+use super::sentences::{BY_VALUE, CAUSES, NOTATION, SAME_IS_THE_CURE};
+use super::text::{clean, clip, count, series};
+use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story};
+use crate::laws::{Anomaly, Cited, Failure, Given, Law, Side, SideEnd};
 
 /// The most of a subject's text that a sentence quotes.
 const QUOTED: usize = 400;
@@ -31,13 +31,14 @@ pub(super) fn quote(text: &str) -> String {
     clip(&clean(text), QUOTED)
 }
 
-/// With `stable`, it leaves out what a snapshot cannot hold: lines of source and counts of replays.
+/// With `stable`, it is the text of a snapshot. That is a released format, so it gains no sentence, and it
+/// leaves out what varies: lines of source and counts of replays.
 pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     let Failure { law, finding, story, history, .. } = failure;
     let (ops, replicas) = (count(history.op_count(), "op", "ops"), count(story.active().len(), "replica", "replicas"));
     let mut size = format!("{ops} on {replicas}, {} delivery.", failure.delivery);
-    if let Some(extras) = failure.smallest {
-        size += &format!(" Proven smallest: no history of fewer ops{} breaks this law.", bounds(extras));
+    if let Some(within) = if stable { &failure.smallest_alone } else { &failure.smallest } {
+        size += &format!(" Proven smallest: no history of fewer ops{} breaks this law.", bounds(within));
     }
     let (with, without) = match law {
         Law::UndoNeutrality => ("With the edit and its undo", "Without them"),
@@ -55,17 +56,20 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
         argument.insert(0, line);
     }
     argument.extend(likely_slip(failure).map(str::to_owned));
+    if !stable {
+        argument.extend(more_facts(failure));
+    }
     if let Some((failed, replays)) = failure.recurrence {
         let often = if stable { "some replays only".to_owned() } else { format!("{failed} of {replays} replays") };
         argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {CAUSES}"));
     }
     argument.extend(failure.sampled.then(|| "Some draws were sampled from your own generators.".to_owned()));
-    argument.extend(consequence(*law).filter(|_| !finding.anomaly.is_panic()).map(str::to_owned));
-    argument.extend(failure.live.then(|| BY_VALUE.to_owned()));
+    argument.extend(law.definition().consequence.filter(|_| !finding.anomaly.is_panic()).map(str::to_owned));
+    argument.extend(failure.by_value.then(|| BY_VALUE.to_owned()));
     let notation = (law.is_from_paper() && !finding.given.is_empty()).then(|| NOTATION.to_owned());
     Explanation {
         headline: format!("{law} fails: {headline}"),
-        preamble: vec![format!("The law: {}.", statement(*law)), size],
+        preamble: vec![format!("The law: {}.", law.definition().statement), size],
         stories,
         given: notation.into_iter().chain(finding.given.iter().map(given)).collect(),
         columns,
@@ -74,11 +78,20 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
 }
 
 /// " with at most 2 merges", or nothing.
-pub(super) fn bounds(Extras { repeats, reloads, merges }: Extras) -> String {
-    let all = [(repeats, "repeat", "repeats"), (reloads, "reload", "reloads"), (merges, "merge", "merges")];
-    let parts: Vec<String> =
-        all.iter().filter(|(most, ..)| *most > 0).map(|(most, one, many)| count(*most, one, many)).collect();
-    if parts.is_empty() { String::new() } else { format!(" with at most {}", parts.join(" and ")) }
+pub(super) fn bounds(Bounds { each, in_all }: &Bounds) -> String {
+    let named = each.iter().filter_map(|&(kind, most)| Some((kind.rules().limit.as_ref()?, most)));
+    let allowed = named.clone().filter(|(_, most)| *most > 0).map(|(limit, most)| count(most, limit.one, limit.many));
+    let barred = named.filter(|(_, most)| *most == 0).map(|(limit, _)| limit.one.to_owned());
+    let (allowed, barred): (Vec<String>, Vec<String>) = (allowed.collect(), barred.collect());
+    let mut clauses = Vec::new();
+    if !allowed.is_empty() {
+        let sum = in_all.map(|most| format!(" ({most} of those in all)")).unwrap_or_default();
+        clauses.push(format!("at most {}{sum}", series(&allowed, "and")));
+    }
+    if !barred.is_empty() {
+        clauses.push(format!("no {}", series(&barred, "or")));
+    }
+    if clauses.is_empty() { String::new() } else { format!(" with {}", clauses.join(" and ")) }
 }
 
 fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
@@ -112,7 +125,10 @@ fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
         ),
         Anomaly::WrongMeaning(message) => ("a replica reads the wrong value", format!("Of the marked value at {at}, the specification says: {}", quote(message))),
         Anomaly::ReloadChangesValue => ("a reload changes what is read", "Something that the replica needs was not saved, or not loaded.".to_owned()),
-        Anomaly::ReloadChangesOp => ("a reload changes the ops that are made", "The same choices make another op after a reload. Look for a clock or counter that is not saved.".to_owned()),
+        Anomaly::StoppedWorking(kind) => {
+            let stopped = kind.rules().stopped;
+            (stopped, format!("`{}` works on a new replica, but at {at} it gave up: {stopped}. Look for an error that is turned into `None` or `false`.", kind.rules().key))
+        }
         Anomaly::MergeUnlikeDelivery { values_agree: true } => ("merging and receiving the same ops leave different states", SAME_IS_THE_CURE.to_owned()),
         Anomaly::MergeUnlikeDelivery { .. } => ("merging differs from receiving the same ops", format!("In both histories {at} ends with the same set of ops, so it should read the same.")),
         Anomaly::MergeOrderMatters => ("the order of merges matters", "Both have the same set of ops, so the merge is not commutative, associative and idempotent.".to_owned()),
@@ -174,10 +190,10 @@ fn numbers(ops: &[usize]) -> String {
 }
 
 fn side_column(side: &Side) -> Column {
-    let outcomes = match &side.outcome {
-        Outcome::State { text, value } if text == value => vec![("state", clean(text))],
-        Outcome::State { text, value } => vec![("state", clean(text)), ("reads", clean(value))],
-        Outcome::Refuses { op, reason } => vec![("refuses", format!("{}: \"{}\"", cited(op), quote(reason)))],
+    let outcomes = match &side.end {
+        SideEnd::State { text, value } if text == value => vec![("state", clean(text))],
+        SideEnd::State { text, value } => vec![("state", clean(text)), ("reads", clean(value))],
+        SideEnd::Refuses { op, reason } => vec![("refuses", format!("{}: \"{}\"", cited(op), quote(reason)))],
     };
     Column { title: side.title.clone(), steps: listed(&side.ops), outcomes }
 }
@@ -188,22 +204,28 @@ fn marked_columns(stories: &[(&'static str, &Story)], anomaly: &Anomaly) -> Vec<
     for (caption, story) in stories {
         for (index, marked) in story.rows.iter().enumerate().filter(|(_, row)| row.marked) {
             let rows = story.rows[..=index].iter().filter(|row| row.replica == marked.replica);
-            let steps = rows.flat_map(|row| match row.deed {
-                Deed::Merge { from } => vec![format!("merge of r{from}")],
-                Deed::Reload => vec!["reload".to_owned()],
-                Deed::Receive(Fate::Waits) => Vec::new(),
-                _ => row.ops.iter().map(|&op| format!("#{} {}", op + 1, quote(&story.ops[op].1))).collect(),
-            });
+            let steps = rows.flat_map(|row| column_lines(story, row));
             let moment = match anomaly {
                 _ if stories.len() > 1 => format!(", {}", caption.to_lowercase()),
                 Anomaly::UndoMisses => [", before the edit", ", after the undo"][columns.len().min(1)].to_owned(),
                 _ => String::new(),
             };
-            let outcomes = marked.value.iter().map(|value| ("reads", clean(value))).collect();
+            let outcomes = match &marked.reading {
+                Reading::Value(value) => vec![("reads", clean(value))],
+                _ => Vec::new(),
+            };
             columns.push(Column { title: format!("r{}{moment}", marked.replica), steps: steps.collect(), outcomes });
         }
     }
     if columns.len() == 2 { columns } else { Vec::new() }
+}
+
+fn column_lines(story: &Story, row: &Row) -> Vec<String> {
+    if let Some(brief) = row.kind.and_then(|kind| (kind.rules().brief)(row)) {
+        return vec![brief];
+    }
+    let applied = if row.is(Kind::Receive) && row.outcome == Outcome::Waits { &[] } else { row.ops() };
+    applied.iter().map(|&op| format!("#{} {}", op + 1, quote(&story.ops[op].1))).collect()
 }
 
 fn difference(columns: &[Column]) -> Option<String> {
@@ -221,30 +243,16 @@ fn difference(columns: &[Column]) -> Option<String> {
 
 /// What a row's replica did: "makes #1 Add('A')".
 pub(super) fn deed(story: &Story, row: &Row) -> String {
-    let full =
-        || row.ops.iter().map(|&op| format!("#{} {}", op + 1, clean(&story.ops[op].1))).collect::<Vec<_>>().join(", ");
-    let (ops, finished) = (numbers(&row.ops), row.value.is_some());
-    match row.deed {
-        Deed::Start => "starts".to_owned(),
-        Deed::Edit if row.ops.is_empty() => {
-            if finished { "tries an edit, and makes no op" } else { "edits" }.to_owned()
-        }
-        Deed::Edit => format!("makes {}", full()),
-        Deed::Undo { edit } if row.ops.is_empty() => format!("undoes #{}", edit + 1),
-        Deed::Undo { edit } => format!("undoes #{} with {}", edit + 1, full()),
-        Deed::Receive(Fate::Applied) if row.ops.len() > 1 => format!("gets {ops} in one batch"),
-        Deed::Receive(Fate::Applied) => format!("gets {ops}"),
-        Deed::Receive(Fate::Waits) => format!("gets {ops}, which has to wait"),
-        Deed::Receive(Fate::Repeat) => format!("gets {ops} again"),
-        Deed::Retry => format!("now accepts {ops}"),
-        Deed::Merge { from } => format!("merges the state of r{from}"),
-        Deed::Reload => "is saved and loaded".to_owned(),
-    }
+    clean(&story.tell(row))
 }
 
 /// What each row's replica read afterwards, and what to compare that with when it is too long to show.
 pub(super) fn readings(story: &Story) -> Vec<(String, String)> {
-    let read = |row: &Row| row.value.as_deref().map_or("PANIC".to_owned(), clean);
+    let read = |row: &Row| match &row.reading {
+        Reading::Value(value) => clean(value),
+        Reading::Unread => String::new(),
+        Reading::Cut => "PANIC".to_owned(),
+    };
     let reading = |(index, row): (usize, &Row)| {
         let rival = story.rows.iter().enumerate().find(|&(other, rival)| row.marked && rival.marked && other != index);
         let earlier = story.rows[..index].iter().rfind(|earlier| earlier.replica == row.replica);

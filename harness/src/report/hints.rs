@@ -1,19 +1,77 @@
-//! Slips in describing a CRDT that show as a failure of the CRDT itself.
+//! What a counterexample adds to its argument: slips in describing a CRDT, and facts that its rows lack.
 
-use crate::history::{Deed, Fate, Row};
+use super::explain::quote;
+use crate::history::{Kind, Outcome, Row};
 use crate::laws::{Anomaly, Failure};
 
+/// Slips in describing a CRDT that show as a failure of the CRDT itself.
 pub(super) fn likely_slip(failure: &Failure) -> Option<&'static str> {
-    let marked: Vec<&Row> = failure.story.rows.iter().filter(|row| row.marked).collect();
+    let has_marked = |kind: Kind, outcome: Outcome| {
+        failure.story.rows.iter().any(|row| row.marked && row.is(kind) && row.outcome == outcome)
+    };
     if !matches!(failure.finding.anomaly, Anomaly::Diverged) || failure.recurrence.is_some() {
         None
-    } else if marked.iter().any(|row| row.deed == Deed::Receive(Fate::Waits)) {
+    } else if has_marked(Kind::Receive, Outcome::Waits) {
         Some("`apply` changed the state and then refused the op. A refused op must leave the state as it was.")
-    } else if marked.iter().any(|row| row.deed == Deed::Edit && row.ops.is_empty()) {
+    } else if has_marked(Kind::Edit, Outcome::Declined) {
         Some("`edit` changed the replica and then returned `None`, so the others never hear of the change.")
-    } else if failure.live && failure.story.ops.len() == 1 && marked.iter().any(|row| row.deed == Deed::Edit) {
+    } else if has_marked(Kind::Undo, Outcome::Declined) {
+        Some("`undo` changed the replica and then returned `None`, so the others never hear of the change.")
+    } else if failure.by_value
+        && failure.story.ops.len() == 1
+        && has_marked(Kind::Edit, Outcome::Done)
+        && is_plain(failure)
+    {
         Some("`edit` must change its own replica just as `apply` changes the others: it makes the op and applies it.")
     } else {
         None
     }
+}
+
+fn is_plain(failure: &Failure) -> bool {
+    !failure.history.steps.iter().any(|step| step.kind.is_side_step() || (step.is_for_ops() && step.labels.is_empty()))
+}
+
+pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
+    let mut facts: Vec<String> = failure.story.rows.iter().filter_map(|row| refusal(failure, row)).take(3).collect();
+    facts.extend(unfinished_draws(failure));
+    if failure.story.ops.iter().any(|(_, text)| is_bytes(text)) {
+        facts.push(
+            "These ops print as bytes. To read what each one did, let the op be a `crdtcheck::Labelled`, made with \
+             `Labelled::new(\"insert 'a' at 0\", bytes)`."
+                .to_owned(),
+        );
+    }
+    facts
+}
+
+/// Unless the argument quotes it already.
+fn refusal(failure: &Failure, row: &Row) -> Option<String> {
+    let reason = row.refusal.as_ref()?;
+    let is_told = matches!(&failure.finding.anomaly, Anomaly::Stuck { reason: told, .. } if told == reason);
+    (!is_told).then(|| format!("r{} refused #{}: \"{}\".", row.replica, row.about[0] + 1, quote(reason)))
+}
+
+/// An edit that made no op has no text, so its draws are all that says which it was.
+fn unfinished_draws(failure: &Failure) -> Vec<String> {
+    let steps = failure.history.steps.iter().zip(failure.story.rows.iter().filter(|row| row.is_step()));
+    let textless = steps.filter(|(step, row)| row.is(Kind::Edit) && row.made.is_empty() && !step.draws.is_empty());
+    textless
+        .map(|(step, row)| {
+            let draws: Vec<String> =
+                step.draws.iter().take(24).map(|draw| format!("{} (of {})", draw.value, draw.bound)).collect();
+            let which = if row.outcome == Outcome::Declined { "made no op" } else { "did not return" };
+            format!("The edit of r{} that {which} drew {}; draws count from 0.", row.replica, draws.join(", then "))
+        })
+        .collect()
+}
+
+/// Whether `text` begins with a list of several small numbers, with at most a name before it.
+pub(super) fn is_bytes(text: &str) -> bool {
+    let Some((name, list)) = text.split_once('[') else { return false };
+    let items: Vec<&str> = list.split(']').next().unwrap_or_default().split(", ").collect();
+    !name.contains(char::is_numeric)
+        && name.len() < 32
+        && items.len() >= 6
+        && items.iter().all(|item| item.parse::<u8>().is_ok())
 }

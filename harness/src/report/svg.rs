@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::difference::window;
 use super::explain::{Explanation, deed, readings};
 use super::text::{clip, width, wrap};
-use crate::history::{Deed, Fate, Row, Story};
+use crate::history::{Outcome, Row, Story};
 use crate::subject::ReplicaId;
 
 // In pixels. The font is monospaced, so that widths can be known without measuring.
@@ -61,10 +61,9 @@ pub(super) fn panels(explanation: &Explanation<'_>) -> Vec<Panel> {
     let drawn = explanation.stories.iter().map(|(caption, story)| {
         let mut cursor = 0;
         let steps = story.rows.iter().map(|row| {
-            let mirrors = |other: &Row| {
-                other.replica == row.replica && (other.ops == row.ops || matches!(other.deed, Deed::Merge { .. }))
-            };
-            let same = main.rows[cursor..].iter().position(|other| mirrors(other) && other.deed == row.deed);
+            let mirrors =
+                |other: &Row| other.replica == row.replica && (other.ops() == row.ops() || other.peer.is_some());
+            let same = main.rows[cursor..].iter().position(|other| mirrors(other) && other.kind == row.kind);
             let step = cursor + same.or_else(|| main.rows[cursor..].iter().position(mirrors)).unwrap_or(0);
             cursor = (step + usize::from(same.is_some())).min(main.rows.len() - 1);
             step + 1
@@ -110,13 +109,9 @@ fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> 
             width - 12,
         );
         for source in sources(story, index) {
-            rows += &arrow(
-                (lane_x(story.rows[source].replica), tops[source]),
-                (x, y),
-                row.deed == Deed::Receive(Fate::Waits),
-            );
+            rows += &arrow((lane_x(story.rows[source].replica), tops[source]), (x, y), row.outcome == Outcome::Waits);
         }
-        let dot = if matches!(row.deed, Deed::Edit | Deed::Undo { .. }) { "made" } else { "got" };
+        let dot = if row.is_for_ops() { "made" } else { "got" };
         let _ = writeln!(rows, "<circle class=\"{dot}\" cx=\"{x}\" cy=\"{y}\" r=\"5\"/>");
         rows += &(text(dot, deed_x, y + 4, &left) + &text("value", value_x, y + 4, &right) + "</g>\n");
         top += height;
@@ -134,13 +129,9 @@ fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> 
 /// The rows from which arrows lead to this one.
 fn sources(story: &Story, index: usize) -> Vec<usize> {
     let (row, earlier) = (&story.rows[index], &story.rows[..index]);
-    match row.deed {
-        Deed::Receive(_) => {
-            row.ops.iter().filter_map(|op| earlier.iter().position(|made| made.ops.contains(op))).collect()
-        }
-        Deed::Merge { from } => earlier.iter().rposition(|other| other.replica == from).into_iter().collect(),
-        _ => Vec::new(),
-    }
+    let makers = row.arrivals().iter().filter_map(|op| earlier.iter().position(|maker| maker.made.contains(op)));
+    let peer = earlier.iter().rposition(|other| Some(other.replica) == row.peer);
+    makers.chain(peer).collect()
 }
 
 fn arrow(from: (usize, usize), to: (usize, usize), dashed: bool) -> String {

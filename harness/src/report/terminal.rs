@@ -3,7 +3,8 @@
 use super::diagram::diagram;
 use super::difference::window;
 use super::explain::{Column, Explanation};
-use super::text::{COLUMNS, Paint, Tone, clip, pad, paragraph, width, wrap};
+use super::hints::is_bytes;
+use super::text::{COLUMNS, Paint, Tone, clip, pad, paragraph, tail, width, wrap};
 
 const HALF: usize = (COLUMNS - 5) / 2;
 
@@ -29,7 +30,14 @@ pub(super) fn lay_out(explanation: &Explanation<'_>, paint: Paint) -> String {
 /// A numbered op stands in full in the diagram, so here one line is enough.
 fn step_lines(step: &str) -> Vec<String> {
     let is_in_diagram = step.starts_with('#') && !step.ends_with(" times");
-    let lines = if is_in_diagram { vec![clip(step, HALF - 2)] } else { wrap(step, HALF - 2) };
+    let lines = match step.split_once(' ') {
+        // Bytes mostly begin with a header that all share.
+        Some((number, op)) if is_in_diagram && is_bytes(op) && width(step) > HALF - 2 => {
+            vec![format!("{number} …{}", tail(op, HALF - 4 - number.len()))]
+        }
+        _ if is_in_diagram => vec![clip(step, HALF - 2)],
+        _ => wrap(step, HALF - 2),
+    };
     lines.into_iter().map(|line| format!("  {line}")).collect()
 }
 

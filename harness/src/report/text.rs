@@ -36,6 +36,12 @@ fn head(text: &str, columns: usize) -> &str {
     &text[..end.map_or(text.len(), |(index, _)| index)]
 }
 
+/// The longest end of `text` that fits.
+pub(super) fn tail(text: &str, columns: usize) -> &str {
+    let mut starts = text.char_indices().map(|(index, _)| &text[index..]);
+    starts.find(|rest| width(rest) <= columns).unwrap_or_default()
+}
+
 pub(super) fn clip(text: &str, columns: usize) -> String {
     if width(text) <= columns { text.to_owned() } else { format!("{}…", head(text, columns.saturating_sub(1))) }
 }
@@ -70,6 +76,14 @@ pub(super) fn count(number: impl TryInto<u64>, one: &str, many: &str) -> String 
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     format!("{} {}", groups.join(","), if number == 1 { one } else { many })
+}
+
+/// "a, b and c".
+pub(super) fn series(items: &[String], conjunction: &str) -> String {
+    match items {
+        [first @ .., last] if !first.is_empty() => format!("{} {conjunction} {last}", first.join(", ")),
+        _ => items.concat(),
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

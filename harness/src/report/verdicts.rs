@@ -57,7 +57,8 @@ pub(crate) struct Entry {
 #[derive(Clone, Debug)]
 pub(crate) struct Context {
     pub subject: String,
-    pub live: bool,
+    /// The subject's states could only be compared by what they read.
+    pub by_value: bool,
     pub delivery: Delivery,
     pub replicas: u32,
     /// `None` where the history was given, not searched for.
@@ -93,15 +94,28 @@ impl Report {
             Some(Entry { unfit: Some(_), .. }) => Verdict::NotApplicable,
             Some(Entry { counterexample: Some(_), .. }) => Verdict::Fails,
             Some(Entry { evidence: Evidence { tally, .. }, .. })
-                if tally.cases > 0
-                    && tally.open.is_none()
-                    && self.is_deterministic()
-                    && self.refused_edit().is_none() =>
+                if tally.cases > 0 && tally.open.is_none() && self.can_be_trusted() =>
             {
                 Verdict::Holds
             }
             _ => Verdict::Undecided,
         }
+    }
+
+    /// Whether some case of the law could be settled neither way.
+    pub(crate) fn is_open(&self, law: Law) -> bool {
+        self.entry(law).is_some_and(|entry| entry.evidence.tally.open.is_some())
+    }
+
+    fn can_be_trusted(&self) -> bool {
+        self.is_deterministic() && self.refused_edit().is_none() && !self.compared_a_constant()
+    }
+
+    /// Whether some law compared values, and every value that was read is the same.
+    pub(super) fn compared_a_constant(&self) -> bool {
+        let compares = |entry: &Entry| entry.unfit.is_none() && entry.law.definition().compares_values;
+        let has_shown_more = |entry: &Entry| entry.evidence.value_changed || entry.counterexample.is_some();
+        self.entries.iter().any(compares) && !self.entries.iter().any(has_shown_more)
     }
 
     /// There is one exactly where the verdict is `Fails`.
@@ -127,7 +141,8 @@ impl Report {
     /// Every history of up to this many ops was checked, and none fails. In a shard: every one of its part.
     pub fn complete_up_to(&self, law: Law) -> Option<usize> {
         let evidence = &self.entry(law)?.evidence;
-        evidence.complete.filter(|&ops| ops > 0 && !evidence.sampled && self.is_deterministic())
+        let ops = evidence.complete.as_ref()?.ops;
+        Some(ops).filter(|&ops| ops > 0 && !evidence.sampled && self.is_deterministic())
     }
 
     /// The network on which the histories were played.
@@ -146,7 +161,7 @@ impl Report {
     }
 
     /// Faults of the subject that keep every law from holding: it is non-deterministic, never makes
-    /// an op, or refuses its own. Each says what to do about it.
+    /// an op, refuses its own, or always reads the same. Each says what to do about it.
     pub fn problems(&self) -> Vec<String> {
         evidence::problems(self)
     }
@@ -163,6 +178,15 @@ impl Report {
 
     pub(crate) fn counterexamples(&self) -> impl Iterator<Item = &Counterexample> {
         self.entries.iter().filter_map(|entry| entry.counterexample.as_ref())
+    }
+
+    /// The one to show first. A faulty side step breaks other laws too, and its own says best what is wrong.
+    pub(crate) fn leading_counterexample(&self) -> Option<&Counterexample> {
+        let first = self.counterexamples().next()?;
+        let is_the_cause = |other: &&Counterexample| {
+            other.law().definition().about.is_some_and(|kind| kind.is_side_step() && first.0.history.has(kind))
+        };
+        self.counterexamples().find(is_the_cause).or(Some(first))
     }
 
     pub(super) fn refused_edit(&self) -> Option<&(String, String)> {
@@ -188,11 +212,13 @@ impl Report {
 
     /// What follows the table.
     pub(super) fn remarks(&self) -> Vec<String> {
-        let Context { live, shard, trade_off, .. } = &self.context;
+        let Context { by_value, shard, trade_off, .. } = &self.context;
         let shard =
             shard.as_ref().map(|shard| format!("This is shard {shard}: each figure is for its part of the search."));
         let trade_off = trade_off.map(|case| format!("The price of undo, in the paper's terms: {case}."));
-        self.problems().into_iter().chain(shard).chain(trade_off).chain(live.then(|| BY_VALUE.to_owned())).collect()
+        // The first counterexample says so itself.
+        let by_value = (*by_value && self.counterexamples().next().is_none()).then(|| BY_VALUE.to_owned());
+        self.problems().into_iter().chain(shard).chain(trade_off).chain(by_value).collect()
     }
 
     pub(crate) fn rerun_hint(&self) -> Option<String> {
@@ -224,9 +250,11 @@ impl Display for Report {
             f.write_str(&table_row(&law.to_string(), self.verdict(law), &self.evidence(law), paint))?;
         }
         self.remarks().iter().try_for_each(|remark| write!(f, "\n{}", paragraph(remark, 0)))?;
-        for counterexample in self.distinct_counterexamples() {
+        for (index, counterexample) in self.distinct_counterexamples().into_iter().enumerate() {
             writeln!(f, "\n{}", paint.with(Tone::Faint, &"─".repeat(COLUMNS)))?;
-            Display::fmt(counterexample, f)?;
+            let mut failure = counterexample.0.clone();
+            failure.by_value &= index == 0;
+            Display::fmt(&Counterexample(failure), f)?;
             writeln!(f)?;
         }
         self.rerun_hint().map_or(Ok(()), |hint| write!(f, "\n{hint}"))

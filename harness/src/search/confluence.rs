@@ -4,17 +4,33 @@
 //! is checked once for each op that can come last in it; by induction that covers every order. Only
 //! sets with all the ops that no other op saw are checked, for the rest belong to a shorter history.
 //! So each size leans on the one before. It proves or gives up: failures are for `enumerate` to find.
+//!
+//! A side step that leaves each set at its one state is *inert*: any number of them change nothing.
+
+mod alike;
+
+use alike::Likeness;
 
 use super::workers::Allowance;
 use super::{Shard, Workers};
-use crate::laws::Setup;
-use crate::subject::{Choices, Machine, OpId, OpRef, Order, StateRef, Walk, guarded};
+use crate::history::{Kind, Role};
+use crate::laws::{Evidence, Law, Setup};
+use crate::subject::{Choices, Copyable, Hooks, OpId, OpRef, Order, StateRef, ValueRef, Walk, guarded};
 
 /// There is a state for each set of ops, so memory doubles with each op.
-pub(super) const MAX_OPS: usize = 16;
+const MAX_OPS: usize = 16;
 const TASKS: u64 = 48;
 
 type Set = usize;
+
+/// How alike two states must be to count as one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Proof {
+    /// They are `==` and read the same, which is enough where no op follows.
+    SameNow,
+    /// They also print the same. `==` alone may pass over what a later op brings to light.
+    SameFuture,
+}
 
 /// What was shown of all the histories of one size.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,8 +39,44 @@ pub(super) struct Confluence {
     /// Comparisons of the two orders of concurrent ops.
     pub swaps: u64,
     pub sampled: bool,
+    pub value_changed: bool,
     pub broke_invariant: bool,
+    /// The kinds of side step that turned out not to be inert, as bits.
+    pub active: u32,
     pub work: u64,
+}
+
+impl Confluence {
+    pub fn is_inert(&self, kind: Kind) -> bool {
+        kind.rules().on_states.is_some() && self.active >> kind as u32 & 1 == 0
+    }
+
+    /// What this shows of `law` in histories whose side steps are inert, unless those must be enumerated.
+    pub fn evidence_for(&self, law: Law, hooks: &Hooks) -> Option<Evidence> {
+        let definition = law.definition();
+        let keep = (definition.keep)(hooks);
+        if !definition.follows_from_confluence || (keep.invariant && self.broke_invariant) {
+            return None;
+        }
+        let mut evidence = Evidence {
+            enumerated_histories: self.histories,
+            sampled: self.sampled,
+            made_ops: self.histories > 0,
+            value_changed: self.value_changed,
+            ..Evidence::default()
+        };
+        evidence.tally.cases = match definition.about {
+            Some(kind) if !self.is_inert(kind) => 0,
+            None if keep.states => self.swaps,
+            _ => self.histories,
+        };
+        Some(evidence)
+    }
+}
+
+/// Whether confluence has a chance at the histories of this size.
+pub(super) fn suits(setup: &Setup<'_>, size: usize) -> bool {
+    setup.hooks.copyable && setup.replicas > 1 && size <= MAX_OPS
 }
 
 /// Two orders differ, an op is refused, an undo is not one op, the model panics, or work ran out.
@@ -33,6 +85,7 @@ struct GiveUp;
 pub(super) struct Job<'a> {
     pub setup: &'a Setup<'a>,
     pub size: usize,
+    pub proof: Proof,
     pub shard: Shard,
     pub invariant: bool,
     pub allowance: Allowance,
@@ -40,28 +93,38 @@ pub(super) struct Job<'a> {
 
 impl Job<'_> {
     pub fn run(&self, workers: &Workers) -> Option<Confluence> {
-        let tasks = if self.size <= 2 { 1 } else { TASKS };
+        let tasks = if self.size <= 3 || workers.are_one() { 1 } else { TASKS };
         let bar = workers.bar(tasks, || format!("all histories of {} ops", self.size));
         let parts = workers.map(tasks as usize, bar.as_ref(), |task| guarded(|| self.task(task as u64, tasks)).ok()?);
-        let mut total = Confluence { work: self.allowance.spent()?, ..Confluence::default() };
+        self.allowance.spent()?;
+        let mut total = Confluence::default();
         for part in parts {
             let part = part?;
             total.histories += part.histories;
             total.swaps += part.swaps;
+            total.work += part.work;
             total.sampled |= part.sampled;
+            total.value_changed |= part.value_changed;
             total.broke_invariant |= part.broke_invariant;
+            total.active |= part.active;
         }
         Some(total)
     }
 
     fn task(&self, task: u64, tasks: u64) -> Option<Confluence> {
         let mut machine = self.setup.subject.machine();
-        let mut states = vec![None; 1 << (self.size - 1)];
-        states[0] = Some(machine.spawn(0));
+        let machine = machine.copyable()?;
+        let initial = machine.spawn(0);
+        let mut states = vec![None; 1 << self.size];
+        states[0] = Some(initial);
+        let prints_by_chance = || self.setup.prints_by_chance();
         let mut lattice = Lattice {
             job: self,
-            machine: &mut *machine,
+            initial_value: machine.read(initial),
+            likeness: Likeness::new(self.proof, &prints_by_chance),
+            machine,
             choices: Choices::new(),
+            side_kinds: Kind::optional(&self.setup.hooks).filter(|kind| kind.rules().on_states.is_some()).collect(),
             states,
             sets: vec![0],
             ops: Vec::new(),
@@ -72,8 +135,12 @@ impl Job<'_> {
             booked: 0,
             shown: Confluence::default(),
         };
+        if self.size == 0 {
+            lattice.check_side_steps(0, initial, lattice.initial_value);
+            return Some(lattice.shown);
+        }
         let outcome = lattice.extend(0);
-        self.allowance.book(lattice.machine.work(), &mut lattice.booked, true);
+        self.allowance.book(lattice.shown.work, &mut lattice.booked, true);
         outcome.ok().map(|()| lattice.shown)
     }
 }
@@ -99,7 +166,11 @@ struct Placed {
 
 struct Lattice<'a> {
     job: &'a Job<'a>,
-    machine: &'a mut dyn Machine,
+    machine: &'a mut dyn Copyable,
+    initial_value: ValueRef,
+    likeness: Likeness<'a>,
+    /// The kinds of side step that may be inert.
+    side_kinds: Vec<Kind>,
     choices: Choices,
     /// By set; `None` where the network does not allow it.
     states: Vec<Option<StateRef>>,
@@ -115,8 +186,7 @@ struct Lattice<'a> {
 }
 
 fn members(set: Set) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
+    super::turns::members(set as u64)
 }
 
 impl Lattice<'_> {
@@ -149,7 +219,7 @@ impl Lattice<'_> {
             }
         }
         self.shown.sampled |= walk.sampled;
-        let has_work = self.job.allowance.book(self.machine.work(), &mut self.booked, false);
+        let has_work = self.job.allowance.book(self.shown.work, &mut self.booked, false);
         if has_work { Ok(()) } else { Err(GiveUp) }
     }
 
@@ -196,21 +266,32 @@ impl Lattice<'_> {
             return self.check_last(op);
         }
         let (bit, known) = (1 << number, self.sets.len());
-        for index in 0..known {
-            let set = self.sets[index];
-            if set & op.needs == op.needs {
-                self.states[set | bit] = Some(self.machine.step(self.state(set), op.handle).map_err(|_| GiveUp)?);
-                self.sets.push(set | bit);
-            }
-        }
+        self.add_states(op)?;
         let earlier = self.authors[op.author];
         self.authors[op.author] = Author { had: op.saw | bit, made: earlier.made | bit, undoable };
         self.ops.push(op);
         self.extend(seen)?;
         self.ops.pop();
         self.authors[op.author] = earlier;
-        self.sets.drain(known..).for_each(|set| self.states[set] = None);
+        self.forget_sets(known);
         Ok(())
+    }
+
+    /// Adds each set that the next op can be added to.
+    fn add_states(&mut self, op: Placed) -> Result<(), GiveUp> {
+        let bit = 1 << self.ops.len();
+        for index in 0..self.sets.len() {
+            let set = self.sets[index];
+            if set & op.needs == op.needs {
+                self.states[set | bit] = Some(self.machine.step(self.state(set), op.handle).map_err(|_| GiveUp)?);
+                self.sets.push(set | bit);
+            }
+        }
+        Ok(())
+    }
+
+    fn forget_sets(&mut self, kept: usize) {
+        self.sets.drain(kept..).for_each(|set| self.states[set] = None);
     }
 
     fn plan_checks(&mut self, needs: Set, seen: Set) {
@@ -224,30 +305,77 @@ impl Lattice<'_> {
 
     #[inline]
     fn check_last(&mut self, last: Placed) -> Result<(), GiveUp> {
-        self.shown.histories += 1;
+        let (work_before, known) = (self.machine.work(), self.sets.len());
+        if !self.side_kinds.is_empty() {
+            self.add_states(last)?;
+        }
         for index in 0..self.plan.len() {
             let (set, others) = self.plan[index];
-            let state = self.machine.step(self.state(set), last.handle).map_err(|_| GiveUp)?;
-            // Nobody compares it, but reading must not panic.
-            self.machine.read(state);
-            self.shown.broke_invariant |= self.job.invariant && self.machine.invariant(state).is_err();
-            for other in members(others) {
-                let swapped = self.machine.step(self.state(set ^ 1 << other), last.handle).map_err(|_| GiveUp)?;
-                if self.machine.apply(swapped, self.ops[other].handle).is_err()
-                    || !self.machine.identical(state, swapped)
-                {
-                    return Err(GiveUp);
-                }
-                self.shown.swaps += u64::from(last.past >> other & 1 == 0);
+            self.check_set(set, others, last)?;
+        }
+        self.forget_sets(known);
+        self.shown.histories += 1;
+        // Only what is done here counts, since tasks share the way to it.
+        self.shown.work += 1 + self.machine.work() - work_before;
+        Ok(())
+    }
+
+    /// Checks `set` with `last` added. Each of `others` could come last instead.
+    #[inline]
+    fn check_set(&mut self, set: Set, others: Set, last: Placed) -> Result<(), GiveUp> {
+        let state = self.machine.step(self.state(set), last.handle).map_err(|_| GiveUp)?;
+        let value = self.machine.read(state);
+        self.shown.value_changed = self.shown.value_changed || !self.machine.equal_values(value, self.initial_value);
+        self.shown.broke_invariant |= self.job.invariant && self.machine.invariant(state).is_err();
+        self.likeness.forget();
+        for other in members(others) {
+            let swapped = self.machine.step(self.state(set ^ 1 << other), last.handle).map_err(|_| GiveUp)?;
+            self.machine.apply(swapped, self.ops[other].handle).map_err(|_| GiveUp)?;
+            self.demand_one(state, value, swapped)?;
+            self.shown.swaps += u64::from(last.past >> other & 1 == 0);
+        }
+        if self.job.setup.delivery.repeats {
+            for op in members(set).chain([self.ops.len()]) {
+                let again = self.machine.copy(state);
+                let _ = self.machine.apply(again, self.ops.get(op).unwrap_or(&last).handle);
+                self.demand_one(state, value, again)?;
             }
-            if self.job.setup.delivery.repeats {
-                for op in members(set).map(|op| self.ops[op].handle).chain([last.handle]) {
-                    let again = self.machine.copy(state);
-                    let _ = self.machine.apply(again, op);
-                    self.machine.identical(state, again).then_some(()).ok_or(GiveUp)?;
+        }
+        if !self.side_kinds.is_empty() {
+            self.check_side_steps(set | 1 << self.ops.len(), state, value);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn are_one(&mut self, state: StateRef, value: ValueRef, other: StateRef) -> bool {
+        self.likeness.are_one(self.machine, state, value, other)
+            && !(self.job.invariant && !self.shown.broke_invariant && self.machine.invariant(other).is_err())
+    }
+
+    #[inline]
+    fn demand_one(&mut self, state: StateRef, value: ValueRef, other: StateRef) -> Result<(), GiveUp> {
+        if self.are_one(state, value, other) { Ok(()) } else { Err(GiveUp) }
+    }
+
+    /// Checks each side step that ends at `set`, whose one state is `state`.
+    fn check_side_steps(&mut self, set: Set, state: StateRef, value: ValueRef) {
+        let parts: Vec<Set> = self.sets.iter().copied().filter(|part| part & !set == 0).collect();
+        for kind in self.side_kinds.clone() {
+            let Some(on_states) = kind.rules().on_states else { continue };
+            let has_peer = kind.rules().role == Role::WithPeer;
+            let pairs = parts.iter().flat_map(|&mine| parts.iter().map(move |&theirs| (mine, theirs)));
+            for (mine, theirs) in pairs.filter(|&(mine, theirs)| mine | theirs == set && (has_peer || mine == theirs)) {
+                let (mark, from, peer) = (self.machine.mark(), self.state(mine), self.state(theirs));
+                let outcome = guarded(|| {
+                    let changed = self.machine.copy(from);
+                    on_states(self.machine, changed, peer) && self.are_one(state, value, changed)
+                });
+                self.machine.release(mark);
+                if outcome != Ok(true) {
+                    self.shown.active |= 1 << kind as u32;
                 }
             }
         }
-        Ok(())
     }
 }

@@ -3,8 +3,8 @@
 //! What a replica has received matters only when it next edits, so deliveries go to the replica that
 //! is about to edit. The rest come at the end, each replica getting them in an order of its own.
 
-use super::style::{Style, Weather};
-use crate::history::{Family, Keep, Run};
+use super::style::{Plot, Style, Weather};
+use crate::history::{Keep, Kind, Outcome, Role, Run};
 use crate::laws::Setup;
 use crate::subject::{Dice, Machine, ReplicaId, Taste, mix};
 
@@ -19,7 +19,6 @@ pub(super) struct Scratch {
 
 pub(super) struct Brief<'a> {
     pub setup: &'a Setup<'a>,
-    pub family: Family,
     pub keep: Keep,
     pub max_ops: usize,
 }
@@ -29,44 +28,56 @@ struct Director<'a> {
     machine: &'a mut dyn Machine,
     scratch: &'a mut Scratch,
     dice: Dice,
-    family: Family,
     style: Style,
     weather: Weather,
 }
 
 impl Brief<'_> {
     pub fn direct(&self, seed: u64, run: &mut Run, machine: &mut dyn Machine, scratch: &mut Scratch) {
-        let (family, mut dice) = (self.family, Dice::new(seed));
-        let (style, weather) =
-            (Style::roll(&mut dice, self.setup, family, self.max_ops), Weather::roll(&mut dice, family));
-        let befores = self.keep.befores || style.undo > 0 || family == Family::UndoPair;
-        run.start(machine, style.replicas, Keep { befores, ..self.keep });
-        let mut director = Director { run, machine, scratch, dice, family, style, weather };
-        match family {
-            Family::Undoing => {
-                let length = style.length - style.length / 3;
-                let shared = director.dice.pick(&[0, 0, length / 3, length / 2, length]);
-                let last = director.edits(shared);
-                if shared < length && director.dice.percent(70) {
-                    director.catch_up(last, None);
-                }
-                director.edits_alone(last, length);
-                while director.run.ops.len() < self.max_ops && director.run.undo(director.machine, last) {}
-            }
-            Family::UndoPair => {
-                director.edits(style.length.saturating_sub(2));
-                director.undo_pair();
-                director.settle();
-            }
-            _ => {
-                director.edits(style.length);
-                director.settle();
-            }
-        }
+        let mut dice = Dice::new(seed);
+        let style = Style::roll(&mut dice, self.setup, self.max_ops);
+        let weather = Weather::roll(&mut dice, style.plot);
+        let needed = Keep {
+            // A side step leaves its replica at a set of ops that only it may have had.
+            values: !style.side_steps.is_empty(),
+            befores: !style.makers.is_empty() || style.plot == Plot::LastUndone,
+            sparse: true,
+            ..Keep::NOTHING
+        };
+        run.start(machine, style.replicas, self.keep.and(needed));
+        Director { run, machine, scratch, dice, style, weather }.play(self.max_ops);
+        run.finish(machine);
     }
 }
 
 impl Director<'_> {
+    fn play(&mut self, max_ops: usize) {
+        match self.style.plot {
+            Plot::Together => {
+                self.edits(self.style.length);
+                self.settle();
+            }
+            Plot::Alone => {
+                let length = self.style.length - self.style.length / 3;
+                let shared = self.dice.pick(&[0, 0, length / 3, length / 2, length]);
+                let last = self.edits(shared);
+                if shared < length && self.dice.percent(70) {
+                    self.catch_up(last, None);
+                }
+                self.edits_alone(last, length);
+                while self.run.ops.len() < max_ops && self.run.undo(self.machine, last) {}
+                if self.dice.percent(25) {
+                    self.settle();
+                }
+            }
+            Plot::LastUndone => {
+                self.edits(self.style.length.saturating_sub(2));
+                self.undo_pair();
+                self.settle();
+            }
+        }
+    }
+
     #[inline]
     fn anyone(&mut self) -> ReplicaId {
         self.dice.below(self.style.replicas as usize) as ReplicaId
@@ -80,7 +91,7 @@ impl Director<'_> {
                 break;
             }
             if self.run.ops.len() >= change_at {
-                self.weather = Weather::roll(&mut self.dice, self.family);
+                self.weather = Weather::roll(&mut self.dice, self.style.plot);
                 change_at += self.style.spell;
             }
             if self.dice.percent(self.weather.sync) {
@@ -93,12 +104,28 @@ impl Director<'_> {
                 replica = (replica + 1) % self.style.replicas;
             }
             self.listen(replica);
-            let undoes = self.run.can_undo(replica) && self.dice.percent(self.style.undo);
-            if !(undoes && self.run.undo(self.machine, replica)) {
+            if !self.other_maker(replica) {
                 self.edit(replica);
             }
         }
         replica
+    }
+
+    /// Perhaps an undo or the like, in place of an edit. `false`: the replica made nothing.
+    #[inline]
+    fn other_maker(&mut self, replica: ReplicaId) -> bool {
+        (0..self.style.makers.len()).any(|index| {
+            let (kind, chance) = self.style.makers[index];
+            self.dice.percent(chance) && self.try_step(kind, replica)
+        })
+    }
+
+    /// `false`: no such step was possible, or the subject declined it.
+    fn try_step(&mut self, kind: Kind, replica: ReplicaId) -> bool {
+        let Some(step) = self.run.roll(kind, replica, &mut self.dice) else { return false };
+        let next_event = self.run.events.len();
+        self.run.take(self.machine, &step);
+        self.run.events.get(next_event).is_some_and(|event| event.outcome == Outcome::Done)
     }
 
     /// An undo is judged only if nothing has arrived since its edit, so here nothing arrives.
@@ -107,9 +134,9 @@ impl Director<'_> {
         for _ in 0..3 * length {
             if self.run.ops.len() >= length {
                 break;
-            } else if self.run.can_undo(replica) && self.dice.percent(self.style.undo) {
-                self.run.undo(self.machine, replica);
-            } else if self.edit(replica) {
+            }
+            self.side_steps(replica, |kind| kind.rules().role == Role::Local);
+            if !self.other_maker(replica) && self.edit(replica) {
                 // An edit without an undo puts all before it out of reach. The first draw mostly says what
                 // kind of edit it is, so a careful history undoes each kind once, and shuns those that stay.
                 let first_draw = self.run.choices.current().first().filter(|draw| draw.value < 64);
@@ -146,7 +173,7 @@ impl Director<'_> {
         }
         if self.edit(replica) {
             if self.dice.percent(50) {
-                self.weather = Weather::roll(&mut self.dice, self.family);
+                self.weather = Weather::roll(&mut self.dice, self.style.plot);
                 self.listen(replica);
             }
             self.run.undo(self.machine, replica);
@@ -167,7 +194,7 @@ impl Director<'_> {
         self.surprise(replica);
     }
 
-    /// Perhaps a repeat, a reload or a merge.
+    /// Perhaps a repeat or a side step.
     #[inline]
     fn surprise(&mut self, replica: ReplicaId) {
         if self.dice.percent(self.style.repeat) && !self.run.ops.is_empty() {
@@ -176,14 +203,15 @@ impl Director<'_> {
                 self.run.receive(self.machine, replica, op);
             }
         }
-        if self.dice.percent(self.style.special) {
-            if self.family == Family::Reloads {
-                self.run.reload(self.machine, replica);
-            } else {
-                // Sometimes another replica merges, and so keeps a copy of a state that later goes stale.
-                let (other, inward) = (self.anyone(), self.dice.percent(65));
-                let (to, from) = if inward { (replica, other) } else { (other, replica) };
-                self.run.merge(self.machine, to, from);
+        self.side_steps(replica, |_| true);
+    }
+
+    #[inline]
+    fn side_steps(&mut self, replica: ReplicaId, is_allowed: fn(Kind) -> bool) {
+        for index in 0..self.style.side_steps.len() {
+            let (kind, chance) = self.style.side_steps[index];
+            if is_allowed(kind) && self.dice.percent(chance) {
+                self.try_step(kind, replica);
             }
         }
     }
@@ -233,12 +261,15 @@ impl Director<'_> {
                 if self.dice.percent(self.style.repeat) {
                     batch.insert(self.dice.below(batch.len() + 1), self.dice.below(op + 1));
                 }
-                self.run.deliver(self.machine, replica, &batch, true);
+                if !self.run.deliver(self.machine, replica, &batch, true) {
+                    // A refused batch costs a whole replica.
+                    self.style.batch /= 2;
+                }
             }
             while !self.run.lane(replica).arrived.contains(op) {
                 let next = self.run.first_needed(op, &self.run.lane(replica).arrived).unwrap_or(op);
                 self.run.receive(self.machine, replica, next);
-                if self.style.repeat + self.style.special > 0 && self.dice.percent(50) {
+                if (self.style.repeat > 0 || !self.style.side_steps.is_empty()) && self.dice.percent(50) {
                     self.surprise(replica);
                 }
             }
@@ -265,10 +296,13 @@ impl Director<'_> {
     fn settle(&mut self) {
         let replicas = self.style.replicas;
         self.weather.side = 0;
-        if self.family == Family::Merges && self.dice.percent(70) {
-            for _ in 0..3 * replicas {
-                let (to, from) = (self.anyone(), self.anyone());
-                self.run.merge(self.machine, to, from);
+        for (kind, _) in self.style.side_steps.clone() {
+            // Whole states get their chance to bring what is missing, before the deliveries do.
+            if kind.rules().role == Role::WithPeer && self.dice.percent(70) {
+                for _ in 0..3 * replicas {
+                    let replica = self.anyone();
+                    self.try_step(kind, replica);
+                }
             }
         }
         if self.style.held.is_some() {

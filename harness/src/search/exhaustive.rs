@@ -2,29 +2,89 @@
 
 use std::collections::HashMap;
 
-use super::confluence::{self, Confluence};
+use super::confluence::{self, Confluence, Proof};
+use super::tier::{self, Limits, Tier};
 use super::workers::Allowance;
 use super::{Shard, Workers, enumerate};
-use crate::laws::{Evidence, Law, Setup};
+use crate::history::Kind;
+use crate::laws::{Complete, Depth, Evidence, Judge, Law, Setup};
 
 /// A call of the subject costs about this many times less in `confluence` than in `enumerate`.
 const CONFLUENCE_DISCOUNT: u64 = 4;
 /// A size that was expected to fit the budget is given up at this many times the budget.
 const OVERRUN: u64 = 4;
+/// To look for edits that make no op costs about as much as one more op. If there has been none up to
+/// this size, the search stops looking, and its claim says so.
+const ALWAYS_ATTEMPTED: usize = 2;
+
+/// In steps played, for each tier. A size is begun only if it is expected to fit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget {
+    pub plain: u64,
+    pub with_side_steps: u64,
+}
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bound {
+pub(crate) struct Reach {
     pub ops: usize,
-    /// In calls of the subject. A size is begun only if it is expected to fit.
-    pub budget: Option<u64>,
+    pub budget: Option<Budget>,
 }
 
 pub(crate) struct Exhaustive<'a> {
     workers: &'a Workers,
     shard: Shard,
     check_invariant: bool,
-    /// By size, whether it is this shard's part only, and the limit on work.
-    confluence: HashMap<(usize, bool, u64), Option<Confluence>>,
+    /// By size, kind of proof, whether it is this shard's part only, and the limit on work.
+    confluence: HashMap<(usize, Proof, bool, u64), Option<Confluence>>,
+}
+
+/// What one tier has cost so far.
+#[derive(Clone, Copy, Default)]
+struct Spending {
+    total: u64,
+    last: u64,
+    before_last: u64,
+    /// It ran out at some size, and so covers none from there on.
+    has_stopped: bool,
+}
+
+impl Spending {
+    fn can_afford(&self, size: usize, budget: Option<u64>) -> bool {
+        // Each op multiplies the work by a little more than the one before did.
+        let growth = (self.last / if size > 2 { self.before_last.max(1) } else { 3 }).clamp(2, 200);
+        !self.has_stopped && budget.is_none_or(|budget| self.total + self.last * growth <= budget)
+    }
+
+    fn add(&mut self, cost: u64) {
+        *self = Self { total: self.total + cost, last: cost, before_last: self.last, has_stopped: false };
+    }
+}
+
+/// One call of [`Exhaustive::search`].
+struct Search<'s, 'a> {
+    exhaustive: &'s mut Exhaustive<'a>,
+    setup: &'s Setup<'s>,
+    laws: &'s [Law],
+    evidence: &'s mut [Evidence],
+    reach: Reach,
+    /// The kinds of side step that the subject offers, and that matter to these laws.
+    side_kinds: Vec<Kind>,
+    spending: HashMap<Tier, Spending>,
+    met_attempts: bool,
+    plays_whole: bool,
+}
+
+/// How the histories of one size were covered.
+struct Level {
+    size: usize,
+    /// What was shown by confluence, if every set of ops has one state.
+    shown: Option<Confluence>,
+    /// The part that is enumerated here.
+    shard: Shard,
+    /// The kinds whose tiers had to be enumerated.
+    bounded: Vec<Kind>,
+    /// The tiers that were too costly.
+    missed: Vec<Tier>,
 }
 
 impl<'a> Exhaustive<'a> {
@@ -32,70 +92,246 @@ impl<'a> Exhaustive<'a> {
         Self { workers, shard, check_invariant, confluence: HashMap::new() }
     }
 
-    /// Each law stops at the first size that fails it, with the first failure in rank. The laws share
-    /// runs, so they must be of one family.
-    pub fn search(&mut self, setup: &Setup<'_>, laws: &[Law], bound: Bound, evidence: &mut [Evidence]) {
-        let limit = bound.budget.map_or(u64::MAX / CONFLUENCE_DISCOUNT, |budget| budget * OVERRUN);
-        let (mut spent, mut costs) = (0, [0, 0]);
-        for size in 0..=bound.ops {
-            // Each op multiplies the work by a little more than the one before did.
-            let growth = (costs[1] / if size > 2 { costs[0].max(1) } else { 3 }).clamp(2, 200);
-            let open: Vec<usize> = (0..laws.len()).filter(|&law| evidence[law].failure.is_none()).collect();
-            if open.is_empty() || bound.budget.is_some_and(|budget| spent + costs[1] * growth > budget) {
+    /// The laws share the histories. Each stops at the first size and tier that fail it, with the first failure in rank.
+    pub fn search(&mut self, setup: &Setup<'_>, laws: &[Law], reach: Reach, evidence: &mut [Evidence]) {
+        let is_on_network = laws.iter().any(|law| !law.is_from_paper());
+        let side_kinds = Kind::optional(&setup.hooks).filter(|kind| kind.is_side_step() && is_on_network).collect();
+        let spending = HashMap::new();
+        let mut search = Search {
+            exhaustive: self,
+            setup,
+            laws,
+            evidence,
+            reach,
+            side_kinds,
+            spending,
+            met_attempts: false,
+            plays_whole: false,
+        };
+        for size in 0..=reach.ops {
+            if search.open_laws().is_empty() || !search.cover(size) {
                 return;
             }
-            let (laws, known): (Vec<Law>, Vec<&Evidence>) = open.iter().map(|&law| (laws[law], &evidence[law])).unzip();
-            let Some((parts, cost)) = self.level(setup, &laws, size, limit, &known) else { return };
-            for (law, part) in open.into_iter().zip(parts) {
-                let total = &mut evidence[law];
-                let extras = part.extras;
-                total.absorb(part);
-                if total.failure.is_none() && !total.sampled {
-                    (total.complete, total.extras) = (Some(size), extras);
-                }
-            }
-            spent += cost;
-            costs = [costs[1], cost];
         }
     }
 
-    fn level(
+    fn confluent(
         &mut self,
         setup: &Setup<'_>,
-        laws: &[Law],
         size: usize,
+        proof: Proof,
+        shard: Shard,
         limit: u64,
-        known: &[&Evidence],
-    ) -> Option<(Vec<Evidence>, u64)> {
-        let needs = laws[0].needs(setup.live);
-        let may_lean =
-            !setup.live && setup.replicas > 1 && !needs.every_order && (1..=confluence::MAX_OPS).contains(&size);
-        // Every shard must agree on how the sizes below were covered, so those are never split.
-        let leans = may_lean && (1..size).all(|below| self.confluent(setup, below, false, limit).is_some());
-        let mut shard = self.shard;
-        if leans && needs.follows_from_confluence {
-            let shown = self.confluent(setup, size, true, limit);
-            if let Some(shown) = shown.filter(|shown| !(needs.keep.invariant && shown.broke_invariant)) {
-                let mut evidence =
-                    Evidence { enumerated_histories: shown.histories, sampled: shown.sampled, ..Evidence::default() };
-                evidence.made_ops = shown.histories > 0;
-                evidence.tally.cases = if needs.keep.states { shown.swaps } else { shown.histories };
-                return Some((vec![evidence], shown.work / CONFLUENCE_DISCOUNT));
-            }
-            // Other shards may have had no trouble, and will not take a part.
-            shard = Shard::WHOLE;
-        }
-        let every_order = !(leans && self.confluent(setup, size, false, limit).is_some());
-        let job = enumerate::Job { setup, laws, size, shard, every_order, allowance: Allowance::new(limit) };
-        let mut parts = job.run(self.workers, known)?;
-        parts.iter_mut().for_each(|part| part.extras = job.extras());
-        Some((parts, job.allowance.spent()?))
+    ) -> Option<Confluence> {
+        let allowance = Allowance::new(limit.saturating_mul(CONFLUENCE_DISCOUNT));
+        let job = confluence::Job { setup, size, proof, shard, invariant: self.check_invariant, allowance };
+        *self.confluence.entry((size, proof, shard != Shard::WHOLE, limit)).or_insert_with(|| job.run(self.workers))
+    }
+}
+
+impl Search<'_, '_> {
+    fn open_laws(&self) -> Vec<usize> {
+        (0..self.laws.len()).filter(|&law| self.evidence[law].failure.is_none()).collect()
     }
 
-    fn confluent(&mut self, setup: &Setup<'_>, size: usize, my_part: bool, limit: u64) -> Option<Confluence> {
-        let shard = if my_part { self.shard } else { Shard::WHOLE };
-        let allowance = Allowance::new(limit * CONFLUENCE_DISCOUNT);
-        let job = confluence::Job { setup, size, shard, invariant: self.check_invariant, allowance };
-        *self.confluence.entry((size, shard != Shard::WHOLE, limit)).or_insert_with(|| job.run(self.workers))
+    fn budget(&self, tier: Tier) -> Option<u64> {
+        self.reach.budget.map(|budget| if tier == Tier::Plain { budget.plain } else { budget.with_side_steps })
     }
+
+    fn limit(&self, tier: Tier) -> u64 {
+        self.budget(tier).map_or(u64::MAX, |budget| budget * OVERRUN)
+    }
+
+    fn can_afford(&mut self, tier: Tier, size: usize) -> bool {
+        let budget = self.budget(tier);
+        self.spending.entry(tier).or_default().can_afford(size, budget)
+    }
+
+    /// Searches every tier of one size. `false`: not even the plain one could be finished.
+    fn cover(&mut self, size: usize) -> bool {
+        if !self.can_afford(Tier::Plain, size) {
+            return false;
+        }
+        let (shown, shard) = self.lean(size);
+        let mut level = Level { size, shown, shard, bounded: Vec::new(), missed: Vec::new() };
+        if !self.cover_plain(&level) {
+            return false;
+        }
+        // If one kind of side step makes new states, the others have not been shown harmless in those.
+        if shown.is_none_or(|shown| self.side_kinds.iter().any(|&kind| !shown.is_inert(kind))) {
+            level.bounded.clone_from(&self.side_kinds);
+        }
+        if self.may_have_attempts() && self.seeks_attempts(size) {
+            self.cover_tier(Tier::Alone(Kind::Edit), &mut level);
+        }
+        for kind in level.bounded.clone() {
+            if shown.is_none_or(|shown| !shown.is_inert(kind)) {
+                self.cover_tier(Tier::Alone(kind), &mut level);
+            }
+        }
+        if self.met_attempts {
+            level.bounded.insert(0, Kind::Edit);
+        }
+        if level.bounded.len() > 1 {
+            self.cover_tier(Tier::Mixed, &mut level);
+        }
+        self.claim(&level);
+        true
+    }
+
+    fn may_have_attempts(&self) -> bool {
+        !self.setup.hooks.copyable && self.laws.iter().any(|law| !law.is_from_paper())
+    }
+
+    fn seeks_attempts(&self, size: usize) -> bool {
+        self.met_attempts || size <= ALWAYS_ATTEMPTED + usize::from(self.reach.budget.is_none())
+    }
+
+    /// What confluence shows of this size, leaning on what it has shown of all below, and which part
+    /// of the rest is this shard's.
+    fn lean(&mut self, size: usize) -> (Option<Confluence>, Shard) {
+        let (setup, shard, limit) = (self.setup, self.exhaustive.shard, self.limit(Tier::Plain));
+        if !confluence::suits(setup, size) {
+            return (None, shard);
+        }
+        // Every shard must agree on how the sizes below were covered, so those are never split.
+        let mut active = 0;
+        for below in 0..size {
+            match self.exhaustive.confluent(setup, below, Proof::SameFuture, Shard::WHOLE, limit) {
+                Some(shown) => active |= shown.active,
+                None => return (None, shard),
+            }
+        }
+        let may_be_enough = size > 0
+            && active == 0
+            && self.side_kinds.iter().all(|kind| kind.rules().on_states.is_some())
+            && self.laws.iter().all(|law| law.definition().follows_from_confluence);
+        let part = self.exhaustive.confluent(setup, size, Proof::SameNow, shard, limit);
+        if may_be_enough && part.is_some_and(|part| part.active == 0 && !part.broke_invariant) {
+            return (part, shard);
+        }
+        let whole = self.exhaustive.confluent(setup, size, Proof::SameNow, Shard::WHOLE, limit);
+        let shown = part.zip(whole).map(|(part, whole)| Confluence {
+            active: active | whole.active,
+            broke_invariant: whole.broke_invariant,
+            ..part
+        });
+        // Other shards may have had no trouble with their parts, and then take no part in what follows.
+        (shown, if may_be_enough { Shard::WHOLE } else { shard })
+    }
+
+    fn cover_plain(&mut self, level: &Level) -> bool {
+        let (mut left, mut cost) = (self.open_laws(), 0);
+        if let Some(shown) = level.shown.filter(|_| level.size > 0) {
+            left.retain(|&index| match shown.evidence_for(self.laws[index], &self.setup.hooks) {
+                Some(part) => {
+                    self.evidence[index].absorb(part);
+                    false
+                }
+                None => true,
+            });
+            cost = shown.work / CONFLUENCE_DISCOUNT;
+        }
+        if !left.is_empty() {
+            let Some(spent) = self.enumerate(Tier::Plain, level, &left) else { return false };
+            cost = spent;
+        }
+        self.spending.entry(Tier::Plain).or_default().add(cost);
+        true
+    }
+
+    fn cover_tier(&mut self, tier: Tier, level: &mut Level) {
+        let open = self.open_laws();
+        if open.is_empty() {
+            return;
+        }
+        let spent = if self.can_afford(tier, level.size) { self.enumerate(tier, level, &open) } else { None };
+        let spending = self.spending.entry(tier).or_default();
+        match spent {
+            Some(spent) => spending.add(spent),
+            None => {
+                spending.has_stopped = true;
+                level.missed.push(tier);
+            }
+        }
+    }
+
+    /// How many repeats the plain tier has. Copies are cheap, so they get two.
+    fn repeats(&self, law: Law) -> u8 {
+        let has_two = self.setup.hooks.copyable && law.definition().about.is_none();
+        u8::from(self.setup.delivery.repeats) * (1 + u8::from(has_two))
+    }
+
+    /// Adds one tier to the evidence of the `open` laws, and returns its cost. `None`: work ran out.
+    fn enumerate(&mut self, tier: Tier, level: &Level, open: &[usize]) -> Option<u64> {
+        let laws: Vec<Law> = open.iter().map(|&index| self.laws[index]).collect();
+        let known: Vec<&Evidence> = open.iter().map(|&index| &self.evidence[index]).collect();
+        let every_order = tier != Tier::Plain || level.shown.is_none();
+        let repeats = laws.iter().map(|&law| self.repeats(law)).max().filter(|_| every_order).unwrap_or(0);
+        let job = enumerate::Job {
+            setup: self.setup,
+            laws: &laws,
+            size: level.size,
+            limits: Limits::of(tier, &level.bounded, repeats),
+            shard: level.shard,
+            every_order,
+            plays_whole: self.plays_whole,
+            allowance: Allowance::new(self.limit(tier)),
+        };
+        let enumerated = job.run(self.exhaustive.workers, &known)?;
+        if !self.plays_whole && !are_real(self.setup, &laws, &enumerated.evidence) {
+            self.plays_whole = true;
+            return self.enumerate(tier, level, open);
+        }
+        self.met_attempts |= enumerated.met_attempts;
+        for (&index, part) in open.iter().zip(enumerated.evidence) {
+            self.evidence[index].absorb(part);
+        }
+        job.allowance.spent()
+    }
+
+    /// Notes how far each law that still stands has been covered.
+    fn claim(&mut self, level: &Level) {
+        for (index, &law) in self.laws.iter().enumerate() {
+            let own: Vec<Kind> = law.definition().about.into_iter().filter(|kind| kind.is_side_step()).collect();
+            let is_plainly_proven = level.shown.is_some() && level.size > 0 && own.is_empty();
+            let repeats = if is_plainly_proven { 0 } else { self.repeats(law) };
+            let alone = tier::bounds(repeats, &own);
+            let mut whole =
+                if level.bounded.is_empty() { alone.clone() } else { tier::bounds(self.repeats(law), &level.bounded) };
+            if self.may_have_attempts() && !self.seeks_attempts(level.size) {
+                whole.each.push((Kind::Edit, 0));
+            }
+            let evidence = &mut self.evidence[index];
+            if evidence.sampled {
+                continue;
+            }
+            let is_next =
+                |complete: &Option<Complete>| complete.as_ref().map_or(0, |known| known.ops + 1) == level.size;
+            if evidence.failure.is_none() && level.missed.is_empty() && is_next(&evidence.complete) {
+                evidence.complete = Some(Complete { ops: level.size, bounds: whole });
+            }
+            let has_own = own.iter().all(|&kind| !level.missed.contains(&Tier::Alone(kind)));
+            if evidence.failure.is_none() && has_own && is_next(&evidence.complete_alone) {
+                evidence.complete_alone = Some(Complete { ops: level.size, bounds: alone });
+            }
+        }
+        self.vouch_for_attempts(level.size);
+    }
+
+    /// This size has tried every edit in every state of the size below, so if none was an attempt, there is none.
+    fn vouch_for_attempts(&mut self, size: usize) {
+        let below =
+            self.evidence.iter_mut().flat_map(|evidence| &mut evidence.complete).filter(|complete| complete.ops < size);
+        for complete in below.filter(|_| !self.met_attempts) {
+            complete.bounds.each.retain(|&bound| bound != (Kind::Edit, 0));
+        }
+    }
+}
+
+/// A replica that is rebuilt alone must make the ops that it made before. One that hides a timestamp in
+/// them does not, and may then fail where no history played whole does.
+fn are_real(setup: &Setup<'_>, laws: &[Law], evidence: &[Evidence]) -> bool {
+    let mut failures = laws.iter().zip(evidence).filter_map(|(&law, evidence)| Some((law, evidence.failure.as_ref()?)));
+    failures.all(|(law, found)| Judge::new(setup).retry(law, &found.history, Depth::Complete).is_some())
 }

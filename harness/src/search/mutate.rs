@@ -1,6 +1,6 @@
 //! Random changes that leave a history about as large, by which the shrinker gets out of dead ends.
 
-use crate::history::{Act, History, Step};
+use crate::history::{History, Kind, Step};
 use crate::subject::{Dice, ReplicaId};
 
 pub(super) fn mutated(history: &History, replicas: u32, dice: &mut Dice) -> History {
@@ -16,10 +16,10 @@ pub(super) fn mutated(history: &History, replicas: u32, dice: &mut Dice) -> Hist
             history.changed(|history| history.set_draw(step, position, value))
         }
         3 => {
-            let like = history.steps[dice.pick(&makers)].act.draws().to_vec();
+            let like = history.steps[dice.pick(&makers)].draws.clone();
             history.changed(|history| {
-                if let Act::Edit { draws, .. } = &mut history.steps[maker].act {
-                    *draws = like;
+                if history.steps[maker].kind == Kind::Edit {
+                    history.steps[maker].draws = like;
                 }
             })
         }

@@ -1,15 +1,15 @@
-//! The random search: history number `i` of a family depends on the seed and `i` alone.
+//! The random search: history number `i` depends on the seed and `i` alone.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::director::{Brief, Scratch};
 use super::{Shard, Workers};
-use crate::history::Family;
-use crate::laws::{Depth, Evidence, Judge, Law, Setup};
+use crate::laws::{Evidence, Judge, Law, Setup};
 use crate::subject::mix;
 
 /// Tasks whose results are gathered before the next begin, which keeps memory flat.
-const WAVE: u64 = 64;
+const WAVE: u64 = 256;
 
 pub(crate) struct Random<'a> {
     pub setup: &'a Setup<'a>,
@@ -20,41 +20,35 @@ pub(crate) struct Random<'a> {
 }
 
 impl Random<'_> {
-    /// Gives each law its count of histories, or stops at its first failure. The laws share runs,
-    /// so they must be of one family.
-    pub fn search(&self, family: Family, laws: &[(Law, u64)], evidence: &mut [Evidence]) {
+    /// Gives each law its count of histories, or stops at its first failure. The laws share the histories.
+    pub fn search(&self, laws: &[(Law, u64)]) -> Vec<Evidence> {
+        let mut evidence = vec![Evidence::default(); laws.len()];
         let most = laws.iter().map(|&(_, count)| count).max().unwrap_or(0);
-        let task_size = (if self.setup.live { 4 } else { 32 }).max(most / 4096) * self.shard.count;
+        let task_size = (if self.setup.hooks.copyable { 32 } else { 4 }).max(most / 4096) * self.shard.count;
         let tasks = most.div_ceil(task_size);
         // Lowered to the first failure so far: nothing beyond it will be reported.
         let ends: Vec<AtomicU64> = laws.iter().map(|&(_, count)| AtomicU64::new(count)).collect();
-        let bar = self.workers.bar(tasks, || format!("{}: {most} random histories", laws[0].0));
+        let bar = self.workers.bar(tasks, || format!("{most} random histories"));
         for first in (0..tasks).step_by(WAVE as usize) {
             let results = self.workers.map(WAVE.min(tasks - first) as usize, bar.as_ref(), |task| {
                 let start = (first + task as u64) * task_size;
-                self.task(
-                    family,
-                    start..start + task_size,
-                    laws,
-                    &ends,
-                    evidence.iter().map(Evidence::branch).collect(),
-                )
+                self.task(start..start + task_size, laws, &ends, evidence.iter().map(Evidence::branch).collect())
             });
             for result in results {
                 for (total, part) in evidence.iter_mut().zip(result).filter(|(total, _)| total.failure.is_none()) {
                     total.absorb(part);
                 }
             }
-            if evidence.iter().all(|evidence| evidence.failure.is_some()) {
-                return;
+            if evidence.iter().zip(laws).all(|(evidence, &(_, count))| evidence.failure.is_some() || count == 0) {
+                break;
             }
         }
+        evidence
     }
 
     fn task(
         &self,
-        family: Family,
-        numbers: std::ops::Range<u64>,
+        numbers: Range<u64>,
         laws: &[(Law, u64)],
         ends: &[AtomicU64],
         mut evidence: Vec<Evidence>,
@@ -69,15 +63,12 @@ impl Random<'_> {
             }
             // Short histories first: most failures then need little shrinking.
             let max_ops = self.max_ops.min(if number < 8 { 8 } else { usize::MAX });
-            let brief = Brief { setup: self.setup, family, keep, max_ops };
-            let seed = mix(self.seed ^ mix(number)) ^ family as u64;
-            judge.direct(|run, machine| brief.direct(seed, run, machine, &mut scratch));
-            for index in (0..laws.len()).filter(|&index| is_wanted(index)) {
-                evidence[index].random_histories += 1;
-                judge.record(laws[index].0, Depth::Sample, &mut evidence[index]);
-                if evidence[index].failure.is_some() {
-                    ends[index].fetch_min(number, Ordering::Relaxed);
-                }
+            let brief = Brief { setup: self.setup, keep, max_ops };
+            judge.direct(|run, machine| brief.direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch));
+            let wanted = evidence.iter_mut().enumerate().filter(|(index, _)| is_wanted(*index));
+            judge.record(wanted.map(|(index, evidence)| (laws[index].0, evidence)));
+            for (end, _) in ends.iter().zip(&evidence).filter(|(_, evidence)| evidence.failure.is_some()) {
+                end.fetch_min(number, Ordering::Relaxed);
             }
         }
         evidence

@@ -1,6 +1,6 @@
 //! Simpler variants of a history, in the order in which the shrinker tries them.
 
-use crate::history::{Act, History, Step};
+use crate::history::{History, Kind, OpSet, Step};
 use crate::subject::{Draw, ReplicaId};
 
 pub(super) type Variants<'a> = Box<dyn Iterator<Item = History> + 'a>;
@@ -12,37 +12,33 @@ impl History {
         variant
     }
 
+    /// `dropped` is in order.
     pub(super) fn without(&self, dropped: &[usize]) -> Self {
-        let kept = self.steps.iter().enumerate().filter(|(index, _)| !dropped.contains(index));
-        Self { replicas: self.replicas, steps: kept.map(|(_, step)| step.clone()).collect() }
+        let kept = self.steps.iter().enumerate().filter(|(index, _)| dropped.binary_search(index).is_err());
+        Self { steps: kept.map(|(_, step)| step.clone()).collect(), ..*self }
     }
 
     /// The indices of the edits and undos.
     pub(super) fn makers(&self) -> Vec<usize> {
-        (0..self.steps.len()).filter(|&index| self.steps[index].act.makes_ops()).collect()
+        (0..self.steps.len()).filter(|&index| self.steps[index].is_for_ops()).collect()
     }
 
     /// Each draw, with its step and its position there.
     pub(super) fn draws(&self) -> Vec<(usize, usize, Draw)> {
-        let of_step = |(index, step): (usize, &Step)| {
-            (0..).zip(step.act.draws().to_vec()).map(move |(at, draw)| (index, at, draw))
-        };
+        let of_step =
+            |(index, step): (usize, &Step)| (0..).zip(step.draws.clone()).map(move |(at, draw)| (index, at, draw));
         self.steps.iter().enumerate().flat_map(of_step).collect()
     }
 
     pub(super) fn set_draw(&mut self, step: usize, position: usize, value: usize) {
-        if let Act::Edit { draws, .. } = &mut self.steps[step].act {
-            draws[position].value = value;
-        }
+        self.steps[step].draws[position].value = value;
     }
 
     pub(super) fn renamed(&self, rename: impl Fn(ReplicaId) -> ReplicaId) -> Self {
         self.changed(|history| {
             for step in &mut history.steps {
                 step.replica = rename(step.replica);
-                if let Act::Merge(from) = &mut step.act {
-                    *from = rename(*from);
-                }
+                step.peer = step.peer.map(&rename);
             }
             history.fit_replicas();
         })
@@ -60,36 +56,50 @@ impl History {
         })
     }
 
+    /// The labels that have reached each replica before step `end`, in the order in which they did.
+    fn had_before(&self, end: usize) -> Vec<Vec<usize>> {
+        let mut had: Vec<Vec<usize>> = vec![Vec::new(); self.replicas as usize];
+        for step in &self.steps[..end] {
+            let mine = step.replica as usize;
+            if let Some(peer) = step.peer {
+                let known: OpSet = had[mine].iter().copied().collect();
+                let brought: Vec<usize> =
+                    had[peer as usize].iter().copied().filter(|&label| !known.contains(label)).collect();
+                had[mine].extend(brought);
+            }
+            if step.kind == Kind::Receive {
+                had[mine].extend(&step.ops);
+            }
+            had[mine].extend(step.labels.clone());
+        }
+        had
+    }
+
+    fn replaced(&self, index: usize, steps: Vec<Step>) -> Self {
+        self.changed(|history| drop(history.steps.splice(index..=index, steps)))
+    }
+
     /// Gives an op to another replica. With `informed`, that one first gets what the old author had.
     pub(super) fn moved(&self, index: usize, to: ReplicaId, informed: bool) -> Self {
-        let from = self.steps[index].replica;
-        self.changed(|history| {
-            history.replicas = history.replicas.max(to + 1);
-            history.steps[index].replica = to;
-            if informed {
-                history
-                    .steps
-                    .splice(index + 1..=index, self.steps[index].act.labels().map(|label| Step::receive(from, label)));
-                let had =
-                    self.steps[..index].iter().filter(|step| step.replica == from).flat_map(|step| match &step.act {
-                        Act::Receive(labels) => labels.clone(),
-                        act => act.labels().collect(),
-                    });
-                history.steps.splice(index..index, had.map(|label| Step::receive(to, label)));
-            }
-        })
+        let (step, mut steps) = (&self.steps[index], Vec::new());
+        if informed {
+            steps.extend(self.had_before(index)[step.replica as usize].iter().map(|&label| Step::receive(to, label)));
+        }
+        steps.push(Step { replica: to, ..step.clone() });
+        if informed {
+            steps.extend(step.labels.clone().map(|label| Step::receive(step.replica, label)));
+        }
+        Self { replicas: self.replicas.max(to + 1), ..self.replaced(index, steps) }
     }
 
     /// Ends with everyone getting everything: even replicas oldest first, odd ones newest first.
     pub(super) fn settled(&self) -> Self {
-        let labels: Vec<usize> = self.steps.iter().flat_map(|step| step.act.labels()).collect();
+        let labels: Vec<usize> = self.steps.iter().flat_map(|step| step.labels.clone()).collect();
+        let had = self.had_before(self.steps.len());
         self.changed(|history| {
-            for replica in 0..self.replicas {
-                let sent = |label: &usize| {
-                    let mut steps = self.steps.iter().filter(|step| step.replica == replica);
-                    steps.any(|step| matches!(&step.act, Act::Receive(labels) if labels.contains(label)))
-                };
-                let mut due: Vec<usize> = labels.iter().copied().filter(|label| !sent(label)).collect();
+            for (replica, had) in (0..).zip(had) {
+                let had: OpSet = had.into_iter().collect();
+                let mut due: Vec<usize> = labels.iter().copied().filter(|&label| !had.contains(label)).collect();
                 if replica % 2 == 1 {
                     due.reverse();
                 }
@@ -129,7 +139,7 @@ pub(super) fn two_fewer_ops(history: &History) -> Variants<'_> {
 pub(super) fn fewer_ops_redrawn(history: &History) -> Variants<'_> {
     let makers = Some(history.makers()).filter(|makers| makers.len() <= 16).unwrap_or_default();
     Box::new(makers.into_iter().flat_map(move |dropped| {
-        let (rest, value) = (history.without(&[dropped]), history.steps[dropped].act.draws().to_vec());
+        let (rest, value) = (history.without(&[dropped]), history.steps[dropped].draws.clone());
         rest.draws().into_iter().flat_map(move |(step, at, draw)| {
             let sum = draw.value.saturating_add(value.get(at).map_or(0, |draw| draw.value));
             let near =
@@ -143,7 +153,7 @@ pub(super) fn fewer_ops_redrawn(history: &History) -> Variants<'_> {
 pub(super) fn fewer_replicas(history: &History) -> Variants<'_> {
     let dropped = (0..history.replicas).rev().map(|gone| {
         history.changed(|history| {
-            history.steps.retain(|step| !step.replicas().contains(&gone));
+            history.steps.retain(|step| step.replicas() >> gone & 1 == 0);
             history.fit_replicas();
         })
     });
@@ -158,21 +168,44 @@ pub(super) fn fewer_replicas(history: &History) -> Variants<'_> {
     Box::new(dropped.chain(closed_up).chain(renamed).chain([fewer_idle]))
 }
 
+/// Without whole kinds of side step, which a failure mostly does not need.
+pub(super) fn fewer_kinds(history: &History) -> Variants<'_> {
+    let kinds = Kind::ALL.into_iter().filter(|&kind| kind.is_side_step() && history.has(kind));
+    Box::new(kinds.map(|kind| history.changed(|history| history.steps.retain(|step| step.kind != kind))))
+}
+
 pub(super) fn fewer_deliveries(history: &History) -> Variants<'_> {
-    let others = (0..history.steps.len()).filter(|&index| history.steps[index].act.labels().is_empty());
-    let thinned = history.steps.iter().enumerate().flat_map(move |(index, step)| {
-        let batch = if let Act::Receive(labels) = &step.act { &labels[..] } else { &[] };
-        let with = move |steps: Vec<Step>| history.changed(|history| drop(history.steps.splice(index..=index, steps)));
-        let singly = batch.iter().map(|&label| Step::receive(step.replica, label)).collect();
-        let lighter = (0..batch.len())
-            .map(move |gone| vec![Step { act: Act::Receive([&batch[..gone], &batch[gone + 1..]].concat()), ..*step }]);
-        std::iter::once(singly).chain(lighter).filter(move |_| batch.len() > 1).map(with)
-    });
+    let is_other = |&index: &usize| !history.steps[index].is_for_ops() || history.steps[index].labels.is_empty();
+    let others = chunks((0..history.steps.len()).filter(is_other).collect()).map(|dropped| history.without(&dropped));
+    let thinned = (0..history.steps.len()).flat_map(|index| thinner_batches(history, index));
     // Two replicas must both go without an op to still have the same set.
-    let undelivered = (0..history.op_count())
-        .rev()
-        .map(|label| history.changed(|history| history.steps.retain(|step| step.act != Act::Receive(vec![label]))));
-    Box::new(chunks(others.collect()).map(|dropped| history.without(&dropped)).chain(thinned).chain(undelivered))
+    let undelivered = (0..history.op_count()).rev().map(|label| {
+        history.changed(|history| history.steps.retain(|step| step.kind != Kind::Receive || step.ops[..] != [label]))
+    });
+    Box::new(others.chain(thinned).chain(undelivered))
+}
+
+/// If this step is a batch: its ops one by one, then the batch without each of them.
+fn thinner_batches(history: &History, index: usize) -> impl Iterator<Item = History> {
+    let step = &history.steps[index];
+    let length = if step.kind == Kind::Receive && step.ops.len() > 1 { step.ops.len() } else { 0 };
+    let singly = (length > 0).then(|| step.ops.iter().map(|&label| Step::receive(step.replica, label)).collect());
+    let lighter = (0..length).map(|gone| {
+        let mut lighter = step.clone();
+        lighter.ops.remove(gone);
+        vec![lighter]
+    });
+    singly.into_iter().chain(lighter).map(move |steps| history.replaced(index, steps))
+}
+
+/// With deliveries in the place of a step that takes in another replica's whole state.
+pub(super) fn fewer_whole_states(history: &History) -> Variants<'_> {
+    Box::new(history.steps.iter().enumerate().filter_map(|(index, step)| {
+        let peer = step.peer?;
+        let had = history.had_before(index);
+        let brought = had[peer as usize].iter().filter(|label| !had[step.replica as usize].contains(label));
+        Some(history.replaced(index, brought.map(|&label| Step::receive(step.replica, label)).collect()))
+    }))
 }
 
 pub(super) fn other_authors(history: &History) -> Variants<'_> {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug};
 
 use super::director::{Brief, Scratch};
-use crate::history::{Family, Keep, Run};
+use crate::history::{Keep, Kind, Role, Run};
 use crate::laws::{Judge, Setup};
 use crate::subject::{EDIT_BYTES, Machine, ReplicaId};
 
@@ -38,16 +38,18 @@ impl Scenario {
         Self(Source::Seed { seed, max_ops })
     }
 
-    pub(crate) fn play(&self, judge: &mut Judge<'_>, family: Family, keep: Keep, most_ops: usize) {
+    pub(crate) fn play(&self, judge: &mut Judge<'_>, keep: Keep, most_ops: usize) {
         let setup = judge.setup;
         judge.direct(|run, machine| match &self.0 {
             Source::Seed { seed, max_ops } => {
-                let brief = Brief { setup: &setup, family, keep, max_ops: most_ops.min(*max_ops).max(1) };
+                let brief = Brief { setup: &setup, keep, max_ops: most_ops.min(*max_ops).max(1) };
                 brief.direct(*seed, run, machine, &mut Scratch::default());
             }
             Source::Bytes(bytes) => {
-                run.start(machine, setup.replicas, Keep { befores: keep.befores || setup.hooks.undo, ..keep });
-                Decoder { run, machine, setup: &setup, family, most_ops }.play(bytes);
+                let kinds: Vec<Kind> = Kind::optional(&setup.hooks).collect();
+                let needed = Keep { values: !kinds.is_empty(), befores: setup.hooks.undo, ..Keep::NOTHING };
+                run.start(machine, setup.replicas, keep.and(needed));
+                Decoder { run, machine, setup: &setup, kinds, most_ops }.play(bytes);
             }
         });
     }
@@ -67,71 +69,56 @@ struct Decoder<'a> {
     run: &'a mut Run,
     machine: &'a mut dyn Machine,
     setup: &'a Setup<'a>,
-    family: Family,
+    /// The optional kinds of step that the subject offers.
+    kinds: Vec<Kind>,
     most_ops: usize,
 }
 
 impl Decoder<'_> {
     fn play(&mut self, bytes: &[u8]) {
-        let mut last_edit = None;
         for chunk in bytes.chunks(MOVE_BYTES) {
             let mut padded = [0; MOVE_BYTES];
             padded[..chunk.len()].copy_from_slice(chunk);
             let [kind, replica, details @ ..] = padded;
             let replica = ReplicaId::from(replica) % self.setup.replicas;
+            let [first, second] = [details[0], details[1]].map(usize::from);
             match kind % 8 {
-                0..=3 => {
-                    // The last edit is held back to be the one that is undone.
-                    let edit = if self.family == Family::UndoPair {
-                        last_edit.replace((replica, details))
-                    } else {
-                        Some((replica, details))
-                    };
-                    edit.inspect(|&(replica, details)| _ = self.edit(replica, details));
-                }
-                4 => self.deliver_one(replica, usize::from(details[0])),
+                0..=3 => self.edit(replica, details),
+                4 => self.deliver_one(replica, first),
                 5 => self.catch_up(replica, details[0]),
-                6 => self.special(replica, details[0]),
-                _ if self.family == Family::Undoing || !self.setup.delivery.repeats => {
-                    self.special(replica, details[0])
-                }
-                _ => {
-                    let op = usize::from(details[0]).checked_rem(self.run.ops.len());
-                    op.inspect(|&op| self.run.deliver(self.machine, replica, &[op], false));
-                }
+                7 if self.setup.delivery.repeats => self.repeat(replica, first),
+                _ => self.optional_step(replica, second, first),
             }
-        }
-        if let Some((replica, details)) = last_edit.filter(|&(replica, details)| self.edit(replica, details)) {
-            if details[EDIT_BYTES - 1] % 2 == 1 {
-                self.catch_up(replica, 0);
-            }
-            self.run.undo(self.machine, replica);
         }
         (0..self.setup.replicas).for_each(|replica| self.catch_up(replica, replica as u8 % 2));
     }
 
-    fn edit(&mut self, replica: ReplicaId, details: [u8; EDIT_BYTES]) -> bool {
-        self.run.choices.decode(details);
-        self.run.ops.len() < self.most_ops && self.run.edit(self.machine, replica)
-    }
-
-    fn special(&mut self, replica: ReplicaId, detail: u8) {
-        match self.family {
-            Family::Reloads => self.run.reload(self.machine, replica),
-            Family::Merges => self.run.merge(self.machine, replica, ReplicaId::from(detail) % self.setup.replicas),
-            _ if self.setup.hooks.undo && self.run.ops.len() < self.most_ops => {
-                _ = self.run.undo(self.machine, replica)
-            }
-            _ => {}
+    fn edit(&mut self, replica: ReplicaId, details: [u8; EDIT_BYTES]) {
+        if self.run.ops.len() < self.most_ops {
+            self.run.choices.decode(details);
+            self.run.edit(self.machine, replica);
         }
     }
 
-    fn missing(&self, replica: ReplicaId) -> Vec<usize> {
-        (0..self.run.ops.len()).filter(|&op| !self.run.lane(replica).arrived.contains(op)).collect()
+    fn optional_step(&mut self, replica: ReplicaId, which_kind: usize, which: usize) {
+        let Some(kind) = which_kind.checked_rem(self.kinds.len()).map(|index| self.kinds[index]) else { return };
+        let mut options = Vec::new();
+        if kind.rules().role != Role::MakesOps || self.run.ops.len() < self.most_ops {
+            (kind.rules().options)(self.run, replica, &mut options);
+        }
+        if let Some(index) = which.checked_rem(options.len()) {
+            self.run.take(self.machine, &options[index]);
+        }
+    }
+
+    fn repeat(&mut self, replica: ReplicaId, which: usize) {
+        if let Some(op) = which.checked_rem(self.run.ops.len()) {
+            self.run.deliver(self.machine, replica, &[op], false);
+        }
     }
 
     fn deliver_one(&mut self, replica: ReplicaId, which: usize) {
-        let missing = self.missing(replica);
+        let missing = self.run.missing(replica);
         if let Some(index) = which.checked_rem(missing.len()) {
             self.run.deliver(self.machine, replica, &[missing[index]], false);
         }
@@ -139,11 +126,10 @@ impl Decoder<'_> {
 
     /// The lowest bit of `manner` puts the newest first, and the next makes a batch.
     fn catch_up(&mut self, replica: ReplicaId, manner: u8) {
-        let mut missing = self.missing(replica);
+        let mut missing = self.run.missing(replica);
         if manner & 1 == 1 {
             missing.reverse();
         }
-        let as_batch = manner & 2 == 2 && self.setup.hooks.batch && self.family.is_plain();
-        self.run.deliver(self.machine, replica, &missing, as_batch);
+        self.run.deliver(self.machine, replica, &missing, manner & 2 == 2);
     }
 }

@@ -6,12 +6,10 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use super::director::{Brief, Scratch};
 use super::mutate::mutated;
 use super::reduce::{self, Variants};
-use crate::history::{Ending, History, Keep};
-use crate::laws::{Anomaly, Depth, Failure, Finding, Judge, Law, Setup, Tally};
+use crate::history::{History, Keep};
+use crate::laws::{Anomaly, Depth, Ending, Judge, Law, Setup, Tally};
 use crate::subject::Dice;
 
-/// Replays by which a failure is told to be steady or not.
-const REPLAYS: u32 = 20;
 /// Replays of each variant of a failure that comes and goes.
 const PATIENCE: u32 = 6;
 
@@ -25,7 +23,14 @@ pub(crate) struct Effort {
 }
 
 type Pass = fn(&History) -> Variants<'_>;
-const QUICK: [Pass; 4] = [reduce::shorter, reduce::fewer_ops, reduce::fewer_replicas, reduce::fewer_deliveries];
+const QUICK: [Pass; 6] = [
+    reduce::shorter,
+    reduce::fewer_kinds,
+    reduce::fewer_ops,
+    reduce::fewer_replicas,
+    reduce::fewer_deliveries,
+    reduce::fewer_whole_states,
+];
 const SLOW: [Pass; 5] =
     [reduce::two_fewer_ops, reduce::lower_draws, reduce::other_authors, reduce::tidier, reduce::fewer_ops_redrawn];
 
@@ -43,7 +48,7 @@ struct Shrinker<'a> {
 pub(crate) fn shrink(setup: &Setup<'_>, law: Law, history: &History, anomaly: &Anomaly, effort: Effort) -> History {
     let mut judge = Judge::new(setup);
     let replays: Vec<Anomaly> =
-        (0..3).filter_map(|_| judge.retry(law, history)).map(|finding| finding.anomaly).collect();
+        (0..3).filter_map(|_| judge.retry(law, history, Depth::Thorough)).map(|finding| finding.anomaly).collect();
     // A replay reads every value, so it may meet a panic before the failure that search saw.
     let anomaly = replays.iter().find(|again| again.is_like(anomaly)).or(replays.first()).unwrap_or(anomaly).clone();
     let replays = if replays.len() < 3 { PATIENCE } else { 1 };
@@ -65,7 +70,11 @@ impl Shrinker<'_> {
             return None;
         }
         for _ in 0..self.replays {
-            if self.judge.retry(self.law, variant).is_some_and(|finding| finding.anomaly.is_like(&self.anomaly)) {
+            if self
+                .judge
+                .retry(self.law, variant, Depth::Thorough)
+                .is_some_and(|finding| finding.anomaly.is_like(&self.anomaly))
+            {
                 return Some(self.judge.run.history());
             }
         }
@@ -75,7 +84,7 @@ impl Shrinker<'_> {
 
     /// A change often leaves the bug in place but no longer delivers the ops that show it.
     fn fails_once_settled(&mut self, variant: &History) -> Option<History> {
-        let may_help = self.law.needs(self.judge.setup.live).ending != Ending::None;
+        let may_help = (self.law.definition().ending)(&self.judge.setup.hooks) != Ending::None;
         self.fails(variant).or_else(|| may_help.then(|| self.fails(&variant.settled()))?)
     }
 
@@ -147,38 +156,9 @@ impl Shrinker<'_> {
 
     fn fresh(&mut self, ops: usize, dice: &mut Dice, scratch: &mut Scratch) -> Option<History> {
         let (setup, seed) = (self.judge.setup, dice.word());
-        let needs = self.law.needs(setup.live);
-        let brief =
-            Brief { setup: &setup, family: needs.family, keep: Keep { values: true, ..needs.keep }, max_ops: 2 * ops };
+        let brief = Brief { setup: &setup, keep: setup.keep([self.law]).and(Keep::VALUES), max_ops: 2 * ops };
         self.judge.direct(|run, machine| brief.direct(seed, run, machine, scratch));
-        let finding = self.judge.examine(self.law, Depth::Sample, &mut Tally::default())?;
+        let finding = self.judge.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
         finding.anomaly.is_like(&self.anomaly).then(|| self.descend(self.judge.run.history(), &[&QUICK]))
     }
-}
-
-/// Replays `history` to tell it, and to see how surely it fails. `first` is what search saw, and is
-/// told if the failure never comes back; without it, such a history is no failure.
-pub(crate) fn confirm(setup: &Setup<'_>, law: Law, history: &History, first: Option<&Finding>) -> Option<Failure> {
-    let (mut judge, mut told, mut failed) = (Judge::new(setup), None, 0);
-    let mut replays = 0;
-    while replays < REPLAYS || (told.is_none() && first.is_some() && replays < 5 * REPLAYS) {
-        replays += 1;
-        if let Some(finding) = judge.retry(law, history) {
-            failed += 1;
-            told.get_or_insert_with(|| (judge.story(&finding.marks), judge.run.history(), finding));
-        }
-    }
-    let unrepeated = |first: &Finding| (judge.story(&[]), history.clone(), Finding::at(first.anomaly.clone(), &[]));
-    let (story, history, finding) = told.or_else(|| first.map(unrepeated))?;
-    Some(Failure {
-        law,
-        delivery: setup.delivery,
-        live: setup.live,
-        history,
-        finding,
-        story,
-        smallest: None,
-        recurrence: (failed < replays).then_some((failed, replays)),
-        sampled: judge.run.sampled,
-    })
 }

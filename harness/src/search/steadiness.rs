@@ -1,7 +1,9 @@
 //! Plays some histories twice, to see whether the subject answers the same.
+//!
+//! Only what a user could observe counts. An op may print differently each time and yet be right.
 
 use super::director::{Brief, Scratch};
-use crate::history::{Family, Keep, Run, same_text};
+use crate::history::{Keep, Run};
 use crate::laws::{Judge, Setup, Unsteady};
 use crate::subject::{Machine, guarded, mix};
 
@@ -9,14 +11,14 @@ type Difference = (&'static str, String, String);
 
 pub(crate) fn steadiness(setup: &Setup<'_>, seed: u64, max_ops: usize, replayed: u32) -> Option<Unsteady> {
     let (mut judge, mut scratch) = (Judge::new(setup), Scratch::default());
-    let keep = Keep { values: true, ..Keep::default() };
-    let brief = Brief { setup, family: Family::Ordinary, keep, max_ops };
+    let keep = Keep::VALUES;
+    let brief = Brief { setup, keep, max_ops };
     let differences = (0..replayed).filter_map(|number| {
         judge.direct(|run, machine| brief.direct(mix(!seed) ^ u64::from(number), run, machine, &mut scratch));
         // A panic is for the laws to report.
         judge.panic.is_none().then_some(())?;
         let replay = guarded(|| {
-            let mut again = Run::new(setup.subject, setup.delivery);
+            let mut again = judge.run.another();
             again.play(&mut *judge.machine, &judge.run.history(), keep);
             difference(&judge.run, &again, &*judge.machine)
         });
@@ -30,19 +32,9 @@ pub(crate) fn steadiness(setup: &Setup<'_>, seed: u64, max_ops: usize, replayed:
 
 fn difference(first: &Run, again: &Run, machine: &dyn Machine) -> Option<Difference> {
     for (a, b) in first.events.iter().zip(&again.events) {
-        let (ops_a, ops_b) = (first.applied_by(a), again.applied_by(b));
-        if a.replica != b.replica || ops_a != ops_b {
-            return Some((
-                "a step",
-                "one outcome".to_owned(),
-                "another: an op was made or accepted only once".to_owned(),
-            ));
-        }
-        for op in ops_a.into_iter().filter(|&op| first.ops[op].id.replica == a.replica) {
-            let (text_a, text_b) = (machine.op_text(first.ops[op].handle), machine.op_text(again.ops[op].handle));
-            if !same_text(&text_a, &text_b) {
-                return Some(("an edit", text_a, text_b));
-            }
+        if (a.replica, a.outcome, a.made()) != (b.replica, b.outcome, b.made()) || first.about(a) != again.about(b) {
+            let other = "another: an op was made or accepted only once";
+            return Some(("a step", "one outcome".to_owned(), other.to_owned()));
         }
         if let Some((a, b)) = a.value.zip(b.value).filter(|&(a, b)| !machine.equal_values(a, b)) {
             return Some(("a read", machine.value_text(a), machine.value_text(b)));

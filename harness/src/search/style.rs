@@ -1,25 +1,40 @@
 //! The character of one random history. Uniform noise finds little, so each history leans its own way.
 
-use crate::history::Family;
+use smallvec::SmallVec;
+
+use crate::history::Kind;
 use crate::laws::Setup;
 use crate::subject::{Dice, ReplicaId, Taste};
 
+/// The outline of a history.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Plot {
+    /// Everyone edits, and in the end gets everything.
+    Together,
+    /// It ends with one replica that edits and undoes while nothing arrives.
+    Alone,
+    /// It ends with an edit and its undo, which no other op has seen.
+    LastUndone,
+}
+
 /// What stays the same through a history. Chances are in percent.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Style {
+    pub plot: Plot,
     pub replicas: u32,
     pub length: usize,
     /// A replica that makes no edit.
     pub listener: Option<ReplicaId>,
     /// An op that nobody gets until the end.
     pub held: Option<usize>,
-    pub undo: usize,
+    /// The kinds that may take the place of an edit, with their chances.
+    pub makers: SmallVec<[(Kind, usize); 2]>,
+    /// The kinds of side step that are switched on, with their chances.
+    pub side_steps: SmallVec<[(Kind, usize); 4]>,
     /// Whether it finds out which kinds of edit have no undo, and then leaves them out.
     pub careful: bool,
     pub repeat: usize,
     pub batch: usize,
-    /// The chance of a reload or merge, in a family that has them.
-    pub special: usize,
     /// How many ops are made before the weather changes.
     pub spell: usize,
 }
@@ -43,41 +58,65 @@ pub(super) struct Weather {
 }
 
 impl Style {
-    pub fn roll(dice: &mut Dice, setup: &Setup<'_>, family: Family, max_ops: usize) -> Self {
+    pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize) -> Self {
+        let plot = match if setup.hooks.undo { dice.below(10) } else { 0 } {
+            0..=4 => Plot::Together,
+            5..=8 => Plot::Alone,
+            _ => Plot::LastUndone,
+        };
         let fewest = setup.replicas.min(2);
         let replicas = if dice.percent(50) {
             setup.replicas
         } else {
             fewest + dice.below((setup.replicas - fewest + 1) as usize) as u32
         };
-        let longest = match family {
-            Family::Undoing => dice.pick(&[8, 16, max_ops, max_ops]),
+        let longest = match plot {
+            Plot::Alone => dice.pick(&[8, 16, max_ops, max_ops]),
             _ => dice.pick(&[4, 8, 8, 16, 16, max_ops, max_ops]),
         };
         let longest = longest.min(max_ops);
         let length = longest - dice.below(longest.div_ceil(2));
-        let undo = match family {
-            Family::Undoing => dice.pick(&[10, 25, 35, 50]),
-            _ if family.is_plain() && setup.hooks.undo => dice.pick(&[0, 0, 0, 10, 30]),
-            _ => 0,
-        };
-        Self {
+        let mut style = Self {
+            plot,
             replicas,
             length,
             listener: (replicas > 1 && dice.percent(15)).then(|| dice.below(replicas as usize) as ReplicaId),
             held: dice.percent(15).then(|| dice.below(length.div_ceil(2))),
-            undo,
-            careful: family == Family::Undoing && dice.percent(60),
+            makers: SmallVec::new(),
+            side_steps: SmallVec::new(),
+            careful: plot == Plot::Alone && dice.percent(60),
             repeat: if setup.delivery.repeats { dice.pick(&[0, 5, 20, 50]) } else { 0 },
-            batch: if setup.hooks.batch && family.is_plain() { dice.pick(&[0, 0, 50, 100]) } else { 0 },
-            special: if family.is_plain() { 0 } else { dice.pick(&[10, 25, 60]) },
+            batch: if setup.hooks.batch { dice.pick(&[0, 0, 50, 100]) } else { 0 },
             spell: if dice.percent(50) { usize::MAX } else { 1 + dice.below(length) },
+        };
+        style.switch_kinds_on(dice, setup);
+        style
+    }
+
+    /// A few, since steps of one kind crowd out what those of another would find.
+    fn switch_kinds_on(&mut self, dice: &mut Dice, setup: &Setup<'_>) {
+        let side_kinds = Kind::optional(&setup.hooks).filter(|kind| kind.is_side_step()).count();
+        let share = match self.plot {
+            _ if side_kinds == 0 => 0,
+            Plot::Alone => dice.pick(&[0, 0, 0, 50]),
+            _ => dice.pick(&[0, 100 / side_kinds.max(2), 60]),
+        };
+        for kind in Kind::optional(&setup.hooks) {
+            if kind.is_side_step() {
+                if dice.percent(share) {
+                    self.side_steps.push((kind, dice.pick(kind.rules().chances)));
+                }
+            } else if self.plot == Plot::Alone && (kind == Kind::Undo || dice.percent(50)) {
+                self.makers.push((kind, dice.pick(&[10, 25, 35, 50])));
+            } else if dice.percent(40) {
+                self.makers.push((kind, dice.pick(kind.rules().chances)));
+            }
         }
     }
 }
 
 impl Weather {
-    pub fn roll(dice: &mut Dice, family: Family) -> Self {
+    pub fn roll(dice: &mut Dice, plot: Plot) -> Self {
         let (trickle, gossip, flush, sync) = dice.pick(&[
             (0, 0, 0, 0),
             (0, 0, 100, 0),
@@ -90,8 +129,7 @@ impl Weather {
             (25, 20, 15, 5),
             (25, 20, 15, 0),
         ]);
-        let burst =
-            if family == Family::Undoing { dice.pick(&[70, 90, 100]) } else { dice.pick(&[0, 0, 0, 40, 70, 90]) };
+        let burst = if plot == Plot::Alone { dice.pick(&[70, 90, 100]) } else { dice.pick(&[0, 0, 0, 40, 70, 90]) };
         let (strength, echo) =
             dice.pick(&[(0, 0), (0, 0), (0, 50), (60, 0), (85, 0), (85, 0), (100, 0), (100, 0), (0, 85), (0, 97)]);
         Self {

@@ -1,11 +1,13 @@
 //! Spreads work over threads and machines without changing its result.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::num::NonZero;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::thread;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+
+/// Subjects recurse, and a debug build's frames are large.
+const STACK_BYTES: usize = 16 << 20;
 
 /// One of `count` parts of a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,15 +26,20 @@ impl Shard {
 }
 
 pub(crate) struct Workers {
-    /// `None` is one for each core.
-    threads: Option<usize>,
+    threads: usize,
     progress: bool,
-    pool: OnceLock<Option<ThreadPool>>,
 }
 
 impl Workers {
+    /// `None` is a thread for each core.
     pub fn new(threads: Option<usize>, progress: bool) -> Self {
-        Self { threads, progress, pool: OnceLock::new() }
+        static CORES: std::sync::LazyLock<usize> =
+            std::sync::LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
+        Self { threads: threads.unwrap_or_else(|| *CORES), progress }
+    }
+
+    pub(super) fn are_one(&self) -> bool {
+        self.threads == 1 && !self.progress
     }
 
     /// A bar that draws only on a terminal, and clears itself.
@@ -44,24 +51,34 @@ impl Workers {
     }
 
     /// The results of tasks `0..count`, in that order.
+    ///
+    /// Plain threads, not a pool that steals work: a subject that waits on such a pool would be handed
+    /// another history in the middle of its call.
     pub(super) fn map<T: Send>(
         &self,
         count: usize,
         bar: Option<&ProgressBar>,
         task: impl Fn(usize) -> T + Sync,
     ) -> Vec<T> {
-        let counted = |index: usize| {
-            let result = task(index);
-            bar.inspect(|bar| bar.inc(1));
-            result
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+            let results = indices.take_while(|&index| index < count).map(|index| (index, task(index)));
+            results.inspect(|_| _ = bar.inspect(|bar| bar.inc(1))).collect::<Vec<(usize, T)>>()
         };
-        // Where threads cannot be had, the calling one does it all.
-        let build =
-            || ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0)).stack_size(16 << 20).build().ok();
-        match (count > 1 && self.threads != Some(1)).then(|| self.pool.get_or_init(build)) {
-            Some(Some(pool)) => pool.install(|| (0..count).into_par_iter().with_max_len(1).map(counted).collect()),
-            _ => (0..count).map(counted).collect(),
+        let mut results = Vec::with_capacity(count);
+        if count > 1 && self.threads > 1 {
+            thread::scope(|scope| {
+                let spawn = |_| thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok();
+                for worker in (0..self.threads.min(count)).map_while(spawn).collect::<Vec<_>>() {
+                    results.extend(worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+                }
+            });
         }
+        // Where threads cannot be had, the calling one does it all.
+        results.extend(work());
+        results.sort_by_key(|(index, _)| *index);
+        results.into_iter().map(|(_, result)| result).collect()
     }
 }
 

@@ -92,9 +92,19 @@ impl Choices {
         }
     }
 
+    /// Draws these values once.
+    pub(super) fn following(script: &[usize]) -> Self {
+        Self { script: script.to_vec(), ..Self::new() }
+    }
+
+    /// Forgets the draws from `length` on.
+    pub(crate) fn truncate(&mut self, length: usize) {
+        self.log.truncate(length);
+        (self.start, self.earlier_starts) = (length, [0; 3]);
+    }
+
     pub(crate) fn clear(&mut self) {
-        self.log.clear();
-        (self.start, self.earlier_starts) = (0, [0; 3]);
+        self.truncate(0);
     }
 
     fn begin(&mut self, source: Source) {

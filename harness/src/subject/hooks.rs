@@ -1,7 +1,6 @@
 //! Finds out which optional methods a subject has. A default `invariant` passes everything, and
 //! to report that as "holds" would be an empty claim.
 
-use std::any::type_name;
 use std::cell::Cell;
 
 use super::{Ancestry, Choices, Dice, Machine, Made, OpId, OpRef, Origin, Sealed, StateRef, Taste, guarded};
@@ -12,11 +11,13 @@ thread_local! {
 
 /// Default methods sign with their type, so that a wrapper which calls one still counts as having its own.
 pub(super) fn note_default<T: ?Sized>() {
-    LAST_DEFAULT.set(type_name::<T>());
+    LAST_DEFAULT.set(std::any::type_name::<T>());
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hooks {
+    /// Its machine is [`Copyable`](super::Copyable).
+    pub copyable: bool,
     pub undo: bool,
     pub invariant: bool,
     pub batch: bool,
@@ -28,42 +29,26 @@ pub(crate) struct Hooks {
 impl Hooks {
     /// Calls each optional method once. One that panics is there, and its law will report the panic.
     pub fn of(subject: &dyn Sealed, replicas: u32) -> Self {
-        let answers = |probe: &dyn Fn(&mut dyn Machine, StateRef) -> bool| {
-            let outcome = guarded(|| {
-                let mut machine = subject.machine();
-                let state = machine.spawn(0);
-                probe(&mut *machine, state)
-            });
-            outcome.unwrap_or(true)
-        };
-        let overridden = |call: &dyn Fn(&mut dyn Machine, StateRef)| {
-            LAST_DEFAULT.set("");
-            answers(&|machine, state| {
-                call(machine, state);
-                LAST_DEFAULT.get() != subject.type_name().trim_start_matches('&')
-            })
-        };
+        let probe = Probe { subject, replicas };
+        let copyable = subject.machine().copyable().is_some();
         Self {
-            undo: overridden(&|machine, _| {
-                if let Some((state, id, op)) = first_op(machine, replicas) {
-                    let before = machine.spawn(id.replica);
-                    let _ = machine.undo(state, OpId { seq: 2, ..id }, op, Some(before));
-                }
+            copyable,
+            undo: probe.is_overridden_for_ops(|machine, FirstOp { state, id, op }| {
+                let before = machine.spawn(id.replica);
+                machine.undo(state, OpId { seq: 2, ..id }, op, Some(before));
             }),
-            invariant: overridden(&|machine, state| drop(machine.invariant(state))),
-            batch: subject.is_live()
-                && overridden(&|machine, _| {
-                    if let Some((_, id, op)) = first_op(machine, replicas) {
-                        let other = machine.spawn(u32::from(id.replica == 0));
-                        let _ = machine.apply_batch(other, &[op]);
-                    }
+            invariant: probe.is_overridden(|machine, state| drop(machine.invariant(state))),
+            batch: !copyable
+                && probe.is_overridden_for_ops(|machine, FirstOp { id, op, .. }| {
+                    let other = machine.spawn(u32::from(id.replica == 0));
+                    machine.apply_batch(other, &[op]);
                 }),
-            specification: overridden(&|machine, state| {
+            specification: probe.is_overridden(|machine, state| {
                 let value = machine.read(state);
                 let _ = machine.specification(&NothingSeen, &[], value);
             }),
-            reload: answers(&|machine, state| machine.reload(state)),
-            merge: answers(&|machine, state| {
+            reload: probe.answers(|machine, state| machine.reload(state)),
+            merge: probe.answers(|machine, state| {
                 let other = machine.spawn(1.min(replicas - 1));
                 machine.merge(state, other)
             }),
@@ -71,24 +56,80 @@ impl Hooks {
     }
 }
 
-fn first_op(machine: &mut dyn Machine, replicas: u32) -> Option<(StateRef, OpId, OpRef)> {
-    let (mut choices, mut dice) = (Choices::new(), Dice::new(0));
-    (0..256).find_map(|attempt| {
-        let id = OpId { replica: attempt % replicas, seq: 1 };
-        let state = machine.spawn(id.replica);
-        choices.roll(Taste::UNIFORM, &mut dice);
-        match guarded(|| machine.edit(state, id, &mut choices)) {
-            Ok(Made::Op(op)) => Some((state, id, op)),
-            _ => None,
-        }
-    })
+struct Probe<'a> {
+    subject: &'a dyn Sealed,
+    replicas: u32,
+}
+
+struct FirstOp {
+    state: StateRef,
+    id: OpId,
+    op: OpRef,
+}
+
+impl Probe<'_> {
+    /// Asks a new replica.
+    fn answers(&self, question: impl FnOnce(&mut dyn Machine, StateRef) -> bool) -> bool {
+        let mut machine = self.subject.machine();
+        let outcome = guarded(|| {
+            let state = machine.spawn(0);
+            question(&mut *machine, state)
+        });
+        outcome.unwrap_or(true)
+    }
+
+    fn is_overridden(&self, call: impl FnOnce(&mut dyn Machine, StateRef)) -> bool {
+        self.answers(|machine, state| {
+            LAST_DEFAULT.set("");
+            call(machine, state);
+            LAST_DEFAULT.get() != self.subject.declared().type_name.trim_start_matches('&')
+        })
+    }
+
+    /// A method that takes an op is of no use to a subject that makes none.
+    fn is_overridden_for_ops(&self, call: impl FnOnce(&mut dyn Machine, FirstOp)) -> bool {
+        self.is_overridden(|machine, _| {
+            if let Some(first) = self.first_op(machine) {
+                call(machine, first);
+            }
+        })
+    }
+
+    fn first_op(&self, machine: &mut dyn Machine) -> Option<FirstOp> {
+        let (mut choices, mut dice) = (Choices::new(), Dice::new(0));
+        (0..256).find_map(|attempt| {
+            let id = OpId { replica: attempt % self.replicas, seq: 1 };
+            let state = machine.spawn(id.replica);
+            choices.roll(Taste::UNIFORM, &mut dice);
+            match guarded(|| machine.edit(state, id, &mut choices)) {
+                Ok(Made::Ops(op)) => Some(FirstOp { state, id, op }),
+                _ => None,
+            }
+        })
+    }
+}
+
+/// Whether the same edits leave states that print differently, as those with a hash map in them do.
+pub(crate) fn prints_by_chance(subject: &dyn Sealed) -> bool {
+    let texts = |seed: u64| -> Option<Vec<String>> {
+        let mut machine = subject.machine();
+        let machine = machine.copyable()?;
+        let (state, mut choices, mut dice) = (machine.spawn(0), Choices::new(), Dice::new(seed));
+        let after_edit = |turn: u32| {
+            choices.roll(Taste::UNIFORM, &mut dice);
+            machine.edit(state, OpId { replica: turn % 2, seq: 1 + turn / 2 }, &mut choices);
+            machine.state_text(state)
+        };
+        Some((0..6).map(after_edit).collect())
+    };
+    (0..16).any(|seed| guarded(|| texts(seed) != texts(seed)).unwrap_or(false))
 }
 
 struct NothingSeen;
 
 impl Ancestry for NothingSeen {
     fn origin(&self, _: usize) -> Origin {
-        unreachable!("there are no ops to ask about")
+        Origin { id: OpId { replica: 0, seq: 0 }, op: OpRef::default(), read_before: None }
     }
     fn saw(&self, _: usize, _: usize) -> bool {
         false

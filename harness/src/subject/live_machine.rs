@@ -1,9 +1,12 @@
-//! Drives a `Replica`.
+//! Drives a `Replica`. One that is wanted as it used to be is built again from the calls that it had.
 
-use super::machine::Store;
+use smallvec::SmallVec;
+
+use super::calls::Call;
+use super::store::Store;
 use super::{
-    Ancestry, Choices, Delivery, Live, Machine, Made, OpId, OpRef, Refused, Replica, ReplicaId, Sealed, StateRef,
-    Subject, ValueRef,
+    Ancestry, Choices, Copyable, Declared, Live, Machine, Made, OpId, OpRef, Refused, Replica, ReplicaId, Sealed,
+    StateRef, Subject, ValueRef,
 };
 
 impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Subject for Live<F> {}
@@ -12,20 +15,14 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
     fn machine(&self) -> Box<dyn Machine + '_> {
         boxed(self)
     }
-    fn is_live(&self) -> bool {
-        true
-    }
-    fn declared_delivery(&self) -> Delivery {
-        R::delivery()
-    }
-    fn type_name(&self) -> &'static str {
-        std::any::type_name::<R>()
-    }
-    fn slowness(&self) -> u32 {
-        self.slowness
-    }
-    fn buffers(&self) -> bool {
-        R::buffers_early_ops()
+
+    fn declared(&self) -> Declared {
+        Declared {
+            type_name: std::any::type_name::<R>(),
+            delivery: R::delivery(),
+            slowness: self.slowness,
+            buffers: R::buffers_early_ops(),
+        }
     }
 }
 
@@ -43,49 +40,150 @@ impl<R: Replica, F: Fn(ReplicaId) -> R> Factory for F {
 }
 
 fn boxed<'a, F: Factory>(live: &'a Live<F>) -> Box<dyn Machine + 'a> {
-    Box::new(Store::new(live))
+    Box::new(LiveMachine::<F, F::Made>::new(live))
 }
 
-impl<F: Factory<Made = R>, R: Replica> Machine for Store<&Live<F>, R, R::Op, R::Value> {
-    fn spawn(&mut self, replica: ReplicaId) -> StateRef {
-        self.work += 1;
-        self.push_state(self.subject.make.make(replica))
+struct Slot<R> {
+    /// `None` once it has gone on in another slot.
+    replica: Option<R>,
+    last_call: usize,
+}
+
+type LiveMachine<'a, F, R> = Store<&'a Live<F>, Slot<R>, <R as Replica>::Op, <R as Replica>::Value>;
+
+const PRESENT: &str = "the replica was just rebuilt";
+
+impl<F: Factory<Made = R>, R: Replica> LiveMachine<'_, F, R> {
+    /// Makes sure that the slot holds its replica.
+    #[inline]
+    fn wake(&mut self, state: StateRef) {
+        if self.states[state.0].replica.is_none() {
+            self.states[state.0].replica = Some(self.rebuild(self.states[state.0].last_call));
+        }
     }
 
-    fn edit(&mut self, state: StateRef, _: OpId, choices: &mut Choices) -> Made {
+    /// The replica for one call that may change it, and the ops.
+    #[inline]
+    fn called(&mut self, state: StateRef) -> (&mut R, &[R::Op]) {
+        self.wake(state);
         self.work += 1;
-        self.states[state.0].edit(choices).map_or(Made::Nothing, |op| Made::Op(self.push_op(op)))
+        (self.states[state.0].replica.as_mut().expect(PRESENT), &self.ops)
     }
 
-    fn undo(
-        &mut self,
-        state: StateRef,
-        _: OpId,
-        op: OpRef,
-        _: Option<StateRef>,
-    ) -> Option<Result<Vec<OpRef>, (OpRef, Refused)>> {
+    #[inline]
+    fn looked_at(&mut self, state: StateRef) -> &R {
+        self.wake(state);
+        self.states[state.0].replica.as_ref().expect(PRESENT)
+    }
+
+    #[inline]
+    fn log(&mut self, state: StateRef, call: Call) {
+        let slot = &mut self.states[state.0];
+        slot.last_call = self.calls.push(Some(slot.last_call), call);
+    }
+
+    fn cloned_ops(&self, numbers: &[usize]) -> Vec<R::Op> {
+        numbers.iter().map(|&op| self.ops[op].clone()).collect()
+    }
+
+    fn rebuild(&mut self, last_call: usize) -> R {
+        const BUILT: &str = "calls are made again in their order";
+        // Each replica that is being built, beside its last call so far.
+        let mut built: SmallVec<[(usize, R); 1]> = SmallVec::new();
+        for number in self.calls.leading_to(last_call).into_iter().rev() {
+            self.work += 1;
+            let logged = &self.calls.logged[number];
+            let place = built.iter().position(|(last, _)| Some(*last) == logged.previous);
+            let replica = place.map(|place| built.swap_remove(place).1);
+            let peer = built.iter().find(|(last, _)| Some(*last) == logged.call.peer()).map(|(_, peer)| peer);
+            let replica = match (replica, &logged.call) {
+                (None, Call::Spawn(id)) => self.subject.make.make(*id),
+                (replica, call) => self.call_again(replica.expect(BUILT), call, peer),
+            };
+            built.push((number, replica));
+        }
+        built.pop().expect(BUILT).1
+    }
+
+    fn call_again(&self, mut replica: R, call: &Call, peer: Option<&R>) -> R {
+        let numbers = &self.calls.numbers;
+        match call {
+            Call::Spawn(_) => {}
+            Call::Edit(draws) => _ = replica.edit(&mut Choices::following(&numbers[draws.clone()])),
+            Call::Undo(op) => _ = replica.undo(&self.ops[op.0]),
+            Call::Apply(op) => _ = replica.apply(&self.ops[op.0]),
+            Call::Batch(ops) => _ = replica.apply_batch(&self.cloned_ops(&numbers[ops.clone()])),
+            Call::Reload => return replica.reload().unwrap_or(replica),
+            Call::Merge(_) => _ = peer.map(|peer| replica.merge(peer)),
+        }
+        replica
+    }
+
+    fn made(&mut self, ops: Option<Vec<R::Op>>) -> Made<Vec<OpRef>> {
+        ops.map_or(Made::Declined, |ops| Made::Ops(self.push_ops(ops)))
+    }
+}
+
+impl<F: Factory<Made = R>, R: Replica> Machine for LiveMachine<'_, F, R> {
+    fn spawn(&mut self, id: ReplicaId) -> StateRef {
         self.work += 1;
-        let ops = self.states[state.0].undo(&self.ops[op.0])?;
-        Some(Ok(self.push_ops(ops)))
+        let replica = Some(self.subject.make.make(id));
+        let last_call = self.calls.push(None, Call::Spawn(id));
+        self.push_state(Slot { replica, last_call })
+    }
+
+    fn fork(&mut self, state: StateRef) -> StateRef {
+        let slot = &mut self.states[state.0];
+        let moved = Slot { replica: slot.replica.take(), last_call: slot.last_call };
+        self.push_state(moved)
+    }
+
+    fn discard(&mut self, state: StateRef) {
+        self.states[state.0].replica.take();
+    }
+
+    fn edit(&mut self, state: StateRef, _: OpId, choices: &mut Choices) -> Made<OpRef> {
+        let op = self.called(state).0.edit(choices);
+        let draws = self.calls.keep_numbers(choices.current().iter().map(|draw| draw.value));
+        self.log(state, Call::Edit(draws));
+        op.map_or(Made::Declined, |op| Made::Ops(self.push_op(op)))
+    }
+
+    fn undo(&mut self, state: StateRef, _: OpId, op: OpRef, _: Option<StateRef>) -> Made<Vec<OpRef>> {
+        let (replica, ops) = self.called(state);
+        let made = replica.undo(&ops[op.0]);
+        self.log(state, Call::Undo(op));
+        self.made(made)
     }
 
     fn apply(&mut self, state: StateRef, op: OpRef) -> Result<(), Refused> {
-        self.work += 1;
-        self.states[state.0].apply(&self.ops[op.0])
+        let (replica, ops) = self.called(state);
+        let outcome = replica.apply(&ops[op.0]);
+        self.log(state, Call::Apply(op));
+        outcome
     }
 
-    fn apply_batch(&mut self, state: StateRef, ops: &[OpRef]) -> Result<(), Refused> {
-        self.work += ops.len() as u64;
-        let batch: Vec<R::Op> = ops.iter().map(|op| self.ops[op.0].clone()).collect();
-        self.states[state.0].apply_batch(&batch)
+    fn apply_batch(&mut self, state: StateRef, ops: &[OpRef]) -> bool {
+        let numbers = self.calls.keep_numbers(ops.iter().map(|op| op.0));
+        let batch = self.cloned_ops(&self.calls.numbers[numbers.clone()]);
+        self.work += ops.len().saturating_sub(1) as u64;
+        let is_accepted = self.called(state).0.apply_batch(&batch).is_ok();
+        if is_accepted {
+            self.log(state, Call::Batch(numbers));
+        } else {
+            // Nobody can tell how much of it was applied, so the replica is rebuilt without it.
+            self.discard(state);
+        }
+        is_accepted
     }
 
     fn read(&mut self, state: StateRef) -> ValueRef {
-        self.push_value(self.states[state.0].value())
+        let value = self.looked_at(state).value();
+        self.push_value(value)
     }
 
-    fn invariant(&self, state: StateRef) -> Result<(), String> {
-        self.states[state.0].invariant()
+    fn invariant(&mut self, state: StateRef) -> Result<(), String> {
+        self.looked_at(state).invariant()
     }
 
     fn specification(&mut self, ancestry: &dyn Ancestry, members: &[usize], value: ValueRef) -> Result<(), String> {
@@ -93,13 +191,22 @@ impl<F: Factory<Made = R>, R: Replica> Machine for Store<&Live<F>, R, R::Op, R::
     }
 
     fn reload(&mut self, state: StateRef) -> bool {
-        self.work += 1;
-        self.states[state.0].reload().map(|loaded| self.states[state.0] = loaded).is_some()
+        let Some(loaded) = self.called(state).0.reload() else { return false };
+        self.states[state.0].replica.replace(loaded);
+        self.log(state, Call::Reload);
+        true
     }
 
     fn merge(&mut self, state: StateRef, other: StateRef) -> bool {
-        self.work += 1;
-        let both = self.states.get_disjoint_mut([state.0, other.0]);
-        both.is_ok_and(|[state, other]| state.merge(other))
+        self.wake(other);
+        self.called(state);
+        let [mine, theirs] = self.states.get_disjoint_mut([state.0, other.0]).expect("no replica merges itself");
+        let merged = mine.replica.as_mut().expect(PRESENT).merge(theirs.replica.as_ref().expect(PRESENT));
+        self.log(state, Call::Merge(self.states[other.0].last_call));
+        merged
+    }
+
+    fn copyable(&mut self) -> Option<&mut dyn Copyable> {
+        None
     }
 }

@@ -1,9 +1,11 @@
 //! What is tested: the two traits that users write, and the one machine that drives both.
 
+mod calls;
 mod choices;
 mod delivery;
 mod dice;
 mod hooks;
+mod labelled;
 mod live_machine;
 mod machine;
 mod model;
@@ -11,6 +13,7 @@ mod model_machine;
 mod panics;
 mod replica;
 mod seen;
+mod store;
 mod taste;
 mod walk;
 
@@ -19,13 +22,14 @@ pub(crate) use choices::{Draw, EDIT_BYTES};
 pub use delivery::Delivery;
 pub(crate) use delivery::Order;
 pub(crate) use dice::{Dice, mix};
-pub(crate) use hooks::Hooks;
+pub(crate) use hooks::{Hooks, prints_by_chance};
+pub use labelled::Labelled;
 pub use machine::Subject;
-pub(crate) use machine::{Machine, Made, Mark, OpRef, Sealed, StateRef, ValueRef};
+pub(crate) use machine::{Copyable, Declared, Machine, Made, Mark, OpRef, Sealed, StateRef, ValueRef};
 pub use model::{FiniteOps, Model, OpId, Refused, ReplicaId};
 pub(crate) use panics::{Panic, guarded};
 pub use replica::{Live, Replica};
-pub(crate) use seen::{Ancestry, Origin};
+pub(crate) use seen::{Ancestry, NOT_KEPT, Origin};
 pub use seen::{Seen, SeenOp, expect_value};
 pub(crate) use taste::Taste;
 pub(crate) use walk::Walk;

@@ -1,9 +1,11 @@
 //! Drives a `Model`.
 
-use super::machine::Store;
+use std::fmt::Write;
+
+use super::store::Store;
 use super::{
-    Ancestry, Choices, Delivery, Machine, Made, Model, OpId, OpRef, Refused, ReplicaId, Sealed, StateRef, Subject,
-    ValueRef,
+    Ancestry, Choices, Copyable, Declared, Machine, Made, Model, OpId, OpRef, Refused, ReplicaId, Sealed, StateRef,
+    Subject, ValueRef,
 };
 
 #[diagnostic::do_not_recommend]
@@ -11,60 +13,69 @@ impl<M: Model> Subject for M {}
 
 impl<M: Model> Sealed for M {
     fn machine(&self) -> Box<dyn Machine + '_> {
-        Box::new(Store::new(ModelRef(self)))
+        Box::new(ModelMachine::<M>::new(ModelRef(self)))
     }
-    fn is_live(&self) -> bool {
-        false
-    }
-    fn declared_delivery(&self) -> Delivery {
-        self.delivery()
-    }
-    fn type_name(&self) -> &'static str {
-        std::any::type_name::<M>()
-    }
-    fn slowness(&self) -> u32 {
-        1
-    }
-    fn buffers(&self) -> bool {
-        false
+
+    fn declared(&self) -> Declared {
+        Declared { type_name: std::any::type_name::<M>(), delivery: self.delivery(), slowness: 1, buffers: false }
     }
 }
 
 struct ModelRef<'a, M>(&'a M);
 
-impl<M: Model> Machine for Store<ModelRef<'_, M>, M::State, M::Op, M::Value> {
-    fn spawn(&mut self, _: ReplicaId) -> StateRef {
-        self.push_state(self.subject.0.initial())
-    }
+type ModelMachine<'a, M> = Store<ModelRef<'a, M>, <M as Model>::State, <M as Model>::Op, <M as Model>::Value>;
 
-    fn edit(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Made {
-        let Some(op) = self.prepare(state, id, choices) else {
-            return Made::Nothing;
-        };
-        match self.apply(state, op) {
-            Ok(()) => Made::Op(op),
-            Err(refused) => Made::Refused(op, refused),
-        }
-    }
-
-    fn undo(
-        &mut self,
-        state: StateRef,
-        id: OpId,
-        op: OpRef,
-        before: Option<StateRef>,
-    ) -> Option<Result<Vec<OpRef>, (OpRef, Refused)>> {
-        let ops = self.prepare_undo(state, id, op, before?)?;
+impl<M: Model> ModelMachine<'_, M> {
+    /// Applies all of a replica's own new `ops`, or none.
+    fn apply_own(&mut self, state: StateRef, ops: Option<Vec<OpRef>>) -> Made<Vec<OpRef>> {
+        let Some(ops) = ops else { return Made::Nothing };
         let unchanged = (ops.len() > 1).then(|| self.states[state.0].clone());
         for &op in &ops {
             if let Err(refused) = self.apply(state, op) {
                 if let Some(unchanged) = unchanged {
                     self.states[state.0] = unchanged;
                 }
-                return Some(Err((op, refused)));
+                return Made::Refused(op, refused);
             }
         }
-        Some(Ok(ops))
+        Made::Ops(ops)
+    }
+
+    /// `false`: there is no new state.
+    fn replace(&mut self, state: StateRef, new: Option<M::State>) -> bool {
+        self.work += 1;
+        let Some(new) = new else { return false };
+        self.states[state.0] = new;
+        true
+    }
+}
+
+impl<M: Model> Machine for ModelMachine<'_, M> {
+    fn spawn(&mut self, _: ReplicaId) -> StateRef {
+        self.push_state(self.subject.0.initial())
+    }
+
+    fn fork(&mut self, state: StateRef) -> StateRef {
+        self.copy(state)
+    }
+
+    fn discard(&mut self, state: StateRef) {
+        self.states[state.0] = self.subject.0.initial();
+    }
+
+    fn edit(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Made<OpRef> {
+        let Some(op) = self.prepare(state, id, choices) else {
+            return Made::Nothing;
+        };
+        match self.apply(state, op) {
+            Ok(()) => Made::Ops(op),
+            Err(refused) => Made::Refused(op, refused),
+        }
+    }
+
+    fn undo(&mut self, state: StateRef, id: OpId, op: OpRef, before: Option<StateRef>) -> Made<Vec<OpRef>> {
+        let ops = before.and_then(|before| self.prepare_undo(state, id, op, before));
+        self.apply_own(state, ops)
     }
 
     fn apply(&mut self, state: StateRef, op: OpRef) -> Result<(), Refused> {
@@ -72,11 +83,15 @@ impl<M: Model> Machine for Store<ModelRef<'_, M>, M::State, M::Op, M::Value> {
         self.subject.0.apply(&mut self.states[state.0], &self.ops[op.0])
     }
 
+    fn apply_batch(&mut self, _: StateRef, _: &[OpRef]) -> bool {
+        false
+    }
+
     fn read(&mut self, state: StateRef) -> ValueRef {
         self.push_value(self.subject.0.value(&self.states[state.0]))
     }
 
-    fn invariant(&self, state: StateRef) -> Result<(), String> {
+    fn invariant(&mut self, state: StateRef) -> Result<(), String> {
         self.subject.0.invariant(&self.states[state.0])
     }
 
@@ -86,17 +101,21 @@ impl<M: Model> Machine for Store<ModelRef<'_, M>, M::State, M::Op, M::Value> {
     }
 
     fn reload(&mut self, state: StateRef) -> bool {
-        self.work += 1;
         let loaded = self.subject.0.reload(&self.states[state.0]);
-        loaded.map(|loaded| self.states[state.0] = loaded).is_some()
+        self.replace(state, loaded)
     }
 
     fn merge(&mut self, state: StateRef, other: StateRef) -> bool {
-        self.work += 1;
         let merged = self.subject.0.merge(&self.states[state.0], &self.states[other.0]);
-        merged.map(|merged| self.states[state.0] = merged).is_some()
+        self.replace(state, merged)
     }
 
+    fn copyable(&mut self) -> Option<&mut dyn Copyable> {
+        Some(self)
+    }
+}
+
+impl<M: Model> Copyable for ModelMachine<'_, M> {
     fn copy(&mut self, state: StateRef) -> StateRef {
         self.push_state(self.states[state.0].clone())
     }
@@ -127,7 +146,11 @@ impl<M: Model> Machine for Store<ModelRef<'_, M>, M::State, M::Op, M::Value> {
         self.subject.0.same(&self.states[a.0], &self.states[b.0])
     }
 
-    fn state_text(&self, state: StateRef) -> String {
-        format!("{:?}", self.states[state.0])
+    fn reads(&self, state: StateRef, value: ValueRef) -> bool {
+        self.subject.0.value(&self.states[state.0]) == self.values[value.0]
+    }
+
+    fn write_state(&self, state: StateRef, text: &mut String) {
+        let _ = write!(text, "{:?}", self.states[state.0]);
     }
 }

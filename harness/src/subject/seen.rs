@@ -7,8 +7,12 @@ use super::{OpId, OpRef, ValueRef};
 pub struct Origin {
     pub id: OpId,
     pub op: OpRef,
-    pub read_before: ValueRef,
+    /// `None` deep in a long history, which keeps only some of its values.
+    pub read_before: Option<ValueRef>,
 }
+
+/// The panic that ends a specification which asks for a value that was not kept. That is no case.
+pub(crate) const NOT_KEPT: &str = "crdtcheck did not keep this value";
 
 /// Who saw what, with ops numbered in the order in which they were made.
 pub trait Ancestry {
@@ -68,7 +72,7 @@ impl<'a, Op, Value> SeenOp<'a, Op, Value> {
 
     /// What its author read just before the edit or undo that made it.
     pub fn read_before(self) -> &'a Value {
-        &self.seen.values[self.seen.ancestry.origin(self.index).read_before.0]
+        &self.seen.values[self.seen.ancestry.origin(self.index).read_before.expect(NOT_KEPT).0]
     }
 
     /// Whether its author had applied `other` when it made this op.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 
 use crate::laws::{SEARCH_REPEATS, Setup};
-use crate::subject::{Choices, Machine, OpId, OpRef, StateRef, Walk, guarded};
+use crate::subject::{Choices, Copyable, OpId, OpRef, StateRef, Walk, guarded};
 
 /// How many pairs of a state and an op are tried.
 const PROBES: usize = 24;
@@ -33,7 +33,8 @@ impl Display for TradeOff {
 /// The case of a model whose ops all have an undo. A counter, which is no set, is in neither.
 pub(crate) fn undoable_trade_off(setup: &Setup<'_>) -> Option<TradeOff> {
     let judge = || {
-        let machine = &mut *setup.subject.machine();
+        let mut machine = setup.subject.machine();
+        let machine = machine.copyable()?;
         let orbits: Vec<Orbit> = probes(machine).into_iter().map(|(state, op)| orbit(machine, state, op)).collect();
         if orbits.contains(&Orbit::ReadsAlike) {
             Some(TradeOff::ExtraStates)
@@ -45,7 +46,7 @@ pub(crate) fn undoable_trade_off(setup: &Setup<'_>) -> Option<TradeOff> {
 }
 
 /// The first ops that can be made, breadth first, each with the state that it was made in.
-fn probes(machine: &mut dyn Machine) -> Vec<(StateRef, OpRef)> {
+fn probes(machine: &mut dyn Copyable) -> Vec<(StateRef, OpRef)> {
     let (mut states, mut probes) = (vec![machine.spawn(0)], Vec::new());
     let (mut walk, mut choices, mut next) = (Walk::default(), Choices::new(), 0);
     while let Some(&state) = states.get(next).filter(|_| probes.len() < PROBES) {
@@ -73,7 +74,7 @@ enum Orbit {
     Endless,
 }
 
-fn orbit(machine: &mut dyn Machine, start: StateRef, op: OpRef) -> Orbit {
+fn orbit(machine: &mut dyn Copyable, start: StateRef, op: OpRef) -> Orbit {
     let (mark, state) = (machine.mark(), machine.copy(start));
     let (mut value, mut orbit) = (machine.read(state), Orbit::Endless);
     // Once extra states are seen, only a short cycle could still explain them.

@@ -1,12 +1,17 @@
-//! Looks for a⁻¹: in the model's `undo`, then among the ops that `prepare` can make.
+//! Looks for a⁻¹: in the model's `undo`, then among the ops that `prepare` and `undo` can make.
 
-use crate::laws::Trial;
-use crate::subject::{Choices, Machine, OpId, OpRef, StateRef, Walk};
+use super::words::{Action, Pool};
+use crate::laws::pool::Reached;
+use crate::laws::{Checked, StateTrial};
+use crate::subject::{Choices, Copyable, OpId, OpRef, StateRef, Walk, guarded};
 
 /// The most states that one search visits.
 pub(crate) const SEARCH_STATES: usize = 512;
 /// The most times that an op is repeated in the hope that it comes round.
 pub(crate) const SEARCH_REPEATS: usize = 1024;
+
+/// The most states of a history whose edits a search offers to `undo`.
+const UNDONE_STATES: usize = 32;
 
 /// Calls of the subject that a search may spend.
 #[derive(Clone, Copy)]
@@ -22,9 +27,9 @@ pub(super) enum Search {
     Open,
 }
 
-pub(super) type Goal<'a> = &'a dyn Fn(&mut dyn Machine, StateRef) -> bool;
+pub(super) type Goal<'a> = &'a dyn Fn(&mut dyn Copyable, StateRef) -> bool;
 
-impl Trial<'_> {
+impl StateTrial<'_> {
     /// The numbers of the ops that edits made. Only they have an undo to ask for.
     pub(super) fn edits(&self) -> Vec<usize> {
         (0..self.run.ops.len()).filter(|&op| self.run.ops[op].before.is_some()).collect()
@@ -51,6 +56,12 @@ impl Trial<'_> {
         self.search(after, &|machine, state| machine.same(state, s), effort)
     }
 
+    pub(super) fn leave_open(&mut self, s: &Reached, a: &[OpRef]) {
+        if self.tally.open.is_none() {
+            self.tally.open = Some(vec![self.given_state("s", s.state, None), self.given_action("a", a)]);
+        }
+    }
+
     /// One open case makes the verdict, so after it a full search would only cost time.
     pub(super) fn escalate(&mut self, mut search: impl FnMut(&mut Self, Effort) -> Search) -> Search {
         match search(self, Effort::Quick) {
@@ -69,12 +80,33 @@ impl Trial<'_> {
         }
     }
 
+    /// Each edit of the history, and each that `prepare` makes where the history's replicas have been,
+    /// beside the state in which it is made. `undo` may be asked about any of them.
+    fn undoable_edits(&mut self, walk: &mut Walk) -> Vec<(OpRef, StateRef)> {
+        let mut edits: Vec<(OpRef, StateRef)> =
+            self.run.ops.iter().filter_map(|op| Some((op.handle, op.before?))).collect();
+        let mut choices = Choices::new();
+        for before in self.reached().into_iter().map(|reached| reached.state).take(UNDONE_STATES) {
+            walk.restart();
+            loop {
+                walk.load(&mut choices);
+                edits.extend(self.machine.prepare(before, self.run.next_id(0), &mut choices).map(|op| (op, before)));
+                if !walk.advance(&choices) {
+                    break;
+                }
+            }
+        }
+        edits
+    }
+
     fn breadth_first(&mut self, from: StateRef, goal: Goal<'_>, budget: u64, known: &[OpRef], skips: &[u32]) -> Search {
         if goal(self.machine, from) {
             return Search::Found(Vec::new());
         }
         let mut frontier = Frontier { visited: vec![(from, Vec::new())], goal };
         let (mut walk, mut choices, limit) = (Walk::default(), Choices::new(), self.machine.work() + budget);
+        let is_for_proof = skips.len() > 1 && self.setup.hooks.undo;
+        let mut edits = if is_for_proof { self.undoable_edits(&mut walk) } else { Vec::new() };
         let mut next = 0;
         while let Some((state, depth)) = frontier.visited.get(next).map(|(state, path)| (*state, path.len() as u32)) {
             if let Some(path) = known.iter().find_map(|&op| frontier.visit(self.machine, next, op)) {
@@ -88,6 +120,7 @@ impl Trial<'_> {
                 loop {
                     walk.load(&mut choices);
                     let op = self.machine.prepare(state, OpId { replica, seq: made + depth + skip }, &mut choices);
+                    edits.extend(op.filter(|_| is_for_proof).map(|op| (op, state)));
                     if let Some(path) = op.and_then(|op| frontier.visit(self.machine, next, op)) {
                         return Search::Found(path);
                     } else if self.machine.work() > limit || frontier.visited.len() > SEARCH_STATES {
@@ -98,6 +131,14 @@ impl Trial<'_> {
                 }
             }
             next += 1;
+            if next == frontier.visited.len()
+                && let Some(path) = frontier.visit_undos(self.machine, &edits, self.run.next_id(0), limit)
+            {
+                return Search::Found(path);
+            }
+            if self.machine.work() > limit {
+                return Search::Open;
+            }
         }
         if walk.sampled { Search::Open } else { Search::Closed(frontier.visited.len()) }
     }
@@ -109,8 +150,29 @@ struct Frontier<'a> {
 }
 
 impl Frontier<'_> {
+    /// Applies what `undo` makes of each edit to each visited state.
+    fn visit_undos(
+        &mut self,
+        machine: &mut dyn Copyable,
+        edits: &[(OpRef, StateRef)],
+        id: OpId,
+        limit: u64,
+    ) -> Option<Vec<OpRef>> {
+        for from in 0..self.visited.len() {
+            for &(edit, before) in edits {
+                // A search may ask what no history would, so a panic is only an undo that is not there.
+                let undo = guarded(|| machine.prepare_undo(self.visited[from].0, id, edit, before));
+                let path = undo.ok().flatten().into_iter().flatten().find_map(|op| self.visit(machine, from, op));
+                if path.is_some() || machine.work() > limit {
+                    return path;
+                }
+            }
+        }
+        None
+    }
+
     /// Applies `op` to a visited state, and returns the path if that reaches the goal.
-    fn visit(&mut self, machine: &mut dyn Machine, from: usize, op: OpRef) -> Option<Vec<OpRef>> {
+    fn visit(&mut self, machine: &mut dyn Copyable, from: usize, op: OpRef) -> Option<Vec<OpRef>> {
         let mark = machine.mark();
         if let Ok(state) = machine.step(self.visited[from].0, op) {
             let path = || [&self.visited[from].1[..], &[op]].concat();
@@ -124,4 +186,28 @@ impl Frontier<'_> {
         machine.release(mark);
         None
     }
+}
+
+/// Calls `check` with s, a and a⁻¹, which is the model's `undo`, or else what search finds.
+pub(super) fn with_inverses(
+    trial: &mut StateTrial<'_>,
+    check: fn(&mut StateTrial<'_>, &Reached, Action<'_>, Action<'_>) -> Checked,
+) -> Checked {
+    let (pool, edits) = (Pool::of(trial), trial.edits());
+    trial.cases([pool.states.len(), edits.len()], |trial, [s, edit]| {
+        let (s, edit) = (&pool.states[s], edits[edit]);
+        let (op, a) = (pool.ops[edit], ("a", pool.op(edit)));
+        let Some(after) = trial.after(s, &[a])? else { return Ok(()) };
+        let undo = match trial.own_undo(edit, after) {
+            Some(undo) => Search::Found(undo),
+            None => trial.escalate(|trial, effort| trial.way_back(s.state, op, after, effort)),
+        };
+        if let Search::Found(undo) = undo {
+            check(trial, s, a, ("a⁻¹", &undo))?;
+            trial.tally.cases += u64::from(!undo.is_empty());
+        } else {
+            trial.leave_open(s, a.1);
+        }
+        Ok(())
+    })
 }

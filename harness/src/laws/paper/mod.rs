@@ -1,10 +1,42 @@
 //! The paper's laws, as written: no network, and an op may meet itself or one that it depends on.
+//! Each fact is checked on its own, not drawn from the axioms.
 
-mod axioms;
-mod facts;
+pub(super) mod always_valid;
+pub(super) mod closure;
+pub(super) mod commutativity;
+pub(super) mod do_twice;
+pub(super) mod double_undo;
+pub(super) mod inverse;
 mod inverses;
+pub(super) mod later_now;
+pub(super) mod negative_states;
+pub(super) mod undo_before_do;
+pub(super) mod undoability;
 mod words;
 
-pub(super) use axioms::{commutativity, negative_states, undoability};
-pub(super) use facts::{always_valid, closure, do_twice, double_undo, inverse, later_now, undo_before_do};
 pub(crate) use inverses::{SEARCH_REPEATS, SEARCH_STATES};
+
+use super::{Checked, Definition, Ending, StateTrial, Trial, Unfit};
+use crate::history::{Keep, Kind};
+
+/// What the paper's laws share.
+const PAPER: Definition = Definition {
+    consequence: Some(
+        "A right CRDT may fail this law. The paper derives it from its two axioms, so either this CRDT \
+         is no tuple of counters, or its `undo` is not an exact inverse.",
+    ),
+    lacks: |hooks| (!hooks.copyable).then_some(Unfit::NeedsModel),
+    ending: |_| Ending::None,
+    keep: |_| Keep { sets: true, states: true, befores: true, ..Keep::NOTHING },
+    compares_values: false,
+    ..Definition::PLAIN
+};
+
+/// The paper's states are those that ops reach, so a history with side steps has no case.
+fn on_states(trial: &mut Trial<'_>, check: fn(&mut StateTrial<'_>) -> Checked) -> Checked {
+    let has_side_steps = Kind::ALL.into_iter().any(|kind| kind.is_side_step() && trial.run.has(kind));
+    match trial.on_states() {
+        Some(mut trial) if !has_side_steps => check(&mut trial),
+        _ => Ok(()),
+    }
+}

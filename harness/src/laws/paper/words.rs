@@ -1,7 +1,7 @@
 //! The paper's notation: states, named actions, "ok" and "=".
 
 use crate::laws::pool::Reached;
-use crate::laws::{Anomaly, Checked, Finding, Outcome, Side, Trial, cite};
+use crate::laws::{Anomaly, Checked, Finding, Side, SideEnd, StateTrial, cite};
 use crate::subject::{OpRef, Refused, StateRef, guarded};
 
 /// A sequence of ops, with its name in the law.
@@ -16,7 +16,7 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub fn of(trial: &mut Trial<'_>) -> Self {
+    pub fn of(trial: &mut StateTrial<'_>) -> Self {
         let mut states: Vec<Reached> = Vec::new();
         for reached in trial.reached() {
             // Only the latest are compared, which keeps a long history linear.
@@ -43,7 +43,7 @@ impl Pool {
 
 type Applied = Result<StateRef, (OpRef, Refused)>;
 
-impl Trial<'_> {
+impl StateTrial<'_> {
     fn apply_word(&mut self, s: &Reached, word: Word<'_>) -> Result<Applied, Box<Finding>> {
         let applied = guarded(|| {
             let state = self.machine.copy(s.state);
@@ -102,8 +102,8 @@ impl Trial<'_> {
                 Ok(Ok(state)) => finding.sides.push(self.state_side(&title, &ops, state)),
                 Ok(Err((op, refused))) => {
                     let op = cite(self.run, self.machine, &[op]).remove(0);
-                    let outcome = Outcome::Refuses { op, reason: refused.to_string() };
-                    finding.sides.push(Side { title, ops: cite(self.run, self.machine, &ops), outcome });
+                    let end = SideEnd::Refuses { op, reason: refused.to_string() };
+                    finding.sides.push(Side { title, ops: cite(self.run, self.machine, &ops), end });
                 }
                 Err(panicked) => return panicked,
             }

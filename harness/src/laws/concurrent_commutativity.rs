@@ -1,28 +1,39 @@
 //! Two concurrent ops, in either order.
 
 use super::pool::Reached;
-use super::{Anomaly, Checked, Depth, Finding, Trial};
-use crate::history::{Fate, Kind};
+use super::{Anomaly, Checked, Definition, Depth, Ending, Finding, StateTrial, Trial};
+use crate::history::{Keep, Kind, Outcome};
 
-pub(super) fn commutativity(trial: &mut Trial<'_>) -> Checked {
-    if trial.run.live {
-        return by_value(trial);
+pub(super) static LAW: Definition = Definition {
+    statement: "two concurrent ops leave the same state in either order",
+    ending: |hooks| if hooks.copyable { Ending::AnySet } else { Ending::TwoReplicas },
+    keep: |hooks| Keep { sets: hooks.copyable, states: hooks.copyable, ..Keep::NOTHING },
+    follows_from_confluence: true,
+    check,
+    ..Definition::PLAIN
+};
+
+fn check(trial: &mut Trial<'_>) -> Checked {
+    match trial.on_states() {
+        Some(mut trial) => by_state(&mut trial),
+        None => by_value(trial),
     }
+}
+
+fn by_state(trial: &mut StateTrial<'_>) -> Checked {
     let (run, states) = (trial.run, trial.reached());
     let most_pairs = if trial.depth == Depth::Sample { 2 } else { usize::MAX };
     trial.cases([states.len()], |trial, [index]| {
         let from = &states[index];
         let is_ready = |&op: &usize| !from.ops.contains(op) && run.first_needed(op, &from.ops).is_none();
-        let ready: Vec<usize> = (0..run.ops.len()).filter(is_ready).collect();
+        let ready: Vec<usize> = (0..run.ops.len()).filter(is_ready).take(64).collect();
         let pairs = ready.iter().enumerate().flat_map(|(place, &b)| ready[..place].iter().map(move |&a| (a, b)));
-        pairs
-            .filter(|&(a, b)| run.concurrent(a, b))
-            .take(most_pairs)
-            .try_for_each(|(a, b)| both_orders(trial, from, a, b))
+        let mut pairs = pairs.filter(|&(a, b)| run.concurrent(a, b)).take(most_pairs);
+        pairs.try_for_each(|(a, b)| both_orders(trial, from, a, b))
     })
 }
 
-fn both_orders(trial: &mut Trial<'_>, from: &Reached, a: usize, b: usize) -> Checked {
+fn both_orders(trial: &mut StateTrial<'_>, from: &Reached, a: usize, b: usize) -> Checked {
     let (a, b) = (trial.run.ops[a].handle, trial.run.ops[b].handle);
     let mut apply = |first, second| {
         let state = trial.machine.step(from.state, first).ok()?;
@@ -46,22 +57,25 @@ fn both_orders(trial: &mut Trial<'_>, from: &Reached, a: usize, b: usize) -> Che
 /// A live replica cannot be copied, so look for two that took the two orders of their own accord.
 fn by_value(trial: &mut Trial<'_>) -> Checked {
     let run = trial.run;
-    let single_op = |event: usize| match run.events[event].kind {
-        Kind::Edit { op, .. } => op,
-        Kind::Receive { op, fate: Fate::Applied } | Kind::Retry { op } => Some(op),
-        _ => None,
+    let single_op = |index: usize| {
+        let event = &run.events[index];
+        match (event.kind?, event.outcome, run.about(event)) {
+            (Kind::Edit, Outcome::Done, _) => Some(event.made().start),
+            (Kind::Receive, Outcome::Done | Outcome::Retried, &[op]) => Some(op),
+            _ => None,
+        }
     };
     let last_two = |event: usize| {
-        let before = run.event_before(event);
-        Some((run.event_before(before), single_op(before)?, single_op(event)?))
+        let before = run.events[event].previous();
+        Some((run.events[before].previous(), single_op(before)?, single_op(event)?))
     };
     for (index, event) in run.events.iter().enumerate() {
-        let Some(met) = event.met else { continue };
+        let Some(met) = event.met() else { continue };
         let (Some((from, a, b)), Some((other_from, c, d))) = (last_two(met), last_two(index)) else { continue };
-        if (a, b) != (d, c) || !run.concurrent(a, b) || !trial.read_alike(from, other_from) {
+        if (a, b) != (d, c) || !run.concurrent(a, b) || trial.read_alike(from, other_from) != Some(true) {
             continue;
         }
-        if !trial.read_alike(met, index) {
+        if trial.read_alike(met, index) == Some(false) {
             return Err(Finding::at(Anomaly::OrderMatters { values_agree: false }, &[met, index]));
         }
         trial.tally.cases += 1;

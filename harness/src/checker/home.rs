@@ -1,0 +1,91 @@
+//! Where one test keeps its files.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::panic::Location;
+use std::path::{Path, PathBuf};
+
+use super::session::Session;
+use super::settings::Folder;
+use crate::corpus::page_path;
+use crate::report::clean;
+
+pub(super) struct Home {
+    pub folder: Option<PathBuf>,
+    pub page: Option<PathBuf>,
+    /// The folders of this test under other subjects' names. One of them may have been this subject's.
+    pub former: Vec<PathBuf>,
+}
+
+impl Home {
+    pub fn of(session: &Session<'_>, caller: &Location<'_>) -> Self {
+        // Tests run on threads that bear their names.
+        let file = Path::new(caller.file()).file_stem().unwrap_or_default().to_string_lossy();
+        let test = format!("{file}.{}", std::thread::current().name().unwrap_or("main"));
+        let name = file_name(&format!("{test}.{}", session.name()));
+        let root = || std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
+        let parent = match &session.settings().folder {
+            Folder::Default => root().join("counterexamples"),
+            Folder::Under(parent) => parent.clone(),
+            Folder::Exactly(folder) => {
+                return Self { folder: Some(folder.clone()), page: page_path(&name), former: Vec::new() };
+            }
+            Folder::Off => return Self { folder: None, page: None, former: Vec::new() },
+        };
+        let folder = parent.join(&name);
+        let former = USE_OF_FOLDERS.with_borrow_mut(|known| known.others(&folder, &format!("{}.", file_name(&test))));
+        Self { folder: Some(folder), page: page_path(&name), former }
+    }
+}
+
+/// Letters, digits and a few marks, which every file system takes, and not too many of them.
+fn file_name(text: &str) -> String {
+    let words = text
+        .split(|letter: char| !letter.is_ascii_alphanumeric() && !"._".contains(letter))
+        .filter(|word| !word.is_empty());
+    let name = words.collect::<Vec<_>>().join("-");
+    name[..name.len().min(150)].trim_matches('.').to_owned()
+}
+
+thread_local! {
+    static USE_OF_FOLDERS: RefCell<UseOfFolders> = RefCell::default();
+}
+
+/// For each folder of this thread's test, whether some check has had it as its own. A test may check
+/// several subjects, so only its end shows which folder has none.
+#[derive(Default)]
+struct UseOfFolders(BTreeMap<PathBuf, bool>);
+
+impl UseOfFolders {
+    /// Takes `own`, and gives those beside it whose names begin with `prefix` and that no check has taken.
+    fn others(&mut self, own: &Path, prefix: &str) -> Vec<PathBuf> {
+        self.0.insert(own.to_owned(), true);
+        let beside = own.parent().and_then(|parent| parent.read_dir().ok()).into_iter().flatten().flatten();
+        let mut others = Vec::new();
+        for entry in beside.filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix)) {
+            if entry.path().is_dir() && !*self.0.entry(entry.path()).or_insert(false) {
+                others.push(entry.path());
+            }
+        }
+        others.sort();
+        others
+    }
+}
+
+impl Drop for UseOfFolders {
+    fn drop(&mut self) {
+        for (folder, _) in self.0.iter().filter(|(_, is_used)| !**is_used) {
+            warn(&format!(
+                "{} is named for a subject that this test no longer checks. Its files are still replayed where they \
+                 fit. If the subject was renamed, rename the folder to match; if it is gone, delete the folder",
+                folder.display()
+            ));
+        }
+    }
+}
+
+/// Straight to the stream, because the test harness hides what a passing test prints.
+pub(super) fn warn(message: &str) {
+    let _ = writeln!(std::io::stderr(), "crdtcheck: {}", clean(message));
+}

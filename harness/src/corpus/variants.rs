@@ -1,0 +1,77 @@
+//! Other draws for a saved edit, whose menu may have changed since.
+
+use super::Saved;
+use super::resolve::draws;
+use crate::history::{History, Keep, Kind};
+use crate::laws::{Depth, Judge, Law, Setup};
+use crate::subject::{Choices, Walk};
+
+/// Only a history of up to this many steps is tried with other draws.
+const SHORT: usize = 64;
+
+/// The likeliest draws, then every way to draw, then some near the saved ones if there are too many ways.
+pub(super) struct Redraws {
+    saved: Vec<usize>,
+    /// To be tried from the end.
+    queued: Vec<Vec<usize>>,
+    walk: Option<Walk>,
+    is_walking: bool,
+}
+
+impl Redraws {
+    pub fn new(saved: &[usize], likeliest: Option<&Vec<usize>>) -> Self {
+        let queued = [saved.to_vec()].into_iter().chain(likeliest.filter(|likeliest| *likeliest != saved).cloned());
+        Self { saved: saved.to_vec(), queued: queued.collect(), walk: Some(Walk::default()), is_walking: false }
+    }
+
+    pub fn next(&mut self) -> Option<Vec<usize>> {
+        self.is_walking = self.queued.is_empty();
+        self.queued.pop().or_else(|| Some(self.walk.as_ref()?.script().iter().map(|draw| draw.value).collect()))
+    }
+
+    /// Takes note of what the last try drew.
+    pub fn note(&mut self, drawn: &Choices) {
+        let Some(walk) = self.walk.as_mut().filter(|_| self.is_walking) else { return };
+        if walk.advance(drawn) {
+            return;
+        }
+        // No walk finds a value in a wide range, so keep the saved values and vary one, or their order.
+        let saved = &self.saved;
+        for position in (0..if walk.sampled { saved.len().min(16) } else { 0 }).rev() {
+            self.queued.push([&saved[position..], &saved[..position]].concat());
+            self.queued
+                .extend((0..32).rev().map(|value| [&saved[..position], &[value], &saved[position + 1..]].concat()));
+        }
+        self.walk = None;
+    }
+}
+
+impl Saved {
+    /// A failing history that differs from `history`, which passes, in the draws of one edit that its text does not pin.
+    ///
+    /// An attempt has no text. And a file of `reload` may show its fault only in how an op prints, which is no failure.
+    pub(crate) fn failing_variant(&self, setup: &Setup<'_>, history: &History) -> Option<History> {
+        let is_loose = |&index: &usize| {
+            let entry = &self.entries[index];
+            entry.kind == Kind::Edit && (entry.made.is_empty() || self.law == Law::Reload)
+        };
+        let mut loose = (0..history.steps.len()).filter(|_| history.steps.len() <= SHORT).filter(is_loose);
+        loose.find_map(|index| self.failing_redraw(&mut Judge::new(setup), history, index))
+    }
+
+    fn failing_redraw(&self, judge: &mut Judge<'_>, history: &History, index: usize) -> Option<History> {
+        let entry = &self.entries[index];
+        let mut redraws = Redraws::new(&entry.choices, None);
+        while let Some(choices) = redraws.next() {
+            let mut variant = history.clone();
+            variant.steps[index].draws = draws(&choices);
+            judge.play(&History { steps: variant.steps[..=index].to_vec(), ..variant }, Keep::NOTHING);
+            redraws.note(&judge.run.choices);
+            let made_op = judge.run.events.last().is_some_and(|event| event.is(Kind::Edit) && !event.made().is_empty());
+            if made_op != entry.made.is_empty() && judge.retry(self.law, &variant, Depth::Thorough).is_some() {
+                return Some(variant);
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,58 @@
+//! Takes a step back, so that a search can try another in its place.
+
+use super::Run;
+use super::lane::Lane;
+use crate::subject::{Machine, Mark, ReplicaId};
+
+/// A run before one step of one replica. A step changes no other replica.
+pub(crate) struct Checkpoint {
+    /// The caller releases the machine to it, since that drops states, which may panic.
+    pub mark: Mark,
+    pub events: usize,
+    pub ops: usize,
+    replica: ReplicaId,
+    lane: Lane,
+    draws: usize,
+    mentioned: usize,
+    meetings: usize,
+    refusals: usize,
+    kinds: u32,
+}
+
+impl Run {
+    pub fn checkpoint(&mut self, machine: &mut dyn Machine, replica: ReplicaId) -> Checkpoint {
+        let checkpoint = Checkpoint {
+            mark: machine.mark(),
+            events: self.events.len(),
+            ops: self.ops.len(),
+            replica,
+            lane: self.lane(replica).clone(),
+            draws: self.choices.log().len(),
+            mentioned: self.mentioned.len(),
+            meetings: self.meetings.len(),
+            refusals: self.refusals.len(),
+            kinds: self.kinds,
+        };
+        self.lane_mut(replica).state = machine.fork(checkpoint.lane.state);
+        checkpoint
+    }
+
+    pub fn rewind(&mut self, checkpoint: Checkpoint) {
+        self.events.truncate(checkpoint.events);
+        self.sets.truncate(checkpoint.events);
+        self.states.truncate(checkpoint.events);
+        self.ops.truncate(checkpoint.ops);
+        self.choices.truncate(checkpoint.draws);
+        self.mentioned.truncate(checkpoint.mentioned);
+        self.meetings.truncate(checkpoint.meetings);
+        self.refusals.truncate(checkpoint.refusals);
+        self.objection.take_if(|(event, _)| *event >= checkpoint.events);
+        self.kinds = checkpoint.kinds;
+        *self.lane_mut(checkpoint.replica) = checkpoint.lane;
+    }
+
+    /// Keeps the step that was taken since.
+    pub fn keep_step(&mut self, machine: &mut dyn Machine, checkpoint: Checkpoint) {
+        machine.discard(checkpoint.lane.state);
+    }
+}

@@ -1,0 +1,28 @@
+//! What a run knows of one replica.
+
+use smallvec::SmallVec;
+
+use super::OpSet;
+use crate::subject::{Refused, StateRef, ValueRef};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lane {
+    pub state: StateRef,
+    /// Its own ops, and all that the network has handed to it.
+    pub arrived: OpSet,
+    pub applied: OpSet,
+    pub authored: OpSet,
+    /// Arrived but not applied, each with its latest refusal unless it was never offered.
+    pub waiting: Vec<(usize, Option<Refused>)>,
+    pub value: Option<ValueRef>,
+    pub last_event: usize,
+    pub(super) arrived_count: usize,
+    /// All that the applied ops follow. Left empty under causal delivery.
+    pub(super) past: OpSet,
+    pub(super) fingerprint: u64,
+    pub(super) last_op: Option<usize>,
+    pub(super) seq: u32,
+    /// Its edits not yet undone, the latest last.
+    pub(super) undoable: SmallVec<[usize; 4]>,
+    pub(super) interruptions: u32,
+}

@@ -1,0 +1,138 @@
+//! A history as plain data, free of the subject's types.
+
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::{Kind, Role};
+use crate::subject::{Draw, ReplicaId};
+
+/// One thing that one replica does. Each kind uses the fields that it needs.
+///
+/// Ops are named by labels, which stay put when the shrinker drops or moves steps. In the history of
+/// a run, an op's label is its number.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Step {
+    pub replica: ReplicaId,
+    pub kind: Kind,
+    /// The ops that it is about.
+    pub ops: SmallVec<[usize; 2]>,
+    /// The other replica that it looks at.
+    pub peer: Option<ReplicaId>,
+    pub draws: Vec<Draw>,
+    /// The ops that it makes.
+    pub labels: Range<usize>,
+}
+
+impl Step {
+    pub fn new(replica: ReplicaId, kind: Kind) -> Self {
+        Self { replica, kind, ops: SmallVec::new(), peer: None, draws: Vec::new(), labels: 0..0 }
+    }
+
+    pub fn receive(replica: ReplicaId, label: usize) -> Self {
+        Self { ops: smallvec![label], ..Self::new(replica, Kind::Receive) }
+    }
+
+    /// The replica that acts, and the one that it looks at, as bits.
+    pub fn replicas(&self) -> u64 {
+        1 << self.replica | self.peer.map_or(0, |peer| 1 << peer)
+    }
+
+    pub fn is_for_ops(&self) -> bool {
+        self.kind.rules().role == Role::MakesOps
+    }
+
+    /// What it adds to a counterexample beside ops.
+    fn weight(&self) -> usize {
+        match self.kind {
+            Kind::Receive => self.ops.len(),
+            _ => usize::from(!self.is_for_ops() || self.labels.is_empty()),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct History {
+    pub replicas: u32,
+    pub steps: Vec<Step>,
+}
+
+/// The order of counterexamples. The fields after `draws` only break ties, so that one is first.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Rank {
+    pub ops: usize,
+    active_replicas: u32,
+    deliveries: usize,
+    /// Steps that neither make nor deliver ops: a failure that needs none is plainer.
+    side_steps: usize,
+    batches: usize,
+    replicas: u32,
+    /// An undo draws nothing, and counts as a higher choice than any edit.
+    undos: usize,
+    draws: Vec<usize>,
+    authors: Vec<ReplicaId>,
+    layout: Vec<(Kind, ReplicaId, usize)>,
+}
+
+impl History {
+    pub fn op_count(&self) -> usize {
+        self.steps.iter().map(|step| step.labels.len()).sum()
+    }
+
+    pub fn has(&self, kind: Kind) -> bool {
+        self.steps.iter().any(|step| step.kind == kind)
+    }
+
+    /// The replicas that do something, as bits.
+    pub fn active(&self) -> u64 {
+        self.steps.iter().fold(0, |active, step| active | step.replicas())
+    }
+
+    pub fn active_replicas(&self) -> u32 {
+        self.active().count_ones()
+    }
+
+    /// Drops the replicas above the highest that does something.
+    pub fn fit_replicas(&mut self) {
+        self.replicas = self.active().checked_ilog2().map_or(1, |highest| highest + 1);
+    }
+
+    /// Its steps in this order, with the ops labelled in the order in which they are then made.
+    pub fn reordered(&self, order: &[usize]) -> Self {
+        let mut steps: Vec<Step> = order.iter().map(|&index| self.steps[index].clone()).collect();
+        let labels: Vec<usize> = steps.iter().flat_map(|step| step.labels.clone()).collect();
+        let renamed = |label: usize| labels.iter().position(|&other| other == label).unwrap_or(label);
+        for step in &mut steps {
+            step.ops.iter_mut().for_each(|label| *label = renamed(*label));
+            if !step.labels.is_empty() {
+                step.labels = renamed(step.labels.start)..renamed(step.labels.start) + step.labels.len();
+            }
+        }
+        Self { steps, ..*self }
+    }
+
+    /// The start of its rank, which the order of its steps does not change.
+    pub fn size(&self) -> (usize, u32, usize) {
+        (self.op_count(), self.active_replicas(), self.steps.iter().map(Step::weight).sum())
+    }
+
+    pub fn rank(&self) -> Rank {
+        let count = |test: fn(&Step) -> bool| self.steps.iter().filter(|step| test(step)).count();
+        let place = |step: &Step| {
+            let object = step.ops.first().copied().or(step.peer.map(|peer| peer as usize));
+            (step.kind, step.replica, object.unwrap_or(0))
+        };
+        Rank {
+            ops: self.op_count(),
+            active_replicas: self.active_replicas(),
+            deliveries: self.steps.iter().map(Step::weight).sum(),
+            side_steps: count(|step| step.kind.is_side_step()),
+            batches: count(|step| step.weight() > 1),
+            replicas: self.replicas,
+            undos: count(|step| step.is_for_ops() && step.kind != Kind::Edit),
+            draws: self.steps.iter().flat_map(|step| &step.draws).map(|draw| draw.value).collect(),
+            authors: self.steps.iter().filter(|step| step.is_for_ops()).map(|step| step.replica).collect(),
+            layout: self.steps.iter().map(place).collect(),
+        }
+    }
+}

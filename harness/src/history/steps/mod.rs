@@ -1,0 +1,141 @@
+//! The kinds of step, a file each: when one is possible, and how it is played, told and saved.
+//!
+//! The searches, the shrinker, the reports and the files know a kind only through its [`Rules`].
+
+mod edit;
+mod merge;
+mod receive;
+mod reload;
+mod undo;
+
+use super::{Event, Row, Run, Step, Story};
+use crate::subject::{Copyable, Dice, Hooks, Machine, ReplicaId, StateRef};
+
+/// Their order breaks ties between counterexamples, so a new one goes last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Kind {
+    Edit,
+    Undo,
+    Receive,
+    Merge,
+    Reload,
+}
+
+impl Kind {
+    /// In the order in which reports name them.
+    pub const ALL: [Self; 5] = [Self::Edit, Self::Undo, Self::Receive, Self::Reload, Self::Merge];
+
+    #[inline]
+    pub fn rules(self) -> &'static Rules {
+        match self {
+            Self::Edit => &edit::RULES,
+            Self::Undo => &undo::RULES,
+            Self::Receive => &receive::RULES,
+            Self::Merge => &merge::RULES,
+            Self::Reload => &reload::RULES,
+        }
+    }
+
+    /// The kinds that the subject offers beside edits and deliveries, which all do.
+    pub fn optional(hooks: &Hooks) -> impl Iterator<Item = Self> + '_ {
+        let is_optional = |kind: &Self| !matches!(kind, Self::Edit | Self::Receive);
+        Self::ALL.into_iter().filter(is_optional).filter(|kind| (kind.rules().is_offered)(hooks))
+    }
+
+    /// Whether it neither makes ops nor delivers them.
+    pub fn is_side_step(self) -> bool {
+        self != Self::Receive && self.rules().role != Role::MakesOps
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    MakesOps,
+    /// What it does depends on its own replica alone.
+    Local,
+    /// It also depends on the state of `Step::peer`.
+    WithPeer,
+}
+
+/// What stands after its key in a saved file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// The text of the one op that it makes, with its draws.
+    DrawnOp,
+    /// The text of each op that it makes.
+    MadeOps,
+    /// The numbers of the ops that it is about.
+    Numbers,
+    Peer,
+    True,
+}
+
+/// How many such steps the exhaustive search allows, and what a report calls them.
+pub(crate) struct Limit {
+    pub most: u8,
+    pub one: &'static str,
+    pub many: &'static str,
+}
+
+/// Changes the first state as the step would, given its peer's. `false`: the subject declines.
+pub(crate) type OnStates = fn(&mut dyn Copyable, StateRef, StateRef) -> bool;
+
+pub(crate) struct Rules {
+    /// Its key in a saved file.
+    pub key: &'static str,
+    pub form: Form,
+    pub role: Role,
+    /// For steps that could go on for ever without making an op.
+    pub limit: Option<Limit>,
+    /// The chances in percent, of which a random history that has this kind takes one.
+    pub chances: &'static [usize],
+    pub is_offered: fn(&Hooks) -> bool,
+    /// Pushes each such step that the replica may take now.
+    pub options: fn(&Run, ReplicaId, &mut Vec<Step>),
+    /// A random one, at or near the replica. Without it, any of the options.
+    pub roll: Option<fn(&Run, ReplicaId, &mut Dice) -> Option<Step>>,
+    /// Leaves no event if the step is not possible.
+    pub play: fn(&mut Run, &mut dyn Machine, &Step),
+    /// The `Step::ops` that play this event again.
+    pub named_ops: for<'a> fn(&'a Run, &Event) -> &'a [usize],
+    /// Where the step is a function of states alone, which lets a search prove that it changes nothing.
+    pub on_states: Option<OnStates>,
+    /// The headline of a failure in which the subject declines a step that a new replica takes.
+    pub stopped: &'static str,
+    /// What the replica did, after its name.
+    pub tell: fn(&Story, &Row) -> String,
+    /// The same in a word or two, where it has no ops to list.
+    pub brief: fn(&Row) -> Option<String>,
+}
+
+impl Rules {
+    /// What a kind has unless it says otherwise.
+    const PLAIN: Self = Self {
+        key: "",
+        form: Form::True,
+        role: Role::Local,
+        limit: None,
+        chances: &[10, 25, 60],
+        is_offered: |_| true,
+        options: |_, _, _| {},
+        roll: None,
+        play: |_, _, _| {},
+        named_ops: |_, _| &[],
+        on_states: None,
+        stopped: "a step stopped working",
+        tell: |_, _| String::new(),
+        brief: |_| None,
+    };
+}
+
+impl Run {
+    /// A random step of this kind, at or near `replica`, if one is possible.
+    pub fn roll(&self, kind: Kind, replica: ReplicaId, dice: &mut Dice) -> Option<Step> {
+        if let Some(roll) = kind.rules().roll {
+            return roll(self, replica, dice);
+        }
+        let mut options = Vec::new();
+        (kind.rules().options)(self, replica, &mut options);
+        (!options.is_empty()).then(|| options.swap_remove(dice.below(options.len())))
+    }
+}

@@ -1,0 +1,28 @@
+//! The subject's own invariant, in every state.
+
+use super::{Anomaly, Checked, Definition, Finding, Trial, Unfit};
+use crate::history::{Keep, Objection, Outcome};
+
+pub(super) static LAW: Definition = Definition {
+    statement: "the invariant is true of every state that a replica reaches",
+    lacks: |hooks| Unfit::unless(hooks.invariant, "invariant"),
+    keep: |_| Keep { invariant: true, ..Keep::NOTHING },
+    compares_values: false,
+    follows_from_confluence: true,
+    check,
+    ..Definition::PLAIN
+};
+
+fn check(trial: &mut Trial<'_>) -> Checked {
+    let Some((event, objection)) = &trial.run.objection else {
+        let changes =
+            trial.run.events.iter().filter(|event| event.kind.is_some() && event.outcome != Outcome::Declined);
+        trial.tally.cases += changes.count() as u64;
+        return Ok(());
+    };
+    let anomaly = match objection {
+        Objection::Says(message) => Anomaly::InvariantBroken(message.clone()),
+        Objection::Panics(panic) => Anomaly::Panicked(panic.clone()),
+    };
+    Err(Finding::at(anomaly, &[*event]))
+}

@@ -1,0 +1,169 @@
+//! Merging a state equals having received its ops.
+
+use super::twin::{Twin, demand_taken};
+use super::{Anomaly, Checked, Definition, Ending, Finding, Trial, Unfit};
+use crate::history::{Keep, Kind, Run, Step};
+use crate::subject::ReplicaId;
+
+pub(super) static LAW: Definition = Definition {
+    statement: "merging a state equals having received its ops, in any order and any number of times",
+    lacks: |hooks| Unfit::unless(hooks.merge, "merge"),
+    about: Some(Kind::Merge),
+    ending: |_| Ending::TwoReplicas,
+    keep: |hooks| Keep { states: hooks.copyable, ..Keep::VALUES },
+    follows_from_confluence: true,
+    check,
+    ..Definition::PLAIN
+};
+
+fn check(trial: &mut Trial<'_>) -> Checked {
+    demand_taken(trial, Kind::Merge)?;
+    like_delivery(trial)?;
+    in_any_order(trial)
+}
+
+/// Merging in another order, in another grouping or once more ends at the same set of ops.
+fn in_any_order(trial: &mut Trial<'_>) -> Checked {
+    let run = trial.run;
+    let has_merged = |last: usize| {
+        run.events[..=last].iter().any(|event| event.replica == run.events[last].replica && event.is(Kind::Merge))
+    };
+    for (index, event) in run.events.iter().enumerate() {
+        if let Some(met) = event.met()
+            && trial.read_alike(met, index) == Some(false)
+            && (has_merged(met) || has_merged(index))
+        {
+            return Err(Finding::at(Anomaly::MergeOrderMatters, &[met, index]));
+        }
+    }
+    Ok(())
+}
+
+/// The order in which a twin receives the ops that a merge brought.
+#[derive(Clone, Copy)]
+enum Arrival {
+    OldestFirst,
+    NewestFirst,
+    ByAuthor,
+    ByAuthorReversed,
+    AsTheSourceGotThem,
+}
+
+/// An edit may rightly depend on the order in which ops came, so a difference that an op makes after
+/// a merge counts only if it remains in each of these other orders.
+const OTHER_ARRIVALS: [Arrival; 4] =
+    [Arrival::NewestFirst, Arrival::ByAuthor, Arrival::ByAuthorReversed, Arrival::AsTheSourceGotThem];
+
+enum Comparison {
+    Alike {
+        cases: u64,
+    },
+    /// The two had the same ops, made alike.
+    Differs(Box<Finding>),
+    /// They read alike until one replica made an op.
+    OpDiffers(Box<Finding>),
+}
+
+fn like_delivery(trial: &mut Trial<'_>) -> Checked {
+    match compare(trial, Arrival::OldestFirst) {
+        Comparison::Alike { cases } => trial.tally.cases += cases,
+        Comparison::Differs(finding) => return Err(finding),
+        Comparison::OpDiffers(finding) => {
+            let remains = |arrival: Arrival| match compare(trial, arrival) {
+                Comparison::Differs(other) | Comparison::OpDiffers(other) => other.marks == finding.marks,
+                Comparison::Alike { .. } => false,
+            };
+            if OTHER_ARRIVALS.into_iter().all(remains) {
+                return Err(finding);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Plays the twin that gets deliveries for merges, for as long as the two can be known to have the same ops.
+fn compare(trial: &mut Trial<'_>, arrival: Arrival) -> Comparison {
+    let (run, mut twin) = (trial.run, Twin::start(trial));
+    // The replicas that have merged, as bits.
+    let mut merged = 0_u64;
+    // A replica whose latest ops may differ from its twin's in ways that nobody can read yet.
+    let mut in_doubt: Option<ReplicaId> = None;
+    let mut cases = 0;
+    for (step, end) in run.steps() {
+        if in_doubt.is_some_and(|replica| step.replica == replica && !step.is_for_ops()) {
+            break;
+        }
+        let made_alike = match step.peer.filter(|_| step.kind == Kind::Merge) {
+            Some(from) => deliver_instead(trial, &mut twin, &step, from, arrival),
+            None => twin.step(trial, &step),
+        };
+        if step.kind == Kind::Merge || merged & step.replicas() != 0 {
+            merged |= 1 << step.replica;
+        }
+        let is_settled = run.events[end].settled;
+        let is_new_op = merged >> step.replica & 1 == 1 && (step.is_for_ops() || !step.labels.is_empty());
+        if (is_new_op && !is_settled) || (step.kind != Kind::Edit && !(made_alike && twin.has_ops_of(trial, end))) {
+            break;
+        }
+        if merged == 0 || !is_settled || in_doubt.is_some_and(|replica| replica != step.replica) {
+            if made_alike { continue } else { break }
+        }
+        let unlike = |values_agree: bool| Anomaly::MergeUnlikeDelivery { values_agree };
+        match twin.reads_like(trial, end) {
+            Some(false) if !is_new_op => return Comparison::Differs(twin.finding(trial, unlike(false), end)),
+            Some(false) if twin.has_only_drawn_otherwise(trial, &step, end) => break,
+            Some(false) => return Comparison::OpDiffers(twin.finding(trial, unlike(false), end)),
+            _ if !made_alike => break,
+            Some(true) => cases += u64::from(!twin.run.ops.is_empty()),
+            None => {}
+        }
+        match same_state(trial, &twin, end) {
+            Some(true) => {}
+            _ if is_new_op => in_doubt = Some(step.replica),
+            Some(false) => return Comparison::Differs(states_finding(trial, &twin, unlike(true), end)),
+            None => {}
+        }
+    }
+    Comparison::Alike { cases }
+}
+
+/// `false`: the deliveries or the merge made ops of their own.
+fn deliver_instead(trial: &mut Trial<'_>, twin: &mut Twin, merge: &Step, from: ReplicaId, arrival: Arrival) -> bool {
+    let ops_before = twin.run.ops.len();
+    let mut missing = twin.run.missing(merge.replica);
+    missing.retain(|&op| twin.run.lane(from).applied.contains(op));
+    let author = |op: usize| twin.run.ops[op].id.replica;
+    match arrival {
+        Arrival::OldestFirst => {}
+        Arrival::NewestFirst => missing.reverse(),
+        Arrival::ByAuthor => missing.sort_by_key(|&op| author(op)),
+        Arrival::ByAuthorReversed => missing.sort_by_key(|&op| std::cmp::Reverse(author(op))),
+        Arrival::AsTheSourceGotThem => missing.sort_by_cached_key(|&op| when_got(&twin.run, from, op)),
+    }
+    for op in missing {
+        twin.run.receive_with_needed(trial.machine, merge.replica, op);
+    }
+    twin.run.ops.len() == ops_before && merge.labels.is_empty()
+}
+
+fn when_got(run: &Run, replica: ReplicaId, op: usize) -> Option<usize> {
+    run.events
+        .iter()
+        .position(|event| event.replica == replica && (event.made().contains(&op) || run.about(event).contains(&op)))
+}
+
+/// `None` where states cannot be compared.
+fn same_state(trial: &mut Trial<'_>, twin: &Twin, event: usize) -> Option<bool> {
+    let merged = (*trial.run.states.get(event)?)?;
+    let received = twin.run.lane(trial.run.events[event].replica).state;
+    Some(trial.machine.copyable()?.same(merged, received))
+}
+
+fn states_finding(trial: &mut Trial<'_>, twin: &Twin, anomaly: Anomaly, event: usize) -> Box<Finding> {
+    let mut finding = twin.finding(trial, anomaly, event);
+    let (merged, received) = (trial.run.states[event], twin.run.lane(trial.run.events[event].replica).state);
+    if let (Some(mut trial), Some(merged)) = (trial.on_states(), merged) {
+        finding.sides = vec![trial.state_side("merged", &[], merged), trial.state_side("received", &[], received)];
+    }
+    finding
+}

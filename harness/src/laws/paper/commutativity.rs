@@ -1,0 +1,27 @@
+//! Axiom 1.
+
+use super::words::Pool;
+use super::{PAPER, on_states};
+use crate::laws::{Checked, Definition, StateTrial};
+
+pub(in crate::laws) static LAW: Definition = Definition {
+    statement: "if a and b each apply in a state, both orders apply and end in the same state (Axiom 1)",
+    consequence: Some(
+        "A right CRDT that relies on causal delivery may fail this law, which lets an op meet itself or \
+         overtake one that it depends on. Whether yours is safe on its own network is what convergence says.",
+    ),
+    check: |trial| on_states(trial, check),
+    ..PAPER
+};
+
+fn check(trial: &mut StateTrial<'_>) -> Checked {
+    let pool = Pool::of(trial);
+    trial.cases([pool.states.len(), pool.ops.len(), pool.action_count()], |trial, [s, b, a]| {
+        let (s, a, b) = (&pool.states[s], ("a", pool.action(a)), ("b", pool.op(b)));
+        if trial.after(s, &[a])?.is_some() && trial.after(s, &[b])?.is_some() {
+            trial.demand_equal(s, &[a, b], &[b, a])?;
+            trial.tally.cases += 1;
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,19 @@
+//! A replica that is saved and loaded goes on as if it had not been.
+
+use super::twin::{demand_no_effect, demand_taken};
+use super::{Anomaly, Checked, Definition, Trial, Unfit};
+use crate::history::Kind;
+
+pub(super) static LAW: Definition = Definition {
+    statement: "a replica that is saved and loaded reads and behaves the same from then on",
+    lacks: |hooks| Unfit::unless(hooks.reload, "reload"),
+    about: Some(Kind::Reload),
+    follows_from_confluence: true,
+    check,
+    ..Definition::PLAIN
+};
+
+fn check(trial: &mut Trial<'_>) -> Checked {
+    demand_taken(trial, Kind::Reload)?;
+    demand_no_effect(trial, Kind::Reload, Anomaly::ReloadChangesValue)
+}

@@ -1,0 +1,45 @@
+//! Replays a failing history to tell it, and to see how surely it fails.
+
+use crate::history::History;
+use crate::laws::{Depth, Failure, Finding, Judge, Law, Setup};
+
+/// Replays by which a failure is told to be steady or not.
+const REPLAYS: u32 = 20;
+/// A history of more ops than this gets only a few.
+const LONG: usize = 100;
+const FEW_REPLAYS: u32 = 3;
+
+/// `first` is what search saw, and is told if the failure never comes back; without it, such a history is no failure.
+pub(crate) fn confirm(setup: &Setup<'_>, law: Law, history: &History, first: Option<&Finding>) -> Option<Failure> {
+    let wanted = if history.op_count() > LONG { FEW_REPLAYS } else { REPLAYS };
+    // A given history is judged in full, unless that is out of all proportion to its length.
+    let depth = if first.is_none() && history.op_count() <= LONG && !law.is_from_paper() {
+        Depth::Complete
+    } else {
+        Depth::Thorough
+    };
+    let most = if first.is_some() { 5 * wanted } else { wanted };
+    let (mut judge, mut told) = (Judge::new(setup), None);
+    let (mut failed, mut replays) = (0, 0);
+    while replays < wanted || (told.is_none() && replays < most) {
+        replays += 1;
+        if let Some(finding) = judge.retry(law, history, depth) {
+            failed += 1;
+            told.get_or_insert_with(|| (judge.story(&finding.marks), judge.run.history(), finding));
+        }
+    }
+    let unrepeated = |first: &Finding| (judge.story(&[]), judge.run.history(), Finding::at(first.anomaly.clone(), &[]));
+    let (story, history, finding) = told.or_else(|| first.map(unrepeated))?;
+    Some(Failure {
+        law,
+        delivery: setup.delivery,
+        by_value: !setup.hooks.copyable,
+        history,
+        finding,
+        story,
+        smallest: None,
+        smallest_alone: None,
+        recurrence: (failed < replays).then_some((failed, replays)),
+        sampled: judge.run.sampled,
+    })
+}

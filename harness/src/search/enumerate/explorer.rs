@@ -1,0 +1,192 @@
+//! One thread's place in the tree of histories: how it takes a step, takes it back, and judges.
+
+use super::{Enumerated, Job};
+use crate::history::{History, Keep, Kind, Outcome, Step};
+use crate::laws::{Depth, Ending, Evidence, Finding, Found, Judge};
+use crate::search::turns::Turns;
+
+/// Steps that only a panic could make matter to the laws at hand count for this many times less.
+const UNWANTED_DISCOUNT: u64 = 8;
+
+/// A history from which one task goes on.
+pub(super) struct Start {
+    history: History,
+    turns: Turns,
+}
+
+impl Start {
+    pub fn roots(job: &Job<'_>) -> Vec<Self> {
+        vec![Self { history: History { replicas: job.setup.replicas, steps: Vec::new() }, turns: Turns::default() }]
+    }
+}
+
+pub(super) struct Explorer<'a> {
+    pub job: &'a Job<'a>,
+    pub judge: Judge<'a>,
+    pub turns: Turns,
+    pub ending: Ending,
+    /// The optional kinds of step that the subject offers.
+    pub kinds: Vec<Kind>,
+    pub evidence: Vec<Evidence>,
+    pub met_attempts: bool,
+    pub has_work: bool,
+    keep: Keep,
+    /// In steps, as if each history were played whole: the same however a subject's states are copied.
+    work: u64,
+    booked: u64,
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(job: &'a Job<'a>, known: &[&Evidence]) -> Self {
+        let hooks = &job.setup.hooks;
+        let endings = job.laws.iter().map(|law| (law.definition().ending)(hooks));
+        Self {
+            job,
+            judge: Judge::new(job.setup),
+            turns: Turns::default(),
+            ending: endings.max().unwrap_or(Ending::None),
+            kinds: Kind::optional(hooks).collect(),
+            evidence: known.iter().map(|evidence| evidence.branch()).collect(),
+            met_attempts: false,
+            has_work: job.allowance.spent().is_some(),
+            keep: job.setup.keep(job.laws.iter().copied()).and(Keep { befores: hooks.undo, ..Keep::VALUES }),
+            work: 0,
+            booked: 0,
+        }
+    }
+
+    pub fn finish(mut self) -> Enumerated {
+        self.job.allowance.book(self.work / UNWANTED_DISCOUNT, &mut self.booked, true);
+        Enumerated { evidence: self.evidence, met_attempts: self.met_attempts }
+    }
+
+    /// `false`: the subject panicked on the way.
+    fn go_to(&mut self, start: &Start) -> bool {
+        self.turns = start.turns.clone();
+        self.judge.play(&start.history, self.keep);
+        if self.judge.panic.is_some() {
+            self.put_to_laws(0);
+        }
+        self.judge.panic.is_none()
+    }
+
+    /// The histories that one more turn leads to, or `start` itself if it has all its ops.
+    pub fn split(&mut self, start: Start) -> Vec<Start> {
+        if start.history.op_count() == self.job.size {
+            return vec![start];
+        }
+        let mut children = Vec::new();
+        if self.go_to(&start) {
+            self.each_turn(&mut |explorer| {
+                children.push(Start { history: explorer.judge.run.history(), turns: explorer.turns.clone() });
+            });
+        }
+        children
+    }
+
+    pub fn explore_from(&mut self, start: &Start) {
+        if !self.has_work || !self.go_to(start) {
+            return;
+        }
+        self.explore();
+        // Steps have moved its replicas on, so they are made once more to be dropped as they were here.
+        if self.go_to(start)
+            && let Some(finding) = self.judge.retire()
+        {
+            self.fail_all(&finding);
+        }
+    }
+
+    pub fn op_count(&self) -> usize {
+        self.judge.run.ops.len()
+    }
+
+    /// Plays `step`, calls `then` unless the history ends there, and takes the step back. `then` is told
+    /// the step's outcome, or `None` if nothing happened.
+    pub fn with_step(&mut self, step: &Step, then: &mut dyn FnMut(&mut Self, Option<Outcome>)) {
+        if !self.has_work {
+            return;
+        }
+        let whole = self.job.plays_whole.then(|| self.judge.run.history());
+        let checkpoint = self.judge.run.checkpoint(&mut *self.judge.machine, step.replica);
+        self.judge.go_on(|run, machine| run.take(machine, step));
+        let outcome = self.judge.run.events.get(checkpoint.events).map(|event| event.outcome);
+        if self.judge.panic.is_some() || outcome == Some(Outcome::Refused) {
+            if self.judge.run.history().op_count() <= self.job.size {
+                self.put_to_laws(0);
+            }
+            self.judge.panic = None;
+            then(self, None);
+        } else {
+            then(self, outcome.filter(|_| self.op_count() <= self.job.size));
+        }
+        if let Some(whole) = whole {
+            self.judge.play(&whole, self.keep);
+            self.has_work &= self.judge.panic.is_none();
+            return;
+        }
+        while let Some(finding) = self.judge.release(checkpoint.mark) {
+            if self.op_count() <= self.job.size {
+                self.fail_all(&finding);
+            }
+        }
+        self.judge.run.rewind(checkpoint);
+    }
+
+    /// Books one history of the present length.
+    pub fn charge(&mut self, is_wanted: bool) {
+        let steps = self.judge.run.events.len() as u64 - 1;
+        self.work += if is_wanted { steps * UNWANTED_DISCOUNT } else { steps };
+        self.has_work &= self.job.allowance.book(self.work / UNWANTED_DISCOUNT, &mut self.booked, false);
+    }
+
+    /// Whether some law at hand has a case in a history that has the present steps.
+    pub fn has_cases(&self) -> bool {
+        self.job.laws.iter().any(|law| law.definition().about.is_none_or(|kind| self.judge.run.has(kind)))
+    }
+
+    /// Puts the present history to the laws, if it is of this tier. The events before `first_new` have been.
+    pub fn check(&mut self, first_new: usize) {
+        if self.has_work && self.job.limits.are_filled_by(self.turns.used) && !self.is_outranked() {
+            self.put_to_laws(first_new);
+        }
+    }
+
+    /// Whether every law has a failure that comes before the present history.
+    fn is_outranked(&self) -> bool {
+        if self.evidence.iter().any(|evidence| evidence.failure.is_none()) {
+            return false;
+        }
+        let size = self.history().size();
+        self.evidence.iter().flat_map(|evidence| &evidence.failure).all(|best| best.history.size() < size)
+    }
+
+    fn put_to_laws(&mut self, first_new: usize) {
+        let work_before = self.judge.machine.work();
+        for (index, &law) in self.job.laws.iter().enumerate() {
+            let evidence = &mut self.evidence[index];
+            evidence.enumerated_histories += 1;
+            self.judge.note(evidence);
+            if let Some(finding) = self.judge.examine(law, Depth::Complete, first_new, &mut evidence.tally) {
+                let history = (law.definition().arrange)(self.history(), &finding.anomaly);
+                let found = Found { history, finding, is_enumerated: true };
+                self.evidence[index].keep_smaller(found);
+            }
+        }
+        self.work += (self.judge.machine.work() - work_before) * UNWANTED_DISCOUNT / self.job.laws.len() as u64;
+    }
+
+    fn fail_all(&mut self, finding: &Finding) {
+        let found = Found { history: self.history(), finding: Box::new(finding.clone()), is_enumerated: true };
+        self.evidence.iter_mut().for_each(|evidence| evidence.keep_smaller(found.clone()));
+    }
+
+    /// Without idle replicas, unless they are all that there is: they may disagree before any op.
+    fn history(&self) -> History {
+        let mut history = self.judge.run.history();
+        if !history.steps.is_empty() {
+            history.fit_replicas();
+        }
+        history
+    }
+}

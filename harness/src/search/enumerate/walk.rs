@@ -1,0 +1,242 @@
+//! Which steps may come next: turns, the local steps before each, and those after the last.
+
+use smallvec::SmallVec;
+
+use super::explorer::Explorer;
+use crate::history::{Kind, Outcome, Role, Step};
+use crate::laws::Ending;
+use crate::search::tier::Limits;
+use crate::search::turns::{Set, members};
+use crate::subject::{ReplicaId, Walk};
+
+type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Explorer<'a>);
+
+/// Which sequences of local steps to try at a replica.
+#[derive(Clone, Copy)]
+struct Locals {
+    replica: ReplicaId,
+    limits: Limits,
+    every_order: bool,
+    batches: bool,
+    /// Only these ops may arrive.
+    among: Set,
+}
+
+impl<'a> Explorer<'a> {
+    /// Goes on from the last turn.
+    pub(super) fn explore(&mut self) {
+        if self.op_count() == self.job.size {
+            let last_step = self.judge.run.events.iter().rposition(|event| event.is_step());
+            self.check(last_step.unwrap_or(0));
+            self.each_ending();
+        }
+        self.each_turn(&mut Self::explore);
+    }
+
+    fn all_locals(&self, replica: ReplicaId) -> Locals {
+        Locals { replica, limits: self.job.limits, every_order: self.job.every_order, batches: true, among: Set::MAX }
+    }
+
+    /// Calls `visit` after each sequence of local steps, the empty one first.
+    fn each_locals(&mut self, locals: Locals, visit: Visit<'_, 'a>) {
+        visit(self);
+        for (step, uses) in self.local_options(locals) {
+            let later_ops = step.ops.last().map_or(Set::MAX, |op| Set::MAX << op << 1);
+            let rest = if locals.every_order { locals } else { Locals { among: locals.among & later_ops, ..locals } };
+            self.turns.used[step.kind] += uses;
+            self.with_step(&step, &mut |explorer, outcome| {
+                if outcome.is_some() {
+                    explorer.each_locals(rest, visit);
+                }
+            });
+            self.turns.used[step.kind] -= uses;
+        }
+    }
+
+    /// Each local step that may come next, and how much of its kind's limit it uses.
+    fn local_options(&self, locals: Locals) -> SmallVec<[(Step, u8); 2]> {
+        let (run, used, mut steps) = (&self.judge.run, self.turns.used, Vec::new());
+        (Kind::Receive.rules().options)(run, locals.replica, &mut steps);
+        steps.retain(|step| {
+            (locals.batches || step.ops.len() == 1) && step.ops.iter().all(|op| locals.among >> op & 1 == 1)
+        });
+        for &kind in &self.kinds {
+            if kind.rules().role == Role::Local && locals.limits.allow(used, kind, 1) {
+                (kind.rules().options)(run, locals.replica, &mut steps);
+            }
+        }
+        let with_uses = |step: Step| {
+            let uses = if step.kind == Kind::Receive { run.repeats_in(&step) } else { 1 };
+            locals.limits.allow(used, step.kind, uses).then_some((step, uses))
+        };
+        steps.into_iter().filter_map(with_uses).collect()
+    }
+
+    pub(super) fn each_turn(&mut self, visit: Visit<'_, 'a>) {
+        for replica in self.judge.run.replicas() {
+            if self.may_have_turn(replica) {
+                self.each_locals(self.all_locals(replica), &mut |explorer| explorer.each_turn_of(replica, visit));
+            }
+        }
+    }
+
+    fn may_edit(&self) -> bool {
+        self.op_count() < self.job.size || self.job.limits.allow(self.turns.used, Kind::Edit, 1)
+    }
+
+    /// Once all ops are made, only a turn that makes none can follow.
+    fn may_have_turn(&self, replica: ReplicaId) -> bool {
+        self.may_edit() || !self.turn_options(replica).is_empty()
+    }
+
+    /// The turns other than edits.
+    fn turn_options(&self, replica: ReplicaId) -> Vec<Step> {
+        let mut steps = Vec::new();
+        for &kind in &self.kinds {
+            let rules = kind.rules();
+            if rules.role != Role::Local
+                && self.job.limits.allow(self.turns.used, kind, u8::from(rules.limit.is_some()))
+            {
+                (rules.options)(&self.judge.run, replica, &mut steps);
+            }
+        }
+        steps
+    }
+
+    fn each_turn_of(&mut self, replica: ReplicaId, visit: Visit<'_, 'a>) {
+        if self.may_edit() && self.turns.may_come_next(&self.judge.run, replica, 1 << replica) {
+            self.each_edit(replica, visit);
+        }
+        for step in self.turn_options(replica) {
+            let involved = step.replicas();
+            self.each_locals_at(involved & !(1 << replica), &mut |explorer| {
+                if explorer.turns.may_come_next(&explorer.judge.run, replica, involved) {
+                    explorer.take_turn(&step, involved, visit);
+                }
+            });
+        }
+    }
+
+    /// Calls `visit` after each combination of local steps at `replicas`.
+    fn each_locals_at(&mut self, replicas: Set, visit: Visit<'_, 'a>) {
+        let Some(first) = members(replicas).next() else { return visit(self) };
+        let rest = replicas & !(1 << first);
+        self.each_locals(self.all_locals(first as ReplicaId), &mut |explorer| explorer.each_locals_at(rest, visit));
+    }
+
+    fn take_turn(&mut self, step: &Step, involved: Set, visit: Visit<'_, 'a>) {
+        let (first_op, uses) = (self.op_count(), u8::from(step.kind.rules().limit.is_some()));
+        self.with_step(step, &mut |explorer, outcome| {
+            explorer.charge(true);
+            if outcome.is_some() {
+                explorer.visit_turn(step, involved, first_op, uses, visit);
+            }
+        });
+    }
+
+    fn each_edit(&mut self, replica: ReplicaId, visit: Visit<'_, 'a>) {
+        let (first_op, mut walk, mut has_more) = (self.op_count(), Walk::default(), true);
+        let mut step = Step::new(replica, Kind::Edit);
+        while has_more && self.has_work {
+            step.draws.clear();
+            step.draws.extend_from_slice(walk.script());
+            self.with_step(&step, &mut |explorer, outcome| {
+                has_more = walk.advance(&explorer.judge.run.choices);
+                explorer.charge(true);
+                let is_attempt = outcome == Some(Outcome::Declined);
+                explorer.met_attempts |= is_attempt;
+                if outcome.is_none() {
+                    explorer.evidence.iter_mut().for_each(|evidence| explorer.judge.note(evidence));
+                } else if explorer.job.limits.allow(explorer.turns.used, Kind::Edit, u8::from(is_attempt)) {
+                    explorer.visit_turn(&step, 1 << replica, first_op, u8::from(is_attempt), visit);
+                }
+            });
+        }
+        self.evidence.iter_mut().for_each(|evidence| evidence.sampled |= walk.sampled);
+    }
+
+    fn visit_turn(&mut self, step: &Step, involved: Set, first_op: usize, uses: u8, visit: Visit<'_, 'a>) {
+        self.turns.push(&self.judge.run, step.replica, involved, first_op);
+        self.turns.used[step.kind] += uses;
+        visit(self);
+        self.turns.used[step.kind] -= uses;
+        self.turns.pop();
+    }
+
+    /// The local steps after the last turn.
+    fn each_ending(&mut self) {
+        // Where one order stands for all, deliveries are known not to panic, and so matter only to a law.
+        let has_no_cases = self.ending == Ending::None || (!self.job.every_order && !self.has_cases());
+        if has_no_cases && !self.job.every_order {
+            return;
+        }
+        let first_new = self.judge.run.events.len();
+        for replica in self.judge.run.replicas() {
+            self.each_locals(self.all_locals(replica), &mut |explorer| explorer.end_at(replica, first_new));
+        }
+    }
+
+    fn end_at(&mut self, replica: ReplicaId, first_new: usize) {
+        let ops = self.judge.run.lane(replica).arrived.bits();
+        if !self.job.limits.are_filled_by(self.turns.used) {
+            return self.charge(false);
+        }
+        let is_new = self.turns.is_new_set(ops);
+        let partners = if is_new && self.ending >= Ending::TwoReplicas { self.partners(replica, ops) } else { 0 };
+        if partners == 0 && (is_new || self.ending == Ending::AnySet) {
+            self.check_ending(first_new);
+        }
+        for partner in members(partners) {
+            self.meet(partner as ReplicaId, ops, first_new);
+        }
+    }
+
+    fn check_ending(&mut self, first_new: usize) {
+        if self.judge.run.events.len() > first_new {
+            self.charge(self.ending != Ending::None && self.has_cases());
+            self.check(first_new);
+        }
+    }
+
+    /// Who to compare `replica` with at `ops`: each replica that has acted and can get there, or else one that has not.
+    fn partners(&self, replica: ReplicaId, ops: Set) -> Set {
+        let run = &self.judge.run;
+        let count = run.lanes.len() as ReplicaId;
+        let others = (1..count).map(|ahead| (replica + ahead) % count);
+        let mut able = others.filter(|&other| run.lane(other).arrived.bits() & !ops == 0).map(|other| 1 << other);
+        match able.clone().sum::<Set>() & self.turns.active() {
+            0 => able.next().unwrap_or(0),
+            active => active,
+        }
+    }
+
+    /// Brings `partner` to `ops`. Each replica takes its turn at every order, so here one is enough,
+    /// unless a refusal keeps that one from getting there.
+    fn meet(&mut self, partner: ReplicaId, ops: Set, first_new: usize) {
+        if self.meet_oldest_first(partner, ops, first_new) {
+            return;
+        }
+        self.check_ending(first_new);
+        let locals = Locals { replica: partner, limits: Limits::NONE, every_order: true, batches: false, among: ops };
+        self.each_locals(locals, &mut |explorer| {
+            if explorer.judge.run.lane(partner).arrived.bits() == ops {
+                explorer.check_ending(first_new);
+            }
+        });
+    }
+
+    /// `false`: `partner` has not applied all of `ops` at the end.
+    fn meet_oldest_first(&mut self, partner: ReplicaId, ops: Set, first_new: usize) -> bool {
+        let lane = self.judge.run.lane(partner);
+        let Some(next) = members(ops & !lane.arrived.bits()).next() else {
+            let has_all = lane.applied.bits() == ops;
+            self.check_ending(first_new);
+            return has_all;
+        };
+        let mut has_all = false;
+        self.with_step(&Step::receive(partner, next), &mut |explorer, outcome| {
+            has_all = outcome.is_some() && explorer.meet_oldest_first(partner, ops, first_new);
+        });
+        has_all
+    }
+}
