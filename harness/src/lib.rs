@@ -64,6 +64,7 @@ pub use insta;
 pub use laws::Law;
 pub use report::{Counterexample, DeliveryReport, Report, Verdict};
 pub use search::Scenario;
+pub use subject::clock::now;
 pub use subject::{
     Choices, Delivery, FiniteOps, Labelled, Live, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp, Subject,
     expect_value,

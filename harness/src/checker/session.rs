@@ -194,6 +194,7 @@ impl<'a> Session<'a> {
         let context = Context {
             subject: self.name().to_owned(),
             by_value: !setup.hooks.copyable,
+            reads_clock: setup.hooks.clock,
             delivery: setup.delivery,
             replicas: setup.replicas,
             seed: None,

@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::saved::{ATTEMPT, Entry, FORMAT};
 use super::{FileError, Saved};
-use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS};
+use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS, Setting};
 
 pub(super) const MAX_BYTES: usize = 1 << 20;
 
@@ -84,20 +84,32 @@ impl File {
                 ),
             ));
         }
-        self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "step"])?;
+        self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "absent", "step"])?;
         let replicas = table.get("replicas").ok_or_else(|| missing("replicas", "2"))?;
         let replicas = self.number(replicas, "replicas", 1..=MAX_REPLICAS as usize)?;
         let mut ops = 0;
         let entries =
             table.get("step").map(|steps| self.list(steps, "step", |step| self.entry(step, replicas, &mut ops)));
-        Ok(Saved {
+        let absent = table
+            .get("absent")
+            .map(|list| self.list(list, "absent", |one| self.number(one, "a replica", 0..=replicas - 1)));
+        let absent = absent.transpose()?.unwrap_or_default().iter().fold(0, |absent, replica| absent | 1 << replica);
+        if absent == u64::MAX >> (64 - replicas) {
+            return Err(self.error(version, "every replica is `absent`; some replica must be there at the start"));
+        }
+        let saved = Saved {
+            absent,
             path: None,
             subject: table.get("subject").map(|subject| self.text(subject, "subject")).transpose()?,
             law: self.name(table.get("law").ok_or_else(|| missing("law", "\"convergence\""))?, "law")?,
             delivery: table.get("delivery").map(|delivery| self.name(delivery, "delivery")).transpose()?,
             replicas: replicas as u32,
             entries: entries.transpose()?.unwrap_or_default(),
-        })
+        };
+        if saved.format() > format {
+            return Err(self.error(version, format!("this file needs `format = {}` for what it holds", saved.format())));
+        }
+        Ok(saved)
     }
 
     /// `ops` counts the ops that the steps so far have made.
@@ -106,10 +118,12 @@ impl File {
             .get_ref()
             .as_table()
             .ok_or_else(|| self.error(step, "a step must be a table: begin it with [[step]]"))?;
+        let steps = Kind::ALL.into_iter().filter(|kind| kind.rules().form != Form::BesideAnyStep);
         let deeds: Vec<(&str, Kind)> =
-            Kind::ALL.map(|kind| (kind.rules().key, kind)).into_iter().chain([(ATTEMPT, Kind::Edit)]).collect();
+            steps.map(|kind| (kind.rules().key, kind)).chain([(ATTEMPT, Kind::Edit)]).collect();
+        let replies = Kind::Reply.rules().key;
         let keys: Vec<&str> = deeds.iter().map(|(key, _)| *key).collect();
-        self.known_keys(table, &[&["replica", "choices"], &keys[..]].concat())?;
+        self.known_keys(table, &[&["replica", "choices", replies], &keys[..]].concat())?;
         let replica = table.get("replica").ok_or_else(|| self.error(step, "this step has no `replica`"))?;
         let replica = self.number(replica, "replica", 0..=replicas - 1)? as u32;
         let mut present = deeds.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
@@ -129,14 +143,29 @@ impl File {
             Form::MadeOps => entry.made = self.list(value, key, |text| self.text(text, "an op"))?,
             Form::Numbers => entry.ops = self.list(value, key, |op| self.op_number(op, *ops))?,
             Form::Peer => entry.peer = Some(self.number(value, key, 0..=replicas - 1)? as u32),
+            Form::Setting(ways) => entry.setting = self.setting(value, key, ways)?,
             Form::True if value.get_ref().as_bool() == Some(true) => {}
-            Form::True => return Err(self.error(value, format!("`{key}` must be true"))),
+            Form::True | Form::BesideAnyStep => return Err(self.error(value, format!("`{key}` must be true"))),
         }
-        *ops += entry.made.len();
+        if let Some(texts) = table.get(replies) {
+            entry.replies = self.list(texts, replies, |text| self.text(text, "an op"))?;
+        }
+        *ops += entry.made.len() + entry.replies.len();
         if *ops > MAX_OPS {
             return Err(self.error(step, format!("a history has at most {MAX_OPS} ops")));
         }
         Ok(entry)
+    }
+
+    fn setting(&self, value: &Value<'_>, key: &str, ways: &[&str]) -> Parsed<Setting> {
+        let read = || {
+            let table = value.get_ref().as_table().filter(|table| table.len() == 1)?;
+            let (way, amount) = (0..).zip(ways).find_map(|(way, name)| Some((way, table.get(*name)?)))?;
+            let amount = amount.get_ref().as_integer()?;
+            Some(Setting { way, amount: i64::from_str_radix(amount.as_str(), amount.radix()).ok()? })
+        };
+        let forms: Vec<String> = ways.iter().map(|way| format!("{{ {way} = -1000 }}")).collect();
+        read().ok_or_else(|| self.error(value, format!("`{key}` must be like {}", forms.join(" or "))))
     }
 
     fn choices(&self, list: &Value<'_>) -> Parsed<Vec<usize>> {

@@ -50,10 +50,11 @@ pub(super) fn draws(choices: &[usize]) -> Vec<Draw> {
 
 impl<'a> Resolver<'a> {
     fn new(setup: &Setup<'a>, saved: &Saved) -> Self {
-        let history = History { replicas: saved.replicas, steps: Vec::new() };
-        let befores = saved.entries.iter().any(|entry| entry.kind == Kind::Undo);
+        let history = History::empty(saved.replicas, saved.absent);
+        let outline = |entry: &Entry| Step { peer: entry.peer, ..Step::new(entry.replica, entry.kind) };
+        let outline = History { steps: saved.entries.iter().map(outline).collect(), ..history };
         let mut judge = Judge::new(setup);
-        judge.direct(|run, machine| run.start_for(machine, &history, Keep { befores, unread: true, ..Keep::NOTHING }));
+        judge.direct(|run, machine| run.start_for(machine, &outline, Keep { unread: true, ..Keep::NOTHING }));
         Self { judge, player: Player::default(), history, next_label: 0, may_be_mended: false, moved: HashMap::new() }
     }
 
@@ -62,9 +63,13 @@ impl<'a> Resolver<'a> {
             ops: entry.ops.as_slice().into(),
             peer: entry.peer,
             draws: draws(&entry.choices),
-            labels: self.next_label..self.next_label + entry.made.len(),
+            setting: entry.setting,
+            labels: self.next_label..self.next_label + entry.made.len() + entry.replies.len(),
             ..Step::new(entry.replica, entry.kind)
         };
+        if !self.judge.run.is_present(entry.replica) && !entry.kind.rules().brings_replica {
+            return Err(format!("r{} has not joined", entry.replica));
+        }
         if entry.kind == Kind::Receive {
             self.check_arrival(entry)?;
         }
@@ -76,7 +81,8 @@ impl<'a> Resolver<'a> {
         if self.judge.run.events.len() == events && entry.kind != Kind::Edit && !self.may_be_mended {
             return Err(format!("r{} can no longer take this step", entry.replica));
         }
-        self.may_be_mended |= !matches!(entry.kind, Kind::Edit | Kind::Receive) || entry.ops.len() > 1;
+        self.may_be_mended |=
+            !matches!(entry.kind, Kind::Edit | Kind::Receive) || entry.ops.len() > 1 || !entry.replies.is_empty();
         self.next_label = step.labels.end;
         self.history.steps.push(step);
         Ok(())

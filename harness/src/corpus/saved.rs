@@ -3,12 +3,12 @@
 use std::fmt::{self, Display};
 use std::path::PathBuf;
 
-use crate::history::{Form, Kind, MAX_REPLICAS, Story};
+use crate::history::{Form, Kind, MAX_REPLICAS, Row, Setting, Story};
 use crate::laws::{Failure, Law};
 use crate::subject::{Delivery, ReplicaId};
 
-/// The newest format that this release reads, and the one that it writes.
-pub(super) const FORMAT: usize = 1;
+/// The newest format that this release reads. A file is written in the oldest that has all its steps.
+pub(super) const FORMAT: usize = 2;
 
 /// The key of an edit that makes no op, or that panics before it has made one.
 pub(super) const ATTEMPT: &str = "attempt";
@@ -20,24 +20,45 @@ pub(super) struct Entry {
     pub kind: Kind,
     /// The text of each op that it makes.
     pub made: Vec<String>,
+    /// The same for the replies that follow it.
+    pub replies: Vec<String>,
     pub choices: Vec<usize>,
     /// Ops by number, from 0.
     pub ops: Vec<usize>,
     pub peer: Option<ReplicaId>,
+    pub setting: Setting,
     /// Where it stands in the file that it was read from.
     pub line: Option<usize>,
 }
 
 impl Entry {
     pub fn new(replica: ReplicaId, kind: Kind) -> Self {
-        Self { replica, kind, made: Vec::new(), choices: Vec::new(), ops: Vec::new(), peer: None, line: None }
+        Self {
+            replica,
+            kind,
+            made: Vec::new(),
+            replies: Vec::new(),
+            choices: Vec::new(),
+            ops: Vec::new(),
+            peer: None,
+            setting: Setting::default(),
+            line: None,
+        }
+    }
+
+    /// The first format that has all that it says.
+    pub fn format(&self) -> usize {
+        self.kind.rules().format.max(if self.replies.is_empty() { 1 } else { Kind::Reply.rules().format })
     }
 
     /// Prints its keys. `ops` counts the ops that the steps so far have made.
     fn write(&self, f: &mut fmt::Formatter<'_>, ops: &mut usize) -> fmt::Result {
         let key = self.kind.rules().key;
-        let numbers: String = (*ops + 1..=*ops + self.made.len()).map(|op| format!(" #{op}")).collect();
-        *ops += self.made.len();
+        let mut numbered = |texts: &[String]| -> String {
+            *ops += texts.len();
+            (*ops - texts.len() + 1..=*ops).map(|op| format!(" #{op}")).collect()
+        };
+        let (numbers, reply_numbers) = (numbered(&self.made), numbered(&self.replies));
         writeln!(f, "\n[[step]]\nreplica = {}", self.replica)?;
         match (self.kind.rules().form, &self.made[..]) {
             (Form::DrawnOp, [text]) => {
@@ -47,8 +68,15 @@ impl Entry {
             (Form::MadeOps, texts) => writeln!(f, "{key} = {}{numbers}", array(texts, |text| quoted(text))),
             (Form::Numbers, _) => writeln!(f, "{key} = {}", array(&self.ops, |op| (op + 1).to_string())),
             (Form::Peer, _) => writeln!(f, "{key} = {}", self.peer.unwrap_or_default()),
-            (Form::True, _) => writeln!(f, "{key} = true"),
+            (Form::Setting(ways), _) => {
+                writeln!(f, "{key} = {{ {} = {} }}", ways[usize::from(self.setting.way)], self.setting.amount)
+            }
+            (Form::True | Form::BesideAnyStep, _) => writeln!(f, "{key} = true"),
+        }?;
+        if !self.replies.is_empty() {
+            writeln!(f, "{} = {}{reply_numbers}", Kind::Reply.rules().key, array(&self.replies, |text| quoted(text)))?;
         }
+        Ok(())
     }
 }
 
@@ -62,6 +90,8 @@ pub struct Saved {
     pub(super) law: Law,
     pub(super) delivery: Option<Delivery>,
     pub(super) replicas: u32,
+    /// Those that are never there, as bits.
+    pub(super) absent: u64,
     pub(super) entries: Vec<Entry>,
 }
 
@@ -86,22 +116,33 @@ impl Saved {
         self.replicas as usize
     }
 
+    /// The first format that has all that it says.
+    pub(super) fn format(&self) -> usize {
+        let of_steps = self.entries.iter().map(Entry::format).max().unwrap_or(1);
+        if self.absent == 0 { of_steps } else { of_steps.max(2) }
+    }
+
     pub(crate) fn of(failure: &Failure, subject: &str) -> Self {
         let Story { ops, rows, .. } = &failure.story;
-        let entries =
-            failure.history.steps.iter().zip(rows.iter().filter(|row| row.is_step())).map(|(step, row)| Entry {
-                made: row.made.iter().map(|&op| ops[op].1.clone()).collect(),
-                choices: step.draws.iter().map(|draw| draw.value).collect(),
-                ops: step.ops.to_vec(),
-                peer: step.peer,
-                ..Entry::new(step.replica, step.kind)
-            });
+        let texts = |row: &Row| -> Vec<String> { row.made.iter().map(|&op| ops[op].1.clone()).collect() };
+        // Each step's row, and those that follow from it.
+        let told = rows.chunk_by(|_, next| !next.is_step()).filter(|rows| rows[0].is_step());
+        let entries = failure.history.steps.iter().zip(told).map(|(step, rows)| Entry {
+            made: texts(&rows[0]),
+            replies: rows[1..].iter().flat_map(texts).collect(),
+            choices: step.draws.iter().map(|draw| draw.value).collect(),
+            ops: step.ops.to_vec(),
+            peer: step.peer,
+            setting: step.setting,
+            ..Entry::new(step.replica, step.kind)
+        });
         Self {
             path: None,
             subject: Some(subject.to_owned()),
             law: failure.law,
             delivery: Some(failure.delivery),
             replicas: failure.history.replicas.min(MAX_REPLICAS),
+            absent: failure.history.absent & !failure.history.active(),
             entries: entries.collect(),
         }
     }
@@ -130,14 +171,16 @@ fn choices(values: &[usize]) -> String {
 
 impl Display for Saved {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(
-            f,
-            "# A counterexample saved by crdtcheck. Commit it, and it is replayed before each search.\nformat = {FORMAT}"
-        )?;
+        writeln!(f, "# A counterexample saved by crdtcheck. Commit it, and it is replayed before each search.")?;
+        writeln!(f, "format = {}", self.format())?;
         self.subject.iter().try_for_each(|subject| writeln!(f, "subject = {}", quoted(subject)))?;
         writeln!(f, "law = \"{}\"", self.law)?;
         self.delivery.iter().try_for_each(|delivery| writeln!(f, "delivery = \"{delivery}\""))?;
         writeln!(f, "replicas = {}", self.replicas)?;
+        let absent: Vec<u32> = (0..self.replicas).filter(|replica| self.absent >> replica & 1 == 1).collect();
+        if !absent.is_empty() {
+            writeln!(f, "absent = {}", array(&absent, u32::to_string))?;
+        }
         let mut ops = 0;
         self.entries.iter().try_for_each(|entry| entry.write(f, &mut ops))
     }

@@ -17,6 +17,8 @@ pub(crate) struct Checkpoint {
     meetings: usize,
     refusals: usize,
     kinds: u32,
+    ticks: u32,
+    absent: u64,
 }
 
 impl Run {
@@ -32,8 +34,12 @@ impl Run {
             meetings: self.meetings.len(),
             refusals: self.refusals.len(),
             kinds: self.kinds,
+            ticks: self.ticks,
+            absent: self.absent,
         };
-        self.lane_mut(replica).state = machine.fork(checkpoint.lane.state);
+        if self.is_present(replica) {
+            self.lane_mut(replica).state = machine.fork(checkpoint.lane.state);
+        }
         checkpoint
     }
 
@@ -47,7 +53,11 @@ impl Run {
         self.meetings.truncate(checkpoint.meetings);
         self.refusals.truncate(checkpoint.refusals);
         self.objection.take_if(|(event, _)| *event >= checkpoint.events);
+        self.settings.retain(|(event, _)| *event < checkpoint.events);
+        self.times.retain(|(event, _)| *event < checkpoint.events);
+        self.ticks = checkpoint.ticks;
         self.kinds = checkpoint.kinds;
+        self.absent = checkpoint.absent;
         *self.lane_mut(checkpoint.replica) = checkpoint.lane;
     }
 

@@ -51,6 +51,7 @@ pub(crate) struct Event {
     /// The draws of an edit in the log of choices; else the ops that it is about, in `Run::mentioned`.
     pub(super) details: Range<u32>,
     pub(super) made: Range<u32>,
+    pub(super) reply_count: u32,
     /// How often something had come between this replica and its own edits, such as an op arriving.
     pub interruptions: u32,
     pub(super) previous: u32,
@@ -80,6 +81,11 @@ impl Event {
     /// The ops that the step itself made.
     pub fn made(&self) -> Range<usize> {
         widen(&self.made)
+    }
+
+    /// The ops that its replica made by itself in answer.
+    pub fn replies(&self) -> Range<usize> {
+        self.made().end..self.made().end + self.reply_count as usize
     }
 
     pub fn met(&self) -> Option<usize> {

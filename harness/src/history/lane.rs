@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::OpSet;
+use super::{OpSet, Setting};
 use crate::subject::{Refused, StateRef, ValueRef};
 
 #[derive(Clone, Debug, Default)]
@@ -24,5 +24,6 @@ pub(crate) struct Lane {
     pub(super) seq: u32,
     /// Its edits not yet undone, the latest last.
     pub(super) undoable: SmallVec<[usize; 4]>,
+    pub(super) clock: Setting,
     pub(super) interruptions: u32,
 }

@@ -20,7 +20,7 @@ pub(crate) use op_set::OpSet;
 pub(crate) use op_text::same_text;
 pub(crate) use player::Player;
 pub(crate) use run::{Keep, Run};
-pub(crate) use script::{History, Step};
+pub(crate) use script::{History, Setting, Step};
 pub(crate) use steps::{Form, Kind, Role};
 pub(crate) use story::{Reading, Row, Story};
 

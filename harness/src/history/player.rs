@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Event, History, Keep, Kind, Outcome, Role, Run, Step};
+use super::{History, Keep, Kind, Outcome, Role, Run, Step};
 use crate::subject::Machine;
 
 /// A history that is given is read at every step up to this many ops.
@@ -54,7 +54,7 @@ impl Run {
     pub fn start_for(&mut self, machine: &mut dyn Machine, history: &History, keep: Keep) {
         let needed =
             Keep { befores: history.has(Kind::Undo), sparse: history.op_count() > DENSE_REPLAY, ..Keep::NOTHING };
-        self.start(machine, history.replicas, keep.and(needed));
+        self.start(machine, history.replicas, history.late(), keep.and(needed));
     }
 
     pub fn play(&mut self, machine: &mut dyn Machine, history: &History, keep: Keep) {
@@ -66,9 +66,19 @@ impl Run {
         self.finish(machine);
     }
 
+    /// The replicas that were not there at the start, as bits.
+    pub fn late(&self) -> u64 {
+        let started = self.events.iter().take_while(|event| event.kind.is_none());
+        started.fold(u64::MAX >> (64 - self.lanes.len()), |late, start| late & !(1 << start.replica))
+    }
+
     /// What happened, with each op's number as its label.
     pub fn history(&self) -> History {
-        History { replicas: self.lanes.len() as u32, steps: self.steps().map(|(step, _)| step).collect() }
+        History {
+            replicas: self.lanes.len() as u32,
+            absent: self.absent,
+            steps: self.steps().map(|(step, _)| step).collect(),
+        }
     }
 
     /// Each step, beside the last event that it led to.
@@ -76,20 +86,22 @@ impl Run {
         self.events.iter().enumerate().filter_map(|(index, event)| {
             let kind = event.kind.filter(|_| event.is_step())?;
             let retries = self.events[index + 1..].iter().take_while(|later| !later.is_step()).count();
-            Some((self.step_of(kind, event), index + retries))
+            Some((self.step_of(kind, index, index + retries), index + retries))
         })
     }
 
-    fn step_of(&self, kind: Kind, event: &Event) -> Step {
+    fn step_of(&self, kind: Kind, first: usize, last: usize) -> Step {
+        let (event, last) = (&self.events[first], &self.events[last]);
         // An op that was being made when the subject panicked, or that it refused, counts as one.
         let is_cut_short = matches!(event.outcome, Outcome::Unfinished | Outcome::Refused);
         let unmade = usize::from(is_cut_short && kind.rules().role == Role::MakesOps);
-        let made = event.made();
+        let made = event.made().start..last.replies().end;
         Step {
             replica: event.replica,
             kind,
             ops: (kind.rules().named_ops)(self, event).into(),
             peer: event.peer,
+            setting: self.setting_of(first),
             draws: self.draws(event).to_vec(),
             labels: if made.len() + unmade == 0 { 0..0 } else { made.start..made.end + unmade },
         }

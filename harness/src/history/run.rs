@@ -5,10 +5,10 @@
 use super::event::widen;
 use super::lane::Lane;
 use super::meetings::Meetings;
-use super::{Event, Kind, Objection, Op, OpSet, Outcome, Refusal, Step};
+use super::{Event, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
 use crate::subject::{
     Ancestry, Choices, Declared, Delivery, Draw, Hooks, Machine, OpId, OpRef, Order, Origin, ReplicaId, StateRef,
-    guarded, mix,
+    clock, guarded, mix,
 };
 
 /// A sparse run looks at every state of up to this many ops.
@@ -66,6 +66,8 @@ pub(crate) struct Run {
     pub keep: Keep,
     pub choices: Choices,
     pub lanes: Vec<Lane>,
+    /// The replicas that are not there yet, as bits.
+    pub(super) absent: u64,
     pub ops: Vec<Op>,
     pub events: Vec<Event>,
     /// The ops that events are about.
@@ -77,6 +79,12 @@ pub(crate) struct Run {
     pub refusals: Vec<Refusal>,
     /// The first event after which `invariant` objected.
     pub objection: Option<(usize, Objection)>,
+    /// How many steps have made ops of their own, which is what moves the clocks on.
+    pub ticks: u32,
+    /// The events that have a setting, in order.
+    pub(super) settings: Vec<(usize, Setting)>,
+    /// The events that made ops and read the clock, in order, with what it read.
+    pub(super) times: Vec<(usize, u64)>,
     /// The kinds of step that were taken, as bits.
     pub(super) kinds: u32,
     /// Some edit drew from a generator that no search can walk.
@@ -92,6 +100,7 @@ impl Run {
             keep: Keep::NOTHING,
             choices: Choices::new(),
             lanes: Vec::new(),
+            absent: 0,
             ops: Vec::new(),
             events: Vec::new(),
             mentioned: Vec::new(),
@@ -100,6 +109,9 @@ impl Run {
             meetings: Meetings::default(),
             refusals: Vec::new(),
             objection: None,
+            ticks: 0,
+            settings: Vec::new(),
+            times: Vec::new(),
             kinds: 0,
             sampled: false,
         }
@@ -110,9 +122,10 @@ impl Run {
         Self::new(self.declared, self.hooks, self.delivery)
     }
 
-    /// Forgets the last run but keeps its buffers, and starts `replicas` new replicas.
-    pub fn start(&mut self, machine: &mut dyn Machine, replicas: u32, keep: Keep) {
+    /// Forgets the last run but keeps its buffers, and starts `replicas` new replicas, but for those in `absent`.
+    pub fn start(&mut self, machine: &mut dyn Machine, replicas: u32, absent: u64, keep: Keep) {
         self.keep = keep;
+        self.absent = absent;
         self.choices.clear();
         self.ops.clear();
         self.events.clear();
@@ -122,11 +135,14 @@ impl Run {
         self.meetings.truncate(0);
         self.refusals.clear();
         self.objection = None;
+        self.ticks = 0;
+        self.settings.clear();
+        self.times.clear();
         self.kinds = 0;
         self.sampled = false;
         self.lanes.clear();
         self.lanes.resize_with(replicas as usize, Lane::default);
-        for replica in 0..replicas {
+        for replica in self.replicas() {
             self.lanes[replica as usize].last_event = self.events.len();
             self.open_event(replica, None);
             self.lanes[replica as usize].state = machine.spawn(replica);
@@ -137,7 +153,11 @@ impl Run {
 
     /// Plays a step whose ops are given by number. One that is not possible leaves no event.
     pub fn take(&mut self, machine: &mut dyn Machine, step: &Step) {
-        (step.kind.rules().play)(self, machine, step);
+        let rules = step.kind.rules();
+        if (rules.brings_replica || self.is_present(step.replica)) && step.peer.is_none_or(|peer| self.is_present(peer))
+        {
+            (rules.play)(self, machine, step);
+        }
     }
 
     #[inline]
@@ -150,8 +170,15 @@ impl Run {
         &mut self.lanes[replica as usize]
     }
 
-    pub fn replicas(&self) -> std::ops::Range<ReplicaId> {
-        0..self.lanes.len() as ReplicaId
+    /// The replicas that are there.
+    pub fn replicas(&self) -> impl Iterator<Item = ReplicaId> + use<> {
+        let absent = self.absent;
+        (0..self.lanes.len() as ReplicaId).filter(move |replica| absent >> replica & 1 == 0)
+    }
+
+    #[inline]
+    pub fn is_present(&self, replica: ReplicaId) -> bool {
+        self.absent >> replica & 1 == 0
     }
 
     pub fn next_id(&self, replica: ReplicaId) -> OpId {
@@ -175,6 +202,10 @@ impl Run {
 
     #[inline]
     pub(super) fn open_event(&mut self, replica: ReplicaId, kind: Option<Kind>) -> &mut Event {
+        clock::set_time(self.time_at(replica));
+        if self.hooks.clock {
+            clock::take_reading();
+        }
         let next_op = self.ops.len() as u32;
         self.events.push(Event {
             replica,
@@ -183,6 +214,7 @@ impl Run {
             peer: None,
             details: 0..0,
             made: next_op..next_op,
+            reply_count: 0,
             interruptions: 0,
             previous: self.lanes[replica as usize].last_event as u32,
             fingerprint: 0,
@@ -196,6 +228,17 @@ impl Run {
     #[inline]
     pub(super) fn last_event(&mut self) -> &mut Event {
         self.events.last_mut().expect("a run begins with the starts of its replicas")
+    }
+
+    pub(super) fn note_setting(&mut self, setting: Setting) {
+        self.settings.push((self.events.len() - 1, setting));
+    }
+
+    pub(super) fn setting_of(&self, event: usize) -> Setting {
+        self.settings
+            .binary_search_by_key(&event, |(event, _)| *event)
+            .map(|place| self.settings[place].1)
+            .unwrap_or_default()
     }
 
     /// Takes back the event just opened, because nothing happened.
@@ -223,8 +266,34 @@ impl Run {
     #[inline]
     pub(super) fn close_event(&mut self, machine: &mut dyn Machine, replica: ReplicaId, outcome: Outcome) {
         self.answered(outcome);
-        self.kinds |= self.last_event().kind.map_or(0, |kind| 1 << kind as u32);
+        let event = self.last_event();
+        let (kind, has_made) = (event.kind, !event.made.is_empty());
+        self.kinds |= kind.map_or(0, |kind| 1 << kind as u32);
+        self.ticks += u32::from(has_made);
+        if self.hooks.clock && has_made && clock::take_reading() {
+            self.times.push((self.events.len() - 1, clock::time()));
+        }
+        if self.hooks.replies {
+            self.collect_replies(machine, replica);
+        }
         self.look(machine, replica);
+    }
+
+    /// Ends the record of a step after which there is no replica to look at.
+    pub(super) fn close_without_replica(&mut self, outcome: Outcome) {
+        self.answered(outcome);
+        self.kinds |= self.last_event().kind.map_or(0, |kind| 1 << kind as u32);
+        self.make_room();
+    }
+
+    #[inline]
+    fn make_room(&mut self) {
+        if self.keep.sets {
+            self.sets.push(OpSet::default());
+        }
+        if self.keep.states {
+            self.states.push(None);
+        }
     }
 
     /// Records an op that `replica` has just made and applied.
@@ -259,12 +328,7 @@ impl Run {
         record.settled = settled;
         record.fingerprint = lane.fingerprint;
         record.interruptions = lane.interruptions;
-        if self.keep.sets {
-            self.sets.push(OpSet::default());
-        }
-        if self.keep.states {
-            self.states.push(None);
-        }
+        self.make_room();
         if !self.keep.unread && self.is_worth_a_look(replica) {
             self.read(machine, replica, self.keep.values);
         }

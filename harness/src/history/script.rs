@@ -7,6 +7,13 @@ use smallvec::{SmallVec, smallvec};
 use super::{Kind, Role};
 use crate::subject::{Draw, ReplicaId};
 
+/// A number, and which of its kind's ways it is meant in. The default changes nothing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Setting {
+    pub way: u8,
+    pub amount: i64,
+}
+
 /// One thing that one replica does. Each kind uses the fields that it needs.
 ///
 /// Ops are named by labels, which stay put when the shrinker drops or moves steps. In the history of
@@ -20,13 +27,22 @@ pub(crate) struct Step {
     /// The other replica that it looks at.
     pub peer: Option<ReplicaId>,
     pub draws: Vec<Draw>,
+    pub setting: Setting,
     /// The ops that it makes.
     pub labels: Range<usize>,
 }
 
 impl Step {
     pub fn new(replica: ReplicaId, kind: Kind) -> Self {
-        Self { replica, kind, ops: SmallVec::new(), peer: None, draws: Vec::new(), labels: 0..0 }
+        Self {
+            replica,
+            kind,
+            ops: SmallVec::new(),
+            peer: None,
+            draws: Vec::new(),
+            setting: Setting::default(),
+            labels: 0..0,
+        }
     }
 
     pub fn receive(replica: ReplicaId, label: usize) -> Self {
@@ -54,6 +70,8 @@ impl Step {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct History {
     pub replicas: u32,
+    /// Replicas that take no step and are not even there, as bits.
+    pub absent: u64,
     pub steps: Vec<Step>,
 }
 
@@ -67,14 +85,20 @@ pub(crate) struct Rank {
     side_steps: usize,
     batches: usize,
     replicas: u32,
+    absent: u64,
     /// An undo draws nothing, and counts as a higher choice than any edit.
     undos: usize,
     draws: Vec<usize>,
+    settings: Vec<(u8, u64)>,
     authors: Vec<ReplicaId>,
     layout: Vec<(Kind, ReplicaId, usize)>,
 }
 
 impl History {
+    pub fn empty(replicas: u32, absent: u64) -> Self {
+        Self { replicas, absent, steps: Vec::new() }
+    }
+
     pub fn op_count(&self) -> usize {
         self.steps.iter().map(|step| step.labels.len()).sum()
     }
@@ -88,6 +112,18 @@ impl History {
         self.steps.iter().fold(0, |active, step| active | step.replicas())
     }
 
+    /// The replicas that are not there at the start, as bits.
+    pub fn late(&self) -> u64 {
+        let (mut late, mut met) = (0, 0);
+        for step in &self.steps {
+            if step.kind.rules().brings_replica {
+                late |= 1 << step.replica & !met;
+            }
+            met |= step.replicas();
+        }
+        late | (self.absent & !met)
+    }
+
     pub fn active_replicas(&self) -> u32 {
         self.active().count_ones()
     }
@@ -95,6 +131,15 @@ impl History {
     /// Drops the replicas above the highest that does something.
     pub fn fit_replicas(&mut self) {
         self.replicas = self.active().checked_ilog2().map_or(1, |highest| highest + 1);
+        self.absent &= u64::MAX >> (64 - self.replicas) & !self.active();
+    }
+
+    /// Drops the highest replicas while they are never there.
+    pub fn drop_absent_tail(&mut self) {
+        while self.replicas > 1 && (self.absent & !self.active()) >> (self.replicas - 1) == 1 {
+            self.replicas -= 1;
+            self.absent &= !(1 << self.replicas);
+        }
     }
 
     /// Its steps in this order, with the ops labelled in the order in which they are then made.
@@ -122,6 +167,7 @@ impl History {
             let object = step.ops.first().copied().or(step.peer.map(|peer| peer as usize));
             (step.kind, step.replica, object.unwrap_or(0))
         };
+        let settings = self.steps.iter().map(|step| step.setting).filter(|setting| *setting != Setting::default());
         Rank {
             ops: self.op_count(),
             active_replicas: self.active_replicas(),
@@ -129,8 +175,10 @@ impl History {
             side_steps: count(|step| step.kind.is_side_step()),
             batches: count(|step| step.weight() > 1),
             replicas: self.replicas,
+            absent: self.absent,
             undos: count(|step| step.is_for_ops() && step.kind != Kind::Edit),
             draws: self.steps.iter().flat_map(|step| &step.draws).map(|draw| draw.value).collect(),
+            settings: settings.map(|setting| (setting.way, setting.amount.unsigned_abs())).collect(),
             authors: self.steps.iter().filter(|step| step.is_for_ops()).map(|step| step.replica).collect(),
             layout: self.steps.iter().map(place).collect(),
         }

@@ -1,6 +1,6 @@
 //! A run as plain text and numbers, which outlives the subject and crosses threads.
 
-use super::{Kind, Occasion, Outcome, Role, Run};
+use super::{Kind, Occasion, Outcome, Role, Run, Setting};
 use crate::subject::{Machine, ReplicaId, guarded};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +22,9 @@ pub(crate) struct Row {
     /// The ops that arrived, say, or the edit that was undone.
     pub about: Vec<usize>,
     pub peer: Option<ReplicaId>,
+    pub setting: Setting,
+    /// What its clock read, if it made ops and looked.
+    pub time: Option<u64>,
     /// Why the op that arrived was refused.
     pub refusal: Option<String>,
     pub reading: Reading,
@@ -36,7 +39,15 @@ impl Row {
 
     /// Whether it is a step of the history, rather than something that follows from one.
     pub fn is_step(&self) -> bool {
-        self.kind.is_some() && self.outcome != Outcome::Retried
+        self.kind.is_some() && self.outcome != Outcome::Retried && !self.is(Kind::Reply)
+    }
+
+    /// The step and then its replies, after which the replica was read.
+    fn with_replies(self, made: Vec<usize>) -> [Self; 2] {
+        let (kind, outcome) = (Some(Kind::Reply), Outcome::Done);
+        let replies =
+            Self { kind, outcome, made, about: Vec::new(), peer: None, time: None, refusal: None, ..self.clone() };
+        [Self { reading: Reading::Unread, marked: false, ..self }, replies]
     }
 
     pub fn is_for_ops(&self) -> bool {
@@ -79,21 +90,32 @@ impl Story {
             }
             let reading = match event.value {
                 Some(value) => Reading::Value(text(&|| machine.value_text(value))),
-                None if index + 1 == run.events.len() => Reading::Cut,
+                None if index + 1 == run.events.len() && run.is_present(event.replica)
+                    || event.outcome == Outcome::Unfinished =>
+                {
+                    Reading::Cut
+                }
                 None => Reading::Unread,
             };
             let mut refusals = run.refusals.iter().filter(|refusal| matches!(refusal.occasion, Occasion::Arrival(_)));
-            rows.push(Row {
+            let row = Row {
                 replica: event.replica,
                 kind: event.kind,
                 outcome: event.outcome,
                 made: event.made().collect(),
                 about: run.about(event).to_vec(),
                 peer: event.peer,
+                setting: run.setting_of(index),
+                time: run.times.iter().find(|(event, _)| *event == index).map(|(_, time)| *time),
                 refusal: refusals.find(|refusal| refusal.event == index).map(|refusal| refusal.reason.to_string()),
                 reading,
                 marked,
-            });
+            };
+            if event.replies().is_empty() {
+                rows.push(row);
+            } else {
+                rows.extend(row.with_replies(event.replies().collect()));
+            }
         }
         let ops = run.ops.iter().map(|op| (op.id.replica, text(&|| machine.op_text(op.handle)))).collect();
         Self { replicas: run.lanes.len() as u32, ops, rows }
@@ -101,7 +123,9 @@ impl Story {
 
     /// What a row's replica did: "makes #1 Add('A')".
     pub fn tell(&self, row: &Row) -> String {
-        row.kind.map_or_else(|| "starts".to_owned(), |kind| (kind.rules().tell)(self, row))
+        let Some(kind) = row.kind else { return "starts".to_owned() };
+        let time = row.time.map(|time| format!(", at {time} ms")).unwrap_or_default();
+        (kind.rules().tell)(self, row) + &time
     }
 
     /// "#1 Add('A'), #2 Add('B')".

@@ -60,6 +60,7 @@ fn by_value(trial: &mut Trial<'_>) -> Checked {
     let single_op = |index: usize| {
         let event = &run.events[index];
         match (event.kind?, event.outcome, run.about(event)) {
+            _ if !event.replies().is_empty() => None,
             (Kind::Edit, Outcome::Done, _) => Some(event.made().start),
             (Kind::Receive, Outcome::Done | Outcome::Retried, &[op]) => Some(op),
             _ => None,

@@ -36,6 +36,14 @@ pub(crate) enum Anomaly {
         values_agree: bool,
     },
     MergeOrderMatters,
+    CompactionShows,
+    /// The two marked events are a source and its joiner.
+    JoinerDiffers,
+    /// Replies still called for replies after this many rounds of deliveries.
+    EndlessReplies {
+        rounds: usize,
+        replies: usize,
+    },
     /// The last side is refused.
     NotOk,
     /// The two sides end in different states.

@@ -50,6 +50,10 @@ pub enum Law {
     AlwaysValid,
     /// For each a, some state s has s·a = s₀.
     NegativeStates,
+    /// A replica that joins reads what its source reads.
+    Join,
+    /// A history reads the same at every step, with its compactions and without them.
+    Compaction,
 }
 
 /// Why a law does not apply to a subject.
@@ -135,6 +139,8 @@ impl Law {
         Self::LaterNow,
         Self::AlwaysValid,
         Self::NegativeStates,
+        Self::Join,
+        Self::Compaction,
     ];
 
     /// The laws that every right CRDT keeps, which are those of [`check`](crate::check).
@@ -146,10 +152,17 @@ impl Law {
         Self::Specification,
         Self::Reload,
         Self::Merge,
+        Self::Join,
+        Self::Compaction,
     ];
 
     pub(crate) fn is_from_paper(self) -> bool {
         (Self::Commutativity..=Self::NegativeStates).contains(&self)
+    }
+
+    /// Whether reports leave it out where it does not apply, so that those of other subjects read as ever.
+    pub(crate) fn is_shown_only_where_it_applies(self) -> bool {
+        self > Self::NegativeStates
     }
 
     pub(crate) fn unfit(self, hooks: &Hooks) -> Option<Unfit> {
@@ -166,6 +179,8 @@ impl Law {
             Self::Specification => &super::specification::LAW,
             Self::Reload => &super::reload::LAW,
             Self::Merge => &super::merge::LAW,
+            Self::Join => &super::join::LAW,
+            Self::Compaction => &super::compaction::LAW,
             Self::Commutativity => &paper::commutativity::LAW,
             Self::Undoability => &paper::undoability::LAW,
             Self::Closure => &paper::closure::LAW,

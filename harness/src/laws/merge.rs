@@ -152,9 +152,9 @@ fn when_got(run: &Run, replica: ReplicaId, op: usize) -> Option<usize> {
         .position(|event| event.replica == replica && (event.made().contains(&op) || run.about(event).contains(&op)))
 }
 
-/// `None` where states cannot be compared.
+/// `None` where states cannot be compared. A merge may rightly bring back what a compaction has dropped.
 fn same_state(trial: &mut Trial<'_>, twin: &Twin, event: usize) -> Option<bool> {
-    let merged = (*trial.run.states.get(event)?)?;
+    let merged = trial.run.states.get(event)?.filter(|_| !trial.run.has(Kind::Compact))?;
     let received = twin.run.lane(trial.run.events[event].replica).state;
     Some(trial.machine.copyable()?.same(merged, received))
 }

@@ -1,10 +1,12 @@
 //! The laws, a file each. A law is a function of one run, and knows nothing of who searched for it.
 
+mod compaction;
 mod concurrent_commutativity;
 mod convergence;
 mod evidence;
 mod finding;
 mod invariant;
+mod join;
 mod judge;
 mod law;
 mod merge;

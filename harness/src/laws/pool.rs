@@ -21,7 +21,7 @@ impl StateTrial<'_> {
         let recorded = run.states.iter().zip(&run.sets);
         let recorded = recorded.filter_map(|(&state, ops)| Some(Reached { state: state?, ops: ops.clone() }));
         if count > SHORT {
-            return recorded.skip(run.lanes.len() - 1).collect();
+            return recorded.skip(run.replicas().count() - 1).collect();
         }
         let mut by_set: Vec<Option<Reached>> = vec![recorded.clone().next()];
         for (op, record) in run.ops.iter().enumerate() {

@@ -15,7 +15,7 @@ impl Twin {
     pub fn start(trial: &mut Trial<'_>) -> Self {
         let mut run = trial.run.another();
         let keep = Keep { befores: trial.run.keep.befores, sparse: trial.run.keep.sparse, ..Keep::VALUES };
-        run.start(trial.machine, trial.run.lanes.len() as u32, keep);
+        run.start(trial.machine, trial.run.lanes.len() as u32, trial.run.late(), keep);
         Self { run, player: Player::default(), events_before: 0 }
     }
 

@@ -47,10 +47,16 @@ fn without_pair(trial: &mut Trial<'_>, edit: usize, undo: usize, pair: &OpSet) -
         if !is_left_out && !twin.step(trial, &step) {
             return Ok(());
         }
+        twin.run.ticks += u32::from(is_left_out && !step.labels.is_empty());
         let wanted: OpSet = run.sets[end].iter().flat_map(|label| twin.player.ops(label)).collect();
         let applied = &twin.run.lane(step.replica).applied;
         let has_the_rest = wanted.is_subset(applied) && applied.is_subset(&wanted);
-        if end < undo || !run.events[end].settled || !undone.is_subset(&run.sets[end]) || !has_the_rest {
+        if end < undo
+            || run.events[end].value.is_none()
+            || !run.events[end].settled
+            || !undone.is_subset(&run.sets[end])
+            || !has_the_rest
+        {
             continue;
         }
         if twin.reads_like(trial, end) == Some(false) {

@@ -45,9 +45,9 @@ pub(super) fn judge_return(trial: &mut Trial<'_>, from: usize, back: usize, miss
     Ok(())
 }
 
-/// A restart may rightly forget what there was to take back, and then makes no op for it.
+/// A restart or a compaction may rightly forget what there was to take back, and then makes no op for it.
 pub(super) fn is_forgotten(run: &Run, from: usize, back: usize) -> bool {
     let replica = run.events[back].replica;
     let mut between = run.events[from..back].iter().filter(|event| event.replica == replica);
-    run.events[back].made().is_empty() && between.any(|event| event.is(Kind::Reload))
+    run.events[back].made().is_empty() && between.any(|event| event.is(Kind::Reload) || event.is(Kind::Compact))
 }

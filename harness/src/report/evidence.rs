@@ -1,7 +1,7 @@
 //! The grounds for a verdict, in words.
 
 use super::explain::{bounds, given, quote};
-use super::sentences::CAUSES;
+use super::sentences::{CAUSES, NOW_IS_THE_CURE};
 use super::text::count;
 use super::{Entry, Report, Verdict};
 use crate::laws::{Evidence, Given, Law, SEARCH_REPEATS, SEARCH_STATES, Unfit, Unsteady};
@@ -58,6 +58,7 @@ fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
             let then = if evidence.random_histories > 0 { format!(", then {random}") } else { String::new() };
             format!("{part}all histories of up to {}{}{then}", count(ops, "op", "ops"), within.unwrap_or_default())
         }
+        None if report.context.reads_clock => format!("{random}; times were sampled, so no size is covered in full"),
         None if evidence.sampled => format!("{random}; some draws were sampled, so no size is covered in full"),
         None if evidence.enumerated_histories > 0 => format!("{random}; no size is covered in full"),
         None => format!("{random}; no exhaustive search"),
@@ -69,7 +70,7 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
     if let Some(Unsteady { differed, replayed, example: (what, first, second) }) = &report.context.unsteady {
         // A counterexample that comes and goes names the likely causes itself.
         let is_told = report.counterexamples().next().is_some_and(|first| !first.is_deterministic());
-        let causes = if is_told { String::new() } else { format!(" {CAUSES}") };
+        let causes = if is_told { String::new() } else { format!(" {CAUSES} {NOW_IS_THE_CURE}") };
         problems.push(format!(
             "The subject is non-deterministic: {differed} of {replayed} histories went differently when played again. \
              For one, {what} gave {} and then {}.{causes}",

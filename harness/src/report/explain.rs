@@ -2,7 +2,7 @@
 
 use super::difference::{differing, is_reordering};
 use super::hints::{likely_slip, more_facts};
-use super::sentences::{BY_VALUE, CAUSES, NOTATION, SAME_IS_THE_CURE};
+use super::sentences::{BY_VALUE, CAUSES, NOTATION, NOW_IS_THE_CURE, SAME_IS_THE_CURE};
 use super::text::{clean, clip, count, series};
 use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story};
 use crate::laws::{Anomaly, Cited, Failure, Given, Law, Side, SideEnd};
@@ -43,6 +43,7 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     let (with, without) = match law {
         Law::UndoNeutrality => ("With the edit and its undo", "Without them"),
         Law::Reload => ("With the reload", "Without it"),
+        Law::Compaction => ("With the compaction", "Without it"),
         _ => ("With merges", "With deliveries in their place"),
     };
     let stories =
@@ -62,6 +63,7 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     if let Some((failed, replays)) = failure.recurrence {
         let often = if stable { "some replays only".to_owned() } else { format!("{failed} of {replays} replays") };
         argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {CAUSES}"));
+        argument.extend((!stable).then(|| NOW_IS_THE_CURE.to_owned()));
     }
     argument.extend(failure.sampled.then(|| "Some draws were sampled from your own generators.".to_owned()));
     argument.extend(law.definition().consequence.filter(|_| !finding.anomaly.is_panic()).map(str::to_owned));
@@ -132,6 +134,12 @@ fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
         Anomaly::MergeUnlikeDelivery { values_agree: true } => ("merging and receiving the same ops leave different states", SAME_IS_THE_CURE.to_owned()),
         Anomaly::MergeUnlikeDelivery { .. } => ("merging differs from receiving the same ops", format!("In both histories {at} ends with the same set of ops, so it should read the same.")),
         Anomaly::MergeOrderMatters => ("the order of merges matters", "Both have the same set of ops, so the merge is not commutative, associative and idempotent.".to_owned()),
+        Anomaly::EndlessReplies { rounds, replies } => (
+            "the replies never die down",
+            format!("From here on nobody edits, and each replica gets all that it lacks, round after round. After {} and {} they are still answering one another.", count(*rounds, "round", "rounds"), count(*replies, "more reply", "more replies")),
+        ),
+        Anomaly::JoinerDiffers => ("a joiner reads another value than its source", format!("{at} was made from that state, so it should read the same.")),
+        Anomaly::CompactionShows => ("a compaction changes what is read", "Something was forgotten that was still needed. Only what the stable ops alone need may go.".to_owned()),
         Anomaly::NotOk => ("an op is refused", "The law needs `apply` to accept every op on the right.".to_owned()),
         Anomaly::Unequal => ("two states that should be one differ", "The two states are not the `same`.".to_owned()),
         Anomaly::Unreachable { states } if failure.law == Law::NegativeStates => (

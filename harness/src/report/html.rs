@@ -27,7 +27,7 @@ pub(super) fn page(report: &Report) -> String {
          {remarks}{sections}<script>{script}</script>\n</body>\n</html>\n",
         style = include_str!("page.css"),
         script = include_str!("page.js"),
-        rows = report.laws().map(row).collect::<String>(),
+        rows = report.shown_laws().map(row).collect::<String>(),
         remarks = paragraphs(report.remarks().iter().chain(&report.rerun_hint())),
         sections = shown.iter().copied().map(section).collect::<String>(),
     )

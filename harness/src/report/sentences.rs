@@ -10,3 +10,6 @@ pub(super) const CAUSES: &str = "Likely causes: the iteration order of a HashMap
 
 pub(super) const SAME_IS_THE_CURE: &str = "The values agree. If the two states are logically one, implement `same` to say so. If \
      they are not, a later op may bring the difference to light.";
+
+pub(super) const NOW_IS_THE_CURE: &str =
+    "If it reads the system clock, call `crdtcheck::now()` there instead, which makes time part of the history.";

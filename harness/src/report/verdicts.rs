@@ -59,6 +59,7 @@ pub(crate) struct Context {
     pub subject: String,
     /// The subject's states could only be compared by what they read.
     pub by_value: bool,
+    pub reads_clock: bool,
     pub delivery: Delivery,
     pub replicas: u32,
     /// `None` where the history was given, not searched for.
@@ -86,6 +87,13 @@ impl Report {
     /// The laws that were asked for.
     pub fn laws(&self) -> impl Iterator<Item = Law> + '_ {
         self.entries.iter().map(|entry| entry.law)
+    }
+
+    /// The laws that have a row in a table.
+    pub(super) fn shown_laws(&self) -> impl Iterator<Item = Law> + '_ {
+        let is_hidden = |entry: &Entry| entry.unfit.is_some() && entry.law.is_shown_only_where_it_applies();
+        let shows_all = self.entries.iter().all(is_hidden);
+        self.entries.iter().filter(move |entry| shows_all || !is_hidden(entry)).map(|entry| entry.law)
     }
 
     /// A law that was not asked for is `Undecided`.
@@ -232,7 +240,7 @@ impl Report {
             let size = self.counterexample(law).map(|found| format!(" in {}", count(found.op_count(), "op", "ops")));
             format!("{law:<26}{}{}", self.verdict(law), size.unwrap_or_default())
         };
-        self.laws().map(line).collect::<Vec<_>>().join("\n")
+        self.shown_laws().map(line).collect::<Vec<_>>().join("\n")
     }
 }
 
@@ -246,7 +254,7 @@ impl Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let paint = Paint(f.alternate());
         writeln!(f, "{}\n", paint.with(Tone::Strong, paragraph(&self.title(), 0).trim_end()))?;
-        for law in self.laws() {
+        for law in self.shown_laws() {
             f.write_str(&table_row(&law.to_string(), self.verdict(law), &self.evidence(law), paint))?;
         }
         self.remarks().iter().try_for_each(|remark| write!(f, "\n{}", paragraph(remark, 0)))?;

@@ -76,7 +76,7 @@ impl Confluence {
 
 /// Whether confluence has a chance at the histories of this size.
 pub(super) fn suits(setup: &Setup<'_>, size: usize) -> bool {
-    setup.hooks.copyable && setup.replicas > 1 && size <= MAX_OPS
+    setup.hooks.copyable && !setup.hooks.clock && setup.replicas > 1 && size <= MAX_OPS
 }
 
 /// Two orders differ, an op is refused, an undo is not one op, the model panics, or work ran out.

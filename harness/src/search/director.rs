@@ -11,6 +11,9 @@ use crate::subject::{Dice, Machine, ReplicaId, Taste, mix};
 /// How many times an edit is tried before it is another replica's turn.
 const ATTEMPTS: usize = 4;
 
+/// How many more times everyone gets everything, if that was answered.
+const REPLY_ROUNDS: usize = 4;
+
 /// Buffers that outlive one history.
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -44,7 +47,7 @@ impl Brief<'_> {
             sparse: true,
             ..Keep::NOTHING
         };
-        run.start(machine, style.replicas, self.keep.and(needed));
+        run.start(machine, style.replicas, style.late, self.keep.and(needed));
         Director { run, machine, scratch, dice, style, weather }.play(self.max_ops);
         run.finish(machine);
     }
@@ -80,7 +83,16 @@ impl Director<'_> {
 
     #[inline]
     fn anyone(&mut self) -> ReplicaId {
-        self.dice.below(self.style.replicas as usize) as ReplicaId
+        let replica = self.dice.below(self.style.replicas as usize) as ReplicaId;
+        self.present_from(replica)
+    }
+
+    #[inline]
+    fn present_from(&self, mut replica: ReplicaId) -> ReplicaId {
+        while !self.run.is_present(replica) {
+            replica = (replica + 1) % self.style.replicas;
+        }
+        replica
     }
 
     /// Makes about `length` ops, and returns the replica that acted last.
@@ -101,7 +113,7 @@ impl Director<'_> {
                 replica = self.anyone();
             }
             if self.style.listener == Some(replica) {
-                replica = (replica + 1) % self.style.replicas;
+                replica = self.present_from((replica + 1) % self.style.replicas);
             }
             self.listen(replica);
             if !self.other_maker(replica) {
@@ -135,7 +147,7 @@ impl Director<'_> {
             if self.run.ops.len() >= length {
                 break;
             }
-            self.side_steps(replica, |kind| kind.rules().role == Role::Local);
+            self.side_steps(replica, |kind| kind.rules().role != Role::WithPeer);
             if !self.other_maker(replica) && self.edit(replica) {
                 // An edit without an undo puts all before it out of reach. The first draw mostly says what
                 // kind of edit it is, so a careful history undoes each kind once, and shuns those that stay.
@@ -238,7 +250,7 @@ impl Director<'_> {
 
     /// Delivers all that `peer` has, or else everything.
     fn catch_up(&mut self, replica: ReplicaId, peer: Option<ReplicaId>) {
-        if self.run.has_everything(replica) {
+        if self.run.has_everything(replica) || !self.run.is_present(replica) {
             return;
         }
         let mut missing = std::mem::take(&mut self.scratch.missing);
@@ -309,9 +321,17 @@ impl Director<'_> {
             (0..replicas).for_each(|replica| self.catch_up(replica, None));
             self.style.held = None;
         }
-        for replica in 0..replicas {
+        for replica in self.run.replicas() {
             self.catch_up(replica, None);
             self.surprise(replica);
+        }
+        // Replies travel too, but they may never end.
+        for _ in 0..if self.run.has(Kind::Reply) { REPLY_ROUNDS } else { 0 } {
+            for replica in 0..replicas {
+                if self.run.ops.len() <= REPLY_ROUNDS * (self.style.length + 8) {
+                    self.catch_up(replica, None);
+                }
+            }
         }
     }
 }

@@ -165,7 +165,8 @@ pub(super) fn fewer_replicas(history: &History) -> Variants<'_> {
     let closed_up = (0..history.replicas).map(|gap| history.renamed(|replica| replica - u32::from(replica > gap)));
     let fewer_idle =
         history.changed(|history| history.replicas -= u32::from(history.steps.is_empty() && history.replicas > 1));
-    Box::new(dropped.chain(closed_up).chain(renamed).chain([fewer_idle]))
+    let all_there = history.changed(|history| history.absent = 0);
+    Box::new(dropped.chain(closed_up).chain(renamed).chain([fewer_idle, all_there]))
 }
 
 /// Without whole kinds of side step, which a failure mostly does not need.
@@ -248,4 +249,11 @@ pub(super) fn lower_draws(history: &History) -> Variants<'_> {
 /// The same steps in an order that reads better.
 pub(super) fn tidier(history: &History) -> Variants<'_> {
     Box::new((1..history.steps.len()).map(|index| history.changed(|history| history.steps.swap(index - 1, index))))
+}
+
+/// Each step as its kind would simplify it.
+pub(super) fn simpler_steps(history: &History) -> Variants<'_> {
+    Box::new(history.steps.iter().enumerate().flat_map(move |(index, step)| {
+        (step.kind.rules().simpler)(step).into_iter().map(move |simpler| history.replaced(index, vec![simpler]))
+    }))
 }

@@ -48,7 +48,7 @@ impl Scenario {
             Source::Bytes(bytes) => {
                 let kinds: Vec<Kind> = Kind::optional(&setup.hooks).collect();
                 let needed = Keep { values: !kinds.is_empty(), befores: setup.hooks.undo, ..Keep::NOTHING };
-                run.start(machine, setup.replicas, keep.and(needed));
+                run.start(machine, setup.replicas, late(bytes, &setup, &kinds), keep.and(needed));
                 Decoder { run, machine, setup: &setup, kinds, most_ops }.play(bytes);
             }
         });
@@ -62,6 +62,16 @@ impl Debug for Scenario {
             Source::Bytes(bytes) => write!(f, "Scenario({} moves)", bytes.len().div_ceil(MOVE_BYTES)),
             Source::Seed { seed, max_ops } => write!(f, "Scenario::from_seed({seed}, {max_ops})"),
         }
+    }
+}
+
+/// The last byte of the first move says which replicas, other than the first move's, must join.
+fn late(bytes: &[u8], setup: &Setup<'_>, kinds: &[Kind]) -> u64 {
+    match bytes.get(..MOVE_BYTES) {
+        Some([_, first, .., late]) if kinds.iter().any(|kind| kind.rules().brings_replica) => {
+            u64::from(*late) & u64::MAX >> (64 - setup.replicas) & !(1 << (u32::from(*first) % setup.replicas))
+        }
+        _ => 0,
     }
 }
 
@@ -83,6 +93,7 @@ impl Decoder<'_> {
             let replica = ReplicaId::from(replica) % self.setup.replicas;
             let [first, second] = [details[0], details[1]].map(usize::from);
             match kind % 8 {
+                _ if !self.run.is_present(replica) => self.bring(replica, first),
                 0..=3 => self.edit(replica, details),
                 4 => self.deliver_one(replica, first),
                 5 => self.catch_up(replica, details[0]),
@@ -90,7 +101,10 @@ impl Decoder<'_> {
                 _ => self.optional_step(replica, second, first),
             }
         }
-        (0..self.setup.replicas).for_each(|replica| self.catch_up(replica, replica as u8 % 2));
+        // Once more for the replies to that.
+        for _ in 0..1 + u8::from(self.setup.hooks.replies) {
+            self.run.replicas().for_each(|replica| self.catch_up(replica, replica as u8 % 2));
+        }
     }
 
     fn edit(&mut self, replica: ReplicaId, details: [u8; EDIT_BYTES]) {
@@ -102,6 +116,16 @@ impl Decoder<'_> {
 
     fn optional_step(&mut self, replica: ReplicaId, which_kind: usize, which: usize) {
         let Some(kind) = which_kind.checked_rem(self.kinds.len()).map(|index| self.kinds[index]) else { return };
+        self.take_option(replica, kind, which);
+    }
+
+    fn bring(&mut self, replica: ReplicaId, which: usize) {
+        if let Some(&kind) = self.kinds.iter().find(|kind| kind.rules().brings_replica) {
+            self.take_option(replica, kind, which);
+        }
+    }
+
+    fn take_option(&mut self, replica: ReplicaId, kind: Kind, which: usize) {
         let mut options = Vec::new();
         if kind.rules().role != Role::MakesOps || self.run.ops.len() < self.most_ops {
             (kind.rules().options)(self.run, replica, &mut options);

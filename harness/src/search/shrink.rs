@@ -31,8 +31,14 @@ const QUICK: [Pass; 6] = [
     reduce::fewer_deliveries,
     reduce::fewer_whole_states,
 ];
-const SLOW: [Pass; 5] =
-    [reduce::two_fewer_ops, reduce::lower_draws, reduce::other_authors, reduce::tidier, reduce::fewer_ops_redrawn];
+const SLOW: [Pass; 6] = [
+    reduce::two_fewer_ops,
+    reduce::lower_draws,
+    reduce::simpler_steps,
+    reduce::other_authors,
+    reduce::tidier,
+    reduce::fewer_ops_redrawn,
+];
 
 struct Shrinker<'a> {
     judge: Judge<'a>,

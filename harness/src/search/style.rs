@@ -22,6 +22,8 @@ pub(super) enum Plot {
 pub(super) struct Style {
     pub plot: Plot,
     pub replicas: u32,
+    /// The replicas that are not there at the start, as bits.
+    pub late: u64,
     pub length: usize,
     /// A replica that makes no edit.
     pub listener: Option<ReplicaId>,
@@ -79,6 +81,7 @@ impl Style {
         let mut style = Self {
             plot,
             replicas,
+            late: 0,
             length,
             listener: (replicas > 1 && dice.percent(15)).then(|| dice.below(replicas as usize) as ReplicaId),
             held: dice.percent(15).then(|| dice.below(length.div_ceil(2))),
@@ -90,6 +93,12 @@ impl Style {
             spell: if dice.percent(50) { usize::MAX } else { 1 + dice.below(length) },
         };
         style.switch_kinds_on(dice, setup);
+        if replicas > 1 && style.side_steps.iter().any(|(kind, _)| kind.rules().brings_replica) {
+            let everyone = u64::MAX >> (64 - replicas);
+            let founder = 1 << dice.below(replicas as usize);
+            let late = everyone & !founder & dice.word();
+            style.late = if late == 0 { everyone & !founder } else { late };
+        }
         style
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{OpRef, ReplicaId};
+use super::{OpRef, ReplicaId, clock};
 
 #[derive(Clone, Debug)]
 pub(super) enum Call {
@@ -14,6 +14,11 @@ pub(super) enum Call {
     /// The ops, as a stretch of [`Calls::numbers`].
     Batch(Range<usize>),
     Reload,
+    /// The stable ops, as a stretch of [`Calls::numbers`].
+    Compact(Range<usize>),
+    /// From the replica whose last call was this one.
+    Join(ReplicaId, usize),
+    Replies,
     /// Of the replica whose last call was this one.
     Merge(usize),
 }
@@ -22,7 +27,7 @@ impl Call {
     /// The last call of the other replica that this one looks at.
     pub fn peer(&self) -> Option<usize> {
         match self {
-            Self::Merge(peer) => Some(*peer),
+            Self::Merge(peer) | Self::Join(_, peer) => Some(*peer),
             _ => None,
         }
     }
@@ -33,6 +38,8 @@ pub(super) struct Logged {
     pub call: Call,
     /// The call before it on the same replica.
     pub previous: Option<usize>,
+    /// What the replica's clock read.
+    pub time: u64,
     numbers_end: usize,
 }
 
@@ -63,7 +70,7 @@ impl Calls {
 
     #[inline]
     pub fn push(&mut self, previous: Option<usize>, call: Call) -> usize {
-        self.logged.push(Logged { call, previous, numbers_end: self.numbers.len() });
+        self.logged.push(Logged { call, previous, time: clock::time(), numbers_end: self.numbers.len() });
         self.logged.len() - 1
     }
 

@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use super::{Ancestry, Choices, Dice, Machine, Made, OpId, OpRef, Origin, Sealed, StateRef, Taste, guarded};
+use super::{Ancestry, Choices, Dice, Machine, Made, OpId, OpRef, Origin, Sealed, StateRef, Taste, clock, guarded};
 
 thread_local! {
     static LAST_DEFAULT: Cell<&'static str> = const { Cell::new("") };
@@ -24,6 +24,11 @@ pub(crate) struct Hooks {
     pub specification: bool,
     pub reload: bool,
     pub merge: bool,
+    /// It calls [`now`](crate::now).
+    pub clock: bool,
+    pub compact: bool,
+    pub join: bool,
+    pub replies: bool,
 }
 
 impl Hooks {
@@ -31,8 +36,14 @@ impl Hooks {
     pub fn of(subject: &dyn Sealed, replicas: u32) -> Self {
         let probe = Probe { subject, replicas };
         let copyable = subject.machine().copyable().is_some();
-        Self {
+        clock::set_time(clock::EPOCH);
+        clock::take_reading();
+        let hooks = Self {
             copyable,
+            clock: false,
+            compact: probe.is_overridden(|machine, state| machine.compact(state, &[])),
+            join: probe.answers(|machine, state| machine.join(state, 1.min(replicas - 1)).is_some()),
+            replies: !copyable && probe.is_overridden(|machine, state| drop(machine.replies(state))),
             undo: probe.is_overridden_for_ops(|machine, FirstOp { state, id, op }| {
                 let before = machine.spawn(id.replica);
                 machine.undo(state, OpId { seq: 2, ..id }, op, Some(before));
@@ -52,7 +63,8 @@ impl Hooks {
                 let other = machine.spawn(1.min(replicas - 1));
                 machine.merge(state, other)
             }),
-        }
+        };
+        Self { clock: clock::take_reading() || probe.reads_clock(), ..hooks }
     }
 }
 
@@ -93,6 +105,26 @@ impl Probe<'_> {
                 call(machine, first);
             }
         })
+    }
+
+    /// Some edits may be all that read it, so a good many are made and exchanged.
+    fn reads_clock(&self) -> bool {
+        for seed in 0..6 {
+            self.answers(|machine, first| {
+                let second = machine.spawn(1.min(self.replicas - 1));
+                let (mut choices, mut dice) = (Choices::new(), Dice::new(seed));
+                for turn in 0..8 {
+                    let (author, other) = if turn % 2 == 0 { (first, second) } else { (second, first) };
+                    choices.roll(Taste::UNIFORM, &mut dice);
+                    let id = OpId { replica: turn % 2 % self.replicas, seq: 1 + turn / 2 };
+                    if let Made::Ops(op) = machine.edit(author, id, &mut choices) {
+                        let _ = machine.apply(other, op);
+                    }
+                }
+                false
+            });
+        }
+        clock::take_reading()
     }
 
     fn first_op(&self, machine: &mut dyn Machine) -> Option<FirstOp> {

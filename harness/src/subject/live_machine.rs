@@ -6,7 +6,7 @@ use super::calls::Call;
 use super::store::Store;
 use super::{
     Ancestry, Choices, Copyable, Declared, Live, Machine, Made, OpId, OpRef, Refused, Replica, ReplicaId, Sealed,
-    StateRef, Subject, ValueRef,
+    StateRef, Subject, ValueRef, clock,
 };
 
 impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Subject for Live<F> {}
@@ -90,29 +90,37 @@ impl<F: Factory<Made = R>, R: Replica> LiveMachine<'_, F, R> {
         const BUILT: &str = "calls are made again in their order";
         // Each replica that is being built, beside its last call so far.
         let mut built: SmallVec<[(usize, R); 1]> = SmallVec::new();
+        let time = clock::time();
         for number in self.calls.leading_to(last_call).into_iter().rev() {
             self.work += 1;
             let logged = &self.calls.logged[number];
+            clock::set_time(logged.time);
             let place = built.iter().position(|(last, _)| Some(*last) == logged.previous);
             let replica = place.map(|place| built.swap_remove(place).1);
             let peer = built.iter().find(|(last, _)| Some(*last) == logged.call.peer()).map(|(_, peer)| peer);
             let replica = match (replica, &logged.call) {
                 (None, Call::Spawn(id)) => self.subject.make.make(*id),
+                (None, Call::Join(id, _)) => {
+                    peer.and_then(|source| source.join(*id)).expect("`join` gave a replica before, and now `None`")
+                }
                 (replica, call) => self.call_again(replica.expect(BUILT), call, peer),
             };
             built.push((number, replica));
         }
+        clock::set_time(time);
         built.pop().expect(BUILT).1
     }
 
     fn call_again(&self, mut replica: R, call: &Call, peer: Option<&R>) -> R {
         let numbers = &self.calls.numbers;
         match call {
-            Call::Spawn(_) => {}
+            Call::Spawn(_) | Call::Join(..) => {}
             Call::Edit(draws) => _ = replica.edit(&mut Choices::following(&numbers[draws.clone()])),
             Call::Undo(op) => _ = replica.undo(&self.ops[op.0]),
             Call::Apply(op) => _ = replica.apply(&self.ops[op.0]),
             Call::Batch(ops) => _ = replica.apply_batch(&self.cloned_ops(&numbers[ops.clone()])),
+            Call::Replies => _ = replica.replies(),
+            Call::Compact(stable) => replica.compact(&self.cloned_ops(&numbers[stable.clone()])),
             Call::Reload => return replica.reload().unwrap_or(replica),
             Call::Merge(_) => _ = peer.map(|peer| replica.merge(peer)),
         }
@@ -204,6 +212,25 @@ impl<F: Factory<Made = R>, R: Replica> Machine for LiveMachine<'_, F, R> {
         let merged = mine.replica.as_mut().expect(PRESENT).merge(theirs.replica.as_ref().expect(PRESENT));
         self.log(state, Call::Merge(self.states[other.0].last_call));
         merged
+    }
+
+    fn replies(&mut self, state: StateRef) -> Vec<OpRef> {
+        let replies = self.called(state).0.replies();
+        self.log(state, Call::Replies);
+        self.push_ops(replies)
+    }
+
+    fn join(&mut self, source: StateRef, id: ReplicaId) -> Option<StateRef> {
+        let replica = Some(self.called(source).0.join(id)?);
+        let last_call = self.calls.push(None, Call::Join(id, self.states[source.0].last_call));
+        Some(self.push_state(Slot { replica, last_call }))
+    }
+
+    fn compact(&mut self, state: StateRef, stable: &[OpRef]) {
+        let numbers = self.calls.keep_numbers(stable.iter().map(|op| op.0));
+        let stable = self.cloned_ops(&self.calls.numbers[numbers.clone()]);
+        self.called(state).0.compact(&stable);
+        self.log(state, Call::Compact(numbers));
     }
 
     fn copyable(&mut self) -> Option<&mut dyn Copyable> {

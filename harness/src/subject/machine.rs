@@ -100,6 +100,9 @@ pub trait Machine: Stacks {
     fn specification(&mut self, ancestry: &dyn Ancestry, members: &[usize], value: ValueRef) -> Result<(), String>;
     fn reload(&mut self, state: StateRef) -> bool;
     fn merge(&mut self, state: StateRef, other: StateRef) -> bool;
+    fn replies(&mut self, state: StateRef) -> Vec<OpRef>;
+    fn join(&mut self, source: StateRef, id: ReplicaId) -> Option<StateRef>;
+    fn compact(&mut self, state: StateRef, stable: &[OpRef]);
     fn copyable(&mut self) -> Option<&mut dyn Copyable>;
 }
 

@@ -2,6 +2,7 @@
 
 mod calls;
 mod choices;
+pub(crate) mod clock;
 mod delivery;
 mod dice;
 mod hooks;

@@ -107,6 +107,12 @@ pub trait Model: Sync {
     fn merge(&self, state: &Self::State, other: &Self::State) -> Option<Self::State> {
         None
     }
+
+    /// May forget what only the `stable` ops needed: tombstones, old log. Every replica has applied them,
+    /// and this one has applied every op that was made without them. It is called at any moment.
+    fn compact(&self, state: &mut Self::State, stable: &[Self::Op]) {
+        note_default::<Self>();
+    }
 }
 
 /// A [`Model`] with the paper's finite set P of ops, and a hashable abstract state.
@@ -152,6 +158,9 @@ impl<M: Model + ?Sized> Model for &M {
     }
     fn specification(&self, seen: &Seen<'_, M::Op, M::Value>, value: &M::Value) -> Result<(), String> {
         M::specification(self, seen, value)
+    }
+    fn compact(&self, state: &mut M::State, stable: &[M::Op]) {
+        M::compact(self, state, stable);
     }
     fn reload(&self, state: &M::State) -> Option<M::State> {
         M::reload(self, state)

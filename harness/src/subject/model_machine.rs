@@ -110,6 +110,20 @@ impl<M: Model> Machine for ModelMachine<'_, M> {
         self.replace(state, merged)
     }
 
+    fn replies(&mut self, _: StateRef) -> Vec<OpRef> {
+        Vec::new()
+    }
+
+    fn join(&mut self, _: StateRef, _: ReplicaId) -> Option<StateRef> {
+        None
+    }
+
+    fn compact(&mut self, state: StateRef, stable: &[OpRef]) {
+        self.work += 1;
+        let stable: Vec<M::Op> = stable.iter().map(|op| self.ops[op.0].clone()).collect();
+        self.subject.0.compact(&mut self.states[state.0], &stable);
+    }
+
     fn copyable(&mut self) -> Option<&mut dyn Copyable> {
         Some(self)
     }

@@ -75,6 +75,28 @@ pub trait Replica {
     fn merge(&mut self, other: &Self) -> bool {
         false
     }
+
+    /// May forget what only the `stable` ops needed: tombstones, old log. Every replica has applied them,
+    /// and this one has applied every op that was made without them. It is called at any moment.
+    fn compact(&mut self, stable: &[Self::Op]) {
+        note_default::<Self>();
+    }
+
+    /// A new replica with an id not yet used, made from this one's state: a fork, or a snapshot sent to a
+    /// newcomer. `None` from a new replica: the CRDT has no such thing.
+    fn join(&self, id: ReplicaId) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
+    /// Ops that this replica made and applied by itself since it was last asked: clean-ups, acknowledgements.
+    /// It is asked after every step, before it is read.
+    fn replies(&mut self) -> Vec<Self::Op> {
+        note_default::<Self>();
+        Vec::new()
+    }
 }
 
 /// Makes a [`Replica`] a subject: it goes wherever a [`Model`](crate::Model) goes.

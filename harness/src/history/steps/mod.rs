@@ -2,10 +2,14 @@
 //!
 //! The searches, the shrinker, the reports and the files know a kind only through its [`Rules`].
 
+mod clock;
+mod compact;
 mod edit;
+mod join;
 mod merge;
 mod receive;
 mod reload;
+mod reply;
 mod undo;
 
 use super::{Event, Row, Run, Step, Story};
@@ -19,11 +23,25 @@ pub(crate) enum Kind {
     Receive,
     Merge,
     Reload,
+    Reply,
+    Join,
+    Compact,
+    Clock,
 }
 
 impl Kind {
     /// In the order in which reports name them.
-    pub const ALL: [Self; 5] = [Self::Edit, Self::Undo, Self::Receive, Self::Reload, Self::Merge];
+    pub const ALL: [Self; 9] = [
+        Self::Edit,
+        Self::Undo,
+        Self::Receive,
+        Self::Reload,
+        Self::Merge,
+        Self::Reply,
+        Self::Join,
+        Self::Compact,
+        Self::Clock,
+    ];
 
     #[inline]
     pub fn rules(self) -> &'static Rules {
@@ -33,6 +51,10 @@ impl Kind {
             Self::Receive => &receive::RULES,
             Self::Merge => &merge::RULES,
             Self::Reload => &reload::RULES,
+            Self::Clock => &clock::RULES,
+            Self::Compact => &compact::RULES,
+            Self::Join => &join::RULES,
+            Self::Reply => &reply::RULES,
         }
     }
 
@@ -55,6 +77,8 @@ pub(crate) enum Role {
     Local,
     /// It also depends on the state of `Step::peer`.
     WithPeer,
+    /// It depends on what every replica has applied.
+    WithEveryone,
 }
 
 /// What stands after its key in a saved file.
@@ -68,6 +92,10 @@ pub(crate) enum Form {
     Numbers,
     Peer,
     True,
+    /// A table of one number, whose key is one of these ways.
+    Setting(&'static [&'static str]),
+    /// The text of each op that it makes, as one more key of the step that it follows.
+    BesideAnyStep,
 }
 
 /// How many such steps the exhaustive search allows, and what a report calls them.
@@ -83,8 +111,12 @@ pub(crate) type OnStates = fn(&mut dyn Copyable, StateRef, StateRef) -> bool;
 pub(crate) struct Rules {
     /// Its key in a saved file.
     pub key: &'static str,
+    /// The first format of saved files that has it.
+    pub format: usize,
     pub form: Form,
     pub role: Role,
+    /// It is the first step of a replica that was not there at the start.
+    pub brings_replica: bool,
     /// For steps that could go on for ever without making an op.
     pub limit: Option<Limit>,
     /// The chances in percent, of which a random history that has this kind takes one.
@@ -94,6 +126,8 @@ pub(crate) struct Rules {
     pub options: fn(&Run, ReplicaId, &mut Vec<Step>),
     /// A random one, at or near the replica. Without it, any of the options.
     pub roll: Option<fn(&Run, ReplicaId, &mut Dice) -> Option<Step>>,
+    /// What the shrinker may try in its place.
+    pub simpler: fn(&Step) -> Vec<Step>,
     /// Leaves no event if the step is not possible.
     pub play: fn(&mut Run, &mut dyn Machine, &Step),
     /// The `Step::ops` that play this event again.
@@ -109,16 +143,23 @@ pub(crate) struct Rules {
 }
 
 impl Rules {
+    pub fn depends_on_who_is_there(&self) -> bool {
+        self.brings_replica || self.role == Role::WithEveryone
+    }
+
     /// What a kind has unless it says otherwise.
     const PLAIN: Self = Self {
         key: "",
+        format: 1,
         form: Form::True,
         role: Role::Local,
+        brings_replica: false,
         limit: None,
         chances: &[10, 25, 60],
         is_offered: |_| true,
         options: |_, _, _| {},
         roll: None,
+        simpler: |_| Vec::new(),
         play: |_, _, _| {},
         named_ops: |_, _| &[],
         on_states: None,

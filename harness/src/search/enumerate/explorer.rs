@@ -1,12 +1,15 @@
 //! One thread's place in the tree of histories: how it takes a step, takes it back, and judges.
 
 use super::{Enumerated, Job};
-use crate::history::{History, Keep, Kind, Outcome, Step};
+use crate::history::{Counts, History, Keep, Kind, Outcome, Role, Step};
 use crate::laws::{Depth, Ending, Evidence, Finding, Found, Judge};
 use crate::search::turns::Turns;
 
 /// Steps that only a panic could make matter to the laws at hand count for this many times less.
 const UNWANTED_DISCOUNT: u64 = 8;
+
+/// With more replicas than one above this, not every set of them is tried as the late ones.
+const MOST_ABSENT: u32 = 5;
 
 /// A history from which one task goes on.
 pub(super) struct Start {
@@ -15,8 +18,12 @@ pub(super) struct Start {
 }
 
 impl Start {
+    /// One for each set of replicas that may be there at the start, where a step of this tier can tell.
     pub fn roots(job: &Job<'_>) -> Vec<Self> {
-        vec![Self { history: History { replicas: job.setup.replicas, steps: Vec::new() }, turns: Turns::default() }]
+        let replicas = job.setup.replicas;
+        let can_tell = |kind: Kind| kind.rules().depends_on_who_is_there() && job.limits.allow(Counts::NONE, kind, 1);
+        let sets = if Kind::ALL.into_iter().any(can_tell) { (1 << replicas.min(MOST_ABSENT + 1)) - 1 } else { 1 };
+        (0..sets).map(|absent| Self { history: History::empty(replicas, absent), turns: Turns::default() }).collect()
     }
 }
 
@@ -56,6 +63,12 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn finish(mut self) -> Enumerated {
+        let is_crowded = self.job.setup.replicas > MOST_ABSENT + 1
+            && self.kinds.iter().any(|kind| kind.rules().depends_on_who_is_there());
+        // A clock can read any time, and only a few are tried.
+        if is_crowded || self.job.setup.hooks.clock {
+            self.evidence.iter_mut().for_each(|evidence| evidence.sampled = true);
+        }
         self.job.allowance.book(self.work / UNWANTED_DISCOUNT, &mut self.booked, true);
         Enumerated { evidence: self.evidence, met_attempts: self.met_attempts }
     }
@@ -181,10 +194,14 @@ impl<'a> Explorer<'a> {
         self.evidence.iter_mut().for_each(|evidence| evidence.keep_smaller(found.clone()));
     }
 
-    /// Without idle replicas, unless they are all that there is: they may disagree before any op.
+    /// Without idle replicas, unless they matter: they may disagree before any op, and they keep ops from being stable.
     fn history(&self) -> History {
         let mut history = self.judge.run.history();
-        if !history.steps.is_empty() {
+        let needs_idle_ones = history.steps.iter().any(|step| step.kind.rules().role == Role::WithEveryone);
+        if history.steps.is_empty() || needs_idle_ones {
+            history.drop_absent_tail();
+        } else {
+            history.absent = 0;
             history.fit_replicas();
         }
         history

@@ -40,12 +40,14 @@ impl<'a> Explorer<'a> {
     /// Calls `visit` after each sequence of local steps, the empty one first.
     fn each_locals(&mut self, locals: Locals, visit: Visit<'_, 'a>) {
         visit(self);
+        let op_count = self.op_count();
         for (step, uses) in self.local_options(locals) {
             let later_ops = step.ops.last().map_or(Set::MAX, |op| Set::MAX << op << 1);
             let rest = if locals.every_order { locals } else { Locals { among: locals.among & later_ops, ..locals } };
             self.turns.used[step.kind] += uses;
             self.with_step(&step, &mut |explorer, outcome| {
-                if outcome.is_some() {
+                // One that is answered with ops is a turn.
+                if outcome.is_some() && explorer.op_count() == op_count {
                     explorer.each_locals(rest, visit);
                 }
             });
@@ -73,8 +75,10 @@ impl<'a> Explorer<'a> {
     }
 
     pub(super) fn each_turn(&mut self, visit: Visit<'_, 'a>) {
-        for replica in self.judge.run.replicas() {
-            if self.may_have_turn(replica) {
+        for replica in 0..self.job.setup.replicas {
+            if !self.judge.run.is_present(replica) {
+                self.each_other_turn(replica, visit);
+            } else if self.may_have_turn(replica) {
                 self.each_locals(self.all_locals(replica), &mut |explorer| explorer.each_turn_of(replica, visit));
             }
         }
@@ -94,9 +98,8 @@ impl<'a> Explorer<'a> {
         let mut steps = Vec::new();
         for &kind in &self.kinds {
             let rules = kind.rules();
-            if rules.role != Role::Local
-                && self.job.limits.allow(self.turns.used, kind, u8::from(rules.limit.is_some()))
-            {
+            let is_possible = rules.role != Role::Local && (rules.brings_replica || self.judge.run.is_present(replica));
+            if is_possible && self.job.limits.allow(self.turns.used, kind, u8::from(rules.limit.is_some())) {
                 (rules.options)(&self.judge.run, replica, &mut steps);
             }
         }
@@ -107,11 +110,33 @@ impl<'a> Explorer<'a> {
         if self.may_edit() && self.turns.may_come_next(&self.judge.run, replica, 1 << replica) {
             self.each_edit(replica, visit);
         }
+        if self.job.setup.hooks.replies && self.op_count() < self.job.size {
+            self.each_answered_step(replica, visit);
+        }
+        self.each_other_turn(replica, visit);
+    }
+
+    fn each_other_turn(&mut self, replica: ReplicaId, visit: Visit<'_, 'a>) {
         for step in self.turn_options(replica) {
-            let involved = step.replicas();
+            let everyone = self.judge.run.replicas().map(|other| 1 << other).sum::<Set>();
+            let involved = if step.kind.rules().role == Role::WithEveryone { everyone } else { step.replicas() };
             self.each_locals_at(involved & !(1 << replica), &mut |explorer| {
                 if explorer.turns.may_come_next(&explorer.judge.run, replica, involved) {
                     explorer.take_turn(&step, involved, visit);
+                }
+            });
+        }
+    }
+
+    /// The local steps that the replica answers with ops.
+    fn each_answered_step(&mut self, replica: ReplicaId, visit: Visit<'_, 'a>) {
+        let first_op = self.op_count();
+        for (step, uses) in self.local_options(self.all_locals(replica)) {
+            self.with_step(&step, &mut |explorer, outcome| {
+                explorer.charge(true);
+                let is_answered = outcome.is_some() && explorer.op_count() > first_op;
+                if is_answered && explorer.turns.may_come_next(&explorer.judge.run, replica, 1 << replica) {
+                    explorer.visit_turn(&step, 1 << replica, first_op, uses, visit);
                 }
             });
         }
@@ -202,7 +227,7 @@ impl<'a> Explorer<'a> {
     fn partners(&self, replica: ReplicaId, ops: Set) -> Set {
         let run = &self.judge.run;
         let count = run.lanes.len() as ReplicaId;
-        let others = (1..count).map(|ahead| (replica + ahead) % count);
+        let others = (1..count).map(|ahead| (replica + ahead) % count).filter(|&other| run.is_present(other));
         let mut able = others.filter(|&other| run.lane(other).arrived.bits() & !ops == 0).map(|other| 1 << other);
         match able.clone().sum::<Set>() & self.turns.active() {
             0 => able.next().unwrap_or(0),
