@@ -67,6 +67,6 @@ pub use search::Scenario;
 pub use subject::clock::now;
 pub use subject::{
     Choices, Delivery, FiniteOps, Labelled, Live, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp, Subject,
-    expect_value,
+    UndoScope, expect_value,
 };
 pub use theorem::{Classifier, ClassifyError, Equivalence, Group, NotEquivalent, TradeOff, classify, equivalent};

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::saved::{ATTEMPT, Entry, FORMAT};
+use super::saved::{ATTEMPT, Entry, FORMAT, OF};
 use super::{FileError, Saved};
 use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS, Setting};
 
@@ -123,7 +123,7 @@ impl File {
             steps.map(|kind| (kind.rules().key, kind)).chain([(ATTEMPT, Kind::Edit)]).collect();
         let replies = Kind::Reply.rules().key;
         let keys: Vec<&str> = deeds.iter().map(|(key, _)| *key).collect();
-        self.known_keys(table, &[&["replica", "choices", replies], &keys[..]].concat())?;
+        self.known_keys(table, &[&["replica", "choices", OF, replies], &keys[..]].concat())?;
         let replica = table.get("replica").ok_or_else(|| self.error(step, "this step has no `replica`"))?;
         let replica = self.number(replica, "replica", 0..=replicas - 1)? as u32;
         let mut present = deeds.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
@@ -146,6 +146,12 @@ impl File {
             Form::Setting(ways) => entry.setting = self.setting(value, key, ways)?,
             Form::True if value.get_ref().as_bool() == Some(true) => {}
             Form::True | Form::BesideAnyStep => return Err(self.error(value, format!("`{key}` must be true"))),
+        }
+        if let Some(edit) = table.get(OF) {
+            if kind != Kind::Undo {
+                return Err(self.error(step, format!("`{OF}` belongs only beside `undo`")));
+            }
+            entry.ops = vec![self.op_number(edit, *ops)?];
         }
         if let Some(texts) = table.get(replies) {
             entry.replies = self.list(texts, replies, |text| self.text(text, "an op"))?;

@@ -13,6 +13,9 @@ pub(super) const FORMAT: usize = 2;
 /// The key of an edit that makes no op, or that panics before it has made one.
 pub(super) const ATTEMPT: &str = "attempt";
 
+/// The key of the edit that an undo takes back, if that is not its replica's latest.
+pub(super) const OF: &str = "of";
+
 /// One step of a file. Each kind uses the fields that its [`Form`] has.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
@@ -48,7 +51,13 @@ impl Entry {
 
     /// The first format that has all that it says.
     pub fn format(&self) -> usize {
-        self.kind.rules().format.max(if self.replies.is_empty() { 1 } else { Kind::Reply.rules().format })
+        let has_more_keys = !self.replies.is_empty() || self.named_edit().is_some();
+        self.kind.rules().format.max(if has_more_keys { 2 } else { 1 })
+    }
+
+    /// The edit that a step which makes ops is about, where that does not go without saying.
+    fn named_edit(&self) -> Option<usize> {
+        self.ops.first().copied().filter(|_| self.kind.rules().form == Form::MadeOps)
     }
 
     /// Prints its keys. `ops` counts the ops that the steps so far have made.
@@ -73,6 +82,9 @@ impl Entry {
             }
             (Form::True | Form::BesideAnyStep, _) => writeln!(f, "{key} = true"),
         }?;
+        if let Some(edit) = self.named_edit() {
+            writeln!(f, "{OF} = {}", edit + 1)?;
+        }
         if !self.replies.is_empty() {
             writeln!(f, "{} = {}{reply_numbers}", Kind::Reply.rules().key, array(&self.replies, |text| quoted(text)))?;
         }

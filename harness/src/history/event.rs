@@ -52,7 +52,9 @@ pub(crate) struct Event {
     pub(super) details: Range<u32>,
     pub(super) made: Range<u32>,
     pub(super) reply_count: u32,
-    /// How often something had come between this replica and its own edits, such as an op arriving.
+    /// It undoes another edit than its replica's own latest.
+    pub is_out_of_turn: bool,
+    /// How many times ops had arrived at the replica by then.
     pub interruptions: u32,
     pub(super) previous: u32,
     /// The same for equal sets of applied ops.

@@ -24,6 +24,10 @@ pub(crate) struct Lane {
     pub(super) seq: u32,
     /// Its edits not yet undone, the latest last.
     pub(super) undoable: SmallVec<[usize; 4]>,
+    /// The edits that it has undone since its last edit, the latest last.
+    pub(super) redoable: SmallVec<[usize; 2]>,
+    /// The edits that it may not be asked to undo again.
+    pub(super) spent: OpSet,
     pub(super) clock: Setting,
     pub(super) interruptions: u32,
 }

@@ -50,6 +50,11 @@ impl Run {
         !self.declared.buffers || self.lane(replica).past.is_subset(&self.lane(replica).applied)
     }
 
+    /// Whether a replica that has applied `ops` has `op` in effect, and not only kept until a gap is filled.
+    pub(super) fn has_in_effect(&self, ops: &OpSet, op: usize) -> bool {
+        ops.contains(op) && (!self.declared.buffers || self.past(op).is_subset(ops))
+    }
+
     #[inline]
     pub(super) fn note_arrived(&mut self, replica: ReplicaId, op: usize) {
         let lane = self.lane_mut(replica);

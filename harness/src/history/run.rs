@@ -215,6 +215,7 @@ impl Run {
             details: 0..0,
             made: next_op..next_op,
             reply_count: 0,
+            is_out_of_turn: false,
             interruptions: 0,
             previous: self.lanes[replica as usize].last_event as u32,
             fingerprint: 0,
@@ -406,6 +407,18 @@ impl Run {
         if event.is(Kind::Edit) { &[] } else { &self.mentioned[widen(&event.details)] }
     }
 
+    /// If a step of this kind made `op`, the edit that it was about.
+    pub fn edit_behind(&self, op: usize, kind: Kind) -> Option<usize> {
+        let event = &self.events[self.ops[op].event];
+        (event.is(kind) && event.made().contains(&op)).then(|| self.about(event)[0])
+    }
+
+    /// Whether an edit made `op`, rather than an undo or a reply.
+    pub fn is_edit(&self, op: usize) -> bool {
+        let event = &self.events[self.ops[op].event];
+        event.is(Kind::Edit) && event.made().contains(&op)
+    }
+
     /// An edit that has not answered has drawn all that the log has since it began.
     pub fn draws(&self, event: &Event) -> &[Draw] {
         let (log, span) = (self.choices.log(), widen(&event.details));
@@ -415,8 +428,14 @@ impl Run {
 
 impl Ancestry for Run {
     fn origin(&self, op: usize) -> Origin {
-        let op = &self.ops[op];
-        Origin { id: op.id, op: op.handle, read_before: op.read_before }
+        let Op { id, handle, read_before, .. } = self.ops[op];
+        Origin {
+            id,
+            op: handle,
+            read_before,
+            undoes: self.edit_behind(op, Kind::Undo),
+            redoes: self.edit_behind(op, Kind::Redo),
+        }
     }
 
     fn saw(&self, op: usize, earlier: usize) -> bool {

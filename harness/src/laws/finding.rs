@@ -36,6 +36,8 @@ pub(crate) enum Anomaly {
         values_agree: bool,
     },
     MergeOrderMatters,
+    /// The two marked events, before an undo and after its redo, have different values.
+    RedoMisses,
     CompactionShows,
     /// The two marked events are a source and its joiner.
     JoinerDiffers,

@@ -54,6 +54,8 @@ pub enum Law {
     Join,
     /// A history reads the same at every step, with its compactions and without them.
     Compaction,
+    /// Undos and then as many redos, while nothing arrives, bring back the value from before the undos.
+    RedoRestores,
 }
 
 /// Why a law does not apply to a subject.
@@ -141,6 +143,7 @@ impl Law {
         Self::NegativeStates,
         Self::Join,
         Self::Compaction,
+        Self::RedoRestores,
     ];
 
     /// The laws that every right CRDT keeps, which are those of [`check`](crate::check).
@@ -154,6 +157,7 @@ impl Law {
         Self::Merge,
         Self::Join,
         Self::Compaction,
+        Self::RedoRestores,
     ];
 
     pub(crate) fn is_from_paper(self) -> bool {
@@ -181,6 +185,7 @@ impl Law {
             Self::Merge => &super::merge::LAW,
             Self::Join => &super::join::LAW,
             Self::Compaction => &super::compaction::LAW,
+            Self::RedoRestores => &super::redo_restores::LAW,
             Self::Commutativity => &paper::commutativity::LAW,
             Self::Undoability => &paper::undoability::LAW,
             Self::Closure => &paper::closure::LAW,

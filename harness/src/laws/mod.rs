@@ -12,6 +12,7 @@ mod law;
 mod merge;
 mod paper;
 mod pool;
+mod redo_restores;
 mod reload;
 mod specification;
 mod trial;

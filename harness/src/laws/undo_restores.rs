@@ -1,7 +1,7 @@
 //! An undo brings back the value from before its edit.
 
 use super::{Anomaly, Checked, Definition, Ending, Finding, Trial, Unfit};
-use crate::history::{Kind, Outcome, Run};
+use crate::history::{Event, Kind, Outcome, Run};
 
 pub(super) static LAW: Definition = Definition {
     statement: "while nothing arrives, an undo brings back the value from before its edit",
@@ -16,7 +16,8 @@ fn check(trial: &mut Trial<'_>) -> Checked {
     let run = trial.run;
     for (index, undo) in run.events.iter().enumerate().filter(|(_, event)| event.is(Kind::Undo)) {
         let edit = run.ops[run.about(undo)[0]].event;
-        if run.events[edit].interruptions == undo.interruptions {
+        let is_in_turn = |event: &Event| event.replica != undo.replica || !event.is_out_of_turn;
+        if run.events[edit].interruptions == undo.interruptions && run.events[edit..=index].iter().all(is_in_turn) {
             judge_return(trial, edit, index, Anomaly::UndoMisses)?;
         }
     }

@@ -140,6 +140,7 @@ fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
         ),
         Anomaly::JoinerDiffers => ("a joiner reads another value than its source", format!("{at} was made from that state, so it should read the same.")),
         Anomaly::CompactionShows => ("a compaction changes what is read", "Something was forgotten that was still needed. Only what the stable ops alone need may go.".to_owned()),
+        Anomaly::RedoMisses => ("a redo does not bring the value back", format!("Nothing arrived at {at} between the undo and its redo, so it should read what it read before.")),
         Anomaly::NotOk => ("an op is refused", "The law needs `apply` to accept every op on the right.".to_owned()),
         Anomaly::Unequal => ("two states that should be one differ", "The two states are not the `same`.".to_owned()),
         Anomaly::Unreachable { states } if failure.law == Law::NegativeStates => (
@@ -215,6 +216,7 @@ fn marked_columns(stories: &[(&'static str, &Story)], anomaly: &Anomaly) -> Vec<
             let steps = rows.flat_map(|row| column_lines(story, row));
             let moment = match anomaly {
                 _ if stories.len() > 1 => format!(", {}", caption.to_lowercase()),
+                Anomaly::RedoMisses => [", before the undo", ", after the redo"][columns.len().min(1)].to_owned(),
                 Anomaly::UndoMisses => [", before the edit", ", after the undo"][columns.len().min(1)].to_owned(),
                 _ => String::new(),
             };

@@ -15,7 +15,7 @@ use super::workers::Allowance;
 use super::{Shard, Workers};
 use crate::history::{Kind, Role};
 use crate::laws::{Evidence, Law, Setup};
-use crate::subject::{Choices, Copyable, Hooks, OpId, OpRef, Order, StateRef, ValueRef, Walk, guarded};
+use crate::subject::{Choices, Copyable, Hooks, OpId, OpRef, Order, StateRef, UndoScope, ValueRef, Walk, guarded};
 
 /// There is a state for each set of ops, so memory doubles with each op.
 const MAX_OPS: usize = 16;
@@ -152,6 +152,9 @@ struct Author {
     made: Set,
     /// Its edits not yet undone.
     undoable: Set,
+    /// The edits that it has undone, and those of them that it may redo.
+    undone: Set,
+    redoable: Set,
 }
 
 #[derive(Clone, Copy)]
@@ -162,6 +165,7 @@ struct Placed {
     past: Set,
     /// What the network delivers before it.
     needs: Set,
+    is_edit: bool,
 }
 
 struct Lattice<'a> {
@@ -211,7 +215,7 @@ impl Lattice<'_> {
                     };
                     let past = members(saw).fold(saw, |past, op| past | self.ops[op].past);
                     self.make_ops(
-                        Placed { handle: OpRef::default(), author, saw, past, needs },
+                        Placed { handle: OpRef::default(), author, saw, past, needs, is_edit: false },
                         seen | saw,
                         &mut walk,
                     )?;
@@ -224,8 +228,9 @@ impl Lattice<'_> {
     }
 
     fn make_ops(&mut self, place: Placed, seen: Set, walk: &mut Walk) -> Result<(), GiveUp> {
-        let Author { made, undoable, .. } = self.authors[place.author];
-        let (state, id) = (self.state(place.saw), OpId { replica: place.author as u32, seq: made.count_ones() + 1 });
+        let author = self.authors[place.author];
+        let (state, id) =
+            (self.state(place.saw), OpId { replica: place.author as u32, seq: author.made.count_ones() + 1 });
         if self.ops.len() + 1 == self.job.size {
             self.plan_checks(place.needs, seen);
         }
@@ -236,25 +241,61 @@ impl Lattice<'_> {
             let op = self.machine.prepare(state, id, &mut self.choices);
             more = walk.advance(&self.choices);
             if let Some(handle) = op {
-                self.place(Placed { handle, ..place }, seen, undoable | 1 << self.ops.len())?;
+                let after = Author { undoable: author.undoable | 1 << self.ops.len(), redoable: 0, ..author };
+                self.place(Placed { handle, is_edit: true, ..place }, seen, after)?;
             }
             self.machine.release(mark);
         }
-        if let Some(edit) = undoable.checked_ilog2().filter(|_| self.job.setup.hooks.undo) {
-            let Placed { handle, saw, .. } = self.ops[edit as usize];
-            match self.machine.prepare_undo(state, id, handle, self.state(saw)).as_deref() {
-                None => {}
-                Some(&[handle]) => self.place(Placed { handle, ..place }, seen, undoable ^ 1 << edit)?,
-                Some(ops) if self.ops.len() + ops.len() > self.job.size => {}
-                Some(_) => return Err(GiveUp),
+        if self.job.setup.hooks.undo {
+            self.take_back(place, seen, id)?;
+        }
+        Ok(())
+    }
+
+    /// Each undo and redo. It may try some that no history has, which can only make it give up.
+    fn take_back(&mut self, place: Placed, seen: Set, id: OpId) -> Result<(), GiveUp> {
+        let (author, state, mark) = (self.authors[place.author], self.state(place.saw), self.machine.mark());
+        let in_scope = match self.job.setup.declared.undo_scope {
+            UndoScope::LatestOwn => author.undoable.checked_ilog2().map_or(0, |edit| 1 << edit),
+            UndoScope::AnyOwn => author.undoable,
+            UndoScope::Any => {
+                members(place.saw & !author.undone).filter(|&op| self.ops[op].is_edit).map(|op| 1 << op).sum()
             }
+        };
+        for edit in members(in_scope) {
+            let (Placed { handle, saw, .. }, bit) = (self.ops[edit], 1 << edit);
+            let ops = self.machine.prepare_undo(state, id, handle, self.state(saw));
+            let after = Author {
+                undoable: author.undoable & !bit,
+                undone: author.undone | bit,
+                redoable: author.redoable | bit,
+                ..author
+            };
+            self.place_all(ops, place, seen, after)?;
+            self.machine.release(mark);
+        }
+        for edit in members(if self.job.setup.hooks.redo { author.redoable } else { 0 }) {
+            let (Placed { handle, saw, .. }, bit) = (self.ops[edit], 1 << edit);
+            let ops = self.machine.prepare_redo(state, id, handle, self.state(saw));
+            let after =
+                Author { undoable: author.undoable | (bit & author.made), redoable: author.redoable & !bit, ..author };
+            self.place_all(ops, place, seen, after)?;
             self.machine.release(mark);
         }
         Ok(())
     }
 
+    fn place_all(&mut self, ops: Option<Vec<OpRef>>, place: Placed, seen: Set, after: Author) -> Result<(), GiveUp> {
+        match ops.as_deref() {
+            None => Ok(()),
+            Some(&[handle]) => self.place(Placed { handle, ..place }, seen, after),
+            Some(ops) if self.ops.len() + ops.len() > self.job.size => Ok(()),
+            Some(_) => Err(GiveUp),
+        }
+    }
+
     #[inline]
-    fn place(&mut self, op: Placed, seen: Set, undoable: Set) -> Result<(), GiveUp> {
+    fn place(&mut self, op: Placed, seen: Set, after: Author) -> Result<(), GiveUp> {
         let (number, size) = (self.ops.len(), self.job.size);
         if number + 1 == size.min(if size > 4 { 3 } else { 2 }) {
             self.branches += 1;
@@ -268,7 +309,7 @@ impl Lattice<'_> {
         let (bit, known) = (1 << number, self.sets.len());
         self.add_states(op)?;
         let earlier = self.authors[op.author];
-        self.authors[op.author] = Author { had: op.saw | bit, made: earlier.made | bit, undoable };
+        self.authors[op.author] = Author { had: op.saw | bit, made: earlier.made | bit, ..after };
         self.ops.push(op);
         self.extend(seen)?;
         self.ops.pop();

@@ -69,6 +69,9 @@ impl Director<'_> {
                 }
                 self.edits_alone(last, length);
                 while self.run.ops.len() < max_ops && self.run.undo(self.machine, last) {}
+                for (kind, _) in self.style.makers.clone().into_iter().filter(|(kind, _)| *kind != Kind::Undo) {
+                    while self.run.ops.len() < max_ops && self.try_step(kind, last) {}
+                }
                 if self.dice.percent(25) {
                     self.settle();
                 }
@@ -126,10 +129,29 @@ impl Director<'_> {
     /// Perhaps an undo or the like, in place of an edit. `false`: the replica made nothing.
     #[inline]
     fn other_maker(&mut self, replica: ReplicaId) -> bool {
-        (0..self.style.makers.len()).any(|index| {
+        for index in 0..self.style.makers.len() {
             let (kind, chance) = self.style.makers[index];
-            self.dice.percent(chance) && self.try_step(kind, replica)
-        })
+            if self.dice.percent(chance) && self.try_step(kind, replica) {
+                if self.style.makers.len() > 1 {
+                    self.go_back_and_forth(replica, index);
+                }
+                return true;
+            }
+        }
+        false
+    }
+
+    /// A person undoes several times and then redoes some of it, with others' ops coming in between.
+    fn go_back_and_forth(&mut self, replica: ReplicaId, mut index: usize) {
+        while self.run.ops.len() < self.style.length && self.dice.percent(65) {
+            if self.dice.percent(40) {
+                index = (index + 1) % self.style.makers.len();
+            }
+            if self.style.plot != Plot::Alone && self.dice.percent(20) {
+                self.listen(replica);
+            }
+            self.try_step(self.style.makers[index].0, replica);
+        }
     }
 
     /// `false`: no such step was possible, or the subject declined it.

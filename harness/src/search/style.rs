@@ -117,7 +117,7 @@ impl Style {
                 }
             } else if self.plot == Plot::Alone && (kind == Kind::Undo || dice.percent(50)) {
                 self.makers.push((kind, dice.pick(&[10, 25, 35, 50])));
-            } else if dice.percent(40) {
+            } else if dice.percent(if self.makers.is_empty() { 40 } else { 70 }) {
                 self.makers.push((kind, dice.pick(kind.rules().chances)));
             }
         }

@@ -14,6 +14,7 @@ pub(super) enum Call {
     /// The ops, as a stretch of [`Calls::numbers`].
     Batch(Range<usize>),
     Reload,
+    Redo(OpRef),
     /// The stable ops, as a stretch of [`Calls::numbers`].
     Compact(Range<usize>),
     /// From the replica whose last call was this one.

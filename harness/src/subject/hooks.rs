@@ -24,6 +24,7 @@ pub(crate) struct Hooks {
     pub specification: bool,
     pub reload: bool,
     pub merge: bool,
+    pub redo: bool,
     /// It calls [`now`](crate::now).
     pub clock: bool,
     pub compact: bool,
@@ -40,6 +41,13 @@ impl Hooks {
         clock::take_reading();
         let hooks = Self {
             copyable,
+            redo: probe.is_overridden_for_ops(|machine, FirstOp { state, id, op }| {
+                let before = machine.spawn(id.replica);
+                // One that panics here says nothing of `redo`.
+                let _ = guarded(|| machine.undo(state, OpId { seq: 2, ..id }, op, Some(before)));
+                LAST_DEFAULT.set("");
+                machine.redo(state, OpId { seq: 3, ..id }, op, Some(before));
+            }),
             clock: false,
             compact: probe.is_overridden(|machine, state| machine.compact(state, &[])),
             join: probe.answers(|machine, state| machine.join(state, 1.min(replicas - 1)).is_some()),
@@ -100,11 +108,12 @@ impl Probe<'_> {
 
     /// A method that takes an op is of no use to a subject that makes none.
     fn is_overridden_for_ops(&self, call: impl FnOnce(&mut dyn Machine, FirstOp)) -> bool {
-        self.is_overridden(|machine, _| {
-            if let Some(first) = self.first_op(machine) {
-                call(machine, first);
-            }
-        })
+        let mut has_op = true;
+        let is_overridden = self.is_overridden(|machine, _| match self.first_op(machine) {
+            Some(first) => call(machine, first),
+            None => has_op = false,
+        });
+        is_overridden && has_op
     }
 
     /// Some edits may be all that read it, so a good many are made and exchanged.
@@ -161,7 +170,7 @@ struct NothingSeen;
 
 impl Ancestry for NothingSeen {
     fn origin(&self, _: usize) -> Origin {
-        Origin { id: OpId { replica: 0, seq: 0 }, op: OpRef::default(), read_before: None }
+        Origin { id: OpId { replica: 0, seq: 0 }, op: OpRef::default(), read_before: None, undoes: None, redoes: None }
     }
     fn saw(&self, _: usize, _: usize) -> bool {
         false

@@ -22,6 +22,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
             delivery: R::delivery(),
             slowness: self.slowness,
             buffers: R::buffers_early_ops(),
+            undo_scope: R::undo_scope(),
         }
     }
 }
@@ -121,6 +122,7 @@ impl<F: Factory<Made = R>, R: Replica> LiveMachine<'_, F, R> {
             Call::Batch(ops) => _ = replica.apply_batch(&self.cloned_ops(&numbers[ops.clone()])),
             Call::Replies => _ = replica.replies(),
             Call::Compact(stable) => replica.compact(&self.cloned_ops(&numbers[stable.clone()])),
+            Call::Redo(op) => _ = replica.redo(&self.ops[op.0]),
             Call::Reload => return replica.reload().unwrap_or(replica),
             Call::Merge(_) => _ = peer.map(|peer| replica.merge(peer)),
         }
@@ -231,6 +233,13 @@ impl<F: Factory<Made = R>, R: Replica> Machine for LiveMachine<'_, F, R> {
         let stable = self.cloned_ops(&self.calls.numbers[numbers.clone()]);
         self.called(state).0.compact(&stable);
         self.log(state, Call::Compact(numbers));
+    }
+
+    fn redo(&mut self, state: StateRef, _: OpId, op: OpRef, _: Option<StateRef>) -> Made<Vec<OpRef>> {
+        let (replica, ops) = self.called(state);
+        let made = replica.redo(&ops[op.0]);
+        self.log(state, Call::Redo(op));
+        self.made(made)
     }
 
     fn copyable(&mut self) -> Option<&mut dyn Copyable> {

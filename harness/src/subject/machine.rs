@@ -3,7 +3,7 @@
 //! A machine keeps the subject's states, ops and values on stacks and hands out indices. So the
 //! searches and laws are compiled once rather than once a model, and nothing needs to be `Send`.
 
-use super::{Ancestry, Choices, Delivery, OpId, Refused, ReplicaId};
+use super::{Ancestry, Choices, Delivery, OpId, Refused, ReplicaId, UndoScope};
 
 /// What can be checked: any [`Model`](crate::Model), a [`Replica`](crate::Replica) inside
 /// [`Live`](crate::Live), or either of them as a `Box<dyn Subject>`.
@@ -27,6 +27,7 @@ pub struct Declared {
     pub slowness: u32,
     /// It keeps an op that comes too early, rather than refusing it.
     pub buffers: bool,
+    pub undo_scope: UndoScope,
 }
 
 impl Subject for Box<dyn Subject + '_> {}
@@ -103,6 +104,7 @@ pub trait Machine: Stacks {
     fn replies(&mut self, state: StateRef) -> Vec<OpRef>;
     fn join(&mut self, source: StateRef, id: ReplicaId) -> Option<StateRef>;
     fn compact(&mut self, state: StateRef, stable: &[OpRef]);
+    fn redo(&mut self, state: StateRef, id: OpId, op: OpRef, before: Option<StateRef>) -> Made<Vec<OpRef>>;
     fn copyable(&mut self) -> Option<&mut dyn Copyable>;
 }
 
@@ -114,6 +116,7 @@ pub trait Copyable: Machine {
     /// Makes an op without applying it.
     fn prepare(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Option<OpRef>;
     fn prepare_undo(&mut self, state: StateRef, id: OpId, op: OpRef, before: StateRef) -> Option<Vec<OpRef>>;
+    fn prepare_redo(&mut self, state: StateRef, id: OpId, op: OpRef, before: StateRef) -> Option<Vec<OpRef>>;
     /// `==` on states.
     fn identical(&mut self, a: StateRef, b: StateRef) -> bool;
     fn same(&mut self, a: StateRef, b: StateRef) -> bool;

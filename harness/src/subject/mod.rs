@@ -16,6 +16,7 @@ mod replica;
 mod seen;
 mod store;
 mod taste;
+mod undo_scope;
 mod walk;
 
 pub use choices::Choices;
@@ -33,6 +34,7 @@ pub use replica::{Live, Replica};
 pub(crate) use seen::{Ancestry, NOT_KEPT, Origin};
 pub use seen::{Seen, SeenOp, expect_value};
 pub(crate) use taste::Taste;
+pub use undo_scope::UndoScope;
 pub(crate) use walk::Walk;
 
 /// Finds the item that prints as `text`, whatever the letter case and the marks between words.

@@ -4,7 +4,7 @@ use std::fmt::{self, Debug, Display};
 use std::hash::Hash;
 
 use super::hooks::note_default;
-use super::{Choices, Delivery, Seen};
+use super::{Choices, Delivery, Seen, UndoScope};
 
 /// A replica's number: 0, 1, 2, shown as r0, r1, r2.
 pub type ReplicaId = u32;
@@ -108,6 +108,18 @@ pub trait Model: Sync {
         None
     }
 
+    /// Ops that redo `op`, the edit that this replica undid last, having made no edit since. It was made
+    /// in `before`. Their ids count up from `id`. `None`: this op has no redo.
+    fn redo(&self, state: &Self::State, id: OpId, op: &Self::Op, before: &Self::State) -> Option<Vec<Self::Op>> {
+        note_default::<Self>();
+        None
+    }
+
+    /// Which edits `undo` may be asked to take back.
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::LatestOwn
+    }
+
     /// May forget what only the `stable` ops needed: tombstones, old log. Every replica has applied them,
     /// and this one has applied every op that was made without them. It is called at any moment.
     fn compact(&self, state: &mut Self::State, stable: &[Self::Op]) {
@@ -161,6 +173,12 @@ impl<M: Model + ?Sized> Model for &M {
     }
     fn compact(&self, state: &mut M::State, stable: &[M::Op]) {
         M::compact(self, state, stable);
+    }
+    fn redo(&self, state: &M::State, id: OpId, op: &M::Op, before: &M::State) -> Option<Vec<M::Op>> {
+        M::redo(self, state, id, op, before)
+    }
+    fn undo_scope(&self) -> UndoScope {
+        M::undo_scope(self)
     }
     fn reload(&self, state: &M::State) -> Option<M::State> {
         M::reload(self, state)

@@ -17,7 +17,13 @@ impl<M: Model> Sealed for M {
     }
 
     fn declared(&self) -> Declared {
-        Declared { type_name: std::any::type_name::<M>(), delivery: self.delivery(), slowness: 1, buffers: false }
+        Declared {
+            type_name: std::any::type_name::<M>(),
+            delivery: self.delivery(),
+            slowness: 1,
+            buffers: false,
+            undo_scope: self.undo_scope(),
+        }
     }
 }
 
@@ -124,6 +130,11 @@ impl<M: Model> Machine for ModelMachine<'_, M> {
         self.subject.0.compact(&mut self.states[state.0], &stable);
     }
 
+    fn redo(&mut self, state: StateRef, id: OpId, op: OpRef, before: Option<StateRef>) -> Made<Vec<OpRef>> {
+        let ops = before.and_then(|before| self.prepare_redo(state, id, op, before));
+        self.apply_own(state, ops)
+    }
+
     fn copyable(&mut self) -> Option<&mut dyn Copyable> {
         Some(self)
     }
@@ -148,6 +159,12 @@ impl<M: Model> Copyable for ModelMachine<'_, M> {
     fn prepare_undo(&mut self, state: StateRef, id: OpId, op: OpRef, before: StateRef) -> Option<Vec<OpRef>> {
         self.work += 1;
         let ops = self.subject.0.undo(&self.states[state.0], id, &self.ops[op.0], &self.states[before.0])?;
+        Some(self.push_ops(ops))
+    }
+
+    fn prepare_redo(&mut self, state: StateRef, id: OpId, op: OpRef, before: StateRef) -> Option<Vec<OpRef>> {
+        self.work += 1;
+        let ops = self.subject.0.redo(&self.states[state.0], id, &self.ops[op.0], &self.states[before.0])?;
         Some(self.push_ops(ops))
     }
 

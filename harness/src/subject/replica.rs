@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug};
 
 use super::hooks::note_default;
-use super::{Choices, Delivery, Refused, ReplicaId, Seen};
+use super::{Choices, Delivery, Refused, ReplicaId, Seen, UndoScope};
 
 /// A CRDT that owns its id, edits in place, and need not be `Clone`, `Eq` or `Send`.
 ///
@@ -31,7 +31,7 @@ pub trait Replica {
         ops.iter().try_for_each(|op| self.apply(op))
     }
 
-    /// Undoes `op`, this replica's latest edit not yet undone, and returns the ops to send.
+    /// Undoes `op`, an edit within the [`undo_scope`](Self::undo_scope), and returns the ops to send.
     /// `None`: it has no undo, and the replica is unchanged.
     fn undo(&mut self, op: &Self::Op) -> Option<Vec<Self::Op>> {
         note_default::<Self>();
@@ -74,6 +74,18 @@ pub trait Replica {
     /// `false` from two new replicas: the CRDT has no merge.
     fn merge(&mut self, other: &Self) -> bool {
         false
+    }
+
+    /// Redoes `op`, the edit that this replica undid last, having made no edit since, and returns the ops
+    /// to send. `None`: it has no redo, and the replica is unchanged.
+    fn redo(&mut self, op: &Self::Op) -> Option<Vec<Self::Op>> {
+        note_default::<Self>();
+        None
+    }
+
+    /// Which edits `undo` may be asked to take back.
+    fn undo_scope() -> UndoScope {
+        UndoScope::LatestOwn
     }
 
     /// May forget what only the `stable` ops needed: tombstones, old log. Every replica has applied them,

@@ -9,6 +9,8 @@ pub struct Origin {
     pub op: OpRef,
     /// `None` deep in a long history, which keeps only some of its values.
     pub read_before: Option<ValueRef>,
+    pub undoes: Option<usize>,
+    pub redoes: Option<usize>,
 }
 
 /// The panic that ends a specification which asks for a value that was not kept. That is no case.
@@ -73,6 +75,16 @@ impl<'a, Op, Value> SeenOp<'a, Op, Value> {
     /// What its author read just before the edit or undo that made it.
     pub fn read_before(self) -> &'a Value {
         &self.seen.values[self.seen.ancestry.origin(self.index).read_before.expect(NOT_KEPT).0]
+    }
+
+    /// The edit that this op takes back, if an undo made it. Where the view has gaps, the edit may be outside it.
+    pub fn undoes(self) -> Option<Self> {
+        self.seen.ancestry.origin(self.index).undoes.map(|index| Self { index, ..self })
+    }
+
+    /// The edit that this op brings back, if a redo made it.
+    pub fn redoes(self) -> Option<Self> {
+        self.seen.ancestry.origin(self.index).redoes.map(|index| Self { index, ..self })
     }
 
     /// Whether its author had applied `other` when it made this op.

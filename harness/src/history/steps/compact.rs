@@ -35,10 +35,7 @@ fn stable_at(run: &Run, replica: ReplicaId) -> Vec<usize> {
     let mine = &run.lane(replica).applied;
     let outstanding = (0..run.ops.len()).filter(|&op| !mine.contains(op)).map(|op| &run.ops[op].saw);
     let witnesses: Vec<&OpSet> = run.replicas().map(|other| &run.lane(other).applied).chain(outstanding).collect();
-    // An op that is only kept until a gap is filled has not been applied yet.
-    let has_applied =
-        |had: &OpSet, op: usize| had.contains(op) && (!run.declared.buffers || run.past(op).is_subset(had));
-    mine.iter().filter(|&op| witnesses.iter().all(|had| has_applied(had, op))).collect()
+    mine.iter().filter(|&op| witnesses.iter().all(|had| run.has_in_effect(had, op))).collect()
 }
 
 fn tell(_: &Story, row: &Row) -> String {

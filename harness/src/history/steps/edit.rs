@@ -59,6 +59,7 @@ impl Run {
         }
         let is_long = self.keep.sparse && op > DENSE_OPS;
         let lane = &mut self.lanes[replica as usize];
+        lane.redoable.clear();
         lane.undoable.push(op);
         while is_long && lane.undoable.len() > SPARSE_UNDO_DEPTH {
             if let Some(before) = self.ops[lane.undoable.remove(0)].before.take() {

@@ -8,6 +8,7 @@ mod edit;
 mod join;
 mod merge;
 mod receive;
+mod redo;
 mod reload;
 mod reply;
 mod undo;
@@ -27,11 +28,12 @@ pub(crate) enum Kind {
     Join,
     Compact,
     Clock,
+    Redo,
 }
 
 impl Kind {
     /// In the order in which reports name them.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Edit,
         Self::Undo,
         Self::Receive,
@@ -41,6 +43,7 @@ impl Kind {
         Self::Join,
         Self::Compact,
         Self::Clock,
+        Self::Redo,
     ];
 
     #[inline]
@@ -51,6 +54,7 @@ impl Kind {
             Self::Receive => &receive::RULES,
             Self::Merge => &merge::RULES,
             Self::Reload => &reload::RULES,
+            Self::Redo => &redo::RULES,
             Self::Clock => &clock::RULES,
             Self::Compact => &compact::RULES,
             Self::Join => &join::RULES,

@@ -1,9 +1,9 @@
-//! A replica takes back its latest edit not yet undone.
+//! A replica takes an edit back: its own latest not yet undone, or any that the step names within the subject's scope.
 
 use super::{Form, Role, Rules};
 use crate::history::story::numbers;
 use crate::history::{Kind, Occasion, Outcome, Refusal, Row, Run, Step, Story};
-use crate::subject::{Machine, Made, OpRef, ReplicaId};
+use crate::subject::{Machine, Made, OpRef, ReplicaId, UndoScope};
 
 pub(super) static RULES: Rules = Rules {
     key: "undo",
@@ -12,36 +12,72 @@ pub(super) static RULES: Rules = Rules {
     chances: &[10, 30],
     is_offered: |hooks| hooks.undo,
     options,
+    simpler: |step| vec![Step { ops: Default::default(), ..step.clone() }],
     play,
+    named_ops: |run, event| if event.is_out_of_turn { run.about(event) } else { &[] },
     tell,
     ..Rules::PLAIN
 };
 
 fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
-    if run.can_undo(replica) {
+    let latest = latest_own(run, replica);
+    if latest.is_some() {
         steps.push(Step::new(replica, Kind::Undo));
     }
+    if run.declared.undo_scope != UndoScope::LatestOwn {
+        let others =
+            run.lane(replica).applied.iter().filter(|&edit| Some(edit) != latest && may_undo(run, replica, edit));
+        steps.extend(others.map(|edit| Step { ops: [edit].as_slice().into(), ..Step::new(replica, Kind::Undo) }));
+    }
+}
+
+fn latest_own(run: &Run, replica: ReplicaId) -> Option<usize> {
+    run.lane(replica).undoable.last().copied().filter(|&edit| may_undo(run, replica, edit))
+}
+
+fn may_undo(run: &Run, replica: ReplicaId, edit: usize) -> bool {
+    let lane = run.lane(replica);
+    let has_its_undo =
+        || (edit..run.ops.len()).any(|op| lane.applied.contains(op) && run.edit_behind(op, Kind::Undo) == Some(edit));
+    let is_in_scope = match run.declared.undo_scope {
+        UndoScope::LatestOwn => lane.undoable.last() == Some(&edit),
+        UndoScope::AnyOwn => lane.undoable.contains(&edit),
+        UndoScope::Any => run.is_edit(edit) && run.has_in_effect(&lane.applied, edit) && !has_its_undo(),
+    };
+    run.hooks.undo && is_in_scope && !lane.spent.contains(edit)
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
-    run.undo(machine, step.replica);
+    match step.ops.first() {
+        None => _ = run.undo(machine, step.replica),
+        Some(&edit) if may_undo(run, step.replica, edit) => _ = run.undo_edit(machine, step.replica, edit),
+        Some(_) => {}
+    }
 }
 
 impl Run {
-    pub fn can_undo(&self, replica: ReplicaId) -> bool {
-        self.hooks.undo && !self.lane(replica).undoable.is_empty()
-    }
-
     /// Undoes the replica's latest edit not yet undone. `false`: there is none, or it has no undo.
     pub fn undo(&mut self, machine: &mut dyn Machine, replica: ReplicaId) -> bool {
-        let Some(edit) = self.lane_mut(replica).undoable.pop() else { return false };
+        latest_own(self, replica).is_some_and(|edit| self.undo_edit(machine, replica, edit))
+    }
+
+    fn undo_edit(&mut self, machine: &mut dyn Machine, replica: ReplicaId, edit: usize) -> bool {
+        let (scope, is_out_of_turn) = (self.declared.undo_scope, latest_own(self, replica) != Some(edit));
         self.open(replica, Kind::Undo, &[edit], None);
+        self.last_event().is_out_of_turn = is_out_of_turn;
         let made =
             machine.undo(self.lane(replica).state, self.next_id(replica), self.ops[edit].handle, self.ops[edit].before);
         let is_done = matches!(made, Made::Ops(_));
-        if !is_done {
+        let lane = self.lane_mut(replica);
+        if is_done {
+            lane.undoable.retain(|own| *own != edit);
+            lane.redoable.push(edit);
+        } else if scope == UndoScope::LatestOwn {
             // Undo goes latest first, so the edits below one that stays are out of reach.
-            self.lane_mut(replica).undoable.clear();
+            lane.undoable.clear();
+        }
+        if (is_done && scope == UndoScope::Any) || matches!(made, Made::Declined | Made::Refused(..)) {
+            lane.spent.insert(edit);
         }
         self.close_with(machine, replica, made);
         is_done

@@ -150,7 +150,7 @@ struct Frontier<'a> {
 }
 
 impl Frontier<'_> {
-    /// Applies what `undo` makes of each edit to each visited state.
+    /// Applies what `undo` and `redo` make of each edit to each visited state.
     fn visit_undos(
         &mut self,
         machine: &mut dyn Copyable,
@@ -162,7 +162,9 @@ impl Frontier<'_> {
             for &(edit, before) in edits {
                 // A search may ask what no history would, so a panic is only an undo that is not there.
                 let undo = guarded(|| machine.prepare_undo(self.visited[from].0, id, edit, before));
-                let path = undo.ok().flatten().into_iter().flatten().find_map(|op| self.visit(machine, from, op));
+                let redo = guarded(|| machine.prepare_redo(self.visited[from].0, id, edit, before));
+                let path =
+                    [undo, redo].into_iter().flatten().flatten().flatten().find_map(|op| self.visit(machine, from, op));
                 if path.is_some() || machine.work() > limit {
                     return path;
                 }

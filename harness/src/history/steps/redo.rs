@@ -1,0 +1,51 @@
+//! A replica brings back the edit that it undid last, having made no edit since.
+
+use super::{Form, Role, Rules};
+use crate::history::story::numbers;
+use crate::history::{Kind, Outcome, Row, Run, Step, Story};
+use crate::subject::{Machine, Made, ReplicaId};
+
+pub(super) static RULES: Rules = Rules {
+    key: "redo",
+    format: 2,
+    form: Form::MadeOps,
+    role: Role::MakesOps,
+    chances: &[30, 60],
+    is_offered: |hooks| hooks.undo && hooks.redo,
+    options,
+    play,
+    tell,
+    ..Rules::PLAIN
+};
+
+fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
+    if !run.lane(replica).redoable.is_empty() {
+        steps.push(Step::new(replica, Kind::Redo));
+    }
+}
+
+fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
+    let replica = step.replica;
+    let Some(&edit) = run.lane(replica).redoable.last().filter(|_| run.hooks.redo) else { return };
+    run.open(replica, Kind::Redo, &[edit], None);
+    let made = machine.redo(run.lane(replica).state, run.next_id(replica), run.ops[edit].handle, run.ops[edit].before);
+    let is_own = run.ops[edit].id.replica == replica;
+    let lane = run.lane_mut(replica);
+    lane.redoable.pop();
+    match &made {
+        Made::Ops(ops) if !ops.is_empty() => lane.undoable.extend(is_own.then_some(edit)),
+        // Else undo and redo could take turns for ever without an op.
+        Made::Ops(_) => lane.undoable.clear(),
+        _ => lane.redoable.clear(),
+    }
+    run.close_with(machine, replica, made);
+}
+
+fn tell(story: &Story, row: &Row) -> String {
+    let edit = numbers(&row.about);
+    match row.outcome {
+        Outcome::Declined => format!("has no redo for {edit}"),
+        _ if row.made.is_empty() => format!("redoes {edit}"),
+        _ => format!("redoes {edit} with {}", story.in_full(&row.made)),
+    }
+}
