@@ -66,7 +66,7 @@ pub use report::{Counterexample, DeliveryReport, Report, Verdict};
 pub use search::Scenario;
 pub use subject::clock::now;
 pub use subject::{
-    Choices, Delivery, FiniteOps, Labelled, Live, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp, Subject,
-    UndoScope, expect_value,
+    Choices, Delivery, FiniteOps, Labelled, Live, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp, StateBased,
+    Subject, UndoScope, expect_value, state_based,
 };
 pub use theorem::{Classifier, ClassifyError, Equivalence, Group, NotEquivalent, TradeOff, classify, equivalent};

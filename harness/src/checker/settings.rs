@@ -131,7 +131,7 @@ impl Settings {
             // `a::Pair<a::B, c::D>` becomes `Pair<B, D>`.
             let words = subject
                 .declared()
-                .type_name
+                .shown_type
                 .trim_start_matches('&')
                 .split_inclusive(['<', '>', ',', ' ', '(', ')', '[', ']']);
             words.filter_map(|word| word.rsplit("::").next()).collect()

@@ -1,7 +1,7 @@
 //! A run as plain text and numbers, which outlives the subject and crosses threads.
 
 use super::{Kind, Occasion, Outcome, Role, Run, Setting};
-use crate::subject::{Machine, ReplicaId, guarded};
+use crate::subject::{Machine, ReplicaId, Sends, guarded};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
@@ -68,6 +68,7 @@ impl Row {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Story {
     pub replicas: u32,
+    pub sends: Sends,
     /// The author and text of each op.
     pub ops: Vec<(ReplicaId, String)>,
     pub rows: Vec<Row>,
@@ -118,7 +119,7 @@ impl Story {
             }
         }
         let ops = run.ops.iter().map(|op| (op.id.replica, text(&|| machine.op_text(op.handle)))).collect();
-        Self { replicas: run.lanes.len() as u32, ops, rows }
+        Self { replicas: run.lanes.len() as u32, sends: run.declared.sends, ops, rows }
     }
 
     /// What a row's replica did: "makes #1 Add('A')".

@@ -6,6 +6,7 @@ use super::sentences::{BY_VALUE, CAUSES, NOTATION, NOW_IS_THE_CURE, SAME_IS_THE_
 use super::text::{clean, clip, count, series};
 use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story};
 use crate::laws::{Anomaly, Cited, Failure, Given, Law, Side, SideEnd};
+use crate::subject::Sends;
 
 /// The most of a subject's text that a sentence quotes.
 const QUOTED: usize = 400;
@@ -111,6 +112,10 @@ fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
             let site = if stable || panic.site.is_empty() { String::new() } else { format!(" at {}", clean(&panic.site)) };
             ("the subject panics", format!("It panicked{site}: {}", quote(&panic.message)))
         }
+        Anomaly::Diverged if failure.story.sends != Sends::Ops => (
+            "the same edits, and different values",
+            "Both have merged the same set of edits, so they should read the same. A merge must not depend on order, grouping or repeats.".to_owned(),
+        ),
         Anomaly::Diverged => ("the same ops, and different values", "Both have applied the same set of ops, so they should read the same.".to_owned()),
         Anomaly::Stuck { op: number, reason } => (
             "an op is refused for good",

@@ -3,6 +3,7 @@
 use super::explain::quote;
 use crate::history::{Kind, Outcome, Row};
 use crate::laws::{Anomaly, Failure};
+use crate::subject::Sends;
 
 /// Slips in describing a CRDT that show as a failure of the CRDT itself.
 pub(super) fn likely_slip(failure: &Failure) -> Option<&'static str> {
@@ -17,6 +18,8 @@ pub(super) fn likely_slip(failure: &Failure) -> Option<&'static str> {
         Some("`edit` changed the replica and then returned `None`, so the others never hear of the change.")
     } else if has_marked(Kind::Undo, Outcome::Declined) {
         Some("`undo` changed the replica and then returned `None`, so the others never hear of the change.")
+    } else if failure.story.sends != Sends::Ops {
+        None
     } else if failure.by_value
         && failure.story.ops.len() == 1
         && has_marked(Kind::Edit, Outcome::Done)

@@ -14,6 +14,12 @@ pub(super) fn note_default<T: ?Sized>() {
     LAST_DEFAULT.set(std::any::type_name::<T>());
 }
 
+/// Whether `call` gets by without a default method that signs as `T`. One that panics is not the default.
+pub(super) fn is_overridden<T>(call: impl FnOnce()) -> bool {
+    LAST_DEFAULT.set("");
+    guarded(call).is_err() || LAST_DEFAULT.get() != std::any::type_name::<T>()
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Hooks {
     /// Its machine is [`Copyable`](super::Copyable).

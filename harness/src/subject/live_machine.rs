@@ -19,6 +19,8 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
     fn declared(&self) -> Declared {
         Declared {
             type_name: std::any::type_name::<R>(),
+            shown_type: self.shown_type,
+            sends: self.sends,
             delivery: R::delivery(),
             slowness: self.slowness,
             buffers: R::buffers_early_ops(),

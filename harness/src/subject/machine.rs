@@ -18,10 +18,23 @@ pub trait Sealed: Sync {
     fn declared(&self) -> Declared;
 }
 
+/// What an edit sends to the other replicas.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sends {
+    #[default]
+    Ops,
+    /// Each brings all that its author had.
+    States,
+    Deltas,
+}
+
 /// What a subject says of itself.
 #[derive(Clone, Copy, Debug)]
 pub struct Declared {
+    /// The type whose methods are called, and the one that its user wrote.
     pub type_name: &'static str,
+    pub shown_type: &'static str,
+    pub sends: Sends,
     pub delivery: Delivery,
     /// What the counted budgets are divided by.
     pub slowness: u32,

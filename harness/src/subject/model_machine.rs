@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use super::store::Store;
 use super::{
-    Ancestry, Choices, Copyable, Declared, Machine, Made, Model, OpId, OpRef, Refused, ReplicaId, Sealed, StateRef,
-    Subject, ValueRef,
+    Ancestry, Choices, Copyable, Declared, Machine, Made, Model, OpId, OpRef, Refused, ReplicaId, Sealed, Sends,
+    StateRef, Subject, ValueRef,
 };
 
 #[diagnostic::do_not_recommend]
@@ -19,6 +19,8 @@ impl<M: Model> Sealed for M {
     fn declared(&self) -> Declared {
         Declared {
             type_name: std::any::type_name::<M>(),
+            shown_type: std::any::type_name::<M>(),
+            sends: Sends::Ops,
             delivery: self.delivery(),
             slowness: 1,
             buffers: false,

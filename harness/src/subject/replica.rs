@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug};
 
 use super::hooks::note_default;
-use super::{Choices, Delivery, Refused, ReplicaId, Seen, UndoScope};
+use super::{Choices, Delivery, Refused, ReplicaId, Seen, Sends, UndoScope};
 
 /// A CRDT that owns its id, edits in place, and need not be `Clone`, `Eq` or `Send`.
 ///
@@ -116,12 +116,14 @@ pub trait Replica {
 pub struct Live<F> {
     pub(super) make: F,
     pub(super) slowness: u32,
+    pub(super) sends: Sends,
+    pub(super) shown_type: &'static str,
 }
 
 impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
     /// `make` builds an empty replica with the given id, anew for each history.
     pub fn new(make: F) -> Self {
-        Self { make, slowness: 1 }
+        Self { make, slowness: 1, sends: Sends::Ops, shown_type: std::any::type_name::<R>() }
     }
 
     /// Divides the default budgets by `factor`. They suit ops of up to 100 µs, so pass 10 for ops

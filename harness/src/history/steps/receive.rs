@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Form, Limit, Rules};
 use crate::history::story::numbers;
 use crate::history::{Kind, Occasion, OpSet, Outcome, Refusal, Row, Run, Step, Story};
-use crate::subject::{Machine, OpRef, ReplicaId};
+use crate::subject::{Machine, OpRef, ReplicaId, Sends};
 
 pub(super) static RULES: Rules = Rules {
     key: "receive",
@@ -120,6 +120,9 @@ impl Run {
         match machine.apply(state, handle) {
             Ok(()) => {
                 self.note_applied(replica, op);
+                if self.declared.sends == Sends::States {
+                    self.note_brought(replica, &self.ops[op].saw.clone());
+                }
                 self.close(machine, replica, Outcome::Done);
             }
             Err(reason) => {
@@ -145,9 +148,12 @@ impl Run {
     }
 }
 
-fn tell(_: &Story, row: &Row) -> String {
+fn tell(story: &Story, row: &Row) -> String {
     let ops = numbers(&row.about);
+    let again = if row.outcome == Outcome::Repeat { ", which is nothing new to it" } else { "" };
     match row.outcome {
+        _ if story.sends == Sends::States => format!("merges the state after {ops}{again}"),
+        _ if story.sends == Sends::Deltas => format!("merges the delta of {ops}{again}"),
         Outcome::Waits => format!("gets {ops}, which has to wait"),
         Outcome::Repeat => format!("gets {ops} again"),
         Outcome::Retried => format!("now accepts {ops}"),

@@ -1,0 +1,76 @@
+//! A CRDT that sends states or deltas, as a replica whose ops are those.
+
+use super::hooks::note_default;
+use super::{Choices, Delivery, Labelled, Live, Refused, Replica, ReplicaId, Sends, Subject};
+
+/// A state-based or delta CRDT. Hand it to a check through [`state_based`].
+///
+/// What it sends may be late, repeated and out of order. A clone must share nothing with its original.
+#[allow(unused_variables)]
+pub trait StateBased: Clone {
+    /// What a user of the CRDT reads.
+    type Value: PartialEq + std::fmt::Debug;
+
+    /// Edits this replica, and says in a few words what it did. `None`: no edit was made.
+    fn edit(&mut self, choices: &mut Choices) -> Option<String>;
+
+    /// Takes in another replica's state, or a delta.
+    fn merge(&mut self, other: &Self);
+
+    /// What this replica reads.
+    fn value(&self) -> Self::Value;
+
+    /// What to send for the edit that has just turned `before` into this. Without it, whole states are sent.
+    fn delta(&self, before: &Self) -> Self {
+        note_default::<Merging<Self>>();
+        self.clone()
+    }
+
+    /// What must be true of this replica at every moment.
+    fn invariant(&self) -> Result<(), String> {
+        note_default::<Merging<Self>>();
+        Ok(())
+    }
+}
+
+/// Makes a [`StateBased`] CRDT a subject. `make` builds an empty replica with the given id.
+pub fn state_based<S: StateBased>(make: impl Fn(ReplicaId) -> S + Sync) -> impl Subject {
+    let has_deltas = super::hooks::is_overridden::<Merging<S>>(|| drop(make(0).delta(&make(0))));
+    let sends = if has_deltas { Sends::Deltas } else { Sends::States };
+    Live { sends, shown_type: std::any::type_name::<S>(), ..Live::new(move |id| Merging(make(id))) }
+}
+
+struct Merging<S>(S);
+
+impl<S: StateBased> Replica for Merging<S> {
+    type Op = Labelled<S>;
+    type Value = S::Value;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<Labelled<S>> {
+        let before = self.0.clone();
+        let label = self.0.edit(choices)?;
+        Some(Labelled::new(label, self.0.delta(&before)))
+    }
+
+    fn apply(&mut self, sent: &Labelled<S>) -> Result<(), Refused> {
+        self.0.merge(sent);
+        Ok(())
+    }
+
+    fn value(&self) -> S::Value {
+        self.0.value()
+    }
+
+    fn invariant(&self) -> Result<(), String> {
+        self.0.invariant()
+    }
+
+    fn delivery() -> Delivery {
+        Delivery::UNORDERED.at_least_once()
+    }
+
+    fn merge(&mut self, other: &Self) -> bool {
+        self.0.merge(&other.0);
+        true
+    }
+}
