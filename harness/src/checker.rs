@@ -4,17 +4,23 @@ mod budgets;
 mod emptiness;
 mod gate;
 mod home;
+mod ignore;
+mod isolation;
+mod order;
 mod session;
 mod settings;
 mod smallest;
+mod timed;
+mod watchdog;
 
 use std::fmt::{self, Debug};
 use std::path::PathBuf;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
-use session::{Known, Session};
-pub use settings::SettingsError;
+use order::{Known, Order};
 use settings::{Folder, Settings};
+pub use settings::{SettingsError, parse_time};
 
 use crate::corpus::{FileError, Saved};
 use crate::laws::Law;
@@ -43,7 +49,8 @@ pub fn check_undoable(subject: impl Subject) {
 
 /// A subject, and how to search it.
 ///
-/// The variables `CRDTCHECK_SEED`, `CRDTCHECK_HISTORIES`, `CRDTCHECK_SHARD` and `CRDTCHECK_DIR`
+/// The variables `CRDTCHECK_SEED`, `CRDTCHECK_TIME`, `CRDTCHECK_HISTORIES`, `CRDTCHECK_EXHAUSTIVE`,
+/// `CRDTCHECK_SHARD`, `CRDTCHECK_ISOLATE`, `CRDTCHECK_HANG_LIMIT` and `CRDTCHECK_DIR`
 /// override the settings of the same meaning. Every method that runs panics if a setting or
 /// variable makes no sense; [`validate`](Self::validate) returns that as an error instead.
 #[must_use = "a checker does nothing until it is run"]
@@ -101,10 +108,35 @@ impl<S: Subject> Checker<S> {
         self.with(|settings| settings.histories = Some(histories as u64))
     }
 
-    /// The most ops in a random history, up to 10,000; 0 turns them off. The default is 32.
-    /// An undo of several ops is never cut short to fit.
+    /// The most ops in a random history, up to 10,000; 0 turns them off. By default most have up to 32,
+    /// and a few have hundreds. An undo of several ops is never cut short to fit.
     pub fn max_ops(self, ops: usize) -> Self {
-        self.with(|settings| settings.max_ops = ops)
+        self.with(|settings| settings.max_ops = Some(ops))
+    }
+
+    /// Searches for this long, in place of the counted budgets. A [`check`](Self::check) with no seed, count or
+    /// time of its own takes about 3 seconds, or up to 10 for a slow subject. Shrinking comes on top.
+    pub fn time(self, time: Duration) -> Self {
+        self.with(|settings| settings.time = Some(time))
+    }
+
+    /// Sets aside the failures that `is_known` says yes to, and looks on. It may be given again.
+    ///
+    /// It is asked about each failing history, shrunk by taking steps away and changing no edit. A law whose only
+    /// failures were set aside is undecided, and [`check`](Self::check) passes.
+    pub fn ignore(self, is_known: impl Fn(&Counterexample) -> bool + Send + Sync + 'static) -> Self {
+        self.with(|settings| settings.ignored.add(Arc::new(is_known)))
+    }
+
+    /// Makes [`check`](Self::check) search in a child process, so that a stack overflow, an abort, a segfault or a
+    /// hang is a counterexample like any other. The child runs the calling test again, up to this check.
+    pub fn isolated(self) -> Self {
+        self.with(|settings| settings.is_isolated = true)
+    }
+
+    /// How long one call of the subject may take before it counts as a hang. The default is 10 seconds.
+    pub fn hang_limit(self, limit: Duration) -> Self {
+        self.with(|settings| settings.hang_limit = limit)
     }
 
     /// A delivery in place of the one that the subject declares.
@@ -144,25 +176,29 @@ impl<S: Subject> Checker<S> {
     }
 
     #[track_caller]
-    pub(crate) fn session(&self) -> Session<'_> {
-        let known = match self.known.get() {
-            Some(known) => known,
-            None => match self.settings.plan() {
-                Ok(plan) => self.known.get_or_init(|| Known::new(&self.subject, plan)),
-                Err(error) => panic!("crdtcheck: {error}"),
-            },
-        };
-        Session::new(&self.subject, known)
+    fn known(&self) -> &Known {
+        if let Some(known) = self.known.get() {
+            return known;
+        }
+        match self.settings.plan() {
+            Ok(plan) => self.known.get_or_init(|| Known::new(&self.subject, plan)),
+            Err(error) => panic!("crdtcheck: {error}"),
+        }
+    }
+
+    #[track_caller]
+    fn order(&self) -> Order<'_> {
+        Order::new(&self.subject, self.known())
     }
 
     /// Searches, and reports. It touches no file, and never panics for a verdict.
     #[must_use = "a failure is only in the report; `check` is the one that panics"]
     #[track_caller]
     pub fn run(&self) -> Report {
-        self.session().search(Law::ALL)
+        self.order().watched(|session| session.search(Law::ALL))
     }
 
-    /// Replays this test's saved counterexamples, then searches.
+    /// Replays this test's saved counterexamples, then searches. A pass prints one line on what was shown.
     ///
     /// # Panics
     /// If a law fails, after saving the counterexample and a page that draws it; with `CI` set it
@@ -170,27 +206,27 @@ impl<S: Subject> Checker<S> {
     /// [problems](Report::problems) that leave nothing tested, or a saved file is damaged.
     #[track_caller]
     pub fn check(&self) {
-        gate::check(&self.session(), false);
+        gate::check(self.order(), false);
     }
 
     /// Like [`check`](Self::check), but it takes every law by default, and undecided is no pass.
     #[track_caller]
     pub fn check_undoable(&self) {
-        gate::check(&self.session(), true);
+        gate::check(self.order(), true);
     }
 
     /// Searches for convergence under each of the six modes of delivery.
     #[must_use]
     #[track_caller]
     pub fn survey_delivery(&self) -> DeliveryReport {
-        DeliveryReport(self.session().survey())
+        DeliveryReport(self.order().watched(|session| session.survey()))
     }
 
     /// Plays one scenario, and shrinks and explains any failure as a search would.
     #[must_use = "a failure is only in the report; `check_scenario` is the one that panics"]
     #[track_caller]
     pub fn run_scenario(&self, scenario: &Scenario) -> Report {
-        self.session().scenario(scenario, Law::ALL)
+        self.order().unwatched(|session| session.scenario(scenario, Law::ALL))
     }
 
     /// Plays one scenario against the laws of [`check`](Self::check). The engine keeps its own
@@ -200,7 +236,7 @@ impl<S: Subject> Checker<S> {
     /// With the shrunk counterexample, explained.
     #[track_caller]
     pub fn check_scenario(&self, scenario: &Scenario) {
-        gate::check_scenario(&self.session(), scenario);
+        gate::check_scenario(self.order(), scenario);
     }
 
     /// `counterexample` in the form in which it is saved.
@@ -213,7 +249,7 @@ impl<S: Subject> Checker<S> {
     /// An error says why the subject can no longer make that history.
     #[track_caller]
     pub fn replay(&self, saved: &Saved) -> Result<Option<Counterexample>, FileError> {
-        self.session().replay(saved)
+        isolation::replay(self.order(), saved)
     }
 }
 

@@ -56,7 +56,7 @@ mod search;
 mod subject;
 mod theorem;
 
-pub use checker::{Checker, SettingsError, check, check_undoable};
+pub use checker::{Checker, SettingsError, check, check_undoable, parse_time};
 pub use corpus::{FileError, Saved};
 /// The insta that the snapshot macros expand to.
 #[cfg(feature = "insta")]

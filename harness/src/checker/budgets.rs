@@ -3,9 +3,9 @@
 //! A model's suit a run of about a second in a debug build. A live replica may cost a hundred times
 //! as much for each op, so its are smaller, and `Live::slow` divides them further.
 
-use crate::history::Kind;
+use crate::history::{History, Kind};
 use crate::laws::{Law, Setup};
-use crate::search::{Budget, Effort, Reach};
+use crate::search::{Budget, Deadline, Effort, Reach, SHORT_OPS};
 
 /// The size at which a default exhaustive search ends, even if it has budget left.
 const DEEPEST: usize = 8;
@@ -31,15 +31,18 @@ pub(super) fn exhaustive(setup: &Setup<'_>, law: Law) -> Reach {
     // These laws share a faster search, so it may go on for longer.
     let model = if law.definition().follows_from_confluence { 160_000 } else { 60_000 };
     let budget = Budget { plain: scaled(setup, model, 5_000), with_side_steps: scaled(setup, 100_000, 60_000) };
-    Reach { ops: DEEPEST, budget: Some(budget) }
+    Reach { ops: DEEPEST, budget: Some(budget), deadline: Deadline::NEVER }
 }
 
 /// Once a failure of `ops` ops is known, it is worth more to learn whether it is the smallest.
 pub(super) fn exhaustive_after_failure(setup: &Setup<'_>, ops: usize) -> Reach {
     let budget = Budget { plain: scaled(setup, 2_000_000, 25_000), with_side_steps: scaled(setup, 2_000_000, 100_000) };
-    Reach { ops: ops.min(DEEPEST), budget: Some(budget) }
+    Reach { ops: ops.min(DEEPEST), budget: Some(budget), deadline: Deadline::NEVER }
 }
 
-pub(super) fn shrinking(setup: &Setup<'_>) -> Effort {
-    Effort { descent: scaled(setup, 5_000_000, 100_000).max(20_000), wander: scaled(setup, 400_000, 20_000) }
+/// A long history gets more, since each try costs more and there is more to take away.
+pub(super) fn shrinking(setup: &Setup<'_>, history: &History) -> Effort {
+    let for_length = if history.op_count() > SHORT_OPS { 3_000 * history.steps.len() as u64 } else { 0 };
+    let descent = scaled(setup, 5_000_000, 100_000).max(20_000) + for_length;
+    Effort { descent, wander: scaled(setup, 400_000, 20_000), time: None }
 }

@@ -37,8 +37,9 @@ fn nothing_to_show(session: &Session<'_>, default_laws: &[Law], strict: bool) ->
 
 /// `is_asked`: the user has named the laws.
 fn shortcoming(report: &Report, is_asked: bool, strict: bool) -> Option<String> {
-    let holds = |law: Law| report.verdict(law) == Verdict::Holds;
-    let is_undecided = |law: Law| report.verdict(law) == Verdict::Undecided;
+    // A law that has failed in a known way has been exercised too.
+    let holds = |law: Law| report.verdict(law) == Verdict::Holds || report.ignored(law) > 0;
+    let is_undecided = |law: Law| report.verdict(law) == Verdict::Undecided && report.ignored(law) == 0;
     let is_about_undo = |law: &Law| matches!(law, Law::UndoRestores | Law::UndoNeutrality | Law::Undoability);
     let is_idle = |&law: &Law| is_undecided(law) && report.cases(law) == 0 && !report.is_open(law);
     let idle = report.laws().filter(|&law| is_asked || law == Law::Convergence).find(is_idle);

@@ -6,12 +6,15 @@ use std::path::{Path, PathBuf};
 
 use super::emptiness::{nothing_shown, nothing_shown_by_scenarios};
 use super::home::{Home, warn};
+use super::isolation::{self, Ended, Said};
+use super::order::Order;
 use super::session::Session;
 use super::settings::Folder;
 use crate::corpus::{FileError, Saved, saved_files, write_atomically};
-use crate::laws::Law;
-use crate::report::{Report, paragraph};
+use crate::laws::{Failure, Law};
+use crate::report::{Counterexample, Report, paragraph};
 use crate::search::Scenario;
+use crate::subject::Hooks;
 
 fn is_set(variable: &str) -> bool {
     std::env::var_os(variable).is_some_and(|value| !value.is_empty())
@@ -22,32 +25,89 @@ fn in_ci() -> bool {
 }
 
 #[track_caller]
-pub(super) fn check(session: &Session<'_>, strict: bool) {
-    let default_laws = if strict { Law::ALL } else { Law::EXPECTED };
-    let home = Home::of(session, Location::caller());
-    let outcome = replay_saved(session, &home, &session.laws(default_laws)).and_then(|stale| {
-        let report = session.search(default_laws);
-        failure(session, &home, &report)?;
-        nothing_shown(session, &report, default_laws, strict)?;
-        unseen_warnings(&stale)
+pub(super) fn check(order: Order<'_>, strict: bool) {
+    let order = Order { is_test: true, ..order };
+    let home = Home::of(order, Location::caller());
+    let said = isolation::as_child(order, &home, strict).unwrap_or_else(|| {
+        let said = check_here_or_in_child(order, &home, strict);
+        said.inspect(|line| warn(line))
+    });
+    isolation::remember(&said);
+    if let Err(message) = said {
+        panic!("\n{message}");
+    }
+}
+
+fn default_laws(strict: bool) -> &'static [Law] {
+    if strict { Law::ALL } else { Law::EXPECTED }
+}
+
+fn check_here_or_in_child(mut order: Order<'_>, home: &Home, strict: bool) -> Said {
+    let folders = home.folder.iter().chain(&home.former);
+    let has_fatal_file =
+        folders.flat_map(|folder| read_folder(folder).unwrap_or_default()).any(|(_, saved)| saved.is_fatal);
+    let is_needed = order.settings().is_isolated || has_fatal_file;
+    let died_with = home.seed_of_dead_run().filter(|_| !is_needed);
+    if let Some(seed) = died_with {
+        warn(&format!(
+            "the last check of {} did not finish, so this one is in a child process. Set CRDTCHECK_ISOLATE=1 to have that always",
+            order.name()
+        ));
+        order.seed = order.settings().seed.unwrap_or(seed);
+    }
+    if is_needed || died_with.is_some() {
+        match isolation::check(order, &order.laws(default_laws(strict))) {
+            Ok(Ended::Said(said)) => return said,
+            Ok(Ended::Died(found, seed)) => return Err(fatal_message(Order { seed, ..order }, home, *found)),
+            Err(why) if is_needed => return Err(why),
+            Err(why) => warn(&why),
+        }
+    }
+    let _running = home.note_running(order.seed);
+    order.watched(|session| replay_and_search(session, home, strict))
+}
+
+pub(super) fn replay_and_search(session: &Session<'_>, home: &Home, strict: bool) -> Said {
+    let laws = default_laws(strict);
+    let replayed = replay_saved(session, home, &session.laws(laws))?;
+    let report = session.search(laws);
+    failure(session.name(), home, &report)?;
+    nothing_shown(session, &report, laws, strict)?;
+    unseen_warnings(&replayed.stale)?;
+    Ok(report.summary(replayed.ignored))
+}
+
+fn fatal_message(order: Order<'_>, home: &Home, found: Failure) -> String {
+    // Nothing of the subject is called for it.
+    let session = Session::new(order, order.setup(Hooks::none(order.subject), None));
+    let mut report = session.report_of(Counterexample(found));
+    report.context.seed = Some(order.seed);
+    report.context.rerun =
+        format!(" CRDTCHECK_ISOLATE=1{}", if order.clock().is_some() { " CRDTCHECK_HISTORIES=1000000000" } else { "" });
+    failure(order.name(), home, &report).err().unwrap_or_default()
+}
+
+#[track_caller]
+pub(super) fn check_scenario(order: Order<'_>, scenario: &Scenario) {
+    let folder = match &order.settings().folder {
+        Folder::Under(folder) | Folder::Exactly(folder) => Some(folder.clone()),
+        _ => None,
+    };
+    let outcome = order.unwatched(|session| {
+        let report = session.with_other_failures(session.scenario(scenario, Law::EXPECTED));
+        failure(order.name(), &Home { folder, page: None, former: Vec::new() }, &report)?;
+        nothing_shown_by_scenarios(session, &report)
     });
     if let Err(message) = outcome {
         panic!("\n{message}");
     }
 }
 
-#[track_caller]
-pub(super) fn check_scenario(session: &Session<'_>, scenario: &Scenario) {
-    let report = session.with_other_failures(session.scenario(scenario, Law::EXPECTED));
-    let folder = match &session.settings().folder {
-        Folder::Under(folder) | Folder::Exactly(folder) => Some(folder.clone()),
-        _ => None,
-    };
-    let home = Home { folder, page: None, former: Vec::new() };
-    let outcome = failure(session, &home, &report).and_then(|()| nothing_shown_by_scenarios(session, &report));
-    if let Err(message) = outcome {
-        panic!("\n{message}");
-    }
+/// What came of the saved files that did not fail the test.
+#[derive(Default)]
+struct Replayed {
+    stale: Vec<FileError>,
+    ignored: u64,
 }
 
 fn read_folder(folder: &Path) -> Result<Vec<(PathBuf, Saved)>, String> {
@@ -57,15 +117,15 @@ fn read_folder(folder: &Path) -> Result<Vec<(PathBuf, Saved)>, String> {
     paths.into_iter().map(|path| Saved::read(&path).map(|saved| (path, saved)).map_err(unreadable)).collect()
 }
 
-/// Gives the files of this check's own folder that are stale.
-fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Vec<FileError>, String> {
-    let Some(folder) = &home.folder else { return Ok(Vec::new()) };
+fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Replayed, String> {
+    let Some(folder) = &home.folder else { return Ok(Replayed::default()) };
     let own = read_folder(folder)?;
     let former = home.former.iter().flat_map(|folder| read_folder(folder).unwrap_or_default());
-    let mut stale = Vec::new();
+    let mut replayed = Replayed::default();
     for (path, saved) in own.into_iter().chain(former).filter(|(_, saved)| laws.contains(&saved.law())) {
         match session.replay(&saved) {
             Ok(None) => {}
+            Ok(Some(counterexample)) if session.settings().ignored.knows(&counterexample) => replayed.ignored += 1,
             Ok(Some(counterexample)) => {
                 let report = session.report_of(counterexample);
                 return Err(format!(
@@ -77,12 +137,12 @@ fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Vec<
             }
             Err(error) if path.starts_with(folder) => {
                 warn(&error.to_string());
-                stale.push(error);
+                replayed.stale.push(error);
             }
             Err(_) => {}
         }
     }
-    Ok(stale)
+    Ok(replayed)
 }
 
 /// nextest shows nothing of a test that passes, so there a file that guards nothing must fail it.
@@ -109,7 +169,7 @@ fn explanation(report: &Report) -> String {
     first.into_iter().chain(others).chain(problems).collect::<Vec<_>>().join("\n")
 }
 
-fn failure(session: &Session<'_>, home: &Home, report: &Report) -> Result<(), String> {
+fn failure(subject: &str, home: &Home, report: &Report) -> Result<(), String> {
     let mut message = explanation(report);
     if message.is_empty() {
         return Ok(());
@@ -117,7 +177,7 @@ fn failure(session: &Session<'_>, home: &Home, report: &Report) -> Result<(), St
     message.push('\n');
     message.extend(report.rerun_hint().map(|hint| hint + "\n"));
     if let (Some(first), Some(folder)) = (report.leading_counterexample(), &home.folder) {
-        let saved = Saved::of(&first.0, session.name());
+        let saved = Saved::of(&first.0, subject);
         message += &if in_ci() {
             format!(
                 "CI is set, so nothing was written. To keep this case, save it as {}\n\n{saved}",

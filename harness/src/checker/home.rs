@@ -6,10 +6,11 @@ use std::io::Write;
 use std::panic::Location;
 use std::path::{Path, PathBuf};
 
-use super::session::Session;
+use super::order::Order;
 use super::settings::Folder;
 use crate::corpus::page_path;
 use crate::report::clean;
+use crate::subject::mix;
 
 pub(super) struct Home {
     pub folder: Option<PathBuf>,
@@ -19,13 +20,13 @@ pub(super) struct Home {
 }
 
 impl Home {
-    pub fn of(session: &Session<'_>, caller: &Location<'_>) -> Self {
+    pub fn of(order: Order<'_>, caller: &Location<'_>) -> Self {
         // Tests run on threads that bear their names.
         let file = Path::new(caller.file()).file_stem().unwrap_or_default().to_string_lossy();
         let test = format!("{file}.{}", std::thread::current().name().unwrap_or("main"));
-        let name = file_name(&format!("{test}.{}", session.name()));
+        let name = file_name(&format!("{test}.{}", order.name()));
         let root = || std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
-        let parent = match &session.settings().folder {
+        let parent = match &order.settings().folder {
             Folder::Default => root().join("counterexamples"),
             Folder::Under(parent) => parent.clone(),
             Folder::Exactly(folder) => {
@@ -36,6 +37,42 @@ impl Home {
         let folder = parent.join(&name);
         let former = USE_OF_FOLDERS.with_borrow_mut(|known| known.others(&folder, &format!("{}.", file_name(&test))));
         Self { folder: Some(folder), page: page_path(&name), former }
+    }
+
+    /// Where a check notes that it is running: beside its page, under a name that tells checkouts apart.
+    fn running_note(&self) -> Option<PathBuf> {
+        let folder = self.folder.as_ref()?.as_os_str().as_encoded_bytes();
+        let name = format!("running-{:016x}", folder.iter().fold(0, |hash, &byte| mix(hash ^ u64::from(byte))));
+        Some(self.page.as_ref()?.with_file_name(name))
+    }
+
+    /// Leaves a note, which is taken away again unless the process dies.
+    pub fn note_running(&self, seed: u64) -> Option<RunningNote> {
+        let path = self.running_note()?;
+        std::fs::create_dir_all(path.parent()?).ok()?;
+        std::fs::write(&path, format!("{} {seed}", std::process::id())).ok()?;
+        Some(RunningNote(path))
+    }
+
+    /// Takes the note of a check whose process has died.
+    pub fn seed_of_dead_run(&self) -> Option<u64> {
+        let path = self.running_note()?;
+        let note = std::fs::read_to_string(&path).ok()?;
+        let (process, seed) = note.split_once(' ')?;
+        // Where the system tells, a check that is still running elsewhere is left alone.
+        if Path::new("/proc").join(process).exists() {
+            return None;
+        }
+        std::fs::remove_file(path).ok()?;
+        seed.parse().ok()
+    }
+}
+
+pub(super) struct RunningNote(PathBuf);
+
+impl Drop for RunningNote {
+    fn drop(&mut self) {
+        let _ = std::fs::remove_file(&self.0);
     }
 }
 

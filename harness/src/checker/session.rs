@@ -1,37 +1,56 @@
 //! One run: the searches in their order, then shrinking, then the report.
 
-use std::sync::OnceLock;
+use std::cell::Cell;
+use std::ops::Deref;
+use std::time::{Duration, Instant};
 
 use super::budgets;
+use super::order::{Known, Order};
 use super::settings::{Plan, Settings};
 use crate::corpus::{FileError, Saved};
-use crate::laws::{Evidence, Found, Judge, Law, Setup};
+use crate::laws::{Evidence, Found, Judge, Law, Setup, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, Verdict};
-use crate::search::{Exhaustive, Random, Reach, Scenario, Shard, Workers, confirm, steadiness};
-use crate::subject::{Delivery, Hooks, Sealed};
+use crate::search::{Deadline, Exhaustive, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness};
+use crate::subject::Delivery;
 use crate::theorem::{TradeOff, undoable_trade_off};
 
-/// What stays the same from one run of a checker to the next.
-pub(super) struct Known {
-    plan: Plan,
-    name: String,
-    hooks: Hooks,
-    axiom_one: OnceLock<bool>,
-    printing: OnceLock<bool>,
+pub(super) struct Session<'a> {
+    order: Order<'a>,
+    pub setup: Setup<'a>,
+    pub workers: Workers,
+    pub progress: Cell<Progress>,
 }
 
-impl Known {
-    pub fn new(subject: &dyn Sealed, plan: Plan) -> Self {
-        let (name, hooks) = (plan.0.subject_name(subject), Hooks::of(subject, plan.0.replicas as u32));
-        Self { plan, name, hooks, axiom_one: OnceLock::new(), printing: OnceLock::new() }
+/// How far a search by the clock has come.
+#[derive(Clone, Copy)]
+pub(super) struct Progress {
+    pub began: Instant,
+    /// One above the highest number of a random history so far.
+    pub histories: u64,
+    pub first_failure_after: Option<Duration>,
+    /// The size of a failure that the exhaustive search met.
+    pub enumerated_ops: Option<usize>,
+    pub failures_shrunk: u32,
+}
+
+impl Progress {
+    fn new() -> Self {
+        Self {
+            began: Instant::now(),
+            histories: 0,
+            first_failure_after: None,
+            enumerated_ops: None,
+            failures_shrunk: 0,
+        }
     }
 }
 
-pub(crate) struct Session<'a> {
-    known: &'a Known,
-    pub(super) setup: Setup<'a>,
-    pub(super) workers: Workers,
-    pub(super) seed: u64,
+impl<'a> Deref for Session<'a> {
+    type Target = Order<'a>;
+
+    fn deref(&self) -> &Order<'a> {
+        &self.order
+    }
 }
 
 /// What the two searches have for one law.
@@ -44,7 +63,7 @@ pub(super) struct Searched {
 
 impl Searched {
     fn is_upheld(&self) -> bool {
-        self.evidence.failure.is_none() && self.random_failure.is_none() && self.evidence.tally.cases > 0
+        !self.has_failed() && self.evidence.set_aside == 0 && self.evidence.tally.cases > 0
     }
 
     /// Whether the exhaustive search has left no smaller failure for the random one to find.
@@ -52,43 +71,20 @@ impl Searched {
         self.evidence.failure.as_ref().is_some_and(|found| self.evidence.covers_all_below(found.history.op_count()))
     }
 
-    pub fn add_random(&mut self, mut random: Evidence) {
+    pub fn has_failed(&self) -> bool {
+        self.evidence.failure.is_some() || self.random_failure.is_some()
+    }
+
+    fn add_random(&mut self, mut random: Evidence) {
         self.random_failure = self.random_failure.take().or(random.failure.take());
         self.evidence.absorb(random);
     }
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn new(subject: &'a dyn Sealed, known: &'a Known) -> Self {
-        let (settings, declared) = (&known.plan.0, subject.declared());
-        let setup = Setup {
-            subject,
-            declared,
-            hooks: known.hooks,
-            delivery: settings.delivery.unwrap_or(declared.delivery),
-            replicas: settings.replicas as u32,
-            axiom_one: false,
-            printing: &known.printing,
-        };
-        // Short enough to type.
-        let seed = settings.seed.unwrap_or_else(|| fastrand::Rng::new().u64(..1 << 32));
-        Self { known, setup, workers: Workers::new(settings.threads, settings.progress), seed }
-    }
-
-    pub(super) fn settings(&self) -> &Settings {
-        &self.known.plan.0
-    }
-
-    pub(super) fn shard(&self) -> Shard {
-        self.known.plan.shard()
-    }
-
-    pub(super) fn name(&self) -> &str {
-        &self.known.name
-    }
-
-    pub(super) fn laws(&self, default: &[Law]) -> Vec<Law> {
-        self.known.plan.laws(default)
+    pub(super) fn new(order: Order<'a>, setup: Setup<'a>) -> Self {
+        let workers = Workers::new(order.settings().threads, order.settings().progress);
+        Self { order, setup, workers, progress: Cell::new(Progress::new()) }
     }
 
     pub(super) fn search(&self, default_laws: &[Law]) -> Report {
@@ -97,10 +93,11 @@ impl<'a> Session<'a> {
 
     /// A short search of the whole, to learn whether the laws can be exercised at all.
     pub(super) fn trial_run(&self, default_laws: &[Law]) -> Report {
-        let settings = Settings { shard: None, exhaustive: Some(0), seed: Some(0), ..self.settings().clone() };
-        let is_off = settings.max_ops == 0;
+        let settings =
+            Settings { shard: None, exhaustive: Some(0), seed: Some(0), time: None, ..self.settings().clone() };
+        let is_off = settings.max_ops == Some(0);
         let plan = Plan(Settings { histories: is_off.then_some(0), ..settings });
-        Session::new(self.setup.subject, &Known::new(self.setup.subject, plan)).search(default_laws)
+        Order::new(self.subject, &Known::new(self.subject, plan)).watched(|session| session.search(default_laws))
     }
 
     pub(super) fn survey(&self) -> Vec<Report> {
@@ -110,10 +107,7 @@ impl<'a> Session<'a> {
 
     fn search_under(&self, mut setup: Setup<'_>, laws: &[Law]) -> Report {
         let settings = self.settings();
-        let longest =
-            if settings.histories == Some(0) { settings.exhaustive.unwrap_or(4) } else { settings.max_ops.min(32) };
-        let replays = if longest > 0 { budgets::steadiness_replays(&setup) } else { 0 };
-        let unsteady = steadiness(&setup, self.seed, longest, replays);
+        self.progress.set(Progress::new());
         let mut exhaustive = self.exhaustive(&setup, laws, self.shard());
         let mut fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
         // One of the proofs against Axiom 2 rests on Axiom 1, so that comes first, asked for or not.
@@ -122,14 +116,18 @@ impl<'a> Session<'a> {
         if wants_proof && !fit.contains(&Law::Commutativity) {
             fit.push(Law::Commutativity);
         }
-        let mut searched = self.gather(&setup, &fit, &mut exhaustive);
+        let share = if wants_proof { 0.75 } else { 0.95 };
+        let mut searched = self.gather(&setup, &fit, &mut exhaustive, share);
+        let unsteady = self.steadiness(&setup);
         if wants_proof {
             let is_axiom_one = |one: &Searched| one.law == Law::Commutativity && one.is_upheld();
             setup.axiom_one = unsteady.is_none() && searched.iter().any(is_axiom_one);
-            searched.extend(self.gather(&setup, &[Law::Undoability], &mut exhaustive));
+            searched.extend(self.gather(&setup, &[Law::Undoability], &mut exhaustive, 0.2));
         }
         let mut report = self.conclude(&setup, laws, searched, &mut exhaustive);
         report.context.seed = Some(self.seed);
+        report.context.rerun = self.rerun_variables();
+        report.context.first_failure_after = self.progress.get().first_failure_after;
         report.context.unsteady = unsteady;
         report.context.shard =
             settings.shard.filter(|&(_, count)| count > 1).map(|(index, count)| format!("{index}/{count}"));
@@ -137,36 +135,84 @@ impl<'a> Session<'a> {
         report
     }
 
+    fn steadiness(&self, setup: &Setup<'_>) -> Option<Unsteady> {
+        let settings = self.settings();
+        let longest = match settings.histories {
+            Some(0) => settings.exhaustive.unwrap_or(4),
+            _ => settings.max_ops.unwrap_or(SHORT_OPS).min(SHORT_OPS),
+        };
+        let replays = if longest > 0 { budgets::steadiness_replays(setup) } else { 0 };
+        let deadline = Deadline::after(self.clock().map(|clock| clock.time / 10));
+        steadiness(setup, self.seed, longest, replays, deadline)
+    }
+
     pub(super) fn exhaustive(&self, setup: &Setup<'_>, laws: &[Law], shard: Shard) -> Exhaustive<'_> {
         Exhaustive::new(&self.workers, shard, setup.hooks.invariant && laws.contains(&Law::Invariant))
     }
 
-    fn reach(&self, setup: &Setup<'_>, law: Law) -> Reach {
-        self.settings().exhaustive.map_or_else(|| budgets::exhaustive(setup, law), |ops| Reach { ops, budget: None })
+    pub(super) fn reach(&self, setup: &Setup<'_>, law: Law) -> Reach {
+        self.settings().exhaustive.map_or_else(
+            || budgets::exhaustive(setup, law),
+            |ops| Reach { ops, budget: None, deadline: Deadline::NEVER },
+        )
+    }
+
+    /// `share` is the part of the time that these laws get, if the search is by the clock.
+    fn gather(&self, setup: &Setup<'_>, laws: &[Law], exhaustive: &mut Exhaustive<'_>, share: f64) -> Vec<Searched> {
+        let unsearched = |&law: &Law| Searched { law, evidence: Evidence::default(), random_failure: None };
+        let mut searched: Vec<Searched> = laws.iter().map(unsearched).collect();
+        match self.clock() {
+            Some(clock) => self.search_by_clock(setup, &mut searched, exhaustive, clock.share(share)),
+            None => self.search_by_count(setup, &mut searched, exhaustive),
+        }
+        searched
     }
 
     /// The exhaustive search, then the random one for the laws that it has not settled.
-    fn gather(&self, setup: &Setup<'_>, laws: &[Law], exhaustive: &mut Exhaustive<'_>) -> Vec<Searched> {
-        let (settings, mut searched) = (self.settings(), Vec::new());
-        for group in groups(setup, laws) {
+    fn search_by_count(&self, setup: &Setup<'_>, searched: &mut [Searched], exhaustive: &mut Exhaustive<'_>) {
+        self.enumerate(setup, searched, exhaustive, |law, _| self.reach(setup, law));
+        let count = |law: Law| self.settings().histories.unwrap_or_else(|| budgets::histories(setup, law));
+        self.sample(setup, searched, 0, count, [Deadline::NEVER; 2]);
+    }
+
+    /// `reach` is given the first law of a group, and the number of groups left.
+    pub(super) fn enumerate(
+        &self,
+        setup: &Setup<'_>,
+        searched: &mut [Searched],
+        exhaustive: &mut Exhaustive<'_>,
+        reach: impl Fn(Law, u32) -> Reach,
+    ) {
+        let laws: Vec<Law> =
+            searched.iter().map(|one| one.law).filter(|_| self.settings().exhaustive != Some(0)).collect();
+        let groups = groups(setup, &laws);
+        for (index, group) in groups.iter().enumerate() {
             let mut evidence = vec![Evidence::default(); group.len()];
-            if settings.exhaustive != Some(0) {
-                exhaustive.search(setup, &group, self.reach(setup, group[0]), &mut evidence);
+            exhaustive.search(setup, group, reach(group[0], (groups.len() - index) as u32), &mut evidence);
+            for (law, mut evidence) in group.iter().zip(evidence) {
+                let Some(one) = searched.iter_mut().find(|one| one.law == *law) else { continue };
+                evidence.absorb(std::mem::take(&mut one.evidence));
+                one.evidence = evidence;
             }
-            let each = group.into_iter().zip(evidence);
-            searched.extend(each.map(|(law, evidence)| Searched { law, evidence, random_failure: None }));
         }
-        let count = |one: &Searched| {
-            let wanted = settings.histories.unwrap_or_else(|| budgets::histories(setup, one.law));
-            (one.law, if one.is_settled() { 0 } else { wanted })
-        };
-        let counts: Vec<(Law, u64)> = searched.iter().map(count).collect();
-        let random =
-            Random { setup, workers: &self.workers, shard: self.shard(), seed: self.seed, max_ops: settings.max_ops };
-        for (one, evidence) in searched.iter_mut().zip(random.search(&counts)) {
+    }
+
+    /// The random histories from `first` up to each law's `end`, for the laws that are still open.
+    pub(super) fn sample(
+        &self,
+        setup: &Setup<'_>,
+        searched: &mut [Searched],
+        first: u64,
+        end: impl Fn(Law) -> u64,
+        deadlines: [Deadline; 2],
+    ) {
+        let end_of = |one: &Searched| if one.is_settled() || one.random_failure.is_some() { 0 } else { end(one.law) };
+        let ends: Vec<(Law, u64)> = searched.iter().map(|one| (one.law, end_of(one))).collect();
+        let (workers, max_ops) = (&self.workers, self.settings().max_ops);
+        let random = Random { setup, workers, shard: self.shard(), seed: self.seed, max_ops, deadlines };
+        for (one, evidence) in searched.iter_mut().zip(random.search(first, &ends)) {
             one.add_random(evidence);
         }
-        searched
     }
 
     fn conclude(
@@ -190,7 +236,7 @@ impl<'a> Session<'a> {
         self.report(setup, entries)
     }
 
-    fn report(&self, setup: &Setup<'_>, entries: Vec<Entry>) -> Report {
+    pub(super) fn report(&self, setup: &Setup<'_>, entries: Vec<Entry>) -> Report {
         let context = Context {
             subject: self.name().to_owned(),
             by_value: !setup.hooks.copyable,
@@ -198,6 +244,8 @@ impl<'a> Session<'a> {
             delivery: setup.delivery,
             replicas: setup.replicas,
             seed: None,
+            rerun: String::new(),
+            first_failure_after: None,
             shard: None,
             unsteady: None,
             trade_off: None,
@@ -209,7 +257,10 @@ impl<'a> Session<'a> {
     fn setup_for(&self, laws: &[Law]) -> Setup<'a> {
         let check = || {
             let mut exhaustive = self.exhaustive(&self.setup, &[], self.shard());
-            self.gather(&self.setup, &[Law::Commutativity], &mut exhaustive).iter().all(Searched::is_upheld)
+            let mut searched =
+                [Searched { law: Law::Commutativity, evidence: Evidence::default(), random_failure: None }];
+            self.search_by_count(&self.setup, &mut searched, &mut exhaustive);
+            searched[0].is_upheld()
         };
         let wants_proof = laws.contains(&Law::Undoability) && self.setup.hooks.copyable;
         Setup { axiom_one: wants_proof && *self.known.axiom_one.get_or_init(check), ..self.setup }
@@ -220,7 +271,7 @@ impl<'a> Session<'a> {
         let setup = self.setup_for(&laws);
         let fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
         let (mut judge, mut evidence) = (Judge::new(&setup), vec![Evidence::default(); fit.len()]);
-        scenario.play(&mut judge, setup.keep(fit.iter().copied()), self.settings().max_ops);
+        scenario.play(&mut judge, setup.keep(fit.iter().copied()), self.settings().max_ops.unwrap_or(SHORT_OPS));
         judge.record(fit.iter().copied().zip(&mut evidence));
         let searched = fit.into_iter().zip(evidence).map(|(law, mut evidence)| {
             let random_failure = evidence.failure.take();

@@ -3,7 +3,9 @@
 use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
+use std::time::Duration;
 
+use super::ignore::Ignored;
 use crate::history::{MAX_OPS, MAX_REPLICAS};
 use crate::laws::Law;
 use crate::search::Shard;
@@ -14,6 +16,8 @@ const MAX_EXHAUSTIVE: u64 = 32;
 const MAX_THREADS: u64 = 1024;
 const MAX_SHARDS: u64 = 4096;
 const MAX_HISTORIES: u64 = 1_000_000_000_000;
+const TIMES: RangeInclusive<Duration> = Duration::from_millis(1)..=Duration::from_secs(366 * 24 * 3600);
+const TIME_RULE: &str = "a number and a unit, such as 500ms, 90s, 10m or 2h, from a millisecond to a year";
 
 /// A setting or variable that makes no sense. It names the setting, its value and what is allowed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,7 +50,11 @@ pub(crate) struct Settings {
     pub threads: Option<usize>,
     pub exhaustive: Option<usize>,
     pub histories: Option<u64>,
-    pub max_ops: usize,
+    pub max_ops: Option<usize>,
+    pub time: Option<Duration>,
+    pub hang_limit: Duration,
+    pub is_isolated: bool,
+    pub ignored: Ignored,
     pub delivery: Option<Delivery>,
     pub shard: Option<(u64, u64)>,
     pub progress: bool,
@@ -65,7 +73,11 @@ impl Default for Settings {
             threads: None,
             exhaustive: None,
             histories: None,
-            max_ops: 32,
+            max_ops: None,
+            time: None,
+            hang_limit: Duration::from_secs(10),
+            is_isolated: false,
+            ignored: Ignored::default(),
             delivery: None,
             shard: None,
             progress: false,
@@ -87,7 +99,7 @@ impl Settings {
             plan.read_variables()?;
         }
         within("replicas", self.replicas as u64, 1..=MAX_REPLICAS.into())?;
-        within("max_ops", self.max_ops as u64, 0..=MAX_OPS as u64)?;
+        within("max_ops", self.max_ops.unwrap_or(0) as u64, 0..=MAX_OPS as u64)?;
         within("exhaustive", self.exhaustive.unwrap_or(0) as u64, 0..=MAX_EXHAUSTIVE)?;
         within("threads", self.threads.unwrap_or(1) as u64, 1..=MAX_THREADS)?;
         within("histories", self.histories.unwrap_or(0), 0..=MAX_HISTORIES)?;
@@ -98,7 +110,14 @@ impl Settings {
                 "`laws` is empty, so nothing would be checked; name a law, or leave `laws` out".to_owned(),
             ));
         }
-        if self.max_ops == 0 {
+        for (setting, time) in [("time", self.time), ("hang_limit", Some(self.hang_limit))] {
+            if let Some(time) = time.filter(|time| !TIMES.contains(time)) {
+                return Err(SettingsError(format!(
+                    "`{setting}({time:?})` is out of range: use a millisecond to a year"
+                )));
+            }
+        }
+        if self.max_ops == Some(0) {
             plan.histories = Some(0);
         }
         Ok(Plan(plan))
@@ -113,6 +132,23 @@ impl Settings {
             text.parse().ok().filter(|&count| count <= MAX_HISTORIES)
         })?;
         self.histories = histories.filter(|_| self.histories != Some(0)).or(self.histories);
+        // A count is what reproduces a failure, so of the two variables it has the last word.
+        match (histories, variable("CRDTCHECK_TIME", TIME_RULE, |text| parse_time(text).ok())?) {
+            (Some(_), _) => self.time = None,
+            (None, Some(time)) => {
+                self.time = Some(time);
+                self.histories = self.histories.filter(|&count| count == 0);
+            }
+            (None, None) => {}
+        }
+        let allowed = format!("a whole number from 0 to {MAX_EXHAUSTIVE}");
+        let ops = variable("CRDTCHECK_EXHAUSTIVE", &allowed, |text| {
+            text.parse::<usize>().ok().filter(|&ops| ops as u64 <= MAX_EXHAUSTIVE)
+        })?;
+        self.exhaustive = ops.or(self.exhaustive);
+        self.hang_limit =
+            variable("CRDTCHECK_HANG_LIMIT", TIME_RULE, |text| parse_time(text).ok())?.unwrap_or(self.hang_limit);
+        self.is_isolated = variable("CRDTCHECK_ISOLATE", "1 or 0", parse_switch)?.unwrap_or(self.is_isolated);
         let shard = |text: &str| {
             let (index, count) = text.split_once('/')?;
             Some((index.trim().parse().ok()?, count.trim().parse().ok()?)).filter(|&shard| is_shard(shard))
@@ -149,6 +185,25 @@ impl Plan {
     pub fn laws(&self, default: &[Law]) -> Vec<Law> {
         let wanted = self.0.laws.as_deref().unwrap_or(default);
         Law::ALL.iter().copied().filter(|law| wanted.contains(law)).collect()
+    }
+}
+
+/// Reads a time as `CRDTCHECK_TIME` does: `500ms`, `90s`, `10m`, `1.5h`.
+pub fn parse_time(text: &str) -> Result<Duration, SettingsError> {
+    let units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0)];
+    let lowered = text.trim().to_lowercase();
+    let read = |(unit, seconds): (&str, f64)| {
+        let number: f64 = lowered.strip_suffix(unit)?.trim_end().parse().ok()?;
+        Duration::try_from_secs_f64(number * seconds).ok().filter(|time| TIMES.contains(time))
+    };
+    units.into_iter().find_map(read).ok_or_else(|| SettingsError(format!("{text:?} is no time; write {TIME_RULE}")))
+}
+
+fn parse_switch(text: &str) -> Option<bool> {
+    match text.to_lowercase().as_str() {
+        "1" | "true" | "yes" | "on" => Some(true),
+        "0" | "false" | "no" | "off" => Some(false),
+        _ => None,
     }
 }
 

@@ -30,6 +30,10 @@ impl FileError {
         Self { path: None, line, cause, stale: false }
     }
 
+    pub(crate) fn other(cause: impl Display) -> Self {
+        Self::new(None, cause)
+    }
+
     pub(super) fn stale(line: Option<usize>, why: impl Display) -> Self {
         let cause = format!("the file is stale: {why}. Edit it to match, or delete it");
         Self { stale: true, ..Self::new(line, cause) }

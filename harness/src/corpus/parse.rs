@@ -6,7 +6,7 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::saved::{ATTEMPT, Entry, FORMAT, OF};
+use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, OF};
 use super::{FileError, Saved};
 use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS, Setting};
 
@@ -30,7 +30,7 @@ impl Saved {
                 format!("this is not valid TOML: {}", error.message()),
             )
         })?;
-        file.saved(table.get_ref())
+        Ok(Self { is_fatal: text.lines().any(|line| line.trim() == FATAL), ..file.saved(table.get_ref())? })
     }
 }
 
@@ -99,6 +99,7 @@ impl File {
         }
         let saved = Saved {
             absent,
+            is_fatal: false,
             path: None,
             subject: table.get("subject").map(|subject| self.text(subject, "subject")).transpose()?,
             law: self.name(table.get("law").ok_or_else(|| missing("law", "\"convergence\""))?, "law")?,

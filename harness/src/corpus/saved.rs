@@ -10,6 +10,9 @@ use crate::subject::{Delivery, ReplicaId};
 /// The newest format that this release reads. A file is written in the oldest that has all its steps.
 pub(super) const FORMAT: usize = 2;
 
+/// The line by which a file asks to be played in a child process. It is a comment, so that the format stays as it is.
+pub(super) const FATAL: &str = "# It crashes or hangs. Keep this line, and it is replayed in a child process.";
+
 /// The key of an edit that makes no op, or that panics before it has made one.
 pub(super) const ATTEMPT: &str = "attempt";
 
@@ -104,6 +107,8 @@ pub struct Saved {
     pub(super) replicas: u32,
     /// Those that are never there, as bits.
     pub(super) absent: u64,
+    /// Playing it may end the process.
+    pub(crate) is_fatal: bool,
     pub(super) entries: Vec<Entry>,
 }
 
@@ -155,6 +160,7 @@ impl Saved {
             delivery: Some(failure.delivery),
             replicas: failure.history.replicas.min(MAX_REPLICAS),
             absent: failure.history.absent & !failure.history.active(),
+            is_fatal: failure.finding.anomaly.is_fatal(),
             entries: entries.collect(),
         }
     }
@@ -184,6 +190,9 @@ fn choices(values: &[usize]) -> String {
 impl Display for Saved {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "# A counterexample saved by crdtcheck. Commit it, and it is replayed before each search.")?;
+        if self.is_fatal {
+            writeln!(f, "{FATAL}")?;
+        }
         writeln!(f, "format = {}", self.format())?;
         self.subject.iter().try_for_each(|subject| writeln!(f, "subject = {}", quoted(subject)))?;
         writeln!(f, "law = \"{}\"", self.law)?;

@@ -2,12 +2,18 @@
 
 use crate::checker::Checker;
 use crate::laws::Law;
+use crate::search::SHORT_OPS;
 use crate::subject::Subject;
 
 impl<S: Subject> Checker<S> {
-    /// A snapshot must not change with the variables, nor with a fresh seed.
+    /// A snapshot must not change with the variables, a fresh seed or the speed of the machine.
     fn steady(self) -> Self {
-        self.with(|settings| (settings.reads_variables, settings.seed) = (false, settings.seed.or(Some(0))))
+        self.with(|settings| {
+            settings.reads_variables = false;
+            settings.seed = settings.seed.or(Some(0));
+            settings.max_ops = settings.max_ops.or(Some(SHORT_OPS));
+            settings.time = None;
+        })
     }
 
     /// The text that [`assert_counterexample_snapshot!`](crate::assert_counterexample_snapshot) pins.

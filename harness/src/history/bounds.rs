@@ -37,3 +37,20 @@ pub(crate) struct Bounds {
     /// A bound on their sum.
     pub in_all: Option<u8>,
 }
+
+impl Bounds {
+    /// With no step of those of `kinds` that have no bound yet.
+    pub fn barring(mut self, kinds: impl IntoIterator<Item = Kind>) -> Self {
+        for kind in kinds {
+            if self.each.iter().all(|(named, _)| *named != kind) {
+                self.each.push((kind, 0));
+            }
+        }
+        self
+    }
+
+    pub fn without_bars(mut self) -> Self {
+        self.each.retain(|(_, most)| *most > 0);
+        self
+    }
+}

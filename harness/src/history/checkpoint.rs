@@ -16,6 +16,7 @@ pub(crate) struct Checkpoint {
     mentioned: usize,
     meetings: usize,
     refusals: usize,
+    trace: usize,
     kinds: u32,
     ticks: u32,
     absent: u64,
@@ -33,6 +34,7 @@ impl Run {
             mentioned: self.mentioned.len(),
             meetings: self.meetings.len(),
             refusals: self.refusals.len(),
+            trace: self.trace_length(),
             kinds: self.kinds,
             ticks: self.ticks,
             absent: self.absent,
@@ -56,6 +58,7 @@ impl Run {
         self.settings.retain(|(event, _)| *event < checkpoint.events);
         self.times.retain(|(event, _)| *event < checkpoint.events);
         self.ticks = checkpoint.ticks;
+        self.cut_trace(checkpoint.trace);
         self.kinds = checkpoint.kinds;
         self.absent = checkpoint.absent;
         *self.lane_mut(checkpoint.replica) = checkpoint.lane;

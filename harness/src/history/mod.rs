@@ -13,6 +13,7 @@ mod run;
 mod script;
 mod steps;
 mod story;
+mod trace;
 
 pub(crate) use bounds::{Bounds, Counts};
 pub(crate) use event::{Event, Objection, Occasion, Op, Outcome, Refusal};
@@ -23,6 +24,7 @@ pub(crate) use run::{Keep, Run};
 pub(crate) use script::{History, Setting, Step};
 pub(crate) use steps::{Form, Kind, Role};
 pub(crate) use story::{Reading, Row, Story};
+pub(crate) use trace::Stage;
 
 /// Sets of replicas are kept as the bits of one word.
 pub(crate) const MAX_REPLICAS: u32 = 64;

@@ -105,10 +105,10 @@ impl Run {
 
     fn offer_again(&mut self, machine: &mut dyn Machine, replica: ReplicaId, place: usize) -> bool {
         let op = self.lane(replica).waiting[place].0;
-        self.open(replica, Kind::Receive, &[op], None);
+        self.open_untraced(replica, Kind::Receive, &[op], None);
         self.answered(Outcome::Retried);
         if let Err(reason) = machine.apply(self.lane(replica).state, self.ops[op].handle) {
-            self.cancel();
+            self.events.pop();
             self.lane_mut(replica).waiting[place].1 = Some(reason);
             return false;
         }

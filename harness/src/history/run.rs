@@ -2,13 +2,15 @@
 //!
 //! An event is opened before the subject is called, so a run that panics still holds its history.
 
+use std::sync::Arc;
+
 use super::event::widen;
 use super::lane::Lane;
 use super::meetings::Meetings;
 use super::{Event, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
 use crate::subject::{
-    Ancestry, Choices, Declared, Delivery, Draw, Hooks, Machine, OpId, OpRef, Order, Origin, ReplicaId, StateRef,
-    clock, guarded, mix,
+    Ancestry, Choices, Declared, Delivery, Draw, Hooks, Journal, Machine, OpId, OpRef, Order, Origin, ReplicaId,
+    StateRef, clock, guarded, mix,
 };
 
 /// A sparse run looks at every state of up to this many ops.
@@ -87,6 +89,9 @@ pub(crate) struct Run {
     pub(super) times: Vec<(usize, u64)>,
     /// The kinds of step that were taken, as bits.
     pub(super) kinds: u32,
+    /// Where it tells that it is alive. Its steps are traced in the journal of `choices`, which a twin lacks.
+    pub pulse: Option<Arc<Journal>>,
+    pub(super) step_trace_start: usize,
     /// Some edit drew from a generator that no search can walk.
     pub sampled: bool,
 }
@@ -113,13 +118,15 @@ impl Run {
             settings: Vec::new(),
             times: Vec::new(),
             kinds: 0,
+            pulse: None,
+            step_trace_start: 0,
             sampled: false,
         }
     }
 
     /// A run of the same subject on the same network, not yet started.
     pub fn another(&self) -> Self {
-        Self::new(self.declared, self.hooks, self.delivery)
+        Self { pulse: self.pulse.clone(), ..Self::new(self.declared, self.hooks, self.delivery) }
     }
 
     /// Forgets the last run but keeps its buffers, and starts `replicas` new replicas, but for those in `absent`.
@@ -142,6 +149,7 @@ impl Run {
         self.sampled = false;
         self.lanes.clear();
         self.lanes.resize_with(replicas as usize, Lane::default);
+        self.trace_start();
         for replica in self.replicas() {
             self.lanes[replica as usize].last_event = self.events.len();
             self.open_event(replica, None);
@@ -193,6 +201,13 @@ impl Run {
     /// Begins the record of a step.
     #[inline]
     pub(super) fn open(&mut self, replica: ReplicaId, kind: Kind, about: &[usize], peer: Option<ReplicaId>) {
+        self.trace_step(kind, replica, about, peer);
+        self.open_untraced(replica, kind, about, peer);
+    }
+
+    /// The same for what follows from a step.
+    #[inline]
+    pub(super) fn open_untraced(&mut self, replica: ReplicaId, kind: Kind, about: &[usize], peer: Option<ReplicaId>) {
         let start = self.mentioned.len() as u32;
         self.mentioned.extend_from_slice(about);
         let event = self.open_event(replica, Some(kind));
@@ -202,6 +217,7 @@ impl Run {
 
     #[inline]
     pub(super) fn open_event(&mut self, replica: ReplicaId, kind: Option<Kind>) -> &mut Event {
+        self.beat();
         clock::set_time(self.time_at(replica));
         if self.hooks.clock {
             clock::take_reading();
@@ -232,6 +248,7 @@ impl Run {
     }
 
     pub(super) fn note_setting(&mut self, setting: Setting) {
+        self.trace_setting(setting);
         self.settings.push((self.events.len() - 1, setting));
     }
 
@@ -245,6 +262,7 @@ impl Run {
     /// Takes back the event just opened, because nothing happened.
     pub(super) fn cancel(&mut self) {
         self.events.pop();
+        self.cut_trace(self.step_trace_start);
     }
 
     #[inline]
@@ -270,7 +288,10 @@ impl Run {
         let event = self.last_event();
         let (kind, has_made) = (event.kind, !event.made.is_empty());
         self.kinds |= kind.map_or(0, |kind| 1 << kind as u32);
-        self.ticks += u32::from(has_made);
+        if has_made {
+            self.ticks += 1;
+            self.trace_answer();
+        }
         if self.hooks.clock && has_made && clock::take_reading() {
             self.times.push((self.events.len() - 1, clock::time()));
         }

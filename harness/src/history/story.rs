@@ -8,8 +8,8 @@ pub(crate) enum Reading {
     Value(String),
     /// The replica was not read here.
     Unread,
-    /// The call did not return.
-    Cut,
+    /// The call did not return, for the reason in this word.
+    Cut(&'static str),
 }
 
 #[derive(Clone, Debug)]
@@ -94,7 +94,7 @@ impl Story {
                 None if index + 1 == run.events.len() && run.is_present(event.replica)
                     || event.outcome == Outcome::Unfinished =>
                 {
-                    Reading::Cut
+                    Reading::Cut("PANIC")
                 }
                 None => Reading::Unread,
             };

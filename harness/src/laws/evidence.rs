@@ -36,6 +36,8 @@ pub(crate) struct Evidence {
     pub value_changed: bool,
     /// An op that its own author refused, and why.
     pub refused_edit: Option<(String, String)>,
+    /// How many failing histories were known failures.
+    pub set_aside: u64,
     pub failure: Option<Found>,
 }
 
@@ -50,6 +52,7 @@ impl Evidence {
         self.tally.absorb(later.tally);
         self.random_histories += later.random_histories;
         self.enumerated_histories += later.enumerated_histories;
+        self.set_aside += later.set_aside;
         self.sampled |= later.sampled;
         self.made_ops |= later.made_ops;
         self.value_changed |= later.value_changed;

@@ -1,5 +1,7 @@
 //! What a law says when it is broken: facts, which `report` puts into words.
 
+use std::time::Duration;
+
 use crate::history::{Kind, Run, Story};
 use crate::subject::{Machine, OpRef, Panic};
 
@@ -36,6 +38,10 @@ pub(crate) enum Anomaly {
         values_agree: bool,
     },
     MergeOrderMatters,
+    /// The process ended, as this says.
+    Crashed(String),
+    /// A call had not returned after this long.
+    Hangs(Duration),
     /// The two marked events, before an undo and after its redo, have different values.
     RedoMisses,
     CompactionShows,
@@ -61,6 +67,27 @@ pub(crate) enum Anomaly {
 impl Anomaly {
     pub fn is_panic(&self) -> bool {
         matches!(self, Self::Panicked(_))
+    }
+
+    /// Whether no process that plays the history gets to its end.
+    pub fn is_fatal(&self) -> bool {
+        matches!(self, Self::Crashed(_) | Self::Hangs(_))
+    }
+
+    fn message(&self) -> &str {
+        match self {
+            Self::InvariantBroken(message) | Self::Stuck { reason: message, .. } => message,
+            Self::Panicked(panic) => &panic.message,
+            _ => "",
+        }
+    }
+
+    /// Whether the subject's own words begin alike in both. What follows is mostly values.
+    pub fn says_like(&self, other: &Self) -> bool {
+        fn opening(message: &str) -> Option<&str> {
+            message.split(|letter: char| !letter.is_alphabetic() && letter != ' ').next()
+        }
+        opening(self.message()) == opening(other.message())
     }
 
     /// Whether shrinking from one to the other keeps the same failure.

@@ -2,9 +2,11 @@
 
 use std::sync::OnceLock;
 
-use super::{Anomaly, Depth, Evidence, Finding, Found, Law, Tally, Trial};
+use super::{Anomaly, Depth, Evidence, Failure, Finding, Found, Law, Tally, Trial};
 use crate::history::{History, Keep, Occasion, Run, Story};
-use crate::subject::{Declared, Delivery, Hooks, Machine, Mark, Panic, Sealed, guarded, prints_by_chance};
+use crate::subject::{
+    Declared, Delivery, Hooks, Journals, Loan, Machine, Mark, Panic, Sealed, guarded, prints_by_chance,
+};
 
 /// The subject and what is known of it.
 #[derive(Clone, Copy)]
@@ -17,7 +19,14 @@ pub(crate) struct Setup<'a> {
     /// Axiom 1 was checked and holds, which one of the proofs against Axiom 2 needs.
     pub axiom_one: bool,
     pub printing: &'a OnceLock<bool>,
+    pub sieve: Option<Sieve<'a>>,
+    pub journals: Option<&'a Journals>,
+    /// Confluence leaves no trace of what it is doing, so a search that must explain a crash goes without.
+    pub leans_on_confluence: bool,
 }
+
+/// Shrinks a failure, and gives it back unless it is a known one.
+pub(crate) type Sieve<'a> = &'a (dyn Fn(&Setup<'_>, Law, Found) -> Option<Found> + Sync);
 
 impl Setup<'_> {
     /// Whether one state may print in several ways. It takes a while to find out, so it is asked only once.
@@ -37,12 +46,35 @@ pub(crate) struct Judge<'a> {
     pub run: Run,
     /// The panic that ended the last run.
     pub panic: Option<Panic>,
+    journal: Option<Loan<'a>>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(setup: &Setup<'a>) -> Self {
-        let run = Run::new(setup.declared, setup.hooks, setup.delivery);
-        Self { setup: *setup, machine: setup.subject.machine(), run, panic: None }
+        let mut run = Run::new(setup.declared, setup.hooks, setup.delivery);
+        let journal = setup.journals.map(Journals::lend);
+        run.pulse = journal.as_deref().cloned();
+        run.choices.journal = journal.as_deref().cloned();
+        Self { setup: *setup, machine: setup.subject.machine(), run, panic: None, journal }
+    }
+
+    /// Calls into the subject under the watchdog's eye, and catches its panic.
+    #[inline]
+    fn call<T>(&mut self, call: impl FnOnce(&mut Self) -> T) -> Result<T, Panic> {
+        self.journal.as_ref().inspect(|journal| journal.set_busy(true));
+        let outcome = guarded(|| call(self));
+        self.journal.as_ref().inspect(|journal| journal.set_busy(false));
+        outcome
+    }
+
+    /// The same once all steps are over.
+    #[inline]
+    fn call_after_steps<T>(&mut self, call: impl FnOnce(&mut Self) -> T) -> Result<T, Panic> {
+        let steps_end = self.run.trace_length();
+        self.run.trace_judging();
+        let outcome = self.call(call);
+        self.run.cut_trace(steps_end);
+        outcome
     }
 
     /// Makes a new run with `script`, which must start it.
@@ -55,7 +87,7 @@ impl<'a> Judge<'a> {
     /// Adds to the last run.
     #[inline]
     pub fn go_on(&mut self, script: impl FnOnce(&mut Run, &mut dyn Machine)) {
-        self.panic = guarded(|| script(&mut self.run, &mut *self.machine)).err();
+        self.panic = self.call(|judge| script(&mut judge.run, &mut *judge.machine)).err();
     }
 
     pub fn play(&mut self, history: &History, keep: Keep) {
@@ -70,11 +102,11 @@ impl<'a> Judge<'a> {
         if law.definition().about.is_some_and(|kind| !self.run.has(kind)) {
             return None;
         }
-        let checked = guarded(|| {
-            let (mark, machine) = (self.machine.mark(), &mut *self.machine);
-            let mut trial = Trial { machine, run: &self.run, setup: &self.setup, depth, first_new, tally };
+        let checked = self.call_after_steps(|judge| {
+            let (mark, machine) = (judge.machine.mark(), &mut *judge.machine);
+            let mut trial = Trial { machine, run: &judge.run, setup: &judge.setup, depth, first_new, tally };
             let checked = (law.definition().check)(&mut trial);
-            self.machine.release(mark);
+            judge.machine.release(mark);
             checked
         });
         checked.unwrap_or_else(|panic| Err(Finding::at(Anomaly::Panicked(panic), &[]))).err()
@@ -83,33 +115,57 @@ impl<'a> Judge<'a> {
     /// Drops all that was made since `mark`, unless a `Drop` panics on the way.
     #[inline]
     pub fn release(&mut self, mark: Mark) -> Option<Box<Finding>> {
-        guarded(|| self.machine.release(mark)).err().map(dropping)
+        self.call_after_steps(|judge| judge.machine.release(mark)).err().map(dropping)
     }
 
     /// Drops the last run's replicas, which is their last chance to fail.
     pub fn retire(&mut self) -> Option<Box<Finding>> {
-        guarded(|| self.machine.drop_states()).err().map(dropping)
+        self.call_after_steps(|judge| judge.machine.drop_states()).err().map(dropping)
     }
 
     /// Puts the last run to each law, and adds what comes of it to that law's evidence. The run is then over.
     pub fn record<'e>(&mut self, laws: impl Iterator<Item = (Law, &'e mut Evidence)>) {
-        let mut standing: smallvec::SmallVec<[&mut Evidence; 12]> = smallvec::SmallVec::new();
+        let mut standing: smallvec::SmallVec<[(Law, &mut Evidence); 12]> = smallvec::SmallVec::new();
         for (law, evidence) in laws {
             evidence.random_histories += 1;
             self.note(evidence);
             match self.examine(law, Depth::Sample, 0, &mut evidence.tally) {
-                Some(finding) => evidence.failure = Some(self.found(finding)),
-                None => standing.push(evidence),
+                Some(finding) => evidence.failure = self.sift(law, self.found(finding), evidence),
+                None => standing.push((law, evidence)),
             }
         }
         if let Some(finding) = self.retire().or_else(|| self.release(Mark::default())) {
-            for evidence in standing {
-                evidence.failure = Some(self.found(finding.clone()));
+            for (law, evidence) in standing {
+                evidence.failure = self.sift(law, self.found(finding.clone()), evidence);
             }
         }
     }
 
-    pub fn found(&self, finding: Box<Finding>) -> Found {
+    /// `None`: the failure is a known one, and has been counted as set aside.
+    pub fn sift(&self, law: Law, found: Found, evidence: &mut Evidence) -> Option<Found> {
+        let Some(sieve) = self.setup.sieve else { return Some(found) };
+        let kept = sieve(&self.setup, law, found);
+        evidence.set_aside += u64::from(kept.is_none());
+        kept
+    }
+
+    /// The last run, told as a failure of which nothing more is claimed.
+    pub fn failure(&self, law: Law, finding: Box<Finding>) -> Failure {
+        Failure {
+            law,
+            delivery: self.setup.delivery,
+            by_value: !self.setup.hooks.copyable,
+            history: self.run.history(),
+            story: Story::of(&self.run, &*self.machine, &finding.marks),
+            finding,
+            smallest: None,
+            smallest_alone: None,
+            recurrence: None,
+            sampled: self.run.sampled,
+        }
+    }
+
+    fn found(&self, finding: Box<Finding>) -> Found {
         Found { history: self.run.history(), finding, is_enumerated: false }
     }
 
@@ -136,10 +192,6 @@ impl<'a> Judge<'a> {
     pub fn retry(&mut self, law: Law, history: &History, depth: Depth) -> Option<Box<Finding>> {
         self.play(history, self.setup.keep([law]).and(Keep::VALUES));
         self.examine(law, depth, 0, &mut Tally::default()).or_else(|| self.retire())
-    }
-
-    pub fn story(&self, marks: &[usize]) -> Story {
-        Story::of(&self.run, &*self.machine, marks)
     }
 }
 

@@ -23,7 +23,7 @@ mod undo_restores;
 pub(crate) use evidence::{Complete, Evidence, Failure, Found, Unsteady};
 pub(crate) use finding::{Anomaly, Cited, Finding, Given, Side, SideEnd};
 use finding::{Checked, cite};
-pub(crate) use judge::{Judge, Setup};
+pub(crate) use judge::{Judge, Setup, Sieve};
 use law::Definition;
 pub use law::Law;
 pub(crate) use law::{Ending, Unfit};

@@ -61,6 +61,7 @@ impl StateTrial<'_> {
                 rest /= size as u64;
                 index as usize
             });
+            self.run.beat();
             let mark = self.machine.mark();
             check(self, indices)?;
             self.machine.release(mark);

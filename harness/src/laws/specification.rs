@@ -24,6 +24,7 @@ fn check(trial: &mut Trial<'_>) -> Checked {
         if event.met().is_some_and(is_repeat) {
             continue;
         }
+        run.beat();
         members.clear();
         members.extend(run.sets[index].iter());
         match guarded(|| trial.machine.specification(run, &members, value)) {

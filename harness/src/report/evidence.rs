@@ -21,6 +21,11 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
                 count(found.replica_count(), "replica", "replicas")
             )
         }
+        _ if evidence.set_aside > 0 => format!(
+            "{} set aside as known, and no other in {}",
+            count(evidence.set_aside, "failure was", "failures were"),
+            count(report.histories(*law), "history", "histories")
+        ),
         (.., Some(open)) => format!(
             "no {} was found where {}; the search stops at {SEARCH_STATES} states or {SEARCH_REPEATS} repeats of the op",
             if *law == Law::NegativeStates { "way to s by a" } else { "undo of a" },
@@ -51,12 +56,11 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
 
 fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
     let random = count(evidence.random_histories, "random history", "random histories");
-    match report.complete_up_to(law) {
-        Some(ops) => {
-            let within = evidence.complete.as_ref().map(|complete| bounds(&complete.bounds));
+    match report.claim(law) {
+        Some(claim) => {
             let part = if report.context.shard.is_some() { "this shard's part of " } else { "" };
             let then = if evidence.random_histories > 0 { format!(", then {random}") } else { String::new() };
-            format!("{part}all histories of up to {}{}{then}", count(ops, "op", "ops"), within.unwrap_or_default())
+            format!("{part}all histories of up to {}{}{then}", count(claim.ops, "op", "ops"), bounds(&claim.bounds))
         }
         None if report.context.reads_clock => format!("{random}; times were sampled, so no size is covered in full"),
         None if evidence.sampled => format!("{random}; some draws were sampled, so no size is covered in full"),
@@ -88,7 +92,10 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
     }
     let searched =
         report.seed().is_some() && report.context.shard.is_none() && report.laws().any(|law| report.histories(law) > 1);
-    let made_ops = report.entries.iter().any(|entry| entry.evidence.made_ops || entry.counterexample.is_some());
+    let made_ops = report
+        .entries
+        .iter()
+        .any(|entry| entry.evidence.made_ops || entry.evidence.set_aside > 0 || entry.counterexample.is_some());
     if searched && !made_ops && problems.is_empty() {
         let method = if report.context.by_value { "edit" } else { "prepare" };
         problems.push(format!(

@@ -146,6 +146,11 @@ fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
         Anomaly::JoinerDiffers => ("a joiner reads another value than its source", format!("{at} was made from that state, so it should read the same.")),
         Anomaly::CompactionShows => ("a compaction changes what is read", "Something was forgotten that was still needed. Only what the stable ops alone need may go.".to_owned()),
         Anomaly::RedoMisses => ("a redo does not bring the value back", format!("Nothing arrived at {at} between the undo and its redo, so it should read what it read before.")),
+        Anomaly::Crashed(how) => ("the subject crashes", format!("The process died: {}.", quote(how))),
+        Anomaly::Hangs(limit) => (
+            "the subject hangs",
+            format!("A call into the subject did not return within {limit:?}. If it is only slow, raise `hang_limit` or CRDTCHECK_HANG_LIMIT."),
+        ),
         Anomaly::NotOk => ("an op is refused", "The law needs `apply` to accept every op on the right.".to_owned()),
         Anomaly::Unequal => ("two states that should be one differ", "The two states are not the `same`.".to_owned()),
         Anomaly::Unreachable { states } if failure.law == Law::NegativeStates => (
@@ -266,7 +271,7 @@ pub(super) fn readings(story: &Story) -> Vec<(String, String)> {
     let read = |row: &Row| match &row.reading {
         Reading::Value(value) => clean(value),
         Reading::Unread => String::new(),
-        Reading::Cut => "PANIC".to_owned(),
+        Reading::Cut(word) => (*word).to_owned(),
     };
     let reading = |(index, row): (usize, &Row)| {
         let rival = story.rows.iter().enumerate().find(|&(other, rival)| row.marked && rival.marked && other != index);

@@ -8,6 +8,7 @@ mod explain;
 mod hints;
 mod html;
 mod sentences;
+mod summary;
 mod survey;
 mod svg;
 mod terminal;

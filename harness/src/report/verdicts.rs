@@ -1,11 +1,12 @@
 //! The report of one run, and the rule by which evidence becomes a verdict.
 
 use std::fmt::{self, Debug, Display};
+use std::time::Duration;
 
 use super::sentences::BY_VALUE;
 use super::text::{COLUMNS, Paint, Tone, clean, count, pad, paragraph, wrap};
 use super::{Counterexample, evidence, html};
-use crate::laws::{Evidence, Law, Unfit, Unsteady};
+use crate::laws::{Complete, Evidence, Law, Unfit, Unsteady};
 use crate::subject::Delivery;
 use crate::theorem::TradeOff;
 
@@ -16,7 +17,7 @@ pub enum Verdict {
     Holds,
     /// There is a counterexample.
     Fails,
-    /// Nothing exercised the law, search could not settle it, or the subject cannot be trusted.
+    /// Nothing exercised the law, search could not settle it, its only failures were ignored, or the subject cannot be trusted.
     Undecided,
     /// The subject lacks what the law is about, such as an `undo`.
     NotApplicable,
@@ -64,6 +65,9 @@ pub(crate) struct Context {
     pub replicas: u32,
     /// `None` where the history was given, not searched for.
     pub seed: Option<u64>,
+    /// The variables that are needed beside the seed, each after a space.
+    pub rerun: String,
+    pub first_failure_after: Option<Duration>,
     /// As the user wrote it.
     pub shard: Option<String>,
     pub unsteady: Option<Unsteady>,
@@ -101,7 +105,7 @@ impl Report {
         match self.entry(law) {
             Some(Entry { unfit: Some(_), .. }) => Verdict::NotApplicable,
             Some(Entry { counterexample: Some(_), .. }) => Verdict::Fails,
-            Some(Entry { evidence: Evidence { tally, .. }, .. })
+            Some(Entry { evidence: Evidence { tally, set_aside: 0, .. }, .. })
                 if tally.cases > 0 && tally.open.is_none() && self.can_be_trusted() =>
             {
                 Verdict::Holds
@@ -122,7 +126,9 @@ impl Report {
     /// Whether some law compared values, and every value that was read is the same.
     pub(super) fn compared_a_constant(&self) -> bool {
         let compares = |entry: &Entry| entry.unfit.is_none() && entry.law.definition().compares_values;
-        let has_shown_more = |entry: &Entry| entry.evidence.value_changed || entry.counterexample.is_some();
+        let has_shown_more = |entry: &Entry| {
+            entry.evidence.value_changed || entry.evidence.set_aside > 0 || entry.counterexample.is_some()
+        };
         self.entries.iter().any(compares) && !self.entries.iter().any(has_shown_more)
     }
 
@@ -146,11 +152,24 @@ impl Report {
         self.entry(law).map_or(0, |entry| entry.evidence.random_histories + entry.evidence.enumerated_histories)
     }
 
-    /// Every history of up to this many ops was checked, and none fails. In a shard: every one of its part.
+    /// How many histories broke the law in a way that [`ignore`](crate::Checker::ignore) knows.
+    pub fn ignored(&self, law: Law) -> u64 {
+        self.entry(law).map_or(0, |entry| entry.evidence.set_aside)
+    }
+
+    /// Every history of up to this many ops was checked, and none fails. That is with every kind of step, within the
+    /// bounds that [`evidence`](Self::evidence) names. In a shard: every one of its part.
     pub fn complete_up_to(&self, law: Law) -> Option<usize> {
         let evidence = &self.entry(law)?.evidence;
         let ops = evidence.complete.as_ref()?.ops;
         Some(ops).filter(|&ops| ops > 0 && !evidence.sampled && self.is_deterministic())
+    }
+
+    /// The best claim about all histories: with every kind of step, or else with its bounds ruling some out.
+    pub(super) fn claim(&self, law: Law) -> Option<&Complete> {
+        let evidence = &self.entry(law)?.evidence;
+        let mut claims = evidence.complete.iter().chain(&evidence.complete_alone);
+        claims.find(|claim| claim.ops > 0 && !evidence.sampled && self.is_deterministic())
     }
 
     /// The network on which the histories were played.
@@ -158,9 +177,14 @@ impl Report {
         self.context.delivery
     }
 
-    /// The seed that gives this report again. `None` for a scenario or a saved history.
+    /// The seed of the random search. With counted budgets it gives this report again. `None` for a scenario or a saved history.
     pub fn seed(&self) -> Option<u64> {
         self.context.seed
+    }
+
+    /// How long a search by the clock took to meet its first failure, before any shrinking.
+    pub fn time_to_first_failure(&self) -> Option<Duration> {
+        self.context.first_failure_after
     }
 
     /// `false` if the subject was seen to answer differently on replay. No law holds then.
@@ -230,7 +254,9 @@ impl Report {
     }
 
     pub(crate) fn rerun_hint(&self) -> Option<String> {
-        self.seed().map(|seed| format!("To run it again with the same seed, set CRDTCHECK_SEED={seed}"))
+        let (seed, more) = (self.seed()?, &self.context.rerun);
+        let manner = if more.is_empty() { " with the same seed" } else { "" };
+        Some(format!("To run it again{manner}, set CRDTCHECK_SEED={seed}{more}"))
     }
 
     /// A line for each law, with nothing that depends on the seed or the budgets.

@@ -25,21 +25,10 @@ pub(crate) fn confirm(setup: &Setup<'_>, law: Law, history: &History, first: Opt
         replays += 1;
         if let Some(finding) = judge.retry(law, history, depth) {
             failed += 1;
-            told.get_or_insert_with(|| (judge.story(&finding.marks), judge.run.history(), finding));
+            told.get_or_insert_with(|| judge.failure(law, finding));
         }
     }
-    let unrepeated = |first: &Finding| (judge.story(&[]), judge.run.history(), Finding::at(first.anomaly.clone(), &[]));
-    let (story, history, finding) = told.or_else(|| first.map(unrepeated))?;
-    Some(Failure {
-        law,
-        delivery: setup.delivery,
-        by_value: !setup.hooks.copyable,
-        history,
-        finding,
-        story,
-        smallest: None,
-        smallest_alone: None,
-        recurrence: (failed < replays).then_some((failed, replays)),
-        sampled: judge.run.sampled,
-    })
+    let unrepeated = |first: &Finding| judge.failure(law, Finding::at(first.anomaly.clone(), &[]));
+    let failure = told.or_else(|| first.map(unrepeated))?;
+    Some(Failure { recurrence: (failed < replays).then_some((failed, replays)), ..failure })
 }

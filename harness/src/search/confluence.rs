@@ -15,7 +15,9 @@ use super::workers::Allowance;
 use super::{Shard, Workers};
 use crate::history::{Kind, Role};
 use crate::laws::{Evidence, Law, Setup};
-use crate::subject::{Choices, Copyable, Hooks, OpId, OpRef, Order, StateRef, UndoScope, ValueRef, Walk, guarded};
+use crate::subject::{
+    Choices, Copyable, Hooks, Journal, Journals, OpId, OpRef, Order, StateRef, UndoScope, ValueRef, Walk, guarded,
+};
 
 /// There is a state for each set of ops, so memory doubles with each op.
 const MAX_OPS: usize = 16;
@@ -76,7 +78,7 @@ impl Confluence {
 
 /// Whether confluence has a chance at the histories of this size.
 pub(super) fn suits(setup: &Setup<'_>, size: usize) -> bool {
-    setup.hooks.copyable && !setup.hooks.clock && setup.replicas > 1 && size <= MAX_OPS
+    setup.leans_on_confluence && setup.hooks.copyable && !setup.hooks.clock && setup.replicas > 1 && size <= MAX_OPS
 }
 
 /// Two orders differ, an op is refused, an undo is not one op, the model panics, or work ran out.
@@ -112,6 +114,8 @@ impl Job<'_> {
     }
 
     fn task(&self, task: u64, tasks: u64) -> Option<Confluence> {
+        let journal = self.setup.journals.map(Journals::lend);
+        journal.as_ref().inspect(|journal| journal.set_busy(true));
         let mut machine = self.setup.subject.machine();
         let machine = machine.copyable()?;
         let initial = machine.spawn(0);
@@ -120,6 +124,7 @@ impl Job<'_> {
         let prints_by_chance = || self.setup.prints_by_chance();
         let mut lattice = Lattice {
             job: self,
+            journal: journal.as_deref().map(|journal| &**journal),
             initial_value: machine.read(initial),
             likeness: Likeness::new(self.proof, &prints_by_chance),
             machine,
@@ -170,6 +175,7 @@ struct Placed {
 
 struct Lattice<'a> {
     job: &'a Job<'a>,
+    journal: Option<&'a Journal>,
     machine: &'a mut dyn Copyable,
     initial_value: ValueRef,
     likeness: Likeness<'a>,
@@ -228,6 +234,7 @@ impl Lattice<'_> {
     }
 
     fn make_ops(&mut self, place: Placed, seen: Set, walk: &mut Walk) -> Result<(), GiveUp> {
+        self.journal.inspect(|journal| journal.beat());
         let author = self.authors[place.author];
         let (state, id) =
             (self.state(place.saw), OpId { replica: place.author as u32, seq: author.made.count_ones() + 1 });

@@ -3,6 +3,7 @@
 //! What a replica has received matters only when it next edits, so deliveries go to the replica that
 //! is about to edit. The rest come at the end, each replica getting them in an order of its own.
 
+use super::Deadline;
 use super::style::{Plot, Style, Weather};
 use crate::history::{Keep, Kind, Outcome, Role, Run};
 use crate::laws::Setup;
@@ -24,6 +25,10 @@ pub(super) struct Brief<'a> {
     pub setup: &'a Setup<'a>,
     pub keep: Keep,
     pub max_ops: usize,
+    /// It has nearly `max_ops` ops, rather than any number up to that.
+    pub is_long: bool,
+    /// Past it the history is cut short, and must then not be judged.
+    pub deadline: Deadline,
 }
 
 struct Director<'a> {
@@ -33,12 +38,13 @@ struct Director<'a> {
     dice: Dice,
     style: Style,
     weather: Weather,
+    deadline: Deadline,
 }
 
 impl Brief<'_> {
     pub fn direct(&self, seed: u64, run: &mut Run, machine: &mut dyn Machine, scratch: &mut Scratch) {
         let mut dice = Dice::new(seed);
-        let style = Style::roll(&mut dice, self.setup, self.max_ops);
+        let style = Style::roll(&mut dice, self.setup, self.max_ops, self.is_long);
         let weather = Weather::roll(&mut dice, style.plot);
         let needed = Keep {
             // A side step leaves its replica at a set of ops that only it may have had.
@@ -48,7 +54,7 @@ impl Brief<'_> {
             ..Keep::NOTHING
         };
         run.start(machine, style.replicas, style.late, self.keep.and(needed));
-        Director { run, machine, scratch, dice, style, weather }.play(self.max_ops);
+        Director { run, machine, scratch, dice, style, weather, deadline: self.deadline }.play(self.max_ops);
         run.finish(machine);
     }
 }
@@ -57,6 +63,18 @@ impl Director<'_> {
     fn play(&mut self, max_ops: usize) {
         match self.style.plot {
             Plot::Together => {
+                self.edits(self.style.length);
+                self.settle();
+            }
+            Plot::Typing => {
+                let shared = self.dice.pick(&[0, 0, 4]);
+                let typist = self.edits(shared);
+                let left_for_all = self.dice.pick(&[0, 2, 6]);
+                self.type_on(typist, self.style.length.saturating_sub(left_for_all));
+                self.weather = Weather::roll(&mut self.dice, Plot::Together);
+                if self.dice.percent(70) {
+                    self.run.replicas().for_each(|replica| self.catch_up(replica, None));
+                }
                 self.edits(self.style.length);
                 self.settle();
             }
@@ -102,7 +120,7 @@ impl Director<'_> {
     fn edits(&mut self, length: usize) -> ReplicaId {
         let (mut replica, mut change_at) = (self.anyone(), self.style.spell);
         for _ in 0..3 * length {
-            if self.run.ops.len() >= length {
+            if self.run.ops.len() >= length || self.deadline.has_passed() {
                 break;
             }
             if self.run.ops.len() >= change_at {
@@ -162,11 +180,26 @@ impl Director<'_> {
         self.run.events.get(next_event).is_some_and(|event| event.outcome == Outcome::Done)
     }
 
+    /// One author edits on and on in much the same way, which is how structures grow until they change shape.
+    fn type_on(&mut self, typist: ReplicaId, length: usize) {
+        for _ in 0..2 * length {
+            if self.run.ops.len() >= length || self.deadline.has_passed() {
+                break;
+            }
+            if self.dice.percent(self.weather.sync) {
+                self.run.replicas().for_each(|replica| self.catch_up(replica, None));
+            }
+            if !self.edit(typist) {
+                self.weather.taste.salt = self.dice.word();
+            }
+        }
+    }
+
     /// An undo is judged only if nothing has arrived since its edit, so here nothing arrives.
     fn edits_alone(&mut self, replica: ReplicaId, length: usize) {
         let mut tried = 0;
         for _ in 0..3 * length {
-            if self.run.ops.len() >= length {
+            if self.run.ops.len() >= length || self.deadline.has_passed() {
                 break;
             }
             self.side_steps(replica, |kind| kind.rules().role != Role::WithPeer);
@@ -272,7 +305,7 @@ impl Director<'_> {
 
     /// Delivers all that `peer` has, or else everything.
     fn catch_up(&mut self, replica: ReplicaId, peer: Option<ReplicaId>) {
-        if self.run.has_everything(replica) || !self.run.is_present(replica) {
+        if self.run.has_everything(replica) || self.deadline.has_passed() || !self.run.is_present(replica) {
             return;
         }
         let mut missing = std::mem::take(&mut self.scratch.missing);

@@ -1,11 +1,12 @@
 //! The exhaustive search: all histories of no ops, then of one, and so on.
 
 use std::collections::HashMap;
+use std::time::{Duration, Instant};
 
 use super::confluence::{self, Confluence, Proof};
 use super::tier::{self, Limits, Tier};
 use super::workers::Allowance;
-use super::{Shard, Workers, enumerate};
+use super::{Deadline, Shard, Workers, enumerate};
 use crate::history::Kind;
 use crate::laws::{Complete, Depth, Evidence, Judge, Law, Setup};
 
@@ -28,12 +29,14 @@ pub(crate) struct Budget {
 pub(crate) struct Reach {
     pub ops: usize,
     pub budget: Option<Budget>,
+    pub deadline: Deadline,
 }
 
 pub(crate) struct Exhaustive<'a> {
     workers: &'a Workers,
     shard: Shard,
     check_invariant: bool,
+    deadline: Deadline,
     /// By size, kind of proof, whether it is this shard's part only, and the limit on work.
     confluence: HashMap<(usize, Proof, bool, u64), Option<Confluence>>,
 }
@@ -44,19 +47,28 @@ struct Spending {
     total: u64,
     last: u64,
     before_last: u64,
+    last_time: Duration,
     /// It ran out at some size, and so covers none from there on.
     has_stopped: bool,
 }
 
 impl Spending {
-    fn can_afford(&self, size: usize, budget: Option<u64>) -> bool {
+    fn can_afford(&self, size: usize, budget: Option<u64>, deadline: Deadline) -> bool {
         // Each op multiplies the work by a little more than the one before did.
         let growth = (self.last / if size > 2 { self.before_last.max(1) } else { 3 }).clamp(2, 200);
-        !self.has_stopped && budget.is_none_or(|budget| self.total + self.last * growth <= budget)
+        !self.has_stopped
+            && budget.is_none_or(|budget| self.total + self.last * growth <= budget)
+            && deadline.leaves(self.last_time * growth as u32 / 2)
     }
 
-    fn add(&mut self, cost: u64) {
-        *self = Self { total: self.total + cost, last: cost, before_last: self.last, has_stopped: false };
+    fn add(&mut self, cost: u64, began: Instant) {
+        *self = Self {
+            total: self.total + cost,
+            last: cost,
+            before_last: self.last,
+            last_time: began.elapsed(),
+            has_stopped: false,
+        };
     }
 }
 
@@ -89,11 +101,12 @@ struct Level {
 
 impl<'a> Exhaustive<'a> {
     pub fn new(workers: &'a Workers, shard: Shard, check_invariant: bool) -> Self {
-        Self { workers, shard, check_invariant, confluence: HashMap::new() }
+        Self { workers, shard, check_invariant, deadline: Deadline::NEVER, confluence: HashMap::new() }
     }
 
     /// The laws share the histories. Each stops at the first size and tier that fail it, with the first failure in rank.
     pub fn search(&mut self, setup: &Setup<'_>, laws: &[Law], reach: Reach, evidence: &mut [Evidence]) {
+        self.deadline = reach.deadline;
         let is_on_network = laws.iter().any(|law| !law.is_from_paper());
         let side_kinds = Kind::optional(&setup.hooks).filter(|kind| kind.is_side_step() && is_on_network).collect();
         let spending = HashMap::new();
@@ -123,9 +136,15 @@ impl<'a> Exhaustive<'a> {
         shard: Shard,
         limit: u64,
     ) -> Option<Confluence> {
-        let allowance = Allowance::new(limit.saturating_mul(CONFLUENCE_DISCOUNT));
+        let allowance = Allowance::new(limit.saturating_mul(CONFLUENCE_DISCOUNT), self.deadline);
         let job = confluence::Job { setup, size, proof, shard, invariant: self.check_invariant, allowance };
-        *self.confluence.entry((size, proof, shard != Shard::WHOLE, limit)).or_insert_with(|| job.run(self.workers))
+        let key = (size, proof, shard != Shard::WHOLE, limit);
+        let shown = self.confluence.get(&key).copied().unwrap_or_else(|| job.run(self.workers));
+        // What ran out of time may have more another time.
+        if shown.is_some() || !self.deadline.has_passed() {
+            self.confluence.insert(key, shown);
+        }
+        shown
     }
 }
 
@@ -144,7 +163,7 @@ impl Search<'_, '_> {
 
     fn can_afford(&mut self, tier: Tier, size: usize) -> bool {
         let budget = self.budget(tier);
-        self.spending.entry(tier).or_default().can_afford(size, budget)
+        self.spending.entry(tier).or_default().can_afford(size, budget, self.reach.deadline)
     }
 
     /// Searches every tier of one size. `false`: not even the plain one could be finished.
@@ -152,9 +171,10 @@ impl Search<'_, '_> {
         if !self.can_afford(Tier::Plain, size) {
             return false;
         }
+        let began = Instant::now();
         let (shown, shard) = self.lean(size);
         let mut level = Level { size, shown, shard, bounded: Vec::new(), missed: Vec::new() };
-        if !self.cover_plain(&level) {
+        if !self.cover_plain(&level, began) {
             return false;
         }
         // If one kind of side step makes new states, the others have not been shown harmless in those.
@@ -184,7 +204,10 @@ impl Search<'_, '_> {
     }
 
     fn seeks_attempts(&self, size: usize) -> bool {
-        self.met_attempts || size <= ALWAYS_ATTEMPTED + usize::from(self.reach.budget.is_none())
+        self.met_attempts
+            || size
+                <= ALWAYS_ATTEMPTED
+                    + usize::from(self.reach.budget.is_none() && self.reach.deadline.leaves(Duration::MAX))
     }
 
     /// What confluence shows of this size, leaning on what it has shown of all below, and which part
@@ -220,7 +243,7 @@ impl Search<'_, '_> {
         (shown, if may_be_enough { Shard::WHOLE } else { shard })
     }
 
-    fn cover_plain(&mut self, level: &Level) -> bool {
+    fn cover_plain(&mut self, level: &Level, began: Instant) -> bool {
         let (mut left, mut cost) = (self.open_laws(), 0);
         if let Some(shown) = level.shown.filter(|_| level.size > 0) {
             left.retain(|&index| match shown.evidence_for(self.laws[index], &self.setup.hooks) {
@@ -236,7 +259,7 @@ impl Search<'_, '_> {
             let Some(spent) = self.enumerate(Tier::Plain, level, &left) else { return false };
             cost = spent;
         }
-        self.spending.entry(Tier::Plain).or_default().add(cost);
+        self.spending.entry(Tier::Plain).or_default().add(cost, began);
         true
     }
 
@@ -245,10 +268,11 @@ impl Search<'_, '_> {
         if open.is_empty() {
             return;
         }
+        let began = Instant::now();
         let spent = if self.can_afford(tier, level.size) { self.enumerate(tier, level, &open) } else { None };
         let spending = self.spending.entry(tier).or_default();
         match spent {
-            Some(spent) => spending.add(spent),
+            Some(spent) => spending.add(spent, began),
             None => {
                 spending.has_stopped = true;
                 level.missed.push(tier);
@@ -276,7 +300,7 @@ impl Search<'_, '_> {
             shard: level.shard,
             every_order,
             plays_whole: self.plays_whole,
-            allowance: Allowance::new(self.limit(tier)),
+            allowance: Allowance::new(self.limit(tier), self.reach.deadline),
         };
         let enumerated = job.run(self.exhaustive.workers, &known)?;
         if !self.plays_whole && !are_real(self.setup, &laws, &enumerated.evidence) {
@@ -302,8 +326,10 @@ impl Search<'_, '_> {
             if self.may_have_attempts() && !self.seeks_attempts(level.size) {
                 whole.each.push((Kind::Edit, 0));
             }
+            let alone =
+                alone.barring(self.side_kinds.iter().copied().chain(self.may_have_attempts().then_some(Kind::Edit)));
             let evidence = &mut self.evidence[index];
-            if evidence.sampled {
+            if evidence.sampled || evidence.set_aside > 0 {
                 continue;
             }
             let is_next =
@@ -321,8 +347,11 @@ impl Search<'_, '_> {
 
     /// This size has tried every edit in every state of the size below, so if none was an attempt, there is none.
     fn vouch_for_attempts(&mut self, size: usize) {
-        let below =
-            self.evidence.iter_mut().flat_map(|evidence| &mut evidence.complete).filter(|complete| complete.ops < size);
+        let below = self
+            .evidence
+            .iter_mut()
+            .flat_map(|evidence| evidence.complete.iter_mut().chain(&mut evidence.complete_alone))
+            .filter(|complete| complete.ops < size);
         for complete in below.filter(|_| !self.met_attempts) {
             complete.bounds.each.retain(|&bound| bound != (Kind::Edit, 0));
         }

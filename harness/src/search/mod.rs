@@ -2,12 +2,14 @@
 
 mod confirm;
 mod confluence;
+mod deadline;
 mod director;
 mod enumerate;
 mod exhaustive;
 mod mutate;
 mod random;
 mod reduce;
+mod replayer;
 mod scenario;
 mod shrink;
 mod steadiness;
@@ -17,9 +19,11 @@ mod turns;
 mod workers;
 
 pub(crate) use confirm::confirm;
+pub(crate) use deadline::Deadline;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
-pub(crate) use random::Random;
+pub(crate) use random::{Random, SHORT_OPS};
+pub(crate) use replayer::Replayer;
 pub use scenario::Scenario;
-pub(crate) use shrink::{Effort, shrink};
+pub(crate) use shrink::{Effort, Oracle, shrink, shrink_faithfully};
 pub(crate) use steadiness::steadiness;
 pub(crate) use workers::{Shard, Workers};

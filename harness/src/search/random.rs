@@ -4,10 +4,15 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::director::{Brief, Scratch};
-use super::{Shard, Workers};
+use super::{Deadline, Shard, Workers};
+use crate::history::Keep;
 use crate::laws::{Evidence, Judge, Law, Setup};
 use crate::subject::mix;
 
+/// The most ops in a random history, unless it is one of the long ones or the user says otherwise.
+pub(crate) const SHORT_OPS: usize = 32;
+/// One history in so many has up to so many ops. Real structures change shape at 32 or 64 items, and again later.
+const LONG_ONES: [(u64, usize); 3] = [(641, 500), (163, 180), (23, 80)];
 /// Tasks whose results are gathered before the next begin, which keeps memory flat.
 const WAVE: u64 = 256;
 
@@ -16,22 +21,26 @@ pub(crate) struct Random<'a> {
     pub workers: &'a Workers,
     pub shard: Shard,
     pub seed: u64,
-    pub max_ops: usize,
+    /// `None`: mostly short histories, and now and then a long one.
+    pub max_ops: Option<usize>,
+    /// No history is begun after the first, and one that is not finished by the second is dropped.
+    pub deadlines: [Deadline; 2],
 }
 
 impl Random<'_> {
-    /// Gives each law its count of histories, or stops at its first failure. The laws share the histories.
-    pub fn search(&self, laws: &[(Law, u64)]) -> Vec<Evidence> {
+    /// Gives each law the histories from `first` up to its own end, or stops at its first failure. The laws share them.
+    pub fn search(&self, first: u64, laws: &[(Law, u64)]) -> Vec<Evidence> {
         let mut evidence = vec![Evidence::default(); laws.len()];
-        let most = laws.iter().map(|&(_, count)| count).max().unwrap_or(0);
-        let task_size = (if self.setup.hooks.copyable { 32 } else { 4 }).max(most / 4096) * self.shard.count;
+        let most = laws.iter().map(|&(_, end)| end.saturating_sub(first)).max().unwrap_or(0);
+        let task_size =
+            (most / 64).clamp(1, if self.setup.hooks.copyable { 32 } else { 4 }).max(most / 4096) * self.shard.count;
         let tasks = most.div_ceil(task_size);
         // Lowered to the first failure so far: nothing beyond it will be reported.
-        let ends: Vec<AtomicU64> = laws.iter().map(|&(_, count)| AtomicU64::new(count)).collect();
+        let ends: Vec<AtomicU64> = laws.iter().map(|&(_, end)| AtomicU64::new(end)).collect();
         let bar = self.workers.bar(tasks, || format!("{most} random histories"));
-        for first in (0..tasks).step_by(WAVE as usize) {
-            let results = self.workers.map(WAVE.min(tasks - first) as usize, bar.as_ref(), |task| {
-                let start = (first + task as u64) * task_size;
+        for first_task in (0..tasks).step_by(WAVE as usize) {
+            let results = self.workers.map(WAVE.min(tasks - first_task) as usize, bar.as_ref(), |task| {
+                let start = first + (first_task + task as u64) * task_size;
                 self.task(start..start + task_size, laws, &ends, evidence.iter().map(Evidence::branch).collect())
             });
             for result in results {
@@ -39,11 +48,19 @@ impl Random<'_> {
                     total.absorb(part);
                 }
             }
-            if evidence.iter().zip(laws).all(|(evidence, &(_, count))| evidence.failure.is_some() || count == 0) {
+            if evidence.iter().zip(laws).all(|(evidence, &(_, end))| evidence.failure.is_some() || end == 0) {
                 break;
             }
         }
         evidence
+    }
+
+    fn brief(&self, number: u64, keep: Keep) -> Brief<'_> {
+        let long = LONG_ONES.iter().find(|(one_in, _)| self.max_ops.is_none() && (number + 1).is_multiple_of(*one_in));
+        // Short histories first: most failures then need little shrinking.
+        let usual = self.max_ops.unwrap_or(SHORT_OPS).min(if number < 8 { 8 } else { usize::MAX });
+        let max_ops = long.map_or(usual, |(_, max_ops)| *max_ops);
+        Brief { setup: self.setup, keep, max_ops, is_long: long.is_some(), deadline: self.deadlines[1] }
     }
 
     fn task(
@@ -56,15 +73,16 @@ impl Random<'_> {
         let (mut judge, mut scratch) = (Judge::new(self.setup), Scratch::default());
         for number in numbers.filter(|&number| self.shard.owns(number)) {
             // What the run keeps must not depend on how far other threads have come.
-            let keep = self.setup.keep(laws.iter().filter(|&&(_, count)| number < count).map(|&(law, _)| law));
+            let keep = self.setup.keep(laws.iter().filter(|&&(_, end)| number < end).map(|&(law, _)| law));
             let is_wanted = |index: usize| number < ends[index].load(Ordering::Relaxed);
-            if !(0..laws.len()).any(is_wanted) {
+            if !(0..laws.len()).any(is_wanted) || self.deadlines[0].has_passed() {
                 break;
             }
-            // Short histories first: most failures then need little shrinking.
-            let max_ops = self.max_ops.min(if number < 8 { 8 } else { usize::MAX });
-            let brief = Brief { setup: self.setup, keep, max_ops };
+            let brief = self.brief(number, keep);
             judge.direct(|run, machine| brief.direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch));
+            if self.deadlines[1].has_passed() {
+                break;
+            }
             let wanted = evidence.iter_mut().enumerate().filter(|(index, _)| is_wanted(*index));
             judge.record(wanted.map(|(index, evidence)| (laws[index].0, evidence)));
             for (end, _) in ends.iter().zip(&evidence).filter(|(_, evidence)| evidence.failure.is_some()) {

@@ -75,6 +75,24 @@ impl History {
         had
     }
 
+    /// How many times one op saw another.
+    pub(super) fn sightings(&self) -> usize {
+        let mut had = vec![OpSet::default(); self.replicas as usize];
+        let mut sightings = 0;
+        for step in &self.steps {
+            let brought = step.peer.map(|peer| had[peer as usize].clone()).unwrap_or_default();
+            let mine = &mut had[step.replica as usize];
+            mine.add_all(&brought);
+            let received = step.ops.iter().copied().filter(|_| step.kind == Kind::Receive);
+            received.for_each(|label| mine.insert(label));
+            for label in step.labels.clone() {
+                sightings += mine.iter().count();
+                mine.insert(label);
+            }
+        }
+        sightings
+    }
+
     fn replaced(&self, index: usize, steps: Vec<Step>) -> Self {
         self.changed(|history| drop(history.steps.splice(index..=index, steps)))
     }
@@ -147,6 +165,23 @@ pub(super) fn fewer_ops_redrawn(history: &History) -> Variants<'_> {
             let values = near.into_iter().filter(|&value| value != draw.value && value < draw.bound);
             values.map(|value| rest.changed(|rest| rest.set_draw(step, at, value))).collect::<Vec<_>>()
         })
+    }))
+}
+
+/// Without an op, a place in a list may have to be one or two lower to mean the same. Only a draw whose
+/// range is not always the same can be such a place.
+pub(super) fn fewer_ops_shifted(history: &History) -> Variants<'_> {
+    let makers = Some(history.makers()).filter(|makers| makers.len() <= 16).unwrap_or_default();
+    let draws = history.draws();
+    Box::new(makers.into_iter().flat_map(move |dropped| {
+        let varies = |at: usize, bound: usize| {
+            at > 0 && draws.iter().any(|(_, other, draw)| *other == at && draw.bound != bound)
+        };
+        let rest = history.without(&[dropped]);
+        let later = rest.draws().into_iter().filter(|&(step, at, draw)| step >= dropped && varies(at, draw.bound));
+        let lower =
+            later.flat_map(|(step, at, draw)| (1..=draw.value.min(2)).map(move |less| (step, at, draw.value - less)));
+        lower.map(|(step, at, value)| rest.changed(|rest| rest.set_draw(step, at, value))).collect::<Vec<_>>()
     }))
 }
 

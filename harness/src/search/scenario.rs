@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Debug};
 
+use super::Deadline;
 use super::director::{Brief, Scratch};
 use crate::history::{Keep, Kind, Role, Run};
 use crate::laws::{Judge, Setup};
@@ -42,7 +43,13 @@ impl Scenario {
         let setup = judge.setup;
         judge.direct(|run, machine| match &self.0 {
             Source::Seed { seed, max_ops } => {
-                let brief = Brief { setup: &setup, keep, max_ops: most_ops.min(*max_ops).max(1) };
+                let brief = Brief {
+                    setup: &setup,
+                    keep,
+                    max_ops: most_ops.min(*max_ops).max(1),
+                    is_long: false,
+                    deadline: Deadline::NEVER,
+                };
                 brief.direct(*seed, run, machine, &mut Scratch::default());
             }
             Source::Bytes(bytes) => {

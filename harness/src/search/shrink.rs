@@ -2,28 +2,42 @@
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::time::Duration;
 
-use super::director::{Brief, Scratch};
+use super::Deadline;
 use super::mutate::mutated;
 use super::reduce::{self, Variants};
-use crate::history::{History, Keep};
-use crate::laws::{Anomaly, Depth, Ending, Judge, Law, Setup, Tally};
+use crate::history::History;
 use crate::subject::Dice;
 
-/// Replays of each variant of a failure that comes and goes.
-const PATIENCE: u32 = 6;
-
-/// In calls of the subject.
+/// Each bound is in calls of the subject, and in time too where the search is by the clock.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Effort {
     /// For variants that are plainly simpler.
     pub descent: u64,
     /// For random variants, since the last op was shed.
     pub wander: u64,
+    /// For all of it, of which wandering may have a fifth.
+    pub time: Option<Duration>,
+}
+
+/// Says whether a history still has the failure.
+pub(crate) trait Oracle {
+    /// The exact form of `history`, if it fails alike.
+    fn fails(&mut self, history: &History) -> Option<History>;
+    /// The calls of the subject so far.
+    fn work(&self) -> u64;
+    /// Whether deliveries after the last op can bring the failure to light.
+    fn may_need_deliveries(&self) -> bool;
+    fn replicas(&self) -> u32;
+    /// A new random history of up to so many ops, if it fails alike.
+    fn fresh(&mut self, _seed: u64, _max_ops: usize) -> Option<History> {
+        None
+    }
 }
 
 type Pass = fn(&History) -> Variants<'_>;
-const QUICK: [Pass; 6] = [
+const QUICK: &[Pass] = &[
     reduce::shorter,
     reduce::fewer_kinds,
     reduce::fewer_ops,
@@ -31,7 +45,7 @@ const QUICK: [Pass; 6] = [
     reduce::fewer_deliveries,
     reduce::fewer_whole_states,
 ];
-const SLOW: [Pass; 6] = [
+const SLOW: &[Pass] = &[
     reduce::two_fewer_ops,
     reduce::lower_draws,
     reduce::simpler_steps,
@@ -39,59 +53,63 @@ const SLOW: [Pass; 6] = [
     reduce::tidier,
     reduce::fewer_ops_redrawn,
 ];
+const SLOW_AND_FAITHFUL: &[Pass] = &[reduce::two_fewer_ops, reduce::fewer_ops_shifted, reduce::tidier];
 
 struct Shrinker<'a> {
-    judge: Judge<'a>,
-    law: Law,
-    anomaly: Anomaly,
-    replays: u32,
+    oracle: &'a mut dyn Oracle,
     /// Hashes of variants that did not fail.
     passing: HashSet<u64>,
     limit: u64,
+    deadline: Deadline,
+    /// The ops that remain must have seen what they saw.
+    is_faithful: bool,
 }
 
-/// The smallest history that it can find with a failure like `anomaly`. It depends on nothing else.
-pub(crate) fn shrink(setup: &Setup<'_>, law: Law, history: &History, anomaly: &Anomaly, effort: Effort) -> History {
-    let mut judge = Judge::new(setup);
-    let replays: Vec<Anomaly> =
-        (0..3).filter_map(|_| judge.retry(law, history, Depth::Thorough)).map(|finding| finding.anomaly).collect();
-    // A replay reads every value, so it may meet a panic before the failure that search saw.
-    let anomaly = replays.iter().find(|again| again.is_like(anomaly)).or(replays.first()).unwrap_or(anomaly).clone();
-    let replays = if replays.len() < 3 { PATIENCE } else { 1 };
-    let mut shrinker = Shrinker { judge, law, anomaly, replays, passing: HashSet::new(), limit: effort.descent };
-    let mut best = shrinker.descend(history.clone(), &[&QUICK, &SLOW]);
-    let mut dice = Dice::new(0);
-    while let Some(smaller) = shrinker.wander(&best, effort.wander, &mut dice) {
-        shrinker.limit = shrinker.judge.machine.work() + effort.descent;
-        best = shrinker.descend(smaller, &[&QUICK, &SLOW]);
+/// The smallest history that it can find with the oracle's failure. Without a time, it depends on nothing else.
+pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> History {
+    let mut shrinker = Shrinker::new(oracle, effort, false);
+    let mut best = shrinker.descend(history.clone(), &[QUICK, SLOW]);
+    let (mut dice, wandering) = (Dice::new(0), Deadline::after(effort.time.map(|time| time / 5)));
+    while let Some(smaller) = shrinker.wander(&best, effort.wander, wandering, &mut dice) {
+        shrinker.limit = shrinker.oracle.work() + effort.descent;
+        best = shrinker.descend(smaller, &[QUICK, SLOW]);
     }
     best
 }
 
-impl Shrinker<'_> {
-    /// The exact form of `variant`, if it fails alike.
+/// Only takes away. What is left was all in `history`, edit for edit, so it cannot be another bug than one that was there.
+pub(crate) fn shrink_faithfully(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> History {
+    Shrinker::new(oracle, effort, true).descend(history.clone(), &[QUICK, SLOW_AND_FAITHFUL])
+}
+
+impl<'a> Shrinker<'a> {
+    fn new(oracle: &'a mut dyn Oracle, effort: Effort, is_faithful: bool) -> Self {
+        let limit = oracle.work() + effort.descent;
+        Self { oracle, passing: HashSet::new(), limit, deadline: Deadline::after(effort.time), is_faithful }
+    }
+
+    fn is_spent(&self) -> bool {
+        self.oracle.work() > self.limit || self.deadline.has_passed()
+    }
+
     fn fails(&mut self, variant: &History) -> Option<History> {
         let hash = BuildHasherDefault::<DefaultHasher>::default().hash_one(variant);
         if self.passing.contains(&hash) {
             return None;
         }
-        for _ in 0..self.replays {
-            if self
-                .judge
-                .retry(self.law, variant, Depth::Thorough)
-                .is_some_and(|finding| finding.anomaly.is_like(&self.anomaly))
-            {
-                return Some(self.judge.run.history());
-            }
+        let failing = self.oracle.fails(variant);
+        if failing.is_none() {
+            self.passing.insert(hash);
         }
-        self.passing.insert(hash);
-        None
+        failing
     }
 
     /// A change often leaves the bug in place but no longer delivers the ops that show it.
     fn fails_once_settled(&mut self, variant: &History) -> Option<History> {
-        let may_help = (self.law.definition().ending)(&self.judge.setup.hooks) != Ending::None;
-        self.fails(variant).or_else(|| may_help.then(|| self.fails(&variant.settled()))?)
+        match self.fails(variant) {
+            None if self.oracle.may_need_deliveries() => self.fails(&variant.settled()),
+            failing => failing,
+        }
     }
 
     /// Takes simpler variants until there is none. A later group of passes runs when the earlier find nothing.
@@ -103,7 +121,9 @@ impl Shrinker<'_> {
                 // After a success, go on from the same place in the new list of variants.
                 let mut place = 0;
                 while let Some((index, simpler)) = self.first_simpler(&best, *pass, place) {
-                    (best, place, group) = (simpler, index, 0);
+                    best = simpler;
+                    place = index;
+                    group = 0;
                 }
             }
         }
@@ -113,10 +133,14 @@ impl Shrinker<'_> {
     fn first_simpler(&mut self, best: &History, pass: Pass, from: usize) -> Option<(usize, History)> {
         let rank = best.rank();
         for (index, variant) in pass(best).enumerate().skip(from).filter(|(_, variant)| variant != best) {
-            if self.judge.machine.work() > self.limit {
+            if self.is_spent() {
                 break;
             }
-            let is_smaller = variant.op_count() < rank.ops || variant.active_replicas() < best.active_replicas();
+            let has_fewer_ops = variant.op_count() < rank.ops;
+            if self.is_faithful && !has_fewer_ops && variant.sightings() != best.sightings() {
+                continue;
+            }
+            let is_smaller = has_fewer_ops || variant.active_replicas() < best.active_replicas();
             let failing = if is_smaller { self.fails_once_settled(&variant) } else { self.fails(&variant) };
             if let Some(simpler) = failing.filter(|failing| failing.rank() < rank) {
                 return Some((index, simpler));
@@ -127,17 +151,17 @@ impl Shrinker<'_> {
 
     /// Looks for a failure of fewer ops or replicas, by walking among failures of the same size and
     /// by starting again from new ones.
-    fn wander(&mut self, best: &History, budget: u64, dice: &mut Dice) -> Option<History> {
+    fn wander(&mut self, best: &History, budget: u64, deadline: Deadline, dice: &mut Dice) -> Option<History> {
         let size = |history: &History| (history.op_count(), history.active_replicas());
-        let (mut here, mut scratch) = (best.clone(), Scratch::default());
-        self.limit = self.judge.machine.work() + budget;
+        let mut here = best.clone();
+        self.limit = self.oracle.work() + budget;
         // Variants that were tried before cost no work, so their number needs a limit too.
-        for turn in 0..if best.op_count() > 1 { budget / 8 } else { 0 } {
-            if self.judge.machine.work() > self.limit {
+        let turns = if best.op_count() > 1 { budget / 8 } else { 0 };
+        for turn in 0..turns {
+            if self.is_spent() || deadline.has_passed() {
                 break;
             }
-            let found =
-                if turn % 8 == 7 { self.fresh(best.op_count(), dice, &mut scratch) } else { self.nearby(&here, dice) };
+            let found = if turn % 8 == 7 { self.fresh(best.op_count(), dice) } else { self.nearby(&here, dice) };
             match found {
                 Some(found) if size(&found) < size(best) => return Some(found),
                 Some(found) if found.op_count() == best.op_count() => here = found,
@@ -148,7 +172,7 @@ impl Shrinker<'_> {
     }
 
     fn nearby(&mut self, here: &History, dice: &mut Dice) -> Option<History> {
-        let replicas = self.judge.setup.replicas;
+        let replicas = self.oracle.replicas();
         let mut variant = mutated(here, replicas, dice);
         while dice.percent(35) {
             variant = mutated(&variant, replicas, dice);
@@ -160,11 +184,8 @@ impl Shrinker<'_> {
         self.fails_once_settled(&variant)
     }
 
-    fn fresh(&mut self, ops: usize, dice: &mut Dice, scratch: &mut Scratch) -> Option<History> {
-        let (setup, seed) = (self.judge.setup, dice.word());
-        let brief = Brief { setup: &setup, keep: setup.keep([self.law]).and(Keep::VALUES), max_ops: 2 * ops };
-        self.judge.direct(|run, machine| brief.direct(seed, run, machine, scratch));
-        let finding = self.judge.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
-        finding.anomaly.is_like(&self.anomaly).then(|| self.descend(self.judge.run.history(), &[&QUICK]))
+    fn fresh(&mut self, ops: usize, dice: &mut Dice) -> Option<History> {
+        let failing = self.oracle.fresh(dice.word(), 2 * ops)?;
+        Some(self.descend(failing, &[QUICK]))
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! Only what a user could observe counts. An op may print differently each time and yet be right.
 
+use super::Deadline;
 use super::director::{Brief, Scratch};
 use crate::history::{Keep, Run};
 use crate::laws::{Judge, Setup, Unsteady};
@@ -9,11 +10,19 @@ use crate::subject::{Machine, guarded, mix};
 
 type Difference = (&'static str, String, String);
 
-pub(crate) fn steadiness(setup: &Setup<'_>, seed: u64, max_ops: usize, replayed: u32) -> Option<Unsteady> {
+pub(crate) fn steadiness(
+    setup: &Setup<'_>,
+    seed: u64,
+    max_ops: usize,
+    most: u32,
+    deadline: Deadline,
+) -> Option<Unsteady> {
     let (mut judge, mut scratch) = (Judge::new(setup), Scratch::default());
     let keep = Keep::VALUES;
-    let brief = Brief { setup, keep, max_ops };
-    let differences = (0..replayed).filter_map(|number| {
+    let brief = Brief { setup, keep, max_ops, is_long: false, deadline: Deadline::NEVER };
+    let mut replayed = 0;
+    let differences = (0..most).take_while(|_| !deadline.has_passed()).filter_map(|number| {
+        replayed += 1;
         judge.direct(|run, machine| brief.direct(mix(!seed) ^ u64::from(number), run, machine, &mut scratch));
         // A panic is for the laws to report.
         judge.panic.is_none().then_some(())?;

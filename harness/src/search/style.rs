@@ -15,6 +15,8 @@ pub(super) enum Plot {
     Alone,
     /// It ends with an edit and its undo, which no other op has seen.
     LastUndone,
+    /// One replica makes nearly all the ops.
+    Typing,
 }
 
 /// What stays the same through a history. Chances are in percent.
@@ -60,8 +62,9 @@ pub(super) struct Weather {
 }
 
 impl Style {
-    pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize) -> Self {
+    pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize, is_long: bool) -> Self {
         let plot = match if setup.hooks.undo { dice.below(10) } else { 0 } {
+            _ if is_long => dice.pick(&[Plot::Together, Plot::Typing]),
             0..=4 => Plot::Together,
             5..=8 => Plot::Alone,
             _ => Plot::LastUndone,
@@ -73,6 +76,7 @@ impl Style {
             fewest + dice.below((setup.replicas - fewest + 1) as usize) as u32
         };
         let longest = match plot {
+            _ if is_long => max_ops,
             Plot::Alone => dice.pick(&[8, 16, max_ops, max_ops]),
             _ => dice.pick(&[4, 8, 8, 16, 16, max_ops, max_ops]),
         };
@@ -93,6 +97,10 @@ impl Style {
             spell: if dice.percent(50) { usize::MAX } else { 1 + dice.below(length) },
         };
         style.switch_kinds_on(dice, setup);
+        if is_long {
+            // Each side step handles a whole state, so there should be no more of them than in a short history.
+            style.side_steps.iter_mut().for_each(|(_, chance)| *chance = (*chance * 16).div_ceil(length.max(16)));
+        }
         if replicas > 1 && style.side_steps.iter().any(|(kind, _)| kind.rules().brings_replica) {
             let everyone = u64::MAX >> (64 - replicas);
             let founder = 1 << dice.below(replicas as usize);
@@ -141,6 +149,11 @@ impl Weather {
         let burst = if plot == Plot::Alone { dice.pick(&[70, 90, 100]) } else { dice.pick(&[0, 0, 0, 40, 70, 90]) };
         let (strength, echo) =
             dice.pick(&[(0, 0), (0, 0), (0, 50), (60, 0), (85, 0), (85, 0), (100, 0), (100, 0), (0, 85), (0, 97)]);
+        let (strength, echo) = if plot == Plot::Typing {
+            dice.pick(&[(100, 0), (100, 0), (90, 0), (0, 97), (0, 0)])
+        } else {
+            (strength, echo)
+        };
         Self {
             burst,
             trickle,

@@ -1,10 +1,12 @@
 //! Spreads work over threads and machines without changing its result.
 
 use std::num::NonZero;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::thread;
 
 use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Deadline;
 
 /// Subjects recurse, and a debug build's frames are large.
 const STACK_BYTES: usize = 16 << 20;
@@ -87,16 +89,22 @@ impl Workers {
 pub(super) struct Allowance {
     limit: u64,
     spent: AtomicU64,
+    deadline: Deadline,
+    is_late: AtomicBool,
 }
 
 impl Allowance {
-    pub fn new(limit: u64) -> Self {
-        Self { limit, spent: AtomicU64::new(0) }
+    pub fn new(limit: u64, deadline: Deadline) -> Self {
+        Self { limit, spent: AtomicU64::new(0), deadline, is_late: AtomicBool::new(false) }
     }
 
     /// Books the work that a task has done since `booked`, in lumps unless `exactly`. `false`: it ran out.
     #[inline]
     pub fn book(&self, work: u64, booked: &mut u64, exactly: bool) -> bool {
+        if !exactly && self.deadline.has_passed() {
+            self.is_late.store(true, Ordering::Relaxed);
+            return false;
+        }
         let due = work - *booked;
         if due < (self.limit / 64).min(1 << 16) && !exactly {
             return true;
@@ -107,6 +115,7 @@ impl Allowance {
 
     /// All the work done, unless it ran out.
     pub fn spent(&self) -> Option<u64> {
-        Some(self.spent.load(Ordering::Relaxed)).filter(|&spent| spent <= self.limit)
+        Some(self.spent.load(Ordering::Relaxed))
+            .filter(|&spent| spent <= self.limit && !self.is_late.load(Ordering::Relaxed))
     }
 }

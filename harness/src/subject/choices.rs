@@ -1,6 +1,8 @@
 //! The draws by which a subject says what can happen.
 
-use super::{Dice, Taste};
+use std::sync::Arc;
+
+use super::{DRAW, Dice, Journal, Taste};
 
 /// The most draws that one edit may make.
 const MAX_DRAWS: usize = 10_000;
@@ -39,6 +41,7 @@ pub struct Choices {
     earlier_starts: [usize; 3],
     /// Whether the current edit drew from a generator that no search can walk.
     pub(crate) sampled: bool,
+    pub(crate) journal: Option<Arc<Journal>>,
 }
 
 impl Choices {
@@ -67,6 +70,9 @@ impl Choices {
             }
         };
         self.log.push(Draw { value, bound: n });
+        if let Some(journal) = &self.journal {
+            journal.push(&[DRAW, value as u64, n as u64]);
+        }
         Some(value)
     }
 
@@ -89,6 +95,7 @@ impl Choices {
             start: 0,
             earlier_starts: [0; 3],
             sampled: false,
+            journal: None,
         }
     }
 

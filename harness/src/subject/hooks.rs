@@ -3,7 +3,9 @@
 
 use std::cell::Cell;
 
-use super::{Ancestry, Choices, Dice, Machine, Made, OpId, OpRef, Origin, Sealed, StateRef, Taste, clock, guarded};
+use super::{
+    Ancestry, Choices, Dice, Journal, Machine, Made, OpId, OpRef, Origin, Sealed, StateRef, Taste, clock, guarded,
+};
 
 thread_local! {
     static LAST_DEFAULT: Cell<&'static str> = const { Cell::new("") };
@@ -20,7 +22,7 @@ pub(super) fn is_overridden<T>(call: impl FnOnce()) -> bool {
     guarded(call).is_err() || LAST_DEFAULT.get() != std::any::type_name::<T>()
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Hooks {
     /// Its machine is [`Copyable`](super::Copyable).
     pub copyable: bool,
@@ -39,9 +41,43 @@ pub(crate) struct Hooks {
 }
 
 impl Hooks {
+    /// No optional method, which takes no call of the subject to say.
+    pub fn none(subject: &dyn Sealed) -> Self {
+        Self { copyable: subject.machine().copyable().is_some(), ..Self::default() }
+    }
+
+    fn flags(&mut self) -> [&mut bool; 12] {
+        let Self {
+            copyable,
+            undo,
+            invariant,
+            batch,
+            specification,
+            reload,
+            merge,
+            redo,
+            clock,
+            compact,
+            join,
+            replies,
+        } = self;
+        [copyable, undo, invariant, batch, specification, reload, merge, redo, clock, compact, join, replies]
+    }
+
+    /// For another process of the same program.
+    pub fn to_bits(mut self) -> u64 {
+        (0..).zip(self.flags()).map(|(place, flag)| u64::from(*flag) << place).sum()
+    }
+
+    pub fn from_bits(bits: u64) -> Self {
+        let mut hooks = Self::default();
+        (0..).zip(hooks.flags()).for_each(|(place, flag): (u32, _)| *flag = bits >> place & 1 == 1);
+        hooks
+    }
+
     /// Calls each optional method once. One that panics is there, and its law will report the panic.
-    pub fn of(subject: &dyn Sealed, replicas: u32) -> Self {
-        let probe = Probe { subject, replicas };
+    pub fn of(subject: &dyn Sealed, replicas: u32, journal: Option<&Journal>) -> Self {
+        let probe = Probe { subject, replicas, journal };
         let copyable = subject.machine().copyable().is_some();
         clock::set_time(clock::EPOCH);
         clock::take_reading();
@@ -85,6 +121,7 @@ impl Hooks {
 struct Probe<'a> {
     subject: &'a dyn Sealed,
     replicas: u32,
+    journal: Option<&'a Journal>,
 }
 
 struct FirstOp {
@@ -96,6 +133,7 @@ struct FirstOp {
 impl Probe<'_> {
     /// Asks a new replica.
     fn answers(&self, question: impl FnOnce(&mut dyn Machine, StateRef) -> bool) -> bool {
+        self.journal.inspect(|journal| journal.set_busy(true));
         let mut machine = self.subject.machine();
         let outcome = guarded(|| {
             let state = machine.spawn(0);
@@ -130,6 +168,7 @@ impl Probe<'_> {
                 let (mut choices, mut dice) = (Choices::new(), Dice::new(seed));
                 for turn in 0..8 {
                     let (author, other) = if turn % 2 == 0 { (first, second) } else { (second, first) };
+                    self.journal.inspect(|journal| journal.beat());
                     choices.roll(Taste::UNIFORM, &mut dice);
                     let id = OpId { replica: turn % 2 % self.replicas, seq: 1 + turn / 2 };
                     if let Made::Ops(op) = machine.edit(author, id, &mut choices) {
@@ -146,6 +185,7 @@ impl Probe<'_> {
         let (mut choices, mut dice) = (Choices::new(), Dice::new(0));
         (0..256).find_map(|attempt| {
             let id = OpId { replica: attempt % self.replicas, seq: 1 };
+            self.journal.inspect(|journal| journal.beat());
             let state = machine.spawn(id.replica);
             choices.roll(Taste::UNIFORM, &mut dice);
             match guarded(|| machine.edit(state, id, &mut choices)) {

@@ -118,6 +118,7 @@ impl StateTrial<'_> {
                 let made = self.run.lanes.get(replica as usize).map_or(1, |_| self.run.next_id(replica).seq);
                 walk.restart();
                 loop {
+                    self.run.beat();
                     walk.load(&mut choices);
                     let op = self.machine.prepare(state, OpId { replica, seq: made + depth + skip }, &mut choices);
                     edits.extend(op.filter(|_| is_for_proof).map(|op| (op, state)));

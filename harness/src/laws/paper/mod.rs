@@ -16,7 +16,7 @@ mod words;
 
 pub(crate) use inverses::{SEARCH_REPEATS, SEARCH_STATES};
 
-use super::{Checked, Definition, Ending, StateTrial, Trial, Unfit};
+use super::{Checked, Definition, Depth, Ending, StateTrial, Trial, Unfit};
 use crate::history::{Keep, Kind};
 
 /// What the paper's laws share.
@@ -35,8 +35,10 @@ const PAPER: Definition = Definition {
 /// The paper's states are those that ops reach, so a history with side steps has no case.
 fn on_states(trial: &mut Trial<'_>, check: fn(&mut StateTrial<'_>) -> Checked) -> Checked {
     let has_side_steps = Kind::ALL.into_iter().any(|kind| kind.is_side_step() && trial.run.has(kind));
+    // A long history has too many cases for a sample of them to be worth its cost.
+    let is_too_long = trial.depth == Depth::Sample && trial.run.ops.len() > 100;
     match trial.on_states() {
-        Some(mut trial) if !has_side_steps => check(&mut trial),
+        Some(mut trial) if !has_side_steps && !is_too_long => check(&mut trial),
         _ => Ok(()),
     }
 }

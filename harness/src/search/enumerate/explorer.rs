@@ -8,6 +8,9 @@ use crate::search::turns::Turns;
 /// Steps that only a panic could make matter to the laws at hand count for this many times less.
 const UNWANTED_DISCOUNT: u64 = 8;
 
+/// About how many steps it takes to learn that a failure is a known one.
+const SIFTING: u64 = 200;
+
 /// With more replicas than one above this, not every set of them is tried as the late ones.
 const MOST_ABSENT: u32 = 5;
 
@@ -182,8 +185,7 @@ impl<'a> Explorer<'a> {
             self.judge.note(evidence);
             if let Some(finding) = self.judge.examine(law, Depth::Complete, first_new, &mut evidence.tally) {
                 let history = (law.definition().arrange)(self.history(), &finding.anomaly);
-                let found = Found { history, finding, is_enumerated: true };
-                self.evidence[index].keep_smaller(found);
+                self.note_failure(index, Found { history, finding, is_enumerated: true });
             }
         }
         self.work += (self.judge.machine.work() - work_before) * UNWANTED_DISCOUNT / self.job.laws.len() as u64;
@@ -191,7 +193,16 @@ impl<'a> Explorer<'a> {
 
     fn fail_all(&mut self, finding: &Finding) {
         let found = Found { history: self.history(), finding: Box::new(finding.clone()), is_enumerated: true };
-        self.evidence.iter_mut().for_each(|evidence| evidence.keep_smaller(found.clone()));
+        for index in 0..self.evidence.len() {
+            self.note_failure(index, found.clone());
+        }
+    }
+
+    fn note_failure(&mut self, index: usize, found: Found) {
+        match self.judge.sift(self.job.laws[index], found, &mut self.evidence[index]) {
+            Some(found) => self.evidence[index].keep_smaller(found),
+            None => self.work += SIFTING * UNWANTED_DISCOUNT,
+        }
     }
 
     /// Without idle replicas, unless they matter: they may disagree before any op, and they keep ops from being stable.

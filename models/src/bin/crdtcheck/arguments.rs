@@ -1,6 +1,7 @@
 //! The command line.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 use crdtcheck::{Delivery, Law};
@@ -70,6 +71,9 @@ pub struct Check {
     pub delivery: Option<Delivery>,
     #[command(flatten)]
     pub search: Search,
+    /// Goes on after a failure, and shows each distinct one
+    #[arg(long)]
+    pub all: bool,
     /// Prints the report as JSON
     #[arg(long)]
     pub json: bool,
@@ -89,10 +93,13 @@ pub struct Search {
     /// The seed of the random search [default: a fresh one]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
-    /// How many random histories each law gets; 0 turns them off
+    /// How many random histories there are; 0 turns them off
     #[arg(long, value_name = "N")]
     pub histories: Option<usize>,
-    /// The most ops in a random history [default: 32]
+    /// Searches for this long in place of counted budgets: 500ms, 90s, 10m, 2h
+    #[arg(long, value_name = "TIME", value_parser = crdtcheck::parse_time)]
+    pub time: Option<Duration>,
+    /// The most ops in a random history [default: mostly 32, now and then hundreds]
     #[arg(long, value_name = "N")]
     pub max_ops: Option<usize>,
     /// Checks every history of up to N ops; 0 turns that off [default: as a budget allows]

@@ -3,13 +3,16 @@
 use std::io::Write;
 use std::path::Path;
 
-use crdtcheck::{Checker, Classifier, Delivery, Law, Saved, Subject, Verdict};
+use crdtcheck::{Checker, Classifier, Counterexample, Delivery, Law, Report, Saved, Subject, Verdict};
 use crdtcheck_models::{AnyFinite, Bundled, catalog};
 
 use crate::arguments::{Check, Command, Reach, Search};
 use crate::{Answer, Misuse, json, names, table};
 
 type AnyChecker = Checker<Box<dyn Subject>>;
+
+/// One bug can look many ways, so `--all` stops after this many.
+const MOST_FURTHER_FAILURES: usize = 20;
 
 pub fn run(command: Option<Command>) -> Result<Answer, Misuse> {
     match command {
@@ -70,6 +73,7 @@ fn with<T>(checker: AnyChecker, value: Option<T>, set: fn(AnyChecker, T) -> AnyC
 fn checker(model: &str, search: &Search) -> Result<AnyChecker, Misuse> {
     let mut checker = with(names::model(model)?.checker().progress(true), search.seed, Checker::pinned_seed);
     checker = with(checker, search.histories, Checker::histories);
+    checker = with(checker, search.time, Checker::time);
     checker = with(checker, search.max_ops, Checker::max_ops);
     checker = with(checker, search.exhaustive, Checker::exhaustive);
     checker = with(checker, search.replicas, Checker::replicas);
@@ -78,14 +82,42 @@ fn checker(model: &str, search: &Search) -> Result<AnyChecker, Misuse> {
     Ok(checker)
 }
 
-fn check(options: &Check) -> Result<Answer, Misuse> {
+fn checker_for(options: &Check) -> Result<AnyChecker, Misuse> {
     let laws = Some(options.laws.clone()).filter(|laws| !laws.is_empty());
-    let checker =
-        with(with(checker(&options.model, &options.search)?, laws, Checker::laws), options.delivery, Checker::delivery);
+    let checker = with(checker(&options.model, &options.search)?, laws, Checker::laws);
+    Ok(with(checker, options.delivery, Checker::delivery))
+}
+
+/// The failures that those in `report` hide: it searches again with all that it knows set aside, until none is new.
+fn further_failures(options: &Check, report: &Report) -> Result<Vec<Counterexample>, Misuse> {
+    let failures = |report: &Report| -> Vec<Counterexample> {
+        report.laws().filter_map(|law| report.counterexample(law)).cloned().collect()
+    };
+    let (mut known, mut latest) = (Vec::new(), failures(report));
+    let first_count = latest.len();
+    while !latest.is_empty() && known.len() < first_count + MOST_FURTHER_FAILURES {
+        let laws: Vec<Law> = latest.iter().map(Counterexample::law).collect();
+        known.append(&mut latest);
+        let so_far = known.clone();
+        let is_known = move |found: &Counterexample| so_far.iter().any(|earlier| found.is_like(earlier));
+        latest = failures(&checker_for(options)?.laws(laws).ignore(is_known).run());
+    }
+    known.append(&mut latest);
+    Ok(known.split_off(first_count))
+}
+
+fn check(options: &Check) -> Result<Answer, Misuse> {
+    let checker = checker_for(options)?;
     [&options.html, &options.svg].into_iter().flatten().try_for_each(|file| check_place(file))?;
     let report = checker.run();
-    let counterexamples: Vec<_> = report.laws().filter_map(|law| report.counterexample(law)).collect();
-    let text = if options.json { json::report(&options.model, &report) } else { format!("{report:#}") };
+    let further = if options.all { Some(further_failures(options, &report)?) } else { None };
+    let counterexamples: Vec<_> =
+        report.laws().filter_map(|law| report.counterexample(law)).chain(further.iter().flatten()).collect();
+    let text = match &further {
+        _ if options.json => json::report(&options.model, &report, further.as_deref()),
+        Some(further) if !counterexamples.is_empty() => format!("{report:#}\n{}", further_text(further)),
+        _ => format!("{report:#}"),
+    };
     let write_files = || -> Result<(), Misuse> {
         options.html.iter().try_for_each(|file| write(file, &report.to_html()))?;
         match (&options.svg, counterexamples.first()) {
@@ -103,6 +135,11 @@ fn check(options: &Check) -> Result<Answer, Misuse> {
     // A file that cannot be written must not lose the report.
     write_files().inspect_err(|_| _ = writeln!(anstream::stdout(), "{text}"))?;
     Ok(Answer { text, passed: counterexamples.is_empty() && report.problems().is_empty() })
+}
+
+fn further_text(further: &[Counterexample]) -> String {
+    let texts: String = further.iter().map(|found| format!("\n{}\n{found:#}\n", "─".repeat(100))).collect();
+    format!("\nFurther failures, with those above set aside: {}.\n{texts}", further.len())
 }
 
 /// Before the search, which may be long.

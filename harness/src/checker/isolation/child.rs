@@ -1,0 +1,66 @@
+//! The child's side: it does its task, and never returns to its test.
+
+use std::io::{BufRead, Write};
+
+use super::Said;
+use super::job::{Job, Task, from_line, to_line};
+use crate::checker::order::{Known, Order};
+use crate::checker::session::Session;
+use crate::checker::settings::{Plan, Settings};
+use crate::checker::watchdog::watch;
+use crate::history::History;
+use crate::laws::{Depth, Judge, Law};
+use crate::subject::{Journal, Journals, guarded};
+
+/// What a child prints once it has played a history. The test and the subject may print anything else.
+pub(super) const PLAYED: &str = "crdtcheck has played the history";
+
+pub(super) fn serve(order: Order<'_>, job: &Job, check: &dyn Fn(&Session<'_>) -> Said) -> ! {
+    let mut settings: Settings = order.settings().clone();
+    if job.task == Task::SampleOn {
+        settings.exhaustive = Some(0);
+    }
+    let known = Known::new(order.subject, Plan(settings));
+    job.hooks.inspect(|hooks| _ = known.hooks.set(*hooks));
+    let order = Order { known: &known, seed: job.seed, ..order };
+    let journals = Journals::in_folder(&job.folder);
+    let on_hang = |journal: &Journal| {
+        let _ = job.write("hung", &to_line(&journal.words()));
+        std::process::exit(1);
+    };
+    if job.task != Task::Play {
+        end_with_the_parent();
+    }
+    let serve = |session: &Session<'_>| {
+        let _ = job.write("hooks", &session.setup.hooks.to_bits().to_string());
+        if job.task == Task::Play {
+            return play_requests(session);
+        }
+        let said = guarded(|| check(session)).unwrap_or_else(|panic| Err(panic.message));
+        let _ = job.write_said("said", &said);
+    };
+    watch(&journals, job.hang_limit, &on_hang, || order.in_session(Some(&journals), serve));
+    std::process::exit(0)
+}
+
+/// The parent holds the other end of the standard input for as long as it lives.
+fn end_with_the_parent() {
+    std::thread::spawn(|| {
+        let _ = std::io::copy(&mut std::io::stdin(), &mut std::io::sink());
+        std::process::exit(1);
+    });
+}
+
+/// Each line is the place of a law among all, and a history.
+fn play_requests(session: &Session<'_>) {
+    let mut judge = Judge::new(&session.setup);
+    for line in std::io::stdin().lock().lines().map_while(Result::ok) {
+        if let [law, trace @ ..] = &from_line(&line)[..]
+            && let (Some(&law), Some((history, _))) = (Law::ALL.get(*law as usize), History::from_trace(trace))
+        {
+            judge.retry(law, &history, Depth::Thorough);
+        }
+        let mut output = std::io::stdout();
+        let _ = writeln!(output, "\n{PLAYED}").and_then(|()| output.flush());
+    }
+}

@@ -1,0 +1,146 @@
+//! What a parent asks of a child, and the folder through which the two speak.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::time::Duration;
+
+use super::{EARLIER, Said};
+use crate::history::{History, Stage};
+use crate::laws::Anomaly;
+use crate::subject::{Hooks, Journal, Journals};
+
+/// Names the folder to a child.
+const VARIABLE: &str = "CRDTCHECK_CHILD";
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Task {
+    /// The check itself.
+    Check,
+    /// The same, with only random histories: the others are known to crash in a way that is ignored.
+    SampleOn,
+    /// To play each history that comes on its standard input, and to say when it has.
+    Play,
+}
+
+#[derive(Clone)]
+pub(super) struct Job {
+    pub folder: PathBuf,
+    /// Which check of the test it is.
+    pub ordinal: usize,
+    pub task: Task,
+    pub seed: u64,
+    pub hang_limit: Duration,
+    /// `None`: the child finds them out.
+    pub hooks: Option<Hooks>,
+}
+
+fn test_name() -> String {
+    std::thread::current().name().unwrap_or_default().to_owned()
+}
+
+impl Job {
+    /// The job that this process was started for, if this is the thread of its test.
+    pub fn of_this_process() -> Option<Self> {
+        let folder = PathBuf::from(std::env::var_os(VARIABLE)?);
+        let text = fs::read_to_string(folder.join("job")).ok()?;
+        let (numbers, test) = text.split_once('\n')?;
+        let numbers: Vec<u64> = numbers.split(' ').filter_map(|number| number.parse().ok()).collect();
+        let [ordinal, task, seed, hang_millis, ref hooks @ ..] = numbers[..] else { return None };
+        let task = [Task::Check, Task::SampleOn, Task::Play].into_iter().find(|&known| known as u64 == task)?;
+        let (hang_limit, hooks) = (Duration::from_millis(hang_millis), hooks.first().copied().map(Hooks::from_bits));
+        (test == test_name()).then_some(Self { folder, ordinal: ordinal as usize, task, seed, hang_limit, hooks })
+    }
+
+    /// Starts this program again, at the test that this thread is running.
+    pub fn start(&self) -> io::Result<Child> {
+        for entry in fs::read_dir(&self.folder)? {
+            fs::remove_file(entry?.path())?;
+        }
+        let hooks = self.hooks.map(|hooks| hooks.to_bits().to_string()).unwrap_or_default();
+        let (ordinal, task, seed, millis) = (self.ordinal, self.task as u64, self.seed, self.hang_limit.as_millis());
+        self.write("job", &format!("{ordinal} {task} {seed} {millis} {hooks}\n{}", test_name()))?;
+        EARLIER.with_borrow(|earlier| {
+            (0..)
+                .zip(earlier)
+                .try_for_each(|(ordinal, said): (usize, _)| self.write_said(&format!("earlier-{ordinal}"), said))
+        })?;
+        let mut command = Command::new(std::env::current_exe()?);
+        match test_name().as_str() {
+            "main" => command.args(std::env::args_os().skip(1)),
+            test => command.args([test, "--exact", "--include-ignored", "--nocapture"]),
+        };
+        let output = if self.task == Task::Play { Stdio::piped() } else { Stdio::null() };
+        let errors = File::create(self.folder.join("errors"))?;
+        command.env(VARIABLE, &self.folder).stdin(Stdio::piped()).stdout(output).stderr(errors).spawn()
+    }
+
+    pub fn write(&self, name: &str, text: &str) -> io::Result<()> {
+        fs::write(self.folder.join(name), text)
+    }
+
+    pub fn read(&self, name: &str) -> Option<String> {
+        Some(String::from_utf8_lossy(&fs::read(self.folder.join(name)).ok()?).into_owned())
+    }
+
+    pub fn write_said(&self, name: &str, said: &Said) -> io::Result<()> {
+        match said {
+            Ok(line) => self.write(name, &format!("+{line}")),
+            Err(message) => self.write(name, &format!("-{message}")),
+        }
+    }
+
+    pub fn read_said(&self, name: &str) -> Option<Said> {
+        let text = self.read(name)?;
+        let (sign, rest) = text.split_at_checked(1)?;
+        Some(if sign == "+" { Ok(rest.to_owned()) } else { Err(rest.to_owned()) })
+    }
+
+    pub fn earlier(&self, ordinal: usize) -> Option<Said> {
+        self.read_said(&format!("earlier-{ordinal}"))
+    }
+
+    /// What the threads of a child that died were playing, the shortest first.
+    pub fn traces(&self) -> Vec<(History, Stage)> {
+        if let Some(words) = self.read("hung") {
+            return Vec::from_iter(History::from_trace(&from_line(&words)));
+        }
+        let paths = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
+        let is_journal = |path: &PathBuf| {
+            path.file_name().is_some_and(|name| name.to_string_lossy().starts_with(Journals::FILE_PREFIX))
+        };
+        let mut traces: Vec<(History, Stage)> =
+            paths.filter(is_journal).filter_map(|path| History::from_trace(&Journal::read(&path))).collect();
+        traces.sort_by_key(|(history, _)| history.rank());
+        traces
+    }
+
+    /// How a child died that ended with `status`. `limit` is what the user is told of a hang.
+    pub fn cause(&self, status: std::process::ExitStatus, limit: Duration) -> Anomaly {
+        if self.read("hung").is_some() {
+            return Anomaly::Hangs(limit);
+        }
+        let errors = self.read("errors").unwrap_or_default();
+        let status = status.to_string().replace(" (core dumped)", "");
+        let last_words = errors.lines().rfind(|line| !line.trim().is_empty() && !line.starts_with("crdtcheck:"));
+        Anomaly::Crashed(match last_words {
+            _ if errors.contains("overflowed its stack") => "a stack overflow".to_owned(),
+            Some(words) => format!("{status}, after it printed \"{}\"", words.trim()),
+            None => status,
+        })
+    }
+}
+
+pub(super) fn to_line(words: &[u64]) -> String {
+    words.iter().map(u64::to_string).collect::<Vec<_>>().join(" ")
+}
+
+pub(super) fn from_line(line: &str) -> Vec<u64> {
+    line.split_whitespace().filter_map(|word| word.parse().ok()).collect()
+}
+
+/// A folder of its own for one parent, which goes when it does.
+pub(super) fn scratch_folder() -> io::Result<tempfile::TempDir> {
+    tempfile::Builder::new().prefix("crdtcheck-").tempdir()
+}

@@ -1,0 +1,102 @@
+//! The shrinker's oracle for a failure that no process survives.
+
+use std::io::{self, BufRead, BufReader, Write};
+use std::process::{Child, ChildStdout};
+use std::time::{Duration, Instant};
+
+use super::child::PLAYED;
+use super::job::{Job, Task, to_line};
+use crate::history::{History, Stage};
+use crate::laws::{Anomaly, Law};
+use crate::search::Oracle;
+
+/// While a hang is shrunk, a call counts as one after this long, or after many times as long as a whole history takes.
+const SHORT_HANG: Duration = Duration::from_millis(150);
+/// About how many calls of a subject take as long as to start a child.
+const WORK_OF_A_DEATH: u64 = 100;
+
+pub(super) struct Death {
+    pub history: History,
+    pub stage: Stage,
+    pub anomaly: Anomaly,
+}
+
+/// Keeps a child that plays histories, and starts another whenever one dies.
+pub(super) struct Stuntman {
+    job: Job,
+    child: Option<(Child, BufReader<ChildStdout>)>,
+    hang_limit: Duration,
+    longest_play: Duration,
+    replicas: u32,
+    work: u64,
+    pub law: Law,
+    /// Only a death like this one counts.
+    pub wanted: Option<Anomaly>,
+}
+
+impl Stuntman {
+    pub fn new(job: &Job, replicas: u32, law: Law) -> Self {
+        let (hang_limit, job) = (job.hang_limit, Job { task: Task::Play, ..job.clone() });
+        Self { job, child: None, hang_limit, longest_play: Duration::ZERO, replicas, work: 0, law, wanted: None }
+    }
+
+    /// `patient`: a call gets the user's whole limit.
+    pub fn play(&mut self, history: &History, patient: bool) -> io::Result<Option<Death>> {
+        if patient {
+            self.dismiss();
+        }
+        if self.child.is_none() {
+            self.job.hang_limit =
+                if patient { self.hang_limit } else { self.hang_limit.min(SHORT_HANG.max(20 * self.longest_play)) };
+            let mut child = self.job.start()?;
+            let output = BufReader::new(child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
+            self.child = Some((child, output));
+            self.work += WORK_OF_A_DEATH;
+        }
+        let Some((child, output)) = &mut self.child else { return Ok(None) };
+        self.work += history.steps.len() as u64 + 1;
+        let law = Law::ALL.iter().position(|&law| law == self.law).unwrap_or(0);
+        let began = Instant::now();
+        // A child that has died shows it by the end of its output.
+        let _ = child.stdin.as_mut().map(|input| writeln!(input, "{law} {}", to_line(&history.to_trace())));
+        if output.split(b'\n').map_while(Result::ok).any(|line| line.trim_ascii() == PLAYED.as_bytes()) {
+            self.longest_play = self.longest_play.max(began.elapsed().min(self.hang_limit / 100));
+            return Ok(None);
+        }
+        let anomaly = self.job.cause(child.wait()?, self.hang_limit);
+        self.child = None;
+        Ok(self.job.traces().into_iter().next().map(|(history, stage)| Death { history, stage, anomaly }))
+    }
+
+    fn dismiss(&mut self) {
+        if let Some((mut child, _)) = self.child.take() {
+            let _ = child.kill();
+            let _ = child.wait();
+        }
+    }
+}
+
+impl Drop for Stuntman {
+    fn drop(&mut self) {
+        self.dismiss();
+    }
+}
+
+impl Oracle for Stuntman {
+    fn fails(&mut self, history: &History) -> Option<History> {
+        let death = self.play(history, false).ok()??;
+        self.wanted.as_ref().is_none_or(|wanted| wanted.is_like(&death.anomaly)).then_some(death.history)
+    }
+
+    fn work(&self) -> u64 {
+        self.work
+    }
+
+    fn may_need_deliveries(&self) -> bool {
+        true
+    }
+
+    fn replicas(&self) -> u32 {
+        self.replicas
+    }
+}

@@ -1,0 +1,171 @@
+//! The search by the clock. It takes the same histories as a counted one, so counts can repeat what it finds.
+
+use std::time::{Duration, Instant};
+
+use super::budgets;
+use super::session::{Progress, Searched, Session};
+use crate::laws::{Law, Setup};
+use crate::search::{Deadline, Exhaustive, Reach, SHORT_OPS};
+
+/// A slow subject gets more time until it has had this many random histories.
+const USEFUL_HISTORIES: u64 = 3_000;
+/// The random search looks up from its work about this often.
+const SLICE: Duration = Duration::from_millis(100);
+/// The parts of the time that go to the first random histories, and to the exhaustive search at most.
+const FIRST_LOOK: f64 = 0.1;
+const EXHAUSTIVE: f64 = 0.3;
+
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    pub time: Duration,
+    pub if_slow: Duration,
+}
+
+impl Clock {
+    pub fn share(self, share: f64) -> Self {
+        Self { time: self.time.mul_f64(share), if_slow: self.if_slow.mul_f64(share) }
+    }
+}
+
+/// The random search, as it goes on from one stretch of time to the next.
+struct Sampling<'s, 'a> {
+    session: &'s Session<'a>,
+    setup: &'s Setup<'s>,
+    next: u64,
+    batch: u64,
+    last_moment: Deadline,
+}
+
+impl Sampling<'_, '_> {
+    /// Goes on to history `end`, or until `deadline`, or until one more law fails.
+    fn go_on(&mut self, searched: &mut [Searched], end: u64, deadline: Deadline) {
+        let failures = |searched: &[Searched]| searched.iter().filter(|one| one.has_failed()).count();
+        let (end, failures_before) =
+            (end.min(self.session.settings().histories.unwrap_or(u64::MAX)), failures(searched));
+        while self.next < end && !deadline.has_passed() && failures(searched) == failures_before {
+            let (began, stop) = (Instant::now(), end.min(self.next + self.batch));
+            self.session.sample(self.setup, searched, self.next, |_| stop, [deadline, self.last_moment]);
+            self.next = stop;
+            if began.elapsed() < SLICE / 2 {
+                self.batch = (2 * self.batch).min(1 << 20);
+            }
+        }
+        self.session.note(|progress| progress.histories = progress.histories.max(self.next));
+        self.session.note_failure(searched);
+    }
+}
+
+impl Session<'_> {
+    pub(super) fn search_by_clock(
+        &self,
+        setup: &Setup<'_>,
+        searched: &mut [Searched],
+        exhaustive: &mut Exhaustive<'_>,
+        clock: Clock,
+    ) {
+        if searched.is_empty() {
+            return;
+        }
+        let after = |share: f64| Deadline::after(Some(clock.time.mul_f64(share)));
+        let (end, last_moment) = (after(1.0), Deadline::after(Some(clock.if_slow)));
+        let counted = searched.iter().map(|one| budgets::histories(setup, one.law)).max().unwrap_or(0);
+        let mut sampling = Sampling { session: self, setup, next: 0, batch: 4, last_moment };
+        sampling.go_on(searched, counted, after(FIRST_LOOK));
+
+        let (began, has_failed) = (Instant::now(), searched.iter().any(Searched::has_failed));
+        let share = if self.settings().histories == Some(0) { 1.0 } else { EXHAUSTIVE };
+        self.enumerate(setup, searched, exhaustive, |law, groups_left| {
+            let deadline =
+                Deadline::after(Some(clock.time.mul_f64(share).saturating_sub(began.elapsed()) / groups_left));
+            match self.settings().exhaustive {
+                Some(_) => self.reach(setup, law),
+                // With a failure in hand, it only has to say which other laws fail as plainly.
+                None if has_failed => Reach { deadline, ..self.reach(setup, law) },
+                None => Reach { ops: self.longest_enumerated(), budget: None, deadline },
+            }
+        });
+        self.note_failure(searched);
+
+        // A test ends at its first failure, but whoever asks for a report wants every law searched.
+        let is_over = |searched: &[Searched]| {
+            if self.is_test {
+                searched.iter().any(Searched::has_failed)
+            } else {
+                searched.iter().all(Searched::has_failed)
+            }
+        };
+        let most = if self.has_nothing_left(searched) { counted } else { u64::MAX };
+        for (histories, deadline) in [(most, end), (USEFUL_HISTORIES.min(most), last_moment)] {
+            while !is_over(searched)
+                && !deadline.has_passed()
+                && sampling.next < histories.min(self.settings().histories.unwrap_or(u64::MAX))
+            {
+                sampling.go_on(searched, histories, deadline);
+            }
+        }
+        // Which law trips first is chance, so the others get a moment more.
+        if is_over(searched) {
+            let moment = Deadline::after(Some(clock.time.mul_f64(FIRST_LOOK).min(10 * SLICE)));
+            sampling.last_moment = moment;
+            for _ in 0..searched.len() {
+                sampling.go_on(searched, counted.max(2 * sampling.next).min(sampling.next + counted), moment);
+                if searched.first().is_some_and(Searched::has_failed) {
+                    break;
+                }
+            }
+        }
+    }
+
+    fn longest_enumerated(&self) -> usize {
+        self.settings().max_ops.filter(|&ops| ops > 0).unwrap_or(SHORT_OPS).min(SHORT_OPS)
+    }
+
+    /// Whether the exhaustive search has had every history that the random one could make, or the subject makes no op.
+    fn has_nothing_left(&self, searched: &[Searched]) -> bool {
+        let is_covered = |one: &Searched| {
+            one.evidence.complete.as_ref().is_some_and(|complete| complete.ops >= self.longest_enumerated())
+        };
+        searched.iter().all(is_covered) || !searched.iter().any(|one| one.evidence.made_ops)
+    }
+
+    pub(super) fn note(&self, change: impl FnOnce(&mut Progress)) {
+        let mut progress = self.progress.get();
+        change(&mut progress);
+        self.progress.set(progress);
+    }
+
+    fn note_failure(&self, searched: &[Searched]) {
+        let only_enumerated =
+            searched.iter().filter(|one| one.random_failure.is_none()).filter_map(|one| one.evidence.failure.as_ref());
+        let ops = only_enumerated.map(|found| found.history.op_count()).max();
+        let has_failed = searched.iter().any(Searched::has_failed);
+        self.note(|progress| {
+            progress.enumerated_ops = ops;
+            progress.first_failure_after =
+                progress.first_failure_after.or(has_failed.then(|| progress.began.elapsed()));
+        });
+    }
+
+    /// The variables beside the seed with which any machine finds what this search found.
+    pub(super) fn rerun_variables(&self) -> String {
+        let (progress, settings) = (self.progress.get(), self.settings());
+        if self.clock().is_none() {
+            return String::new();
+        }
+        let histories = format!(" CRDTCHECK_HISTORIES={}", progress.histories.max(1));
+        match progress.enumerated_ops.filter(|_| settings.exhaustive.is_none()) {
+            Some(ops) => format!("{histories} CRDTCHECK_EXHAUSTIVE={}", ops.max(1)),
+            None => histories,
+        }
+    }
+
+    /// How long the next failure may be shrunk, if the search is by the clock. A test shows only its first.
+    pub(super) fn time_to_shrink(&self, law: Law) -> Option<Duration> {
+        let clock = self.clock()?;
+        let is_shown = !self.is_test
+            || self.progress.get().failures_shrunk == 0
+            || law.definition().about.is_some_and(|kind| kind.is_side_step());
+        self.note(|progress| progress.failures_shrunk += 1);
+        Some(if is_shown { (clock.time / 10).max(Duration::from_secs(12)) } else { Duration::from_secs(1) })
+    }
+}

@@ -1,0 +1,173 @@
+//! A history as words in a journal, written step by step before each call of the subject.
+
+use super::{History, Keep, Kind, Run, Setting, Step};
+use crate::subject::{DRAW, Draw, Machine, ReplicaId};
+
+const START: u64 = DRAW - 1;
+const ABOUT: u64 = DRAW - 2;
+const SETTING: u64 = DRAW - 3;
+const ANSWERED: u64 = DRAW - 4;
+const JUDGING: u64 = DRAW - 5;
+const LABELS: u64 = DRAW - 6;
+
+/// How far the last step of a traced history had come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stage {
+    Called,
+    /// It has made its ops, and the replica is being read.
+    Answered,
+    /// All steps are over.
+    Judging,
+}
+
+/// A step's kind, its replica, its peer and the number of its first op.
+fn header(kind: Kind, replica: ReplicaId, peer: Option<ReplicaId>, first_op: usize) -> u64 {
+    kind as u64 | u64::from(replica) << 8 | peer.map_or(0, |peer| u64::from(peer) + 1) << 16 | (first_op as u64) << 24
+}
+
+impl Run {
+    /// Tells a watchdog that the subject still answers.
+    #[inline]
+    pub fn beat(&self) {
+        if let Some(journal) = &self.pulse {
+            journal.beat();
+        }
+    }
+
+    #[inline]
+    fn trace(&self, words: &[u64]) {
+        if let Some(journal) = &self.choices.journal {
+            journal.push(words);
+        }
+    }
+
+    #[inline]
+    pub fn trace_length(&self) -> usize {
+        self.choices.journal.as_ref().map_or(0, |journal| journal.len())
+    }
+
+    #[inline]
+    pub fn cut_trace(&self, length: usize) {
+        if let Some(journal) = &self.choices.journal {
+            journal.truncate(length);
+        }
+    }
+
+    pub(super) fn trace_start(&self) {
+        self.cut_trace(0);
+        self.trace(&[START, self.lanes.len() as u64, self.absent]);
+    }
+
+    #[inline]
+    pub(super) fn trace_step(&mut self, kind: Kind, replica: ReplicaId, about: &[usize], peer: Option<ReplicaId>) {
+        self.step_trace_start = self.trace_length();
+        let header = header(kind, replica, peer, self.ops.len());
+        if let [op] = *about {
+            return self.trace(&[header, ABOUT, op as u64]);
+        }
+        self.trace(&[header]);
+        about.iter().for_each(|&op| self.trace(&[ABOUT, op as u64]));
+    }
+
+    pub(super) fn trace_setting(&self, setting: Setting) {
+        self.trace(&[SETTING, u64::from(setting.way), setting.amount as u64]);
+    }
+
+    #[inline]
+    pub(super) fn trace_answer(&self) {
+        self.trace(&[ANSWERED]);
+    }
+
+    #[inline]
+    pub fn trace_judging(&self) {
+        self.trace(&[JUDGING]);
+    }
+
+    /// Plays a traced history as far as it is known to be safe, and leaves its last step as it was traced.
+    pub fn play_traced(&mut self, machine: &mut dyn Machine, history: &History, stage: Stage, keep: Keep) {
+        let Some((last, earlier)) = history.steps.split_last().filter(|_| stage != Stage::Judging) else {
+            return if stage == Stage::Judging {
+                self.play(machine, history, keep)
+            } else {
+                self.start_none(history, keep)
+            };
+        };
+        self.start_for(machine, history, keep);
+        earlier.iter().for_each(|step| self.take(machine, step));
+        if stage == Stage::Answered {
+            self.keep.unread = true;
+            self.hooks.replies = false;
+            self.lane_mut(last.replica).waiting.clear();
+            return self.take(machine, last);
+        }
+        self.open(last.replica, last.kind, &last.ops, last.peer);
+        self.note_setting(last.setting);
+        if last.kind == Kind::Edit {
+            let first_draw = self.choices.log().len() as u32;
+            self.choices.follow(last.draws.iter().map(|draw| draw.value));
+            last.draws.iter().for_each(|draw| _ = self.choices.below(draw.bound));
+            self.last_event().details = first_draw..u32::MAX;
+        }
+    }
+
+    /// A run that ended as its first replica was made or read.
+    fn start_none(&mut self, history: &History, keep: Keep) {
+        self.keep = keep;
+        self.lanes.resize_with(history.replicas as usize, Default::default);
+        self.open_event(0, None);
+    }
+}
+
+impl History {
+    /// The form in which [`History::from_trace`] reads it.
+    pub fn to_trace(&self) -> Vec<u64> {
+        let mut words = vec![START, u64::from(self.replicas), self.absent];
+        for step in &self.steps {
+            words.extend([
+                header(step.kind, step.replica, step.peer, step.labels.start),
+                LABELS,
+                step.labels.len() as u64,
+            ]);
+            words.extend(step.ops.iter().flat_map(|&op| [ABOUT, op as u64]));
+            words.extend(step.draws.iter().flat_map(|draw| [DRAW, draw.value as u64, draw.bound as u64]));
+            words.extend([SETTING, u64::from(step.setting.way), step.setting.amount as u64]);
+        }
+        words
+    }
+
+    /// `None`: the words are no history.
+    pub fn from_trace(words: &[u64]) -> Option<(Self, Stage)> {
+        let [START, replicas @ 1..=64, absent, ref rest @ ..] = *words else { return None };
+        let (mut history, mut stage) = (Self::empty(replicas as u32, absent), Stage::Called);
+        let (mut words, mut has_labels) = (rest.iter().copied(), false);
+        while let Some(word) = words.next() {
+            let mut next = || words.next().unwrap_or(0);
+            match (word, history.steps.last_mut()) {
+                (JUDGING, _) => stage = Stage::Judging,
+                (ANSWERED, _) => stage = Stage::Answered,
+                (ABOUT, Some(step)) => step.ops.push(next() as usize),
+                (DRAW, Some(step)) => step.draws.push(Draw { value: next() as usize, bound: next() as usize }),
+                (SETTING, Some(step)) => step.setting = Setting { way: next() as u8, amount: next() as i64 },
+                (LABELS, Some(step)) => {
+                    step.labels.end = step.labels.start + next() as usize;
+                    has_labels = true;
+                }
+                (header, last) => {
+                    let first_op = (header >> 24) as usize;
+                    if let Some(last) = last.filter(|_| !has_labels) {
+                        last.labels.end = first_op;
+                    }
+                    let kind = Kind::ALL.into_iter().find(|&kind| kind as u8 == header as u8)?;
+                    let peer = u32::from((header >> 16) as u8).checked_sub(1);
+                    let step = Step::new(u32::from((header >> 8) as u8), kind);
+                    history.steps.push(Step { peer, labels: first_op..first_op, ..step });
+                    stage = Stage::Called;
+                }
+            }
+        }
+        if let Some(last) = history.steps.last_mut().filter(|last| last.is_for_ops() && !has_labels) {
+            last.labels.end += 1;
+        }
+        Some((history, stage))
+    }
+}

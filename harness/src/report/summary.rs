@@ -1,0 +1,49 @@
+//! The one line that a passing test prints.
+
+use super::explain::bounds;
+use super::text::{clean, count, series};
+use super::{Report, Verdict};
+use crate::laws::Law;
+
+impl Report {
+    /// `from_files`: how many saved histories were known failures.
+    pub(crate) fn summary(&self, from_files: u64) -> String {
+        let names = |wanted: &dyn Fn(Law) -> bool| -> Vec<String> {
+            self.shown_laws().filter(|&law| wanted(law)).map(|law| law.to_string()).collect()
+        };
+        let held = names(&|law| self.verdict(law) == Verdict::Holds);
+        let with_known_failures = names(&|law| self.ignored(law) > 0);
+        let idle = names(&|law| self.verdict(law) != Verdict::Holds && self.ignored(law) == 0);
+        let random = self.entries.iter().map(|entry| entry.evidence.random_histories).max().unwrap_or(0);
+        let verb = if held.len() == 1 { "holds" } else { "hold" };
+        let laws = if held.is_empty() { "no law holds".to_owned() } else { format!("{} {verb}", series(&held, "and")) };
+        let histories = count(random, "random history", "random histories");
+        let mut line = format!("{}: {laws} in {histories}{}", clean(&self.context.subject), self.completed());
+        let set_aside = from_files + self.laws().map(|law| self.ignored(law)).sum::<u64>();
+        if set_aside > 0 {
+            line += &format!("; {} set aside", count(set_aside, "ignored failure", "ignored failures"));
+        }
+        if !with_known_failures.is_empty() {
+            line += &format!(" ({})", with_known_failures.join(", "));
+        }
+        if !idle.is_empty() {
+            line += &format!("; not exercised: {}", idle.join(", "));
+        }
+        line
+    }
+
+    /// The size that is complete for every law that holds.
+    fn completed(&self) -> String {
+        let held = self.laws().filter(|&law| self.verdict(law) == Verdict::Holds);
+        let least = held.map(|law| self.claim(law)).min_by_key(|claim| claim.map(|claim| claim.ops)).flatten();
+        let part = if self.context.shard.is_some() { "this shard's part of " } else { "" };
+        match least {
+            Some(complete) => format!(
+                " and {part}all histories of up to {}{}",
+                count(complete.ops, "op", "ops"),
+                bounds(&complete.bounds)
+            ),
+            None => ", with no size complete".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! When a search by the clock must stop.
+
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Deadline(Option<Instant>);
+
+impl Deadline {
+    /// For counted budgets, which never look at a clock.
+    pub const NEVER: Self = Self(None);
+
+    pub fn after(time: Option<Duration>) -> Self {
+        Self(time.and_then(|time| Instant::now().checked_add(time)))
+    }
+
+    #[inline]
+    pub fn has_passed(self) -> bool {
+        self.0.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    pub fn leaves(self, time: Duration) -> bool {
+        self.0.is_none_or(|deadline| deadline.saturating_duration_since(Instant::now()) >= time)
+    }
+}

@@ -1,0 +1,73 @@
+//! The shrinker's oracle for a failure that this process survives.
+
+use super::Deadline;
+use super::director::{Brief, Scratch};
+use super::shrink::Oracle;
+use crate::history::{History, Keep};
+use crate::laws::{Anomaly, Depth, Ending, Failure, Finding, Found, Judge, Law, Setup, Tally};
+
+/// Replays of each variant of a failure that comes and goes.
+const PATIENCE: u32 = 6;
+
+pub(crate) struct Replayer<'a> {
+    judge: Judge<'a>,
+    law: Law,
+    anomaly: Anomaly,
+    replays: u32,
+    scratch: Scratch,
+    /// Whether a message must stay the same but for its numbers, and not only the kind of anomaly.
+    pub minds_messages: bool,
+    /// Failures that this says yes to do not count.
+    pub is_barred: Option<&'a dyn Fn(Failure) -> bool>,
+}
+
+impl<'a> Replayer<'a> {
+    pub fn new(setup: &Setup<'a>, law: Law, found: &Found) -> Self {
+        let mut judge = Judge::new(setup);
+        let replays = (0..3).filter_map(|_| judge.retry(law, &found.history, Depth::Thorough));
+        let again: Vec<Anomaly> = replays.map(|finding| finding.anomaly).collect();
+        // A replay reads every value, so it may meet a panic before the failure that search saw.
+        let seen = &found.finding.anomaly;
+        let anomaly = again.iter().find(|again| again.is_like(seen)).or(again.first()).unwrap_or(seen).clone();
+        let replays = if again.len() < 3 { PATIENCE } else { 1 };
+        Self { judge, law, anomaly, replays, scratch: Scratch::default(), minds_messages: false, is_barred: None }
+    }
+
+    fn accept(&self, finding: Box<Finding>) -> Option<History> {
+        let is_alike = finding.anomaly.is_like(&self.anomaly)
+            && (!self.minds_messages || finding.anomaly.says_like(&self.anomaly));
+        let is_accepted =
+            is_alike && self.is_barred.is_none_or(|is_barred| !is_barred(self.judge.failure(self.law, finding)));
+        is_accepted.then(|| self.judge.run.history())
+    }
+}
+
+impl Oracle for Replayer<'_> {
+    fn fails(&mut self, history: &History) -> Option<History> {
+        (0..self.replays).find_map(|_| {
+            let finding = self.judge.retry(self.law, history, Depth::Thorough)?;
+            self.accept(finding)
+        })
+    }
+
+    fn work(&self) -> u64 {
+        self.judge.machine.work()
+    }
+
+    fn may_need_deliveries(&self) -> bool {
+        (self.law.definition().ending)(&self.judge.setup.hooks) != Ending::None
+    }
+
+    fn replicas(&self) -> u32 {
+        self.judge.setup.replicas
+    }
+
+    fn fresh(&mut self, seed: u64, max_ops: usize) -> Option<History> {
+        let setup = self.judge.setup;
+        let keep = setup.keep([self.law]).and(Keep::VALUES);
+        let brief = Brief { setup: &setup, keep, max_ops, is_long: false, deadline: Deadline::NEVER };
+        self.judge.direct(|run, machine| brief.direct(seed, run, machine, &mut self.scratch));
+        let finding = self.judge.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
+        self.accept(finding)
+    }
+}
