@@ -86,13 +86,10 @@ fn compare(trial: &mut Trial<'_>, arrival: Arrival) -> Comparison {
     let (run, mut twin) = (trial.run, Twin::start(trial));
     // The replicas that have merged, as bits.
     let mut merged = 0_u64;
-    // A replica whose latest ops may differ from its twin's in ways that nobody can read yet.
-    let mut in_doubt: Option<ReplicaId> = None;
+    // Whether some op may differ from its twin's in ways that nobody could read, such as a timestamp.
+    let mut is_in_doubt = false;
     let mut cases = 0;
     for (step, end) in run.steps() {
-        if in_doubt.is_some_and(|replica| step.replica == replica && !step.is_for_ops()) {
-            break;
-        }
         let made_alike = match step.peer.filter(|_| step.kind == Kind::Merge) {
             Some(from) => deliver_instead(trial, &mut twin, &step, from, arrival),
             None => twin.step(trial, &step),
@@ -105,21 +102,24 @@ fn compare(trial: &mut Trial<'_>, arrival: Arrival) -> Comparison {
         if (is_new_op && !is_settled) || (step.kind != Kind::Edit && !(made_alike && twin.has_ops_of(trial, end))) {
             break;
         }
-        if merged == 0 || !is_settled || in_doubt.is_some_and(|replica| replica != step.replica) {
+        if merged == 0 || !is_settled {
             if made_alike { continue } else { break }
         }
         let unlike = |values_agree: bool| Anomaly::MergeUnlikeDelivery { values_agree };
         match twin.reads_like(trial, end) {
-            Some(false) if !is_new_op => return Comparison::Differs(twin.finding(trial, unlike(false), end)),
+            Some(false) if is_in_doubt && !step.is_for_ops() => break,
+            Some(false) if !is_new_op && !is_in_doubt => {
+                return Comparison::Differs(twin.finding(trial, unlike(false), end));
+            }
             Some(false) if twin.has_only_drawn_otherwise(trial, &step, end) => break,
             Some(false) => return Comparison::OpDiffers(twin.finding(trial, unlike(false), end)),
             _ if !made_alike => break,
-            Some(true) => cases += u64::from(!twin.run.ops.is_empty()),
+            Some(true) => cases += u64::from(!twin.run.ops.is_empty() && (!is_in_doubt || step.is_for_ops())),
             None => {}
         }
         match same_state(trial, &twin, end) {
             Some(true) => {}
-            _ if is_new_op => in_doubt = Some(step.replica),
+            _ if is_new_op || is_in_doubt => is_in_doubt = true,
             Some(false) => return Comparison::Differs(states_finding(trial, &twin, unlike(true), end)),
             None => {}
         }
