@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
-use crate::toys::{COUNTER, REGISTER, Toy, assert_says};
+use crate::toys::{COUNTER, REGISTER, Toy, assert_says, run_child};
+
+const BRIEF: &[(&str, &str)] = &[("CRDTCHECK_TIME", "100ms")];
 
 #[test]
 #[ignore = "the tests below run it in a process of its own"]
@@ -16,6 +17,8 @@ fn child() {
             ..REGISTER
         }),
         Ok("renamed") => crdtcheck::check(Toy { prepare: |_, _, _| Some('z'), ..REGISTER }),
+        Ok("broken, under another name") => crdtcheck::Checker::new(REGISTER).name("Other").check(),
+        Ok("right, under another name") => crdtcheck::Checker::new(COUNTER).name("Other").check(),
         _ => {
             let report = crdtcheck::Checker::new(Toy { apply: |_, _| panic!("the subject's own"), ..COUNTER }).run();
             panic!("another test's own, after {}", report.verdict(crdtcheck::Law::Convergence));
@@ -25,15 +28,7 @@ fn child() {
 
 /// Whether the child passes in the crate at `root`, and all that it prints.
 fn test_in(root: &Path, subject: &str, variables: &[(&str, &str)]) -> (bool, String) {
-    let mut command = Command::new(std::env::current_exe().unwrap());
-    command.args(["--ignored", "--exact", "failing_check::child"]).env_clear();
-    let output = command
-        .env("CARGO_MANIFEST_DIR", root)
-        .env("CHILD_SUBJECT", subject)
-        .envs(variables.iter().copied())
-        .output()
-        .unwrap();
-    (output.status.success(), String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
+    run_child("failing_check::child", root, subject, variables)
 }
 
 fn files(folder: &Path) -> Vec<PathBuf> {
@@ -53,8 +48,8 @@ fn a_failure_is_saved_replayed_first_and_kept_once_mended() {
     assert!(fs::read_to_string(page).unwrap().contains("convergence fails"));
 
     assert_says(test_in(root.path(), "broken", &[]).1, "Replayed from");
-    assert!(test_in(root.path(), "mended", &[]).0);
-    let (passed, text) = test_in(root.path(), "renamed", &[]);
+    assert!(test_in(root.path(), "mended", BRIEF).0);
+    let (passed, text) = test_in(root.path(), "renamed", BRIEF);
     assert!(passed && file.exists());
     assert_says(text, "the file is stale");
 
@@ -85,7 +80,16 @@ fn a_folder_that_cannot_be_written_does_not_hide_the_failure() {
 #[test]
 fn malformed_variables_are_named() {
     let root = tempfile::tempdir().unwrap();
-    for (name, value) in [("CRDTCHECK_SEED", "-1"), ("CRDTCHECK_HISTORIES", "many"), ("CRDTCHECK_SHARD", "3/2")] {
+    for (name, value) in [
+        ("CRDTCHECK_SEED", "-1"),
+        ("CRDTCHECK_HISTORIES", "many"),
+        ("CRDTCHECK_SHARD", "3/2"),
+        ("CRDTCHECK_TIME", "90"),
+        ("CRDTCHECK_TIME", "-1s"),
+        ("CRDTCHECK_ISOLATE", "maybe"),
+        ("CRDTCHECK_EXHAUSTIVE", "33"),
+        ("CRDTCHECK_HANG_LIMIT", "0s"),
+    ] {
         assert_says(test_in(root.path(), "mended", &[(name, value)]).1, &format!("{name} is \"{value}\""));
     }
 }
@@ -94,4 +98,36 @@ fn malformed_variables_are_named() {
 fn only_the_subjects_panics_are_silenced() {
     let (_, text) = test_in(tempfile::tempdir().unwrap().path(), "panicking", &[]);
     assert!(text.contains("another test's own, after fails") && !text.contains("the subject's own"), "{text}");
+}
+
+#[test]
+fn files_go_on_guarding_a_subject_that_was_renamed_and_the_user_is_told() {
+    let root = tempfile::tempdir().unwrap();
+    test_in(root.path(), "broken", &[]);
+    assert_says(test_in(root.path(), "broken, under another name", &[]).1, "Replayed from");
+    let (passed, text) = test_in(root.path(), "right, under another name", BRIEF);
+    assert!(passed, "{text}");
+    assert_says(text, "is named for a subject that this test no longer checks");
+    assert!(!test_in(root.path(), "mended", BRIEF).1.contains("no longer checks"));
+}
+
+#[test]
+fn a_stale_file_fails_the_test_where_a_warning_would_be_hidden() {
+    let root = tempfile::tempdir().unwrap();
+    test_in(root.path(), "broken", &[]);
+    let (passed, text) = test_in(root.path(), "renamed", &[BRIEF[0], ("NEXTEST", "1")]);
+    assert!(!passed);
+    assert_says(text, "only because nextest would hide a warning");
+}
+
+#[test]
+fn a_pass_prints_one_line_on_what_was_shown() {
+    let (passed, text) = test_in(tempfile::tempdir().unwrap().path(), "mended", &[("CRDTCHECK_SEED", "1")]);
+    let lines: Vec<&str> = text.lines().filter(|line| line.starts_with("crdtcheck:")).collect();
+    assert!(passed && lines.len() == 1, "{text}");
+    assert_says(
+        lines[0],
+        "convergence and concurrent-commutativity hold in 3,000 random histories and all histories of up to",
+    );
+    assert_says(lines[0], "not exercised: invariant, undo-restores, specification, reload, merge");
 }

@@ -10,3 +10,4 @@ mod saved_files;
 mod soundness;
 mod splitting;
 mod toys;
+mod unearned;

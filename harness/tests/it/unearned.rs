@@ -1,0 +1,8 @@
+//! Honest subjects on which a verdict is easily wrong. Each has a right twin.
+
+mod claims_of_proof;
+mod emptiness;
+mod files;
+mod hooks_together;
+mod printing;
+mod runtime;
