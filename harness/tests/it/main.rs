@@ -1,6 +1,7 @@
 //! The harness, tested through its public API on models that are written here.
 
 mod bad_input;
+mod claims;
 mod classification;
 mod failing_check;
 mod hooks;

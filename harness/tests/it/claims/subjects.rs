@@ -1,0 +1,400 @@
+//! Random small subjects: a right counter, with a fault in one method or in two together.
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use crdtcheck::{
+    Choices, Delivery, Labelled, Live, Model, OpId, Refused, Replica, Seen, Subject, UndoScope, expect_value,
+};
+
+/// A subject with replies answers an edit of this amount.
+pub const ACKNOWLEDGED: i64 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Hook {
+    Edit,
+    Attempt,
+    Apply,
+    Repeat,
+    Batch,
+    Undo,
+    Redo,
+    Reload,
+    Merge,
+    Join,
+    Compact,
+    Reply,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Effect {
+    Miscounts,
+    BreaksInvariant,
+    LosesAnOp,
+    Panics,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Fault {
+    /// What must have been called before, if anything.
+    primer: Option<Hook>,
+    trigger: Hook,
+    effect: Effect,
+    /// It needs a state of so many ops, and then one such state in `rarity`.
+    fewest_ops: usize,
+    rarity: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Recipe {
+    seed: u64,
+    pub is_model: bool,
+    /// It also has redo, any edit's undo and compaction; and as a replica, replies.
+    pub is_rich: bool,
+    pub replicas: usize,
+    pub delivery: Delivery,
+    pub undoes: bool,
+    pub reloads: bool,
+    pub merges: bool,
+    pub joins: bool,
+    pub attempts: bool,
+    fault: Option<Fault>,
+}
+
+impl Recipe {
+    pub fn new(seed: u64) -> Self {
+        let mut rng = fastrand::Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        let (is_model, is_rich) = (rng.u8(..3) == 0, rng.u8(..3) == 0);
+        let mut recipe = Self {
+            seed,
+            is_model,
+            is_rich,
+            replicas: rng.usize(2..=3),
+            delivery: Delivery::ALL[rng.usize(..6)],
+            undoes: is_rich || rng.bool(),
+            reloads: rng.bool(),
+            merges: rng.bool(),
+            joins: !is_model && rng.u8(..3) == 0,
+            attempts: !is_model && rng.u8(..3) == 0,
+            fault: None,
+        };
+        let hooks = recipe.hooks();
+        let effects =
+            [Effect::Miscounts, Effect::Miscounts, Effect::BreaksInvariant, Effect::LosesAnOp, Effect::Panics];
+        let fault = Fault {
+            primer: rng.choice(hooks.clone()).filter(|_| rng.bool()),
+            trigger: hooks[rng.usize(..hooks.len())],
+            effect: effects[rng.usize(..effects.len())],
+            fewest_ops: rng.usize(1..=2),
+            rarity: [1, 1, 3, 8][rng.usize(..4)],
+        };
+        recipe.fault = (rng.u8(..5) > 0).then_some(fault);
+        recipe
+    }
+
+    fn hooks(&self) -> Vec<Hook> {
+        let all = [
+            (Hook::Edit, !self.is_model),
+            (Hook::Apply, true),
+            (Hook::Attempt, self.attempts),
+            (Hook::Repeat, self.delivery == self.delivery.at_least_once()),
+            (Hook::Batch, !self.is_model),
+            (Hook::Undo, self.undoes),
+            (Hook::Redo, self.is_rich),
+            (Hook::Reload, self.reloads),
+            (Hook::Merge, self.merges),
+            (Hook::Join, self.joins),
+            (Hook::Compact, self.is_rich),
+            (Hook::Reply, self.replies()),
+        ];
+        all.into_iter().filter(|(_, is_there)| *is_there).map(|(hook, _)| hook).collect()
+    }
+
+    pub fn is_right(&self) -> bool {
+        self.fault.is_none()
+    }
+
+    pub fn replies(&self) -> bool {
+        self.is_rich && !self.is_model
+    }
+
+    /// As many as an exhaustive search gets through in a moment.
+    pub fn affordable_ops(&self) -> usize {
+        let kinds = [self.reloads, self.merges, self.merges, self.joins, self.attempts, self.is_rich, self.is_rich];
+        let load = kinds.iter().filter(|is_there| **is_there).count()
+            + 3 * (self.replicas - 2)
+            + usize::from(self.delivery != Delivery::CAUSAL);
+        [3, 3, 2, 2, 2, 2].get(load).copied().unwrap_or(1)
+    }
+
+    pub fn subject(self) -> Box<dyn Subject> {
+        let plain = move |replica| Plain {
+            recipe: self,
+            last: OpId { replica, seq: 0 },
+            state: State::default(),
+            owes_reply: false,
+        };
+        match (self.is_model, self.is_rich) {
+            (true, false) => Box::new(self),
+            (true, true) => Box::new(Rich(self)),
+            (false, false) => Box::new(Live::new(plain)),
+            (false, true) => Box::new(Live::new(move |replica| Rich(plain(replica)))),
+        }
+    }
+
+    /// Lets the fault have its way, after a call of `hook`.
+    fn after(&self, hook: Hook, state: &mut State) {
+        let Some(fault) = self.fault else { return };
+        let is_rare = BuildHasherDefault::<DefaultHasher>::default()
+            .hash_one((self.seed, &state.amounts))
+            .is_multiple_of(fault.rarity);
+        if hook == fault.trigger
+            && (fault.primer.is_none() || state.is_primed)
+            && state.amounts.len() >= fault.fewest_ops
+            && is_rare
+        {
+            match fault.effect {
+                Effect::Miscounts => state.error += 1,
+                Effect::BreaksInvariant => state.is_invalid = true,
+                Effect::LosesAnOp => _ = state.amounts.pop_first(),
+                Effect::Panics => panic!("the planted panic"),
+            }
+        }
+        state.is_primed |= Some(hook) == fault.primer;
+    }
+
+    fn take(&self, state: &mut State, op: &Op) {
+        let is_new = state.amounts.insert(op.0, op.1).is_none();
+        self.after(if is_new { Hook::Apply } else { Hook::Repeat }, state);
+    }
+
+    fn merged(&self, mut state: State, other: &State) -> State {
+        state.amounts.extend(&other.amounts);
+        self.after(Hook::Merge, &mut state);
+        state
+    }
+
+    fn copied(&self, hook: Hook, mut state: State) -> State {
+        self.after(hook, &mut state);
+        state
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct State {
+    amounts: BTreeMap<OpId, i64>,
+    error: i64,
+    is_primed: bool,
+    is_invalid: bool,
+}
+
+impl State {
+    fn value(&self) -> i64 {
+        self.amounts.values().sum::<i64>() + self.error
+    }
+
+    fn invariant(&self) -> Result<(), String> {
+        if self.is_invalid { Err("invalid".to_owned()) } else { Ok(()) }
+    }
+}
+
+type Op = Labelled<(OpId, i64)>;
+
+fn sum(seen: &Seen<'_, Op, i64>, value: &i64) -> Result<(), String> {
+    expect_value(value, seen.ops().map(|op| op.1).sum())
+}
+
+impl Model for Recipe {
+    type State = State;
+    type Op = Op;
+    type Value = i64;
+
+    fn initial(&self) -> State {
+        State::default()
+    }
+    fn prepare(&self, _: &State, id: OpId, choices: &mut Choices) -> Option<Op> {
+        let amount = *choices.pick(&[1, 2])?;
+        Some(Labelled::new(format!("add {amount}"), (id, amount)))
+    }
+    fn apply(&self, state: &mut State, op: &Op) -> Result<(), Refused> {
+        self.take(state, op);
+        match op.label() {
+            "undo" => self.after(Hook::Undo, state),
+            "redo" => self.after(Hook::Redo, state),
+            _ => {}
+        }
+        Ok(())
+    }
+    fn value(&self, state: &State) -> i64 {
+        state.value()
+    }
+    fn undo(&self, _: &State, id: OpId, op: &Op, _: &State) -> Option<Vec<Op>> {
+        self.undoes.then(|| vec![Labelled::new("undo", (id, -op.1))])
+    }
+    fn invariant(&self, state: &State) -> Result<(), String> {
+        state.invariant()
+    }
+    fn specification(&self, seen: &Seen<'_, Op, i64>, value: &i64) -> Result<(), String> {
+        sum(seen, value)
+    }
+    fn reload(&self, state: &State) -> Option<State> {
+        self.reloads.then(|| self.copied(Hook::Reload, state.clone()))
+    }
+    fn merge(&self, state: &State, other: &State) -> Option<State> {
+        self.merges.then(|| self.merged(state.clone(), other))
+    }
+}
+
+#[derive(Clone)]
+struct Plain {
+    recipe: Recipe,
+    last: OpId,
+    state: State,
+    owes_reply: bool,
+}
+
+impl Plain {
+    fn send(&mut self, hook: Hook, label: String, amount: i64) -> Op {
+        self.last.seq += 1;
+        self.state.amounts.insert(self.last, amount);
+        self.recipe.after(hook, &mut self.state);
+        Labelled::new(label, (self.last, amount))
+    }
+}
+
+impl Replica for Plain {
+    type Op = Op;
+    type Value = i64;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
+        let amount = 1 + choices.below(2 + usize::from(self.recipe.attempts))? as i64;
+        if amount == 3 {
+            self.recipe.after(Hook::Attempt, &mut self.state);
+            return None;
+        }
+        Some(self.send(Hook::Edit, format!("add {amount}"), amount))
+    }
+    fn apply(&mut self, op: &Op) -> Result<(), Refused> {
+        self.owes_reply |= op.label() == format!("add {ACKNOWLEDGED}") && !self.state.amounts.contains_key(&op.0);
+        self.recipe.take(&mut self.state, op);
+        Ok(())
+    }
+    fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
+        ops.iter().try_for_each(|op| self.apply(op)).map(|()| self.recipe.after(Hook::Batch, &mut self.state))
+    }
+    fn value(&self) -> i64 {
+        self.state.value()
+    }
+    fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
+        self.recipe.undoes.then(|| vec![self.send(Hook::Undo, "undo".to_owned(), -op.1)])
+    }
+    fn invariant(&self) -> Result<(), String> {
+        self.state.invariant()
+    }
+    fn specification(seen: &Seen<'_, Op, i64>, value: &i64) -> Result<(), String> {
+        sum(seen, value)
+    }
+    fn reload(&self) -> Option<Self> {
+        Some(Self { state: Model::reload(&self.recipe, &self.state)?, ..*self })
+    }
+    fn merge(&mut self, other: &Self) -> bool {
+        Model::merge(&self.recipe, &self.state, &other.state).map(|merged| self.state = merged).is_some()
+    }
+    fn join(&self, replica: u32) -> Option<Self> {
+        let state = self.recipe.joins.then(|| self.recipe.copied(Hook::Join, self.state.clone()))?;
+        Some(Self { state, last: OpId { replica, seq: 0 }, ..*self })
+    }
+}
+
+/// Whether a subject has these methods is a matter of its type.
+struct Rich<Inner>(Inner);
+
+impl Model for Rich<Recipe> {
+    type State = State;
+    type Op = Op;
+    type Value = i64;
+
+    fn initial(&self) -> State {
+        self.0.initial()
+    }
+    fn prepare(&self, state: &State, id: OpId, choices: &mut Choices) -> Option<Op> {
+        self.0.prepare(state, id, choices)
+    }
+    fn apply(&self, state: &mut State, op: &Op) -> Result<(), Refused> {
+        self.0.apply(state, op)
+    }
+    fn value(&self, state: &State) -> i64 {
+        state.value()
+    }
+    fn undo(&self, state: &State, id: OpId, op: &Op, before: &State) -> Option<Vec<Op>> {
+        self.0.undo(state, id, op, before)
+    }
+    fn redo(&self, _: &State, id: OpId, op: &Op, _: &State) -> Option<Vec<Op>> {
+        Some(vec![Labelled::new("redo", (id, op.1))])
+    }
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::AnyOwn
+    }
+    fn invariant(&self, state: &State) -> Result<(), String> {
+        state.invariant()
+    }
+    fn reload(&self, state: &State) -> Option<State> {
+        self.0.reload(state)
+    }
+    fn merge(&self, state: &State, other: &State) -> Option<State> {
+        self.0.merge(state, other)
+    }
+    fn compact(&self, state: &mut State, stable: &[Op]) {
+        if stable.len() % 2 == self.0.seed as usize / 2 % 2 {
+            self.0.after(Hook::Compact, state);
+        }
+    }
+}
+
+impl Replica for Rich<Plain> {
+    type Op = Op;
+    type Value = i64;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
+        self.0.edit(choices)
+    }
+    fn apply(&mut self, op: &Op) -> Result<(), Refused> {
+        self.0.apply(op)
+    }
+    fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
+        self.0.apply_batch(ops)
+    }
+    fn value(&self) -> i64 {
+        self.0.value()
+    }
+    fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
+        self.0.undo(op)
+    }
+    fn redo(&mut self, op: &Op) -> Option<Vec<Op>> {
+        Some(vec![self.0.send(Hook::Redo, "redo".to_owned(), op.1)])
+    }
+    fn undo_scope() -> UndoScope {
+        UndoScope::Any
+    }
+    fn invariant(&self) -> Result<(), String> {
+        self.0.invariant()
+    }
+    fn specification(seen: &Seen<'_, Op, i64>, value: &i64) -> Result<(), String> {
+        sum(seen, value)
+    }
+    fn reload(&self) -> Option<Self> {
+        self.0.reload().map(Self)
+    }
+    fn merge(&mut self, other: &Self) -> bool {
+        self.0.merge(&other.0)
+    }
+    fn join(&self, replica: u32) -> Option<Self> {
+        self.0.join(replica).map(Self)
+    }
+    fn compact(&mut self, stable: &[Op]) {
+        Rich(self.0.recipe).compact(&mut self.0.state, stable);
+    }
+    fn replies(&mut self) -> Vec<Op> {
+        Vec::from_iter(std::mem::take(&mut self.0.owes_reply).then(|| self.0.send(Hook::Reply, "ack".to_owned(), 0)))
+    }
+}
