@@ -10,5 +10,6 @@ mod live;
 mod saved_files;
 mod soundness;
 mod splitting;
+mod stability;
 mod toys;
 mod unearned;
