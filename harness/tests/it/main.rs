@@ -12,4 +12,5 @@ mod soundness;
 mod splitting;
 mod stability;
 mod toys;
+mod undoing;
 mod unearned;
