@@ -3,8 +3,11 @@
 mod bad_input;
 mod claims;
 mod classification;
+mod clocked;
+mod crashes;
 mod failing_check;
 mod hooks;
+mod ignoring;
 mod interleavings;
 mod live;
 mod saved_files;

@@ -1,0 +1,63 @@
+//! The search by the clock. How long it takes is for the benchmark; here is what it finds.
+
+use std::time::Duration;
+
+use crdtcheck::{Checker, Law, Verdict, parse_time};
+
+use crate::toys::{COUNTER, Parts, Toy, add, assert_says, quick, run_child};
+
+/// Loses the op that would be the 41st of one author.
+const SPLITS_BADLY: Toy<i64, u32> = Toy {
+    initial: 0,
+    prepare: |_, id, _| Some(id.seq),
+    apply: |count, seq| add(count, &i64::from(*seq < 41 || *count % 2 == 0)),
+};
+
+#[test]
+#[ignore = "the test below runs it in a process of its own"]
+fn child() {
+    let edit = |count: &mut i64, _, _: &mut crdtcheck::Choices| add(count, &1).ok().map(|()| 1);
+    let invariant = |count: &i64| if *count > 70 { Err("the node has split badly".to_owned()) } else { Ok(()) };
+    Checker::new(Parts { invariant, ..Parts::new(edit, add, |count| *count) }.live()).without_files().check();
+}
+
+#[test]
+fn a_failure_found_by_the_clock_comes_with_the_counts_that_repeat_it() {
+    let root = tempfile::tempdir().unwrap();
+    let (passed, text) = run_child("clocked::child", root.path(), "", &[("CRDTCHECK_TIME", "1m")]);
+    assert!(!passed);
+    assert_says(&text, "71 ops on 1 replica");
+    let line = text.lines().find_map(|line| line.strip_prefix("To run it again, set ")).unwrap();
+    let variables: Vec<(&str, &str)> = line.split(' ').filter_map(|pair| pair.split_once('=')).collect();
+    assert_eq!(variables.iter().map(|(name, _)| *name).collect::<Vec<_>>(), ["CRDTCHECK_SEED", "CRDTCHECK_HISTORIES"]);
+    assert_says(run_child("clocked::child", root.path(), "", &variables).1, "71 ops on 1 replica");
+}
+
+#[test]
+fn some_histories_are_long_unless_their_length_is_set() {
+    let verdict = |checker: Checker<_>| checker.laws([Law::Convergence]).run().verdict(Law::Convergence);
+    assert_eq!(
+        [verdict(quick(SPLITS_BADLY)), verdict(quick(SPLITS_BADLY).max_ops(32))],
+        [Verdict::Fails, Verdict::Holds]
+    );
+}
+
+#[test]
+fn a_search_by_the_clock_ends_when_nothing_is_left_to_try() {
+    let day = Duration::from_secs(24 * 3600);
+    let report = Checker::new(COUNTER).laws([Law::Convergence]).max_ops(3).time(day).run();
+    assert_eq!(report.complete_up_to(Law::Convergence), Some(3));
+    let one_op_each = Toy { prepare: |_, id, _| (id.seq == 1).then_some(1), ..COUNTER };
+    Checker::new(one_op_each).without_files().time(day).check();
+}
+
+#[test]
+fn times_are_read_with_their_units() {
+    for (text, millis) in [("90s", 90_000), ("10m", 600_000), (" 1.5 H ", 5_400_000), ("250ms", 250)] {
+        assert_eq!(parse_time(text), Ok(Duration::from_millis(millis)));
+    }
+    for text in ["", "90", "s", "0s", "NaNs", "1e300h", "ten minutes"] {
+        assert_says(parse_time(text).unwrap_err(), "such as 500ms, 90s");
+    }
+    assert_says(Checker::new(COUNTER).time(Duration::ZERO).validate().unwrap_err(), "`time(0ns)`");
+}
