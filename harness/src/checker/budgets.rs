@@ -16,7 +16,7 @@ fn scaled(setup: &Setup<'_>, model: u64, live: u64) -> u64 {
 
 /// Each kind of step that the subject offers has its share of the histories, so each adds to their number.
 pub(super) fn histories(setup: &Setup<'_>, law: Law) -> u64 {
-    if law.is_from_paper() {
+    if law.is_from_paper() && setup.hooks.copyable {
         return 400;
     }
     let more = |kind: Kind| if kind == Kind::Undo { scaled(setup, 2_000, 3_000) } else { scaled(setup, 500, 300) };

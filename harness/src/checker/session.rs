@@ -111,8 +111,8 @@ impl<'a> Session<'a> {
         let mut exhaustive = self.exhaustive(&setup, laws, self.shard());
         let mut fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
         // One of the proofs against Axiom 2 rests on Axiom 1, so that comes first, asked for or not.
-        let wants_proof = fit.contains(&Law::Undoability);
-        fit.retain(|&law| law != Law::Undoability);
+        let wants_proof = fit.contains(&Law::Undoability) && setup.hooks.copyable;
+        fit.retain(|&law| law != Law::Undoability || !wants_proof);
         if wants_proof && !fit.contains(&Law::Commutativity) {
             fit.push(Law::Commutativity);
         }

@@ -38,6 +38,10 @@ pub(crate) enum Anomaly {
         values_agree: bool,
     },
     MergeOrderMatters,
+    /// The two sides read differently, at once or after a continuation.
+    ToldApart {
+        by_continuation: bool,
+    },
     /// The process ended, as this says.
     Crashed(String),
     /// A call had not returned after this long.
@@ -129,8 +133,16 @@ pub(crate) enum Given {
 
 #[derive(Clone, Debug)]
 pub(crate) enum SideEnd {
-    State { text: String, value: String },
-    Refuses { op: Cited, reason: String },
+    State {
+        text: String,
+        value: String,
+    },
+    /// All that can be known of a state that can only be read.
+    Reads(String),
+    Refuses {
+        op: Cited,
+        reason: String,
+    },
 }
 
 /// One of the outcomes that a counterexample sets side by side.

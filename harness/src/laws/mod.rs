@@ -27,6 +27,6 @@ pub(crate) use judge::{Judge, Setup, Sieve};
 use law::Definition;
 pub use law::Law;
 pub(crate) use law::{Ending, Unfit};
-pub(crate) use paper::{SEARCH_REPEATS, SEARCH_STATES};
+pub(crate) use paper::{CONTINUATION, SEARCH_REPEATS, SEARCH_STATES};
 pub(crate) use trial::{Depth, Tally};
 use trial::{StateTrial, Trial};

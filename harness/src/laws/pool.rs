@@ -13,6 +13,23 @@ pub(super) struct Reached {
     pub ops: OpSet,
 }
 
+/// Each combination of indices below `sizes`, or `most` of them that depend on `salt`.
+pub(super) fn combinations<const N: usize>(
+    sizes: [usize; N],
+    most: u64,
+    salt: u64,
+) -> impl Iterator<Item = [usize; N]> {
+    let total = sizes.iter().fold(1_u64, |total, &size| total.saturating_mul(size as u64));
+    (0..total.min(most)).map(move |turn| {
+        let mut rest = if total <= most { turn } else { mix(salt ^ turn) % total };
+        sizes.map(|size| {
+            let index = rest % size as u64;
+            rest /= size as u64;
+            index as usize
+        })
+    })
+}
+
 impl StateTrial<'_> {
     /// The states that replicas reached, s₀ first. In a short history, also the state of every other
     /// set of ops that the network allows, so that it does not matter who happened to listen.
@@ -47,20 +64,13 @@ impl StateTrial<'_> {
         sizes: [usize; N],
         mut check: impl FnMut(&mut Self, [usize; N]) -> Checked,
     ) -> Checked {
-        let total = sizes.iter().fold(1_u64, |total, &size| total.saturating_mul(size as u64));
         let (most, budget) = match self.depth {
             Depth::Sample => (32, 2_000),
             Depth::Thorough if self.run.ops.len() > SHORT => (10_000, 400_000),
             _ => (u64::MAX, u64::MAX),
         };
         let (salt, start) = (mix(self.run.events.len() as u64), self.machine.work());
-        for turn in 0..total.min(most) {
-            let mut rest = if total <= most { turn } else { mix(salt ^ turn) % total };
-            let indices = sizes.map(|size| {
-                let index = rest % size as u64;
-                rest /= size as u64;
-                index as usize
-            });
+        for indices in combinations(sizes, most, salt) {
             self.run.beat();
             let mark = self.machine.mark();
             check(self, indices)?;

@@ -4,7 +4,7 @@ use super::explain::{bounds, given, quote};
 use super::sentences::{CAUSES, NOW_IS_THE_CURE};
 use super::text::count;
 use super::{Entry, Report, Verdict};
-use crate::laws::{Evidence, Given, Law, SEARCH_REPEATS, SEARCH_STATES, Unfit, Unsteady};
+use crate::laws::{CONTINUATION, Evidence, Given, Law, SEARCH_REPEATS, SEARCH_STATES, Unfit, Unsteady};
 
 pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
     let Entry { law, unfit, evidence, counterexample } = entry;
@@ -26,6 +26,9 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
             count(evidence.set_aside, "failure was", "failures were"),
             count(report.histories(*law), "history", "histories")
         ),
+        (.., Some(open)) if report.context.by_value => {
+            format!("`undo` gives no inverse where {}; only a Model can show that none exists", letters(open))
+        }
         (.., Some(open)) => format!(
             "no {} was found where {}; the search stops at {SEARCH_STATES} states or {SEARCH_REPEATS} repeats of the op",
             if *law == Law::NegativeStates { "way to s by a" } else { "undo of a" },
@@ -44,6 +47,10 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
                 .witness
                 .as_ref()
                 .map(|witness| format!("; for one, s·a = s₀ where {}", letters(witness)));
+            let observed = format!(
+                "; by observation, now and after up to {CONTINUATION} more ops or all that can follow, which is no proof"
+            );
+            let witness = witness.or((report.context.by_value && law.is_from_paper()).then_some(observed));
             format!(
                 "{}; {}{}",
                 count(evidence.tally.cases, "case", "cases"),

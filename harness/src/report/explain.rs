@@ -151,6 +151,11 @@ fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
             "the subject hangs",
             format!("A call into the subject did not return within {limit:?}. If it is only slow, raise `hang_limit` or CRDTCHECK_HANG_LIMIT."),
         ),
+        Anomaly::ToldApart { by_continuation: false } => ("two states that should be one read differently", "Each side is a new replica that has applied those ops.".to_owned()),
+        Anomaly::ToldApart { by_continuation: true } => (
+            "two states that should be one are told apart by what follows",
+            "Each side is a new replica that has applied those ops. Without the continuation c the two read the same.".to_owned(),
+        ),
         Anomaly::NotOk => ("an op is refused", "The law needs `apply` to accept every op on the right.".to_owned()),
         Anomaly::Unequal => ("two states that should be one differ", "The two states are not the `same`.".to_owned()),
         Anomaly::Unreachable { states } if failure.law == Law::NegativeStates => (
@@ -212,6 +217,7 @@ fn side_column(side: &Side) -> Column {
     let outcomes = match &side.end {
         SideEnd::State { text, value } if text == value => vec![("state", clean(text))],
         SideEnd::State { text, value } => vec![("state", clean(text)), ("reads", clean(value))],
+        SideEnd::Reads(value) => vec![("reads", clean(value))],
         SideEnd::Refuses { op, reason } => vec![("refuses", format!("{}: \"{}\"", cited(op), quote(reason)))],
     };
     Column { title: side.title.clone(), steps: listed(&side.ops), outcomes }

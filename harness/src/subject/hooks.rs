@@ -26,6 +26,8 @@ pub(super) fn is_overridden<T>(call: impl FnOnce()) -> bool {
 pub(crate) struct Hooks {
     /// Its machine is [`Copyable`](super::Copyable).
     pub copyable: bool,
+    /// Its states are compared by observation.
+    pub observed: bool,
     pub undo: bool,
     pub invariant: bool,
     pub batch: bool,
@@ -46,9 +48,10 @@ impl Hooks {
         Self { copyable: subject.machine().copyable().is_some(), ..Self::default() }
     }
 
-    fn flags(&mut self) -> [&mut bool; 12] {
+    fn flags(&mut self) -> [&mut bool; 13] {
         let Self {
             copyable,
+            observed,
             undo,
             invariant,
             batch,
@@ -61,7 +64,7 @@ impl Hooks {
             join,
             replies,
         } = self;
-        [copyable, undo, invariant, batch, specification, reload, merge, redo, clock, compact, join, replies]
+        [copyable, observed, undo, invariant, batch, specification, reload, merge, redo, clock, compact, join, replies]
     }
 
     /// For another process of the same program.
@@ -90,6 +93,7 @@ impl Hooks {
                 LAST_DEFAULT.set("");
                 machine.redo(state, OpId { seq: 3, ..id }, op, Some(before));
             }),
+            observed: subject.declared().is_observed,
             clock: false,
             compact: probe.is_overridden(|machine, state| machine.compact(state, &[])),
             join: probe.answers(|machine, state| machine.join(state, 1.min(replicas - 1)).is_some()),

@@ -21,6 +21,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
             type_name: std::any::type_name::<R>(),
             shown_type: self.shown_type,
             sends: self.sends,
+            is_observed: self.is_observed,
             delivery: R::delivery(),
             slowness: self.slowness,
             buffers: R::buffers_early_ops(),

@@ -40,6 +40,8 @@ pub struct Declared {
     pub slowness: u32,
     /// It keeps an op that comes too early, rather than refusing it.
     pub buffers: bool,
+    /// It asks for the paper's laws by observation.
+    pub is_observed: bool,
     pub undo_scope: UndoScope,
 }
 

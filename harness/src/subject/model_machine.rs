@@ -24,6 +24,7 @@ impl<M: Model> Sealed for M {
             delivery: self.delivery(),
             slowness: 1,
             buffers: false,
+            is_observed: false,
             undo_scope: self.undo_scope(),
         }
     }

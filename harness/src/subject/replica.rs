@@ -116,6 +116,7 @@ pub trait Replica {
 pub struct Live<F> {
     pub(super) make: F,
     pub(super) slowness: u32,
+    pub(super) is_observed: bool,
     pub(super) sends: Sends,
     pub(super) shown_type: &'static str,
 }
@@ -123,11 +124,19 @@ pub struct Live<F> {
 impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
     /// `make` builds an empty replica with the given id, anew for each history.
     pub fn new(make: F) -> Self {
-        Self { make, slowness: 1, sends: Sends::Ops, shown_type: std::any::type_name::<R>() }
+        Self { make, slowness: 1, is_observed: false, sends: Sends::Ops, shown_type: std::any::type_name::<R>() }
     }
 
-    /// Divides the default budgets by `factor`. They suit ops of up to 100 µs, so pass 10 for ops
-    /// of a millisecond. Budgets that you set yourself stay as they are.
+    /// Also checks the paper's ten laws, by observation: two states are equal if they read the same now and after
+    /// each continuation that is tried from the history's own ops. That can show a failure, but proves nothing.
+    #[must_use]
+    pub fn observed(mut self) -> Self {
+        self.is_observed = true;
+        self
+    }
+
+    /// Divides the counted budgets by `factor`. They suit ops of up to 100 µs, so pass 10 for ops of a
+    /// millisecond. Budgets that you set yourself stay as they are, and a search by the clock needs none of this.
     #[must_use]
     pub fn slow(mut self, factor: u32) -> Self {
         self.slowness = factor.max(1);

@@ -1,11 +1,11 @@
 //! No op is ever refused.
 
 use super::words::Pool;
-use super::{PAPER, on_states};
+use super::{Observer, PAPER, either};
 use crate::laws::{Checked, Definition, StateTrial};
 
 pub(in crate::laws) static LAW: Definition =
-    Definition { statement: "every op applies in every state", check: |trial| on_states(trial, check), ..PAPER };
+    Definition { statement: "every op applies in every state", check: |trial| either(trial, check, observed), ..PAPER };
 
 fn check(trial: &mut StateTrial<'_>) -> Checked {
     let pool = Pool::of(trial);
@@ -14,4 +14,9 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
         trial.tally.cases += 1;
         Ok(())
     })
+}
+
+fn observed(observer: &mut Observer<'_, '_>) -> Checked {
+    let (states, ops) = (observer.states(), observer.op_count());
+    observer.cases([states.len(), ops], |observer, [s, a]| observer.demand_ok(&states[s], &[], &[("a", &[a])]))
 }

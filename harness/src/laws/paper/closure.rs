@@ -1,14 +1,15 @@
 //! Fact 1.
 
+use super::CONTINUATION;
 use super::words::Pool;
-use super::{PAPER, on_states};
+use super::{Observer, PAPER, either};
 use crate::laws::pool::Reached;
 use crate::laws::{Checked, Definition, StateTrial};
 use crate::subject::{OpRef, StateRef};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "if a₁ does what b₁ does, and a₂ what b₂ does, then a₁a₂ does what b₁b₂ does (Fact 1)",
-    check: |trial| on_states(trial, check),
+    check: |trial| either(trial, check, observed),
     ..PAPER
 };
 
@@ -57,4 +58,29 @@ impl StateTrial<'_> {
             Some(vec![handle; repeats])
         })
     }
+}
+
+fn observed(observer: &mut Observer<'_, '_>) -> Checked {
+    let (states, ops) = (observer.states(), observer.op_count());
+    observer.cases([states.len(), ops, ops], |observer, [s, x, y]| {
+        if x < y { stays_equivalent(observer, &states[s], &[x, y], &[y, x]) } else { Ok(()) }
+    })?;
+    observer.each_pair(|observer, pair| stays_equivalent(observer, &pair.s, &[&pair.a, &pair.undo[..]].concat(), &[]))
+}
+
+/// The premise has been tried one op further than the conclusion is, so that no failure comes of looking deeper.
+fn stays_equivalent(observer: &mut Observer<'_, '_>, s: &[usize], left: &[usize], right: &[usize]) -> Checked {
+    let (a1, b1) = (("a₁", left), ("b₁", right));
+    let others = observer.next_ops(s, &[a1], &[b1], &[]);
+    if others.is_empty() || !observer.equivalent(s, &[a1], &[b1])? {
+        return Ok(());
+    }
+    for other in others.chunks(1).take(3) {
+        if observer.is_ok(s, &[("a₂", other)])? {
+            observer.demand_equal(s, &[a1, ("a₂", other)], &[b1, ("b₂", other)], CONTINUATION - 1)?;
+            observer.demand_equal(s, &[("a₂", other), a1], &[("b₂", other), b1], CONTINUATION - 1)?;
+            observer.count_case();
+        }
+    }
+    Ok(())
 }

@@ -1,7 +1,8 @@
 //! Axiom 1.
 
+use super::CONTINUATION;
 use super::words::Pool;
-use super::{PAPER, on_states};
+use super::{Observer, PAPER, either};
 use crate::laws::{Checked, Definition, StateTrial};
 
 pub(in crate::laws) static LAW: Definition = Definition {
@@ -10,7 +11,7 @@ pub(in crate::laws) static LAW: Definition = Definition {
         "A right CRDT that relies on causal delivery may fail this law, which lets an op meet itself or \
          overtake one that it depends on. Whether yours is safe on its own network is what convergence says.",
     ),
-    check: |trial| on_states(trial, check),
+    check: |trial| either(trial, check, observed),
     ..PAPER
 };
 
@@ -21,6 +22,18 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
         if trial.after(s, &[a])?.is_some() && trial.after(s, &[b])?.is_some() {
             trial.demand_equal(s, &[a, b], &[b, a])?;
             trial.tally.cases += 1;
+        }
+        Ok(())
+    })
+}
+
+fn observed(observer: &mut Observer<'_, '_>) -> Checked {
+    let (states, ops) = (observer.states(), observer.op_count());
+    observer.cases([states.len(), ops, ops], |observer, [s, a, b]| {
+        let (s, is_in_order, a, b) = (&states[s], a <= b, ("a", &[a][..]), ("b", &[b][..]));
+        if is_in_order && observer.is_ok(s, &[a])? && observer.is_ok(s, &[b])? {
+            observer.demand_equal(s, &[a, b], &[b, a], CONTINUATION)?;
+            observer.count_case();
         }
         Ok(())
     })

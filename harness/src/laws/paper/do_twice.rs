@@ -1,12 +1,12 @@
 //! Fact 2.
 
 use super::words::Pool;
-use super::{PAPER, on_states};
+use super::{Observer, PAPER, either};
 use crate::laws::{Checked, Definition, StateTrial};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "what can be done once can be done twice (Fact 2)",
-    check: |trial| on_states(trial, check),
+    check: |trial| either(trial, check, observed),
     ..PAPER
 };
 
@@ -19,5 +19,13 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
             trial.tally.cases += 1;
         }
         Ok(())
+    })
+}
+
+fn observed(observer: &mut Observer<'_, '_>) -> Checked {
+    let (states, ops) = (observer.states(), observer.op_count());
+    observer.cases([states.len(), ops], |observer, [s, a]| {
+        let a = ("a", &[a][..]);
+        observer.demand_ok(&states[s], &[a], &[a, a])
     })
 }

@@ -1,12 +1,12 @@
 //! Fact 6.
 
 use super::words::Pool;
-use super::{PAPER, on_states};
+use super::{Observer, PAPER, either};
 use crate::laws::{Checked, Definition, StateTrial};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "what can be done later can be done now (Fact 6)",
-    check: |trial| on_states(trial, check),
+    check: |trial| either(trial, check, observed),
     ..PAPER
 };
 
@@ -19,5 +19,13 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
             trial.tally.cases += 1;
         }
         Ok(())
+    })
+}
+
+fn observed(observer: &mut Observer<'_, '_>) -> Checked {
+    let (states, ops) = (observer.states(), observer.op_count());
+    observer.cases([states.len(), ops, ops], |observer, [s, a, b]| {
+        let (a, b) = (("a", &[a][..]), ("b", &[b][..]));
+        observer.demand_ok(&states[s], &[a, b], &[b])
     })
 }

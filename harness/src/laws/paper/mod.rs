@@ -10,11 +10,15 @@ pub(super) mod inverse;
 mod inverses;
 pub(super) mod later_now;
 pub(super) mod negative_states;
+mod observer;
 pub(super) mod undo_before_do;
 pub(super) mod undoability;
 mod words;
 
 pub(crate) use inverses::{SEARCH_REPEATS, SEARCH_STATES};
+
+pub(crate) use observer::CONTINUATION;
+use observer::Observer;
 
 use super::{Checked, Definition, Depth, Ending, StateTrial, Trial, Unfit};
 use crate::history::{Keep, Kind};
@@ -25,20 +29,28 @@ const PAPER: Definition = Definition {
         "A right CRDT may fail this law. The paper derives it from its two axioms, so either this CRDT \
          is no tuple of counters, or its `undo` is not an exact inverse.",
     ),
-    lacks: |hooks| (!hooks.copyable).then_some(Unfit::NeedsModel),
+    lacks: |hooks| (!hooks.copyable && !hooks.observed).then_some(Unfit::NeedsModel),
     ending: |_| Ending::None,
-    keep: |_| Keep { sets: true, states: true, befores: true, ..Keep::NOTHING },
+    keep: |hooks| Keep { sets: hooks.copyable, states: hooks.copyable, befores: true, ..Keep::NOTHING },
     compares_values: false,
     ..Definition::PLAIN
 };
 
-/// The paper's states are those that ops reach, so a history with side steps has no case.
-fn on_states(trial: &mut Trial<'_>, check: fn(&mut StateTrial<'_>) -> Checked) -> Checked {
+/// Checks a law on states where they can be compared, and else by observation. The paper's states are
+/// those that ops reach, so a history with side steps has no case.
+fn either(
+    trial: &mut Trial<'_>,
+    on_states: fn(&mut StateTrial<'_>) -> Checked,
+    observed: fn(&mut Observer<'_, '_>) -> Checked,
+) -> Checked {
     let has_side_steps = Kind::ALL.into_iter().any(|kind| kind.is_side_step() && trial.run.has(kind));
     // A long history has too many cases for a sample of them to be worth its cost.
     let is_too_long = trial.depth == Depth::Sample && trial.run.ops.len() > 100;
-    match trial.on_states() {
-        Some(mut trial) if !has_side_steps && !is_too_long => check(&mut trial),
-        _ => Ok(()),
+    if has_side_steps || is_too_long {
+        return Ok(());
     }
+    if let Some(mut trial) = trial.on_states() {
+        return on_states(&mut trial);
+    }
+    Observer::new(trial).map_or(Ok(()), |mut observer| observed(&mut observer))
 }

@@ -2,13 +2,13 @@
 
 use super::inverses::{Effort, Search};
 use super::words::Pool;
-use super::{PAPER, on_states};
+use super::{Observer, PAPER, either};
 use crate::laws::{Anomaly, Checked, Definition, StateTrial};
 use crate::subject::{Copyable, StateRef};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "for each op there is a state from which it leads to the initial state",
-    check: |trial| on_states(trial, check),
+    check: |trial| either(trial, check, observed),
     ..PAPER
 };
 
@@ -48,6 +48,20 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
             && !trial.machine.same(negative, start.state)
         {
             trial.tally.witness = Some(vec![trial.given_state("s", negative, None), trial.given_action("a", a.1)]);
+        }
+        Ok(())
+    })
+}
+
+fn observed(observer: &mut Observer<'_, '_>) -> Checked {
+    observer.each_pair(|observer, pair| {
+        if !pair.s.is_empty() {
+            return Ok(());
+        }
+        if observer.equivalent(&[], &[("a⁻¹", &pair.undo), ("a", &pair.a)], &[])? {
+            observer.count_case();
+        } else {
+            observer.leave_open(&pair.a);
         }
         Ok(())
     })

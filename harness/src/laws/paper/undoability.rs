@@ -2,7 +2,8 @@
 
 use super::inverses::{Effort, SEARCH_REPEATS, Search};
 use super::words::Pool;
-use super::{PAPER, on_states};
+use super::{Observer, PAPER, either};
+use crate::history::{Kind, Outcome};
 use crate::laws::pool::Reached;
 use crate::laws::{Anomaly, Checked, Definition, Finding, StateTrial};
 use crate::subject::{OpRef, StateRef};
@@ -13,7 +14,7 @@ pub(in crate::laws) static LAW: Definition = Definition {
         "A right CRDT may fail this law: only counters pass it. An undo can bring back what users read, \
          but never the state, so concurrent edits can tell that something was undone.",
     ),
-    check: |trial| on_states(trial, check),
+    check: |trial| either(trial, check, observed),
     ..PAPER
 };
 
@@ -75,4 +76,19 @@ fn forgetting(trial: &mut StateTrial<'_>, pool: &Pool, s: &Reached, op: OpRef, e
     ];
     finding.sides = vec![trial.state_side("s·a", &[op], merged), trial.state_side("t·a", &[op], merged)];
     Some(finding)
+}
+
+fn observed(observer: &mut Observer<'_, '_>) -> Checked {
+    let run = observer.trial.run;
+    if let Some(undo) = run.events.iter().find(|event| event.is(Kind::Undo) && event.outcome == Outcome::Declined) {
+        observer.leave_open(run.about(undo));
+    }
+    observer.each_pair(|observer, pair| {
+        if observer.equivalent(&pair.s, &[("a", &pair.a), ("a⁻¹", &pair.undo)], &[])? {
+            observer.count_case();
+        } else {
+            observer.leave_open(&pair.a);
+        }
+        Ok(())
+    })
 }
