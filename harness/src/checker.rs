@@ -24,7 +24,7 @@ pub use settings::{SettingsError, parse_time};
 
 use crate::corpus::{FileError, Saved};
 use crate::laws::Law;
-use crate::report::{Counterexample, DeliveryReport, Report};
+use crate::report::{Counterexample, DeliveryReport, Report, UndoReport};
 use crate::search::Scenario;
 use crate::subject::{Delivery, Subject};
 
@@ -220,6 +220,13 @@ impl<S: Subject> Checker<S> {
     #[track_caller]
     pub fn survey_delivery(&self) -> DeliveryReport {
         DeliveryReport(self.order().watched(|session| session.survey()))
+    }
+
+    /// Finds out what kind of undo the subject has. A [`Replica`](crate::Replica) is compared by observation for it.
+    #[must_use]
+    #[track_caller]
+    pub fn survey_undo(&self) -> UndoReport {
+        self.order().watched(|session| session.survey_undo())
     }
 
     /// Plays one scenario, and shrinks and explains any failure as a search would.

@@ -53,6 +53,7 @@ mod history;
 mod laws;
 mod report;
 mod search;
+pub mod specifications;
 mod subject;
 mod theorem;
 
@@ -62,7 +63,7 @@ pub use corpus::{FileError, Saved};
 #[cfg(feature = "insta")]
 pub use insta;
 pub use laws::Law;
-pub use report::{Counterexample, DeliveryReport, Report, Verdict};
+pub use report::{Counterexample, DeliveryReport, Report, UndoReport, Verdict};
 pub use search::Scenario;
 pub use subject::clock::now;
 pub use subject::{

@@ -9,9 +9,9 @@ use super::order::{Known, Order};
 use super::settings::{Plan, Settings};
 use crate::corpus::{FileError, Saved};
 use crate::laws::{Evidence, Found, Judge, Law, Setup, Unsteady};
-use crate::report::{Context, Counterexample, Entry, Report, Verdict};
+use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict};
 use crate::search::{Deadline, Exhaustive, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness};
-use crate::subject::Delivery;
+use crate::subject::{Delivery, Hooks};
 use crate::theorem::{TradeOff, undoable_trade_off};
 
 pub(super) struct Session<'a> {
@@ -103,6 +103,12 @@ impl<'a> Session<'a> {
     pub(super) fn survey(&self) -> Vec<Report> {
         let under = |&delivery: &Delivery| self.search_under(Setup { delivery, ..self.setup }, &[Law::Convergence]);
         Delivery::ALL.iter().map(under).collect()
+    }
+
+    pub(super) fn survey_undo(&self) -> UndoReport {
+        let (hooks, scope) = (self.setup.hooks, self.setup.declared.undo_scope);
+        let setup = Setup { hooks: Hooks { observed: !hooks.copyable, ..hooks }, ..self.setup };
+        UndoReport { report: self.search_under(setup, &UndoReport::laws(scope)), scope }
     }
 
     fn search_under(&self, mut setup: Setup<'_>, laws: &[Law]) -> Report {

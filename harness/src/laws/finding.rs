@@ -145,6 +145,14 @@ pub(crate) enum SideEnd {
     },
 }
 
+impl SideEnd {
+    pub fn text(&self) -> &str {
+        match self {
+            Self::State { text, .. } | Self::Reads(text) | Self::Refuses { reason: text, .. } => text,
+        }
+    }
+}
+
 /// One of the outcomes that a counterexample sets side by side.
 #[derive(Clone, Debug)]
 pub(crate) struct Side {

@@ -14,10 +14,12 @@ mod svg;
 mod terminal;
 mod text;
 mod theorem;
+mod undo;
 mod verdicts;
 
 pub use counterexample::Counterexample;
 pub use survey::DeliveryReport;
 pub(crate) use text::{clean, paragraph};
+pub use undo::UndoReport;
 pub(crate) use verdicts::{Context, Entry};
 pub use verdicts::{Report, Verdict};

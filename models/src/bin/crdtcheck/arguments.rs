@@ -33,6 +33,13 @@ pub enum Command {
         #[command(flatten)]
         search: Search,
     },
+    /// Says what kind of undo a model has
+    Undo {
+        /// A name from `crdtcheck list`
+        model: String,
+        #[command(flatten)]
+        search: Search,
+    },
     /// Plays a saved counterexample again; exits 1 if it still fails
     Replay {
         /// A TOML file that a check has saved

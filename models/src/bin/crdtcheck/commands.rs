@@ -26,6 +26,9 @@ pub fn run(command: Option<Command>) -> Result<Answer, Misuse> {
                 passed: Delivery::ALL.iter().any(|&mode| survey.verdict(mode) != Verdict::Fails),
             })
         }
+        Some(Command::Undo { model, search }) => {
+            Ok(Answer { text: format!("{:#}", checker(&model, &search)?.survey_undo()), passed: true })
+        }
         Some(Command::Replay { file, model }) => replay(&file, model.as_deref()),
         Some(Command::Classify { model, reach }) => {
             Ok(either(classifier(&reach).classify(finite(&names::model(&model)?)?)))
