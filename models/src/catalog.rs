@@ -31,6 +31,7 @@ use crate::paper::tuple::Tuple;
 use crate::planted::MagicRegister;
 
 mod libraries;
+mod life;
 
 /// A model of this crate.
 pub struct Bundled {
@@ -74,7 +75,8 @@ where
 
 /// The models whose cargo features are on, under headings.
 pub fn catalog() -> Vec<(&'static str, Vec<Bundled>)> {
-    let mut shelves = vec![("The paper's", paper()), ("Published designs", designs())];
+    let mut shelves =
+        vec![("The paper's", paper()), ("Published designs", designs()), ("A replica's life", life::shelf())];
     shelves.extend(libraries::shelves());
     shelves
 }

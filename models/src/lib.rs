@@ -6,6 +6,7 @@ mod element;
 mod finite;
 #[cfg(any(feature = "crdts", feature = "yrs", feature = "loro", feature = "automerge", feature = "past-releases"))]
 pub mod libraries;
+pub mod life;
 #[cfg(doctest)]
 mod manual;
 pub mod paper;

@@ -33,6 +33,9 @@ fn each_command_answers_with_its_exit_code() {
         ("check or-set --law convergence --law Undo_Restores", 0, "undo-restores"),
         ("check or-set --law undo-neutrality --seed 9", 1, "CRDTCHECK_SEED=9"),
         ("check rga --law convergence --delivery fifo", 1, "fifo delivery"),
+        ("check counter --law convergence --time 200ms", 0, "holds"),
+        ("check lww-map-wrong --law convergence --all --histories 300", 1, "convergence fails"),
+        ("undo or-set", 0, "its undo leaves a"),
         ("delivery rga", 0, "unordered-at-least-once"),
         ("delivery plain-set", 1, "convergence fails"),
         ("classify tuple-mod-2-mod-3", 0, "ℤ₆"),
@@ -58,6 +61,7 @@ fn a_wrong_call_exits_2_and_names_the_cure() {
         ("check or-set --html no/such/folder/page.html", "make it first"),
         ("classify rga", "these do: counter"),
         ("replay no-such-file.toml", "no-such-file.toml: cannot read"),
+        ("check or-set --time soon", "--time"),
         ("chek", "check"),
     ];
     for (line, part) in cases {

@@ -25,7 +25,7 @@ fn figure_1() {
 #[test]
 fn each_counterexample_is_pinned_and_each_law_both_holds_and_fails() {
     let (mut held, mut failed) = (BTreeSet::new(), BTreeSet::new());
-    let models = catalog().into_iter().take(2).flat_map(|(_, models)| models);
+    let models = catalog().into_iter().take(3).flat_map(|(_, models)| models);
     for (name, checker) in models.map(|model| (model.name, model.checker())) {
         let report = checker.pinned_seed(0).run();
         let found: Vec<_> = report.laws().filter_map(|law| report.counterexample(law)).collect();

@@ -33,9 +33,10 @@ pub fn counter_undo<Op, Value>(
 }
 
 /// An undo in a map never removes a key that nobody removed and that had a value before the edit that it undoes.
+/// Nor is a key missing once the edit that made it has been redone.
 ///
 /// `keys` gives the keys of a value; `writes` and `removes` say whether an edit does that to a key. A key is not
-/// judged once an edit that made it has been undone.
+/// judged while an edit that made it stands undone.
 pub fn keys_survive_undo<Op, Value, Key: PartialEq + Debug>(
     seen: &Seen<'_, Op, Value>,
     value: &Value,
@@ -43,19 +44,22 @@ pub fn keys_survive_undo<Op, Value, Key: PartialEq + Debug>(
     writes: impl Fn(&Op, &Key) -> bool,
     removes: impl Fn(&Op, &Key) -> bool,
 ) -> Result<(), String> {
+    if seen.has_gaps() {
+        return Ok(());
+    }
     let present = keys(value);
-    for edit in seen.iter().filter(|_| !seen.has_gaps()).filter_map(SeenOp::undoes) {
-        for key in keys(edit.read_before()).into_iter().filter(|key| !present.contains(key)) {
-            let is_removed = seen.iter().filter(is_edit).any(|op| removes(op.op(), &key));
-            let mut makers = seen
-                .iter()
-                .filter(is_edit)
-                .filter(|op| writes(op.op(), &key) && !keys(op.read_before()).contains(&key));
-            let is_made_for_good =
-                makers.all(|maker| !seen.iter().any(|op| op.undoes().is_some_and(|undone| undone.id() == maker.id())));
-            if !is_removed && is_made_for_good {
+    let edits = seen.iter().filter(is_edit);
+    for undo in seen.iter() {
+        let Some(edit) = undo.undoes() else { continue };
+        let is_redone = !is_undone(seen, edit);
+        let owed = keys(if is_redone { undo.read_before() } else { edit.read_before() });
+        for key in owed.into_iter().filter(|key| !present.contains(key)) {
+            let is_removed = edits.clone().any(|op| removes(op.op(), &key));
+            let mut makers = edits.clone().filter(|op| writes(op.op(), &key) && !keys(op.read_before()).contains(&key));
+            if !is_removed && !makers.any(|maker| is_undone(seen, maker)) {
+                let step = if is_redone { "redo" } else { "undo" };
                 return Err(format!(
-                    "the key {key:?} is gone after the undo of {:?}, though nobody removed it",
+                    "the key {key:?} is gone after the {step} of {:?}, though nobody removed it",
                     edit.id()
                 ));
             }

@@ -15,5 +15,6 @@ mod soundness;
 mod splitting;
 mod stability;
 mod toys;
+mod undo_specifications;
 mod undoing;
 mod unearned;

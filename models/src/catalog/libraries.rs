@@ -49,7 +49,9 @@ mod documents {
     ) -> Vec<Bundled> {
         menus
             .iter()
-            .map(|&(name, about, menu)| plain(name, about, Live::new(move |id| new(id, menu)).slow(slowness)))
+            .map(|&(name, about, menu)| {
+                plain(name, about, Live::new(move |id| new(id, menu)).slow(slowness).observed())
+            })
             .collect()
     }
 
@@ -73,7 +75,9 @@ mod documents {
                 without_undo(Menu::new(Map, &[Map, List, Text])),
             ),
         ];
-        shelf(libraries::yrs::v0_28::Yrs::new, 1, &menus)
+        let mut models = shelf(libraries::yrs::v0_28::Yrs::new, 1, &menus);
+        models.push(plain("yrs-bold", "a text with bold", Live::new(libraries::yrs::bold::BoldText::new)));
+        models
     }
 
     #[cfg(feature = "loro")]

@@ -34,7 +34,7 @@ impl Automerge {
     /// An empty map, list or text, as `menu` says.
     pub fn new(id: ReplicaId, mut menu: Menu) -> Self {
         assert!(matches!(menu.root, Kind::Map | Kind::List | Kind::Text), "automerge has no root {:?}", menu.root);
-        let doc = START.clone().with_actor(ActorId::from([id as u8 + 1]));
+        let doc = START.clone().with_actor(actor(id));
         let (_, root) = doc.get(ROOT, format!("{:?}", menu.root)).ok().flatten().expect("the first change made it");
         (menu.undoes, menu.overwrites) = (false, true);
         Self { doc, root, menu: menu.of(id) }
@@ -64,6 +64,10 @@ impl Automerge {
         let mut values: Vec<Node> = self.doc.get_all(object, slot)?.into_iter().map(read).collect::<Result<_, _>>()?;
         Ok(if values.len() == 1 { values.remove(0) } else { Node::Conflict(values) })
     }
+}
+
+fn actor(id: ReplicaId) -> ActorId {
+    ActorId::from([id as u8 + 1])
 }
 
 /// The time is part of a change's hash, so it is fixed. `false`: nothing was changed.
@@ -152,6 +156,10 @@ impl Replica for Automerge {
     fn reload(&self) -> Option<Self> {
         let loaded = Doc::load(&self.doc.save()).expect("automerge refuses a document that it saved");
         Some(Self { doc: loaded.with_actor(self.doc.get_actor().clone()), root: self.root.clone(), menu: self.menu })
+    }
+
+    fn join(&self, id: ReplicaId) -> Option<Self> {
+        Some(Self { doc: self.doc.fork().with_actor(actor(id)), root: self.root.clone(), menu: self.menu.of(id) })
     }
 
     fn merge(&mut self, other: &Self) -> bool {

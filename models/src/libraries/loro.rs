@@ -199,6 +199,10 @@ impl Replica for Loro {
         (op.deed.is_undoable() && !is_forgotten).then(|| self.perform(Edit::Undo).into_iter().collect())
     }
 
+    fn redo(&mut self, _: &Op) -> Option<Vec<Op>> {
+        self.manager.can_redo().then(|| self.perform(Edit::Redo).into_iter().collect())
+    }
+
     fn invariant(&self) -> Result<(), String> {
         self.failed_undo.clone().map_or(Ok(()), Err)
     }
@@ -217,12 +221,20 @@ impl Replica for Loro {
 
     /// An undo manager is not saved, so this is only for a menu without undo.
     fn reload(&self) -> Option<Self> {
-        let loaded = (!self.menu.undoes).then(|| Self::new(self.id, self.menu))?;
+        let mut loaded = (!self.menu.undoes).then(|| Self::new(self.id, self.menu))?;
         loaded.import_saved(&self.export(ExportMode::Snapshot));
         // A snapshot leaves out the updates that still wait for others.
         let waiting = self.doc.export_pending_updates().expect("loro cannot export its pending updates");
         waiting.inspect(|waiting| loaded.import_saved(waiting));
+        // One that saw its own peer's edits come in would undo them with the next.
+        loaded.manager = undo_manager(&loaded.doc);
         Some(loaded)
+    }
+
+    fn join(&self, id: ReplicaId) -> Option<Self> {
+        let joiner = Self { renews_manager: self.renews_manager, ..Self::new(id, self.menu) };
+        joiner.import_saved(&self.export(ExportMode::Snapshot));
+        Some(joiner)
     }
 
     fn merge(&mut self, other: &Self) -> bool {

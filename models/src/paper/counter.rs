@@ -1,6 +1,6 @@
 //! The counter, which is ℤ.
 
-use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, Seen, expect_value};
+use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, Seen, UndoScope, expect_value};
 
 /// A step of a counter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,10 @@ impl Model for Counter {
             Step::Decrement => vec![Step::Increment],
             Step::IncrementTwice => vec![Step::Decrement; 2],
         })
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
     }
 
     fn specification(&self, seen: &Seen<'_, Step, i64>, value: &i64) -> Result<(), String> {

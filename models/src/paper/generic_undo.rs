@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use crdtcheck::{Choices, Delivery, FiniteOps, Model, OpId, Refused};
+use crdtcheck::{Choices, Delivery, FiniteOps, Model, OpId, Refused, UndoScope};
 
 type Lengths = BTreeMap<OpId, u32>;
 type InEffect = BTreeMap<OpId, bool>;
@@ -51,6 +51,10 @@ impl Model for UndoByMaximum {
         // If someone else has flipped it back already, there is nothing left to do.
         let now = *lengths.get(&edit)?;
         Some(if now % 2 == made % 2 { vec![Length(edit, now + 1)] } else { Vec::new() })
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
     }
 
     fn delivery(&self) -> Delivery {
@@ -102,6 +106,10 @@ impl Model for UndoByParity {
 
     fn undo(&self, _: &InEffect, _: OpId, op: &Flip, _: &InEffect) -> Option<Vec<Flip>> {
         Some(vec![*op])
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
     }
 
     /// An edit that is undone is kept only so that it can be redone.

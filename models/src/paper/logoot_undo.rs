@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused};
+use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, UndoScope};
 
 /// Lines sort by position. The last id in it is that of the line.
 type Position = Vec<(i32, OpId)>;
@@ -97,6 +97,10 @@ impl Model for LogootUndo {
             Op::Do(edit) => Op::Undo(edit),
             Op::Undo(edit) => Op::Do(edit),
         }])
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
     }
 
     /// An edit with a count of 0 is kept only so that it can be redone.

@@ -1,6 +1,6 @@
 //! The counter modulo n, which is ℤₙ.
 
-use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, Seen, expect_value};
+use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, Seen, UndoScope, expect_value};
 
 /// The only op.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +34,10 @@ impl Model for Modulo {
 
     fn undo(&self, _: &usize, _: OpId, _: &Increment, _: &usize) -> Option<Vec<Increment>> {
         Some(vec![Increment; self.0 - 1])
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
     }
 
     fn invariant(&self, count: &usize) -> Result<(), String> {

@@ -1,6 +1,6 @@
 //! A counter that refuses to go below zero, and so is no CRDT.
 
-use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused};
+use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, UndoScope};
 
 use super::counter::Step;
 
@@ -32,6 +32,10 @@ impl Model for NonNegative {
 
     fn undo(&self, _: &u64, _: OpId, step: &Step, _: &u64) -> Option<Vec<Step>> {
         Some(vec![if *step == Step::Increment { Step::Decrement } else { Step::Increment }])
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, Seen, expect_value};
+use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, Seen, UndoScope, expect_value};
 
 use crate::Element::{self, A, B};
 
@@ -76,6 +76,10 @@ impl Model for PnLog {
         Some(vec![op.opposite()])
     }
 
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
+    }
+
     fn same(&self, a: &Vec<Op>, b: &Vec<Op>) -> bool {
         balances(a) == balances(b)
     }
@@ -128,6 +132,10 @@ impl Model for PnCounters {
 
     fn undo(&self, _: &Counts, _: OpId, op: &Op, _: &Counts) -> Option<Vec<Op>> {
         Some(vec![op.opposite()])
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
     }
 
     fn specification(&self, seen: &Seen<'_, Op, Set>, value: &Set) -> Result<(), String> {

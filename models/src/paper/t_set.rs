@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, Seen, expect_value};
+use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused, Seen, UndoScope, expect_value};
 
 use crate::Element;
 
@@ -42,6 +42,10 @@ impl Model for TSet {
 
     fn undo(&self, _: &Set, _: OpId, op: &Toggle, _: &Set) -> Option<Vec<Toggle>> {
         Some(vec![*op])
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        UndoScope::Any
     }
 
     fn specification(&self, seen: &Seen<'_, Toggle, Set>, value: &Set) -> Result<(), String> {

@@ -1,6 +1,6 @@
 //! Two models side by side. Nest it for more.
 
-use crdtcheck::{Choices, Delivery, FiniteOps, Model, OpId, Refused};
+use crdtcheck::{Choices, Delivery, FiniteOps, Model, OpId, Refused, UndoScope};
 
 /// An op of one part.
 #[derive(Clone, Debug)]
@@ -48,6 +48,10 @@ impl<A: Model, B: Model> Model for Tuple<A, B> {
             Part::First(op) => self.0.undo(&state.0, id, op, &before.0)?.into_iter().map(Part::First).collect(),
             Part::Second(op) => self.1.undo(&state.1, id, op, &before.1)?.into_iter().map(Part::Second).collect(),
         })
+    }
+
+    fn undo_scope(&self) -> UndoScope {
+        if self.0.undo_scope() == self.1.undo_scope() { self.0.undo_scope() } else { UndoScope::LatestOwn }
     }
 
     fn same(&self, a: &Self::State, b: &Self::State) -> bool {

@@ -5,7 +5,7 @@ use crdtcheck_models::{Bundled, catalog};
 
 use crate::Misuse;
 
-const NAME: usize = 26;
+const NAME: usize = 25;
 
 fn mark(verdict: Verdict) -> &'static str {
     match verdict {

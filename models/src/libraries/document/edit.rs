@@ -99,6 +99,7 @@ fn spliced(text: &str, index: usize, removed: usize, new: &str) -> String {
 
 /// An edit that nothing is concurrent with does just what was asked, so an insert lands where it was
 /// asked for. And unless an undo brings something back, two items of a root list or text never change order.
+/// An undo loses no key and no letter that it had no cause to take.
 pub fn specification<Wire>(seen: &Seen<'_, Sent<Edit, Wire>, Node>, value: &Node) -> Result<(), String> {
     let has_undo = seen.ops().any(|op| !matches!(op.deed, Edit::Changes(..)));
     for op in seen.iter() {
@@ -120,7 +121,7 @@ pub fn specification<Wire>(seen: &Seen<'_, Sent<Edit, Wire>, Node>, value: &Node
             _ => {}
         }
     }
-    Ok(())
+    if has_undo { super::undo::specification(seen, value) } else { Ok(()) }
 }
 
 impl Debug for Change {

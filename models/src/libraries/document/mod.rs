@@ -3,6 +3,7 @@
 mod edit;
 mod menu;
 mod node;
+mod undo;
 
 pub use edit::{Action, Change, Edit, specification};
 pub use menu::{Kind, Menu};

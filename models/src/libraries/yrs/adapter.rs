@@ -140,7 +140,12 @@ impl Replica for Yrs {
     }
 
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        op.deed.is_undoable().then(|| self.perform(Edit::Undo).into_iter().collect())
+        // A reload empties the undo stack.
+        (op.deed.is_undoable() && self.manager.can_undo()).then(|| self.perform(Edit::Undo).into_iter().collect())
+    }
+
+    fn redo(&mut self, _: &Op) -> Option<Vec<Op>> {
+        self.manager.can_redo().then(|| self.perform(Edit::Redo).into_iter().collect())
     }
 
     fn delivery() -> Delivery {
@@ -160,6 +165,12 @@ impl Replica for Yrs {
         let loaded = (!self.menu.undoes).then(|| Self::new(self.id, self.menu))?;
         loaded.receive(self.whole_state()).expect("yrs refuses its own saved state");
         Some(loaded)
+    }
+
+    fn join(&self, id: ReplicaId) -> Option<Self> {
+        let joiner = Self::new(id, self.menu);
+        joiner.receive(self.whole_state()).expect("yrs refuses another replica's state");
+        Some(joiner)
     }
 
     fn merge(&mut self, other: &Self) -> bool {

@@ -1,6 +1,8 @@
 //! yrs. One adapter is compiled against each release, beside the few calls that differ.
 #![allow(clippy::duplicate_mod)]
 
+#[cfg(feature = "yrs")]
+pub mod bold;
 #[cfg(feature = "past-releases")]
 pub mod v0_18;
 #[cfg(feature = "past-releases")]
