@@ -15,8 +15,14 @@ mod file_format {}
 #[doc = include_str!("../../docs/laws.md")]
 mod laws {}
 
+#[doc = include_str!("../../docs/life.md")]
+mod life {}
+
 #[doc = include_str!("../../docs/models.md")]
 mod models {}
 
 #[doc = include_str!("../../docs/settings.md")]
 mod settings {}
+
+#[doc = include_str!("../../docs/undo.md")]
+mod undo {}

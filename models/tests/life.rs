@@ -36,7 +36,7 @@ fn the_exhaustive_search_finds_them_too_and_their_files_replay() {
         let report = checker(wrong, 0).laws([law]).histories(0).exhaustive(ops).run();
         let found = report.counterexample(law).unwrap_or_else(|| panic!("{report}"));
         assert_eq!(found.op_count(), ops, "{report}");
-        let saved: Saved = checker(wrong, 0).saved(found).to_string().parse().unwrap();
+        let saved = Saved::from_bytes(checker(wrong, 0).saved(found).to_string().as_bytes()).unwrap();
         assert_eq!(checker(wrong, 0).replay(&saved).unwrap().map(|again| again.op_count()), Some(ops), "{saved}");
         assert!(!matches!(checker(right, 0).replay(&saved), Ok(Some(_))), "{saved}");
     }

@@ -10,7 +10,7 @@ use crate::subject::Hooks;
 /// Something that may be true of a CRDT. It prints and parses in kebab case: `undo-neutrality`.
 ///
 /// In the paper's laws s is a state, a and b are sequences of ops, s·a is *ok* when `apply` accepts
-/// all of a, and = is `same`. They need a [`Model`](crate::Model).
+/// all of a, and = is `same`. They need a [`Model`](crate::Model), or [`Live::observed`](crate::Live::observed).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Law {
