@@ -1,9 +1,12 @@
 //! Histories: which ops were made, who saw what, and how to play it all again.
 
+mod ancestry;
 mod bounds;
 mod checkpoint;
 mod event;
+mod keep;
 mod lane;
+mod looking;
 mod meetings;
 mod network;
 mod op_set;
@@ -17,10 +20,11 @@ mod trace;
 
 pub(crate) use bounds::{Bounds, Counts};
 pub(crate) use event::{Event, Objection, Occasion, Op, Outcome, Refusal};
+pub(crate) use keep::Keep;
 pub(crate) use op_set::OpSet;
 pub(crate) use op_text::same_text;
 pub(crate) use player::Player;
-pub(crate) use run::{Keep, Run};
+pub(crate) use run::Run;
 pub(crate) use script::{History, Setting, Step};
 pub(crate) use steps::{Form, Kind, Role};
 pub(crate) use story::{Reading, Row, Story};

@@ -7,58 +7,10 @@ use std::sync::Arc;
 use super::event::widen;
 use super::lane::Lane;
 use super::meetings::Meetings;
-use super::{Event, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
+use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
 use crate::subject::{
-    Ancestry, Choices, Declared, Delivery, Draw, Hooks, Journal, Machine, OpId, OpRef, Order, Origin, ReplicaId,
-    StateRef, clock, guarded, mix,
+    Choices, Declared, Delivery, Draw, Hooks, Journal, Machine, OpId, OpRef, ReplicaId, StateRef, clock,
 };
-
-/// A sparse run looks at every state of up to this many ops.
-pub(super) const DENSE_OPS: usize = 512;
-
-/// What a run records beyond its history. Each costs time, so laws ask for what they read.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Keep {
-    /// The value after every event, rather than only where two replicas may meet.
-    pub values: bool,
-    /// The set of applied ops after every event.
-    pub sets: bool,
-    /// A copy of the state after every event.
-    pub states: bool,
-    /// A copy of the state before every edit.
-    pub befores: bool,
-    /// What `invariant` says after every event.
-    pub invariant: bool,
-    /// Ever fewer events are looked at as the sets of ops grow, since their values grow too.
-    pub sparse: bool,
-    /// No event is looked at, whatever else is asked for.
-    pub unread: bool,
-}
-
-impl Keep {
-    pub const NOTHING: Self = Self {
-        values: false,
-        sets: false,
-        states: false,
-        befores: false,
-        invariant: false,
-        sparse: false,
-        unread: false,
-    };
-    pub const VALUES: Self = Self { values: true, ..Self::NOTHING };
-
-    pub fn and(self, other: Self) -> Self {
-        Self {
-            values: self.values | other.values,
-            sets: self.sets | other.sets,
-            states: self.states | other.states,
-            befores: self.befores | other.befores,
-            invariant: self.invariant | other.invariant,
-            sparse: self.sparse | other.sparse,
-            unread: self.unread | other.unread,
-        }
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Run {
@@ -199,14 +151,14 @@ impl Run {
     }
 
     /// Begins the record of a step.
-    #[inline]
+    #[inline(always)]
     pub(super) fn open(&mut self, replica: ReplicaId, kind: Kind, about: &[usize], peer: Option<ReplicaId>) {
         self.trace_step(kind, replica, about, peer);
         self.open_untraced(replica, kind, about, peer);
     }
 
     /// The same for what follows from a step.
-    #[inline]
+    #[inline(always)]
     pub(super) fn open_untraced(&mut self, replica: ReplicaId, kind: Kind, about: &[usize], peer: Option<ReplicaId>) {
         let start = self.mentioned.len() as u32;
         self.mentioned.extend_from_slice(about);
@@ -215,7 +167,7 @@ impl Run {
         event.peer = peer;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn open_event(&mut self, replica: ReplicaId, kind: Option<Kind>) -> &mut Event {
         self.beat();
         clock::set_time(self.time_at(replica));
@@ -309,7 +261,7 @@ impl Run {
     }
 
     #[inline]
-    fn make_room(&mut self) {
+    pub(super) fn make_room(&mut self) {
         if self.keep.sets {
             self.sets.push(OpSet::default());
         }
@@ -339,90 +291,6 @@ impl Run {
         op
     }
 
-    /// Records how the last event left its replica.
-    #[inline]
-    fn look(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
-        let (event, settled) = (self.events.len() - 1, self.is_settled(replica));
-        let lane = &mut self.lanes[replica as usize];
-        let record = &mut self.events[event];
-        lane.last_event = event;
-        lane.value = None;
-        record.settled = settled;
-        record.fingerprint = lane.fingerprint;
-        record.interruptions = lane.interruptions;
-        self.make_room();
-        if !self.keep.unread && self.is_worth_a_look(replica) {
-            self.read(machine, replica, self.keep.values);
-        }
-        if self.keep.invariant && self.objection.is_none() {
-            self.objection = match guarded(|| machine.invariant(self.lane(replica).state)) {
-                Ok(Ok(())) => None,
-                Ok(Err(message)) => Some((event, Objection::Says(message))),
-                Err(panic) => Some((event, Objection::Panics(panic))),
-            };
-        }
-    }
-
-    /// It goes by the set of ops alone, so that replicas which meet are both looked at.
-    #[inline]
-    fn is_worth_a_look(&self, replica: ReplicaId) -> bool {
-        let lane = self.lane(replica);
-        let count = lane.arrived_count - lane.waiting.len();
-        !self.keep.sparse || count <= DENSE_OPS || mix(lane.fingerprint).is_multiple_of(count as u64 / 32)
-    }
-
-    #[inline]
-    fn read(&mut self, machine: &mut dyn Machine, replica: ReplicaId, in_any_case: bool) {
-        let Lane { state, fingerprint, last_event: event, .. } = *self.lane(replica);
-        let met = self.meetings.find(fingerprint);
-        let settled = self.events[event].settled;
-        if in_any_case || met.is_some() || (settled && self.may_be_met(replica)) {
-            if settled && met.is_none() {
-                self.meetings.insert(fingerprint, event);
-            }
-            let value = Some(machine.read(state));
-            self.lane_mut(replica).value = value;
-            self.events[event].value = value;
-            self.events[event].met = met.map(|met| met as u32);
-        }
-        if self.keep.sets {
-            self.sets[event] = self.lane(replica).applied.clone();
-        }
-        if self.keep.states {
-            self.states[event] = machine.copyable().map(|machine| machine.copy(state));
-        }
-    }
-
-    /// Reads the last values that a sparse run has passed over.
-    pub fn finish(&mut self, machine: &mut dyn Machine) {
-        for replica in self.replicas() {
-            if !self.is_worth_a_look(replica) && self.lane(replica).value.is_none() {
-                self.read(machine, replica, true);
-            }
-        }
-    }
-
-    /// Whether every event was looked at.
-    pub fn is_dense(&self) -> bool {
-        !self.keep.sparse || self.ops.len() <= DENSE_OPS
-    }
-
-    /// Sets only grow, so a replica can come to this set only if it has nothing outside it.
-    #[inline]
-    fn may_be_met(&self, replica: ReplicaId) -> bool {
-        let mine = &self.lane(replica).applied;
-        let behind = |(other, lane): (usize, &Lane)| other != replica as usize && lane.applied.is_subset(mine);
-        self.delivery.repeats || self.lanes.iter().enumerate().any(behind)
-    }
-
-    pub fn past(&self, op: usize) -> &OpSet {
-        if self.delivery.order == Order::Causal { &self.ops[op].saw } else { &self.ops[op].past }
-    }
-
-    pub fn concurrent(&self, a: usize, b: usize) -> bool {
-        a != b && !self.past(a.max(b)).contains(a.min(b))
-    }
-
     /// The ops that an event is about: those that arrived, say, or the edit that was undone.
     pub fn about(&self, event: &Event) -> &[usize] {
         if event.is(Kind::Edit) { &[] } else { &self.mentioned[widen(&event.details)] }
@@ -444,31 +312,5 @@ impl Run {
     pub fn draws(&self, event: &Event) -> &[Draw] {
         let (log, span) = (self.choices.log(), widen(&event.details));
         if event.is(Kind::Edit) { &log[span.start..span.end.min(log.len())] } else { &[] }
-    }
-}
-
-impl Ancestry for Run {
-    fn origin(&self, op: usize) -> Origin {
-        let Op { id, handle, read_before, .. } = self.ops[op];
-        Origin {
-            id,
-            op: handle,
-            read_before,
-            undoes: self.edit_behind(op, Kind::Undo),
-            redoes: self.edit_behind(op, Kind::Redo),
-        }
-    }
-
-    fn saw(&self, op: usize, earlier: usize) -> bool {
-        self.ops[op].saw.contains(earlier)
-    }
-
-    fn follows(&self, op: usize, earlier: usize) -> bool {
-        self.past(op).contains(earlier)
-    }
-
-    fn has_gaps(&self, ops: &[usize]) -> bool {
-        let present: OpSet = ops.iter().copied().collect();
-        ops.iter().any(|&op| !self.ops[op].saw.is_subset(&present))
     }
 }

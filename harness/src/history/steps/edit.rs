@@ -1,7 +1,7 @@
 //! A replica makes an op from its draws. An edit that makes none is an attempt.
 
 use super::{Form, Limit, Role, Rules};
-use crate::history::run::DENSE_OPS;
+use crate::history::looking::DENSE_OPS;
 use crate::history::{Kind, Occasion, Outcome, Refusal, Row, Run, Step, Story};
 use crate::subject::{Machine, Made, ReplicaId};
 

@@ -1,0 +1,86 @@
+//! After each event a run looks at its replica, as far as the laws have asked.
+
+use super::lane::Lane;
+use super::{Objection, Run};
+use crate::subject::{Machine, ReplicaId, guarded, mix};
+
+/// A sparse run looks at every state of up to this many ops.
+pub(super) const DENSE_OPS: usize = 512;
+
+impl Run {
+    /// Records how the last event left its replica.
+    #[inline(always)]
+    pub(super) fn look(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
+        let (event, settled) = (self.events.len() - 1, self.is_settled(replica));
+        let lane = &mut self.lanes[replica as usize];
+        let record = &mut self.events[event];
+        lane.last_event = event;
+        lane.value = None;
+        record.settled = settled;
+        record.fingerprint = lane.fingerprint;
+        record.interruptions = lane.interruptions;
+        self.make_room();
+        if !self.keep.unread && self.is_worth_a_look(replica) {
+            self.read(machine, replica, self.keep.values);
+        }
+        if self.keep.invariant && self.objection.is_none() {
+            self.objection = match guarded(|| machine.invariant(self.lane(replica).state)) {
+                Ok(Ok(())) => None,
+                Ok(Err(message)) => Some((event, Objection::Says(message))),
+                Err(panic) => Some((event, Objection::Panics(panic))),
+            };
+        }
+    }
+
+    /// It goes by the set of ops alone, so that replicas which meet are both looked at.
+    #[inline]
+    fn is_worth_a_look(&self, replica: ReplicaId) -> bool {
+        let lane = self.lane(replica);
+        let count = lane.arrived_count - lane.waiting.len();
+        !self.keep.sparse || count <= DENSE_OPS || mix(lane.fingerprint).is_multiple_of(count as u64 / 32)
+    }
+
+    #[inline(always)]
+    fn read(&mut self, machine: &mut dyn Machine, replica: ReplicaId, in_any_case: bool) {
+        let Lane { state, fingerprint, last_event: event, .. } = *self.lane(replica);
+        let met = self.meetings.find(fingerprint);
+        let settled = self.events[event].settled;
+        if in_any_case || met.is_some() || (settled && self.may_be_met(replica)) {
+            if settled && met.is_none() {
+                self.meetings.insert(fingerprint, event);
+            }
+            let value = Some(machine.read(state));
+            self.lane_mut(replica).value = value;
+            self.events[event].value = value;
+            self.events[event].met = met.map(|met| met as u32);
+        }
+        if self.keep.sets {
+            self.sets[event] = self.lane(replica).applied.clone();
+        }
+        if self.keep.states {
+            self.states[event] = machine.copyable().map(|machine| machine.copy(state));
+        }
+    }
+
+    /// Reads the last values that a sparse run has passed over.
+    pub fn finish(&mut self, machine: &mut dyn Machine) {
+        for replica in self.replicas() {
+            if !self.is_worth_a_look(replica) && self.lane(replica).value.is_none() {
+                self.read(machine, replica, true);
+            }
+        }
+    }
+
+    /// Whether every event was looked at.
+    pub fn is_dense(&self) -> bool {
+        !self.keep.sparse || self.ops.len() <= DENSE_OPS
+    }
+
+    /// Sets only grow, so a replica can come to this set only if it has nothing outside it.
+    #[inline]
+    fn may_be_met(&self, replica: ReplicaId) -> bool {
+        let mine = &self.lane(replica).applied;
+        let behind = |(other, lane): (usize, &Lane)| other != replica as usize && lane.applied.is_subset(mine);
+        self.delivery.repeats || self.lanes.iter().enumerate().any(behind)
+    }
+}
