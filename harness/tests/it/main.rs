@@ -7,6 +7,7 @@ mod clocked;
 mod crashes;
 mod failing_check;
 mod hooks;
+mod idle_undo;
 mod ignoring;
 mod interleavings;
 mod live;

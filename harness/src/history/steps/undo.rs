@@ -72,6 +72,10 @@ impl Run {
         if is_done {
             lane.undoable.retain(|own| *own != edit);
             lane.redoable.push(edit);
+            // Right designs differ on whether an undo that did nothing is on the redo stack.
+            if matches!(&made, Made::Ops(ops) if ops.is_empty()) {
+                lane.redoable.clear();
+            }
         } else if scope == UndoScope::LatestOwn {
             // Undo goes latest first, so the edits below one that stays are out of reach.
             lane.undoable.clear();
