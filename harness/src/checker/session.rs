@@ -10,7 +10,9 @@ use super::settings::{Plan, Settings};
 use crate::corpus::{FileError, Saved};
 use crate::laws::{Evidence, Found, Judge, Law, Setup, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict};
-use crate::search::{Deadline, Exhaustive, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness};
+use crate::search::{
+    Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness,
+};
 use crate::subject::{Delivery, Hooks};
 use crate::theorem::{TradeOff, undoable_trade_off};
 
@@ -153,7 +155,7 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn exhaustive(&self, setup: &Setup<'_>, laws: &[Law], shard: Shard) -> Exhaustive<'_> {
-        Exhaustive::new(&self.workers, shard, setup.hooks.invariant && laws.contains(&Law::Invariant))
+        Exhaustive::new(&self.workers, shard, Judges::of(laws, &setup.hooks))
     }
 
     pub(super) fn reach(&self, setup: &Setup<'_>, law: Law) -> Reach {

@@ -91,7 +91,7 @@ pub(crate) struct Definition {
     pub keep: fn(&Hooks) -> Keep,
     /// It compares values, and so shows nothing if they never change.
     pub compares_values: bool,
-    /// It holds wherever each set of ops has one state however it is reached, and that state is valid.
+    /// It holds wherever each set of ops has one state however it is reached, and the subject's own methods allow that state.
     pub follows_from_confluence: bool,
     /// The same failing history, with its steps in the order that shows this law best.
     pub arrange: fn(History, &Anomaly) -> History,

@@ -12,6 +12,7 @@ pub(super) static LAW: Definition = Definition {
     lacks: |hooks| Unfit::unless(hooks.specification, "specification"),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     compares_values: false,
+    follows_from_confluence: true,
     check,
     ..Definition::PLAIN
 };

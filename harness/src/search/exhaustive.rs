@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use super::confluence::{self, Confluence, Proof};
+use super::confluence::{self, Confluence, Judges, Proof};
 use super::tier::{self, Limits, Tier};
 use super::workers::Allowance;
 use super::{Deadline, Shard, Workers, enumerate};
@@ -35,7 +35,7 @@ pub(crate) struct Reach {
 pub(crate) struct Exhaustive<'a> {
     workers: &'a Workers,
     shard: Shard,
-    check_invariant: bool,
+    judges: Judges,
     deadline: Deadline,
     /// By size, kind of proof, whether it is this shard's part only, and the limit on work.
     confluence: HashMap<(usize, Proof, bool, u64), Option<Confluence>>,
@@ -100,8 +100,8 @@ struct Level {
 }
 
 impl<'a> Exhaustive<'a> {
-    pub fn new(workers: &'a Workers, shard: Shard, check_invariant: bool) -> Self {
-        Self { workers, shard, check_invariant, deadline: Deadline::NEVER, confluence: HashMap::new() }
+    pub fn new(workers: &'a Workers, shard: Shard, judges: Judges) -> Self {
+        Self { workers, shard, judges, deadline: Deadline::NEVER, confluence: HashMap::new() }
     }
 
     /// The laws share the histories. Each stops at the first size and tier that fail it, with the first failure in rank.
@@ -137,7 +137,7 @@ impl<'a> Exhaustive<'a> {
         limit: u64,
     ) -> Option<Confluence> {
         let allowance = Allowance::new(limit.saturating_mul(CONFLUENCE_DISCOUNT), self.deadline);
-        let job = confluence::Job { setup, size, proof, shard, invariant: self.check_invariant, allowance };
+        let job = confluence::Job { setup, size, proof, shard, judges: self.judges, allowance };
         let key = (size, proof, shard != Shard::WHOLE, limit);
         let shown = self.confluence.get(&key).copied().unwrap_or_else(|| job.run(self.workers));
         // What ran out of time may have more another time.
@@ -230,13 +230,13 @@ impl Search<'_, '_> {
             && self.side_kinds.iter().all(|kind| kind.rules().on_states.is_some())
             && self.laws.iter().all(|law| law.definition().follows_from_confluence);
         let part = self.exhaustive.confluent(setup, size, Proof::SameNow, shard, limit);
-        if may_be_enough && part.is_some_and(|part| part.active == 0 && !part.broke_invariant) {
+        if may_be_enough && part.is_some_and(|part| part.active == 0 && part.objections == Judges::default()) {
             return (part, shard);
         }
         let whole = self.exhaustive.confluent(setup, size, Proof::SameNow, Shard::WHOLE, limit);
         let shown = part.zip(whole).map(|(part, whole)| Confluence {
             active: active | whole.active,
-            broke_invariant: whole.broke_invariant,
+            objections: whole.objections,
             ..part
         });
         // Other shards may have had no trouble with their parts, and then take no part in what follows.

@@ -19,6 +19,7 @@ mod turns;
 mod workers;
 
 pub(crate) use confirm::confirm;
+pub(crate) use confluence::Judges;
 pub(crate) use deadline::Deadline;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
 pub(crate) use random::{Random, SHORT_OPS};
