@@ -101,4 +101,6 @@ pub(crate) struct Unsteady {
     pub replayed: u32,
     /// What differed, then the two answers.
     pub example: (&'static str, String, String),
+    /// It answered the same until its clones took steps of their own.
+    pub is_shared_by_clones: bool,
 }

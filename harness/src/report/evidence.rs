@@ -78,7 +78,14 @@ fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
 
 pub(super) fn problems(report: &Report) -> Vec<String> {
     let mut problems = Vec::new();
-    if let Some(Unsteady { differed, replayed, example: (what, first, second) }) = &report.context.unsteady {
+    if let Some(Unsteady { example: (what, first, second), is_shared_by_clones: true, .. }) = &report.context.unsteady {
+        problems.push(format!(
+            "A clone of this replica is not its own: {what} gave {} and, once a clone had taken a step, {}. They may share \
+             state behind an Rc or an Arc, or `clone` may leave something out. Mend `Clone`, or remove `cloned()`.",
+            quote(first),
+            quote(second),
+        ));
+    } else if let Some(Unsteady { differed, replayed, example: (what, first, second), .. }) = &report.context.unsteady {
         // A counterexample that comes and goes names the likely causes itself.
         let is_told = report.counterexamples().next().is_some_and(|first| !first.is_deterministic());
         let causes = if is_told { String::new() } else { format!(" {CAUSES} {NOW_IS_THE_CURE}") };

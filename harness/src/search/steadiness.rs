@@ -4,7 +4,7 @@
 
 use super::Deadline;
 use super::director::{Brief, Scratch};
-use crate::history::{Keep, Run};
+use crate::history::{History, Keep, Player, Run};
 use crate::laws::{Judge, Setup, Unsteady};
 use crate::subject::{Machine, guarded, mix};
 
@@ -17,26 +17,76 @@ pub(crate) fn steadiness(
     most: u32,
     deadline: Deadline,
 ) -> Option<Unsteady> {
-    let (mut judge, mut scratch) = (Judge::new(setup), Scratch::default());
-    let keep = Keep::VALUES;
-    let brief = Brief { setup, keep, max_ops, is_long: false, deadline: Deadline::NEVER };
-    let mut replayed = 0;
-    let differences = (0..most).take_while(|_| !deadline.has_passed()).filter_map(|number| {
-        replayed += 1;
-        judge.direct(|run, machine| brief.direct(mix(!seed) ^ u64::from(number), run, machine, &mut scratch));
-        // A panic is for the laws to report.
-        judge.panic.is_none().then_some(())?;
-        let replay = guarded(|| {
-            let mut again = judge.run.another();
-            again.play(&mut *judge.machine, &judge.run.history(), keep);
-            difference(&judge.run, &again, &*judge.machine)
-        });
-        replay.unwrap_or_else(|panic| Some(("a history", "no panic".to_owned(), format!("a panic: {}", panic.message))))
+    let trial = Replays { setup, seed, max_ops, most, deadline };
+    let unsteady = trial.run(|again, machine, history| {
+        again.play(machine, history, Keep::VALUES);
+        None
     });
-    let differences: Vec<Difference> = differences.collect();
-    let differed = differences.len() as u32;
-    let example = differences.into_iter().min_by_key(|(_, first, second)| first.len() + second.len())?;
-    Some(Unsteady { differed, replayed, example })
+    if unsteady.is_some() || !setup.declared.is_cloned {
+        return unsteady;
+    }
+    trial.run(play_with_clones).map(|unsteady| Unsteady { is_shared_by_clones: true, ..unsteady })
+}
+
+/// Plays a history on a second run. It may notice a difference on the way.
+type Replay = fn(&mut Run, &mut dyn Machine, &History) -> Option<Difference>;
+
+struct Replays<'a> {
+    setup: &'a Setup<'a>,
+    seed: u64,
+    max_ops: usize,
+    most: u32,
+    deadline: Deadline,
+}
+
+impl Replays<'_> {
+    fn run(&self, replay: Replay) -> Option<Unsteady> {
+        let Self { setup, max_ops, .. } = *self;
+        let (mut judge, mut scratch) = (Judge::new(setup), Scratch::default());
+        let brief = Brief { setup, keep: Keep::VALUES, max_ops, is_long: false, deadline: Deadline::NEVER };
+        let (mut replayed, mut differences) = (0, Vec::new());
+        while replayed < self.most && !self.deadline.has_passed() {
+            let seed = mix(!self.seed) ^ u64::from(replayed);
+            replayed += 1;
+            judge.direct(|run, machine| brief.direct(seed, run, machine, &mut scratch));
+            // A panic is for the laws to report.
+            if judge.panic.is_some() {
+                continue;
+            }
+            let outcome = guarded(|| {
+                let mut again = judge.run.another();
+                replay(&mut again, &mut *judge.machine, &judge.run.history())
+                    .or_else(|| difference(&judge.run, &again, &*judge.machine))
+            });
+            differences.extend(outcome.unwrap_or_else(|panic| {
+                Some(("a history", "no panic".to_owned(), format!("a panic: {}", panic.message)))
+            }));
+        }
+        let differed = differences.len() as u32;
+        let example = differences.into_iter().min_by_key(|(_, first, second)| first.len() + second.len())?;
+        Some(Unsteady { differed, replayed, example, is_shared_by_clones: false })
+    }
+}
+
+/// Each step is first taken by a clone, which must leave no trace on its original.
+fn play_with_clones(run: &mut Run, machine: &mut dyn Machine, history: &History) -> Option<Difference> {
+    run.start_for(machine, history, Keep::VALUES);
+    let mut player = Player::default();
+    for step in &history.steps {
+        let checkpoint = run.checkpoint(machine, step.replica);
+        let mark = checkpoint.mark;
+        player.step(run, machine, step);
+        run.rewind(checkpoint);
+        machine.release(mark);
+        if let Some(before) = run.lane(step.replica).value {
+            let after = machine.read(run.lane(step.replica).state);
+            if !machine.equal_values(before, after) {
+                return Some(("a read", machine.value_text(before), machine.value_text(after)));
+            }
+        }
+        player.step(run, machine, step);
+    }
+    None
 }
 
 fn difference(first: &Run, again: &Run, machine: &dyn Machine) -> Option<Difference> {

@@ -13,7 +13,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Subject for Live<F> {}
 
 impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
     fn machine(&self) -> Box<dyn Machine + '_> {
-        boxed(self)
+        boxed(self, None)
     }
 
     fn declared(&self) -> Declared {
@@ -22,11 +22,27 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
             shown_type: self.shown_type,
             sends: self.sends,
             is_observed: self.is_observed,
+            is_cloned: false,
             delivery: R::delivery(),
             slowness: self.slowness,
             buffers: R::buffers_early_ops(),
             undo_scope: R::undo_scope(),
         }
+    }
+}
+
+/// What [`Live::cloned`] makes.
+pub(super) struct Cloned<F>(pub Live<F>);
+
+impl<R: Replica + Clone, F: Fn(ReplicaId) -> R + Sync> Subject for Cloned<F> {}
+
+impl<R: Replica + Clone, F: Fn(ReplicaId) -> R + Sync> Sealed for Cloned<F> {
+    fn machine(&self) -> Box<dyn Machine + '_> {
+        boxed(&self.0, Some(R::clone))
+    }
+
+    fn declared(&self) -> Declared {
+        Declared { is_cloned: true, ..self.0.declared() }
     }
 }
 
@@ -43,8 +59,16 @@ impl<R: Replica, F: Fn(ReplicaId) -> R> Factory for F {
     }
 }
 
-fn boxed<'a, F: Factory>(live: &'a Live<F>) -> Box<dyn Machine + 'a> {
-    Box::new(LiveMachine::<F, F::Made>::new(live))
+/// How a replica is copied, if its user has said that it may be.
+type Copier<R> = Option<fn(&R) -> R>;
+
+fn boxed<'a, F: Factory>(live: &'a Live<F>, copy: Copier<F::Made>) -> Box<dyn Machine + 'a> {
+    Box::new(LiveMachine::<F, F::Made>::new(Maker { make: &live.make, copy }))
+}
+
+struct Maker<'a, F, R> {
+    make: &'a F,
+    copy: Copier<R>,
 }
 
 struct Slot<R> {
@@ -53,7 +77,7 @@ struct Slot<R> {
     last_call: usize,
 }
 
-type LiveMachine<'a, F, R> = Store<&'a Live<F>, Slot<R>, <R as Replica>::Op, <R as Replica>::Value>;
+type LiveMachine<'a, F, R> = Store<Maker<'a, F, R>, Slot<R>, <R as Replica>::Op, <R as Replica>::Value>;
 
 const PRESENT: &str = "the replica was just rebuilt";
 
@@ -147,8 +171,12 @@ impl<F: Factory<Made = R>, R: Replica> Machine for LiveMachine<'_, F, R> {
 
     fn fork(&mut self, state: StateRef) -> StateRef {
         let slot = &mut self.states[state.0];
-        let moved = Slot { replica: slot.replica.take(), last_call: slot.last_call };
-        self.push_state(moved)
+        let replica = match self.subject.copy {
+            Some(copy) => slot.replica.as_ref().map(copy),
+            None => slot.replica.take(),
+        };
+        let last_call = slot.last_call;
+        self.push_state(Slot { replica, last_call })
     }
 
     fn discard(&mut self, state: StateRef) {

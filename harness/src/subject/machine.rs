@@ -42,6 +42,8 @@ pub struct Declared {
     pub buffers: bool,
     /// It asks for the paper's laws by observation.
     pub is_observed: bool,
+    /// It is forked by `Clone`, rather than by replay.
+    pub is_cloned: bool,
     pub undo_scope: UndoScope,
 }
 

@@ -25,6 +25,7 @@ impl<M: Model> Sealed for M {
             slowness: 1,
             buffers: false,
             is_observed: false,
+            is_cloned: false,
             undo_scope: self.undo_scope(),
         }
     }

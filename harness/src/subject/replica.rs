@@ -3,7 +3,8 @@
 use std::fmt::{self, Debug};
 
 use super::hooks::note_default;
-use super::{Choices, Delivery, Refused, ReplicaId, Seen, Sends, UndoScope};
+use super::live_machine::Cloned;
+use super::{Choices, Delivery, Refused, ReplicaId, Seen, Sends, Subject, UndoScope};
 
 /// A CRDT that owns its id, edits in place, and need not be `Clone`, `Eq` or `Send`.
 ///
@@ -141,6 +142,16 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
     pub fn slow(mut self, factor: u32) -> Self {
         self.slowness = factor.max(1);
         self
+    }
+
+    /// Lets the exhaustive search clone a replica where it would have built it again. Call it last.
+    ///
+    /// A clone must share nothing with its original. One that is seen to do so fails the check.
+    pub fn cloned(self) -> impl Subject
+    where
+        R: Clone,
+    {
+        Cloned(self)
     }
 }
 

@@ -4,6 +4,7 @@ mod bad_input;
 mod claims;
 mod classification;
 mod clocked;
+mod cloning;
 mod crashes;
 mod failing_check;
 mod hooks;
