@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::{Anomaly, Depth, Evidence, Failure, Finding, Found, Law, Tally, Trial};
 use crate::history::{History, Keep, Occasion, Run, Story};
 use crate::subject::{
-    Declared, Delivery, Hooks, Journals, Loan, Machine, Mark, Panic, Sealed, guarded, prints_by_chance,
+    Declared, Delivery, Hooks, Journals, Loan, Machine, Mark, Memo, Panic, Sealed, guarded, prints_by_chance,
 };
 
 /// The subject and what is known of it.
@@ -56,6 +56,13 @@ impl<'a> Judge<'a> {
         run.pulse = journal.as_deref().cloned();
         run.choices.journal = journal.as_deref().cloned();
         Self { setup: *setup, machine: setup.subject.machine(), run, panic: None, journal }
+    }
+
+    /// One that plays each sequence of a live replica's calls only once, and keeps up to `room` of them.
+    /// Its edits must follow scripts.
+    pub fn remembering(setup: &Setup<'a>, room: usize) -> Self {
+        let judge = Self::new(setup);
+        Self { machine: Box::new(Memo::new(judge.machine, room)), ..judge }
     }
 
     /// Calls into the subject under the watchdog's eye, and catches its panic.

@@ -11,11 +11,13 @@ use explorer::{Explorer, Start};
 use super::tier::Limits;
 use super::workers::Allowance;
 use super::{Shard, Workers};
-use crate::laws::{Evidence, Law, Setup};
+use crate::laws::{Evidence, Judge, Law, Setup};
 
 /// The top of the tree is split until there are this many tasks for each shard.
 const TASKS: u64 = 32;
 const DEEPEST_SPLIT: usize = 3;
+/// How many sequences of calls the threads keep between them.
+const REMEMBERED: usize = 400_000;
 
 pub(super) struct Job<'a> {
     pub setup: &'a Setup<'a>,
@@ -38,10 +40,22 @@ pub(super) struct Enumerated {
     pub met_attempts: bool,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    fn judge(&self, workers: &Workers) -> Judge<'a> {
+        let Setup { hooks, declared, .. } = self.setup;
+        let is_replayed = !hooks.copyable && !declared.is_cloned;
+        // What a call answers then depends on the time too.
+        if is_replayed && !hooks.clock && !self.plays_whole {
+            Judge::remembering(self.setup, (REMEMBERED / workers.threads()).max(REMEMBERED / 32))
+        } else {
+            Judge::new(self.setup)
+        }
+    }
+
     /// `None`: work ran out.
     pub fn run(&self, workers: &Workers, known: &[&Evidence]) -> Option<Enumerated> {
-        let mut scout = Explorer::new(self, known);
+        let mut scouts_judge = Judge::new(self.setup);
+        let mut scout = Explorer::new(self, &mut scouts_judge, known);
         let mut starts = Start::roots(self);
         for _ in 0..self.size.min(DEEPEST_SPLIT) {
             if (starts.len() as u64) < TASKS * self.shard.count {
@@ -51,11 +65,16 @@ impl Job<'_> {
         let numbered = (0..).zip(&starts);
         let mine: Vec<&Start> = numbered.filter(|&(index, _)| self.shard.owns(index)).map(|(_, start)| start).collect();
         let bar = workers.bar(mine.len() as u64, || format!("{}: all histories of {} ops", self.laws[0], self.size));
-        let parts = workers.map(mine.len(), bar.as_ref(), |task| {
-            let mut explorer = Explorer::new(self, known);
-            explorer.explore_from(mine[task]);
-            explorer.finish()
-        });
+        let parts = workers.map_with(
+            mine.len(),
+            bar.as_ref(),
+            || self.judge(workers),
+            |judge, task| {
+                let mut explorer = Explorer::new(self, judge, known);
+                explorer.explore_from(mine[task]);
+                explorer.finish()
+            },
+        );
         let mut total = scout.finish();
         for part in parts {
             total.met_attempts |= part.met_attempts;

@@ -40,6 +40,10 @@ impl Workers {
         Self { threads: threads.unwrap_or_else(|| *CORES), progress }
     }
 
+    pub(super) fn threads(&self) -> usize {
+        self.threads
+    }
+
     pub(super) fn are_one(&self) -> bool {
         self.threads == 1 && !self.progress
     }
@@ -62,10 +66,24 @@ impl Workers {
         bar: Option<&ProgressBar>,
         task: impl Fn(usize) -> T + Sync,
     ) -> Vec<T> {
+        self.map_with(count, bar, || (), |(), index| task(index))
+    }
+
+    /// The same, where the tasks of each thread share what `prepare` makes.
+    pub(super) fn map_with<Shared, T: Send>(
+        &self,
+        count: usize,
+        bar: Option<&ProgressBar>,
+        prepare: impl Fn() -> Shared + Sync,
+        task: impl Fn(&mut Shared, usize) -> T + Sync,
+    ) -> Vec<T> {
         let next = AtomicUsize::new(0);
         let work = || {
+            let mut shared = None;
             let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-            let results = indices.take_while(|&index| index < count).map(|index| (index, task(index)));
+            let results = indices
+                .take_while(|&index| index < count)
+                .map(|index| (index, task(shared.get_or_insert_with(&prepare), index)));
             results.inspect(|_| _ = bar.inspect(|bar| bar.inc(1))).collect::<Vec<(usize, T)>>()
         };
         let mut results = Vec::with_capacity(count);

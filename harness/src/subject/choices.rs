@@ -139,6 +139,12 @@ impl Choices {
         self.begin(Source::Random(taste));
     }
 
+    /// What the current edit was told to follow.
+    pub(super) fn script(&self) -> &[usize] {
+        debug_assert!(matches!(self.source, Source::Script));
+        &self.script
+    }
+
     pub(crate) fn log(&self) -> &[Draw] {
         &self.log
     }

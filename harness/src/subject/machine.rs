@@ -91,6 +91,10 @@ pub trait Stacks {
     fn mark(&self) -> Mark;
     /// Drops all that was made since `mark`. No older state may have been changed since.
     fn release(&mut self, mark: Mark);
+    /// Whether it holds on to so much that all should be released.
+    fn is_full(&self) -> bool {
+        false
+    }
     /// Drops every state, and keeps the ops and values.
     fn drop_states(&mut self);
     /// How many calls the subject has answered: the unit of every counted budget.

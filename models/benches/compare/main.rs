@@ -2,6 +2,7 @@
 //!
 //! `cargo bench -- --quick` leaves out the slow rows. Any other word picks the sections that have it in their name.
 
+mod live;
 mod network;
 mod peers;
 mod work;
@@ -9,8 +10,9 @@ mod work;
 use std::process::Command;
 use std::time::Instant;
 
-use crdtcheck::{Checker, Law, Verdict};
+use crdtcheck::{Checker, Law, Live, Subject, Verdict};
 use crdtcheck_models::planted::{BUGS, Bug};
+use live::{AddWins, Owned, calls};
 use work::{Counted, Counter, Hashable, OrSet, Ours, Work, count};
 
 /// Prints one section; `true` leaves out what is slow.
@@ -24,8 +26,9 @@ fn main() {
         }
         words => {
             let (quick, picked) = (words.contains(&"--quick"), words.iter().find(|word| !word.starts_with('-')));
-            let sections: [(&str, Rows); 6] = [
+            let sections: [(&str, Rows); 7] = [
                 ("exhaustive", exhaustive_rows),
+                ("traits", trait_rows),
                 ("threads", thread_rows),
                 ("random", random_rows),
                 ("shrink", shrink_rows),
@@ -66,6 +69,20 @@ fn exhaustive(work: impl Work, ops: usize, threads: usize) {
     );
 }
 
+fn complete(subject: impl Subject, law: Law, ops: usize) {
+    let report = Checker::new(subject).laws([law]).pinned_seed(1).threads(1).exhaustive(ops).histories(0).run();
+    assert_eq!(report.complete_up_to(law), Some(ops));
+}
+
+fn live<const COUNTS: bool>(work: impl Work) -> Live<impl Fn(u32) -> Owned<impl Work, COUNTS>> {
+    Live::new(move |id| Owned::new(work, id))
+}
+
+fn random_live(work: impl Work, histories: usize) {
+    let checker = Checker::new(live::<false>(work)).laws([Law::Convergence]).pinned_seed(1).threads(1);
+    assert_eq!(checker.exhaustive(0).histories(histories).max_ops(32).run().verdict(Law::Convergence), Verdict::Holds);
+}
+
 fn random(work: impl Work, histories: usize, max_ops: usize, replicas: usize) {
     let report = convergence(work).exhaustive(0).histories(histories).max_ops(max_ops).replicas(replicas).run();
     assert_eq!(report.verdict(Law::Convergence), Verdict::Holds);
@@ -78,6 +95,9 @@ fn run_job(job: &str, numbers: &[usize]) {
         ("stateright-counter", &[ops]) => peers::stateright(Counter, ops),
         ("ours-set", &[ops, threads]) => exhaustive(OrSet, ops, threads),
         ("ours-counter", &[ops, threads]) => exhaustive(Counter, ops, threads),
+        ("specification", &[ops]) => complete(AddWins, Law::Specification, ops),
+        ("replica", &[ops]) => complete(live::<false>(OrSet), Law::Convergence, ops),
+        ("cloned", &[ops]) => complete(live::<false>(OrSet).cloned(), Law::Convergence, ops),
         ("random-counter", &[histories, max_ops, replicas]) => random(Counter, histories, max_ops, replicas),
         _ => panic!("there is no job {job} {numbers:?}"),
     });
@@ -117,6 +137,25 @@ fn exhaustive_rows(quick: bool) {
     }
 }
 
+fn trait_rows(quick: bool) {
+    let ops = if quick { 3 } else { 4 };
+    let peer = job("stateright-set", &[ops]);
+    let with_calls = |count: f64| format!(", {:.2} million calls", count / 1e6);
+    let replayed = with_calls(calls(|| complete(live::<true>(OrSet), Law::Convergence, ops)));
+    let cloned = with_calls(calls(|| complete(live::<true>(OrSet).cloned(), Law::Convergence, ops)));
+    let rows = [
+        ("`specification` of a `Model`", "specification", String::new()),
+        ("a `Replica`", "replica", replayed),
+        ("a `Replica` that is cloned", "cloned", cloned),
+    ];
+    for (title, name, count) in rows {
+        let ours = job(name, &[ops]);
+        let measure = format!("All histories of up to {ops} ops, OR-Set, {title}");
+        let ratio = format!("{:.1} times faster", peer.0 / ours.0);
+        row(&measure, &format!("stateright: {}", cost(peer)), &(cost(ours) + &count), &ratio);
+    }
+}
+
 fn thread_rows(quick: bool) {
     let ops = if quick { 5 } else { 6 };
     let (one, two) = (job("ours-set", &[ops, 1]), job("ours-set", &[ops, 2]));
@@ -136,6 +175,8 @@ fn random_rows(quick: bool) {
         let peers = format!("bare loop: {bare:.2}; proptest-state-machine: {machine:.2}");
         let ratios = format!("{:.2} of the bare loop; {:.0} times the peer", ours / bare, ours / machine);
         row(&format!("Random histories, million edits a second, {title}"), &peers, &format!("{ours:.2}"), &ratios);
+        let live = rate(&|| random_live(work, histories), &|| random_live(Counted(work), histories));
+        row("The same, as a `Replica`", "", &format!("{live:.2}"), &format!("{:.2} of the bare loop", live / bare));
     }
     let histories = if quick { 5_000 } else { 100_000 };
     rows("OR-Set", OrSet, histories);

@@ -30,9 +30,9 @@ impl Start {
     }
 }
 
-pub(super) struct Explorer<'a> {
-    pub job: &'a Job<'a>,
-    pub judge: Judge<'a>,
+pub(super) struct Explorer<'a, 's> {
+    pub job: &'a Job<'s>,
+    pub judge: &'a mut Judge<'s>,
     pub turns: Turns,
     pub ending: Ending,
     /// The optional kinds of step that the subject offers.
@@ -44,15 +44,17 @@ pub(super) struct Explorer<'a> {
     /// In steps, as if each history were played whole: the same however a subject's states are copied.
     work: u64,
     booked: u64,
+    /// How often the machine was emptied, which voids each checkpoint from before.
+    emptyings: u64,
 }
 
-impl<'a> Explorer<'a> {
-    pub fn new(job: &'a Job<'a>, known: &[&Evidence]) -> Self {
+impl<'a, 's> Explorer<'a, 's> {
+    pub fn new(job: &'a Job<'s>, judge: &'a mut Judge<'s>, known: &[&Evidence]) -> Self {
         let hooks = &job.setup.hooks;
         let endings = job.laws.iter().map(|law| (law.definition().ending)(hooks));
         Self {
             job,
-            judge: Judge::new(job.setup),
+            judge,
             turns: Turns::default(),
             ending: endings.max().unwrap_or(Ending::None),
             kinds: Kind::optional(hooks).collect(),
@@ -62,6 +64,7 @@ impl<'a> Explorer<'a> {
             keep: job.setup.keep(job.laws.iter().copied()).and(Keep { befores: hooks.undo, ..Keep::VALUES }),
             work: 0,
             booked: 0,
+            emptyings: 0,
         }
     }
 
@@ -123,7 +126,7 @@ impl<'a> Explorer<'a> {
         if !self.has_work {
             return;
         }
-        let whole = self.job.plays_whole.then(|| self.judge.run.history());
+        let emptyings = self.emptyings;
         let checkpoint = self.judge.run.checkpoint(&mut *self.judge.machine, step.replica);
         self.judge.go_on(|run, machine| run.take(machine, step));
         let outcome = self.judge.run.events.get(checkpoint.events).map(|event| event.outcome);
@@ -136,7 +139,10 @@ impl<'a> Explorer<'a> {
         } else {
             then(self, outcome.filter(|_| self.op_count() <= self.job.size));
         }
-        if let Some(whole) = whole {
+        self.emptyings += u64::from(self.judge.machine.is_full());
+        if self.job.plays_whole || self.emptyings != emptyings {
+            self.judge.run.rewind(checkpoint);
+            let whole = self.judge.run.history();
             self.judge.play(&whole, self.keep);
             self.has_work &= self.judge.panic.is_none();
             return;

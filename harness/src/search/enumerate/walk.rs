@@ -9,7 +9,7 @@ use crate::search::tier::Limits;
 use crate::search::turns::{Set, members};
 use crate::subject::{ReplicaId, Walk};
 
-type Visit<'v, 'a> = &'v mut dyn FnMut(&mut Explorer<'a>);
+type Visit<'v, 'a, 's> = &'v mut dyn FnMut(&mut Explorer<'a, 's>);
 
 /// Which sequences of local steps to try at a replica.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ struct Locals {
     among: Set,
 }
 
-impl<'a> Explorer<'a> {
+impl<'a, 's> Explorer<'a, 's> {
     /// Goes on from the last turn.
     pub(super) fn explore(&mut self) {
         if self.op_count() == self.job.size {
@@ -38,7 +38,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// Calls `visit` after each sequence of local steps, the empty one first.
-    fn each_locals(&mut self, locals: Locals, visit: Visit<'_, 'a>) {
+    fn each_locals(&mut self, locals: Locals, visit: Visit<'_, 'a, 's>) {
         visit(self);
         let op_count = self.op_count();
         for (step, uses) in self.local_options(locals) {
@@ -74,7 +74,7 @@ impl<'a> Explorer<'a> {
         steps.into_iter().filter_map(with_uses).collect()
     }
 
-    pub(super) fn each_turn(&mut self, visit: Visit<'_, 'a>) {
+    pub(super) fn each_turn(&mut self, visit: Visit<'_, 'a, 's>) {
         for replica in 0..self.job.setup.replicas {
             if !self.judge.run.is_present(replica) {
                 self.each_other_turn(replica, visit);
@@ -106,7 +106,7 @@ impl<'a> Explorer<'a> {
         steps
     }
 
-    fn each_turn_of(&mut self, replica: ReplicaId, visit: Visit<'_, 'a>) {
+    fn each_turn_of(&mut self, replica: ReplicaId, visit: Visit<'_, 'a, 's>) {
         if self.may_edit() && self.turns.may_come_next(&self.judge.run, replica, 1 << replica) {
             self.each_edit(replica, visit);
         }
@@ -116,7 +116,7 @@ impl<'a> Explorer<'a> {
         self.each_other_turn(replica, visit);
     }
 
-    fn each_other_turn(&mut self, replica: ReplicaId, visit: Visit<'_, 'a>) {
+    fn each_other_turn(&mut self, replica: ReplicaId, visit: Visit<'_, 'a, 's>) {
         for step in self.turn_options(replica) {
             let everyone = self.judge.run.replicas().map(|other| 1 << other).sum::<Set>();
             let involved = if step.kind.rules().role == Role::WithEveryone { everyone } else { step.replicas() };
@@ -129,7 +129,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// The local steps that the replica answers with ops.
-    fn each_answered_step(&mut self, replica: ReplicaId, visit: Visit<'_, 'a>) {
+    fn each_answered_step(&mut self, replica: ReplicaId, visit: Visit<'_, 'a, 's>) {
         let first_op = self.op_count();
         for (step, uses) in self.local_options(self.all_locals(replica)) {
             self.with_step(&step, &mut |explorer, outcome| {
@@ -143,13 +143,13 @@ impl<'a> Explorer<'a> {
     }
 
     /// Calls `visit` after each combination of local steps at `replicas`.
-    fn each_locals_at(&mut self, replicas: Set, visit: Visit<'_, 'a>) {
+    fn each_locals_at(&mut self, replicas: Set, visit: Visit<'_, 'a, 's>) {
         let Some(first) = members(replicas).next() else { return visit(self) };
         let rest = replicas & !(1 << first);
         self.each_locals(self.all_locals(first as ReplicaId), &mut |explorer| explorer.each_locals_at(rest, visit));
     }
 
-    fn take_turn(&mut self, step: &Step, involved: Set, visit: Visit<'_, 'a>) {
+    fn take_turn(&mut self, step: &Step, involved: Set, visit: Visit<'_, 'a, 's>) {
         let (first_op, uses) = (self.op_count(), u8::from(step.kind.rules().limit.is_some()));
         self.with_step(step, &mut |explorer, outcome| {
             explorer.charge(true);
@@ -159,7 +159,7 @@ impl<'a> Explorer<'a> {
         });
     }
 
-    fn each_edit(&mut self, replica: ReplicaId, visit: Visit<'_, 'a>) {
+    fn each_edit(&mut self, replica: ReplicaId, visit: Visit<'_, 'a, 's>) {
         let (first_op, mut walk, mut has_more) = (self.op_count(), Walk::default(), true);
         let mut step = Step::new(replica, Kind::Edit);
         while has_more && self.has_work {
@@ -180,7 +180,7 @@ impl<'a> Explorer<'a> {
         self.evidence.iter_mut().for_each(|evidence| evidence.sampled |= walk.sampled);
     }
 
-    fn visit_turn(&mut self, step: &Step, involved: Set, first_op: usize, uses: u8, visit: Visit<'_, 'a>) {
+    fn visit_turn(&mut self, step: &Step, involved: Set, first_op: usize, uses: u8, visit: Visit<'_, 'a, 's>) {
         self.turns.push(&self.judge.run, step.replica, involved, first_op);
         self.turns.used[step.kind] += uses;
         visit(self);
