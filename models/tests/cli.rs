@@ -74,11 +74,11 @@ fn a_wrong_call_exits_2_and_names_the_cure() {
 
 #[test]
 fn json_has_the_verdicts_and_variables_override_the_defaults() {
-    let variables = [("CRDTCHECK_SEED", "5"), ("CRDTCHECK_HISTORIES", "40")];
+    let variables = [("CRDTCHECK_SEED", "5"), ("CRDTCHECK_HISTORIES", "400")];
     let outcome = crdtcheck_with(&variables, &["check", "non-negative-counter", "--json", "--exhaustive", "0"]);
     let report: Value = serde_json::from_str(&outcome.out).unwrap();
     let (first, second) = (&report["laws"][0], &report["laws"][1]);
-    assert_eq!((outcome.code, &report["seed"], &second["histories"]), (Some(1), &5.into(), &40.into()));
+    assert_eq!((outcome.code, &report["seed"], &second["histories"]), (Some(1), &5.into(), &400.into()));
     assert_eq!((&first["verdict"], &first["counterexample"]["ops"]), (&"fails".into(), &3.into()));
 }
 

@@ -77,14 +77,18 @@ fn a_counter_as_a_replica_fails_none_of_the_ten_and_claims_no_proof() {
     let laws = paper_laws();
     let report = run(Live::new(|_| StackCounter::new()).observed(), &laws);
     assert_eq!(laws.len(), 10);
-    assert!(laws.iter().all(|&law| report.verdict(law) == Holds && report.complete_up_to(law).is_none()), "{report}");
+    assert!(
+        laws.iter().all(|&law| report.verdict(law) == Holds && report.evidence(law).contains("no proof")),
+        "{report}"
+    );
 }
 
 #[test]
 fn no_paper_model_fails_by_observation_a_law_that_it_keeps() {
     fn compare<M: Model + Clone>(model: M, laws: &[Law]) {
-        let exact = Checker::new(model.clone()).laws(laws.to_vec()).pinned_seed(0).histories(2_000).exhaustive(3).run();
+        let exact = Checker::new(model.clone()).laws(laws.to_vec()).pinned_seed(0).run();
         let observed = run(Live::new(|id| Wrapped::new(model.clone(), id)).observed(), laws);
+
         for &law in laws.iter().filter(|&&law| exact.verdict(law) == Holds) {
             assert_ne!(observed.verdict(law), Fails, "{observed}");
         }

@@ -74,12 +74,12 @@ fn complete(subject: impl Subject, law: Law, ops: usize) {
     assert_eq!(report.complete_up_to(law), Some(ops));
 }
 
-fn live<const COUNTS: bool>(work: impl Work) -> Live<impl Fn(u32) -> Owned<impl Work, COUNTS>> {
+fn live<W: Work, const COUNTS: bool>(work: W) -> Live<impl Fn(u32) -> Owned<W, COUNTS>> {
     Live::new(move |id| Owned::new(work, id))
 }
 
 fn random_live(work: impl Work, histories: usize) {
-    let checker = Checker::new(live::<false>(work)).laws([Law::Convergence]).pinned_seed(1).threads(1);
+    let checker = Checker::new(live::<_, false>(work)).laws([Law::Convergence]).pinned_seed(1).threads(1);
     assert_eq!(checker.exhaustive(0).histories(histories).max_ops(32).run().verdict(Law::Convergence), Verdict::Holds);
 }
 
@@ -96,8 +96,8 @@ fn run_job(job: &str, numbers: &[usize]) {
         ("ours-set", &[ops, threads]) => exhaustive(OrSet, ops, threads),
         ("ours-counter", &[ops, threads]) => exhaustive(Counter, ops, threads),
         ("specification", &[ops]) => complete(AddWins, Law::Specification, ops),
-        ("replica", &[ops]) => complete(live::<false>(OrSet), Law::Convergence, ops),
-        ("cloned", &[ops]) => complete(live::<false>(OrSet).cloned(), Law::Convergence, ops),
+        ("replica", &[ops]) => complete(live::<_, false>(OrSet), Law::Convergence, ops),
+        ("cloned", &[ops]) => complete(live::<_, false>(OrSet).cloned(), Law::Convergence, ops),
         ("random-counter", &[histories, max_ops, replicas]) => random(Counter, histories, max_ops, replicas),
         _ => panic!("there is no job {job} {numbers:?}"),
     });
@@ -141,8 +141,8 @@ fn trait_rows(quick: bool) {
     let ops = if quick { 3 } else { 4 };
     let peer = job("stateright-set", &[ops]);
     let with_calls = |count: f64| format!(", {:.2} million calls", count / 1e6);
-    let replayed = with_calls(calls(|| complete(live::<true>(OrSet), Law::Convergence, ops)));
-    let cloned = with_calls(calls(|| complete(live::<true>(OrSet).cloned(), Law::Convergence, ops)));
+    let replayed = with_calls(calls(|| complete(live::<_, true>(OrSet), Law::Convergence, ops)));
+    let cloned = with_calls(calls(|| complete(live::<_, true>(OrSet).cloned(), Law::Convergence, ops)));
     let rows = [
         ("`specification` of a `Model`", "specification", String::new()),
         ("a `Replica`", "replica", replayed),
