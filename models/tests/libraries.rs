@@ -84,12 +84,71 @@ fn the_bugs_of_past_releases_are_found() {
     assert_found("yrs-0-25-nested-map", &[(Convergence, CAUSAL, 4, None)]);
 }
 
+/// Each is hidden behind a smaller bug that the current release still has.
+#[cfg(all(feature = "past-releases", feature = "yrs"))]
+#[test]
+fn ignoring_what_yrs_still_does_uncovers_what_it_has_mended() {
+    let rows = [("yrs-0-17-map", UndoRestores, CAUSAL, 7), ("yrs-0-27-map", Convergence, Delivery::UNORDERED, 4)];
+    for (model, law, delivery, most_ops) in rows {
+        let current = Bundled::named("yrs-map").unwrap().checker().delivery(delivery);
+        let still_fails = move |found: &Counterexample| !matches!(current.replay(&current.saved(found)), Ok(None));
+        let checker = Bundled::named(model).unwrap().checker().laws([law]).delivery(delivery).pinned_seed(0);
+        let report = checker.exhaustive(0).ignore(still_fails).run();
+        assert!(report.counterexample(law).is_some_and(|found| found.op_count() <= most_ops), "{report}");
+        eprintln!("{report}");
+    }
+}
+
+#[cfg(feature = "yrs")]
+#[test]
+fn bold_text_in_yrs_converges_once_its_clean_ups_travel() {
+    assert_quiet(&["yrs-bold"], &[Convergence], CAUSAL, Some(5_000));
+}
+
+/// yjs issues 514 and 472. Sooner found is an undo that passes over an edit which others have made void.
+#[cfg(feature = "yrs")]
+#[test]
+fn the_undo_and_the_redo_of_yrs_lose_keys() {
+    assert_found("yrs-map", &[(Specification, CAUSAL, 4, None)]);
+    for (model, words) in [("yrs-map", "gone after the undo"), ("yrs-nested-map", "gone after the redo")] {
+        let is_another = move |found: &Counterexample| {
+            let text = found.to_string();
+            !text.contains(words) || (text.contains(" a = ") && text.contains(" b = ") && model == "yrs-map")
+        };
+        let checker = Bundled::named(model).unwrap().checker().laws([Specification]).delivery(CAUSAL).pinned_seed(0);
+        let report = checker.exhaustive(0).histories(20_000).ignore(is_another).run();
+        assert!(report.counterexample(Specification).is_some_and(|found| found.op_count() <= 4), "{report}");
+        eprintln!("{report}");
+    }
+}
+
+#[cfg(all(feature = "yrs", feature = "loro"))]
+#[test]
+fn figure_1_is_a_failure_of_fact_5() {
+    assert_found("yrs-map", &[(Inverse, CAUSAL, 3, None)]);
+    assert_found("loro-map", &[(Inverse, CAUSAL, 3, None)]);
+    assert_quiet(&["loro-counter"], &[Inverse], CAUSAL, None);
+}
+
+/// `releases/` finds issues 905, 924 and 1068 with the same adapter.
+#[cfg(feature = "loro")]
+#[test]
+fn loro_has_mended_its_shallow_snapshots_and_the_undo_of_its_counter() {
+    use crdtcheck::{Checker, Live};
+    use crdtcheck_models::libraries::loro_shallow::Shallow;
+
+    assert_quiet(&["loro-shallow"], &[Convergence, Specification, Join], CAUSAL, None);
+    let hasty = Checker::new(Live::new(Shallow::hasty).slow(8)).laws([Convergence]).pinned_seed(0);
+    let report = hasty.ignore(|found| found.to_string().contains("refuse")).run();
+    assert!(report.counterexample(Convergence).is_none() && report.ignored(Convergence) > 0, "{report}");
+}
+
 #[cfg(feature = "yrs")]
 #[test]
 fn yrs_converges_under_causal_delivery_only() {
     let models = ["yrs-text", "yrs-array", "yrs-map", "yrs-nested-map", "yrs-saved"];
-    assert_quiet(&models, &[Convergence, Specification], CAUSAL, None);
-    assert_quiet(&["yrs-saved"], &[Reload, Merge], CAUSAL, None);
+    assert_quiet(&models, &[Convergence, Join], CAUSAL, None);
+    assert_quiet(&["yrs-text", "yrs-array"], &[Specification], CAUSAL, None);
     assert_found("yrs-map", &[(Convergence, Delivery::UNORDERED, 4, None)]);
     assert_found("yrs-saved", &[(Reload, Delivery::UNORDERED, 3, None)]);
 }

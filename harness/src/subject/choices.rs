@@ -86,6 +86,13 @@ impl Choices {
         self.below(2) == Some(1)
     }
 
+    /// Draws evenly from `seed`, for calling an edit outside a check. It serves up to 10,000 draws.
+    pub fn from_seed(seed: u64) -> Self {
+        let mut choices = Self::new();
+        choices.roll(Taste::UNIFORM, &mut Dice::new(seed));
+        choices
+    }
+
     pub(crate) fn new() -> Self {
         Self {
             source: Source::Script,

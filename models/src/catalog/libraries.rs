@@ -100,6 +100,8 @@ mod documents {
         let mut models = shelf(libraries::loro::Loro::new, 8, &menus);
         let one_manager = ("loro-text-one-manager", "a text that keeps its undo manager after a batch", menus[0].2);
         models.extend(shelf(libraries::loro::Loro::with_one_manager, 8, &[one_manager]));
+        let shallow = Live::new(libraries::loro_shallow::Shallow::new).slow(8);
+        models.push(plain("loro-shallow", "a text and a counter that compact to shallow snapshots, and fork", shallow));
         models
     }
 
@@ -119,10 +121,12 @@ mod documents {
 
     #[cfg(feature = "past-releases")]
     pub fn past_releases() -> Vec<Bundled> {
-        use libraries::yrs::{v0_18, v0_25};
+        use libraries::yrs::{v0_17, v0_18, v0_25, v0_27};
         let mut shelves = shelf(v0_18::Yrs::new, 1, &[("yrs-0-18-map", "yrs 0.18.2, as yrs-map", Menu::new(Map, &[]))]);
         let nested = ("yrs-0-25-nested-map", "yrs 0.25.0, as yrs-nested-map", Menu::new(Map, &[Map]));
         shelves.extend(shelf(v0_25::Yrs::new, 1, &[nested]));
+        shelves.extend(shelf(v0_17::Yrs::new, 1, &[("yrs-0-17-map", "yrs 0.17.2, as yrs-map", Menu::new(Map, &[]))]));
+        shelves.extend(shelf(v0_27::Yrs::new, 1, &[("yrs-0-27-map", "yrs 0.27.0, as yrs-map", Menu::new(Map, &[]))]));
         shelves.push(plain("crdts-6-list", "crdts 6.2.0, as crdts-list", libraries::crdts::v6::List));
         shelves
     }

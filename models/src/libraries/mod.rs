@@ -8,6 +8,8 @@ pub mod crdts;
 pub mod document;
 #[cfg(feature = "loro")]
 pub mod loro;
+#[cfg(feature = "loro")]
+pub mod loro_shallow;
 #[cfg(any(feature = "yrs", feature = "past-releases"))]
 pub mod yrs;
 

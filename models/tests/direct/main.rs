@@ -9,4 +9,6 @@ mod crdts_maps;
 #[cfg(feature = "loro")]
 mod loro_undo;
 #[cfg(feature = "yrs")]
+mod yrs_bold;
+#[cfg(feature = "yrs")]
 mod yrs_documents;

@@ -4,8 +4,12 @@
 #[cfg(feature = "yrs")]
 pub mod bold;
 #[cfg(feature = "past-releases")]
+pub mod v0_17;
+#[cfg(feature = "past-releases")]
 pub mod v0_18;
 #[cfg(feature = "past-releases")]
 pub mod v0_25;
+#[cfg(feature = "past-releases")]
+pub mod v0_27;
 #[cfg(feature = "yrs")]
 pub mod v0_28;

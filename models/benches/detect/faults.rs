@@ -1,0 +1,82 @@
+//! The faults: those planted in a copy of crdts, and those that libraries really have or had.
+
+use std::time::Duration;
+
+use crdtcheck::Law::{self, *};
+use crdtcheck::{Delivery, Model, Replica, ReplicaId};
+use crdtcheck_models::libraries::automerge::Automerge;
+use crdtcheck_models::libraries::crdts::{v6, v7};
+use crdtcheck_models::libraries::document::{Kind, Menu};
+use crdtcheck_models::libraries::loro::Loro;
+use crdtcheck_models::libraries::yrs::{v0_18, v0_25, v0_28};
+
+use crate::peer::{self, Held};
+
+/// The peer's search, from a delivery, a seed and a limit.
+type Peer = Box<dyn Fn(Delivery, u64, Duration) -> Option<Duration>>;
+
+pub struct Fault {
+    pub name: String,
+    /// The bundled model that has it.
+    pub model: String,
+    pub delivery: Delivery,
+    /// All those of `check`, unless the library has other faults that would be found in its place.
+    pub laws: Vec<Law>,
+    /// `None` where only an undo or a specification shows the fault, which the peer does not have.
+    pub peer: Option<Peer>,
+}
+
+fn of_model(model: impl Model + Clone + 'static) -> Option<Peer> {
+    Some(Box::new(move |delivery, seed, limit| peer::search(|id| Held::new(model.clone(), id), delivery, seed, limit)))
+}
+
+fn of_menu<R: Replica + 'static>(new: fn(ReplicaId, Menu) -> R, menu: Menu) -> Option<Peer> {
+    Some(Box::new(move |delivery, seed, limit| peer::search(|id| new(id, menu), delivery, seed, limit)))
+}
+
+pub fn planted() -> Vec<Fault> {
+    let rows = include_str!("planted.tsv").lines().filter(|line| !line.starts_with('#'));
+    let fault = |row: &str| {
+        let fields: Vec<&str> = row.split('\t').collect();
+        let peer = match fields[1] {
+            "orswot" => of_model(v7::Root::<v7::Orswot>::default()),
+            "mvreg" => of_model(v7::Root::<v7::MvReg>::default()),
+            _ => of_model(v7::List),
+        };
+        let delivery: Delivery = fields[2].parse().expect("a delivery");
+        // Without causal delivery a remove takes more than its author saw, so the plain meaning does not hold.
+        let laws = if delivery == Delivery::FIFO { vec![Convergence, Merge] } else { Law::EXPECTED.to_vec() };
+        Fault { name: fields[0].to_owned(), model: format!("crdts-{}", fields[1]), delivery, laws, peer }
+    };
+    rows.map(fault).collect()
+}
+
+pub fn real() -> Vec<Fault> {
+    let (causal, unordered) = (Delivery::CAUSAL, Delivery::UNORDERED);
+    let (map, nested) = (Menu::new(Kind::Map, &[]), Menu::new(Kind::Map, &[Kind::Map]));
+    let mut tenths = Menu::new(Kind::Counter, &[]);
+    tenths.amounts = &[0.1, 0.2, 0.3];
+    let rows = [
+        ("crdts-map-mvreg", Convergence, causal, of_model(v7::Map::<v7::MvReg>::under(causal))),
+        ("crdts-map-orswot", Convergence, Delivery::FIFO, of_model(v7::Map::<v7::Orswot>::under(Delivery::FIFO))),
+        ("crdts-6-list", Specification, causal, of_model(v6::List)),
+        ("yrs-0-18-map", Convergence, unordered, of_menu(v0_18::Yrs::new, map)),
+        ("yrs-0-25-nested-map", Convergence, causal, of_menu(v0_25::Yrs::new, nested)),
+        ("yrs-map", Convergence, unordered, of_menu(v0_28::Yrs::new, map)),
+        ("yrs-map", UndoRestores, causal, None),
+        ("yrs-text", UndoRestores, causal, None),
+        ("loro-counter-fractions", Convergence, causal, of_menu(Loro::new, tenths)),
+        ("loro-tree", UndoRestores, causal, None),
+        ("loro-text-one-manager", UndoRestores, causal, None),
+        ("loro-list", Invariant, causal, None),
+        ("automerge-list", Convergence, causal, of_menu(Automerge::new, Menu::new(Kind::List, &[Kind::Counter]))),
+    ];
+    let fault = |(model, law, delivery, peer): (&str, Law, Delivery, Option<Peer>)| Fault {
+        name: format!("{model}, {law}"),
+        model: model.to_owned(),
+        delivery,
+        laws: vec![law],
+        peer,
+    };
+    rows.into_iter().map(fault).collect()
+}
