@@ -2,6 +2,7 @@
 
 mod budgets;
 mod emptiness;
+mod error;
 mod gate;
 mod home;
 mod ignore;
@@ -18,6 +19,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+pub use error::CheckError;
 use order::{Known, Order};
 use settings::{Folder, Settings};
 pub use settings::{SettingsError, parse_time};
@@ -207,6 +209,13 @@ impl<S: Subject> Checker<S> {
     #[track_caller]
     pub fn check(&self) {
         gate::check(self.order(), false);
+    }
+
+    /// Like [`check`](Self::check), for a test runner of another kind: it gives the line of a pass or the failure,
+    /// in place of printing or panicking. It never starts a child process.
+    #[track_caller]
+    pub fn try_check(&self) -> Result<String, CheckError> {
+        gate::try_check(self.order())
     }
 
     /// Like [`check`](Self::check), but it takes every law by default, and undecided is no pass.

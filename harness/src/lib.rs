@@ -61,7 +61,7 @@ pub mod specifications;
 mod subject;
 mod theorem;
 
-pub use checker::{Checker, SettingsError, check, check_undoable, parse_time};
+pub use checker::{CheckError, Checker, SettingsError, check, check_undoable, parse_time};
 pub use corpus::{FileError, Saved};
 /// The insta that the snapshot macros expand to.
 #[cfg(feature = "insta")]
@@ -71,7 +71,7 @@ pub use report::{Counterexample, DeliveryReport, Report, UndoReport, Verdict};
 pub use search::Scenario;
 pub use subject::clock::now;
 pub use subject::{
-    Choices, Delivery, FiniteOps, Labelled, Live, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp, StateBased,
-    Subject, UndoScope, expect_value, state_based,
+    Choices, Delivery, FiniteOps, Labelled, Live, Method, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp,
+    StateBased, Subject, UndoScope, expect_value, state_based,
 };
 pub use theorem::{Classifier, ClassifyError, Equivalence, Group, NotEquivalent, TradeOff, classify, equivalent};

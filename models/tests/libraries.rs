@@ -90,8 +90,10 @@ fn the_bugs_of_past_releases_are_found() {
 fn ignoring_what_yrs_still_does_uncovers_what_it_has_mended() {
     let rows = [("yrs-0-17-map", UndoRestores, CAUSAL, 7), ("yrs-0-27-map", Convergence, Delivery::UNORDERED, 4)];
     for (model, law, delivery, most_ops) in rows {
-        let current = Bundled::named("yrs-map").unwrap().checker().delivery(delivery);
-        let still_fails = move |found: &Counterexample| !matches!(current.replay(&current.saved(found)), Ok(None));
+        let still_fails = move |found: &Counterexample| {
+            let current = Bundled::named("yrs-map").unwrap().checker().delivery(delivery);
+            !matches!(current.replay(&current.saved(found)), Ok(None))
+        };
         let checker = Bundled::named(model).unwrap().checker().laws([law]).delivery(delivery).pinned_seed(0);
         let report = checker.exhaustive(0).ignore(still_fails).run();
         assert!(report.counterexample(law).is_some_and(|found| found.op_count() <= most_ops), "{report}");

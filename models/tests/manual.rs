@@ -20,7 +20,9 @@ fn pages() -> Vec<(PathBuf, String)> {
 fn every_rust_example_is_compiled_and_run() {
     for (path, text) in pages() {
         let mut fences = text.lines().filter(|line| line.starts_with("```rust")).peekable();
-        let is_included = include_str!("../src/manual.rs").contains(path.file_name().unwrap().to_str().unwrap());
+        let is_included = [include_str!("../src/manual.rs"), include_str!("../../adapters/src/lib.rs")]
+            .concat()
+            .contains(path.file_name().unwrap().to_str().unwrap());
         assert!(fences.peek().is_none() || is_included, "add {} to src/manual.rs", path.display());
         assert!(fences.all(|fence| ["```rust", "```rust,test_harness"].contains(&fence)), "{}", path.display());
     }

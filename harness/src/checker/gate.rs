@@ -5,6 +5,7 @@ use std::panic::Location;
 use std::path::{Path, PathBuf};
 
 use super::emptiness::{nothing_shown, nothing_shown_by_scenarios};
+use super::error::CheckError;
 use super::home::{Home, warn};
 use super::isolation::{self, Ended, Said};
 use super::order::Order;
@@ -68,13 +69,28 @@ fn check_here_or_in_child(mut order: Order<'_>, home: &Home, strict: bool) -> Sa
 }
 
 pub(super) fn replay_and_search(session: &Session<'_>, home: &Home, strict: bool) -> Said {
+    outcome(session, home, strict).map_err(|error| error.message)
+}
+
+#[track_caller]
+pub(super) fn try_check(order: Order<'_>) -> Result<String, CheckError> {
+    let order = Order { is_test: true, ..order };
+    let home = Home::of(order, Location::caller());
+    order.watched(|session| outcome(session, &home, false))
+}
+
+fn outcome(session: &Session<'_>, home: &Home, strict: bool) -> Result<String, CheckError> {
     let laws = default_laws(strict);
     let replayed = replay_saved(session, home, &session.laws(laws))?;
     let report = session.search(laws);
-    failure(session.name(), home, &report)?;
-    nothing_shown(session, &report, laws, strict)?;
-    unseen_warnings(&replayed.stale)?;
+    failure(session.name(), home, &report).map_err(|message| showing(&report, message))?;
+    nothing_shown(session, &report, laws, strict).map_err(CheckError::new)?;
+    unseen_warnings(&replayed.stale).map_err(CheckError::new)?;
     Ok(report.summary(replayed.ignored))
+}
+
+fn showing(report: &Report, message: String) -> CheckError {
+    CheckError { message, counterexample: report.leading_counterexample().cloned().map(Box::new) }
 }
 
 fn fatal_message(order: Order<'_>, home: &Home, found: Failure) -> String {
@@ -117,9 +133,9 @@ fn read_folder(folder: &Path) -> Result<Vec<(PathBuf, Saved)>, String> {
     paths.into_iter().map(|path| Saved::read(&path).map(|saved| (path, saved)).map_err(unreadable)).collect()
 }
 
-fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Replayed, String> {
+fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Replayed, CheckError> {
     let Some(folder) = &home.folder else { return Ok(Replayed::default()) };
-    let own = read_folder(folder)?;
+    let own = read_folder(folder).map_err(CheckError::new)?;
     let former = home.former.iter().flat_map(|folder| read_folder(folder).unwrap_or_default());
     let mut replayed = Replayed::default();
     for (path, saved) in own.into_iter().chain(former).filter(|(_, saved)| laws.contains(&saved.law())) {
@@ -128,12 +144,8 @@ fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Repl
             Ok(Some(counterexample)) if session.settings().ignored.knows(&counterexample) => replayed.ignored += 1,
             Ok(Some(counterexample)) => {
                 let report = session.report_of(counterexample);
-                return Err(format!(
-                    "{}\nReplayed from {}\n{}",
-                    explanation(&report),
-                    path.display(),
-                    draw(home, &report)
-                ));
+                let (explained, drawn) = (explanation(&report), draw(home, &report));
+                return Err(showing(&report, format!("{explained}\nReplayed from {}\n{drawn}", path.display())));
             }
             Err(error) if path.starts_with(folder) => {
                 warn(&error.to_string());

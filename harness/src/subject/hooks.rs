@@ -4,7 +4,8 @@
 use std::cell::Cell;
 
 use super::{
-    Ancestry, Choices, Dice, Journal, Machine, Made, OpId, OpRef, Origin, Sealed, StateRef, Taste, clock, guarded,
+    Ancestry, Choices, Dice, Journal, Machine, Made, Method, OpId, OpRef, Origin, Sealed, StateRef, Taste, clock,
+    guarded,
 };
 
 thread_local! {
@@ -84,39 +85,50 @@ impl Hooks {
         let copyable = subject.machine().copyable().is_some();
         clock::set_time(clock::EPOCH);
         clock::take_reading();
+        let may_have = |method: Method| !subject.declared().lacks.contains(method);
         let hooks = Self {
             copyable,
-            redo: probe.is_overridden_for_ops(|machine, FirstOp { state, id, op }| {
-                let before = machine.spawn(id.replica);
-                // One that panics here says nothing of `redo`.
-                let _ = guarded(|| machine.undo(state, OpId { seq: 2, ..id }, op, Some(before)));
-                LAST_DEFAULT.set("");
-                machine.redo(state, OpId { seq: 3, ..id }, op, Some(before));
-            }),
+            redo: may_have(Method::Undo)
+                && may_have(Method::Redo)
+                && probe.is_overridden_for_ops(|machine, FirstOp { state, id, op }| {
+                    let before = machine.spawn(id.replica);
+                    // One that panics here says nothing of `redo`.
+                    let _ = guarded(|| machine.undo(state, OpId { seq: 2, ..id }, op, Some(before)));
+                    LAST_DEFAULT.set("");
+                    machine.redo(state, OpId { seq: 3, ..id }, op, Some(before));
+                }),
             observed: subject.declared().is_observed,
             clock: false,
-            compact: probe.is_overridden(|machine, state| machine.compact(state, &[])),
-            join: probe.answers(|machine, state| machine.join(state, 1.min(replicas - 1)).is_some()),
-            replies: !copyable && probe.is_overridden(|machine, state| drop(machine.replies(state))),
-            undo: probe.is_overridden_for_ops(|machine, FirstOp { state, id, op }| {
-                let before = machine.spawn(id.replica);
-                machine.undo(state, OpId { seq: 2, ..id }, op, Some(before));
-            }),
-            invariant: probe.is_overridden(|machine, state| drop(machine.invariant(state))),
+            compact: may_have(Method::Compact) && probe.is_overridden(|machine, state| machine.compact(state, &[])),
+            join: may_have(Method::Join)
+                && probe.answers(|machine, state| machine.join(state, 1.min(replicas - 1)).is_some()),
+            replies: !copyable
+                && may_have(Method::Replies)
+                && probe.is_overridden(|machine, state| drop(machine.replies(state))),
+            undo: may_have(Method::Undo)
+                && probe.is_overridden_for_ops(|machine, FirstOp { state, id, op }| {
+                    let before = machine.spawn(id.replica);
+                    machine.undo(state, OpId { seq: 2, ..id }, op, Some(before));
+                }),
+            invariant: may_have(Method::Invariant)
+                && probe.is_overridden(|machine, state| drop(machine.invariant(state))),
             batch: !copyable
+                && may_have(Method::ApplyBatch)
                 && probe.is_overridden_for_ops(|machine, FirstOp { id, op, .. }| {
                     let other = machine.spawn(u32::from(id.replica == 0));
                     machine.apply_batch(other, &[op]);
                 }),
-            specification: probe.is_overridden(|machine, state| {
-                let value = machine.read(state);
-                let _ = machine.specification(&NothingSeen, &[], value);
-            }),
-            reload: probe.answers(|machine, state| machine.reload(state)),
-            merge: probe.answers(|machine, state| {
-                let other = machine.spawn(1.min(replicas - 1));
-                machine.merge(state, other)
-            }),
+            specification: may_have(Method::Specification)
+                && probe.is_overridden(|machine, state| {
+                    let value = machine.read(state);
+                    let _ = machine.specification(&NothingSeen, &[], value);
+                }),
+            reload: may_have(Method::Reload) && probe.answers(|machine, state| machine.reload(state)),
+            merge: may_have(Method::Merge)
+                && probe.answers(|machine, state| {
+                    let other = machine.spawn(1.min(replicas - 1));
+                    machine.merge(state, other)
+                }),
         };
         Self { clock: clock::take_reading() || probe.reads_clock(), ..hooks }
     }

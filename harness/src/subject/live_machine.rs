@@ -23,6 +23,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
             sends: self.sends,
             is_observed: self.is_observed,
             is_cloned: false,
+            lacks: self.lacks,
             delivery: R::delivery(),
             slowness: self.slowness,
             buffers: R::buffers_early_ops(),

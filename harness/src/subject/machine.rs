@@ -3,6 +3,7 @@
 //! A machine keeps the subject's states, ops and values on stacks and hands out indices. So the
 //! searches and laws are compiled once rather than once a model, and nothing needs to be `Send`.
 
+use super::method::Methods;
 use super::{Ancestry, Choices, Delivery, OpId, Refused, ReplicaId, UndoScope};
 
 /// What can be checked: any [`Model`](crate::Model), a [`Replica`](crate::Replica) inside
@@ -44,6 +45,8 @@ pub struct Declared {
     pub is_observed: bool,
     /// It is forked by `Clone`, rather than by replay.
     pub is_cloned: bool,
+    /// The methods that it has only in name.
+    pub lacks: Methods,
     pub undo_scope: UndoScope,
 }
 

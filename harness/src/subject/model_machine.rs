@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::method::Methods;
 use super::store::Store;
 use super::{
     Ancestry, Choices, Copyable, Declared, Machine, Made, Model, OpId, OpRef, Refused, ReplicaId, Sealed, Sends,
@@ -26,6 +27,7 @@ impl<M: Model> Sealed for M {
             buffers: false,
             is_observed: false,
             is_cloned: false,
+            lacks: Methods::default(),
             undo_scope: self.undo_scope(),
         }
     }

@@ -4,6 +4,7 @@ use std::fmt::{self, Debug};
 
 use super::hooks::note_default;
 use super::live_machine::Cloned;
+use super::method::{Method, Methods};
 use super::{Choices, Delivery, Refused, ReplicaId, Seen, Sends, Subject, UndoScope};
 
 /// A CRDT that owns its id, edits in place, and need not be `Clone`, `Eq` or `Send`.
@@ -118,6 +119,7 @@ pub struct Live<F> {
     pub(super) make: F,
     pub(super) slowness: u32,
     pub(super) is_observed: bool,
+    pub(super) lacks: Methods,
     pub(super) sends: Sends,
     pub(super) shown_type: &'static str,
 }
@@ -125,7 +127,14 @@ pub struct Live<F> {
 impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
     /// `make` builds an empty replica with the given id, anew for each history.
     pub fn new(make: F) -> Self {
-        Self { make, slowness: 1, is_observed: false, sends: Sends::Ops, shown_type: std::any::type_name::<R>() }
+        Self {
+            make,
+            slowness: 1,
+            is_observed: false,
+            lacks: Methods::default(),
+            sends: Sends::Ops,
+            shown_type: std::any::type_name::<R>(),
+        }
     }
 
     /// Also checks the paper's ten laws, by observation: two states are equal if they read the same now and after
@@ -141,6 +150,14 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
     #[must_use]
     pub fn slow(mut self, factor: u32) -> Self {
         self.slowness = factor.max(1);
+        self
+    }
+
+    /// Takes `method` to be missing, and never calls it. That is for a wrapper which learns only at run time
+    /// what it wraps.
+    #[must_use]
+    pub fn without(mut self, method: Method) -> Self {
+        self.lacks.insert(method);
         self
     }
 

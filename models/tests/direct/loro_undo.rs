@@ -84,3 +84,23 @@ fn where_an_undo_lands_depends_on_whether_remote_edits_came_singly() {
     };
     assert_eq!([true, false].map(text_after_undo), ["aBA", "BaA"]);
 }
+
+#[test]
+fn a_batch_wipes_the_undo_history() {
+    let ((doc, manager), (other, _)) = (peer(1), peer(2));
+    edit(&doc, || doc.get_text("t").insert(0, "a").unwrap());
+    let updates = ["x", "y"].map(|letter| edit(&other, || other.get_text("t").insert(0, letter).unwrap()));
+    assert!(manager.can_undo());
+    doc.import_batch(&updates).unwrap();
+    assert!(!manager.can_undo());
+}
+
+#[test]
+fn a_write_that_was_undone_still_beats_a_concurrent_one() {
+    let ((loser, _), (winner, mut manager)) = (peer(1), peer(2));
+    edit(&loser, || loser.get_map("m").insert("a", 1).unwrap());
+    edit(&winner, || winner.get_map("m").insert("a", 2).unwrap());
+    edit(&winner, || manager.undo().unwrap());
+    sync(&loser, &winner);
+    assert!(winner.get_map("m").get("a").is_none());
+}

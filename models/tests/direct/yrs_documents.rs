@@ -158,3 +158,45 @@ fn what_an_undo_restores_depends_on_whether_a_remote_edit_came_in_a_whole_state(
     };
     assert_eq!([true, false].map(keys_after_undo), [1, 0]);
 }
+
+#[test]
+fn the_undo_of_a_write_that_won_removes_a_key_that_had_a_value() {
+    let [loser, mut winner] = [1, 2].map(Peer::new);
+    winner.receive(&loser.set(&[("a", "1")]));
+    let concurrent = loser.set(&[("a", "2")]);
+    winner.set(&[("a", "3")]);
+    winner.receive(&concurrent);
+    winner.undo();
+    assert_eq!(winner.get("a"), None);
+}
+
+#[test]
+fn the_undo_of_a_write_that_lost_takes_back_the_edit_before() {
+    let [mut loser, winner] = [1, 2].map(Peer::new);
+    loser.set(&[("a", "1")]);
+    loser.set(&[("b", "2")]);
+    loser.receive(&winner.set(&[("b", "3")]));
+    loser.undo();
+    assert_eq!(loser.get("a"), None);
+}
+
+#[test]
+fn a_redo_brings_a_map_back_without_the_field_that_a_peer_set_meanwhile() {
+    let [mut maker, peer] = [1, 2].map(Peer::new);
+    let inner = |peer: &Peer, txn: &TransactionMut<'_>| peer.map.get(txn, "a").unwrap().cast::<MapRef>().unwrap();
+    peer.receive(&maker.edit(|txn| maker.map.insert(txn, "a", MapPrelim::default()).insert(txn, "b", 1)));
+    maker.undo();
+    maker.receive(&peer.edit(|txn| inner(&peer, txn).insert(txn, "b", 2)));
+    maker.manager.redo_blocking();
+    let txn = maker.doc.transact_mut();
+    assert_eq!(inner(&maker, &txn).len(&txn), 0);
+}
+
+#[test]
+fn a_write_that_was_undone_still_beats_a_concurrent_one() {
+    let [loser, mut winner] = [1, 2].map(Peer::new);
+    winner.set(&[("a", "2")]);
+    winner.undo();
+    winner.receive(&loser.set(&[("a", "1")]));
+    assert_eq!(winner.get("a"), None);
+}
