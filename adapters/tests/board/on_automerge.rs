@@ -1,0 +1,42 @@
+use automerge::transaction::Transactable;
+use automerge::{AutoCommit, ObjId, ObjType, ROOT, ReadDoc};
+use crdtcheck_adapters::App;
+
+use crate::{COLUMNS, assert_duplicates, at_most_once};
+
+fn column(doc: &AutoCommit, name: &str) -> ObjId {
+    doc.get(ROOT, name).unwrap().unwrap().1
+}
+
+#[test]
+fn a_list_for_each_column_duplicates_the_card() {
+    let board = App::<AutoCommit>::new(
+        |doc| {
+            let [todo, _] = COLUMNS.map(|name| doc.put_object(ROOT, name, ObjType::List).unwrap());
+            doc.insert(todo, 0, "card").unwrap();
+        },
+        |doc, choices| {
+            let [from, to] = if choices.flip() { ["done", "todo"] } else { COLUMNS };
+            let (source, target) = (column(doc, from), column(doc, to));
+            doc.delete(&source, doc.length(&source).checked_sub(1)?).unwrap();
+            doc.insert(target, 0, "card").unwrap();
+            Some(format!("move to {to}"))
+        },
+    );
+    assert_duplicates(
+        board.invariant(|doc| at_most_once(COLUMNS.iter().map(|name| doc.length(column(doc, name))).sum())),
+    );
+}
+
+#[test]
+fn a_column_for_each_card_does_not() {
+    let board = App::<AutoCommit>::new(
+        |doc| doc.put(ROOT, "card", "todo").unwrap(),
+        |doc, choices| {
+            let to = *choices.pick(&COLUMNS)?;
+            doc.put(ROOT, "card", to).unwrap();
+            Some(format!("move to {to}"))
+        },
+    );
+    board.invariant(|doc| at_most_once(doc.length(ROOT))).check();
+}

@@ -1,0 +1,31 @@
+use crdtcheck_adapters::App;
+use loro::LoroDoc;
+
+use crate::{COLUMNS, assert_duplicates, at_most_once};
+
+#[test]
+fn a_list_for_each_column_duplicates_the_card() {
+    let board = App::<LoroDoc>::new(
+        |doc| doc.get_list("todo").push("card").unwrap(),
+        |doc, choices| {
+            let [from, to] = if choices.flip() { ["done", "todo"] } else { COLUMNS };
+            doc.get_list(from).pop().unwrap()?;
+            doc.get_list(to).push("card").unwrap();
+            Some(format!("move to {to}"))
+        },
+    );
+    assert_duplicates(board.invariant(|doc| at_most_once(COLUMNS.iter().map(|name| doc.get_list(*name).len()).sum())));
+}
+
+#[test]
+fn a_column_for_each_card_does_not() {
+    let board = App::<LoroDoc>::new(
+        |doc| doc.get_map("columns").insert("card", "todo").unwrap(),
+        |doc, choices| {
+            let to = *choices.pick(&COLUMNS)?;
+            doc.get_map("columns").insert("card", to).unwrap();
+            Some(format!("move to {to}"))
+        },
+    );
+    board.invariant(|doc| at_most_once(doc.get_map("columns").len())).check();
+}
