@@ -48,6 +48,8 @@ pub enum Command {
         #[arg(long)]
         model: Option<String>,
     },
+    /// Checks a CRDT in another language, whose client speaks JSON lines on standard input and output
+    Serve,
     /// Says which tuple of counters a model is; exits 1 if none is found
     Classify {
         /// A name from `crdtcheck list`

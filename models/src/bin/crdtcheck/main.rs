@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod json;
 mod names;
+mod serve;
 mod table;
 
 use std::io::{ErrorKind, Write};

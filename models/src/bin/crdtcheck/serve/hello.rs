@@ -1,0 +1,110 @@
+//! The client's first line: its version, its replica's methods, and the settings.
+
+use crdtcheck::{Checker, Delivery, Law, Method, Subject, UndoScope, parse_time};
+use serde_json::{Map, Value};
+
+use super::remote::Declared;
+
+const PROTOCOL: u64 = 1;
+
+const METHODS: [(&str, Method); 10] = [
+    ("applyBatch", Method::ApplyBatch),
+    ("undo", Method::Undo),
+    ("redo", Method::Redo),
+    ("invariant", Method::Invariant),
+    ("specification", Method::Specification),
+    ("reload", Method::Reload),
+    ("merge", Method::Merge),
+    ("join", Method::Join),
+    ("compact", Method::Compact),
+    ("replies", Method::Replies),
+];
+
+const SETTINGS: &str = "name, laws, delivery, buffersEarlyOps, undoScope, observed, ignore, replicas, seed, time, \
+                        histories, exhaustive, maxOps, hangLimit, saveIn, saveUnder";
+
+pub struct Hello {
+    pub missing: Vec<Method>,
+    pub declared: Declared,
+    pub is_observed: bool,
+    pub ignores: bool,
+    settings: Map<String, Value>,
+}
+
+fn text<'a>(name: &str, value: &'a Value) -> Result<&'a str, String> {
+    value.as_str().ok_or_else(|| format!("the setting {name} is {value}; it should be a string"))
+}
+
+/// A seed may be too large for a client's numbers, so a string will do.
+fn number(name: &str, value: &Value) -> Result<u64, String> {
+    let number = value.as_u64().or_else(|| value.as_str()?.parse().ok());
+    number.ok_or_else(|| format!("the setting {name} is {value}; it should be a whole number, 0 or more"))
+}
+
+fn undo_scope(name: &str) -> Result<UndoScope, String> {
+    match name.replace(['-', '_'], "").to_lowercase().as_str() {
+        "latestown" => Ok(UndoScope::LatestOwn),
+        "anyown" => Ok(UndoScope::AnyOwn),
+        "any" => Ok(UndoScope::Any),
+        _ => Err(format!("there is no undo scope named {name:?}; use latest-own, any-own or any")),
+    }
+}
+
+impl Hello {
+    pub fn parse(line: &Value) -> Result<Self, String> {
+        if line["protocol"] != PROTOCOL {
+            return Err(format!(
+                "the client speaks protocol {} and this engine {PROTOCOL}; unset CRDTCHECK_BIN, or point it to the engine of the client's release",
+                line["protocol"]
+            ));
+        }
+        let has = |name: &str| line["methods"].as_array().is_some_and(|names| names.iter().any(|other| other == name));
+        let mut settings = line["settings"].as_object().cloned().unwrap_or_default();
+        let mut declared = Declared::DEFAULT;
+        if let Some(delivery) = settings.remove("delivery") {
+            declared.delivery = text("delivery", &delivery)?.parse::<Delivery>().map_err(|error| error.to_string())?;
+        }
+        if let Some(scope) = settings.remove("undoScope") {
+            declared.undo_scope = undo_scope(text("undoScope", &scope)?)?;
+        }
+        let mut is_on = |name: &str| settings.remove(name).is_some_and(|flag| flag == true);
+        declared.buffers_early_ops = is_on("buffersEarlyOps");
+        let (is_observed, ignores) = (is_on("observed"), is_on("ignore"));
+        let missing = METHODS.iter().filter(|(name, _)| !has(name)).map(|&(_, method)| method).collect();
+        Ok(Self { missing, declared, is_observed, ignores, settings })
+    }
+
+    pub fn checker<S: Subject>(&self, subject: S) -> Result<Checker<S>, String> {
+        let mut checker = Checker::new(subject);
+        for (name, value) in &self.settings {
+            let count = || number(name, value).map(|count| count as usize);
+            let time = || parse_time(text(name, value)?).map_err(|error| format!("the setting {name}: {error}"));
+            checker = match name.as_str() {
+                "name" => checker.name(text(name, value)?),
+                "laws" => checker.laws(laws(value)?),
+                "replicas" => checker.replicas(count()?),
+                "seed" => checker.seed(number(name, value)?),
+                "time" => checker.time(time()?),
+                "histories" => checker.histories(count()?),
+                "exhaustive" => checker.exhaustive(count()?),
+                "maxOps" => checker.max_ops(count()?),
+                "hangLimit" => checker.hang_limit(time()?),
+                "saveIn" if value.is_null() => checker.without_files(),
+                "saveIn" => checker.save_in(text(name, value)?),
+                "saveUnder" => match std::env::var("CRDTCHECK_DIR").ok().filter(|folder| !folder.is_empty()) {
+                    Some(off) if off.eq_ignore_ascii_case("off") => checker.without_files(),
+                    parent => checker.save_in(
+                        std::path::Path::new(parent.as_deref().unwrap_or("counterexamples")).join(text(name, value)?),
+                    ),
+                },
+                _ => return Err(format!("there is no setting named {name:?}; use one of {SETTINGS}")),
+            };
+        }
+        Ok(checker)
+    }
+}
+
+fn laws(names: &Value) -> Result<Vec<Law>, String> {
+    let names = names.as_array().ok_or_else(|| format!("the setting laws is {names}; it should be a list of names"))?;
+    names.iter().map(|name| crate::names::law(text("laws", name)?)).collect()
+}
