@@ -1,0 +1,36 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import * as Y from "yjs";
+
+import { check } from "../src/index.js";
+import { yjsApp } from "../src/yjs.js";
+
+const QUICK = { seed: 1, histories: 200, exhaustive: 0, saveIn: null };
+
+test("a card that is moved by a delete and an insert is duplicated", async () => {
+  const board = yjsApp(Y, {
+    start(doc) {
+      doc.getArray("todo").push(["card"]);
+      doc.getArray("done");
+    },
+    edit(doc, choices) {
+      const [from, to] = choices.flip() ? ["done", "todo"] : ["todo", "done"];
+      doc.getArray(from).delete(choices.below(doc.getArray(from).length));
+      doc.getArray(to).push(["card"]);
+      return `move to ${to}`;
+    },
+    invariant: (doc) => assert(doc.getArray("todo").length + doc.getArray("done").length <= 1),
+  });
+  await assert.rejects(check(board, { ...QUICK, laws: ["invariant"] }), { law: "invariant", ops: 2 });
+});
+
+test("a card whose column is in a map is not", async () => {
+  const board = yjsApp(Y, {
+    start: (doc) => doc.getMap("columns").set("card", "todo"),
+    edit: (doc, choices) => `move to ${doc.getMap("columns").set("card", choices.pick(["todo", "done"]))}`,
+    invariant: (doc) => assert.equal(doc.getMap("columns").size, 1),
+    undo: false,
+  });
+  await check(board, QUICK);
+});
