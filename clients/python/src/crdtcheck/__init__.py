@@ -1,0 +1,19 @@
+"""Tests any CRDT, and answers with the smallest counterexample, explained."""
+
+from ._check import check, now
+from ._errors import CheckError, Misuse, Refused
+from ._types import Choices, Counterexample, Labelled, Replica, Seen, SeenOp
+
+__all__ = [
+    "CheckError",
+    "Choices",
+    "Counterexample",
+    "Labelled",
+    "Misuse",
+    "Refused",
+    "Replica",
+    "Seen",
+    "SeenOp",
+    "check",
+    "now",
+]

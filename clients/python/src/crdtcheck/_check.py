@@ -1,0 +1,120 @@
+"""One check, from the first line to the outcome."""
+
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from contextvars import ContextVar
+from pathlib import Path
+from types import EllipsisType
+from typing import Any
+
+from ._engine import Engine
+from ._errors import CheckError, Misuse
+from ._hangs import Watch, seconds
+from ._session import Session, settled
+from ._types import Counterexample, Replica
+
+_PROTOCOL = 1
+_OPTIONAL_METHODS = [
+    "apply_batch",
+    "undo",
+    "redo",
+    "invariant",
+    "specification",
+    "reload",
+    "merge",
+    "join",
+    "compact",
+    "replies",
+]
+# What `now` gives outside a call of the engine's.
+_EPOCH = 1_000_000
+
+_current: ContextVar[Session | None] = ContextVar("session", default=None)
+
+
+def now() -> int:
+    """The wall clock of the replica being driven, in milliseconds."""
+    session = _current.get()
+    return session.ask({"now": True}) if session else _EPOCH
+
+
+def check(
+    make: Callable[[int], Replica],
+    *,
+    name: str | None = None,
+    laws: Sequence[str] | None = None,
+    delivery: str = "causal",
+    buffers_early_ops: bool = False,
+    undo_scope: str = "latest-own",
+    observed: bool = False,
+    replicas: int | None = None,
+    seed: int | None = None,
+    time: str | None = None,
+    histories: int | None = None,
+    exhaustive: int | None = None,
+    max_ops: int | None = None,
+    hang_limit: str = "10s",
+    save_in: str | os.PathLike[str] | None | EllipsisType = ...,
+    ignore: Callable[[Counterexample], bool] | None = None,
+) -> None:
+    """Raises `CheckError` if a law fails or nothing could be tested. `save_in=None` turns files off."""
+    __tracebackhide__ = True
+    watch = Watch(seconds(os.environ.get("CRDTCHECK_HANG_LIMIT") or hang_limit))
+    first = settled("the function that makes a replica", make(0))
+    for method in ("edit", "apply", "value"):
+        if not callable(getattr(first, method, None)):
+            raise Misuse(f"a replica needs the method {method}; pass a function from an id to a replica")
+    name = name or type(first).__name__
+    given = {
+        "name": name,
+        "laws": laws,
+        "delivery": delivery,
+        "buffersEarlyOps": buffers_early_ops,
+        "undoScope": undo_scope,
+        "observed": observed,
+        "replicas": replicas,
+        "seed": seed,
+        "time": time,
+        "histories": histories,
+        "exhaustive": exhaustive,
+        "maxOps": max_ops,
+        "hangLimit": f"{round(2 * watch.limit) + 10}s",
+        "ignore": ignore is not None,
+    }
+    settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    if save_in is ...:
+        caller = sys._getframe(1).f_code
+        settings["saveUnder"] = re.sub(r"[^\w.]+", "-", f"{Path(caller.co_filename).stem}.{caller.co_name}.{name}")
+    else:
+        settings["saveIn"] = None if save_in is None else os.fspath(save_in)
+    methods = [
+        method.replace("_batch", "Batch") for method in _OPTIONAL_METHODS if callable(getattr(first, method, None))
+    ]
+
+    engine = Engine()
+    session = Session(engine, watch, make, first, ignore)
+    token = _current.set(session)
+    try:
+        with watch.running():
+            message = engine.exchange({"protocol": _PROTOCOL, "methods": methods, "settings": settings})
+            while "call" in message:
+                message = engine.exchange(session.answer(message))
+    finally:
+        _current.reset(token)
+        engine.stop()
+    if "failed" in message:
+        raise CheckError(f"\n{message['failed']}", message["law"], message["ops"]) from _cause(
+            message["failed"], session.raised
+        )
+    if "passed" not in message:
+        raise Misuse("the engine's answer is not the protocol; check CRDTCHECK_BIN")
+    print(f"crdtcheck: {message['passed']}", file=sys.stderr)
+
+
+def _cause(explanation: str, raised: dict[str, BaseException]) -> BaseException | None:
+    """The error that the counterexample quotes, which it may have wrapped or cut short."""
+    squeezed = "".join(explanation.split())
+    quoted = [text for text in raised if "".join(text.partition("\n")[0].split())[:60] in squeezed]
+    return raised[max(quoted, key=len)] if quoted else None

@@ -1,0 +1,77 @@
+"""What a subject is, and what it is given."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeVar
+
+from ._errors import Skip
+
+Item = TypeVar("Item")
+
+
+class Choices:
+    """Where an edit gets its decisions. An impossible draw skips the edit. Put the simplest alternative first."""
+
+    def __init__(self, draw: Callable[[int], int]) -> None:
+        self._draw = draw
+
+    def below(self, n: int) -> int:
+        if not isinstance(n, int) or n >= 2**64:
+            raise TypeError(f"choices.below needs a whole number of up to 64 bits, not {n!r}")
+        if n <= 0:
+            raise Skip
+        return self._draw(n)
+
+    def pick(self, items: Sequence[Item]) -> Item:
+        return items[self.below(len(items))]
+
+    def flip(self) -> bool:
+        return self.below(2) == 1
+
+
+class Replica(Protocol):
+    """It may also have apply_batch, undo, redo, invariant, specification, reload, merge, join, compact and replies."""
+
+    def edit(self, choices: Choices, /) -> Any: ...
+
+    def apply(self, op: Any, /) -> Any: ...
+
+    def value(self) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """An op that prints as what its user did."""
+
+    label: str
+    op: Any
+
+
+@dataclass(eq=False)
+class SeenOp:
+    """One of the ops that a replica has applied, as a specification sees it."""
+
+    op: Any
+    replica: int
+    seq: int
+    saw: list[SeenOp]
+    read_before: Any
+    undoes: SeenOp | None
+    redoes: SeenOp | None
+
+
+class Seen(list[SeenOp]):
+    """The ops that a replica has applied, each after those that it saw."""
+
+    has_gaps: bool = False
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """What `ignore` is asked about."""
+
+    law: str
+    ops: int
+    text: str
