@@ -92,10 +92,10 @@ fn ignoring_what_yrs_still_does_uncovers_what_it_has_mended() {
     for (model, law, delivery, most_ops) in rows {
         let still_fails = move |found: &Counterexample| {
             let current = Bundled::named("yrs-map").unwrap().checker().delivery(delivery);
-            !matches!(current.replay(&current.saved(found)), Ok(None))
+            found.to_string().contains("redo") || !matches!(current.replay(&current.saved(found)), Ok(None))
         };
         let checker = Bundled::named(model).unwrap().checker().laws([law]).delivery(delivery).pinned_seed(0);
-        let report = checker.exhaustive(0).ignore(still_fails).run();
+        let report = checker.exhaustive(0).histories(10_000).ignore(still_fails).run();
         assert!(report.counterexample(law).is_some_and(|found| found.op_count() <= most_ops), "{report}");
         eprintln!("{report}");
     }
@@ -150,7 +150,8 @@ fn loro_has_mended_its_shallow_snapshots_and_the_undo_of_its_counter() {
 fn yrs_converges_under_causal_delivery_only() {
     let models = ["yrs-text", "yrs-array", "yrs-map", "yrs-nested-map", "yrs-saved"];
     assert_quiet(&models, &[Convergence, Join], CAUSAL, None);
-    assert_quiet(&["yrs-text", "yrs-array"], &[Specification], CAUSAL, None);
+    assert_quiet(&["yrs-text", "yrs-array", "yrs-saved"], &[Specification], CAUSAL, None);
+    assert_quiet(&["yrs-saved"], &[Reload, Merge], CAUSAL, None);
     assert_found("yrs-map", &[(Convergence, Delivery::UNORDERED, 4, None)]);
     assert_found("yrs-saved", &[(Reload, Delivery::UNORDERED, 3, None)]);
 }

@@ -17,6 +17,8 @@ pub(super) enum Plot {
     LastUndone,
     /// One replica makes nearly all the ops.
     Typing,
+    /// Round after round, all edit at once from one state, and then get everything. So edits collide.
+    Rounds,
 }
 
 /// What stays the same through a history. Chances are in percent.
@@ -65,12 +67,13 @@ impl Style {
     pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize, is_long: bool) -> Self {
         let plot = match if setup.hooks.undo { dice.below(10) } else { 0 } {
             _ if is_long => dice.pick(&[Plot::Together, Plot::Typing]),
+            0..=4 if dice.percent(30) => Plot::Rounds,
             0..=4 => Plot::Together,
             5..=8 => Plot::Alone,
             _ => Plot::LastUndone,
         };
         let fewest = setup.replicas.min(2);
-        let replicas = if dice.percent(50) {
+        let replicas = if dice.percent(if plot == Plot::Rounds { 80 } else { 50 }) {
             setup.replicas
         } else {
             fewest + dice.below((setup.replicas - fewest + 1) as usize) as u32

@@ -69,13 +69,13 @@ mod documents {
             ("yrs-array", "an array of numbers and arrays", Menu::new(List, &[List])),
             ("yrs-map", "a map of numbers", Menu::new(Map, &[])),
             ("yrs-nested-map", "a map of numbers and maps", Menu::new(Map, &[Map])),
-            (
-                "yrs-saved",
-                "every kind nested, with reloads and no undo edits",
-                without_undo(Menu::new(Map, &[Map, List, Text])),
-            ),
         ];
         let mut models = shelf(libraries::yrs::v0_28::Yrs::new, 1, &menus);
+        // The undo of nested containers is not deterministic, which would leave every law undecided.
+        let everything = without_undo(Menu::new(Map, &[Map, List, Text]));
+        let saved =
+            Live::new(move |id| libraries::yrs::v0_28::Yrs::new(id, everything)).without(crdtcheck::Method::Undo);
+        models.push(plain("yrs-saved", "every kind nested, with reloads and no undo", saved));
         models.push(plain("yrs-bold", "a text with bold", Live::new(libraries::yrs::bold::BoldText::new)));
         models
     }
