@@ -9,6 +9,7 @@ use crate::designs::clocked_register::ClockedRegister;
 use crate::designs::counted_set::CountedSet;
 use crate::designs::flag::EnableWinsFlag;
 use crate::designs::g_counter::GCounter;
+use crate::designs::graphs::{OrSetGraph, TwoPhaseGraph};
 use crate::designs::lean_or_set::LeanOrSet;
 use crate::designs::lww_map::LwwMap;
 use crate::designs::naive_undo::NaiveUndo;
@@ -109,6 +110,8 @@ fn designs() -> Vec<Bundled> {
         plain("or-set-naive-undo", "the observed-remove set, whose undo of an add retracts one id", NaiveUndo),
         plain("rga", "the replicated growable array", Rga::WithTombstones),
         plain("rga-no-tombstones", "the same, without tombstones", Rga::WithoutTombstones),
+        plain("2p2p-graph", "a graph of two 2P-Sets", TwoPhaseGraph),
+        plain("or-set-graph", "a graph of two OR-Sets", OrSetGraph),
         plain("lww-map-wrong", "Kleppmann's map that drops a key's timestamp on delete", LwwMap::Wrong),
         plain("lww-map", "the same, keeping the timestamp", LwwMap::Mended),
         plain("counted-set-wrong", "the Molli-Weiss-Skaf set, whose remove assigns the count", CountedSet::Wrong),

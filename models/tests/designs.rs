@@ -20,6 +20,8 @@ fn the_delivery_table_comes_out_cell_for_cell() {
         ("u-set", Fails, Fails),
         ("rga", Fails, Holds),
         ("rga-no-tombstones", Fails, Fails),
+        ("2p2p-graph", Fails, Holds),
+        ("or-set-graph", Fails, Fails),
     ];
     for (name, unordered, causal) in table {
         let survey = checker(name).survey_delivery();

@@ -4,6 +4,7 @@ pub mod clocked_register;
 pub mod counted_set;
 pub mod flag;
 pub mod g_counter;
+pub mod graphs;
 pub mod lean_or_set;
 pub mod lww_map;
 pub mod naive_undo;
