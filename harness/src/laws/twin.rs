@@ -1,8 +1,12 @@
 //! A run's twin: the same history again, without the steps under test.
 
-use super::{Anomaly, Checked, Finding, Trial};
+use super::{Anomaly, Checked, Depth, Finding, Trial};
 use crate::history::{History, Keep, Kind, Outcome, Player, Run, Step, Story};
 use crate::subject::{ReplicaId, ValueRef, Walk};
+
+/// Each try rebuilds a replica, and a library's menu has hundreds. Where the two edits print alike they are nearly
+/// always the same edit, so a random search and its shrinker try only this many others.
+const FEW_TRIES: usize = 32;
 
 pub(super) struct Twin {
     pub run: Run,
@@ -49,7 +53,18 @@ impl Twin {
             ..run.history()
         };
         let (run_before, twin_before) = (before(trial.run, end), before(&self.run, self.events_before));
-        can_read(trial, &run_before, step.replica, twin_reads) && can_read(trial, &twin_before, step.replica, run_reads)
+        let is_hurried = trial.depth != Depth::Complete && self.prints_like(trial, end);
+        let tries = if is_hurried { FEW_TRIES } else { usize::MAX };
+        can_read(trial, &run_before, step.replica, twin_reads, tries)
+            && can_read(trial, &twin_before, step.replica, run_reads, tries)
+    }
+
+    /// Whether the op of its last step prints as that of `event` does.
+    fn prints_like(&self, trial: &Trial<'_>, event: usize) -> bool {
+        let text = |run: &Run, event: usize| {
+            run.events.get(event)?.made().next().map(|op| trial.machine.op_text(run.ops[op].handle))
+        };
+        text(trial.run, event) == text(&self.run, self.events_before)
     }
 
     pub fn finding(&self, trial: &Trial<'_>, anomaly: Anomaly, event: usize) -> Box<Finding> {
@@ -61,10 +76,10 @@ impl Twin {
 }
 
 /// Whether some edit of `replica` after `history` leaves it reading `wanted`, or one that was not tried might.
-fn can_read(trial: &mut Trial<'_>, history: &History, replica: ReplicaId, wanted: ValueRef) -> bool {
+fn can_read(trial: &mut Trial<'_>, history: &History, replica: ReplicaId, wanted: ValueRef, tries: usize) -> bool {
     let (mut run, mut walk) = (trial.run.another(), Walk::default());
     run.play(trial.machine, history, Keep::VALUES);
-    loop {
+    for _ in 0..tries {
         let checkpoint = run.checkpoint(trial.machine, replica);
         run.take(trial.machine, &Step { draws: walk.script().to_vec(), ..Step::new(replica, Kind::Edit) });
         if run.lane(replica).value.is_some_and(|value| trial.machine.equal_values(value, wanted)) {
@@ -76,6 +91,7 @@ fn can_read(trial: &mut Trial<'_>, history: &History, replica: ReplicaId, wanted
         trial.machine.release(checkpoint.mark);
         run.rewind(checkpoint);
     }
+    false
 }
 
 /// A new replica takes such a step, so one that declines it later has stopped working.
