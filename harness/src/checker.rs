@@ -136,6 +136,11 @@ impl<S: Subject> Checker<S> {
         self.with(|settings| settings.is_isolated = true)
     }
 
+    /// Ends a search by the clock at its first failure, and shrinks none. That is for measuring how soon it comes.
+    pub fn without_shrinking(self) -> Self {
+        self.with(|settings| settings.is_hasty = true)
+    }
+
     /// How long one call of the subject may take before it counts as a hang. The default is 10 seconds.
     pub fn hang_limit(self, limit: Duration) -> Self {
         self.with(|settings| settings.hang_limit = limit)

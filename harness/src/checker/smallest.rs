@@ -49,7 +49,7 @@ impl Session<'_> {
     /// How far the exhaustive search should go to find the first failure of all, if it should go again.
     fn reach_for_proof(&self, setup: &Setup<'_>, best: &Found, evidence: &Evidence) -> Option<Reach> {
         let ops = best.history.op_count();
-        if self.shard() != Shard::WHOLE || evidence.sampled || evidence.set_aside > 0 {
+        if self.settings().is_hasty || self.shard() != Shard::WHOLE || evidence.sampled || evidence.set_aside > 0 {
             return None;
         }
         match self.settings().exhaustive {
@@ -63,6 +63,9 @@ impl Session<'_> {
     }
 
     fn shrunk(&self, setup: &Setup<'_>, law: Law, found: Found, is_sampled: bool, time: Option<Duration>) -> Found {
+        if self.settings().is_hasty {
+            return found;
+        }
         let mut effort = Effort { time, ..budgets::shrinking(setup, &found.history) };
         // The first failure of its size needs only to be tidied.
         if found.is_enumerated && !is_sampled {

@@ -73,6 +73,9 @@ impl Session<'_> {
         sampling.go_on(searched, counted, after(FIRST_LOOK));
 
         let (began, has_failed) = (Instant::now(), searched.iter().any(Searched::has_failed));
+        if has_failed && self.settings().is_hasty {
+            return;
+        }
         let share = if self.settings().histories == Some(0) { 1.0 } else { EXHAUSTIVE };
         self.enumerate(setup, searched, exhaustive, |law, groups_left| {
             let deadline =
@@ -88,7 +91,7 @@ impl Session<'_> {
 
         // A test ends at its first failure, but whoever asks for a report wants every law searched.
         let is_over = |searched: &[Searched]| {
-            if self.is_test {
+            if self.is_test || self.settings().is_hasty {
                 searched.iter().any(Searched::has_failed)
             } else {
                 searched.iter().all(Searched::has_failed)
@@ -104,7 +107,7 @@ impl Session<'_> {
             }
         }
         // Which law trips first is chance, so the others get a moment more.
-        if is_over(searched) {
+        if is_over(searched) && !self.settings().is_hasty {
             let moment = Deadline::after(Some(clock.time.mul_f64(FIRST_LOOK).min(10 * SLICE)));
             sampling.last_moment = moment;
             for _ in 0..searched.len() {

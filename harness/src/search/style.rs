@@ -119,7 +119,7 @@ impl Style {
         let share = match self.plot {
             _ if side_kinds == 0 => 0,
             Plot::Alone => dice.pick(&[0, 0, 0, 50]),
-            _ => dice.pick(&[0, 100 / side_kinds.max(2), 60]),
+            _ => dice.pick(&[0, 100 / side_kinds.max(2), 60, 60]),
         };
         for kind in Kind::optional(&setup.hooks) {
             if kind.is_side_step() {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crdtcheck::{Checker, Law, Verdict, parse_time};
 
-use crate::toys::{COUNTER, Parts, Toy, add, assert_says, quick, run_child};
+use crate::toys::{COUNTER, Parts, REGISTER, Toy, add, assert_says, quick, run_child};
 
 /// Loses the op that would be the 41st of one author.
 const SPLITS_BADLY: Toy<i64, u32> = Toy {
@@ -60,4 +60,13 @@ fn times_are_read_with_their_units() {
         assert_says(parse_time(text).unwrap_err(), "such as 500ms, 90s");
     }
     assert_says(Checker::new(COUNTER).time(Duration::ZERO).validate().unwrap_err(), "`time(0ns)`");
+}
+
+#[test]
+fn without_shrinking_a_failure_is_told_as_it_was_found() {
+    let sizes = |checker: Checker<Toy<char, char>>| {
+        let report = checker.laws([Law::Convergence]).pinned_seed(3).exhaustive(0).histories(50).run();
+        report.counterexample(Law::Convergence).unwrap().op_count()
+    };
+    assert!(sizes(Checker::new(REGISTER).without_shrinking()) > sizes(Checker::new(REGISTER)));
 }

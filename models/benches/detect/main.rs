@@ -35,16 +35,20 @@ impl Score {
 
 /// Prints the fault's row, and then the ratio of the times if the peer finds it too.
 fn measure(fault: &Fault, seeds: u64) {
-    let mut sizes = Vec::new();
-    let ours = Score::of(seeds, |seed| {
+    let checker = |seed: u64| {
         let checker = Bundled::named(&fault.model).expect("a bundled model").checker().delivery(fault.delivery);
-        let report = checker.laws(fault.laws.clone()).pinned_seed(seed).time(LIMIT).threads(1).run();
-        sizes.extend(report.laws().filter_map(|law| report.counterexample(law)).map(|found| found.op_count()));
-        report.time_to_first_failure()
+        checker.laws(fault.laws.clone()).pinned_seed(seed).time(LIMIT).threads(1)
+    };
+    let mut lucky_seed = None;
+    let ours = Score::of(seeds, |seed| {
+        let time = checker(seed).without_shrinking().run().time_to_first_failure();
+        lucky_seed = lucky_seed.or(time.map(|_| seed));
+        time
     });
+    let shrunk = lucky_seed.and_then(|seed| checker(seed).without_files().try_check().err());
     std::panic::set_hook(Box::new(|_| {}));
     let peer = fault.peer.as_ref().map(|search| Score::of(seeds, |seed| search(fault.delivery, seed, LIMIT)));
-    let size = sizes.iter().min().map_or(String::new(), usize::to_string);
+    let size = shrunk.and_then(|error| Some(error.counterexample()?.op_count().to_string())).unwrap_or_default();
     println!(
         "| `{}` | {size} | {} | {} |",
         fault.name,
