@@ -7,9 +7,12 @@ mod adapter;
 use adapter::Shallow;
 use crdtcheck::{Checker, Law, Live};
 
+/// To refuse that update is right, so only a panic or a crash counts.
 #[test]
-#[should_panic(expected = "CRASH")]
-fn issue_1068_an_update_concurrent_with_a_shallow_snapshot_aborts() {
+#[should_panic(expected = "can apply directly")]
+fn issue_1068_an_update_concurrent_with_a_shallow_snapshot_panics() {
     let checker = Checker::new(Live::new(Shallow::hasty).slow(8)).laws([Law::Convergence]).pinned_seed(0);
-    checker.ignore(|found| found.to_string().contains("refuse")).without_files().isolated().check();
+    // That is issue 1095, a snapshot of three heads, which would be found first.
+    let checker = checker.ignore(|found| found.to_string().contains("SwitchToVersionBeforeShallowRoot"));
+    checker.ignore(|found| !found.to_string().contains("PANIC")).without_files().isolated().check();
 }
