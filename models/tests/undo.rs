@@ -123,6 +123,7 @@ fn a_survey_answers_each_question_about_undo() {
         ("stack-counter", [Holds, Holds, Holds, Holds]),
         ("or-set", [Holds, NotApplicable, Fails, Holds]),
         ("non-negative-counter", [Holds, NotApplicable, Holds, Fails]),
+        ("logoot-undo", [Holds, NotApplicable, Holds, Fails]),
         ("g-set", [NotApplicable; 4]),
     ];
     for (name, expected) in answers {

@@ -9,7 +9,7 @@ use super::order::{Known, Order};
 use super::settings::{Plan, Settings};
 use crate::corpus::{FileError, Saved};
 use crate::laws::{Evidence, Found, Judge, Law, Setup, Unsteady};
-use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict};
+use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
 use crate::search::{
     Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness,
 };
@@ -110,7 +110,18 @@ impl<'a> Session<'a> {
     pub(super) fn survey_undo(&self) -> UndoReport {
         let (hooks, scope) = (self.setup.hooks, self.setup.declared.undo_scope);
         let setup = Setup { hooks: Hooks { observed: !hooks.copyable, ..hooks }, ..self.setup };
-        UndoReport { report: self.search_under(setup, &UndoReport::laws(scope)), scope }
+        let report = self.search_under(setup, &UndoReport::laws(scope));
+        let mut failing = UndoReport::judges_of_double_undo(scope).to_vec();
+        failing.retain(|&law| report.counterexample(law).is_some());
+        let doubled = (!failing.is_empty()).then(|| self.search_for_double_undo(failing));
+        UndoReport { report, scope, doubled }
+    }
+
+    /// The smallest failure of a law need not be the one that a double undo causes.
+    fn search_for_double_undo(&self, laws: Vec<Law>) -> Report {
+        let mut settings = Settings { laws: Some(laws), seed: Some(self.seed), ..self.settings().clone() };
+        settings.ignored.add(std::sync::Arc::new(|found| !has_double_undo(found)));
+        Order::new(self.subject, &Known::new(self.subject, Plan(settings))).watched(|session| session.search(&[]))
     }
 
     fn search_under(&self, mut setup: Setup<'_>, laws: &[Law]) -> Report {

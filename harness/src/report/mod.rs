@@ -21,5 +21,6 @@ pub use counterexample::Counterexample;
 pub use survey::DeliveryReport;
 pub(crate) use text::{clean, paragraph};
 pub use undo::UndoReport;
+pub(crate) use undo::has_double_undo;
 pub(crate) use verdicts::{Context, Entry};
 pub use verdicts::{Report, Verdict};

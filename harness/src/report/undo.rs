@@ -16,6 +16,8 @@ use crate::subject::UndoScope;
 pub struct UndoReport {
     pub(crate) report: Report,
     pub(crate) scope: UndoScope,
+    /// A search for failures of the network laws that have a double undo in them, if those fail at all.
+    pub(crate) doubled: Option<Report>,
 }
 
 impl UndoReport {
@@ -33,7 +35,7 @@ impl UndoReport {
     }
 
     /// Where two replicas may undo one edit, the network laws judge what follows.
-    fn judges_of_double_undo(scope: UndoScope) -> &'static [Law] {
+    pub(crate) fn judges_of_double_undo(scope: UndoScope) -> &'static [Law] {
         if scope == UndoScope::Any { &[Law::Convergence, Law::Invariant, Law::Specification] } else { &[] }
     }
 
@@ -59,13 +61,17 @@ impl UndoReport {
 
     /// Whether an undo can be applied twice, and where anyone may undo, whether the network laws hold after that.
     pub fn survives_double_undo(&self) -> Verdict {
-        self.answer(self.double_undo_law())
+        self.double_undo().1
     }
 
-    fn double_undo_law(&self) -> Law {
-        let mut failing =
-            Self::judges_of_double_undo(self.scope).iter().filter_map(|&law| self.report.counterexample(law));
-        failing.find(|found| has_double_undo(found)).map_or(Law::DoubleUndo, Counterexample::law)
+    /// The law that answers, its verdict, and the report that has it.
+    fn double_undo(&self) -> (Law, Verdict, &Report) {
+        let failure =
+            self.doubled.as_ref().and_then(|doubled| Some((doubled.counterexamples().next()?.law(), doubled)));
+        match failure {
+            Some((law, doubled)) => (law, Verdict::Fails, doubled),
+            None => (Law::DoubleUndo, self.answer(Law::DoubleUndo), &self.report),
+        }
     }
 
     /// The paper's laws apply without an `undo` too, but here they are about that method.
@@ -86,7 +92,8 @@ impl UndoReport {
     }
 }
 
-fn has_double_undo(found: &Counterexample) -> bool {
+/// Whether two replicas undo one edit in it.
+pub(crate) fn has_double_undo(found: &Counterexample) -> bool {
     let undos: Vec<&Row> = found.0.story.rows.iter().filter(|row| row.is(Kind::Undo)).collect();
     undos.iter().any(|one| undos.iter().any(|other| one.about == other.about && one.replica != other.replica))
 }
@@ -123,15 +130,16 @@ impl Display for UndoReport {
             "{}\n",
             paint.with(Tone::Strong, &format!("{}: a replica may undo {scope}", clean(&self.report.context.subject)))
         )?;
+        let plain = |law: Law| (law, self.answer(law), &self.report);
         let questions = [
-            ("restores the value", Law::UndoRestores),
-            ("redoes", Law::RedoRestores),
-            ("is neutral", Law::UndoNeutrality),
-            ("is a true inverse", Law::Inverse),
-            ("survives a double undo", self.double_undo_law()),
+            ("restores the value", plain(Law::UndoRestores)),
+            ("redoes", plain(Law::RedoRestores)),
+            ("is neutral", plain(Law::UndoNeutrality)),
+            ("is a true inverse", plain(Law::Inverse)),
+            ("survives a double undo", self.double_undo()),
         ];
-        for (question, law) in questions {
-            let (verdict, found) = (self.answer(law), self.report.counterexample(law));
+        for (question, (law, verdict, report)) in questions {
+            let found = report.counterexample(law);
             let (word, grounds) = match (verdict, found) {
                 (Verdict::Fails, Some(found)) => {
                     ("no", format!("{law} fails in {}", count(found.op_count(), "op", "ops")))
