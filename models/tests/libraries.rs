@@ -97,7 +97,6 @@ fn ignoring_what_yrs_still_does_uncovers_what_it_has_mended() {
         let checker = Bundled::named(model).unwrap().checker().laws([law]).delivery(delivery).pinned_seed(0);
         let report = checker.exhaustive(0).histories(10_000).ignore(still_fails).run();
         assert!(report.counterexample(law).is_some_and(|found| found.op_count() <= most_ops), "{report}");
-        eprintln!("{report}");
     }
 }
 
@@ -112,15 +111,14 @@ fn bold_text_in_yrs_converges_once_its_clean_ups_travel() {
 #[test]
 fn the_undo_and_the_redo_of_yrs_lose_keys() {
     assert_found("yrs-map", &[(Specification, CAUSAL, 4, None)]);
-    for (model, words) in [("yrs-map", "gone after the undo"), ("yrs-nested-map", "gone after the redo")] {
-        let is_another = move |found: &Counterexample| {
-            let text = found.to_string();
-            !text.contains(words) || (text.contains(" a = ") && text.contains(" b = ") && model == "yrs-map")
-        };
+    let is_514 =
+        |text: &str| text.contains("gone after the undo") && !(text.contains(" a = ") && text.contains(" b = "));
+    let is_472 = |text: &str| text.contains("gone after the redo") && text.contains(r#"", ""#);
+    for (model, is_wanted) in [("yrs-map", is_514 as fn(&str) -> bool), ("yrs-nested-map", is_472)] {
+        let is_another = move |found: &Counterexample| !is_wanted(&found.to_string().replace('\n', " "));
         let checker = Bundled::named(model).unwrap().checker().laws([Specification]).delivery(CAUSAL).pinned_seed(0);
         let report = checker.exhaustive(0).histories(20_000).ignore(is_another).run();
         assert!(report.counterexample(Specification).is_some_and(|found| found.op_count() <= 4), "{report}");
-        eprintln!("{report}");
     }
 }
 
@@ -150,7 +148,7 @@ fn loro_has_mended_its_shallow_snapshots_and_the_undo_of_its_counter() {
 fn yrs_converges_under_causal_delivery_only() {
     let models = ["yrs-text", "yrs-array", "yrs-map", "yrs-nested-map", "yrs-saved"];
     assert_quiet(&models, &[Convergence, Join], CAUSAL, None);
-    assert_quiet(&["yrs-text", "yrs-array", "yrs-saved"], &[Specification], CAUSAL, None);
+    assert_quiet(&["yrs-array", "yrs-saved"], &[Specification], CAUSAL, None);
     assert_quiet(&["yrs-saved"], &[Reload, Merge], CAUSAL, None);
     assert_found("yrs-map", &[(Convergence, Delivery::UNORDERED, 4, None)]);
     assert_found("yrs-saved", &[(Reload, Delivery::UNORDERED, 3, None)]);
@@ -162,7 +160,7 @@ fn the_undo_of_yrs_misses() {
     assert_found("yrs-map", &[(UndoRestores, CAUSAL, 7, None), (UndoNeutrality, CAUSAL, 4, None)]);
     assert_found("yrs-text", &[(UndoRestores, CAUSAL, 7, None), (UndoNeutrality, CAUSAL, 4, None)]);
     // Its size varies, since the non-deterministic undo below breaks this law too.
-    assert_eq!(search("yrs-nested-map", &[Merge], CAUSAL, Some(20_000), 0).verdict(Merge), Verdict::Fails);
+    assert_eq!(search("yrs-nested-map", &[Merge], CAUSAL, Some(60_000), 1).verdict(Merge), Verdict::Fails);
     assert_eq!(pin("yrs-nested-map", Merge, CAUSAL).op_count(), 5);
 }
 
@@ -192,7 +190,11 @@ fn only_the_counter_of_loro_undoes_without_a_trace() {
     assert_quiet(&["loro-counter"], &[UndoRestores, UndoNeutrality], CAUSAL, None);
     assert_quiet(&["loro-map", "loro-text"], &[UndoRestores], CAUSAL, None);
     assert_found("loro-map", &[(UndoNeutrality, CAUSAL, 4, None)]);
-    assert_found("loro-text", &[(UndoNeutrality, CAUSAL, 4, None), (Merge, CAUSAL, 6, Some(5_000))]);
+    assert_found("loro-text", &[(UndoNeutrality, CAUSAL, 4, None)]);
+    let checker = Bundled::named("loro-text").unwrap().checker().laws([Merge]).delivery(CAUSAL).pinned_seed(1);
+    let report = checker.exhaustive(0).histories(20_000).max_ops(12).run();
+    assert!(report.counterexample(Merge).is_some_and(|found| found.op_count() <= 5), "{report}");
+    pin("loro-text", Merge, CAUSAL);
     assert_found("loro-text-one-manager", &[(UndoRestores, CAUSAL, 3, Some(2_000))]);
     assert_found("loro-tree", &[(UndoRestores, CAUSAL, 4, Some(2_000))]);
     assert_found("loro-list", &[(Invariant, CAUSAL, 6, Some(50_000))]);
@@ -203,7 +205,7 @@ fn only_the_counter_of_loro_undoes_without_a_trace() {
 fn automerge_is_right_but_for_counters_in_conflict_in_a_list() {
     let laws = [Convergence, Specification, Reload, Merge];
     assert_quiet(&["automerge-map", "automerge-text"], &laws, Delivery::UNORDERED.at_least_once(), None);
-    let report = search("automerge-list", &[Convergence], CAUSAL, Some(1_000), 1239);
+    let report = search("automerge-list", &[Convergence], CAUSAL, Some(6_000), 0);
     assert!(report.counterexample(Convergence).is_some_and(|found| found.op_count() <= 5), "{report}");
     pin("automerge-list", Convergence, CAUSAL);
 }

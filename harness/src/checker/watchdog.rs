@@ -71,7 +71,7 @@ pub(super) fn explain_and_exit(order: Order<'_>, journal: &Journal) {
                 let (sender, told) = mpsc::channel();
                 let history = &history;
                 scope.spawn(move || {
-                    sender.send(fatal_failure(&setup, law, history, stage, Anomaly::Hangs(limit), keep))
+                    let _ = sender.send(fatal_failure(&setup, law, history, stage, Anomaly::Hangs(limit), keep));
                 });
                 if let Ok(failure) = told.recv_timeout(PATIENCE) {
                     say(&Counterexample(failure).to_string());

@@ -69,7 +69,7 @@ fn test_subject(seed: u64, files: usize, seen: &mut BTreeMap<&'static str, usize
             .threads(1)
     };
     // Half the reports are of the exhaustive search alone, so that no luck of the random one hides a gap in it.
-    let checker = if seed % 2 == 0 {
+    let checker = if seed.is_multiple_of(2) {
         new().histories(0).exhaustive(recipe.affordable_ops())
     } else {
         new().histories(150).max_ops(12)

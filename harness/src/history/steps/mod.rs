@@ -112,6 +112,8 @@ pub(crate) struct Limit {
 /// Changes the first state as the step would, given its peer's. `false`: the subject declines.
 pub(crate) type OnStates = fn(&mut dyn Copyable, StateRef, StateRef) -> bool;
 
+type Roll = fn(&Run, ReplicaId, &mut Dice) -> Option<Step>;
+
 pub(crate) struct Rules {
     /// Its key in a saved file.
     pub key: &'static str,
@@ -129,7 +131,7 @@ pub(crate) struct Rules {
     /// Pushes each such step that the replica may take now.
     pub options: fn(&Run, ReplicaId, &mut Vec<Step>),
     /// A random one, at or near the replica. Without it, any of the options.
-    pub roll: Option<fn(&Run, ReplicaId, &mut Dice) -> Option<Step>>,
+    pub roll: Option<Roll>,
     /// What the shrinker may try in its place.
     pub simpler: fn(&Step) -> Vec<Step>,
     /// Leaves no event if the step is not possible.
