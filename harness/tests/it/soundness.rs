@@ -43,7 +43,7 @@ fn models_get_the_verdicts_and_sizes_of_plain_enumeration() {
 
 #[test]
 fn live_replicas_get_the_verdicts_and_sizes_of_plain_enumeration() {
-    agree(1000..1040, 1, |&mut model| {
+    agree(1000..1100, 1, |&mut model| {
         Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()))
     });
 }
