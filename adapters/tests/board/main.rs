@@ -24,3 +24,8 @@ fn assert_duplicates<D: Document>(board: App<D>) {
     let text = found.to_string();
     assert!(found.op_count() == 2 && text.contains("move to done") && text.contains(r#"["card", "card"]"#), "{text}");
 }
+
+/// From a fixed seed, since a long search also meets the libraries' own bugs.
+fn assert_passes<D: Document>(board: App<D>) {
+    board.checker().pinned_seed(0).histories(200).exhaustive(1).without_files().check();
+}

@@ -2,7 +2,7 @@ use automerge::transaction::Transactable;
 use automerge::{AutoCommit, ObjId, ObjType, ROOT, ReadDoc};
 use crdtcheck_adapters::App;
 
-use crate::{COLUMNS, assert_duplicates, at_most_once};
+use crate::{COLUMNS, assert_duplicates, assert_passes, at_most_once};
 
 fn column(doc: &AutoCommit, name: &str) -> ObjId {
     doc.get(ROOT, name).unwrap().unwrap().1
@@ -38,5 +38,5 @@ fn a_column_for_each_card_does_not() {
             Some(format!("move to {to}"))
         },
     );
-    board.invariant(|doc| at_most_once(doc.length(ROOT))).check();
+    assert_passes(board.invariant(|doc| at_most_once(doc.length(ROOT))));
 }

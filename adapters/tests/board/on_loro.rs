@@ -1,7 +1,7 @@
 use crdtcheck_adapters::App;
 use loro::LoroDoc;
 
-use crate::{COLUMNS, assert_duplicates, at_most_once};
+use crate::{COLUMNS, assert_duplicates, assert_passes, at_most_once};
 
 #[test]
 fn a_list_for_each_column_duplicates_the_card() {
@@ -27,5 +27,5 @@ fn a_column_for_each_card_does_not() {
             Some(format!("move to {to}"))
         },
     );
-    board.invariant(|doc| at_most_once(doc.get_map("columns").len())).check();
+    assert_passes(board.invariant(|doc| at_most_once(doc.get_map("columns").len())));
 }

@@ -2,7 +2,7 @@ use crdtcheck::Law;
 use crdtcheck_adapters::App;
 use yrs::{Array, Doc, Map, Transact};
 
-use crate::{COLUMNS, assert_duplicates, at_most_once};
+use crate::{COLUMNS, assert_duplicates, assert_passes, at_most_once};
 
 #[test]
 fn a_list_for_each_column_duplicates_the_card() {
@@ -37,7 +37,7 @@ fn mended(root: &'static str) -> App<Doc> {
 #[test]
 fn a_column_for_each_card_does_not() {
     let cards = |doc: &Doc| doc.get_or_insert_map("columns").len(&doc.transact()) as usize;
-    mended("columns").invariant(move |doc| at_most_once(cards(doc))).without_known_bugs().check();
+    assert_passes(mended("columns").invariant(move |doc| at_most_once(cards(doc))).without_known_bugs());
 }
 
 #[test]

@@ -7,6 +7,8 @@ mod automerge_list;
 #[cfg(feature = "crdts")]
 mod crdts_maps;
 #[cfg(feature = "loro")]
+mod loro_snapshots;
+#[cfg(feature = "loro")]
 mod loro_undo;
 #[cfg(feature = "yrs")]
 mod yrs_bold;
