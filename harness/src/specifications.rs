@@ -2,4 +2,4 @@
 
 mod undo;
 
-pub use undo::{counter_undo, is_undone, keys_survive_undo, others_text_survives_undo};
+pub use undo::{counter_undo, keys_survive_undo, others_text_survives_undo};

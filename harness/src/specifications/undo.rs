@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use crate::subject::{Seen, SeenOp, expect_value};
 
 /// Whether `edit` stands undone: some replica has undone it, and has not redone it since.
-pub fn is_undone<Op, Value>(seen: &Seen<'_, Op, Value>, edit: SeenOp<'_, Op, Value>) -> bool {
+fn is_undone<Op, Value>(seen: &Seen<'_, Op, Value>, edit: SeenOp<'_, Op, Value>) -> bool {
     let is_about = |about: Option<SeenOp<'_, Op, Value>>| about.is_some_and(|about| about.id() == edit.id());
     let is_redone = |undo: SeenOp<'_, Op, Value>| {
         undo.seen_by().any(|later| later.id().replica == undo.id().replica && is_about(later.redoes()))
