@@ -7,6 +7,9 @@ import { test } from "node:test";
 import { Refused, check, now } from "../src/index.js";
 import { canonical } from "../src/text.js";
 
+// Where CI is set, the engine saves no file.
+delete process.env.CI;
+
 const QUICK = { seed: 1, histories: 60, exhaustive: 2, saveIn: null };
 
 class Counter {

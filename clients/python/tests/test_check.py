@@ -76,7 +76,9 @@ def test_a_right_crdt_passes_with_every_optional_method(capfd):
     assert "specification" in capfd.readouterr().err
 
 
-def test_a_failure_names_its_law_and_size_and_is_replayed(tmp_path):
+def test_a_failure_names_its_law_and_size_and_is_replayed(tmp_path, monkeypatch):
+    # Where CI is set, the engine saves no file.
+    monkeypatch.delenv("CI", raising=False)
     found = failure(Overwriting, save_in=tmp_path)
     assert (found.law, found.ops) == ("convergence", 2)
     assert "Replayed from" in str(failure(Overwriting, save_in=tmp_path))

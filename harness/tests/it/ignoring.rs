@@ -57,7 +57,9 @@ fn a_law_whose_failures_are_all_known_is_undecided_and_passes() {
 fn a_saved_file_of_a_known_failure_is_set_aside_too() {
     let folder = tempfile::tempdir().unwrap();
     let checker = || Checker::new(REGISTER).laws([Law::Convergence]).seed(1).histories(50).save_in(folder.path());
-    assert_says(panic_of(|| checker().check()), "Saved as");
+    let report = checker().run();
+    checker().saved(report.counterexample(Law::Convergence).unwrap()).write_into(folder.path()).unwrap();
+    assert_says(panic_of(|| checker().check()), "Replayed from");
     checker().ignore(|_| true).check();
 }
 
