@@ -10,7 +10,6 @@
 mod alike;
 mod checks;
 mod lattice;
-mod view;
 
 use alike::Likeness;
 use lattice::Lattice;

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use super::confluence::{self, Confluence, Judges, Proof};
+use super::orders::{self, Orders};
 use super::tier::{self, Limits, Tier};
 use super::workers::Allowance;
 use super::{Deadline, Shard, Workers, enumerate};
@@ -84,6 +85,8 @@ struct Search<'s, 'a> {
     spending: HashMap<Tier, Spending>,
     met_attempts: bool,
     plays_whole: bool,
+    /// By size, from 1. Each leans on those before it, so the first that gave up is the last.
+    orders: Vec<Option<Orders>>,
 }
 
 /// How the histories of one size were covered.
@@ -120,6 +123,7 @@ impl<'a> Exhaustive<'a> {
             spending,
             met_attempts: false,
             plays_whole: false,
+            orders: Vec::new(),
         };
         for size in 0..=reach.ops {
             if search.open_laws().is_empty() || !search.cover(size) {
@@ -181,7 +185,7 @@ impl Search<'_, '_> {
         if shown.is_none_or(|shown| self.side_kinds.iter().any(|&kind| !shown.is_inert(kind))) {
             level.bounded.clone_from(&self.side_kinds);
         }
-        if self.may_have_attempts() && self.seeks_attempts(size) {
+        if self.may_have_attempts() && self.seeks_attempts(size) && !self.next_size_has_no_attempts(size) {
             self.cover_tier(Tier::Alone(Kind::Edit), &mut level);
         }
         for kind in level.bounded.clone() {
@@ -208,6 +212,27 @@ impl Search<'_, '_> {
             || size
                 <= ALWAYS_ATTEMPTED
                     + usize::from(self.reach.budget.is_none() && self.reach.deadline.leaves(Duration::MAX))
+    }
+
+    /// The next size tries every edit in every state of this one, and is quicker about it than `enumerate`.
+    fn next_size_has_no_attempts(&mut self, size: usize) -> bool {
+        let is_due = size > ALWAYS_ATTEMPTED && size < self.reach.ops && !self.met_attempts;
+        is_due && !self.open_laws().is_empty() && self.orders_of(size + 1).is_some_and(|next| !next.met_attempts)
+    }
+
+    /// A counted budget goes without, for how far one reaches is in users' snapshots. So does a shard, which must
+    /// agree with the others on how each size is covered.
+    fn orders_of(&mut self, size: usize) -> Option<Orders> {
+        let is_free = self.reach.budget.is_none() && self.exhaustive.shard == Shard::WHOLE;
+        if !is_free || !orders::suits(self.setup, self.laws, size) {
+            return None;
+        }
+        if self.orders.len() + 1 == size && self.orders.iter().all(Option::is_some) {
+            let judges = Judges::of(self.laws, &self.setup.hooks);
+            let allowance = Allowance::new(u64::MAX, self.reach.deadline);
+            self.orders.push(orders::Job { setup: self.setup, size, judges, allowance }.run(self.exhaustive.workers));
+        }
+        *self.orders.get(size - 1)?
     }
 
     /// What confluence shows of this size, leaning on what it has shown of all below, and which part
@@ -254,6 +279,12 @@ impl Search<'_, '_> {
                 None => true,
             });
             cost = shown.work / CONFLUENCE_DISCOUNT;
+        } else if let Some(orders) = self.orders_of(level.size) {
+            for index in left.drain(..) {
+                self.evidence[index].absorb(orders.evidence_for(self.laws[index]));
+            }
+            self.met_attempts |= orders.met_attempts;
+            cost = orders.work;
         }
         if !left.is_empty() {
             let Some(spent) = self.enumerate(Tier::Plain, level, &left) else { return false };

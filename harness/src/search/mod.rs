@@ -7,6 +7,8 @@ mod director;
 mod enumerate;
 mod exhaustive;
 mod mutate;
+mod orders;
+mod placed;
 mod random;
 mod reduce;
 mod replayer;

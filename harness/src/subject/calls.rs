@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::{OpRef, ReplicaId, clock};
 
 #[derive(Clone, Debug)]
@@ -75,10 +77,24 @@ impl Calls {
         self.logged.len() - 1
     }
 
+    /// The id of the replica whose last call was `last`, and all its calls, latest first. `None`: one looked at a peer.
+    #[inline]
+    pub fn own_calls(&self, last: usize) -> Option<(ReplicaId, SmallVec<[usize; 16]>)> {
+        let (mut found, mut number) = (SmallVec::new(), last);
+        loop {
+            found.push(number);
+            match self.logged[number] {
+                Logged { call: Call::Spawn(id), .. } => return Some((id, found)),
+                Logged { call: Call::Merge(_), .. } => return None,
+                Logged { previous, .. } => number = previous?,
+            }
+        }
+    }
+
     /// Every call that led up to `last`, on any replica, latest first.
-    pub fn leading_to(&self, last: usize) -> smallvec::SmallVec<[usize; 16]> {
-        let mut found = smallvec::SmallVec::new();
-        let mut wanted: smallvec::SmallVec<[usize; 4]> = smallvec::smallvec![last];
+    pub fn leading_to(&self, last: usize) -> SmallVec<[usize; 16]> {
+        let mut found = SmallVec::new();
+        let mut wanted: SmallVec<[usize; 4]> = smallvec::smallvec![last];
         while let Some(&latest) = wanted.iter().max() {
             wanted.retain(|call| *call != latest);
             wanted.extend(self.logged[latest].previous);

@@ -106,11 +106,6 @@ impl Choices {
         }
     }
 
-    /// Draws these values once.
-    pub(super) fn following(script: &[usize]) -> Self {
-        Self { script: script.to_vec(), ..Self::new() }
-    }
-
     /// Forgets the draws from `length` on.
     pub(crate) fn truncate(&mut self, length: usize) {
         self.log.truncate(length);

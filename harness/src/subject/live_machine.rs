@@ -64,12 +64,14 @@ impl<R: Replica, F: Fn(ReplicaId) -> R> Factory for F {
 type Copier<R> = Option<fn(&R) -> R>;
 
 fn boxed<'a, F: Factory>(live: &'a Live<F>, copy: Copier<F::Made>) -> Box<dyn Machine + 'a> {
-    Box::new(LiveMachine::<F, F::Made>::new(Maker { make: &live.make, copy }))
+    Box::new(LiveMachine::<F, F::Made>::new(Maker { make: &live.make, copy, redrawn: Choices::new() }))
 }
 
 struct Maker<'a, F, R> {
     make: &'a F,
     copy: Copier<R>,
+    /// For the edits that are made again.
+    redrawn: Choices,
 }
 
 struct Slot<R> {
@@ -81,6 +83,7 @@ struct Slot<R> {
 type LiveMachine<'a, F, R> = Store<Maker<'a, F, R>, Slot<R>, <R as Replica>::Op, <R as Replica>::Value>;
 
 const PRESENT: &str = "the replica was just rebuilt";
+const BUILT: &str = "calls are made again in their order";
 
 impl<F: Factory<Made = R>, R: Replica> LiveMachine<'_, F, R> {
     /// Makes sure that the slot holds its replica.
@@ -116,10 +119,32 @@ impl<F: Factory<Made = R>, R: Replica> LiveMachine<'_, F, R> {
     }
 
     fn rebuild(&mut self, last_call: usize) -> R {
-        const BUILT: &str = "calls are made again in their order";
+        let time = clock::time();
+        let replica = match self.calls.own_calls(last_call) {
+            Some((id, calls)) => self.rebuild_alone(id, &calls),
+            None => self.rebuild_with_peers(last_call),
+        };
+        clock::set_time(time);
+        replica
+    }
+
+    /// `calls` has the latest first.
+    #[inline]
+    fn rebuild_alone(&mut self, id: ReplicaId, calls: &[usize]) -> R {
+        self.work += calls.len() as u64;
+        let (&spawn, later) = calls.split_last().expect(BUILT);
+        clock::set_time(self.calls.logged[spawn].time);
+        let mut replica = self.subject.make.make(id);
+        for &number in later.iter().rev() {
+            clock::set_time(self.calls.logged[number].time);
+            self.call_again(&mut replica, number, None);
+        }
+        replica
+    }
+
+    fn rebuild_with_peers(&mut self, last_call: usize) -> R {
         // Each replica that is being built, beside its last call so far.
         let mut built: SmallVec<[(usize, R); 1]> = SmallVec::new();
-        let time = clock::time();
         for number in self.calls.leading_to(last_call).into_iter().rev() {
             self.work += 1;
             let logged = &self.calls.logged[number];
@@ -127,34 +152,42 @@ impl<F: Factory<Made = R>, R: Replica> LiveMachine<'_, F, R> {
             let place = built.iter().position(|(last, _)| Some(*last) == logged.previous);
             let replica = place.map(|place| built.swap_remove(place).1);
             let peer = built.iter().find(|(last, _)| Some(*last) == logged.call.peer()).map(|(_, peer)| peer);
-            let replica = match (replica, &logged.call) {
-                (None, Call::Spawn(id)) => self.subject.make.make(*id),
-                (None, Call::Join(id, _)) => {
-                    peer.and_then(|source| source.join(*id)).expect("`join` gave a replica before, and now `None`")
+            let replica = match logged.call {
+                Call::Spawn(id) => self.subject.make.make(id),
+                Call::Join(id, _) => {
+                    peer.and_then(|source| source.join(id)).expect("`join` gave a replica before, and now `None`")
                 }
-                (replica, call) => self.call_again(replica.expect(BUILT), call, peer),
+                _ => {
+                    let mut replica = replica.expect(BUILT);
+                    self.call_again(&mut replica, number, peer);
+                    replica
+                }
             };
             built.push((number, replica));
         }
-        clock::set_time(time);
         built.pop().expect(BUILT).1
     }
 
-    fn call_again(&self, mut replica: R, call: &Call, peer: Option<&R>) -> R {
+    #[inline]
+    fn call_again(&mut self, replica: &mut R, number: usize, peer: Option<&R>) {
         let numbers = &self.calls.numbers;
-        match call {
+        match &self.calls.logged[number].call {
             Call::Spawn(_) | Call::Join(..) => {}
-            Call::Edit(draws) => _ = replica.edit(&mut Choices::following(&numbers[draws.clone()])),
+            Call::Edit(draws) => {
+                let choices = &mut self.subject.redrawn;
+                choices.clear();
+                choices.follow(numbers[draws.clone()].iter().copied());
+                replica.edit(choices);
+            }
             Call::Undo(op) => _ = replica.undo(&self.ops[op.0]),
             Call::Apply(op) => _ = replica.apply(&self.ops[op.0]),
             Call::Batch(ops) => _ = replica.apply_batch(&self.cloned_ops(&numbers[ops.clone()])),
             Call::Replies => _ = replica.replies(),
             Call::Compact(stable) => replica.compact(&self.cloned_ops(&numbers[stable.clone()])),
             Call::Redo(op) => _ = replica.redo(&self.ops[op.0]),
-            Call::Reload => return replica.reload().unwrap_or(replica),
+            Call::Reload => _ = replica.reload().map(|loaded| *replica = loaded),
             Call::Merge(_) => _ = peer.map(|peer| replica.merge(peer)),
         }
-        replica
     }
 
     fn made(&mut self, ops: Option<Vec<R::Op>>) -> Made<Vec<OpRef>> {

@@ -94,6 +94,7 @@ impl Model for Random {
     }
 }
 
+#[derive(Clone)]
 pub struct LiveRandom(pub Random, pub OpId, pub State);
 
 impl LiveRandom {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crdtcheck::{Checker, Law, Live, OpId, Subject};
+use crdtcheck::{Checker, Delivery, Law, Live, Method, OpId, Subject};
 
 use crate::interleavings::{LiveRandom, Random, State, smallest_failures};
 
@@ -11,9 +11,11 @@ const LAWS: [Law; 3] = [Law::Convergence, Law::Invariant, Law::UndoRestores];
 /// `repeats` is the bound that the harness states for this kind of subject.
 fn agree<S: Subject>(seeds: std::ops::Range<u64>, repeats: usize, make: impl Fn(&mut Random) -> S) {
     let mut outcomes = BTreeSet::new();
+    let mut undoes = false;
     for seed in seeds {
         let mut model = Random::new(seed);
         let (subject, most_ops) = (make(&mut model), if model.replicas == 2 && seed % 4 == 0 { 4 } else { 3 });
+        undoes |= model.undoes;
         let checker = Checker::new(subject).laws(LAWS).replicas(model.replicas).delivery(model.delivery);
         let report = checker.exhaustive(most_ops).histories(0).threads(1).run();
         let expected = smallest_failures(&model, most_ops, repeats);
@@ -30,7 +32,7 @@ fn agree<S: Subject>(seeds: std::ops::Range<u64>, repeats: usize, make: impl Fn(
             "{outcomes:?}"
         );
     }
-    assert!(outcomes.iter().any(|(law, size)| *law == Law::UndoRestores && size.is_some()), "{outcomes:?}");
+    assert_eq!(outcomes.iter().any(|(law, size)| *law == Law::UndoRestores && size.is_some()), undoes, "{outcomes:?}");
 }
 
 #[test]
@@ -45,5 +47,17 @@ fn models_get_the_verdicts_and_sizes_of_plain_enumeration() {
 fn live_replicas_get_the_verdicts_and_sizes_of_plain_enumeration() {
     agree(1000..1100, 1, |&mut model| {
         Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()))
+    });
+}
+
+/// These have a faster search of their own.
+#[test]
+fn replicas_that_only_edit_and_apply_get_them_too_whether_cloned_or_not() {
+    agree(2000..2120, 1, |model| -> Box<dyn Subject> {
+        *model = Random { delivery: Delivery::CAUSAL, undoes: false, ..*model };
+        let model = *model;
+        let live = Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()));
+        let live = live.without(Method::Undo);
+        if model.salt % 2 == 0 { Box::new(live) } else { Box::new(live.cloned()) }
     });
 }

@@ -1,9 +1,9 @@
 //! What is checked of each set once the last op is placed.
 
-use super::lattice::{GiveUp, Lattice, Placed, Set, members};
-use super::view::View;
+use super::lattice::Lattice;
 use super::{MAX_OPS, Proof};
 use crate::history::Role;
+use crate::search::placed::{GiveUp, Placed, Set, View, members};
 use crate::subject::{StateRef, ValueRef, guarded};
 
 impl Lattice<'_> {

@@ -3,21 +3,9 @@
 use super::alike::Likeness;
 use super::{Confluence, Job};
 use crate::history::Kind;
-use crate::search::{Shard, turns};
+use crate::search::Shard;
+use crate::search::placed::{Cause, GiveUp, Placed, Set, members};
 use crate::subject::{Choices, Copyable, Journal, OpId, OpRef, Order, StateRef, UndoScope, ValueRef, Walk};
-
-pub(super) type Set = usize;
-
-/// Two orders differ, an op is refused, an undo is not one op, the model panics, or work ran out.
-pub(super) struct GiveUp;
-
-/// What made an op.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Cause {
-    Edit,
-    UndoOf(u8),
-    RedoOf(u8),
-}
 
 #[derive(Clone, Copy, Default)]
 struct Author {
@@ -29,20 +17,6 @@ struct Author {
     /// The edits that it has undone, and those of them that it may redo.
     undone: Set,
     redoable: Set,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Placed {
-    pub handle: OpRef,
-    pub author: usize,
-    pub saw: Set,
-    pub past: Set,
-    /// What the network delivers before it.
-    pub needs: Set,
-    pub cause: Cause,
-    pub seq: u32,
-    /// Kept only for a specification.
-    pub read_before: Option<ValueRef>,
 }
 
 pub(super) struct Lattice<'a> {
@@ -65,10 +39,6 @@ pub(super) struct Lattice<'a> {
     branches: u64,
     booked: u64,
     pub shown: Confluence,
-}
-
-pub(super) fn members(set: Set) -> impl Iterator<Item = usize> {
-    turns::members(set as u64)
 }
 
 impl<'a> Lattice<'a> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use crdtcheck::{
-    Choices, Delivery, Labelled, Live, Model, OpId, Refused, Replica, Seen, Subject, UndoScope, expect_value,
+    Choices, Delivery, Labelled, Live, Method, Model, OpId, Refused, Replica, Seen, Subject, UndoScope, expect_value,
 };
 
 /// A subject with replies answers an edit of this amount.
@@ -51,6 +51,9 @@ pub struct Recipe {
     pub is_model: bool,
     /// It also has redo, any edit's undo and compaction; and as a replica, replies.
     pub is_rich: bool,
+    /// A replica under causal delivery with no undo and no batches, which has a search of its own.
+    is_bare: bool,
+    is_cloned: bool,
     pub replicas: usize,
     pub delivery: Delivery,
     pub undoes: bool,
@@ -65,10 +68,13 @@ impl Recipe {
     pub fn new(seed: u64) -> Self {
         let mut rng = fastrand::Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15));
         let (is_model, is_rich) = (rng.u8(..3) == 0, rng.u8(..3) == 0);
+        let is_bare = !is_model && !is_rich && seed % 8 < 3;
         let mut recipe = Self {
             seed,
             is_model,
             is_rich,
+            is_bare,
+            is_cloned: seed % 3 == 0,
             replicas: rng.usize(2..=3),
             delivery: Delivery::ALL[rng.usize(..6)],
             undoes: is_rich || rng.bool(),
@@ -78,6 +84,9 @@ impl Recipe {
             attempts: !is_model && rng.u8(..3) == 0,
             fault: None,
         };
+        if is_bare {
+            recipe = Self { delivery: Delivery::CAUSAL, undoes: false, ..recipe };
+        }
         let hooks = recipe.hooks();
         let effects =
             [Effect::Miscounts, Effect::Miscounts, Effect::BreaksInvariant, Effect::LosesAnOp, Effect::Panics];
@@ -98,7 +107,7 @@ impl Recipe {
             (Hook::Apply, true),
             (Hook::Attempt, self.attempts),
             (Hook::Repeat, self.delivery == self.delivery.at_least_once()),
-            (Hook::Batch, !self.is_model),
+            (Hook::Batch, !self.is_model && !self.is_bare),
             (Hook::Undo, self.undoes),
             (Hook::Redo, self.is_rich),
             (Hook::Reload, self.reloads),
@@ -134,10 +143,13 @@ impl Recipe {
             state: State::default(),
             owes_reply: false,
         };
+        let live = Live::new(plain);
+        let live = if self.is_bare { live.without(Method::Undo).without(Method::ApplyBatch) } else { live };
         match (self.is_model, self.is_rich) {
             (true, false) => Box::new(self),
             (true, true) => Box::new(Rich(self)),
-            (false, false) => Box::new(Live::new(plain)),
+            (false, false) if self.is_cloned => Box::new(live.cloned()),
+            (false, false) => Box::new(live),
             (false, true) => Box::new(Live::new(move |replica| Rich(plain(replica)))),
         }
     }

@@ -1,8 +1,40 @@
-//! The placed ops, as a specification sees them.
+//! Ops as the two fast searches place them, without a run.
 
-use super::lattice::{Cause, Placed, Set};
-use crate::subject::{Ancestry, OpId, Origin};
+use super::turns;
+use crate::subject::{Ancestry, OpId, OpRef, Origin, ValueRef};
 
+pub(super) type Set = usize;
+
+/// Two orders differ, an op is refused, an undo is not one op, the subject panics, or work ran out.
+pub(super) struct GiveUp;
+
+/// What made an op.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Cause {
+    Edit,
+    UndoOf(u8),
+    RedoOf(u8),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub handle: OpRef,
+    pub author: usize,
+    pub saw: Set,
+    pub past: Set,
+    /// What the network delivers before it.
+    pub needs: Set,
+    pub cause: Cause,
+    pub seq: u32,
+    /// Kept only for a specification.
+    pub read_before: Option<ValueRef>,
+}
+
+pub(super) fn members(set: Set) -> impl Iterator<Item = usize> {
+    turns::members(set as u64)
+}
+
+/// The placed ops, as a specification sees them.
 pub(super) struct View<'a> {
     pub earlier: &'a [Placed],
     pub last: &'a Placed,
