@@ -70,6 +70,8 @@ pub use laws::Law;
 pub use report::{Counterexample, DeliveryReport, Report, UndoReport, Verdict};
 pub use search::Scenario;
 pub use subject::clock::now;
+#[doc(hidden)]
+pub use subject::remote;
 pub use subject::{
     Choices, Delivery, FiniteOps, Labelled, Live, Method, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp,
     StateBased, Subject, UndoScope, expect_value, state_based,

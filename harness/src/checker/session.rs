@@ -228,7 +228,8 @@ impl<'a> Session<'a> {
         let end_of = |one: &Searched| if one.is_settled() || one.random_failure.is_some() { 0 } else { end(one.law) };
         let ends: Vec<(Law, u64)> = searched.iter().map(|one| (one.law, end_of(one))).collect();
         let (workers, max_ops) = (&self.workers, self.settings().max_ops);
-        let random = Random { setup, workers, shard: self.shard(), seed: self.seed, max_ops, deadlines };
+        let ends_at_first = self.settings().is_hasty && self.clock().is_some();
+        let random = Random { setup, workers, shard: self.shard(), seed: self.seed, max_ops, deadlines, ends_at_first };
         for (one, evidence) in searched.iter_mut().zip(random.search(first, &ends)) {
             one.add_random(evidence);
         }

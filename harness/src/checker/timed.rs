@@ -11,9 +11,11 @@ use crate::search::{Deadline, Exhaustive, Reach, SHORT_OPS};
 const USEFUL_HISTORIES: u64 = 3_000;
 /// The random search looks up from its work about this often.
 const SLICE: Duration = Duration::from_millis(100);
-/// The parts of the time that go to the first random histories, and to the exhaustive search at most.
-const FIRST_LOOK: f64 = 0.1;
+/// The most of the time that goes to the first random histories, to the exhaustive search, and to the other laws
+/// once one has failed.
+const FIRST_LOOK: f64 = 0.4;
 const EXHAUSTIVE: f64 = 0.3;
+const LAST_LOOK: f64 = 0.1;
 
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
@@ -70,7 +72,7 @@ impl Session<'_> {
         let (end, last_moment) = (after(1.0), Deadline::after(Some(clock.if_slow)));
         let counted = searched.iter().map(|one| budgets::histories(setup, one.law)).max().unwrap_or(0);
         let mut sampling = Sampling { session: self, setup, next: 0, batch: 4, last_moment };
-        sampling.go_on(searched, counted, after(FIRST_LOOK));
+        sampling.go_on(searched, 4 * counted, after(FIRST_LOOK));
 
         let (began, has_failed) = (Instant::now(), searched.iter().any(Searched::has_failed));
         if has_failed && self.settings().is_hasty {
@@ -108,7 +110,7 @@ impl Session<'_> {
         }
         // Which law trips first is chance, so the others get a moment more.
         if is_over(searched) && !self.settings().is_hasty {
-            let moment = Deadline::after(Some(clock.time.mul_f64(FIRST_LOOK).min(10 * SLICE)));
+            let moment = Deadline::after(Some(clock.time.mul_f64(LAST_LOOK).min(10 * SLICE)));
             sampling.last_moment = moment;
             for _ in 0..searched.len() {
                 sampling.go_on(searched, counted.max(2 * sampling.next).min(sampling.next + counted), moment);

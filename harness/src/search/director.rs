@@ -3,6 +3,7 @@
 //! What a replica has received matters only when it next edits, so deliveries go to the replica that
 //! is about to edit. The rest come at the end, each replica getting them in an order of its own.
 
+mod collisions;
 mod deliveries;
 
 use super::Deadline;
@@ -66,6 +67,7 @@ impl Director<'_> {
                 self.settle();
             }
             Plot::Rounds => self.rounds(),
+            Plot::Interrupted => self.interrupted(),
             Plot::Typing => {
                 let shared = self.dice.pick(&[0, 0, 4]);
                 let typist = self.edits(shared);
@@ -142,32 +144,6 @@ impl Director<'_> {
             }
         }
         replica
-    }
-
-    fn rounds(&mut self) {
-        let length = self.style.length;
-        for round in 0..length {
-            if self.run.ops.len() >= length || self.deadline.has_passed() {
-                break;
-            }
-            // A round of one author gives the next something to collide on.
-            let soloist = self.dice.percent(if round == 0 { 70 } else { 25 }).then(|| self.anyone());
-            if self.dice.percent(60) {
-                self.weather.taste =
-                    Taste { salt: self.dice.word(), strength: 0, echo: self.dice.pick(&[0, 60, 85]), ..Taste::UNIFORM };
-            }
-            let first = self.anyone();
-            for replica in (0..self.style.replicas).map(|ahead| first + ahead) {
-                let replica = replica % self.style.replicas;
-                let takes_part = self.run.is_present(replica) && soloist.is_none_or(|soloist| soloist == replica);
-                for _ in 0..if takes_part { self.dice.pick(&[1, 1, 1, 2]) } else { 0 } {
-                    if self.run.ops.len() < length && !self.other_maker(replica) {
-                        self.edit(replica);
-                    }
-                }
-            }
-            self.settle();
-        }
     }
 
     /// Perhaps an undo or the like, in place of an edit. `false`: the replica made nothing.

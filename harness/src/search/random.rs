@@ -7,12 +7,12 @@ use super::director::{Brief, Scratch};
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
 use crate::laws::{Evidence, Judge, Law, Setup};
-use crate::subject::mix;
+use crate::subject::{mix, remote};
 
 /// The most ops in a random history, unless it is one of the long ones or the user says otherwise.
 pub(crate) const SHORT_OPS: usize = 32;
 /// One history in so many has up to so many ops. Real structures change shape at 32 or 64 items, and again later.
-const LONG_ONES: [(u64, usize); 3] = [(641, 500), (163, 180), (23, 80)];
+const LONG_ONES: [(u64, usize); 3] = [(1_499, 500), (307, 180), (29, 80)];
 /// Tasks whose results are gathered before the next begin, which keeps memory flat.
 const WAVE: u64 = 256;
 
@@ -25,6 +25,8 @@ pub(crate) struct Random<'a> {
     pub max_ops: Option<usize>,
     /// No history is begun after the first, and one that is not finished by the second is dropped.
     pub deadlines: [Deadline; 2],
+    /// The first failure of any law ends the search for all.
+    pub ends_at_first: bool,
 }
 
 impl Random<'_> {
@@ -79,13 +81,15 @@ impl Random<'_> {
                 break;
             }
             let brief = self.brief(number, keep);
-            judge.direct(|run, machine| brief.direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch));
+            let seed = mix(self.seed ^ mix(number));
+            judge.direct(|run, machine| remote::guessing(|| brief.direct(seed, run, machine, &mut scratch)));
             if self.deadlines[1].has_passed() {
                 break;
             }
             let wanted = evidence.iter_mut().enumerate().filter(|(index, _)| is_wanted(*index));
             judge.record(wanted.map(|(index, evidence)| (laws[index].0, evidence)));
-            for (end, _) in ends.iter().zip(&evidence).filter(|(_, evidence)| evidence.failure.is_some()) {
+            let ends_all = self.ends_at_first && evidence.iter().any(|evidence| evidence.failure.is_some());
+            for (end, _) in ends.iter().zip(&evidence).filter(|(_, evidence)| ends_all || evidence.failure.is_some()) {
                 end.fetch_min(number, Ordering::Relaxed);
             }
         }

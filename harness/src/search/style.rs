@@ -15,10 +15,23 @@ pub(super) enum Plot {
     Alone,
     /// It ends with an edit and its undo, which no other op has seen.
     LastUndone,
+    /// One replica edits, undoes and redoes, while others now and then edit what it has made.
+    Interrupted,
     /// One replica makes nearly all the ops.
     Typing,
     /// Round after round, all edit at once from one state, and then get everything. So edits collide.
     Rounds,
+}
+
+impl Plot {
+    /// That a history has all the replicas, rather than any number of them.
+    fn chance_of_everyone(self) -> usize {
+        match self {
+            Self::Rounds => 85,
+            Self::Interrupted => 0,
+            _ => 50,
+        }
+    }
 }
 
 /// What stays the same through a history. Chances are in percent.
@@ -67,13 +80,15 @@ impl Style {
     pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize, is_long: bool) -> Self {
         let plot = match if setup.hooks.undo { dice.below(10) } else { 0 } {
             _ if is_long => dice.pick(&[Plot::Together, Plot::Typing]),
-            0..=4 if dice.percent(30) => Plot::Rounds,
-            0..=4 => Plot::Together,
-            5..=8 => Plot::Alone,
+            0..=3 if dice.percent(40) => Plot::Rounds,
+            0..=3 => Plot::Together,
+            4..=6 => Plot::Alone,
+            7 | 8 => Plot::Interrupted,
+            _ if dice.percent(50) => Plot::Interrupted,
             _ => Plot::LastUndone,
         };
         let fewest = setup.replicas.min(2);
-        let replicas = if dice.percent(if plot == Plot::Rounds { 80 } else { 50 }) {
+        let replicas = if dice.percent(plot.chance_of_everyone()) {
             setup.replicas
         } else {
             fewest + dice.below((setup.replicas - fewest + 1) as usize) as u32
@@ -81,6 +96,8 @@ impl Style {
         let longest = match plot {
             _ if is_long => max_ops,
             Plot::Alone => dice.pick(&[8, 16, max_ops, max_ops]),
+            Plot::Interrupted => dice.pick(&[8, 12, 16]),
+            Plot::Rounds => dice.pick(&[6, 8, 12, 16, 16, max_ops]),
             _ => dice.pick(&[4, 8, 8, 16, 16, max_ops, max_ops]),
         };
         let longest = longest.min(max_ops);
@@ -118,7 +135,8 @@ impl Style {
         let side_kinds = Kind::optional(&setup.hooks).filter(|kind| kind.is_side_step()).count();
         let share = match self.plot {
             _ if side_kinds == 0 => 0,
-            Plot::Alone => dice.pick(&[0, 0, 0, 50]),
+            Plot::Alone | Plot::Interrupted => dice.pick(&[0, 0, 0, 50]),
+            Plot::Rounds => dice.pick(&[0, 0, 100 / side_kinds.max(2), 60]),
             _ => dice.pick(&[0, 100 / side_kinds.max(2), 60, 60]),
         };
         for kind in Kind::optional(&setup.hooks) {
@@ -126,6 +144,8 @@ impl Style {
                 if dice.percent(share) {
                     self.side_steps.push((kind, dice.pick(kind.rules().chances)));
                 }
+            } else if self.plot == Plot::Interrupted {
+                self.makers.push((kind, 0));
             } else if self.plot == Plot::Alone && (kind == Kind::Undo || dice.percent(50)) {
                 self.makers.push((kind, dice.pick(&[10, 25, 35, 50])));
             } else if dice.percent(if self.makers.is_empty() { 40 } else { 70 }) {
@@ -164,7 +184,7 @@ impl Weather {
             flush,
             sync,
             side: if dice.percent(15) { dice.word() } else { 0 },
-            taste: Taste { salt: dice.word(), strength, echo, gap: dice.pick(&[0, 0, 1, 1, 2]), shunned: 0 },
+            taste: Taste { salt: dice.word(), strength, echo, gap: dice.pick(&[0, 0, 1, 1, 2]), ..Taste::UNIFORM },
             personal: dice.percent(25),
         }
     }

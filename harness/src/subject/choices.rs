@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{DRAW, Dice, Journal, Taste};
+use super::{DRAW, Dice, Journal, Leaning, Taste};
 
 /// The most draws that one edit may make.
 const MAX_DRAWS: usize = 10_000;
@@ -139,6 +139,17 @@ impl Choices {
     pub(crate) fn roll(&mut self, taste: Taste, dice: &mut Dice) {
         self.dice = Dice::new(dice.word());
         self.begin(Source::Random(taste));
+    }
+
+    /// What the first `count` draws of the current edit will come to while none is wide, or fewer if the rest cannot be told.
+    pub(super) fn foresee(&self, count: usize) -> Vec<Leaning> {
+        let (mut dice, earlier) = (self.dice.clone(), &self.log[..self.start]);
+        let leaning = |position: usize| match &self.source {
+            Source::Script if position < ZERO_DRAWS => Some(Leaning::AtMost(*self.script.get(position).unwrap_or(&0))),
+            Source::Random(taste) => taste.foresee(&mut dice, position, earlier, &self.earlier_starts),
+            _ => None,
+        };
+        (0..count).map_while(leaning).collect()
     }
 
     /// What the current edit was told to follow.

@@ -13,12 +13,37 @@ pub(crate) struct Taste {
     pub echo: usize,
     /// How many edits lie between a draw and its echo, so that patterns such as add, remove, add go on.
     pub gap: usize,
+    /// How many draws at the end of an edit are not echoed. The last mostly say what is written, and the rest where.
+    pub fresh: usize,
     /// The values that an edit's first draw avoids, as bits.
     pub shunned: u64,
 }
 
+/// What a draw comes to, as far as can be said before its bound is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Leaning {
+    /// This value, or the highest that there is.
+    AtMost(usize),
+    /// This part of the way from 0 to the bound, in 65,536ths.
+    Share(u16),
+}
+
+impl Leaning {
+    fn share(word: u64) -> Self {
+        Self::Share((word >> 48) as u16)
+    }
+
+    #[inline]
+    pub(crate) fn below(self, bound: usize) -> usize {
+        match self {
+            Self::AtMost(value) => value.min(bound - 1),
+            Self::Share(share) => ((u128::from(share) * bound as u128) >> 16) as usize,
+        }
+    }
+}
+
 impl Taste {
-    pub const UNIFORM: Self = Self { salt: 0, strength: 0, echo: 0, gap: 0, shunned: 0 };
+    pub const UNIFORM: Self = Self { salt: 0, strength: 0, echo: 0, gap: 0, fresh: 0, shunned: 0 };
 
     /// `earlier` holds the draws of earlier edits; those of the last few begin at `starts`.
     #[inline]
@@ -30,7 +55,11 @@ impl Taste {
         earlier: &[Draw],
         starts: &[usize; 3],
     ) -> usize {
-        let value = self.lean(dice, position, bound, earlier, starts);
+        let value = match self.echoed(dice, position, earlier, starts) {
+            Some(leaning) => leaning.below(bound),
+            None if bound > WIDE => self.draw_wide(dice, position, bound, earlier),
+            None => self.lean(dice, position).below(bound),
+        };
         if self.shunned == 0 || position > 0 {
             return value;
         }
@@ -38,29 +67,52 @@ impl Taste {
         values.find(|&value| value >= 64 || self.shunned >> value & 1 == 0).unwrap_or(value)
     }
 
+    /// The same for a draw that is not wide. `None`: it cannot be told without the bound.
+    pub(super) fn foresee(
+        self,
+        dice: &mut Dice,
+        position: usize,
+        earlier: &[Draw],
+        starts: &[usize; 3],
+    ) -> Option<Leaning> {
+        let leaning = self.echoed(dice, position, earlier, starts).unwrap_or_else(|| self.lean(dice, position));
+        (self.shunned == 0 || position > 0).then_some(leaning)
+    }
+
     #[inline]
-    fn lean(self, dice: &mut Dice, position: usize, bound: usize, earlier: &[Draw], starts: &[usize; 3]) -> usize {
-        if dice.percent(self.echo)
-            && (self.gap == 0 || starts[self.gap] < starts[self.gap - 1])
-            && let Some(draw) = earlier.get(starts[self.gap] + position)
-        {
-            return draw.value.min(bound - 1);
+    fn echoed(self, dice: &mut Dice, position: usize, earlier: &[Draw], starts: &[usize; 3]) -> Option<Leaning> {
+        if !dice.percent(self.echo) {
+            return None;
         }
-        if bound > WIDE && dice.percent(40) {
-            return notable(dice, bound, earlier);
-        }
+        let end = if self.gap == 0 { earlier.len() } else { starts[self.gap - 1] };
+        let place = starts[self.gap] + position;
+        (place + self.fresh < end).then(|| Leaning::AtMost(earlier[place].value))
+    }
+
+    #[inline]
+    fn lean(self, dice: &mut Dice, position: usize) -> Leaning {
         if !dice.percent(self.strength) {
-            return dice.below(bound);
+            return Leaning::share(dice.word());
         }
         let leaning = mix(self.salt ^ position as u64);
-        let favourite = |shift: u32| (mix(leaning >> shift) % bound as u64) as usize;
+        let favourite = |shift: u32| Leaning::share(mix(leaning >> shift));
         match leaning % 8 {
-            0 => 0,
-            1 => bound - 1,
+            0 => Leaning::AtMost(0),
+            1 => Leaning::AtMost(usize::MAX),
             2 | 3 => favourite(8),
             4 | 5 => favourite(8 + 8 * dice.below(2) as u32),
             6 => favourite(8 + 8 * dice.below(3) as u32),
-            _ => dice.below(bound),
+            _ => Leaning::share(dice.word()),
+        }
+    }
+
+    fn draw_wide(self, dice: &mut Dice, position: usize, bound: usize, earlier: &[Draw]) -> usize {
+        if dice.percent(40) {
+            notable(dice, bound, earlier)
+        } else if dice.percent(self.strength) {
+            Self { strength: 100, ..self }.lean(dice, position).below(bound)
+        } else {
+            dice.below(bound)
         }
     }
 }

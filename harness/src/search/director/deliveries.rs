@@ -65,6 +65,18 @@ impl Director<'_> {
         }
     }
 
+    /// Each replica gets the first few of the ops that it lacks.
+    fn deliver_parts(&mut self) {
+        for replica in self.run.replicas() {
+            let missing = self.run.missing(replica);
+            for &op in &missing[..self.dice.below(missing.len() + 1)] {
+                if !self.is_cut_off(replica, op) {
+                    self.run.receive_with_needed(self.machine, replica, op);
+                }
+            }
+        }
+    }
+
     /// Delivers all that `peer` has, or else everything.
     pub(super) fn catch_up(&mut self, replica: ReplicaId, peer: Option<ReplicaId>) {
         if self.run.has_everything(replica) || self.deadline.has_passed() || !self.run.is_present(replica) {
@@ -128,7 +140,11 @@ impl Director<'_> {
         for (kind, _) in self.style.side_steps.clone() {
             // Whole states get their chance to bring what is missing, before the deliveries do.
             if kind.rules().role == Role::WithPeer && self.dice.percent(70) {
-                for _ in 0..3 * replicas {
+                // Two states that each hold a part of the other's ops are the hardest to merge.
+                if self.dice.percent(50) {
+                    self.deliver_parts();
+                }
+                for _ in 0..self.dice.pick(&[1, 3]) * replicas {
                     let replica = self.anyone();
                     self.try_step(kind, replica);
                 }

@@ -1,0 +1,88 @@
+//! The plots in which replicas work on the same spot.
+
+use super::Director;
+use crate::history::Kind;
+use crate::subject::{ReplicaId, Taste};
+
+impl Director<'_> {
+    fn is_over(&self) -> bool {
+        self.run.ops.len() >= self.style.length || self.deadline.has_passed()
+    }
+
+    /// Draws much as the last edit did, so as to land on the same spot, or else freely.
+    fn colliding_taste(&mut self) -> Taste {
+        let (echo, fresh) = self.dice.pick(&[(0, 0), (0, 0), (100, 1), (100, 1), (100, 1), (100, 2), (85, 0)]);
+        Taste { echo, fresh, ..Taste::UNIFORM }
+    }
+
+    fn edit_with(&mut self, replica: ReplicaId, taste: Taste) {
+        self.weather.taste = taste;
+        self.edit(replica);
+    }
+
+    pub(super) fn rounds(&mut self) {
+        let own_taste = if self.dice.percent(30) { self.weather.taste } else { Taste::UNIFORM };
+        for round in 0..self.style.length {
+            if self.is_over() {
+                break;
+            }
+            // A round of one author gives the next something to collide on.
+            let is_solo = self.dice.percent(if round == 0 { 70 } else { 20 });
+            let (first, colliding) = (self.anyone(), self.colliding_taste());
+            for ahead in 0..if is_solo { 1 } else { self.style.replicas } {
+                let replica = (first + ahead) % self.style.replicas;
+                let turns = if is_solo || colliding.echo == 0 { self.dice.pick(&[1, 1, 2]) } else { 1 };
+                for _ in 0..turns {
+                    if self.run.is_present(replica) && !self.is_over() && !self.other_maker(replica) {
+                        self.edit_with(replica, if ahead == 0 { own_taste } else { colliding });
+                    }
+                }
+            }
+            self.settle();
+        }
+    }
+
+    pub(super) fn interrupted(&mut self) {
+        let person = self.anyone();
+        for _ in 0..self.dice.pick(&[1, 2, 2, 3, 4]) {
+            if !self.is_over() {
+                self.edit_with(person, Taste::UNIFORM);
+            }
+        }
+        for _ in 0..2 * self.style.length {
+            if self.is_over() {
+                break;
+            }
+            self.side_steps(person, |_| true);
+            match self.dice.below(10) {
+                0..=2 => self.interrupt(person),
+                3 => self.edit_with(person, Taste::UNIFORM),
+                roll => {
+                    if self.dice.percent(60) {
+                        self.catch_up(person, None);
+                    }
+                    let [first, second] = if roll < 8 { [Kind::Undo, Kind::Redo] } else { [Kind::Redo, Kind::Undo] };
+                    if !self.try_offered(first, person) {
+                        self.try_offered(second, person);
+                    }
+                }
+            }
+        }
+        self.settle();
+    }
+
+    fn try_offered(&mut self, kind: Kind, replica: ReplicaId) -> bool {
+        self.style.makers.iter().any(|&(offered, _)| offered == kind) && self.try_step(kind, replica)
+    }
+
+    /// Another replica edits, mostly after it has seen all that `person` did.
+    fn interrupt(&mut self, person: ReplicaId) {
+        let ahead = 1 + self.dice.below(self.style.replicas.saturating_sub(1) as usize) as ReplicaId;
+        let other = self.present_from((person + ahead) % self.style.replicas);
+        if self.dice.percent(80) {
+            self.catch_up(other, None);
+        }
+        let taste = if self.dice.percent(30) { self.colliding_taste() } else { Taste::UNIFORM };
+        self.edit_with(other, taste);
+    }
+}
