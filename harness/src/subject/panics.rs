@@ -1,5 +1,6 @@
 //! Catches a subject's panics quietly, and leaves every other panic to the hook that was there.
 
+use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
@@ -11,9 +12,12 @@ pub(crate) struct Panic {
     pub site: String,
 }
 
+const MOST_RECENT: usize = 8;
+
 thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
-    static SITE: RefCell<String> = const { RefCell::new(String::new()) };
+    /// The last few, since a subject may catch a panic, meet another while it tidies up, and then resume the first.
+    static RECENT: RefCell<Vec<Panic>> = const { RefCell::new(Vec::new()) };
 }
 
 pub(crate) fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, Panic> {
@@ -23,10 +27,16 @@ pub(crate) fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, Panic> {
     let result = panic::catch_unwind(AssertUnwindSafe(call));
     GUARDED.set(outer);
     result.map_err(|payload| {
-        let text = payload.downcast_ref::<&str>().copied();
-        let text = text.or_else(|| payload.downcast_ref::<String>().map(String::as_str));
-        Panic { message: text.unwrap_or("(a panic without a message)").to_owned(), site: SITE.take() }
+        let message = message_of(&*payload);
+        let site = RECENT.take().into_iter().rfind(|panic| panic.message == message).map(|panic| panic.site);
+        Panic { message, site: site.unwrap_or_default() }
     })
+}
+
+fn message_of(payload: &dyn Any) -> String {
+    let text = payload.downcast_ref::<&str>().copied();
+    let text = text.or_else(|| payload.downcast_ref::<String>().map(String::as_str));
+    text.unwrap_or("(a panic without a message)").to_owned()
 }
 
 fn install_hook() {
@@ -36,7 +46,26 @@ fn install_hook() {
             earlier(info);
         } else if let Some(location) = info.location() {
             let file = location.file().rsplit(['/', '\\']).next().unwrap_or_default();
-            SITE.set(format!("{file}:{}", location.line()));
+            RECENT.with_borrow_mut(|recent| {
+                recent.drain(..recent.len().saturating_sub(MOST_RECENT));
+                recent.push(Panic { message: message_of(info.payload()), site: format!("{file}:{}", location.line()) });
+            });
         }
     }));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_resumed_panic_keeps_its_own_site() {
+        let line = line!() + 2;
+        let outcome = guarded(|| {
+            let first = panic::catch_unwind(|| panic!("first")).unwrap_err();
+            let _ = panic::catch_unwind(|| panic!("second"));
+            panic::resume_unwind(first)
+        });
+        assert_eq!(outcome, Err::<(), _>(Panic { message: "first".to_owned(), site: format!("panics.rs:{line}") }));
+    }
 }
