@@ -19,7 +19,8 @@ pub fn forward_runs_stay_whole<Op, Value, Letter: PartialEq + Debug>(
 }
 
 /// The same where a letter was typed straight before its author's last, as a list that grows at its top does.
-/// Designs in the line of RGA do not promise it.
+/// Designs in the line of RGA do not promise it. A letter that also follows one which has arrived meanwhile is not judged,
+/// since no design can keep it beside both.
 pub fn backward_runs_stay_whole<Op, Value, Letter: PartialEq + Debug>(
     seen: &Seen<'_, Op, Value>,
     value: &Value,
@@ -52,13 +53,16 @@ fn runs_stay_whole<Op, Value, Letter: PartialEq + Debug>(
     for (second, index, letter) in &inserts {
         let is_last_own =
             |op: &SeenOp<'_, Op, Value>| op.id().replica == second.id().replica && op.id().seq + 1 == second.id().seq;
-        let Some((first, _, neighbour)) = inserts.iter().find(|(op, ..)| is_last_own(op)) else { continue };
+        let Some((first, first_index, neighbour)) = inserts.iter().find(|(op, ..)| is_last_own(op)) else { continue };
         let (neighbour_index, word) = match way {
             Way::Forwards => (index.checked_sub(1), "forwards"),
             Way::Backwards => (Some(*index), "backwards"),
         };
         let before = letters(second.read_before());
         let is_run = neighbour_index.and_then(|index| before.get(index)) == Some(neighbour);
+        let left_then = first_index.checked_sub(1).and_then(|left| letters(first.read_before()).into_iter().nth(left));
+        let left_now = index.checked_sub(1).and_then(|left| before.get(left));
+        let is_run = is_run && (matches!(way, Way::Forwards) || left_now == left_then.as_ref());
         let (true, Some(one), Some(other)) = (is_run, place(neighbour), place(letter)) else { continue };
         let between = &text[one.min(other)..one.max(other)];
         for (op, _, intruder) in &inserts {

@@ -16,6 +16,7 @@ mod saved_files;
 mod soundness;
 mod splitting;
 mod stability;
+mod text_specifications;
 mod toys;
 mod undo_specifications;
 mod undoing;
