@@ -24,12 +24,18 @@ impl Run {
             self.read(machine, replica, self.keep.values);
         }
         if self.keep.invariant && self.objection.is_none() {
-            self.objection = match guarded(|| machine.invariant(self.lane(replica).state)) {
-                Ok(Ok(())) => None,
-                Ok(Err(message)) => Some((event, Objection::Says(message))),
-                Err(panic) => Some((event, Objection::Panics(panic))),
-            };
+            self.ask_invariant(machine, replica);
         }
+    }
+
+    #[inline(never)]
+    fn ask_invariant(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
+        let event = self.events.len() - 1;
+        self.objection = match guarded(|| machine.invariant(self.lane(replica).state)) {
+            Ok(Ok(())) => None,
+            Ok(Err(message)) => Some((event, Objection::Says(message))),
+            Err(panic) => Some((event, Objection::Panics(panic))),
+        };
     }
 
     /// It goes by the set of ops alone, so that replicas which meet are both looked at.
@@ -54,6 +60,14 @@ impl Run {
             self.events[event].value = value;
             self.events[event].met = met.map(|met| met as u32);
         }
+        if self.keep.sets || self.keep.states {
+            self.keep_copies(machine, replica);
+        }
+    }
+
+    #[inline(never)]
+    fn keep_copies(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
+        let Lane { state, last_event: event, .. } = *self.lane(replica);
         if self.keep.sets {
             self.sets[event] = self.lane(replica).applied.clone();
         }
@@ -80,7 +94,7 @@ impl Run {
     #[inline]
     fn may_be_met(&self, replica: ReplicaId) -> bool {
         let mine = &self.lane(replica).applied;
-        let behind = |(other, lane): (usize, &Lane)| other != replica as usize && lane.applied.is_subset(mine);
-        self.delivery.repeats || self.lanes.iter().enumerate().any(behind)
+        // Its own lane is one of them. To count them all is quicker than a branch for each, which cannot be foretold.
+        self.delivery.repeats || self.lanes.iter().filter(|lane| lane.applied.is_subset(mine)).count() > 1
     }
 }

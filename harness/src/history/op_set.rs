@@ -26,15 +26,20 @@ impl OpSet {
 
     #[inline]
     pub fn contains(&self, op: usize) -> bool {
-        self.word(op / 64) >> (op % 64) & 1 == 1
+        if op < 64 { self.low >> op & 1 == 1 } else { self.word(op / 64) >> (op % 64) & 1 == 1 }
     }
 
     #[inline]
     pub fn insert(&mut self, op: usize) {
         if op < 64 {
             self.low |= 1 << op;
-            return;
+        } else {
+            self.insert_high(op);
         }
+    }
+
+    #[cold]
+    fn insert_high(&mut self, op: usize) {
         if self.high.len() < op / 64 {
             self.high.resize(op / 64, 0);
         }
@@ -62,7 +67,7 @@ impl OpSet {
 
     #[inline]
     pub fn is_subset(&self, other: &Self) -> bool {
-        self.first_outside(other).is_none()
+        self.low & !other.low == 0 && (self.high.is_empty() || self.first_outside(other).is_none())
     }
 
     /// Pushes the numbers below `end` that this set lacks, and that `among` has if it is given.

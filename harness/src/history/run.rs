@@ -161,7 +161,11 @@ impl Run {
     #[inline(always)]
     pub(super) fn open_untraced(&mut self, replica: ReplicaId, kind: Kind, about: &[usize], peer: Option<ReplicaId>) {
         let start = self.mentioned.len() as u32;
-        self.mentioned.extend_from_slice(about);
+        match about {
+            // Nearly always, and a call to copy one number costs more than the rest.
+            &[op] => self.mentioned.push(op),
+            _ => self.mentioned.extend_from_slice(about),
+        }
         let event = self.open_event(replica, Some(kind));
         event.details = start..start + about.len() as u32;
         event.peer = peer;
@@ -234,7 +238,7 @@ impl Run {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn close_event(&mut self, machine: &mut dyn Machine, replica: ReplicaId, outcome: Outcome) {
         self.answered(outcome);
         let event = self.last_event();

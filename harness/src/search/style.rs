@@ -80,7 +80,7 @@ impl Style {
     pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize, is_long: bool) -> Self {
         let plot = match if setup.hooks.undo { dice.below(10) } else { 0 } {
             _ if is_long => dice.pick(&[Plot::Together, Plot::Typing]),
-            0..=3 if dice.percent(40) => Plot::Rounds,
+            0..=3 if dice.percent(50) => Plot::Rounds,
             0..=3 => Plot::Together,
             4..=6 => Plot::Alone,
             7 | 8 => Plot::Interrupted,

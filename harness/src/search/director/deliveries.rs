@@ -137,7 +137,8 @@ impl Director<'_> {
     pub(super) fn settle(&mut self) {
         let replicas = self.style.replicas;
         self.weather.side = 0;
-        for (kind, _) in self.style.side_steps.clone() {
+        for index in 0..self.style.side_steps.len() {
+            let (kind, _) = self.style.side_steps[index];
             // Whole states get their chance to bring what is missing, before the deliveries do.
             if kind.rules().role == Role::WithPeer && self.dice.percent(70) {
                 // Two states that each hold a part of the other's ops are the hardest to merge.

@@ -74,7 +74,7 @@ impl Recipe {
             is_model,
             is_rich,
             is_bare,
-            is_cloned: seed % 3 == 0,
+            is_cloned: seed.is_multiple_of(3),
             replicas: rng.usize(2..=3),
             delivery: Delivery::ALL[rng.usize(..6)],
             undoes: is_rich || rng.bool(),
