@@ -49,7 +49,8 @@ export class Engine {
    * @returns {any}
    */
   exchange(message) {
-    const bytes = Buffer.from(`${JSON.stringify(message, wellFormed)}\n`);
+    const json = JSON.stringify(message);
+    const bytes = Buffer.from(`${json.includes("\\ud") ? JSON.stringify(message, wellFormed) : json}\n`);
     try {
       for (let sent = 0; sent < bytes.length; ) sent += writeSync(this.#input, bytes, sent);
     } catch {

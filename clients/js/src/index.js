@@ -66,7 +66,7 @@ function serve(engine, session, request, limit) {
   let isInSubject = false;
   const answerForAWhile = () => {
     const end = performance.now() + SLICE;
-    while (request?.call !== undefined && performance.now() < end) {
+    while (request?.calls !== undefined && performance.now() < end) {
       isInSubject = true;
       const answer = session.answer(request);
       isInSubject = false;
@@ -76,11 +76,11 @@ function serve(engine, session, request, limit) {
   current = session;
   try {
     let patience = limit;
-    while (request?.call !== undefined) {
+    while (request?.calls !== undefined) {
       if (endsWithin(answerForAWhile, patience + SLICE)) continue;
       if (!isInSubject) throw new Misuse("the engine was silent for longer than the hang limit; raise hangLimit");
       patience = Math.min(limit, LIMIT_AFTER_HANG);
-      request = engine.exchange({ threw: hang });
+      request = engine.exchange(session.endWith({ threw: hang }));
     }
     return request;
   } finally {

@@ -1,5 +1,6 @@
 // Answers the engine's calls, and keeps the replicas, ops and values that it names by number.
 
+import { Draws, SKIP } from "./choices.js";
 import { Misuse, Refused } from "./errors.js";
 import { canonical, label } from "./text.js";
 
@@ -7,13 +8,20 @@ import { canonical, label } from "./text.js";
 
 export const OPTIONAL_METHODS = ["applyBatch", "undo", "redo", "invariant", "specification", "reload", "merge", "join", "compact", "replies"];
 
-/** Ends an edit that asked for an impossible draw. */
-const SKIP = Symbol("an impossible draw");
-
 export class Session {
   /** @type {Map<number, any>} */
   #kept = new Map();
-  #nextHandle = 0;
+  #draws = new Draws((question) => this.ask(question));
+  /**
+   * Of the present batch, so far.
+   * @type {unknown[]}
+   */
+  #results = [];
+  /**
+   * The handles to forget once the present batch is over.
+   * @type {number[]}
+   */
+  #spent = [];
   #make;
   #first;
   #engine;
@@ -23,16 +31,6 @@ export class Session {
    * @type {Map<string, unknown>}
    */
   thrown = new Map();
-
-  #choices = {
-    below: (/** @type {number} */ bound) => {
-      if (!Number.isSafeInteger(bound)) throw new TypeError(`choices.below needs a whole number, not ${bound}`);
-      if (bound <= 0) throw SKIP;
-      return this.ask({ below: bound });
-    },
-    pick: (/** @type {unknown[]} */ items) => items[this.#choices.below(items.length)],
-    flip: () => this.#choices.below(2) === 1,
-  };
 
   /**
    * @param {Engine} engine
@@ -57,84 +55,108 @@ export class Session {
     return answer.number;
   }
 
-  /** @param {any} request */
-  answer(request) {
-    for (const handle of request.forget ?? []) this.#kept.delete(handle);
-    try {
-      return { ok: this.#perform(request) ?? null };
-    } catch (error) {
-      if (error === SKIP) return { ok: null };
-      if (error instanceof Misuse || request.call === "ignore") throw error;
-      const isObjection = request.call === "invariant" || request.call === "specification";
-      const message = error instanceof Error ? error.message : String(error);
-      if (error instanceof Refused && !isObjection) return { refused: message };
-      const text = isObjection ? message : String(error);
-      if (this.thrown.size > 1000) this.thrown.clear();
-      this.thrown.set(text, error);
-      return isObjection ? { refused: text } : { threw: text };
+  /** @param {{ calls: any[][], forget: number[] }} request */
+  answer({ calls, forget }) {
+    for (const handle of this.#spent) this.#kept.delete(handle);
+    this.#spent = forget;
+    this.#results = [];
+    for (const call of calls) {
+      let result = null;
+      try {
+        result = this.#perform(call) ?? null;
+      } catch (error) {
+        if (error !== SKIP) return this.endWith(this.#blame(call[0], error));
+      }
+      this.#results.push(result);
+      // The calls after it were sent on a guess that it would give null.
+      if (result === false || Array.isArray(result)) break;
     }
+    return this.endWith({});
   }
 
-  /** @param {unknown} thing */
-  #keep(thing) {
-    this.#kept.set(this.#nextHandle, thing);
-    return this.#nextHandle++;
+  /** @param {{ refused?: string, threw?: string }} ending */
+  endWith(ending) {
+    return { results: this.#results, drew: this.#draws.tell(), ...ending };
   }
 
-  /** @param {unknown} op */
-  #made(op) {
-    return [this.#keep(op), label(op)];
+  /**
+   * @param {string} method
+   * @param {unknown} error
+   */
+  #blame(method, error) {
+    if (error instanceof Misuse || method === "ignore") throw error;
+    const isObjection = method === "invariant" || method === "specification";
+    const message = error instanceof Error ? error.message : String(error);
+    if (error instanceof Refused && !isObjection) return { refused: message };
+    const text = isObjection ? message : String(error);
+    if (this.thrown.size > 1000) this.thrown.clear();
+    this.thrown.set(text, error);
+    return isObjection ? { refused: text } : { threw: text };
   }
 
-  /** @param {any} request */
-  #perform(request) {
-    const { call, with: given } = request;
-    const replica = this.#kept.get(request.replica);
-    const invoke = (/** @type {unknown[]} */ ...args) => settled(call, replica[call](...args));
-    switch (call) {
+  /**
+   * @param {number} handle
+   * @param {unknown} op
+   */
+  #made(handle, op) {
+    this.#kept.set(handle, op);
+    return label(op);
+  }
+
+  /** @param {any[]} call */
+  #perform([method, subject, first, second]) {
+    const kept = this.#kept;
+    const replica = kept.get(subject);
+    switch (method) {
       case "make":
-        return this.#keep(settled("the function that makes a replica", this.#make(request.id)));
+        return void kept.set(subject, settled("the function that makes a replica", this.#make(first)));
       case "edit": {
-        const op = invoke(this.#choices);
-        return op == null ? null : this.#made(op);
+        this.#draws.begin(second);
+        const op = settled(method, replica.edit(this.#draws.choices));
+        return op == null ? null : this.#made(first, op);
       }
       case "value": {
-        const value = invoke();
+        const value = settled(method, replica.value());
         const text = canonical(value);
-        return [this.#first.specification ? this.#keep(structuredClone(value)) : null, text];
+        if (this.#first.specification) kept.set(first, structuredClone(value));
+        return text;
       }
       case "apply":
-        return void invoke(this.#kept.get(given));
+        return void settled(method, replica.apply(kept.get(first)));
       case "merge":
-        return invoke(this.#kept.get(given)) !== false;
+        return settled(method, replica.merge(kept.get(first))) === false ? false : null;
       case "applyBatch":
       case "compact":
-        return void invoke(given.map((/** @type {number} */ op) => this.#kept.get(op)));
+        return void settled(method, replica[method](first.map((/** @type {number} */ op) => kept.get(op))));
       case "undo":
       case "redo":
       case "replies": {
-        const ops = call === "replies" ? invoke() : invoke(this.#kept.get(given));
-        if (ops != null && !Array.isArray(ops)) throw new Misuse(`${call} must return an array of ops, or null`);
-        return ops?.map((/** @type {unknown} */ op) => this.#made(op));
+        const ops = settled(method, method === "replies" ? replica.replies() : replica[method](kept.get(second)));
+        if (ops != null && !Array.isArray(ops)) throw new Misuse(`${method} must return an array of ops, or null`);
+        if (method === "replies" && ops?.length === 0) return null;
+        return ops?.map((/** @type {unknown} */ op, /** @type {number} */ place) => this.#made(first + place, op));
       }
       case "reload":
       case "join": {
-        const other = call === "join" ? invoke(given) : invoke();
-        return other == null ? null : this.#keep(other);
+        const other = settled(method, method === "join" ? replica.join(second) : replica.reload());
+        return other == null ? false : void kept.set(first, other);
       }
       case "invariant":
-        return demandNotFalse(call, invoke());
+        return demandNotFalse(method, settled(method, replica.invariant()));
       case "specification":
-        return demandNotFalse(call, settled(call, this.#first.specification(this.#seen(request), this.#kept.get(request.value))));
+        return demandNotFalse(method, settled(method, this.#first.specification(this.#seen(first, second), kept.get(subject))));
       case "ignore":
-        return Boolean(settled(call, this.#ignore?.({ law: request.law, ops: request.ops, text: request.text })));
+        return Boolean(settled(method, this.#ignore?.(subject)));
       default:
-        throw new Misuse(`the engine asked for ${call}, which this client does not know; check CRDTCHECK_BIN`);
+        throw new Misuse(`the engine asked for ${method}, which this client does not know; check CRDTCHECK_BIN`);
     }
   }
 
-  /** @param {{ seen: any[], hasGaps: boolean }} request */
-  #seen({ seen, hasGaps }) {
+  /**
+   * @param {any[]} seen
+   * @param {boolean} hasGaps
+   */
+  #seen(seen, hasGaps) {
     for (const one of seen) {
       one.op = this.#kept.get(one.op);
       one.readBefore = this.#kept.get(one.readBefore);

@@ -74,6 +74,53 @@ test("a failure names its law and size, is saved, and is replayed", async () => 
   rmSync(saveIn, { recursive: true });
 });
 
+test("guesses that turn out wrong change no verdict", async () => {
+  // An op that overtakes its author's last is refused, and an amount of 70 is acknowledged.
+  class Ordered extends Counter {
+    had = [0, 0, 0];
+    owed = 0;
+    constructor(id) {
+      super();
+      this.id = id;
+    }
+    send(amount) {
+      this.count += amount;
+      return { amount, author: this.id, seq: ++this.had[this.id] };
+    }
+    edit(choices) {
+      return this.send(choices.flip() ? 1 : choices.below(71));
+    }
+    apply({ amount, author, seq }) {
+      if (seq !== this.had[author] + 1) throw new Refused("too early");
+      this.had[author] = seq;
+      this.count += amount;
+      this.owed += Number(amount === 70);
+    }
+    replies() {
+      return Array.from({ length: this.owed }, () => (this.owed--, this.send(0)));
+    }
+    specification(seen, count) {
+      assert.equal(count, seen.reduce((sum, { op }) => sum + op.amount, 0));
+    }
+  }
+  for (const delivery of ["causal", "unordered"]) await check((id) => new Ordered(id), { ...QUICK, exhaustive: 0, maxOps: 12, histories: 300, delivery });
+});
+
+test("a throw in a call that was sent on a guess is blamed on that call", async () => {
+  const make = counterWith({
+    apply(amount) {
+      if (this.count === 3 && amount === -1) throw new Error("it fell over");
+      this.count += amount;
+    },
+    edit(choices) {
+      const amount = choices.pick([1, -1]);
+      this.count += amount;
+      return amount;
+    },
+  });
+  await assert.rejects(check(make, { ...QUICK, exhaustive: 0 }), { ops: 4, message: /gets #\d +PANIC[^]*it fell over/ });
+});
+
 test("a known failure can be set aside", async () => {
   await check(overwriting, { ...QUICK, laws: ["convergence"], histories: 5, ignore: (found) => found.law === "convergence" });
 });

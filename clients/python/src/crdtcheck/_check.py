@@ -99,7 +99,7 @@ def check(
     try:
         with watch.running():
             message = engine.exchange({"protocol": _PROTOCOL, "methods": methods, "settings": settings})
-            while "call" in message:
+            while "calls" in message:
                 message = engine.exchange(session.answer(message))
     finally:
         _current.reset(token)

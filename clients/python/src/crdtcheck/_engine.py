@@ -9,6 +9,9 @@ from typing import Any
 
 from ._errors import Misuse
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False)
+_DECODER = json.JSONDecoder()
+
 
 class Engine:
     def __init__(self) -> None:
@@ -28,13 +31,13 @@ class Engine:
         assert self._process.stdin and self._process.stdout
         # If it has gone, it may have said why.
         with contextlib.suppress(OSError):
-            self._process.stdin.write(json.dumps(message, ensure_ascii=False).encode(errors="replace") + b"\n")
+            self._process.stdin.write(_ENCODER.encode(message).encode(errors="replace") + b"\n")
             self._process.stdin.flush()
         line = self._process.stdout.readline()
         if not line:
             raise Misuse("the engine ended without an answer; if CRDTCHECK_BIN is set, check that it has `serve`")
         try:
-            answer = json.loads(line)
+            answer = _DECODER.raw_decode(line.decode())[0]
         except ValueError:
             answer = None
         if not isinstance(answer, dict):

@@ -1,12 +1,12 @@
 """Answers the engine's calls, and keeps the replicas, ops and values that it names by number."""
 
 import copy
-import inspect
-import itertools
 import time
 from collections.abc import Callable
+from types import CoroutineType
 from typing import Any
 
+from ._draws import Draws
 from ._engine import Engine
 from ._errors import Hang, Misuse, Refused, Skip
 from ._hangs import Watch
@@ -15,7 +15,7 @@ from ._types import Choices, Counterexample, Seen, SeenOp
 
 
 def settled(method: str, result: Any) -> Any:
-    if inspect.iscoroutine(result):
+    if type(result) is CoroutineType:
         result.close()
         raise Misuse(f"{method} is a coroutine; make it synchronous, and await what it needs before the check")
     return result
@@ -33,8 +33,27 @@ class Session:
         self._engine, self._watch, self._make, self._ignore = engine, watch, make, ignore
         self._specification = getattr(first, "specification", None)
         self._kept: dict[int, Any] = {}
-        self._handles = itertools.count()
-        self._choices = Choices(lambda bound: self.ask({"below": bound}))
+        # The handles to forget once the present batch is over.
+        self._spent: list[int] = []
+        self._draws = Draws(self.ask)
+        self._choices = Choices(self._draws.below)
+        self._calls: dict[str, Callable[..., Any]] = {
+            "make": self._new,
+            "edit": self._edit,
+            "value": self._value,
+            "apply": self._apply,
+            "applyBatch": self._apply_batch,
+            "compact": self._compact,
+            "undo": self._undo,
+            "redo": self._redo,
+            "replies": self._replies,
+            "reload": self._reload,
+            "join": self._join,
+            "merge": self._merge,
+            "invariant": self._invariant,
+            "specification": self._judge,
+            "ignore": self._is_known,
+        }
         # The last error that the subject raised with each message.
         self.raised: dict[str, BaseException] = {}
 
@@ -48,99 +67,127 @@ class Session:
         return number
 
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
-        for handle in request.get("forget", ()):
-            del self._kept[handle]
-        if request["call"] == "ignore":
-            return {
-                "ok": bool(
-                    self._ignore and self._ignore(Counterexample(request["law"], request["ops"], request["text"]))
-                )
-            }
+        for handle in self._spent:
+            self._kept.pop(handle, None)
+        self._spent = request["forget"]
+        results: list[Any] = []
+        answer: dict[str, Any] = {"results": results}
         try:
-            self._watch.began = time.monotonic()
-            try:
-                return {"ok": self._perform(request)}
-            finally:
-                self._watch.began = None
+            self._perform(request["calls"], results)
         except Skip:
-            return {"ok": None}
-        except Misuse:
-            raise
-        except Refused as refusal:
-            return {"refused": str(refusal)}
-        except (KeyboardInterrupt, SystemExit):
+            results.append(None)
+        except (Misuse, KeyboardInterrupt, SystemExit):
             raise
         # A panic in a library that is written in Rust is no `Exception`.
-        except BaseException as error:  # noqa: BLE001
-            is_objection = request["call"] in ("invariant", "specification") and not isinstance(error, Hang)
-            text = f"it hangs: {error}" if isinstance(error, Hang) else f"{type(error).__name__}: {error}"
-            if len(self.raised) > 1000:
-                self.raised.clear()
-            self.raised[text] = error
-            return {"refused" if is_objection else "threw": text}
+        except BaseException as error:
+            method = request["calls"][len(results)][0]
+            if method == "ignore":
+                raise
+            answer.update(self._blame(method, error))
+        answer["drew"] = self._draws.tell()
+        return answer
 
-    def _keep(self, thing: Any) -> int:
-        handle = next(self._handles)
-        self._kept[handle] = thing
-        return handle
+    def _perform(self, calls: list[list[Any]], results: list[Any]) -> None:
+        for method, *arguments in calls:
+            call = self._calls.get(method)
+            if call is None:
+                raise Misuse(f"the engine asked for {method}, which this client does not know; check CRDTCHECK_BIN")
+            self._watch.began = time.monotonic()
+            try:
+                result = call(*arguments)
+            finally:
+                self._watch.began = None
+            results.append(result)
+            # The calls after it were sent on a guess that it would give None.
+            if result is False or type(result) is list:
+                return
 
-    def _made(self, op: Any) -> tuple[int, str]:
-        return self._keep(op), label(op)
+    def _blame(self, method: str, error: BaseException) -> dict[str, str]:
+        if isinstance(error, Refused):
+            return {"refused": str(error)}
+        is_objection = method in ("invariant", "specification") and not isinstance(error, Hang)
+        text = f"it hangs: {error}" if isinstance(error, Hang) else f"{type(error).__name__}: {error}"
+        if len(self.raised) > 1000:
+            self.raised.clear()
+        self.raised[text] = error
+        return {"refused" if is_objection else "threw": text}
 
-    def _perform(self, request: dict[str, Any]) -> Any:
-        call: str = request["call"]
-        given: Any = request.get("with")
+    def _made(self, method: str, handle: int, ops: Any) -> list[str] | None:
+        if settled(method, ops) is None:
+            return None
+        if not isinstance(ops, list):
+            raise Misuse(f"{method} must return a list of ops, or None")
+        self._kept.update(enumerate(ops, handle))
+        return [label(op) for op in ops]
 
-        def invoke(*arguments: Any) -> Any:
-            method = "apply_batch" if call == "applyBatch" else call
-            return settled(method, getattr(self._kept[request["replica"]], method)(*arguments))
+    def _copied(self, method: str, handle: int, replica: Any) -> bool | None:
+        self._kept[handle] = settled(method, replica)
+        return False if replica is None else None
 
-        match call:
-            case "make":
-                return self._keep(self._make(request["id"]))
-            case "edit":
-                op = invoke(self._choices)
-                return None if op is None else self._made(op)
-            case "value":
-                value = invoke()
-                text = canonical(value)
-                return self._keep(copy.deepcopy(value)) if self._specification else None, text
-            case "apply":
-                invoke(self._kept[given])
-            case "merge":
-                return invoke(self._kept[given]) is not False
-            case "applyBatch" | "compact":
-                invoke([self._kept[op] for op in given])
-            case "undo" | "redo" | "replies":
-                ops = invoke() if call == "replies" else invoke(self._kept[given])
-                if ops is not None and not isinstance(ops, list):
-                    raise Misuse(f"{call} must return a list of ops, or None")
-                return None if ops is None else [self._made(op) for op in ops]
-            case "reload" | "join":
-                other = invoke(given) if call == "join" else invoke()
-                return None if other is None else self._keep(other)
-            case "invariant":
-                _demand_not_false(call, invoke())
-            case "specification" if self._specification:
-                _demand_not_false(
-                    call, settled(call, self._specification(self._seen(request), self._kept[request["value"]]))
-                )
-            case _:
-                raise Misuse(f"the engine asked for {call}, which this client does not know; check CRDTCHECK_BIN")
-        return None
+    def _new(self, handle: int, replica_id: int) -> None:
+        self._kept[handle] = self._make(replica_id)
 
-    def _seen(self, request: dict[str, Any]) -> Seen:
+    def _edit(self, replica: int, handle: int, ahead: list[int]) -> str | None:
+        self._draws.ahead = ahead
+        op = settled("edit", self._kept[replica].edit(self._choices))
+        if op is None:
+            return None
+        self._kept[handle] = op
+        return label(op)
+
+    def _value(self, replica: int, handle: int) -> str:
+        value = settled("value", self._kept[replica].value())
+        text = canonical(value)
+        if self._specification:
+            self._kept[handle] = copy.deepcopy(value)
+        return text
+
+    def _apply(self, replica: int, op: int) -> None:
+        settled("apply", self._kept[replica].apply(self._kept[op]))
+
+    def _apply_batch(self, replica: int, ops: list[int]) -> None:
+        settled("apply_batch", self._kept[replica].apply_batch([self._kept[op] for op in ops]))
+
+    def _compact(self, replica: int, ops: list[int]) -> None:
+        settled("compact", self._kept[replica].compact([self._kept[op] for op in ops]))
+
+    def _undo(self, replica: int, handle: int, op: int) -> list[str] | None:
+        return self._made("undo", handle, self._kept[replica].undo(self._kept[op]))
+
+    def _redo(self, replica: int, handle: int, op: int) -> list[str] | None:
+        return self._made("redo", handle, self._kept[replica].redo(self._kept[op]))
+
+    def _replies(self, replica: int, handle: int) -> list[str] | None:
+        return self._made("replies", handle, self._kept[replica].replies()) or None
+
+    def _reload(self, replica: int, handle: int) -> bool | None:
+        return self._copied("reload", handle, self._kept[replica].reload())
+
+    def _join(self, replica: int, handle: int, replica_id: int) -> bool | None:
+        return self._copied("join", handle, self._kept[replica].join(replica_id))
+
+    def _merge(self, replica: int, other: int) -> bool | None:
+        return False if settled("merge", self._kept[replica].merge(self._kept[other])) is False else None
+
+    def _invariant(self, replica: int) -> None:
+        _demand_not_false("invariant", self._kept[replica].invariant())
+
+    def _judge(self, value: int, described: list[dict[str, Any]], has_gaps: bool) -> None:
         seen = Seen()
-        seen.has_gaps = request["hasGaps"]
-        for one in request["seen"]:
+        seen.has_gaps = has_gaps
+        for one in described:
             undoes, redoes = (None if one[key] is None else seen[one[key]] for key in ("undoes", "redoes"))
             saw = [seen[place] for place in one["saw"]]
             op, read_before = self._kept[one["op"]], self._kept[one["readBefore"]]
             seen.append(SeenOp(op, one["replica"], one["seq"], saw, read_before, undoes, redoes))
-        return seen
+        if self._specification:
+            _demand_not_false("specification", self._specification(seen, self._kept[value]))
+
+    def _is_known(self, found: dict[str, Any]) -> bool:
+        return bool(self._ignore and self._ignore(Counterexample(found["law"], found["ops"], found["text"])))
 
 
 def _demand_not_false(method: str, result: object) -> None:
     """One that returned False in place of raising would otherwise pass for ever."""
-    if result is False:
+    if settled(method, result) is False:
         raise AssertionError(f"{method} returned False")

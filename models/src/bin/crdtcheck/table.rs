@@ -50,7 +50,7 @@ pub fn table(print: &mut dyn FnMut(&str)) -> Result<(), Misuse> {
     for (heading, models) in catalog() {
         let mut pending = format!("\x1b[1m{heading:<NAME$}{numbers}  group\x1b[0m\n");
         for model in models {
-            print(&(std::mem::take(&mut pending) + &row(model)?));
+            print(&(std::mem::take(&mut pending) + row(model)?.as_str()));
         }
         print("\n");
     }

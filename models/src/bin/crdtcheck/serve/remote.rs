@@ -4,10 +4,15 @@ use std::fmt::{self, Debug};
 use std::rc::Rc;
 use std::sync::OnceLock;
 
+use crdtcheck::remote::{Leaning, foresee};
 use crdtcheck::{Choices, Delivery, Labelled, Refused, Replica, ReplicaId, Seen, SeenOp, UndoScope};
 use serde_json::{Value, json};
 
-use super::link::{Handle, call, converse, malformed};
+use super::batch::{Handle, Text, ask, fail, guess};
+use super::link::malformed;
+
+/// How many draws of an edit are sent ahead.
+const DRAWS_AHEAD: usize = 10;
 
 /// What a Rust replica says through methods that have no `self`.
 #[derive(Clone, Copy)]
@@ -36,9 +41,9 @@ type Op = Labelled<Rc<Handle>>;
 
 /// A value, in a text that is the same exactly for equal values.
 pub struct Read {
-    text: String,
+    text: Text,
     /// The client keeps the value itself only for a specification.
-    kept: Option<Handle>,
+    kept: Handle,
 }
 
 impl PartialEq for Read {
@@ -49,50 +54,56 @@ impl PartialEq for Read {
 
 impl Debug for Read {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
+        f.write_str(self.text.get().map_or("", String::as_str))
     }
 }
 
 pub struct Remote(Handle);
 
-fn handle(number: &Value) -> Handle {
-    Handle(number.as_u64().unwrap_or_else(|| malformed("a handle", number)))
+fn op(label: &Value) -> Op {
+    Labelled::new(label.as_str().unwrap_or_else(|| malformed("an op's text", label)), Rc::new(Handle::new()))
 }
 
-fn text(pair: &Value) -> &str {
-    pair[1].as_str().unwrap_or_else(|| malformed("a handle and a text", pair))
+/// They have the next handles.
+fn ops(labels: &Value) -> Option<Vec<Op>> {
+    labels.as_array().map(|labels| labels.iter().map(op).collect())
 }
 
-fn op(pair: &Value) -> Op {
-    Labelled::new(text(pair), Rc::new(handle(&pair[0])))
-}
-
-fn ops(list: &Value) -> Option<Vec<Op>> {
-    (!list.is_null())
-        .then(|| list.as_array().unwrap_or_else(|| malformed("a list of ops", list)).iter().map(op).collect())
-}
-
-fn numbers(ops: &[Op]) -> Value {
+fn numbers(ops: &[Op]) -> Vec<u64> {
     ops.iter().map(|op| op.0).collect()
 }
 
-fn replica(number: &Value) -> Option<Remote> {
-    (!number.is_null()).then(|| Remote(handle(number)))
+/// For a call that cannot be refused.
+fn taken(result: Result<Value, Refused>) -> Value {
+    result.unwrap_or_else(|reason| fail(format!("refused: {reason}")))
+}
+
+/// An objection comes as a refusal.
+fn verdict(result: Result<Value, Refused>) -> Result<(), String> {
+    result.map(drop).map_err(|objection| objection.to_string())
+}
+
+fn encoded(leaning: Leaning) -> i64 {
+    match leaning {
+        Leaning::AtMost(value) => value.min(crdtcheck::remote::WIDEST_FORESEEN) as i64,
+        Leaning::Share(share) => -1 - i64::from(share),
+    }
 }
 
 impl Remote {
     pub fn new(id: ReplicaId) -> Self {
-        Self(handle(&call(json!({ "call": "make", "id": id }))))
+        let handle = Handle::new();
+        taken(guess(format_args!(r#""make",{},{id}"#, handle.0), None));
+        Self(handle)
     }
 
-    fn request(&self, method: &str, argument: impl Into<Value>) -> Value {
-        json!({ "call": method, "replica": self.0.0, "with": argument.into() })
+    fn number(&self) -> u64 {
+        self.0.0
     }
-}
 
-/// An objection comes as a refusal.
-fn verdict(request: Value) -> Result<(), String> {
-    converse(request, None).map(drop).map_err(|objection| objection.to_string())
+    fn travel(&self, method: &str, op: &Op) -> Option<Vec<Op>> {
+        ops(&taken(ask(format_args!(r#""{method}",{},{},{}"#, self.number(), Handle::next(), op.0), None)))
+    }
 }
 
 impl Replica for Remote {
@@ -100,37 +111,42 @@ impl Replica for Remote {
     type Value = Read;
 
     fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
-        let made = converse(self.request("edit", ()), Some(choices)).ok()?;
+        let ahead: Vec<i64> = foresee(choices, DRAWS_AHEAD).into_iter().map(encoded).collect();
+        let made = ask(format_args!(r#""edit",{},{},{ahead:?}"#, self.number(), Handle::next()), Some(choices)).ok()?;
         (!made.is_null()).then(|| op(&made))
     }
 
     fn apply(&mut self, op: &Op) -> Result<(), Refused> {
-        converse(self.request("apply", op.0), None).map(drop)
+        guess(format_args!(r#""apply",{},{}"#, self.number(), op.0), None).map(drop)
     }
 
     fn value(&self) -> Read {
-        let pair = call(self.request("value", ()));
-        Read { text: text(&pair).to_owned(), kept: pair[0].as_u64().map(Handle) }
+        let read = Read { text: Text::default(), kept: Handle::new() };
+        match taken(guess(format_args!(r#""value",{},{}"#, self.number(), read.kept.0), Some(&read.text))) {
+            Value::String(text) => _ = read.text.set(text),
+            Value::Null if crdtcheck::remote::may_guess() => {}
+            other => malformed("a value's text", &other),
+        }
+        read
     }
 
     fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
-        converse(self.request("applyBatch", numbers(ops)), None).map(drop)
+        guess(format_args!(r#""applyBatch",{},{:?}"#, self.number(), numbers(ops)), None).map(drop)
     }
 
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        ops(&call(self.request("undo", op.0)))
+        self.travel("undo", op)
     }
 
     fn redo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        ops(&call(self.request("redo", op.0)))
+        self.travel("redo", op)
     }
 
     fn invariant(&self) -> Result<(), String> {
-        verdict(self.request("invariant", ()))
+        verdict(guess(format_args!(r#""invariant",{}"#, self.number()), None))
     }
 
     fn specification(seen: &Seen<'_, Op, Read>, value: &Read) -> Result<(), String> {
-        let kept = |value: &Read| value.kept.as_ref().map(|handle| handle.0);
         let place = |wanted: SeenOp<'_, Op, Read>| seen.iter().position(|op| op.id() == wanted.id());
         let describe = |op: SeenOp<'_, Op, Read>| {
             let saw: Vec<usize> =
@@ -140,33 +156,38 @@ impl Replica for Remote {
                 "replica": op.id().replica,
                 "seq": op.id().seq,
                 "saw": saw,
-                "readBefore": kept(op.read_before()),
+                "readBefore": op.read_before().kept.0,
                 "undoes": op.undoes().and_then(place),
                 "redoes": op.redoes().and_then(place),
             })
         };
-        let described: Vec<Value> = seen.iter().map(describe).collect();
-        verdict(json!({ "call": "specification", "seen": described, "hasGaps": seen.has_gaps(), "value": kept(value) }))
+        let described: Value = seen.iter().map(describe).collect();
+        verdict(ask(format_args!(r#""specification",{},{described},{}"#, value.kept.0, seen.has_gaps()), None))
     }
 
     fn reload(&self) -> Option<Self> {
-        replica(&call(self.request("reload", ())))
+        let loaded = Self(Handle::new());
+        taken(guess(format_args!(r#""reload",{},{}"#, self.number(), loaded.number()), None))
+            .is_null()
+            .then_some(loaded)
     }
 
     fn merge(&mut self, other: &Self) -> bool {
-        call(self.request("merge", other.0.0)) != false
+        taken(guess(format_args!(r#""merge",{},{}"#, self.number(), other.number()), None)).is_null()
     }
 
     fn join(&self, id: ReplicaId) -> Option<Self> {
-        replica(&call(self.request("join", id)))
+        let joiner = Self(Handle::new());
+        let result = guess(format_args!(r#""join",{},{},{id}"#, self.number(), joiner.number()), None);
+        taken(result).is_null().then_some(joiner)
     }
 
     fn compact(&mut self, stable: &[Op]) {
-        call(self.request("compact", numbers(stable)));
+        taken(guess(format_args!(r#""compact",{},{:?}"#, self.number(), numbers(stable)), None));
     }
 
     fn replies(&mut self) -> Vec<Op> {
-        ops(&call(self.request("replies", ()))).unwrap_or_default()
+        ops(&taken(guess(format_args!(r#""replies",{},{}"#, self.number(), Handle::next()), None))).unwrap_or_default()
     }
 
     fn delivery() -> Delivery {
