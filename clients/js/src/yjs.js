@@ -45,14 +45,16 @@ export function yjsApp(Y, app) {
     constructor(id, state) {
       this.id = id;
       const roots = Array.from(founder.share, ([name, root]) => this.doc.get(name, root.constructor));
+      this.doc.on("update", (/** @type {Uint8Array} */ update, /** @type {unknown} */ origin) => {
+        if (origin !== REMOTE) this.outbox.push(update);
+      });
       Y.applyUpdate(this.doc, state, REMOTE);
+      // Every replica cleans up the starting document alike.
+      if (state === start) this.outbox = [];
       // Only now, for yjs changes an id that it meets in an update.
       this.doc.clientID = id + 1;
       // A clean-up after a remote update has no origin, so edits have one by which the manager tells them apart.
       this.manager = new Y.UndoManager(roots, { captureTimeout: 0, trackedOrigins: new Set(["local"]) });
-      this.doc.on("update", (/** @type {Uint8Array} */ update, /** @type {unknown} */ origin) => {
-        if (origin !== REMOTE) this.outbox.push(update);
-      });
     }
 
     /**
@@ -65,12 +67,13 @@ export function yjsApp(Y, app) {
 
     /** @param {import("./index.js").Choices} choices */
     edit(choices) {
-      const before = JSON.stringify(this.value());
+      const reading = () => this.undo && JSON.stringify(this.value());
+      const before = reading();
       const words = this.doc.transact(() => app.edit(this.doc, choices), "local");
       if (this.doc.share.size > founder.share.size) throw new Misuse("an edit uses a root that `start` does not; get it there too");
       const [op] = this.sent(words ?? "an edit that gave no words");
       // The manager passes over an edit that changed nothing, and takes back the one before.
-      return op && { ...op, isUndoable: before !== JSON.stringify(this.value()) };
+      return op && { ...op, isUndoable: before !== reading() };
     }
 
     /** @param {Op} op */

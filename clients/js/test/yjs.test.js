@@ -5,6 +5,7 @@ import * as Y from "yjs";
 
 import { check } from "../src/index.js";
 import { yjsApp } from "../src/yjs.js";
+import { menus } from "./menus.js";
 
 const QUICK = { seed: 1, histories: 200, exhaustive: 0, saveIn: null };
 
@@ -34,3 +35,15 @@ test("a card whose column is in a map is not", async () => {
   });
   await check(board, QUICK);
 });
+
+test("an undo of text that was restored and split leaves a letter", async () => {
+  const options = { ...QUICK, laws: ["undo-restores"], histories: 3_000 };
+  await assert.rejects(check(menus.text(Y), options), (found) => found.law === "undo-restores" && found.ops <= 6);
+});
+
+for (const name of ["map", "array", "text"]) {
+  test(`an undo in a ${name} leaves a trace, as in the paper's figure 1`, async () => {
+    const options = { ...QUICK, laws: ["undo-neutrality"], histories: 1_000 };
+    await assert.rejects(check(menus[name](Y), options), (found) => found.law === "undo-neutrality" && found.ops <= 4);
+  });
+}
