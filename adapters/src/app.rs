@@ -10,6 +10,8 @@ use crate::replica::AppReplica;
 
 type Edit<D> = dyn Fn(&mut D, &mut Choices) -> Option<String> + Send + Sync;
 type Invariant<D> = dyn Fn(&D) -> Result<(), String> + Send + Sync;
+pub(crate) type View<D> = Box<dyn FnMut(&mut D) -> Result<(), String>>;
+type MakeView<D> = dyn Fn(&mut D) -> View<D> + Send + Sync;
 
 /// An app on the library whose document is `D`.
 #[must_use = "an app does nothing until it is checked"]
@@ -17,6 +19,7 @@ pub struct App<D: Document> {
     pub(crate) start: <D::Peer as Peer>::Start,
     pub(crate) edit: Box<Edit<D>>,
     pub(crate) invariant: Option<Box<Invariant<D>>>,
+    pub(crate) views: Vec<Box<MakeView<D>>>,
     pub(crate) undoes: bool,
     trusts_library: bool,
 }
@@ -29,7 +32,7 @@ impl<D: Document> App<D> {
         edit: impl Fn(&mut D, &mut Choices) -> Option<String> + Send + Sync + 'static,
     ) -> Self {
         let (start, undoes) = (D::Peer::found(start), D::Peer::UNDOES);
-        Self { start, edit: Box::new(edit), invariant: None, undoes, trusts_library: false }
+        Self { start, edit: Box::new(edit), invariant: None, views: Vec::new(), undoes, trusts_library: false }
     }
 
     /// What must be true of the document at every moment.
@@ -37,30 +40,47 @@ impl<D: Document> App<D> {
         Self { invariant: Some(Box::new(invariant)), ..self }
     }
 
+    /// An invariant with a memory, such as a screen that is kept up to date from events. `open` is called for each
+    /// document that is opened, and what it gives is called after each step. It must not edit. There may be several.
+    pub fn view<Check>(mut self, open: impl Fn(&mut D) -> Check + Send + Sync + 'static) -> Self
+    where
+        Check: FnMut(&mut D) -> Result<(), String> + 'static,
+    {
+        self.views.push(Box::new(move |document| Box::new(open(document))));
+        self
+    }
+
     /// For an app that offers its users no undo.
     pub fn without_undo(self) -> Self {
         Self { undoes: false, ..self }
     }
 
-    /// Sets aside the kinds of failure that the library is known for, which all come of its undo manager.
-    /// A broken invariant and a panic are never set aside.
+    /// Sets aside the library's known panics, and the failures that come of its undo manager.
+    /// A broken invariant and any other panic are never set aside.
     pub fn without_known_bugs(self) -> Self {
         Self { trusts_library: true, ..self }
     }
 
+    /// The app as a subject, for an engine or a snapshot. Known bugs are set aside only by its [`checker`](Self::checker).
+    pub fn subject(self) -> impl Subject {
+        let has_invariant = self.invariant.is_some() || !self.views.is_empty();
+        let methods =
+            [(Method::Undo, self.undoes), (Method::Invariant, has_invariant), (Method::Compact, D::Peer::COMPACTS)];
+        let app = Arc::new(self);
+        let mut subject = Live::new(move |id| AppReplica::new(&app, id));
+        for (method, is_there) in methods {
+            if !is_there {
+                subject = subject.without(method);
+            }
+        }
+        subject
+    }
+
     /// A checker for it, which takes further settings.
     pub fn checker(self) -> Checker<impl Subject> {
-        let (trusts_library, undoes, has_invariant) = (self.trusts_library, self.undoes, self.invariant.is_some());
-        let app = Arc::new(self);
-        let mut subject = Live::new(move |id| AppReplica::open(&app, id, None));
-        if !undoes {
-            subject = subject.without(Method::Undo);
-        }
-        if !has_invariant {
-            subject = subject.without(Method::Invariant);
-        }
-        let checker = Checker::new(subject).name("app");
-        if trusts_library { checker.ignore(is_of_undo_manager) } else { checker }
+        let trusts_library = self.trusts_library;
+        let checker = Checker::new(self.subject()).name("app");
+        if trusts_library { checker.ignore(is_known_bug::<D::Peer>) } else { checker }
     }
 
     /// Checks it with the default settings.
@@ -73,9 +93,13 @@ impl<D: Document> App<D> {
     }
 }
 
-fn is_of_undo_manager(found: &Counterexample) -> bool {
-    let text = found.to_string();
-    found.law() != Law::Invariant && text.contains(" undoes #") && !text.contains("PANIC")
+fn is_known_bug<P: Peer>(found: &Counterexample) -> bool {
+    // Its lines are wrapped.
+    let text = Vec::from_iter(found.to_string().split_whitespace()).join(" ");
+    if text.contains("It panicked") {
+        return P::KNOWN_PANICS.iter().any(|message| text.contains(message));
+    }
+    found.law() != Law::Invariant && text.contains(" undoes #")
 }
 
 impl<D: Document> Debug for App<D> {

@@ -1,11 +1,12 @@
 //! automerge, which has no undo.
 
+use automerge::iter::Span;
 use automerge::transaction::CommitOptions;
 use automerge::{ActorId, AutoCommit, AutomergeError, ObjId, ObjType, Prop, ROOT, ReadDoc, ScalarValue};
 use crdtcheck::{Refused, ReplicaId};
 
 use crate::library::{Document, FOUNDER, Opens, Peer};
-use crate::value::Value;
+use crate::value::{Marks, Value};
 
 impl Document for AutoCommit {}
 
@@ -13,6 +14,7 @@ impl Opens for AutoCommit {
     type Peer = AutomergePeer;
 }
 
+/// A document of automerge.
 pub struct AutomergePeer(AutoCommit);
 
 fn actor(id: ReplicaId) -> ActorId {
@@ -26,7 +28,7 @@ fn commit(doc: &mut AutoCommit) {
 
 fn read(doc: &AutoCommit, object: &ObjId) -> Result<Value, AutomergeError> {
     Ok(match doc.object_type(object)? {
-        ObjType::Text => Value::plain(doc.text(object)?),
+        ObjType::Text => Value::text(doc.spans(object)?.map(read_span)),
         ObjType::List => {
             let items = (0..doc.length(object)).map(|index| read_slot(doc, object, index.into()));
             Value::List(items.collect::<Result<_, _>>()?)
@@ -36,6 +38,16 @@ fn read(doc: &AutoCommit, object: &ObjId) -> Result<Value, AutomergeError> {
             Value::Map(doc.keys(object).map(entry).collect::<Result<_, _>>()?)
         }
     })
+}
+
+fn read_span(span: Span) -> (String, Marks) {
+    match span {
+        Span::Text { text, marks } => {
+            let marks = marks.iter().flat_map(|marks| marks.iter()).filter(|(_, mark)| !mark.is_null());
+            (text, marks.map(|(name, mark)| (name.to_owned(), Value::Plain(mark.to_string()))).collect())
+        }
+        Span::Block(_) => ("\u{FFFC}".to_owned(), Marks::new()),
+    }
 }
 
 /// The value that wins.
@@ -50,20 +62,26 @@ fn read_slot(doc: &AutoCommit, object: &ObjId, slot: Prop) -> Result<Value, Auto
 
 impl Peer for AutomergePeer {
     type Document = AutoCommit;
-    type Start = Vec<u8>;
+    type Start = AutoCommit;
 
     const UNDOES: bool = false;
+    const COMPACTS: bool = false;
+    const KNOWN_PANICS: &[&str] = &[];
 
-    fn found(start: impl FnOnce(&mut AutoCommit)) -> Vec<u8> {
+    fn found(start: impl FnOnce(&mut AutoCommit)) -> AutoCommit {
         let mut doc = AutoCommit::new().with_actor(actor(FOUNDER));
         start(&mut doc);
         commit(&mut doc);
-        doc.save_nocompress()
+        doc
     }
 
-    fn open(start: &Vec<u8>, id: ReplicaId, saved: Option<&[u8]>) -> Self {
-        let doc = AutoCommit::load(saved.unwrap_or(start)).expect("automerge refuses a document that it saved");
-        Self(doc.with_actor(actor(id)))
+    fn open(start: &AutoCommit, id: ReplicaId, saved: Option<&[u8]>) -> Self {
+        let doc = saved.map_or_else(|| Ok(start.clone()), AutoCommit::load);
+        Self(doc.expect("automerge refuses a document that it saved").with_actor(actor(id)))
+    }
+
+    fn document_mut(&mut self) -> &mut AutoCommit {
+        &mut self.0
     }
 
     fn document(&self) -> &AutoCommit {
@@ -77,8 +95,16 @@ impl Peer for AutomergePeer {
         (self.0.get_heads() != before).then(|| self.0.save_after(&before))
     }
 
-    fn receive(&mut self, updates: &[&[u8]]) -> Result<Option<Vec<u8>>, Refused> {
-        self.0.load_incremental(&updates.concat()).map(|_| None).map_err(Refused::new)
+    fn receive(&mut self, updates: &[&[u8]]) -> Result<(), Refused> {
+        self.0.load_incremental(&updates.concat()).map(drop).map_err(Refused::new)
+    }
+
+    fn merge(&mut self, other: &Self) -> Result<(), Refused> {
+        self.0.merge(&mut other.0.clone()).map(drop).map_err(Refused::new)
+    }
+
+    fn fork(&self, _: &AutoCommit, id: ReplicaId) -> Self {
+        Self(self.0.clone().fork().with_actor(actor(id)))
     }
 
     fn save(&self) -> Vec<u8> {

@@ -21,3 +21,16 @@ mod yrs;
 
 pub use app::App;
 pub use library::Document;
+
+/// The libraries without an app, for the models that are bundled with crdtcheck. It is no promise.
+#[doc(hidden)]
+pub mod peers {
+    #[cfg(feature = "automerge")]
+    pub use crate::automerge::AutomergePeer;
+    pub use crate::library::{Direction, Peer};
+    #[cfg(feature = "loro")]
+    pub use crate::loro::LoroPeer;
+    pub use crate::value::{Marks, Value};
+    #[cfg(feature = "yrs")]
+    pub use crate::yrs::YrsPeer;
+}

@@ -16,32 +16,66 @@ pub trait Opens: Sized + 'static {
 
 /// A document, with all that the library keeps beside it. Ids and time are fixed, so that a history can be played again.
 pub trait Peer: Sized {
+    /// The library's own type.
     type Document;
     /// What every replica starts from.
     type Start: Send + Sync;
 
     /// Whether the library has an undo.
     const UNDOES: bool;
+    /// Whether it can forget what only stable updates needed.
+    const COMPACTS: bool;
+    /// A part of the message of each of its own panics that `docs/findings.md` lists.
+    const KNOWN_PANICS: &[&str];
 
+    /// Makes the starting document.
     fn found(start: impl FnOnce(&mut Self::Document)) -> Self::Start;
     /// A replica with a saved state, or else a new one.
     fn open(start: &Self::Start, id: ReplicaId, saved: Option<&[u8]>) -> Self;
+    /// For reading.
     fn document(&self) -> &Self::Document;
+    /// For what reads the document through `&mut`. An edit goes through `change`.
+    fn document_mut(&mut self) -> &mut Self::Document;
     /// Makes one step of the undo stack. `None`: nothing changed.
     fn change(&mut self, edit: impl FnOnce(&mut Self::Document)) -> Option<Vec<u8>>;
-    /// Gives the update that the library made in answer, if any.
-    fn receive(&mut self, updates: &[&[u8]]) -> Result<Option<Vec<u8>>, Refused>;
+    /// Others' updates, in one call.
+    fn receive(&mut self, updates: &[&[u8]]) -> Result<(), Refused>;
+    /// The whole state.
     fn save(&self) -> Vec<u8>;
+    /// What its user sees.
     fn read(&self) -> Value;
 
-    /// `None`: that stack is empty. Else the update, if the step made one.
-    fn travel(&mut self, _: Direction) -> Option<Option<Vec<u8>>> {
+    /// The updates that the library has made by itself, on receiving or on being opened, since it was last asked.
+    fn clean_ups(&mut self) -> Vec<Vec<u8>> {
+        Vec::new()
+    }
+
+    /// Takes in the whole state of `other`.
+    fn merge(&mut self, other: &Self) -> Result<(), Refused> {
+        self.receive(&[&other.save()])
+    }
+
+    /// A replica with another id and this one's state.
+    fn fork(&self, start: &Self::Start, id: ReplicaId) -> Self {
+        Self::open(start, id, Some(&self.save()))
+    }
+
+    /// Gives another replica if it takes a new document to forget.
+    fn compact(&mut self, _: &Self::Start, _stable: &[&[u8]]) -> Option<Self> {
+        None
+    }
+
+    /// `None`: that stack is empty. Else the update, if the step made one, or the name of the library's error.
+    fn travel(&mut self, _: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
         None
     }
 }
 
+/// Along the undo stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
+    /// Back.
     Undo,
+    /// Forth.
     Redo,
 }

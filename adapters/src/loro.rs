@@ -1,8 +1,11 @@
 //! loro.
 
-use crdtcheck::{Refused, ReplicaId};
-use loro::{ExportMode, LoroDoc, LoroError, LoroTreeError, LoroValue, UndoManager, VersionVector};
+mod read;
 
+use crdtcheck::{Refused, ReplicaId};
+use loro::{ExportMode, LoroDoc, LoroError, LoroTreeError, UndoManager, VersionVector};
+
+use crate::App;
 use crate::library::{Direction, Document, FOUNDER, Opens, Peer};
 use crate::value::Value;
 
@@ -12,23 +15,41 @@ impl Opens for LoroDoc {
     type Peer = LoroPeer;
 }
 
+impl App<LoroDoc> {
+    /// Keeps only so many steps on the undo stack. Without it there is no limit.
+    pub fn undo_steps(mut self, steps: usize) -> Self {
+        self.start.undo_steps = steps;
+        self
+    }
+}
+
+pub struct Start {
+    /// `None`: it is empty.
+    snapshot: Option<Vec<u8>>,
+    version: VersionVector,
+    undo_steps: usize,
+}
+
+/// A document of loro, with its undo manager.
 pub struct LoroPeer {
     manager: UndoManager,
     doc: LoroDoc,
+    id: ReplicaId,
+    undo_steps: usize,
+    /// A batch empties the undo stack, and the manager then misses the next edit, unless a new one is taken.
+    pub renews_manager: bool,
 }
 
 fn empty(id: ReplicaId) -> LoroDoc {
     let doc = LoroDoc::new();
     doc.set_peer_id(u64::from(id) + 1).expect("the id is not reserved");
-    // Else a root shows once this replica has asked for it, which others cannot know.
-    doc.set_hide_empty_root_containers(true);
     doc
 }
 
-fn undo_manager(doc: &LoroDoc) -> UndoManager {
+fn undo_manager(doc: &LoroDoc, steps: usize) -> UndoManager {
     let mut manager = UndoManager::new(doc);
     manager.set_merge_interval(0);
-    manager.set_max_undo_steps(usize::MAX);
+    manager.set_max_undo_steps(steps);
     manager
 }
 
@@ -36,16 +57,9 @@ fn export(doc: &LoroDoc, mode: ExportMode<'_>) -> Vec<u8> {
     doc.export(mode).expect("loro cannot export its document")
 }
 
-fn read(value: &LoroValue) -> Value {
-    match value {
-        LoroValue::List(items) => Value::List(items.iter().map(read).collect()),
-        LoroValue::Map(entries) => Value::Map(entries.iter().map(|(key, value)| (key.clone(), read(value))).collect()),
-        LoroValue::String(text) => Value::plain(text.as_str()),
-        LoroValue::I64(number) => Value::plain(number),
-        LoroValue::Double(number) => Value::plain(number),
-        LoroValue::Bool(flag) => Value::plain(flag),
-        other => Value::plain(other),
-    }
+/// The details of an error hold the path of loro's source.
+fn without_details(error: &LoroError) -> String {
+    format!("{error:?}").chars().take_while(|letter| letter.is_alphanumeric()).collect()
 }
 
 impl LoroPeer {
@@ -57,20 +71,37 @@ impl LoroPeer {
 
 impl Peer for LoroPeer {
     type Document = LoroDoc;
-    type Start = Vec<u8>;
+    type Start = Start;
 
     const UNDOES: bool = true;
+    const COMPACTS: bool = true;
+    const KNOWN_PANICS: &[&str] = &["counter should be continuous", "the undo fails with OutOfBound"];
 
-    fn found(start: impl FnOnce(&mut LoroDoc)) -> Vec<u8> {
+    fn found(start: impl FnOnce(&mut LoroDoc)) -> Start {
         let mut doc = empty(FOUNDER);
         start(&mut doc);
-        export(&doc, ExportMode::Snapshot)
+        doc.commit();
+        let version = doc.oplog_vv();
+        let snapshot = (!version.is_empty()).then(|| export(&doc, ExportMode::Snapshot));
+        Start { snapshot, version, undo_steps: usize::MAX }
     }
 
-    fn open(start: &Vec<u8>, id: ReplicaId, saved: Option<&[u8]>) -> Self {
+    fn open(start: &Start, id: ReplicaId, saved: Option<&[u8]>) -> Self {
         let doc = empty(id);
-        doc.import(saved.unwrap_or(start)).expect("loro refuses a state that it saved");
-        Self { manager: undo_manager(&doc), doc }
+        if let Some(snapshot) = saved.or(start.snapshot.as_deref()) {
+            doc.import(snapshot).expect("loro refuses a state that it saved");
+        }
+        Self {
+            manager: undo_manager(&doc, start.undo_steps),
+            doc,
+            id,
+            undo_steps: start.undo_steps,
+            renews_manager: true,
+        }
+    }
+
+    fn document_mut(&mut self) -> &mut LoroDoc {
+        &mut self.doc
     }
 
     fn document(&self) -> &LoroDoc {
@@ -86,14 +117,15 @@ impl Peer for LoroPeer {
         update
     }
 
-    fn receive(&mut self, updates: &[&[u8]]) -> Result<Option<Vec<u8>>, Refused> {
+    fn receive(&mut self, updates: &[&[u8]]) -> Result<(), Refused> {
         if let [update] = updates {
-            return self.doc.import(update).map(|_| None).map_err(Refused::new);
+            return self.doc.import(update).map(drop).map_err(Refused::new);
         }
         self.doc.import_batch(&Vec::from_iter(updates.iter().map(|update| update.to_vec()))).map_err(Refused::new)?;
-        // A batch empties the undo stack, and the manager would then miss the next edit.
-        self.manager = undo_manager(&self.doc);
-        Ok(None)
+        if self.renews_manager {
+            self.manager = undo_manager(&self.doc, self.undo_steps);
+        }
+        Ok(())
     }
 
     fn save(&self) -> Vec<u8> {
@@ -101,10 +133,25 @@ impl Peer for LoroPeer {
     }
 
     fn read(&self) -> Value {
-        read(&self.doc.get_deep_value())
+        read::document(&self.doc)
     }
 
-    fn travel(&mut self, direction: Direction) -> Option<Option<Vec<u8>>> {
+    /// To a shallow snapshot, which has no history from before the stable updates.
+    fn compact(&mut self, start: &Start, stable: &[&[u8]]) -> Option<Self> {
+        let mut horizon = start.version.clone();
+        for update in stable {
+            let described = LoroDoc::decode_import_blob_meta(update, false).expect("loro cannot read its own update");
+            horizon.merge(&described.partial_end_vv);
+        }
+        // A joiner may have been made from a replica that had forgotten more.
+        let has_more_to_forget = horizon.includes_vv(&self.doc.shallow_since_vv().to_vv());
+        (!stable.is_empty() && has_more_to_forget).then(|| {
+            let snapshot = export(&self.doc, ExportMode::shallow_snapshot(&self.doc.vv_to_frontiers(&horizon)));
+            Self::open(start, self.id, Some(&snapshot))
+        })
+    }
+
+    fn travel(&mut self, direction: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
         let before = self.doc.oplog_vv();
         let outcome = match direction {
             Direction::Undo => self.manager.can_undo().then(|| self.manager.undo())?,
@@ -112,8 +159,8 @@ impl Peer for LoroPeer {
         };
         match outcome {
             // Others' moves may have made it impossible to move a node back.
-            Ok(_) | Err(LoroError::TreeError(LoroTreeError::CyclicMoveError)) => Some(self.update_since(&before)),
-            Err(error) => panic!("loro's {direction:?} fails: {error}"),
+            Ok(_) | Err(LoroError::TreeError(LoroTreeError::CyclicMoveError)) => Some(Ok(self.update_since(&before))),
+            Err(error) => Some(Err(without_details(&error))),
         }
     }
 }

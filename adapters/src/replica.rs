@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crdtcheck::{Choices, Delivery, Labelled, Refused, Replica, ReplicaId};
 
-use crate::App;
+use crate::app::{App, View};
 use crate::library::{Direction, Document, Peer};
 use crate::value::Value;
 
@@ -18,10 +18,13 @@ pub struct Update {
 type Op = Labelled<Update>;
 
 pub struct AppReplica<D: Document> {
+    // Fields are dropped in order, and a view may refer to the document.
+    views: Vec<View<D>>,
+    /// What the views said after the last step.
+    verdict: Result<(), String>,
     peer: D::Peer,
     id: ReplicaId,
     app: Arc<App<D>>,
-    replies: Vec<Op>,
 }
 
 fn plain(label: &str, bytes: Vec<u8>) -> Op {
@@ -29,19 +32,30 @@ fn plain(label: &str, bytes: Vec<u8>) -> Op {
 }
 
 impl<D: Document> AppReplica<D> {
-    pub fn open(app: &Arc<App<D>>, id: ReplicaId, saved: Option<&[u8]>) -> Self {
-        Self { peer: D::Peer::open(&app.start, id, saved), id, app: Arc::clone(app), replies: Vec::new() }
+    pub fn new(app: &Arc<App<D>>, id: ReplicaId) -> Self {
+        Self::around(app, id, D::Peer::open(&app.start, id, None))
     }
 
-    fn receive(&mut self, updates: &[&[u8]]) -> Result<(), Refused> {
-        let reply = self.peer.receive(updates)?;
-        self.replies.extend(reply.map(|bytes| plain("the library's clean-up", bytes)));
-        Ok(())
+    fn around(app: &Arc<App<D>>, id: ReplicaId, mut peer: D::Peer) -> Self {
+        let views = app.views.iter().map(|open| open(peer.document_mut())).collect();
+        let mut replica = Self { views, verdict: Ok(()), peer, id, app: Arc::clone(app) };
+        replica.refresh();
+        replica
+    }
+
+    fn refresh(&mut self) {
+        self.verdict = self.views.iter_mut().try_for_each(|view| view(self.peer.document_mut()));
     }
 
     fn travel(&mut self, direction: Direction, label: &str) -> Option<Vec<Op>> {
-        Some(Vec::from_iter(self.peer.travel(direction)?.map(|bytes| plain(label, bytes))))
+        let update = self.peer.travel(direction)?.unwrap_or_else(|error| panic!("the {label} fails with {error}"));
+        self.refresh();
+        Some(Vec::from_iter(update.map(|bytes| plain(label, bytes))))
     }
+}
+
+fn updates(ops: &[Op]) -> Vec<&[u8]> {
+    ops.iter().map(|op| &op.bytes[..]).collect()
 }
 
 impl<D: Document> Replica for AppReplica<D> {
@@ -53,15 +67,18 @@ impl<D: Document> Replica for AppReplica<D> {
         let bytes = self.peer.change(|document| words = (self.app.edit)(document, choices))?;
         let words = words.expect("an edit changed the document and then gave `None`; draw before you change it");
         let is_undoable = before.is_some_and(|before| before != self.peer.read());
+        self.refresh();
         Some(Labelled::new(words, Update { bytes, is_undoable }))
     }
 
     fn apply(&mut self, op: &Op) -> Result<(), Refused> {
-        self.receive(&[&op.bytes])
+        self.apply_batch(std::slice::from_ref(op))
     }
 
     fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
-        self.receive(&Vec::from_iter(ops.iter().map(|op| &op.bytes[..])))
+        self.peer.receive(&updates(ops))?;
+        self.refresh();
+        Ok(())
     }
 
     fn value(&self) -> Value {
@@ -69,6 +86,7 @@ impl<D: Document> Replica for AppReplica<D> {
     }
 
     fn invariant(&self) -> Result<(), String> {
+        self.verdict.clone()?;
         self.app.invariant.as_ref().map_or(Ok(()), |invariant| invariant(self.peer.document()))
     }
 
@@ -77,20 +95,29 @@ impl<D: Document> Replica for AppReplica<D> {
     }
 
     fn reload(&self) -> Option<Self> {
-        self.join(self.id)
+        let loaded = D::Peer::open(&self.app.start, self.id, Some(&self.peer.save()));
+        Some(Self::around(&self.app, self.id, loaded))
     }
 
     fn merge(&mut self, other: &Self) -> bool {
-        self.receive(&[&other.peer.save()]).expect("the library refuses a state that it saved");
+        self.peer.merge(&other.peer).expect("the library refuses another replica's state");
+        self.refresh();
         true
     }
 
     fn join(&self, id: ReplicaId) -> Option<Self> {
-        Some(Self::open(&self.app, id, Some(&self.peer.save())))
+        Some(Self::around(&self.app, id, self.peer.fork(&self.app.start, id)))
+    }
+
+    fn compact(&mut self, stable: &[Op]) {
+        match self.peer.compact(&self.app.start, &updates(stable)) {
+            Some(peer) => *self = Self::around(&self.app, self.id, peer),
+            None => self.refresh(),
+        }
     }
 
     fn replies(&mut self) -> Vec<Op> {
-        std::mem::take(&mut self.replies)
+        self.peer.clean_ups().into_iter().map(|bytes| plain("the library's clean-up", bytes)).collect()
     }
 
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {

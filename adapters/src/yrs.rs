@@ -1,12 +1,13 @@
 //! yrs.
 
+mod read;
+
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use crdtcheck::{Refused, ReplicaId};
-use yrs::types::text::YChange;
 use yrs::updates::decoder::Decode;
-use yrs::{Any, Array, Doc, GetString, Map, Out, ReadTxn, StateVector, Text, Transact, UndoManager, Update, undo};
+use yrs::{Doc, OffsetKind, Options, Out, ReadTxn, StateVector, Transact, UndoManager, Update, undo};
 
 use crate::library::{Direction, Document, FOUNDER, Opens, Peer};
 use crate::value::Value;
@@ -23,8 +24,11 @@ type Root = fn(&Doc, &str) -> Out;
 pub struct Start {
     state: Vec<u8>,
     roots: Vec<(String, Root)>,
+    /// As the starting document has it, which an app may have replaced with one of its own.
+    offset_kind: OffsetKind,
 }
 
+/// A document of yrs, with its undo manager.
 pub struct YrsPeer {
     // Fields are dropped in order, and the first two refer to the document.
     manager: UndoManager,
@@ -32,6 +36,7 @@ pub struct YrsPeer {
     doc: Doc,
     /// The update of each transaction since this was last emptied.
     outbox: Rc<RefCell<Vec<Vec<u8>>>>,
+    clean_ups: Vec<Vec<u8>>,
 }
 
 fn root_like(root: &Out) -> Root {
@@ -47,55 +52,13 @@ fn whole_state(doc: &Doc) -> Vec<u8> {
     doc.transact().encode_state_as_update_v1(&StateVector::default())
 }
 
-fn read_any(value: &Any) -> Value {
-    match value {
-        Any::Array(items) => Value::List(items.iter().map(read_any).collect()),
-        Any::Map(entries) => Value::Map(entries.iter().map(|(key, value)| (key.clone(), read_any(value))).collect()),
-        Any::String(text) => Value::plain(text),
-        other => Value::Plain(other.to_string()),
-    }
-}
-
-/// A string, or a list of runs if it has marks.
-fn read_text(txn: &impl ReadTxn, text: &(impl Text + GetString)) -> Value {
-    let mut letters: Vec<(Value, Value)> = Vec::new();
-    let runs = text.diff(txn, YChange::identity);
-    if runs.iter().all(|run| run.attributes.is_none() && matches!(run.insert, Out::Any(Any::String(_)))) {
-        return Value::plain(text.get_string(txn));
-    }
-    for run in runs {
-        let marks = || {
-            Value::Map(
-                run.attributes
-                    .iter()
-                    .flat_map(|marks| marks.iter())
-                    .map(|(key, mark)| (key.to_string(), read_any(mark)))
-                    .collect(),
-            )
-        };
-        // Where one run ends and the next begins is no part of what a user reads.
-        match &run.insert {
-            Out::Any(Any::String(part)) => letters.extend(part.chars().map(|letter| (Value::plain(letter), marks()))),
-            embedded => letters.push((read(txn, embedded), marks())),
-        }
-    }
-    Value::List(letters.into_iter().map(|(letter, marks)| Value::List(vec![letter, marks])).collect())
-}
-
-fn read(txn: &impl ReadTxn, value: &Out) -> Value {
-    match value {
-        Out::Any(any) => read_any(any),
-        Out::YMap(map) => Value::Map(map.iter(txn).map(|(key, value)| (key.to_owned(), read(txn, &value))).collect()),
-        Out::YArray(array) => Value::List(array.iter(txn).map(|value| read(txn, &value)).collect()),
-        Out::YText(text) => read_text(txn, text),
-        other => Value::Plain(other.clone().to_string(txn)),
-    }
-}
-
 impl YrsPeer {
     fn take_update(&self) -> Option<Vec<u8>> {
-        let updates = self.outbox.take();
-        (!updates.is_empty()).then(|| yrs::merge_updates_v1(updates).expect("yrs cannot merge its own updates"))
+        let mut updates = self.outbox.take();
+        if updates.len() <= 1 {
+            return updates.pop();
+        }
+        Some(yrs::merge_updates_v1(updates).expect("yrs cannot merge its own updates"))
     }
 }
 
@@ -104,16 +67,19 @@ impl Peer for YrsPeer {
     type Start = Start;
 
     const UNDOES: bool = true;
+    const COMPACTS: bool = true;
+    const KNOWN_PANICS: &[&str] = &[];
 
     fn found(start: impl FnOnce(&mut Doc)) -> Start {
         let mut doc = Doc::with_client_id(u64::from(FOUNDER) + 1);
         start(&mut doc);
         let roots = doc.transact().root_refs().map(|(name, root)| (name.to_owned(), root_like(&root))).collect();
-        Start { state: whole_state(&doc), roots }
+        Start { state: whole_state(&doc), roots, offset_kind: doc.offset_kind() }
     }
 
     fn open(start: &Start, id: ReplicaId, saved: Option<&[u8]>) -> Self {
-        let doc = Doc::with_client_id(u64::from(id) + 1);
+        let options = Options::with_client_id(yrs::block::ClientID::new(u64::from(id) + 1));
+        let doc = Doc::with_options(Options { offset_kind: start.offset_kind, ..options });
         let roots: Vec<(String, Out)> =
             start.roots.iter().map(|(name, root)| (name.clone(), root(&doc, name))).collect();
         // All the transactions of one edit are one step, which `reset` ends.
@@ -132,13 +98,19 @@ impl Peer for YrsPeer {
         let sender = Rc::clone(&outbox);
         doc.observe_update_v1("outbox", move |_, event| sender.borrow_mut().push(event.update.clone()))
             .expect("no transaction is open");
-        let mut peer = Self { manager, roots, doc, outbox };
+        let mut peer = Self { manager, roots, doc, outbox, clean_ups: Vec::new() };
         peer.receive(&[saved.unwrap_or(&start.state)]).expect("yrs refuses a state that it saved");
+        // Every replica cleans up the starting document alike.
+        peer.clean_ups.retain(|_| saved.is_some());
         peer
     }
 
     fn document(&self) -> &Doc {
         &self.doc
+    }
+
+    fn document_mut(&mut self) -> &mut Doc {
+        &mut self.doc
     }
 
     fn change(&mut self, edit: impl FnOnce(&mut Doc)) -> Option<Vec<u8>> {
@@ -153,18 +125,23 @@ impl Peer for YrsPeer {
         self.take_update()
     }
 
-    fn receive(&mut self, updates: &[&[u8]]) -> Result<Option<Vec<u8>>, Refused> {
+    fn receive(&mut self, updates: &[&[u8]]) -> Result<(), Refused> {
         let decoded: Result<Vec<Update>, _> = updates.iter().map(|update| Update::decode_v1(update)).collect();
         // Under an origin of its own, or the undo manager would take it for a local edit.
         let mut txn = self.doc.transact_mut_with("remote");
-        for update in decoded.map_err(Refused::new)? {
-            txn.apply_update(update).map_err(Refused::new)?;
-        }
+        let mut decoded = decoded.map_err(Refused::new)?;
+        let update = if decoded.len() == 1 { decoded.remove(0) } else { Update::merge_updates(decoded) };
+        txn.apply_update(update).map_err(Refused::new)?;
         txn.commit();
         let has_cleaned_up = !txn.cleanups().is_empty();
         drop(txn);
         let update = self.outbox.take().pop();
-        Ok(update.filter(|_| has_cleaned_up))
+        self.clean_ups.extend(update.filter(|_| has_cleaned_up));
+        Ok(())
+    }
+
+    fn clean_ups(&mut self) -> Vec<Vec<u8>> {
+        std::mem::take(&mut self.clean_ups)
     }
 
     fn save(&self) -> Vec<u8> {
@@ -173,15 +150,21 @@ impl Peer for YrsPeer {
 
     fn read(&self) -> Value {
         let txn = self.doc.transact();
-        Value::Map(self.roots.iter().map(|(name, root)| (name.clone(), read(&txn, root))).collect())
+        Value::Map(self.roots.iter().map(|(name, root)| (name.clone(), read::value(&txn, root))).collect())
     }
 
-    fn travel(&mut self, direction: Direction) -> Option<Option<Vec<u8>>> {
+    /// yrs needs no word on what is stable: it keeps the place of whatever it collects.
+    fn compact(&mut self, _: &Start, _: &[&[u8]]) -> Option<Self> {
+        self.doc.transact_mut_with("remote").gc(None);
+        None
+    }
+
+    fn travel(&mut self, direction: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
         match direction {
             Direction::Undo => self.manager.can_undo().then(|| self.manager.undo_blocking())?,
             Direction::Redo => self.manager.can_redo().then(|| self.manager.redo_blocking())?,
         };
         self.manager.reset();
-        Some(self.take_update())
+        Some(Ok(self.take_update()))
     }
 }

@@ -31,8 +31,11 @@ use crate::paper::t_set::TSet;
 use crate::paper::tuple::Tuple;
 use crate::planted::MagicRegister;
 
+mod field;
 mod libraries;
 mod life;
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
+mod wide;
 
 /// A model of this crate.
 pub struct Bundled {

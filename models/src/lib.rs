@@ -4,7 +4,6 @@ mod catalog;
 pub mod designs;
 mod element;
 mod finite;
-#[cfg(any(feature = "crdts", feature = "yrs", feature = "loro", feature = "automerge", feature = "past-releases"))]
 pub mod libraries;
 pub mod life;
 #[cfg(doctest)]

@@ -14,21 +14,31 @@ pub(super) fn shelves() -> Vec<(&'static str, Vec<Bundled>)> {
         ("automerge 0.12", documents::automerge()),
         #[cfg(feature = "past-releases")]
         ("Past releases", documents::past_releases()),
+        #[cfg(feature = "diamond-types")]
+        ("diamond-types 1.0.0", super::field::diamond_types()),
+        #[cfg(feature = "y-octo")]
+        ("y-octo 0.1.1", super::field::y_octo()),
+        #[cfg(feature = "crdt-kit")]
+        ("crdt-kit 0.5.1", super::field::crdt_kit()),
+        #[cfg(feature = "crdt-tree")]
+        ("crdt_tree 0.0.16", super::field::crdt_tree()),
     ]
 }
 
 #[cfg(feature = "crdts")]
 fn crdts() -> Vec<Bundled> {
-    use crdtcheck::Delivery;
+    use crdtcheck::{Delivery, Live};
 
     use super::plain;
     use crate::libraries::crdts::v7::{List, Map, MvReg, Orswot, Root};
+    use crate::libraries::crdts::validated::ValidatedMap;
     vec![
         plain("crdts-orswot", "Orswot", Root::<Orswot>::default()),
         plain("crdts-mvreg", "MVReg", Root::<MvReg>::default()),
         plain("crdts-list", "List", List),
         plain("crdts-map-mvreg", "Map<MVReg>, under causal delivery", Map::<MvReg>::under(Delivery::CAUSAL)),
         plain("crdts-map-orswot", "Map<Orswot>, under FIFO delivery", Map::<Orswot>::under(Delivery::FIFO)),
+        plain("crdts-map-validated", "Map<MVReg>, whose receivers ask validate_op", Live::new(ValidatedMap::new)),
     ]
 }
 
@@ -77,6 +87,7 @@ mod documents {
             Live::new(move |id| libraries::yrs::v0_28::Yrs::new(id, everything)).without(crdtcheck::Method::Undo);
         models.push(plain("yrs-saved", "every kind nested, with reloads and no undo", saved));
         models.push(plain("yrs-bold", "a text with bold", Live::new(libraries::yrs::bold::BoldText::new)));
+        models.extend(crate::catalog::wide::yrs());
         models
     }
 
@@ -102,6 +113,7 @@ mod documents {
         models.extend(shelf(libraries::loro::Loro::with_one_manager, 8, &[one_manager]));
         let shallow = Live::new(libraries::loro_shallow::Shallow::new).slow(8);
         models.push(plain("loro-shallow", "a text and a counter that compact to shallow snapshots, and fork", shallow));
+        models.extend(crate::catalog::wide::loro());
         models
     }
 
@@ -116,7 +128,9 @@ mod documents {
             ("automerge-list", "a list of numbers and counters, with its conflicts", Menu::new(List, &[Counter])),
             ("automerge-text", "a text", Menu::new(Text, &[])),
         ];
-        shelf(libraries::automerge::Automerge::new, 15, &menus)
+        let mut models = shelf(libraries::automerge::Automerge::new, 15, &menus);
+        models.extend(crate::catalog::wide::automerge());
+        models
     }
 
     #[cfg(feature = "past-releases")]

@@ -1,30 +1,44 @@
 //! A loro document with its undo manager.
 
+use std::sync::LazyLock;
+
 use crdtcheck::{Choices, Delivery, Refused, Replica, ReplicaId, Seen};
-use loro::{Container, ExportMode, LoroCounter, LoroDoc, LoroList, LoroMap, LoroResult, LoroText, LoroTree};
-use loro::{LoroError, LoroTreeError, LoroValue, TreeParentId, UndoManager, ValueOrContainer};
+use crdtcheck_adapters::peers::{Direction, LoroPeer, Peer};
+use loro::{Container, LoroCounter, LoroList, LoroMap, LoroResult, LoroText, LoroTree};
+use loro::{LoroValue, TreeParentId, ValueOrContainer};
 
 use super::Sent;
 use super::document::{self, Action, Change, Edit, Kind, Menu, Node, Slot};
 
 type Op = Sent<Edit, Vec<u8>>;
 
+static EMPTY: LazyLock<<LoroPeer as Peer>::Start> = LazyLock::new(|| LoroPeer::found(|_| {}));
+
 /// One replica of a loro document.
 pub struct Loro {
-    manager: UndoManager,
     root: Container,
-    doc: LoroDoc,
+    peer: LoroPeer,
     id: ReplicaId,
     menu: Menu,
-    renews_manager: bool,
     failed_undo: Option<String>,
 }
 
 impl Loro {
     /// An empty document of the kind that `menu` says.
     pub fn new(id: ReplicaId, menu: Menu) -> Self {
-        let doc = LoroDoc::new();
-        doc.set_peer_id(u64::from(id) + 1).expect("the id is not reserved");
+        Self::around(LoroPeer::open(&EMPTY, id, None), id, menu.of(id))
+    }
+
+    /// After `import_batch` loro's undo manager misses the next edit. The adapter takes a new manager then,
+    /// and this one does not.
+    pub(crate) fn with_one_manager(id: ReplicaId, menu: Menu) -> Self {
+        let mut replica = Self::new(id, menu);
+        replica.peer.renews_manager = false;
+        replica
+    }
+
+    fn around(peer: LoroPeer, id: ReplicaId, menu: Menu) -> Self {
+        let doc = peer.document();
         let root = match menu.root {
             Kind::Map => Container::Map(doc.get_map("root")),
             Kind::List => Container::List(doc.get_list("root")),
@@ -32,55 +46,20 @@ impl Loro {
             Kind::Counter => Container::Counter(doc.get_counter("root")),
             Kind::Tree => Container::Tree(doc.get_tree("root")),
         };
-        Self { manager: undo_manager(&doc), root, doc, id, menu: menu.of(id), renews_manager: true, failed_undo: None }
+        Self { root, peer, id, menu, failed_undo: None }
     }
 
-    /// After `import_batch` loro's undo manager misses the next edit, which would hide every other
-    /// result about undo. So [`new`](Self::new) takes a new manager then, and this one does not.
-    pub(crate) fn with_one_manager(id: ReplicaId, menu: Menu) -> Self {
-        Self { renews_manager: false, ..Self::new(id, menu) }
-    }
-
-    fn perform(&mut self, deed: Edit) -> Option<Op> {
-        let before = self.doc.oplog_vv();
-        let undone = match &deed {
-            Edit::Changes(changes, _) => {
-                let changed = changes.iter().try_for_each(|change| change_in(&self.root, change));
-                changed.expect("loro refuses an edit that fits its document");
-                Ok(false)
+    /// `None`: that stack is empty.
+    fn travel(&mut self, direction: Direction) -> Option<Vec<Op>> {
+        let deed = if direction == Direction::Undo { Edit::Undo } else { Edit::Redo };
+        match self.peer.travel(direction)? {
+            Ok(wire) => Some(Vec::from_iter(wire.map(|wire| Sent { deed, wire }))),
+            Err(error) => {
+                self.failed_undo = Some(format!("{deed:?} fails with {error}"));
+                Some(Vec::new())
             }
-            Edit::Undo => self.manager.undo(),
-            Edit::Redo => self.manager.redo(),
-        };
-        match undone {
-            // Others' moves may have made it impossible to move a node back.
-            Ok(_) | Err(LoroError::TreeError(LoroTreeError::CyclicMoveError)) => {}
-            Err(error) => self.failed_undo = Some(format!("{deed:?} fails with {}", without_details(&error))),
         }
-        self.doc.commit();
-        let wire = (self.doc.oplog_vv() != before).then(|| self.export(ExportMode::updates(&before)))?;
-        Some(Sent { deed, wire })
     }
-
-    fn export(&self, mode: ExportMode<'_>) -> Vec<u8> {
-        self.doc.export(mode).expect("loro cannot export its document")
-    }
-
-    fn import_saved(&self, bytes: &[u8]) {
-        self.doc.import(bytes).expect("loro refuses a state that it saved");
-    }
-}
-
-/// The details of an error hold the path of loro's source.
-fn without_details(error: &LoroError) -> String {
-    format!("{error:?}").chars().take_while(|letter| letter.is_alphanumeric()).collect()
-}
-
-fn undo_manager(doc: &LoroDoc) -> UndoManager {
-    let mut manager = UndoManager::new(doc);
-    manager.set_merge_interval(0);
-    manager.set_max_undo_steps(usize::MAX);
-    manager
 }
 
 fn change_in(root: &Container, Change { path, action }: &Change) -> LoroResult<()> {
@@ -173,20 +152,24 @@ impl Replica for Loro {
 
     fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
         let deed = self.menu.edit(&self.value(), choices)?;
-        self.perform(deed)
+        let changes = match &deed {
+            Edit::Changes(changes, _) => changes,
+            Edit::Undo => return self.travel(Direction::Undo)?.pop(),
+            Edit::Redo => return self.travel(Direction::Redo)?.pop(),
+        };
+        let wire = self.peer.change(|_| {
+            let changed = changes.iter().try_for_each(|change| change_in(&self.root, change));
+            changed.expect("loro refuses an edit that fits its document");
+        })?;
+        Some(Sent { deed, wire })
     }
 
     fn apply(&mut self, op: &Op) -> Result<(), Refused> {
-        self.doc.import(&op.wire).map(drop).map_err(Refused::new)
+        self.peer.receive(&[&op.wire])
     }
 
     fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
-        let updates: Vec<Vec<u8>> = ops.iter().map(|op| op.wire.clone()).collect();
-        self.doc.import_batch(&updates).map_err(Refused::new)?;
-        if self.renews_manager {
-            self.manager = undo_manager(&self.doc);
-        }
-        Ok(())
+        self.peer.receive(&Vec::from_iter(ops.iter().map(|op| &op.wire[..])))
     }
 
     fn value(&self) -> Node {
@@ -194,13 +177,13 @@ impl Replica for Loro {
     }
 
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        // A batch empties the undo stack.
-        let is_forgotten = self.renews_manager && !self.manager.can_undo();
-        (op.deed.is_undoable() && !is_forgotten).then(|| self.perform(Edit::Undo).into_iter().collect())
+        // A new manager has rightly forgotten. An old one that says so has lost a step.
+        let nothing = (!self.peer.renews_manager).then(Vec::new);
+        op.deed.is_undoable().then(|| self.travel(Direction::Undo).or(nothing))?
     }
 
     fn redo(&mut self, _: &Op) -> Option<Vec<Op>> {
-        self.manager.can_redo().then(|| self.perform(Edit::Redo).into_iter().collect())
+        self.travel(Direction::Redo)
     }
 
     fn invariant(&self) -> Result<(), String> {
@@ -221,24 +204,23 @@ impl Replica for Loro {
 
     /// An undo manager is not saved, so this is only for a menu without undo.
     fn reload(&self) -> Option<Self> {
-        let mut loaded = (!self.menu.undoes).then(|| Self::new(self.id, self.menu))?;
-        loaded.import_saved(&self.export(ExportMode::Snapshot));
+        let mut loaded = (!self.menu.undoes).then(|| LoroPeer::open(&EMPTY, self.id, Some(&self.peer.save())))?;
         // A snapshot leaves out the updates that still wait for others.
-        let waiting = self.doc.export_pending_updates().expect("loro cannot export its pending updates");
-        waiting.inspect(|waiting| loaded.import_saved(waiting));
-        // One that saw its own peer's edits come in would undo them with the next.
-        loaded.manager = undo_manager(&loaded.doc);
-        Some(loaded)
+        let waiting = self.peer.document().export_pending_updates().expect("loro cannot export its pending updates");
+        if let Some(waiting) = waiting {
+            loaded.receive(&[&waiting]).expect("loro refuses its own pending updates");
+        }
+        Some(Self::around(loaded, self.id, self.menu))
     }
 
     fn join(&self, id: ReplicaId) -> Option<Self> {
-        let joiner = Self { renews_manager: self.renews_manager, ..Self::new(id, self.menu) };
-        joiner.import_saved(&self.export(ExportMode::Snapshot));
-        Some(joiner)
+        let mut joiner = self.peer.fork(&EMPTY, id);
+        joiner.renews_manager = self.peer.renews_manager;
+        Some(Self::around(joiner, id, self.menu.of(id)))
     }
 
     fn merge(&mut self, other: &Self) -> bool {
-        self.import_saved(&other.export(ExportMode::Snapshot));
+        self.peer.merge(&other.peer).expect("loro refuses another replica's state");
         true
     }
 }

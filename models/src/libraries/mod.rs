@@ -2,14 +2,25 @@
 
 #[cfg(feature = "automerge")]
 pub mod automerge;
+#[cfg(feature = "crdt-kit")]
+pub mod crdt_kit;
+#[cfg(feature = "crdt-tree")]
+pub mod crdt_tree;
 #[cfg(any(feature = "crdts", feature = "past-releases"))]
 pub mod crdts;
-#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge", feature = "past-releases"))]
+#[cfg(feature = "diamond-types")]
+pub mod diamond_types;
 pub mod document;
 #[cfg(feature = "loro")]
 pub mod loro;
 #[cfg(feature = "loro")]
 pub mod loro_shallow;
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
+pub(crate) mod prose;
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
+pub(crate) mod wide;
+#[cfg(feature = "y-octo")]
+pub mod y_octo;
 #[cfg(any(feature = "yrs", feature = "past-releases"))]
 pub mod yrs;
 

@@ -5,6 +5,8 @@
 pub mod v6;
 #[cfg(feature = "crdts")]
 pub mod v7;
+#[cfg(feature = "crdts")]
+pub(crate) mod validated;
 
 use crdtcheck::OpId;
 use serde::Serialize;

@@ -136,12 +136,17 @@ impl Menu {
         i64::from(self.written / 100 * 10_000 + self.replica * 100 + self.written % 100)
     }
 
-    /// Each is one UTF-16 unit, so every library counts them alike. `None` once they run out.
     fn letter(&mut self) -> Option<char> {
-        let own = ALPHABETS.get(self.replica as usize).and_then(|letters| letters.chars().nth(self.written as usize));
         self.written += 1;
-        own.or_else(|| char::from_u32(0x4E00 + self.written * 64 + self.replica).filter(|&letter| letter < '\u{A000}'))
+        letter(self.replica, self.written - 1)
     }
+}
+
+/// A replica's own letter of this number, from 0. Each is one UTF-16 unit, so every library counts them alike.
+/// `None` once they run out.
+pub(crate) fn letter(replica: ReplicaId, number: u32) -> Option<char> {
+    let own = ALPHABETS.get(replica as usize).and_then(|letters| letters.chars().nth(number as usize));
+    own.or_else(|| char::from_u32(0x4E00 + (number + 1) * 64 + replica).filter(|&letter| letter < '\u{A000}'))
 }
 
 fn removal(length: usize, choices: &mut Choices) -> Option<Action> {

@@ -1,15 +1,9 @@
-//! A yrs document with its undo manager.
-
-use std::any::Any;
-use std::cell::RefCell;
-use std::rc::Rc;
+//! The general menu on a yrs document of any release.
 
 use crdtcheck::{Choices, Delivery, Refused, Replica, ReplicaId, Seen};
 
-use super::yrs::updates::decoder::Decode;
-use super::yrs::{Array, Doc, GetString, Map, OffsetKind, Options, ReadTxn, StateVector, Text, TextPrelim};
-use super::yrs::{Transact, TransactionMut, UndoManager, Update, undo};
-use super::{Out, apply_update, empty_array, empty_map, on_update, redo_last, undo_last, undo_manager};
+use super::yrs::{Array, GetString, Map, ReadTxn, Text, TextPrelim, Transact, TransactionMut};
+use super::{Link, Out, empty_array, empty_map};
 use crate::libraries::Sent;
 use crate::libraries::document::{self, Action, Change, Edit, Kind, Menu, Node, Slot};
 
@@ -17,13 +11,8 @@ type Op = Sent<Edit, Vec<u8>>;
 
 /// One replica of a yrs document.
 pub struct Yrs {
-    // Fields are dropped in order, and the first two refer to the document.
-    manager: UndoManager,
-    _subscription: Box<dyn Any>,
     root: Out,
-    doc: Doc,
-    /// The update of the last transaction.
-    outbox: Rc<RefCell<Option<Vec<u8>>>>,
+    link: Link,
     id: ReplicaId,
     menu: Menu,
 }
@@ -31,55 +20,28 @@ pub struct Yrs {
 impl Yrs {
     /// An empty map, list or text, as `menu` says.
     pub fn new(id: ReplicaId, menu: Menu) -> Self {
-        let client_id = Doc::with_client_id(u64::from(id) + 1).client_id();
-        let doc = Doc::with_options(Options { offset_kind: OffsetKind::Utf16, ..Options::with_client_id(client_id) });
-        // With a timeout, edits that come close together would be undone as one.
-        let options = undo::Options { capture_timeout_millis: 0, ..Default::default() };
-        let (manager, root) = match menu.root {
-            Kind::Map => {
-                (undo_manager(&doc, &doc.get_or_insert_map("root"), options), Out::YMap(doc.get_or_insert_map("root")))
-            }
-            Kind::List => (
-                undo_manager(&doc, &doc.get_or_insert_array("root"), options),
-                Out::YArray(doc.get_or_insert_array("root")),
-            ),
-            Kind::Text => (
-                undo_manager(&doc, &doc.get_or_insert_text("root"), options),
-                Out::YText(doc.get_or_insert_text("root")),
-            ),
+        let link = Link::open(id, menu.root);
+        let root = match menu.root {
+            Kind::Map => Out::YMap(link.document().get_or_insert_map("root")),
+            Kind::List => Out::YArray(link.document().get_or_insert_array("root")),
+            Kind::Text => Out::YText(link.document().get_or_insert_text("root")),
             other => panic!("yrs has no {other:?}"),
         };
-        let outbox = Rc::new(RefCell::new(None));
-        let sender = Rc::clone(&outbox);
-        let _subscription = on_update(&doc, move |update| *sender.borrow_mut() = Some(update.to_vec()));
-        Self { manager, _subscription, root, doc, outbox, id, menu: menu.of(id) }
+        Self { root, link, id, menu: menu.of(id) }
     }
 
-    fn perform(&mut self, deed: Edit) -> Option<Op> {
-        self.outbox.take();
-        match &deed {
-            Edit::Changes(changes, _) => {
-                let mut txn = self.doc.transact_mut();
+    /// `None`: it was an undo or a redo, and that stack is empty.
+    fn perform(&mut self, deed: Edit) -> Option<Vec<Op>> {
+        let wire = match &deed {
+            Edit::Changes(changes, _) => self.link.change(|doc| {
+                let mut txn = doc.transact_mut();
                 changes.iter().for_each(|change| change_in(&mut txn, &self.root, change));
-            }
-            Edit::Undo => undo_last(&mut self.manager),
-            Edit::Redo => redo_last(&mut self.manager),
-        }
-        Some(Sent { deed, wire: self.outbox.take()? })
+            }),
+            Edit::Undo => self.link.undo()?,
+            Edit::Redo => self.link.redo()?,
+        };
+        Some(Vec::from_iter(wire.map(|wire| Sent { deed, wire })))
     }
-
-    /// Under an origin of its own, or the undo manager would take it for a local edit.
-    fn receive(&self, update: Update) -> Result<(), Refused> {
-        apply_update(&mut self.doc.transact_mut_with("remote"), update)
-    }
-
-    fn whole_state(&self) -> Update {
-        decode(&self.doc.transact().encode_state_as_update_v1(&StateVector::default()))
-    }
-}
-
-fn decode(bytes: &[u8]) -> Update {
-    Update::decode_v1(bytes).expect("yrs cannot decode an update that it made")
 }
 
 fn change_in(txn: &mut TransactionMut<'_>, root: &Out, Change { path, action }: &Change) {
@@ -124,28 +86,27 @@ impl Replica for Yrs {
 
     fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
         let deed = self.menu.edit(&self.value(), choices)?;
-        self.perform(deed)
+        self.perform(deed)?.pop()
     }
 
     fn apply(&mut self, op: &Op) -> Result<(), Refused> {
-        self.receive(decode(&op.wire))
+        self.link.receive(&[&op.wire])
     }
 
     fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
-        self.receive(Update::merge_updates(ops.iter().map(|op| decode(&op.wire))))
+        self.link.receive(&Vec::from_iter(ops.iter().map(|op| &op.wire[..])))
     }
 
     fn value(&self) -> Node {
-        read(&self.doc.transact(), &self.root)
+        read(&self.link.document().transact(), &self.root)
     }
 
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        // A reload empties the undo stack.
-        (op.deed.is_undoable() && self.manager.can_undo()).then(|| self.perform(Edit::Undo).into_iter().collect())
+        op.deed.is_undoable().then(|| self.perform(Edit::Undo))?
     }
 
     fn redo(&mut self, _: &Op) -> Option<Vec<Op>> {
-        self.manager.can_redo().then(|| self.perform(Edit::Redo).into_iter().collect())
+        self.perform(Edit::Redo)
     }
 
     fn delivery() -> Delivery {
@@ -162,19 +123,17 @@ impl Replica for Yrs {
 
     /// An undo manager is not saved, so this is only for a menu without undo.
     fn reload(&self) -> Option<Self> {
-        let loaded = (!self.menu.undoes).then(|| Self::new(self.id, self.menu))?;
-        loaded.receive(self.whole_state()).expect("yrs refuses its own saved state");
-        Some(loaded)
+        (!self.menu.undoes).then(|| self.join(self.id))?
     }
 
     fn join(&self, id: ReplicaId) -> Option<Self> {
-        let joiner = Self::new(id, self.menu);
-        joiner.receive(self.whole_state()).expect("yrs refuses another replica's state");
+        let mut joiner = Self::new(id, self.menu);
+        joiner.merge(self);
         Some(joiner)
     }
 
     fn merge(&mut self, other: &Self) -> bool {
-        self.receive(other.whole_state()).expect("yrs refuses another replica's state");
+        self.link.receive(&[&other.link.save()]).expect("yrs refuses a state that it saved");
         true
     }
 }

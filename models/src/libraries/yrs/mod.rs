@@ -3,6 +3,8 @@
 
 #[cfg(feature = "yrs")]
 pub mod bold;
+#[cfg(feature = "yrs")]
+pub(crate) mod cursors;
 #[cfg(feature = "past-releases")]
 pub mod v0_17;
 #[cfg(feature = "past-releases")]

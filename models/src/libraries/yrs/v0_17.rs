@@ -2,12 +2,15 @@
 
 #[path = "adapter.rs"]
 mod adapter;
+#[path = "past.rs"]
+mod past;
 
 use std::any::Any;
 
 use ::yrs_0_17 as yrs;
 pub use adapter::Yrs;
 use crdtcheck::Refused;
+use past::Link;
 use yrs::types::{Branch, Value as Out};
 use yrs::{ArrayPrelim, Doc, MapPrelim, TransactionMut, UndoManager, Update, undo};
 

@@ -2,12 +2,15 @@
 
 #[path = "adapter.rs"]
 mod adapter;
+#[path = "past.rs"]
+mod past;
 
 use std::any::Any;
 
 use ::yrs_0_27 as yrs;
 pub use adapter::Yrs;
 use crdtcheck::Refused;
+use past::Link;
 use yrs::branch::Branch;
 use yrs::{ArrayPrelim, Doc, MapPrelim, Out, TransactionMut, UndoManager, Update, undo};
 

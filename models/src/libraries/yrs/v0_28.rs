@@ -1,37 +1,69 @@
-//! yrs 0.28.
+//! yrs 0.28, through `crdtcheck-adapters`.
 
 #[path = "adapter.rs"]
 mod adapter;
 
-use std::any::Any;
+use std::sync::LazyLock;
 
 use ::yrs;
 pub use adapter::Yrs;
-use crdtcheck::Refused;
-use yrs::branch::Branch;
-use yrs::{ArrayPrelim, Doc, MapPrelim, Out, TransactionMut, UndoManager, Update, undo};
+use crdtcheck::{Refused, ReplicaId};
+use crdtcheck_adapters::peers::{Direction, Peer, YrsPeer};
+use yrs::{ArrayPrelim, Doc, MapPrelim, OffsetKind, Options, Out};
 
-fn undo_manager(doc: &Doc, scope: &impl AsRef<Branch>, options: undo::Options<()>) -> UndoManager {
-    let mut manager = UndoManager::with_options(options);
-    manager.expand_scope(doc, scope);
-    manager
+use crate::libraries::document::Kind;
+
+type Start = <YrsPeer as Peer>::Start;
+
+static MAP: LazyLock<Start> = LazyLock::new(|| start(|doc| _ = doc.get_or_insert_map("root")));
+static LIST: LazyLock<Start> = LazyLock::new(|| start(|doc| _ = doc.get_or_insert_array("root")));
+static TEXT: LazyLock<Start> = LazyLock::new(|| start(|doc| _ = doc.get_or_insert_text("root")));
+
+fn start(get_root: fn(&Doc)) -> Start {
+    YrsPeer::found(|doc| {
+        *doc =
+            Doc::with_options(Options { offset_kind: OffsetKind::Utf16, ..Options::with_client_id(doc.client_id()) });
+        get_root(doc);
+    })
 }
 
-fn on_update(doc: &Doc, send: impl Fn(&[u8]) + 'static) -> Box<dyn Any> {
-    doc.observe_update_v1("outbox", move |_, event| send(&event.update)).expect("no transaction is open");
-    Box::new(())
-}
+/// The calls that the past releases have too.
+struct Link(YrsPeer);
 
-fn undo_last(manager: &mut UndoManager) {
-    manager.undo_blocking();
-}
+impl Link {
+    fn open(id: ReplicaId, root: Kind) -> Self {
+        let start = match root {
+            Kind::List => &LIST,
+            Kind::Text => &TEXT,
+            _ => &MAP,
+        };
+        Self(YrsPeer::open(start, id, None))
+    }
 
-fn redo_last(manager: &mut UndoManager) {
-    manager.redo_blocking();
-}
+    fn document(&self) -> &Doc {
+        self.0.document()
+    }
 
-fn apply_update(txn: &mut TransactionMut<'_>, update: Update) -> Result<(), Refused> {
-    txn.apply_update(update).map_err(Refused::new)
+    fn change(&mut self, edit: impl FnOnce(&mut Doc)) -> Option<Vec<u8>> {
+        self.0.change(edit)
+    }
+
+    fn undo(&mut self) -> Option<Option<Vec<u8>>> {
+        self.0.travel(Direction::Undo)?.ok()
+    }
+
+    fn redo(&mut self) -> Option<Option<Vec<u8>>> {
+        self.0.travel(Direction::Redo)?.ok()
+    }
+
+    /// A text without marks has nothing to clean up.
+    fn receive(&mut self, updates: &[&[u8]]) -> Result<(), Refused> {
+        self.0.receive(updates)
+    }
+
+    fn save(&self) -> Vec<u8> {
+        self.0.save()
+    }
 }
 
 fn empty_map() -> MapPrelim {
