@@ -113,7 +113,8 @@ fn no_paper_model_fails_by_observation_a_law_that_it_keeps() {
 
 #[test]
 fn the_undo_of_an_or_set_is_seen_to_be_no_inverse() {
-    let report = run(Live::new(|id| Wrapped::new(OrSet, id)).observed(), &[Law::Inverse]);
+    let checker = Checker::new(Live::new(|id| Wrapped::new(OrSet, id)).observed()).laws([Law::Inverse]);
+    let report = checker.pinned_seed(0).run();
     assert_eq!(report.verdict(Law::Inverse), Fails, "{report}");
 }
 
@@ -132,4 +133,12 @@ fn a_survey_answers_each_question_about_undo() {
         assert_eq!(found, expected, "{survey}");
         assert!(survey.to_string().lines().count() <= 24, "{survey}");
     }
+}
+
+/// An op that is made while an undone edit waits lets that edit in, and is no part of it.
+#[test]
+fn a_counter_that_refuses_is_neutral_all_the_same() {
+    let checker = Bundled::named("non-negative-counter").unwrap().checker().laws([Law::UndoNeutrality]);
+    let report = checker.pinned_seed(0).replicas(2).exhaustive(5).histories(0).run();
+    assert_eq!(report.verdict(Law::UndoNeutrality), Holds, "{report}");
 }

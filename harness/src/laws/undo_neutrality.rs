@@ -42,8 +42,11 @@ fn without_pair(trial: &mut Trial<'_>, edit: usize, undo: usize, pair: &OpSet) -
     // An undo that sends nothing has reached those who have all that its author had.
     let undone = if run.events[undo].made().is_empty() { &run.sets[undo] } else { pair };
     for (step, end) in run.steps() {
-        // No op depends on the pair, so whatever a replica tried to make once it had any of it can go.
-        let is_left_out = step.is_for_ops() && pair.iter().any(|op| run.sets[end].contains(op));
+        // No op depends on the pair, so whatever a replica tried in vain once it had any of it can go. An op that it
+        // did make stays, though it may have let a waiting op of the pair in.
+        let has_some_of_pair = pair.iter().any(|op| run.sets[end].contains(op));
+        let is_of_pair = if step.labels.is_empty() { has_some_of_pair } else { pair.contains(step.labels.start) };
+        let is_left_out = step.is_for_ops() && is_of_pair;
         if !is_left_out && !twin.step(trial, &step) {
             return Ok(());
         }
