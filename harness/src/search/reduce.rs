@@ -143,6 +143,12 @@ pub(super) fn shorter(history: &History) -> Variants<'_> {
     Box::new(cuts.map(move |cut| history.changed(|history| history.steps.truncate(length - cut))))
 }
 
+/// All at once, since a menu with impossible edits leaves many, and they seldom matter.
+pub(super) fn without_attempts(history: &History) -> Variants<'_> {
+    let is_attempt = |step: &Step| step.kind == Kind::Edit && step.labels.is_empty();
+    Box::new(std::iter::once(history.changed(|history| history.steps.retain(|step| !is_attempt(step)))))
+}
+
 pub(super) fn fewer_ops(history: &History) -> Variants<'_> {
     Box::new(chunks(history.makers()).map(|dropped| history.without(&dropped)))
 }

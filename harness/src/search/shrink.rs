@@ -36,8 +36,12 @@ pub(crate) trait Oracle {
     }
 }
 
+/// A law that plays twins may use up the calls in a few tries, so the first descent has this many in any case.
+const FEWEST_TRIES: u32 = 200;
+
 type Pass = fn(&History) -> Variants<'_>;
 const QUICK: &[Pass] = &[
+    reduce::without_attempts,
     reduce::shorter,
     reduce::fewer_kinds,
     reduce::fewer_ops,
@@ -60,6 +64,7 @@ struct Shrinker<'a> {
     /// Hashes of variants that did not fail.
     passing: HashSet<u64>,
     limit: u64,
+    tries: u32,
     deadline: Deadline,
     /// The ops that remain must have seen what they saw.
     is_faithful: bool,
@@ -85,11 +90,11 @@ pub(crate) fn shrink_faithfully(oracle: &mut dyn Oracle, history: &History, effo
 impl<'a> Shrinker<'a> {
     fn new(oracle: &'a mut dyn Oracle, effort: Effort, is_faithful: bool) -> Self {
         let limit = oracle.work() + effort.descent;
-        Self { oracle, passing: HashSet::new(), limit, deadline: Deadline::after(effort.time), is_faithful }
+        Self { oracle, passing: HashSet::new(), limit, tries: 0, deadline: Deadline::after(effort.time), is_faithful }
     }
 
     fn is_spent(&self) -> bool {
-        self.oracle.work() > self.limit || self.deadline.has_passed()
+        (self.oracle.work() > self.limit && self.tries >= FEWEST_TRIES) || self.deadline.has_passed()
     }
 
     fn fails(&mut self, variant: &History) -> Option<History> {
@@ -97,6 +102,7 @@ impl<'a> Shrinker<'a> {
         if self.passing.contains(&hash) {
             return None;
         }
+        self.tries += 1;
         let failing = self.oracle.fails(variant);
         if failing.is_none() {
             self.passing.insert(hash);
@@ -154,6 +160,7 @@ impl<'a> Shrinker<'a> {
     fn wander(&mut self, best: &History, budget: u64, deadline: Deadline, dice: &mut Dice) -> Option<History> {
         let size = |history: &History| (history.op_count(), history.active_replicas());
         let mut here = best.clone();
+        self.tries = FEWEST_TRIES;
         self.limit = self.oracle.work() + budget;
         // Variants that were tried before cost no work, so their number needs a limit too.
         let turns = if best.op_count() > 1 { budget / 8 } else { 0 };
