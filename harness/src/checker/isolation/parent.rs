@@ -101,8 +101,10 @@ fn without_hooks(order: Order<'_>, job: Job, laws: &[Law], cause: &Anomaly) -> i
         ));
     }
     Ok(match supervise(order, Job { hooks: Some(Hooks::none(order.subject)), ..job }, laws)? {
-        Ended::Said(Ok(_)) => {
-            Ended::Said(Err(unexplained(order, cause, "as its optional methods were tried out on a new replica")))
+        Ended::Said(said) => {
+            let death = unexplained(order, cause, "as its optional methods were tried out on a new replica");
+            let rest = said.err().map(|failure| format!("\nChecked without those methods:\n{failure}"));
+            Ended::Said(Err(format!("{death}{}", rest.unwrap_or_default())))
         }
         ended => ended,
     })
