@@ -46,12 +46,17 @@ fn assert_quiet(models: &[&str], laws: &[Law], delivery: Delivery, histories: Op
 #[cfg(feature = "crdts")]
 #[test]
 fn the_maps_of_crdts_diverge() {
-    let rows = |delivery, ops: [usize; 3]| {
-        [(Convergence, ops[0]), (ConcurrentCommutativity, ops[1]), (Merge, ops[2])]
-            .map(|(law, ops)| (law, delivery, ops, None))
-    };
-    assert_found("crdts-map-mvreg", &rows(CAUSAL, [4, 3, 2]));
-    assert_found("crdts-map-orswot", &rows(Delivery::FIFO, [3, 3, 3]));
+    let laws = [Convergence, ConcurrentCommutativity, Merge];
+    for (model, delivery, sizes) in
+        [("crdts-map-mvreg", CAUSAL, [4, 3, 2]), ("crdts-map-orswot", Delivery::FIFO, [3, 3, 3])]
+    {
+        // To prove them smallest would take a minute.
+        let report = Bundled::named(model).unwrap().checker().laws(laws).pinned_seed(0).exhaustive(0).run();
+        for (law, most_ops) in laws.into_iter().zip(sizes) {
+            assert!(report.counterexample(law).is_some_and(|found| found.op_count() <= most_ops), "{report}");
+            assert!(pin(model, law, delivery).op_count() <= most_ops);
+        }
+    }
 }
 
 #[cfg(feature = "crdts")]
@@ -118,7 +123,13 @@ fn the_undo_and_the_redo_of_yrs_lose_keys() {
     let checker = Bundled::named("yrs-map").unwrap().checker().laws([Specification]).delivery(CAUSAL).pinned_seed(0);
     let report = checker.exhaustive(0).histories(20_000).ignore(is_passed_over).run();
     assert!(report.counterexample(Specification).is_some_and(|found| found.op_count() <= 4), "{report}");
-    // Search has not found this one.
+    let checker = Bundled::named("yrs-nested-map").unwrap().checker().laws([Specification]).delivery(CAUSAL);
+    let is_another = |found: &Counterexample| {
+        let text = Vec::from_iter(found.to_string().split_whitespace()).join(" ");
+        !["a", "b"].iter().any(|field| text.contains(&format!(r#", "{field}"] is gone after the redo"#)))
+    };
+    let report = checker.pinned_seed(0).exhaustive(0).histories(100_000).max_ops(8).ignore(is_another).run();
+    assert!(report.counterexample(Specification).is_some_and(|found| found.op_count() <= 4), "{report}");
     assert_eq!(corpus::replay("yrs-nested-map", Specification, CAUSAL).op_count(), 4);
 }
 

@@ -44,10 +44,13 @@ impl Director<'_> {
 
     pub(super) fn interrupted(&mut self) {
         let person = self.anyone();
-        for _ in 0..self.dice.pick(&[1, 2, 2, 3, 4]) {
+        for _ in 0..self.dice.pick(&[1, 1, 2, 2, 3, 4]) {
             if !self.is_over() {
                 self.edit_with(person, Taste::UNIFORM);
             }
+        }
+        if !self.is_over() && self.dice.percent(50) {
+            self.interrupt(person);
         }
         for _ in 0..2 * self.style.length {
             if self.is_over() {
@@ -58,7 +61,7 @@ impl Director<'_> {
                 0..=2 => self.interrupt(person),
                 3 => self.edit_with(person, Taste::UNIFORM),
                 roll => {
-                    if self.dice.percent(60) {
+                    if self.dice.percent(55) {
                         self.catch_up(person, None);
                     }
                     let [first, second] = if roll < 8 { [Kind::Undo, Kind::Redo] } else { [Kind::Redo, Kind::Undo] };
