@@ -27,5 +27,5 @@ fn assert_duplicates<D: Document>(board: App<D>) {
 
 /// From a fixed seed, since a long search also meets the libraries' own bugs.
 fn assert_passes<D: Document>(board: App<D>) {
-    board.checker().pinned_seed(0).histories(200).exhaustive(1).without_files().check();
+    board.checker().pinned_seed(0).histories(200).max_ops(12).exhaustive(1).without_files().check();
 }

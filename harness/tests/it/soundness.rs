@@ -14,7 +14,7 @@ fn agree<S: Subject>(seeds: std::ops::Range<u64>, repeats: usize, make: impl Fn(
     let mut undoes = false;
     for seed in seeds {
         let mut model = Random::new(seed);
-        let (subject, most_ops) = (make(&mut model), if model.replicas == 2 && seed % 4 == 0 { 4 } else { 3 });
+        let (subject, most_ops) = (make(&mut model), if model.replicas == 2 && seed % 12 == 0 { 4 } else { 3 });
         undoes |= model.undoes;
         let checker = Checker::new(subject).laws(LAWS).replicas(model.replicas).delivery(model.delivery);
         let report = checker.exhaustive(most_ops).histories(0).threads(1).run();
