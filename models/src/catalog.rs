@@ -52,7 +52,12 @@ impl Bundled {
     pub fn named(name: &str) -> Option<Self> {
         // Only a fuzzer finds its bug, so it is here to be replayed, and has no row among the verdicts.
         let magic = plain("magic-register", "a register with a bug behind a magic value", MagicRegister);
-        catalog().into_iter().flat_map(|(_, models)| models).chain([magic]).find(|model| model.name == name)
+        let unlisted = [
+            magic,
+            #[cfg(feature = "loro")]
+            wide::loro_diffs(),
+        ];
+        catalog().into_iter().flat_map(|(_, models)| models).chain(unlisted).find(|model| model.name == name)
     }
 
     /// A checker for it, with the default settings.

@@ -24,5 +24,8 @@ mod models {}
 #[doc = include_str!("../../docs/settings.md")]
 mod settings {}
 
+#[doc = include_str!("../../docs/text.md")]
+mod text {}
+
 #[doc = include_str!("../../docs/undo.md")]
 mod undo {}

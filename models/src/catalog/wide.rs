@@ -32,7 +32,7 @@ pub fn yrs() -> Vec<Bundled> {
 
 #[cfg(feature = "loro")]
 pub fn loro() -> Vec<Bundled> {
-    use wide::loro_views::{copy_from_diff, cursors, list_from_events, text_from_events};
+    use wide::loro_views::{cursors, list_from_events, text_from_events};
 
     let text = |expectation| prose::subject::<peers::LoroPeer>(expectation, 8);
     let rich_text = wide::loro::rich_text().view(text_from_events);
@@ -50,16 +50,18 @@ pub fn loro() -> Vec<Bundled> {
             "every kind nested, with an undo stack of one step",
             wide::loro::nested().undo_steps(1).subject(),
         ),
-        plain(
-            "loro-diffs",
-            "the same without undo, and a copy from a diff",
-            wide::loro::nested().without_undo().view(copy_from_diff).subject(),
-        ),
         plain("loro-forwards", FORWARDS, text(ForwardRuns)),
         plain("loro-backwards", BACKWARDS, text(BackwardRuns)),
         plain("loro-bold-intent", BOLD, text(Bold)),
         plain("loro-link-intent", LINK, text(Link)),
     ]
+}
+
+/// It hangs, which would end the table of verdicts.
+#[cfg(feature = "loro")]
+pub fn loro_diffs() -> Bundled {
+    let app = wide::loro::nested().without_undo().view(wide::loro_views::copy_from_diff);
+    plain("loro-diffs", "every kind nested, and a copy from a diff", app.subject())
 }
 
 #[cfg(feature = "automerge")]

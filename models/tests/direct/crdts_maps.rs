@@ -56,3 +56,13 @@ fn merging_an_old_state_brings_a_removed_member_back() {
     map.merge(old);
     assert!(has_member(&map));
 }
+
+#[test]
+fn validate_op_rejects_an_actor_s_second_key() {
+    let mut map: crdts::Map<char, crdts::MVReg<u8, u8>, u8> = crdts::Map::new();
+    let write = |map: &crdts::Map<char, crdts::MVReg<u8, u8>, u8>, key| {
+        map.update(key, map.read_ctx().derive_add_ctx(0), |register, context| register.write(1, context))
+    };
+    map.apply(write(&map, 'j'));
+    assert!(map.validate_op(&write(&map, 'k')).is_err());
+}

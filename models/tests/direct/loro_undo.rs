@@ -104,3 +104,14 @@ fn a_write_that_was_undone_still_beats_a_concurrent_one() {
     sync(&loser, &winner);
     assert!(winner.get_map("m").get("a").is_none());
 }
+
+#[test]
+fn a_removal_that_was_undone_brings_back_a_letter_that_another_removed() {
+    let ((first, mut manager), (second, _)) = (peer(1), peer(2));
+    edit(&second, || second.get_text("t").insert(0, "a").unwrap());
+    sync(&second, &first);
+    [&first, &second].iter().for_each(|doc| _ = edit(doc, || doc.get_text("t").delete(0, 1).unwrap()));
+    edit(&first, || manager.undo().unwrap());
+    sync(&second, &first);
+    assert_eq!(first.get_text("t").to_string(), "a");
+}

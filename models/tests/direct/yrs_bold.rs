@@ -1,7 +1,7 @@
 use yrs::types::Attrs;
 use yrs::types::text::YChange;
 use yrs::updates::decoder::Decode;
-use yrs::{Doc, Text, TextRef, Transact, TransactionMut, Update};
+use yrs::{Doc, GetString, Text, TextRef, Transact, TransactionMut, Update};
 
 /// One transaction, and its update.
 fn edit(doc: &Doc, change: impl FnOnce(&TextRef, &mut TransactionMut<'_>)) -> Vec<u8> {
@@ -39,4 +39,25 @@ fn bold_text_diverges_unless_the_clean_up_of_a_receiver_is_sent_too() {
         marks(&one) == marks(&other)
     };
     assert_eq!([false, true].map(agree), [false, true]);
+}
+
+#[test]
+fn a_letter_before_a_concurrent_bold_is_bold() {
+    let (one, other) = (Doc::with_client_id(1), Doc::with_client_id(2));
+    receive(&other, &edit(&one, |text, txn| text.insert(txn, 0, "a")));
+    edit(&one, |text, txn| text.format(txn, 0, 1, Attrs::from([("bold".into(), true.into())])));
+    receive(&one, &edit(&other, |text, txn| text.insert(txn, 0, "X")));
+    assert!(marks(&one).iter().all(|&is_bold| is_bold));
+}
+
+#[test]
+fn a_run_that_is_typed_across_a_removed_letter_is_interleaved() {
+    let (one, other) = (Doc::with_client_id(1), Doc::with_client_id(2));
+    receive(&other, &edit(&one, |text, txn| text.insert(txn, 0, "a")));
+    let removal = edit(&one, |text, txn| text.remove_range(txn, 0, 1));
+    edit(&one, |text, txn| text.insert(txn, 0, "b"));
+    receive(&one, &edit(&other, |text, txn| text.insert(txn, 0, "X")));
+    receive(&other, &removal);
+    receive(&one, &edit(&other, |text, txn| text.insert(txn, 1, "Y")));
+    assert_eq!(one.get_or_insert_text("text").get_string(&one.transact()), "XbY");
 }

@@ -200,3 +200,39 @@ fn a_write_that_was_undone_still_beats_a_concurrent_one() {
     winner.receive(&loser.set(&[("a", "1")]));
     assert_eq!(winner.get("a"), None);
 }
+
+#[test]
+fn a_removed_key_stays_away_after_two_later_writes_were_undone() {
+    let mut peer = Peer::new(1);
+    peer.set(&[("b", "1")]);
+    peer.edit(|txn| peer.map.remove(txn, "b"));
+    peer.set(&[("b", "2"), ("b", "3")]);
+    peer.undo();
+    peer.undo();
+    assert_eq!(peer.get("b"), None);
+}
+
+#[test]
+fn a_removal_that_was_undone_brings_back_a_letter_that_another_removed() {
+    let [mut first, second] = [1, 2].map(Peer::new);
+    second.splice(&[(0, 0, "a")]);
+    first.receive(&second.whole_state());
+    [&first, &second].iter().for_each(|peer| peer.splice(&[(0, 1, "")]));
+    first.undo();
+    first.receive(&second.whole_state());
+    assert_eq!(first.text.get_string(&first.doc.transact()), "a");
+}
+
+#[test]
+fn a_redo_brings_back_an_older_undo_if_the_last_one_did_nothing() {
+    let [mut first, second] = [1, 2].map(Peer::new);
+    first.splice(&[(0, 0, "a")]);
+    second.receive(&first.whole_state());
+    first.splice(&[(0, 0, "b")]);
+    first.undo();
+    second.splice(&[(0, 1, "")]);
+    first.receive(&second.whole_state());
+    assert_eq!(first.undo(), "");
+    first.manager.redo_blocking();
+    assert_eq!(first.text.get_string(&first.doc.transact()), "b");
+}
