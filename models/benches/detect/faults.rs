@@ -1,13 +1,17 @@
-//! The faults: those planted in a copy of crdts, and those that libraries really have or had.
+//! The faults: those planted in copies of crdts and crdt_tree, and those that libraries really have or had.
 
 use std::time::Duration;
 
+use crdt_kit::{AWMap, TextCrdt};
 use crdtcheck::Law::{self, *};
 use crdtcheck::{Delivery, Model, Replica, ReplicaId};
 use crdtcheck_models::libraries::automerge::Automerge;
+use crdtcheck_models::libraries::crdt_kit::Kit;
+use crdtcheck_models::libraries::crdt_tree::MoveTree;
 use crdtcheck_models::libraries::crdts::{v6, v7};
 use crdtcheck_models::libraries::document::{Kind, Menu};
 use crdtcheck_models::libraries::loro::Loro;
+use crdtcheck_models::libraries::y_octo::Octo;
 use crdtcheck_models::libraries::yrs::{v0_18, v0_25, v0_28};
 
 use crate::peer::{self, Held};
@@ -22,6 +26,8 @@ pub struct Fault {
     pub delivery: Delivery,
     /// All those of `check`, unless the library has other faults that would be found in its place.
     pub laws: Vec<Law>,
+    /// Its library plays too few histories in three seconds, so a plain `check` gives it longer.
+    pub is_slow: bool,
     /// `None` where only an undo or a specification shows the fault, which the peer does not have.
     pub peer: Option<Peer>,
 }
@@ -30,8 +36,12 @@ fn of_model(model: impl Model + Clone + 'static) -> Option<Peer> {
     Some(Box::new(move |delivery, seed, limit| peer::search(|id| Held::new(model.clone(), id), delivery, seed, limit)))
 }
 
+fn of_replica<R: Replica>(new: impl Fn(ReplicaId) -> R + 'static) -> Option<Peer> {
+    Some(Box::new(move |delivery, seed, limit| peer::search(&new, delivery, seed, limit)))
+}
+
 fn of_menu<R: Replica + 'static>(new: fn(ReplicaId, Menu) -> R, menu: Menu) -> Option<Peer> {
-    Some(Box::new(move |delivery, seed, limit| peer::search(|id| new(id, menu), delivery, seed, limit)))
+    of_replica(move |id| new(id, menu))
 }
 
 pub fn planted() -> Vec<Fault> {
@@ -39,14 +49,15 @@ pub fn planted() -> Vec<Fault> {
     let fault = |row: &str| {
         let fields: Vec<&str> = row.split('\t').collect();
         let peer = match fields[1] {
-            "orswot" => of_model(v7::Root::<v7::Orswot>::default()),
-            "mvreg" => of_model(v7::Root::<v7::MvReg>::default()),
+            "crdts-orswot" => of_model(v7::Root::<v7::Orswot>::default()),
+            "crdts-mvreg" => of_model(v7::Root::<v7::MvReg>::default()),
+            "crdt-tree" => of_replica(MoveTree::new),
             _ => of_model(v7::List),
         };
         let delivery: Delivery = fields[2].parse().expect("a delivery");
         // Without causal delivery a remove takes more than its author saw, so the plain meaning does not hold.
         let laws = if delivery == Delivery::FIFO { vec![Convergence, Merge] } else { Law::EXPECTED.to_vec() };
-        Fault { name: fields[0].to_owned(), model: format!("crdts-{}", fields[1]), delivery, laws, peer }
+        Fault { name: fields[0].to_owned(), model: fields[1].to_owned(), delivery, laws, is_slow: false, peer }
     };
     rows.map(fault).collect()
 }
@@ -70,12 +81,20 @@ pub fn real() -> Vec<Fault> {
         ("loro-text-one-manager", UndoRestores, causal, None),
         ("loro-list", Invariant, causal, None),
         ("automerge-list", Convergence, causal, of_menu(Automerge::new, Menu::new(Kind::List, &[Kind::Counter]))),
+        ("automerge-nested", Invariant, causal, None),
+        ("y-octo-map", Convergence, causal, of_menu(Octo::new, map)),
+        ("y-octo-text", Convergence, causal, of_menu(Octo::new, Menu::new(Kind::Text, &[]))),
+        ("crdt-kit-map", Convergence, causal, of_replica(Kit::<AWMap<char, usize>>::new)),
+        ("crdt-kit-text", Convergence, causal, of_replica(Kit::<TextCrdt>::new)),
+        ("crdt-kit-or-set", Compaction, causal, None),
+        ("crdt-tree-truncated", Compaction, causal, None),
     ];
     let fault = |(model, law, delivery, peer): (&str, Law, Delivery, Option<Peer>)| Fault {
         name: format!("{model}, {law}"),
         model: model.to_owned(),
         delivery,
         laws: vec![law],
+        is_slow: model.starts_with("loro") || model.starts_with("automerge"),
         peer,
     };
     rows.into_iter().map(fault).collect()

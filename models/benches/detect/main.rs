@@ -1,17 +1,81 @@
-//! How often and how soon three seconds of search find faults in real code, beside proptest-state-machine.
+//! How often and how soon a default check finds faults in real code, beside proptest-state-machine.
 //!
 //! `run`, beside this file, plants the faults and starts it. A number sets the seeds, and a word picks faults by name.
 
 mod faults;
 mod peer;
 
-use std::process::Command;
-use std::time::Duration;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
 
+use crdtcheck::{Checker, Subject};
 use crdtcheck_models::Bundled;
 use faults::Fault;
 
+/// What a plain `check` takes. A slow subject gets the second time, until it has had so many histories.
 const LIMIT: Duration = Duration::from_secs(3);
+const IF_SLOW: (Duration, usize) = (Duration::from_secs(9), 3_000);
+
+fn checker(fault: &Fault, seed: u64) -> Checker<Box<dyn Subject>> {
+    let checker = Bundled::named(&fault.model).expect("a bundled model").checker().delivery(fault.delivery);
+    checker.laws(fault.laws.clone()).pinned_seed(seed).threads(1)
+}
+
+/// A plain `check` has no seed, so its limits are spelled out here.
+fn our_search(fault: &Fault, seed: u64) -> Option<Duration> {
+    let hasty = || checker(fault, seed).without_shrinking();
+    if fault.is_slow {
+        hasty().time(IF_SLOW.0).histories(IF_SLOW.1).run().time_to_first_failure()
+    } else {
+        hasty().time(LIMIT).run().time_to_first_failure()
+    }
+}
+
+fn limit(fault: &Fault) -> Duration {
+    if fault.is_slow { IF_SLOW.0 } else { LIMIT }
+}
+
+/// Prints a line for each seed: the seconds to the first failure, or the ops that it shrinks to, or nothing.
+fn work(fault: &Fault, job: &str, seeds: std::ops::Range<u64>) {
+    std::panic::set_hook(Box::new(|_| {}));
+    for seed in seeds {
+        let figure = match (job, &fault.peer) {
+            ("peer", Some(search)) => search(fault.delivery, seed, limit(fault)).map(|time| time.as_secs_f64()),
+            ("size", _) => {
+                let error = checker(fault, seed).time(limit(fault)).without_files().try_check().err();
+                error.and_then(|error| Some(error.counterexample()?.op_count() as f64))
+            }
+            _ => our_search(fault, seed).map(|time| time.as_secs_f64()),
+        };
+        println!("{}", figure.map(|figure| figure.to_string()).unwrap_or_default());
+    }
+}
+
+/// The figure of each seed. The copies of the crates read a variable once, and a fault may kill its process, so each
+/// job has one of its own. A search that dies has found the fault.
+fn figures(fault: &Fault, job: &str, seeds: std::ops::Range<u64>) -> Vec<Option<f64>> {
+    let mut figures = Vec::new();
+    while (figures.len() as u64) < seeds.end - seeds.start {
+        let mut command = Command::new(std::env::current_exe().expect("this program has a path"));
+        command.args(["--job", job, &(seeds.start + figures.len() as u64).to_string(), &seeds.end.to_string()]);
+        let mut child = command
+            .env("PLANTED_FAULT", &fault.name)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null())
+            .spawn()
+            .expect("it starts");
+        let mut began = Instant::now();
+        for line in BufReader::new(child.stdout.take().expect("it is piped")).lines().map_while(Result::ok) {
+            figures.push(line.parse().ok());
+            began = Instant::now();
+        }
+        if !child.wait().expect("it was started").success() {
+            figures.push((job != "size").then(|| began.elapsed().as_secs_f64()));
+        }
+    }
+    figures
+}
 
 /// What one search made of a fault, over all seeds.
 struct Score {
@@ -21,66 +85,51 @@ struct Score {
 }
 
 impl Score {
-    fn of(seeds: u64, search: impl FnMut(u64) -> Option<Duration>) -> Self {
-        let outcomes: Vec<Option<Duration>> = (0..seeds).map(search).collect();
-        let mut times: Vec<Duration> = outcomes.iter().map(|time| time.unwrap_or(LIMIT)).collect();
-        times.sort();
-        Self { finds: outcomes.iter().flatten().count(), median: times[times.len() / 2].as_secs_f64() }
+    fn of(outcomes: &[Option<f64>], limit: Duration) -> Self {
+        let mut times: Vec<f64> = outcomes.iter().map(|time| time.unwrap_or(limit.as_secs_f64())).collect();
+        times.sort_by(f64::total_cmp);
+        Self { finds: outcomes.iter().flatten().count(), median: times[times.len() / 2] }
     }
 
     fn cells(&self) -> String {
-        format!("{} | {:.1}", self.finds, self.median * 1e3)
+        format!("{} | {:.2}", self.finds, self.median * 1e3)
     }
 }
 
-/// Prints the fault's row, and then the ratio of the times if the peer finds it too.
-fn measure(fault: &Fault, seeds: u64) {
-    let checker = |seed: u64| {
-        let checker = Bundled::named(&fault.model).expect("a bundled model").checker().delivery(fault.delivery);
-        checker.laws(fault.laws.clone()).pinned_seed(seed).time(LIMIT).threads(1)
-    };
-    let mut lucky_seed = None;
-    let ours = Score::of(seeds, |seed| {
-        let time = checker(seed).without_shrinking().run().time_to_first_failure();
-        lucky_seed = lucky_seed.or(time.map(|_| seed));
-        time
-    });
-    let shrunk = lucky_seed.and_then(|seed| checker(seed).without_files().try_check().err());
-    std::panic::set_hook(Box::new(|_| {}));
-    let peer = fault.peer.as_ref().map(|search| Score::of(seeds, |seed| search(fault.delivery, seed, LIMIT)));
-    let size = shrunk.and_then(|error| Some(error.counterexample()?.op_count().to_string())).unwrap_or_default();
+/// Prints the fault's row, and gives the ratio of the times if the peer finds it too.
+fn measure(fault: &Fault, seeds: u64) -> Option<f64> {
+    let outcomes = figures(fault, "ours", 0..seeds);
+    let lucky_seed = outcomes.iter().position(Option::is_some).map(|seed| seed as u64);
+    let size = lucky_seed.and_then(|seed| figures(fault, "size", seed..seed + 1)[0]);
+    let ours = Score::of(&outcomes, limit(fault));
+    let peer = fault.peer.is_some().then(|| Score::of(&figures(fault, "peer", 0..seeds), limit(fault)));
+    let size = size.map(|ops| ops.to_string()).unwrap_or_default();
     println!(
         "| `{}` | {size} | {} | {} |",
         fault.name,
         ours.cells(),
         peer.as_ref().map_or(" | ".to_owned(), Score::cells)
     );
-    if let Some(peer) = peer.filter(|peer| peer.finds > 0 && ours.finds > 0) {
-        println!("{}", ours.median / peer.median);
-    }
+    peer.filter(|peer| peer.finds > 0 && ours.finds > 0).map(|peer| ours.median / peer.median)
 }
 
 fn main() {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [flag, job, first, end] = &arguments[..]
+        && flag == "--job"
+    {
+        let name = std::env::var("PLANTED_FAULT").expect("a job has a fault");
+        let fault = faults::planted().into_iter().chain(faults::real()).find(|fault| fault.name == name);
+        return work(&fault.expect("a fault"), job, first.parse().expect("a seed")..end.parse().expect("a seed"));
+    }
     let seeds: u64 = arguments.iter().find_map(|argument| argument.parse().ok()).unwrap_or(20);
     let word = arguments.iter().find(|argument| !argument.starts_with('-') && argument.parse::<u64>().is_err());
     let mut faults =
         if arguments.iter().any(|argument| argument == "--planted") { faults::planted() } else { Vec::new() };
     faults.extend(faults::real());
-    // The copy of crdts reads this variable once, so each fault has a process of its own.
-    if let Ok(name) = std::env::var("PLANTED_FAULT") {
-        return measure(faults.iter().find(|fault| fault.name == name).expect("a fault of that name"), seeds);
-    }
+    faults.retain(|fault| word.is_none_or(|word| fault.name.contains(word)));
     println!("| Fault | Ops | Seeds of {seeds} | Median ms | Peer's seeds | Peer's ms |\n|---|---|---|---|---|---|");
-    let mut logarithms = Vec::new();
-    for fault in faults.iter().filter(|fault| word.is_none_or(|word| fault.name.contains(word))) {
-        let mut command = Command::new(std::env::current_exe().expect("this program has a path"));
-        let output = command.args(&arguments).env("PLANTED_FAULT", &fault.name).output().expect("the job starts");
-        let text = String::from_utf8_lossy(&output.stdout);
-        let mut lines = text.lines();
-        println!("{}", lines.next().map_or_else(|| format!("| `{}` | {} |", fault.name, output.status), str::to_owned));
-        logarithms.extend(lines.next().and_then(|ratio| ratio.parse().ok()).map(f64::ln));
-    }
+    let logarithms: Vec<f64> = faults.iter().filter_map(|fault| measure(fault, seeds)).map(f64::ln).collect();
     let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
     println!(
         "\nOver the {} faults that both find, the geometric mean of our time to the peer's is {mean:.2}.",
