@@ -26,7 +26,7 @@ fn main() {
         }
         words => {
             let (quick, picked) = (words.contains(&"--quick"), words.iter().find(|word| !word.starts_with('-')));
-            let sections: [(&str, Rows); 7] = [
+            let sections: [(&str, Rows); 9] = [
                 ("exhaustive", exhaustive_rows),
                 ("traits", trait_rows),
                 ("threads", thread_rows),
@@ -34,6 +34,8 @@ fn main() {
                 ("shrink", shrink_rows),
                 ("scale", scale_rows),
                 ("hooks", hook_rows),
+                ("reach", reach_rows),
+                ("clients", client_rows),
             ];
             println!("| Measure | Peer or baseline | crdtcheck | Ratio |\n|---|---|---|---|");
             sections
@@ -152,7 +154,7 @@ fn trait_rows(quick: bool) {
         let ours = job(name, &[ops]);
         let measure = format!("All histories of up to {ops} ops, OR-Set, {title}");
         let ratio = format!("{:.1} times faster", peer.0 / ours.0);
-        row(&measure, &format!("stateright: {}", cost(peer)), &(cost(ours) + &count), &ratio);
+        row(&measure, &format!("stateright: {}", cost(peer)), &(cost(ours) + count.as_str()), &ratio);
     }
 }
 
@@ -246,4 +248,23 @@ fn hook_rows(quick: bool) {
         &format!("{:.0} ms", with * 1e3),
         &format!("time × {:.2}", with / without),
     );
+}
+
+/// Runs a program of the checkout that prints its own rows.
+fn rows_of(command: &mut Command) {
+    let status = command.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/..")).status().expect("it starts");
+    assert!(status.success(), "{command:?} failed");
+}
+
+fn reach_rows(quick: bool) {
+    if !quick {
+        let build = ["--example", "reach", "--features", "yrs,loro,automerge", "--config", "profile.dev.debug=false"];
+        rows_of(Command::new(env!("CARGO")).args(["run", "--quiet"]).args(build));
+    }
+}
+
+fn client_rows(quick: bool) {
+    if !quick {
+        rows_of(Command::new("bash").arg("clients/bench").env("CRDTCHECK_BIN", env!("CARGO_BIN_EXE_crdtcheck")));
+    }
 }
