@@ -187,7 +187,10 @@ impl Probe<'_> {
                     self.journal.inspect(|journal| journal.beat());
                     choices.roll(Taste::UNIFORM, &mut dice);
                     let id = OpId { replica: turn % 2 % self.replicas, seq: 1 + turn / 2 };
-                    if let Made::Ops(op) = machine.edit(author, id, &mut choices) {
+                    // With one replica the two have one id, and a library may not survive its own ops.
+                    if let Made::Ops(op) = machine.edit(author, id, &mut choices)
+                        && self.replicas > 1
+                    {
                         let _ = machine.apply(other, op);
                     }
                 }

@@ -1,6 +1,7 @@
 //! Live replicas: batches, refusals, and ops that are kept until their time.
 
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crdtcheck::{Checker, Choices, Delivery, Law, Live, Refused, Replica, ReplicaId, Verdict};
 
@@ -157,4 +158,29 @@ fn a_slip_in_describing_the_crdt_is_named() {
     };
     let report = Checker::new(changes_first).laws([Law::Convergence]).delivery(Delivery::UNORDERED).run();
     assert_says(report, "A refused op must leave the state as it was");
+}
+
+#[test]
+fn a_lone_replica_is_never_given_an_op() {
+    static HAS_APPLIED: AtomicBool = AtomicBool::new(false);
+    struct Lone(u32);
+
+    impl Replica for Lone {
+        type Op = ();
+        type Value = u32;
+
+        fn edit(&mut self, _: &mut Choices) -> Option<()> {
+            self.0 += 1;
+            Some(())
+        }
+        fn apply(&mut self, (): &()) -> Result<(), Refused> {
+            HAS_APPLIED.store(true, Ordering::Relaxed);
+            Ok(())
+        }
+        fn value(&self) -> u32 {
+            self.0
+        }
+    }
+    let _ = Checker::new(Live::new(|_| Lone(0))).replicas(1).seed(1).histories(20).run();
+    assert!(!HAS_APPLIED.load(Ordering::Relaxed));
 }
