@@ -16,7 +16,8 @@ impl Report {
         let idle = names(&|law| self.verdict(law) != Verdict::Holds && self.ignored(law) == 0);
         let random = self.entries.iter().map(|entry| entry.evidence.random_histories).max().unwrap_or(0);
         let verb = if held.len() == 1 { "holds" } else { "hold" };
-        let laws = if held.is_empty() { "no law holds".to_owned() } else { format!("{} {verb}", series(&held, "and")) };
+        let laws =
+            if held.is_empty() { "nothing new fails".to_owned() } else { format!("{} {verb}", series(&held, "and")) };
         let histories = count(random, "random history", "random histories");
         let mut line = format!("{}: {laws} in {histories}{}", clean(&self.context.subject), self.completed());
         let set_aside = from_files + self.laws().map(|law| self.ignored(law)).sum::<u64>();

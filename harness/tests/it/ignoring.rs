@@ -48,7 +48,7 @@ fn a_law_whose_failures_are_all_known_is_undecided_and_passes() {
     );
     assert!(report.ignored(Law::Convergence) > 0 && report.complete_up_to(Law::Convergence).is_none_or(|ops| ops < 2));
     assert_says(report, "set aside as known");
-    checker.check();
+    assert_says(checker.try_check().unwrap(), "nothing new fails in");
     (0..20).for_each(|seed| checker.check_scenario(&Scenario::from_seed(seed, 12)));
     quick(REGISTER).histories(300).ignore(|found| found.op_count() == 2).check();
 }
