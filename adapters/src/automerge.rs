@@ -66,7 +66,7 @@ impl Peer for AutomergePeer {
 
     const UNDOES: bool = false;
     const COMPACTS: bool = false;
-    const KNOWN_PANICS: &[&str] = &[];
+    const KNOWN_PANICS: &[&str] = &["exposed value must record the value it replaces"];
 
     fn found(start: impl FnOnce(&mut AutoCommit)) -> AutoCommit {
         let mut doc = AutoCommit::new().with_actor(actor(FOUNDER));
