@@ -44,13 +44,12 @@ export function yjsApp(Y, app) {
      */
     constructor(id, state) {
       this.id = id;
+      // As an app does with a stored document, it loads first and gets the roots then.
+      Y.applyUpdate(this.doc, state);
       const roots = Array.from(founder.share, ([name, root]) => this.doc.get(name, root.constructor));
       this.doc.on("update", (/** @type {Uint8Array} */ update, /** @type {unknown} */ origin) => {
         if (origin !== REMOTE) this.outbox.push(update);
       });
-      Y.applyUpdate(this.doc, state, REMOTE);
-      // Every replica cleans up the starting document alike.
-      if (state === start) this.outbox = [];
       // Only now, for yjs changes an id that it meets in an update.
       this.doc.clientID = id + 1;
       // A clean-up after a remote update has no origin, so edits have one by which the manager tells them apart.
