@@ -40,7 +40,8 @@
 //! | describe one that sends states or deltas | [`StateBased`] in [`state_based`] |
 //! | make an op that is bytes readable | [`Labelled`] |
 //! | read the wall clock | [`now`] |
-//! | say what an undo should give | [`specifications`], [`Checker::survey_undo`] |
+//! | say what an undo or a text should give | [`specifications`] |
+//! | learn what kind of undo it has | [`Checker::survey_undo`] |
 //! | say which edits can happen | [`Choices`] |
 //! | fail a test | [`check`], [`check_undoable`] |
 //! | pick laws and budgets, and read the verdicts | [`Checker`], [`Law`], [`Report`] |
