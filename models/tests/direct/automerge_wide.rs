@@ -61,12 +61,14 @@ fn a_run_that_is_typed_backwards_is_interleaved() {
 }
 
 #[test]
-fn a_letter_before_a_concurrent_bold_is_bold() {
-    let (mut first, mut second, text) = two_with(ObjType::Text);
-    first.splice_text(&text, 0, 0, "a").unwrap();
-    first.mark(&text, Mark::new("bold".to_owned(), true, 0, 1), ExpandMark::After).unwrap();
-    second.splice_text(&text, 0, 0, "X").unwrap();
-    first.merge(&mut second).unwrap();
-    let marks = first.marks(&text).unwrap();
-    assert_eq!((first.text(&text).unwrap().as_str(), marks[0].start, marks[0].end), ("Xa", 0, 2));
+fn a_letter_before_a_concurrent_mark_has_it() {
+    for (name, expand) in [("bold", ExpandMark::After), ("link", ExpandMark::None)] {
+        let (mut first, mut second, text) = two_with(ObjType::Text);
+        first.splice_text(&text, 0, 0, "a").unwrap();
+        first.mark(&text, Mark::new(name.to_owned(), true, 0, 1), expand).unwrap();
+        second.splice_text(&text, 0, 0, "X").unwrap();
+        first.merge(&mut second).unwrap();
+        let marks = first.marks(&text).unwrap();
+        assert_eq!((first.text(&text).unwrap().as_str(), marks[0].start, marks[0].end), ("Xa", 0, 2));
+    }
 }

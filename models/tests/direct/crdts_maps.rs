@@ -18,6 +18,34 @@ fn add_or_remove(map: &mut Sets, actor: u8, adds: bool) -> map::Op<char, Orswot<
 }
 
 #[test]
+fn a_value_whose_key_was_removed_survives_on_one_replica() {
+    let (mut first, mut second) = (Registers::new(), Registers::new());
+    second.apply(write(&mut first, 0, 'j', 1));
+    let kept = write(&mut first, 0, 'k', 2);
+    first.apply(write(&mut second, 1, 'k', 101));
+    let remove = second.rm('k', second.get(&'k').derive_rm_ctx());
+    first.apply(remove.clone());
+    second.apply(remove);
+    second.apply(kept);
+    let values = |map: &Registers| map.get(&'k').val.unwrap().read().val;
+    assert_eq!((values(&first), values(&second)), (vec![2, 101], vec![2]));
+}
+
+#[test]
+fn a_removed_member_stays_where_its_add_comes_last() {
+    let (mut first, mut second, mut third) = (Sets::new(), Sets::new(), Sets::new());
+    let add = add_or_remove(&mut first, 0, true);
+    second.apply(add.clone());
+    third.apply(add_or_remove(&mut second, 1, false));
+    let remove_key = third.rm('j', third.get(&'j').derive_rm_ctx());
+    second.apply(remove_key.clone());
+    third.apply(remove_key);
+    third.apply(add);
+    let has_member = |map: &Sets| map.get(&'j').val.unwrap().contains(&'A').val;
+    assert!(!has_member(&second) && has_member(&third));
+}
+
+#[test]
 fn a_concurrent_remove_and_update_leave_different_states_in_the_two_orders() {
     let (mut first, mut second) = (Registers::new(), Registers::new());
     second.apply(write(&mut first, 0, 'j', 1));

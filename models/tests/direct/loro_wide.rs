@@ -80,3 +80,14 @@ fn a_diff_with_a_map_in_a_movable_list_is_never_applied() {
     std::thread::spawn(move || sender.send(copy.apply_diff(diff).is_ok()));
     assert_eq!(done.recv_timeout(Duration::from_secs(2)), Err(mpsc::RecvTimeoutError::Timeout));
 }
+
+#[test]
+fn tenths_sum_differently_where_they_were_added_and_where_they_arrive() {
+    let (first, second) = (peer(1), peer(2));
+    for _ in 0..2 {
+        first.get_counter("count").increment(0.2).unwrap();
+        first.get_counter("count").increment(0.1).unwrap();
+        send(&first, &second);
+    }
+    assert_ne!(first.get_counter("count").get_value(), second.get_counter("count").get_value());
+}

@@ -1,8 +1,8 @@
 use std::collections::BTreeSet;
 
 use yrs::updates::decoder::Decode;
+use yrs::{Array, ArrayPrelim, ArrayRef, UndoManager, Update, undo};
 use yrs::{Doc, GetString, Map, MapPrelim, MapRef, ReadTxn, StateVector, Text, TextRef, Transact, TransactionMut};
-use yrs::{UndoManager, Update, undo};
 
 struct Peer {
     manager: UndoManager,
@@ -120,6 +120,24 @@ fn undo_in_a_text_gives_different_results_from_run_to_run() {
     };
     let results: BTreeSet<String> = (0..200).map(run).collect();
     assert_eq!(Vec::from_iter(results), ["cda", "cdab"]);
+}
+
+#[test]
+fn undo_in_a_restored_array_gives_different_results_from_run_to_run() {
+    let run = |_| {
+        let mut peer = Peer::new(1);
+        let outer = peer.doc.get_or_insert_array("array");
+        peer.manager.expand_scope(&peer.doc, &outer);
+        let inner = |txn: &TransactionMut<'_>| outer.get(txn, 0).unwrap().cast::<ArrayRef>().unwrap();
+        peer.edit(|txn| outer.insert(txn, 0, ArrayPrelim::default()).insert(txn, 0, 1));
+        peer.edit(|txn| inner(txn).insert(txn, 0, 2));
+        peer.edit(|txn| outer.remove(txn, 0));
+        peer.undo();
+        peer.undo();
+        let txn = peer.doc.transact_mut();
+        inner(&txn).len(&txn)
+    };
+    assert_eq!((0..200).map(run).collect::<BTreeSet<_>>(), BTreeSet::from([0, 1]));
 }
 
 #[test]
