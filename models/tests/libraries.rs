@@ -93,15 +93,20 @@ fn the_bugs_of_past_releases_are_found() {
 #[cfg(all(feature = "past-releases", feature = "yrs"))]
 #[test]
 fn ignoring_what_yrs_still_does_uncovers_what_it_has_mended() {
-    let rows = [("yrs-0-17-map", UndoRestores, CAUSAL, 7), ("yrs-0-27-map", Convergence, Delivery::UNORDERED, 4)];
-    for (model, law, delivery, most_ops) in rows {
+    let rows = [
+        ("yrs-0-17-map", UndoRestores, CAUSAL, 7, "undoes"),
+        // The line that pull 625 mends.
+        ("yrs-0-27-map", Convergence, Delivery::UNORDERED, 4, "block_store.rs:318"),
+    ];
+    for (model, law, delivery, most_ops, words) in rows {
         let still_fails = move |found: &Counterexample| {
             let current = Bundled::named("yrs-map").unwrap().checker().delivery(delivery);
             found.to_string().contains("redo") || !matches!(current.replay(&current.saved(found)), Ok(None))
         };
         let checker = Bundled::named(model).unwrap().checker().laws([law]).delivery(delivery).pinned_seed(0);
         let report = checker.exhaustive(0).histories(10_000).ignore(still_fails).run();
-        assert!(report.counterexample(law).is_some_and(|found| found.op_count() <= most_ops), "{report}");
+        let is_listed = |found: &Counterexample| found.op_count() <= most_ops && found.to_string().contains(words);
+        assert!(report.counterexample(law).is_some_and(is_listed), "{report}");
     }
 }
 
