@@ -7,11 +7,11 @@ mod adapter;
 #[path = "../../src/libraries/wide/common.rs"]
 mod common;
 #[allow(dead_code)]
-#[path = "../../src/libraries/wide/loro.rs"]
-mod wide;
-#[allow(dead_code)]
 #[path = "../../src/libraries/wide/loro_views.rs"]
 mod views;
+#[allow(dead_code)]
+#[path = "../../src/libraries/wide/loro.rs"]
+mod wide;
 
 use adapter::Shallow;
 use crdtcheck::{Checker, Law, Live};

@@ -7,7 +7,8 @@ use adapter::Cursors;
 use crdtcheck::{Checker, Counterexample, Law, Live};
 
 fn found_beside(is_known: fn(&Counterexample) -> bool) -> Counterexample {
-    let checker = Checker::new(Live::new(Cursors::new)).laws([Law::Invariant]).pinned_seed(0).exhaustive(0).histories(300);
+    let checker =
+        Checker::new(Live::new(Cursors::new)).laws([Law::Invariant]).pinned_seed(0).exhaustive(0).histories(300);
     checker.ignore(is_known).run().counterexample(Law::Invariant).unwrap().clone()
 }
 
