@@ -16,7 +16,6 @@ use std::time::Duration;
 use crdtcheck::Law::{self, *};
 use crdtcheck::{Checker, Counterexample, Delivery, Subject, Verdict};
 use crdtcheck_models::Bundled;
-use crdtcheck_models::libraries::wide;
 
 fn checker(model: &str, laws: &[Law], histories: usize) -> Checker<Box<dyn Subject>> {
     let checker = Bundled::named(model).unwrap().checker().laws(laws.to_vec());
@@ -46,13 +45,6 @@ fn automerge_panics_on_overwritten_text_and_its_patches_miscount() {
     assert_found(checker("automerge-rich-text", &[Convergence], 1_000), 3, &["overwrite", "PANIC"]);
     assert_found(checker("automerge-nested", &[Invariant], 3_000), 3, &["Counter: 0", "Counter: 100", "patches"]);
     assert_quiet("automerge-nested", &[Reload, Merge, Join], 100);
-}
-
-#[test]
-fn an_app_on_automerge_can_set_that_panic_aside() {
-    let checker = wide::automerge::rich_text().without_known_bugs().checker().laws([Convergence]);
-    let report = checker.pinned_seed(0).exhaustive(0).histories(300).max_ops(12).run();
-    assert!(report.counterexample(Convergence).is_none() && report.ignored(Convergence) > 0, "{report}");
 }
 
 #[test]

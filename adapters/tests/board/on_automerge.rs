@@ -1,5 +1,6 @@
 use automerge::transaction::Transactable;
 use automerge::{AutoCommit, ObjId, ObjType, ROOT, ReadDoc};
+use crdtcheck::Law;
 use crdtcheck_adapters::App;
 
 use crate::{COLUMNS, assert_duplicates, assert_passes, at_most_once};
@@ -39,4 +40,34 @@ fn a_column_for_each_card_does_not() {
         },
     );
     assert_passes(board.invariant(|doc| at_most_once(doc.length(ROOT))));
+}
+
+#[test]
+fn the_known_panic_of_an_overwritten_title_can_be_set_aside() {
+    let board = || {
+        let board = App::<AutoCommit>::new(
+            |doc| {
+                let title = doc.put_object(ROOT, "title", ObjType::Text).unwrap();
+                doc.splice_text(title, 0, 0, "x").unwrap();
+            },
+            |doc, choices| {
+                let title = column(doc, "title");
+                let (index, letter) = (choices.below(doc.length(&title))?, *choices.pick(&["a", "b", ""])?);
+                if letter.is_empty() { doc.delete(title, index) } else { doc.put(title, index, letter) }.unwrap();
+                Some(format!("write {letter:?} at {index}"))
+            },
+        );
+        board.view(|_| {
+            |doc: &mut AutoCommit| {
+                doc.diff_incremental();
+                Ok(())
+            }
+        })
+    };
+    let search = |board: App<AutoCommit>| {
+        board.checker().laws([Law::Convergence]).pinned_seed(0).exhaustive(0).histories(100).max_ops(6).run()
+    };
+    assert!(search(board()).counterexample(Law::Convergence).is_some());
+    let report = search(board().without_known_bugs());
+    assert!(report.counterexample(Law::Convergence).is_none() && report.ignored(Law::Convergence) > 0, "{report}");
 }
