@@ -161,26 +161,23 @@ fn a_slip_in_describing_the_crdt_is_named() {
 }
 
 #[test]
-fn a_lone_replica_is_never_given_an_op() {
-    static HAS_APPLIED: AtomicBool = AtomicBool::new(false);
-    struct Lone(u32);
+fn a_lone_replica_is_never_given_an_op_of_its_own_id() {
+    static HAS_GOT_ITS_OWN: AtomicBool = AtomicBool::new(false);
+    struct Lone(ReplicaId);
 
     impl Replica for Lone {
-        type Op = ();
-        type Value = u32;
+        type Op = ReplicaId;
+        type Value = ();
 
-        fn edit(&mut self, _: &mut Choices) -> Option<()> {
-            self.0 += 1;
-            Some(())
+        fn edit(&mut self, _: &mut Choices) -> Option<ReplicaId> {
+            Some(self.0)
         }
-        fn apply(&mut self, (): &()) -> Result<(), Refused> {
-            HAS_APPLIED.store(true, Ordering::Relaxed);
+        fn apply(&mut self, author: &ReplicaId) -> Result<(), Refused> {
+            HAS_GOT_ITS_OWN.fetch_or(*author == self.0, Ordering::Relaxed);
             Ok(())
         }
-        fn value(&self) -> u32 {
-            self.0
-        }
+        fn value(&self) {}
     }
-    let _ = Checker::new(Live::new(|_| Lone(0))).replicas(1).seed(1).histories(20).run();
-    assert!(!HAS_APPLIED.load(Ordering::Relaxed));
+    let _ = Checker::new(Live::new(Lone)).replicas(1).seed(1).histories(20).run();
+    assert!(!HAS_GOT_ITS_OWN.load(Ordering::Relaxed));
 }
