@@ -110,7 +110,8 @@ impl Peer for LoroPeer {
 
     fn change(&mut self, edit: impl FnOnce(&mut LoroDoc)) -> Option<Vec<u8>> {
         let before = self.doc.oplog_vv();
-        self.manager.group_start().expect("no group is open");
+        // A manager that a batch has left unready opens no group, and misses this edit.
+        let _ = self.manager.group_start();
         edit(&mut self.doc);
         let update = self.update_since(&before);
         self.manager.group_end();
