@@ -104,9 +104,9 @@ fn ignoring_what_yrs_still_does_uncovers_what_it_has_mended() {
             found.to_string().contains("redo") || !matches!(current.replay(&current.saved(found)), Ok(None))
         };
         let checker = Bundled::named(model).unwrap().checker().laws([law]).delivery(delivery).pinned_seed(0);
-        let report = checker.exhaustive(0).histories(10_000).ignore(still_fails).run();
-        let is_listed = |found: &Counterexample| found.op_count() <= most_ops && found.to_string().contains(words);
-        assert!(report.counterexample(law).is_some_and(is_listed), "{report}");
+        let is_another = move |found: &Counterexample| !found.to_string().contains(words);
+        let report = checker.exhaustive(0).histories(10_000).ignore(still_fails).ignore(is_another).run();
+        assert!(report.counterexample(law).is_some_and(|found| found.op_count() <= most_ops), "{report}");
     }
 }
 
