@@ -19,7 +19,7 @@ fn at_most_once(count: usize) -> Result<(), String> {
 }
 
 fn assert_duplicates<D: Document>(board: App<D>) {
-    let report = board.checker().laws([Law::Invariant]).pinned_seed(0).histories(200).run();
+    let report = board.checker().laws([Law::Invariant]).pinned_seed(0).exhaustive(0).histories(200).run();
     let found = report.counterexample(Law::Invariant).unwrap_or_else(|| panic!("{report}"));
     let text = found.to_string();
     assert!(found.op_count() == 2 && text.contains("move to done") && text.contains(r#"["card", "card"]"#), "{text}");
