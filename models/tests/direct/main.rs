@@ -24,3 +24,5 @@ mod y_octo;
 mod yrs_bold;
 #[cfg(feature = "yrs")]
 mod yrs_documents;
+#[cfg(feature = "yrs")]
+mod yrs_xml;
