@@ -109,14 +109,22 @@ impl<'a> Judge<'a> {
         if law.definition().about.is_some_and(|kind| !self.run.has(kind)) {
             return None;
         }
+        let mark = self.machine.mark();
         let checked = self.call_after_steps(|judge| {
-            let (mark, machine) = (judge.machine.mark(), &mut *judge.machine);
+            let machine = &mut *judge.machine;
             let mut trial = Trial { machine, run: &judge.run, setup: &judge.setup, depth, first_new, tally };
             let checked = (law.definition().check)(&mut trial);
             judge.machine.release(mark);
             checked
         });
-        checked.unwrap_or_else(|panic| Err(Finding::at(Anomaly::Panicked(panic), &[]))).err()
+        match checked {
+            Ok(checked) => checked.err(),
+            Err(panic) => {
+                // This law's twins may be poisoned now. Dropped later, they would be laid to another law.
+                while self.release(mark).is_some() {}
+                Some(Finding::at(Anomaly::Panicked(panic), &[]))
+            }
+        }
     }
 
     /// Drops all that was made since `mark`, unless a `Drop` panics on the way.

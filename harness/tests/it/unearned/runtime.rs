@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 
-use crdtcheck::{Checker, Law, OpId, Saved, Verdict};
+use crdtcheck::{Checker, Choices, Law, Live, OpId, Refused, Replica, Saved, Verdict};
 use rayon::prelude::*;
 
 use crate::toys::{COUNTER, Parts, Toy, add, assert_says, done, panic_of, quick};
@@ -46,6 +46,48 @@ fn a_panic_in_drop_is_a_failure_however_many_there_are() {
         assert_eq!(checker.run().counterexample(Law::Convergence).map(|found| found.op_count()), Some(2));
     }
     quick(brittle::<{ i64::MAX }>().live()).check();
+}
+
+/// Its log overflows unless it is compacted, and that poisons it, as a panic does a mutex.
+#[derive(Default)]
+struct Poisonable {
+    count: i64,
+    log: u32,
+}
+
+impl Drop for Poisonable {
+    fn drop(&mut self) {
+        assert!(self.log < 6 || std::thread::panicking(), "poisoned");
+    }
+}
+
+impl Replica for Poisonable {
+    type Op = ();
+    type Value = i64;
+
+    fn edit(&mut self, _: &mut Choices) -> Option<()> {
+        self.apply(&()).ok()
+    }
+    fn apply(&mut self, (): &()) -> Result<(), Refused> {
+        self.log += 1;
+        assert!(self.log < 6, "the log overflows");
+        add(&mut self.count, &1)
+    }
+    fn value(&self) -> i64 {
+        self.count
+    }
+    fn compact(&mut self, _: &[()]) {
+        self.log = 0;
+    }
+}
+
+#[test]
+fn a_replica_that_one_law_has_poisoned_fails_no_other() {
+    for seed in 0..20 {
+        let checker = Checker::new(Live::new(|_| Poisonable::default())).laws([Law::Convergence, Law::Compaction]);
+        let report = checker.seed(seed).exhaustive(0).histories(100).run();
+        assert!(report.counterexample(Law::Convergence).is_some_and(|found| found.is_deterministic()), "{report}");
+    }
 }
 
 #[test]
