@@ -13,7 +13,7 @@ test("issue 500: two undos leave a map empty", async () => {
 });
 
 test("issue 606: a reloaded text loses a style", async () => {
-  const [broken, mended] = await both(menus.richText, ["yjs-13-6-10", "yjs-13-6-11"], { undo: false });
+  const [broken, mended] = await both(menus.richText, ["yjs-13-6-10", "yjs-13-6-11"], { undo: false, loadsFirst: true });
   const found = await foundAndMended(broken, mended, { laws: ["reload"], replicas: 1, histories: 5_000, maxOps: 16 });
   assert(found.ops <= 5);
 });

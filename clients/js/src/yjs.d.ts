@@ -9,6 +9,8 @@ export interface App<Doc> {
   invariant?(doc: Doc): unknown;
   /** `false` for an app that offers no undo. */
   undo?: boolean;
+  /** `true` for an app that loads a stored document before it gets the roots. A text of yjs then mistakes its styles. */
+  loadsFirst?: boolean;
 }
 
 /** An app on yjs, ready for `check`. `Y` is your own import of yjs. */

@@ -44,16 +44,18 @@ export function yjsApp(Y, app) {
      */
     constructor(id, state) {
       this.id = id;
-      // As an app does with a stored document, it loads first and gets the roots then.
-      Y.applyUpdate(this.doc, state);
-      const roots = Array.from(founder.share, ([name, root]) => this.doc.get(name, root.constructor));
+      const getRoots = () => Array.from(founder.share, ([name, root]) => this.doc.get(name, root.constructor));
+      if (!app.loadsFirst) getRoots();
       this.doc.on("update", (/** @type {Uint8Array} */ update, /** @type {unknown} */ origin) => {
         if (origin !== REMOTE) this.outbox.push(update);
       });
+      Y.applyUpdate(this.doc, state, REMOTE);
+      // Every replica cleans up the starting document alike.
+      if (state === start) this.outbox = [];
       // Only now, for yjs changes an id that it meets in an update.
       this.doc.clientID = id + 1;
       // A clean-up after a remote update has no origin, so edits have one by which the manager tells them apart.
-      this.manager = new Y.UndoManager(roots, { captureTimeout: 0, trackedOrigins: new Set(["local"]) });
+      this.manager = new Y.UndoManager(getRoots(), { captureTimeout: 0, trackedOrigins: new Set(["local"]) });
     }
 
     /**
