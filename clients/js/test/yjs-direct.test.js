@@ -49,3 +49,39 @@ for (const [type, add, remove, afterOneUndo, afterBoth] of containers) {
     assert.deepEqual(first.root.toJSON(), afterBoth);
   });
 }
+
+test("an undo of a removal does nothing after two later writes were undone", () => {
+  const { root, manager } = peer(1, Y.Map);
+  root.set("k", 1);
+  root.delete("k");
+  for (const value of [2, 3]) {
+    root.set("k", value);
+    manager.undo();
+  }
+  manager.undo();
+  assert.equal(root.has("k"), false);
+});
+
+test("a text that is got after its load does not go on in bold", () => {
+  const [author, loaded] = [peer(1, Y.Text), { doc: new Y.Doc() }];
+  author.root.insert(0, "a");
+  author.root.format(0, 1, { bold: true });
+  send(author, loaded);
+  const texts = [author.root, loaded.doc.getText("root")];
+  texts.forEach((text) => text.insert(1, "b"));
+  assert.deepEqual(texts.map((text) => text.toDelta().length), [1, 2]);
+});
+
+test("an update that overtook others stays pending after they have come", () => {
+  const [first, second, third] = [1, 2, 3].map((id) => peer(id, Y.Map));
+  const updates = [first, first, second, first, first].map((author, value) => {
+    send(author === first ? second : first, author);
+    let update;
+    author.doc.once("update", (made) => (update = made));
+    author.root.set("k", value);
+    return update;
+  });
+  [2, 4, 0, 1, 3].forEach((index) => Y.applyUpdate(third.doc, updates[index]));
+  assert.deepEqual([first.root.get("k"), third.root.get("k")], [4, undefined]);
+  assert.notEqual(third.doc.store.pendingStructs, null);
+});

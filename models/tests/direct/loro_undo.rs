@@ -115,3 +115,18 @@ fn a_removal_that_was_undone_brings_back_a_letter_that_another_removed() {
     sync(&second, &first);
     assert_eq!(first.get_text("t").to_string(), "a");
 }
+
+#[test]
+fn the_redo_of_a_write_removes_its_key() {
+    let ((first, mut first_manager), (second, mut second_manager)) = (peer(1), peer(2));
+    let write =
+        edit(&first, || [("a", 1), ("b", 2)].map(|(key, value)| first.get_map("m").insert(key, value).unwrap()));
+    first_manager.undo().unwrap();
+    second.import(&write).unwrap();
+    edit(&second, || second.get_map("m").insert("b", 101).unwrap());
+    sync(&first, &second);
+    second_manager.undo().unwrap();
+    assert!(second.get_map("m").get("b").is_some());
+    second_manager.redo().unwrap();
+    assert!(second.get_map("m").get("b").is_none());
+}
