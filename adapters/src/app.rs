@@ -21,6 +21,7 @@ pub struct App<D: Document> {
     pub(crate) invariant: Option<Box<Invariant<D>>>,
     pub(crate) views: Vec<Box<MakeView<D>>>,
     pub(crate) undoes: bool,
+    compacts: bool,
     trusts_library: bool,
 }
 
@@ -31,8 +32,15 @@ impl<D: Document> App<D> {
         start: impl FnOnce(&mut D),
         edit: impl Fn(&mut D, &mut Choices) -> Option<String> + Send + Sync + 'static,
     ) -> Self {
-        let (start, undoes) = (D::Peer::found(start), D::Peer::UNDOES);
-        Self { start, edit: Box::new(edit), invariant: None, views: Vec::new(), undoes, trusts_library: false }
+        Self {
+            start: D::Peer::found(start),
+            edit: Box::new(edit),
+            invariant: None,
+            views: Vec::new(),
+            undoes: D::Peer::UNDOES,
+            compacts: D::Peer::COMPACTS,
+            trusts_library: false,
+        }
     }
 
     /// What must be true of the document at every moment.
@@ -55,6 +63,11 @@ impl<D: Document> App<D> {
         Self { undoes: false, ..self }
     }
 
+    /// For an app that keeps its whole history.
+    pub fn without_compaction(self) -> Self {
+        Self { compacts: false, ..self }
+    }
+
     /// Sets aside the library's known panics, and the failures that come of its undo manager.
     /// A broken invariant and any other panic are never set aside.
     pub fn without_known_bugs(self) -> Self {
@@ -65,7 +78,7 @@ impl<D: Document> App<D> {
     pub fn subject(self) -> impl Subject {
         let has_invariant = self.invariant.is_some() || !self.views.is_empty();
         let methods =
-            [(Method::Undo, self.undoes), (Method::Invariant, has_invariant), (Method::Compact, D::Peer::COMPACTS)];
+            [(Method::Undo, self.undoes), (Method::Invariant, has_invariant), (Method::Compact, self.compacts)];
         let app = Arc::new(self);
         let mut subject = Live::new(move |id| AppReplica::new(&app, id));
         for (method, is_there) in methods {

@@ -1,3 +1,4 @@
+use crdtcheck::{Law, Verdict};
 use crdtcheck_adapters::App;
 use loro::LoroDoc;
 
@@ -28,4 +29,14 @@ fn a_column_for_each_card_does_not() {
         },
     );
     assert_passes(board.invariant(|doc| at_most_once(doc.get_map("columns").len())));
+}
+
+#[test]
+fn a_board_that_keeps_its_history_is_not_compacted() {
+    let board = || App::<LoroDoc>::new(|_| {}, |doc, _| doc.get_list("todo").push("card").ok().map(|()| "add".into()));
+    let verdict = |board: App<LoroDoc>| {
+        let checker = board.checker().laws([Law::Compaction]).pinned_seed(0).exhaustive(0).histories(50).max_ops(4);
+        checker.run().verdict(Law::Compaction)
+    };
+    assert_eq!([verdict(board()), verdict(board().without_compaction())], [Verdict::Holds, Verdict::NotApplicable]);
 }
