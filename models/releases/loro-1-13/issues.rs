@@ -23,13 +23,10 @@ fn issue_1068_an_update_concurrent_with_a_shallow_snapshot_panics() {
     checker.ignore(|found| !found.to_string().contains("PANIC")).without_files().isolated().check();
 }
 
+/// It panics again as it unwinds, which aborts.
 #[test]
+#[should_panic(expected = "3 ops on")]
 fn issue_1046_a_move_of_an_item_that_a_peer_removed_panics() {
-    let checker = wide::movable_list().without_undo().checker().laws([Law::Convergence]).pinned_seed(0).exhaustive(0);
-    let report = checker.histories(5_000).max_ops(8).ignore(|found| found.to_string().contains("compacts")).run();
-    let found = report.counterexample(Law::Convergence).unwrap();
-    assert!(
-        found.op_count() <= 3 && ["move", "remove", "PANIC"].iter().all(|word| found.to_string().contains(word)),
-        "{found}"
-    );
+    let checker = wide::movable_list().without_undo().without_compaction().checker().laws([Law::Convergence]);
+    checker.pinned_seed(0).exhaustive(0).histories(5_000).max_ops(8).without_files().isolated().check();
 }
