@@ -24,6 +24,7 @@ pub enum Expectation {
     ForwardRuns,
     BackwardRuns,
     Bold,
+    #[cfg_attr(not(any(feature = "loro", feature = "automerge")), expect(dead_code, reason = "yrs has no links"))]
     Link,
 }
 
