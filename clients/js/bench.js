@@ -4,7 +4,9 @@ import * as Y from "yjs";
 
 import { check } from "./src/index.js";
 
-const SECONDS = 5;
+const SECONDS = 4;
+/** The two take turns, since a machine's speed drifts. */
+const TURNS = 3;
 const REPLICAS = 3;
 const MOST_OPS = 32;
 
@@ -74,6 +76,9 @@ function search() {
 
 // The first run warms the compiler for both.
 await editsPerSecond(bareLoop);
-const ours = await editsPerSecond(search);
-const bare = await editsPerSecond(bareLoop);
+let [ours, bare] = [0, 0];
+for (let turn = 0; turn < TURNS; turn++) {
+  ours += (await editsPerSecond(search)) / TURNS;
+  bare += (await editsPerSecond(bareLoop)) / TURNS;
+}
 console.log(`| Random histories, edits a second, yjs | bare loop: ${bare.toFixed()} | ${ours.toFixed()} | ${(ours / bare).toFixed(2)} of the bare loop |`);

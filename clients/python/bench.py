@@ -7,7 +7,9 @@ import pycrdt
 
 import crdtcheck
 
-SECONDS = 5
+SECONDS = 4
+# The two take turns, since a machine's speed drifts.
+TURNS = 3
 REPLICAS = 3
 MOST_OPS = 32
 
@@ -84,6 +86,9 @@ def edits_per_second(run):
 
 
 if __name__ == "__main__":
-    ours, bare = edits_per_second(search), edits_per_second(bare_loop)
+    ours, bare = 0.0, 0.0
+    for _ in range(TURNS):
+        ours += edits_per_second(search) / TURNS
+        bare += edits_per_second(bare_loop) / TURNS
     ratio = f"{ours / bare:.2f} of the bare loop"
     print(f"| Random histories, edits a second, pycrdt | bare loop: {bare:.0f} | {ours:.0f} | {ratio} |")
