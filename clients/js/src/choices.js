@@ -1,22 +1,29 @@
-// An edit's draws. The engine sends the first few ahead, and is asked for the rest.
+// An edit's draws. The engine says ahead how the first few are made, and is asked for the rest.
 
-/** Ends an edit that asked for an impossible draw. */
+/** Ends an edit without an op. */
 export const SKIP = Symbol("an impossible draw");
 
 /** A draw with more alternatives than this was not foreseen. */
 const WIDEST_FORESEEN = 64;
+const NO_ECHO = [1, 0, 0];
 
 export class Draws {
   /** @type {number[]} */
-  #ahead = [];
+  #leanings = [];
+  #echo = NO_ECHO;
   /**
-   * The bounds that the engine has not been told.
-   * @type {number[]}
+   * The values of the present edit's draws, and then those of the three edits before it.
+   * @type {number[][]}
+   */
+  #values = [[], [], [], []];
+  /**
+   * For each edit of the batch, the value and the bound of each draw that the engine has not been told.
+   * @type {number[][]}
    */
   #untold = [];
   #ask;
 
-  /** @param {(question: object) => number} ask */
+  /** @param {(question: object) => number | null} ask */
   constructor(ask) {
     this.#ask = ask;
   }
@@ -28,16 +35,22 @@ export class Draws {
     flip: () => this.#below(2) === 1,
   };
 
-  /** @param {number[]} ahead */
-  begin(ahead) {
-    this.#ahead = ahead;
+  /**
+   * @param {number[]} leanings
+   * @param {number[]} echo
+   */
+  begin(leanings, echo = NO_ECHO) {
+    this.#leanings = leanings;
+    this.#echo = echo;
+    this.#values = [[], this.#values[0], this.#values[1], this.#values[2]];
+    this.#untold.push([]);
   }
 
-  /** Gives the bounds that the engine has yet to hear of. */
+  /** Ends a batch, and gives its draws. */
   tell() {
     const untold = this.#untold;
     this.#untold = [];
-    this.#ahead = [];
+    this.#leanings = [];
     return untold;
   }
 
@@ -45,9 +58,32 @@ export class Draws {
   #below(bound) {
     if (!Number.isSafeInteger(bound)) throw new TypeError(`choices.below needs a whole number, not ${bound}`);
     if (bound <= 0) throw SKIP;
-    const leaning = this.#ahead[this.#untold.length];
-    this.#untold.push(bound);
-    if (leaning === undefined || bound > WIDEST_FORESEEN) return this.#ask({ below: this.tell() });
-    return leaning >= 0 ? Math.min(leaning, bound - 1) : ((-1 - leaning) * bound) >> 16;
+    const position = this.#values[0].length;
+    const isForeseen = position < this.#leanings.length && bound <= WIDEST_FORESEEN;
+    const value = isForeseen ? this.#foreseen(position, bound) : this.#asked(bound);
+    this.#values[0].push(value);
+    return value;
+  }
+
+  /**
+   * @param {number} position
+   * @param {number} bound
+   */
+  #foreseen(position, bound) {
+    const [back, fresh, positions] = this.#echo;
+    const earlier = this.#values[back];
+    const isEcho = (positions >> position) & 1 && position + fresh < earlier.length;
+    const leaning = isEcho ? earlier[position] : this.#leanings[position];
+    const value = leaning >= 0 ? Math.min(leaning, bound - 1) : ((-1 - leaning) * bound) >> 16;
+    this.#untold.at(-1)?.push(value, bound);
+    return value;
+  }
+
+  /** @param {number} bound */
+  #asked(bound) {
+    this.#leanings = [];
+    const value = this.#ask({ below: bound, drew: [this.#untold.at(-1)?.splice(0) ?? []] });
+    if (value === null) throw SKIP;
+    return value;
   }
 }

@@ -79,7 +79,8 @@ function serve(engine, session, request, limit) {
     while (request?.calls !== undefined) {
       if (endsWithin(answerForAWhile, patience + SLICE)) continue;
       if (!isInSubject) throw new Misuse("the engine was silent for longer than the hang limit; raise hangLimit");
-      patience = Math.min(limit, LIMIT_AFTER_HANG);
+      // A batch of slow calls may outlast the limit too. The engine then sends them one by one.
+      if (performance.now() - session.callBegan > patience / 2) patience = Math.min(limit, LIMIT_AFTER_HANG);
       request = engine.exchange(session.endWith({ threw: hang }));
     }
     return request;

@@ -31,6 +31,8 @@ export class Session {
    * @type {Map<string, unknown>}
    */
   thrown = new Map();
+  /** When the last call into the subject began. */
+  callBegan = 0;
 
   /**
    * @param {Engine} engine
@@ -47,11 +49,11 @@ export class Session {
 
   /**
    * @param {object} question
-   * @returns {number}
+   * @returns {number | null}
    */
   ask(question) {
     const answer = this.#engine.exchange(question);
-    if (typeof answer.number !== "number") throw new Misuse("one edit made more than 10,000 draws; look for a loop around `choices` that never ends");
+    if (answer.number === undefined) throw new Misuse("one edit made more than 10,000 draws; look for a loop around `choices` that never ends");
     return answer.number;
   }
 
@@ -62,14 +64,14 @@ export class Session {
     this.#results = [];
     for (const call of calls) {
       let result = null;
+      this.callBegan = performance.now();
       try {
         result = this.#perform(call) ?? null;
       } catch (error) {
         if (error !== SKIP) return this.endWith(this.#blame(call[0], error));
       }
       this.#results.push(result);
-      // The calls after it were sent on a guess that it would give null.
-      if (result === false || Array.isArray(result)) break;
+      if (isSurprise(call[0], result)) break;
     }
     return this.endWith({});
   }
@@ -104,21 +106,21 @@ export class Session {
   }
 
   /** @param {any[]} call */
-  #perform([method, subject, first, second]) {
+  #perform([method, subject, first, second, third]) {
     const kept = this.#kept;
     const replica = kept.get(subject);
     switch (method) {
       case "make":
         return void kept.set(subject, settled("the function that makes a replica", this.#make(first)));
       case "edit": {
-        this.#draws.begin(second);
+        this.#draws.begin(second, third);
         const op = settled(method, replica.edit(this.#draws.choices));
         return op == null ? null : this.#made(first, op);
       }
       case "value": {
         const value = settled(method, replica.value());
         const text = canonical(value);
-        if (this.#first.specification) kept.set(first, structuredClone(value));
+        if (first !== undefined) kept.set(first, structuredClone(value));
         return text;
       }
       case "apply":
@@ -166,6 +168,17 @@ export class Session {
     }
     return Object.assign(seen, { hasGaps });
   }
+}
+
+/**
+ * The calls after such a result were sent on a guess that it would be another.
+ * @param {string} method
+ * @param {any} result
+ */
+function isSurprise(method, result) {
+  if (method === "edit") return result === null;
+  if (method === "undo" || method === "redo") return result?.length !== 1;
+  return result === false || Array.isArray(result);
 }
 
 /**

@@ -200,6 +200,7 @@ impl Director<'_> {
     /// An undo is judged only if nothing has arrived since its edit, so here nothing arrives.
     fn edits_alone(&mut self, replica: ReplicaId, length: usize) {
         let mut tried = 0;
+        self.run.choices.is_watched = self.style.careful;
         for _ in 0..3 * length {
             if self.run.ops.len() >= length || self.deadline.has_passed() {
                 break;

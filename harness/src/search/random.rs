@@ -80,9 +80,12 @@ impl Random<'_> {
             if !(0..laws.len()).any(is_wanted) || self.deadlines[0].has_passed() {
                 break;
             }
-            let brief = self.brief(number, keep);
-            let seed = mix(self.seed ^ mix(number));
-            judge.direct(|run, machine| remote::guessing(|| brief.direct(seed, run, machine, &mut scratch)));
+            judge.direct(|run, machine| {
+                remote::driven(|ahead| {
+                    let number = number + ahead * self.shard.count;
+                    self.brief(number, keep).direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch);
+                });
+            });
             if self.deadlines[1].has_passed() {
                 break;
             }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{DRAW, Dice, Journal, Leaning, Taste};
+use super::taste::{FORESEEN_DRAWS, Forecast, Leaning};
+use super::{DRAW, Dice, Journal, Taste};
 
 /// The most draws that one edit may make.
 const MAX_DRAWS: usize = 10_000;
@@ -39,6 +40,10 @@ pub struct Choices {
     start: usize,
     /// Where the few edits before it begin, the latest first.
     earlier_starts: [usize; 3],
+    /// The edits since the last `clear`, the current one among them.
+    edits: usize,
+    /// Whether the search looks at the draws to decide its next step.
+    pub(crate) is_watched: bool,
     /// Whether the current edit drew from a generator that no search can walk.
     pub(crate) sampled: bool,
     pub(crate) journal: Option<Arc<Journal>>,
@@ -69,11 +74,16 @@ impl Choices {
                 taste.draw(&mut self.dice, position, n, &self.log[..self.start], &self.earlier_starts)
             }
         };
-        self.log.push(Draw { value, bound: n });
-        if let Some(journal) = &self.journal {
-            journal.push(&[DRAW, value as u64, n as u64]);
-        }
+        self.note(value, n);
         Some(value)
+    }
+
+    #[inline]
+    pub(super) fn note(&mut self, value: usize, bound: usize) {
+        self.log.push(Draw { value, bound });
+        if let Some(journal) = &self.journal {
+            journal.push(&[DRAW, value as u64, bound as u64]);
+        }
     }
 
     /// One of `items`. `None` when there are none.
@@ -101,6 +111,8 @@ impl Choices {
             log: Vec::new(),
             start: 0,
             earlier_starts: [0; 3],
+            edits: 0,
+            is_watched: false,
             sampled: false,
             journal: None,
         }
@@ -110,6 +122,7 @@ impl Choices {
     pub(crate) fn truncate(&mut self, length: usize) {
         self.log.truncate(length);
         (self.start, self.earlier_starts) = (length, [0; 3]);
+        (self.edits, self.is_watched) = (0, false);
     }
 
     pub(crate) fn clear(&mut self) {
@@ -120,6 +133,7 @@ impl Choices {
         let [latest, next, _] = self.earlier_starts;
         (self.earlier_starts, self.start) = ([self.start, latest, next], self.log.len());
         (self.source, self.sampled) = (source, false);
+        self.edits += 1;
     }
 
     /// The next edit draws these values, each lowered to fit.
@@ -141,15 +155,16 @@ impl Choices {
         self.begin(Source::Random(taste));
     }
 
-    /// What the first `count` draws of the current edit will come to while none is wide, or fewer if the rest cannot be told.
-    pub(super) fn foresee(&self, count: usize) -> Vec<Leaning> {
-        let (mut dice, earlier) = (self.dice.clone(), &self.log[..self.start]);
-        let leaning = |position: usize| match &self.source {
-            Source::Script if position < ZERO_DRAWS => Some(Leaning::AtMost(*self.script.get(position).unwrap_or(&0))),
-            Source::Random(taste) => taste.foresee(&mut dice, position, earlier, &self.earlier_starts),
-            _ => None,
+    pub(super) fn foresee(&mut self) -> Forecast {
+        let forecast = match self.source {
+            Source::Script => {
+                let scripted = |position: usize| Leaning::AtMost(*self.script.get(position).unwrap_or(&0));
+                Forecast { leanings: (0..FORESEEN_DRAWS).map(scripted).collect(), ..Forecast::default() }
+            }
+            Source::Random(taste) => taste.foresee(&mut self.dice, self.edits - 1),
+            Source::Bytes { .. } => Forecast::default(),
         };
-        (0..count).map_while(leaning).collect()
+        Forecast { is_watched: self.is_watched, ..forecast }
     }
 
     /// What the current edit was told to follow.

@@ -42,7 +42,6 @@ pub use replica::{Live, Replica};
 pub(crate) use seen::{Ancestry, NOT_KEPT, Origin};
 pub use seen::{Seen, SeenOp, expect_value};
 pub use state_based::{StateBased, state_based};
-pub use taste::Leaning;
 pub(crate) use taste::Taste;
 pub use undo_scope::UndoScope;
 pub(crate) use walk::Walk;

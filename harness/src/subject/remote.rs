@@ -1,48 +1,45 @@
 //! For the engine that drives a replica in another process, where each question costs a round trip. It is no promise.
 //!
-//! That engine sends draws ahead. In a random history it also guesses the answers that are nearly always the same,
-//! such as that an op is accepted, and sends many calls at once. After a wrong guess the history is played again.
+//! That engine sends an edit's draws ahead, and plays a random history on guessed answers, to send many calls at once.
 
 use std::cell::Cell;
 
 use super::Choices;
-pub use super::Leaning;
+pub use super::taste::{Echo, Forecast, Leaning};
 
 /// A draw with more alternatives than this cannot be foreseen, nor can any after it.
 pub const WIDEST_FORESEEN: usize = super::walk::WIDE;
 
+/// It may play the present history, `0`, and those that come after it as often as it likes, and is told each time
+/// whether that ended without a panic. It says whether its last play stands as the present history.
+pub type Driver = fn(play: &mut dyn FnMut(u64) -> bool) -> bool;
+
 thread_local! {
-    static SETTLE: Cell<Option<fn() -> bool>> = const { Cell::new(None) };
-    static MAY_GUESS: Cell<bool> = const { Cell::new(false) };
+    static DRIVER: Cell<Option<Driver>> = const { Cell::new(None) };
 }
 
-/// What up to `count` first draws of the edit that was just begun will come to.
-pub fn foresee(choices: &Choices, count: usize) -> Vec<Leaning> {
-    choices.foresee(count)
+/// How the first draws of the edit that was just begun are to be made.
+pub fn foresee(choices: &mut Choices) -> Forecast {
+    choices.foresee()
 }
 
-/// Lets the subjects of this thread guess. `settle` waits for every answer, and says whether all guesses were right.
-pub fn guess_with(settle: Option<fn() -> bool>) {
-    SETTLE.set(settle);
+/// Records a draw that was made from a forecast.
+pub fn note_draw(choices: &mut Choices, value: usize, bound: usize) {
+    choices.note(value, bound);
 }
 
-/// Whether a wrong guess would now be put right.
-pub fn may_guess() -> bool {
-    MAY_GUESS.get()
+/// Hands this thread's random histories to `driver`.
+pub fn drive_with(driver: Option<Driver>) {
+    DRIVER.set(driver);
 }
 
-/// Calls `play`, which must start afresh, once more if it guessed wrong or panicked while it was guessing.
+/// Calls `play`, which must start afresh each time.
 #[inline]
-pub(crate) fn guessing(mut play: impl FnMut()) {
-    if let Some(settle) = SETTLE.get() {
-        MAY_GUESS.set(true);
-        let outcome = super::guarded(&mut play);
-        MAY_GUESS.set(false);
-        if settle() && outcome.is_ok() {
-            return;
-        }
+pub(crate) fn driven(mut play: impl FnMut(u64)) {
+    let stands = DRIVER.get().is_some_and(|driver| driver(&mut |ahead| super::guarded(|| play(ahead)).is_ok()));
+    if !stands {
+        play(0);
     }
-    play();
 }
 
 #[cfg(test)]
@@ -51,22 +48,29 @@ mod tests {
     use crate::subject::{Dice, Taste};
 
     #[test]
-    fn draws_come_to_what_was_foreseen() {
-        let (mut dice, mut choices, mut foreseen) = (Dice::new(0), Choices::new(), 0);
-        for _ in 0..2_000 {
-            let (strength, echo, shunned) = (dice.below(101), dice.below(101), dice.pick(&[0, 0, 0, 1]));
-            let taste = Taste { salt: dice.word(), strength, echo, gap: dice.below(3), fresh: dice.below(3), shunned };
-            if dice.percent(20) {
-                choices.follow([dice.below(9), dice.below(90)]);
-            } else {
-                choices.roll(taste, &mut dice);
-            }
-            for leaning in foresee(&choices, dice.below(20)) {
+    fn a_script_is_foreseen_as_it_would_be_drawn() {
+        let (mut dice, mut choices) = (Dice::new(0), Choices::new());
+        for _ in 0..500 {
+            choices.follow([dice.below(9), dice.below(90)]);
+            let forecast = foresee(&mut choices);
+            assert!(forecast.echo.is_none() && forecast.leanings.len() > 2);
+            for leaning in forecast.leanings {
                 let bound = 1 + dice.below(WIDEST_FORESEEN);
                 assert_eq!(choices.below(bound), Some(leaning.below(bound)));
-                foreseen += 1;
             }
         }
-        assert!(foreseen > 10_000);
+    }
+
+    #[test]
+    fn an_echo_names_only_an_edit_of_its_own_history() {
+        let (mut dice, mut choices) = (Dice::new(0), Choices::new());
+        for gap in [0, 2, 1] {
+            choices.clear();
+            for earlier_edits in 0..5 {
+                choices.roll(Taste { echo: 100, gap, ..Taste::UNIFORM }, &mut dice);
+                let back = foresee(&mut choices).echo.map(|echo| echo.back);
+                assert_eq!(back, (gap < earlier_edits).then_some(gap + 1));
+            }
+        }
     }
 }

@@ -28,13 +28,38 @@ pub enum Leaning {
     Share(u16),
 }
 
+/// How many draws of an edit are foreseen.
+pub(super) const FORESEEN_DRAWS: usize = 8;
+
+/// How an edit's first draws are to be made by someone who alone will know their bounds.
+#[derive(Debug, Default)]
+pub struct Forecast {
+    /// One for each draw that can be foreseen.
+    pub leanings: Vec<Leaning>,
+    /// It goes before the leanings.
+    pub echo: Option<Echo>,
+    /// What happens next depends on what is drawn.
+    pub is_watched: bool,
+}
+
+/// Draws that repeat those of an earlier edit.
+#[derive(Clone, Copy, Debug)]
+pub struct Echo {
+    /// 1 is the edit before this one.
+    pub back: usize,
+    /// How many of its last draws are not repeated.
+    pub fresh: usize,
+    /// The positions that repeat, as bits.
+    pub positions: u32,
+}
+
 impl Leaning {
     fn share(word: u64) -> Self {
         Self::Share((word >> 48) as u16)
     }
 
     #[inline]
-    pub(crate) fn below(self, bound: usize) -> usize {
+    pub(super) fn below(self, bound: usize) -> usize {
         match self {
             Self::AtMost(value) => value.min(bound - 1),
             Self::Share(share) => ((u128::from(share) * bound as u128) >> 16) as usize,
@@ -67,16 +92,17 @@ impl Taste {
         values.find(|&value| value >= 64 || self.shunned >> value & 1 == 0).unwrap_or(value)
     }
 
-    /// The same for a draw that is not wide. `None`: it cannot be told without the bound.
-    pub(super) fn foresee(
-        self,
-        dice: &mut Dice,
-        position: usize,
-        earlier: &[Draw],
-        starts: &[usize; 3],
-    ) -> Option<Leaning> {
-        let leaning = self.echoed(dice, position, earlier, starts).unwrap_or_else(|| self.lean(dice, position));
-        (self.shunned == 0 || position > 0).then_some(leaning)
+    /// The same for draws that are not wide, without a look at what the `earlier_edits` drew.
+    pub(super) fn foresee(self, dice: &mut Dice, earlier_edits: usize) -> Forecast {
+        if self.shunned != 0 {
+            return Forecast::default();
+        }
+        let leanings = (0..FORESEEN_DRAWS).map(|position| self.lean(dice, position)).collect();
+        let echoing = (0..FORESEEN_DRAWS).filter(|_| dice.percent(self.echo));
+        let positions = echoing.map(|position| 1 << position).sum();
+        let echo = Echo { back: self.gap + 1, fresh: self.fresh, positions };
+        let has_echo = positions != 0 && echo.back <= earlier_edits;
+        Forecast { leanings, echo: has_echo.then_some(echo), is_watched: false }
     }
 
     #[inline]

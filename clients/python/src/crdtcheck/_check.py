@@ -37,7 +37,8 @@ _current: ContextVar[Session | None] = ContextVar("session", default=None)
 def now() -> int:
     """The wall clock of the replica being driven, in milliseconds."""
     session = _current.get()
-    return session.ask({"now": True}) if session else _EPOCH
+    time = session.ask({"now": True}) if session else None
+    return _EPOCH if time is None else time
 
 
 def check(

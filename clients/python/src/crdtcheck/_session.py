@@ -2,11 +2,11 @@
 
 import copy
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import CoroutineType
-from typing import Any
+from typing import Any, cast
 
-from ._draws import Draws
+from ._draws import NO_ECHO, Draws
 from ._engine import Engine
 from ._errors import Hang, Misuse, Refused, Skip
 from ._hangs import Watch
@@ -57,14 +57,14 @@ class Session:
         # The last error that the subject raised with each message.
         self.raised: dict[str, BaseException] = {}
 
-    def ask(self, question: dict[str, Any]) -> int:
+    def ask(self, question: dict[str, Any]) -> int | None:
         # A line must not be cut in half.
         began, self._watch.began = self._watch.began, None
-        number = self._engine.exchange(question).get("number")
+        answer = self._engine.exchange(question)
         self._watch.began = began
-        if not isinstance(number, int):
+        if "number" not in answer:
             raise Misuse("one edit made more than 10,000 draws; look for a loop around `choices` that never ends")
-        return number
+        return cast(int | None, answer["number"])
 
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
         for handle in self._spent:
@@ -88,19 +88,20 @@ class Session:
         return answer
 
     def _perform(self, calls: list[list[Any]], results: list[Any]) -> None:
-        for method, *arguments in calls:
-            call = self._calls.get(method)
-            if call is None:
-                raise Misuse(f"the engine asked for {method}, which this client does not know; check CRDTCHECK_BIN")
-            self._watch.began = time.monotonic()
-            try:
-                result = call(*arguments)
-            finally:
-                self._watch.began = None
-            results.append(result)
-            # The calls after it were sent on a guess that it would give None.
-            if result is False or type(result) is list:
-                return
+        watch, methods, clock = self._watch, self._calls, time.monotonic
+        try:
+            for call in calls:
+                method = call[0]
+                if method not in methods:
+                    raise Misuse(f"the engine asked for {method}, which this client does not know; check CRDTCHECK_BIN")
+                watch.began = clock()
+                result = methods[method](*call[1:])
+                watch.began = None
+                results.append(result)
+                if type(result) is not str and _is_surprise(method, result):
+                    return
+        finally:
+            watch.began = None
 
     def _blame(self, method: str, error: BaseException) -> dict[str, str]:
         if isinstance(error, Refused):
@@ -127,18 +128,18 @@ class Session:
     def _new(self, handle: int, replica_id: int) -> None:
         self._kept[handle] = self._make(replica_id)
 
-    def _edit(self, replica: int, handle: int, ahead: list[int]) -> str | None:
-        self._draws.ahead = ahead
+    def _edit(self, replica: int, handle: int, leanings: list[int], echo: Sequence[int] = NO_ECHO) -> str | None:
+        self._draws.begin(leanings, echo)
         op = settled("edit", self._kept[replica].edit(self._choices))
         if op is None:
             return None
         self._kept[handle] = op
         return label(op)
 
-    def _value(self, replica: int, handle: int) -> str:
+    def _value(self, replica: int, handle: int | None = None) -> str:
         value = settled("value", self._kept[replica].value())
         text = canonical(value)
-        if self._specification:
+        if handle is not None:
             self._kept[handle] = copy.deepcopy(value)
         return text
 
@@ -185,6 +186,15 @@ class Session:
 
     def _is_known(self, found: dict[str, Any]) -> bool:
         return bool(self._ignore and self._ignore(Counterexample(found["law"], found["ops"], found["text"])))
+
+
+def _is_surprise(method: str, result: Any) -> bool:
+    """The calls after such a result were sent on a guess that it would be another."""
+    if result is None:
+        return method in ("edit", "undo", "redo")
+    if type(result) is list:
+        return method == "replies" or len(result) != 1
+    return result is False
 
 
 def _demand_not_false(method: str, result: object) -> None:

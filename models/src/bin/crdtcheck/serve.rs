@@ -1,8 +1,12 @@
 //! The engine's side of the protocol by which a client in another language is checked: `docs/protocol.md`.
 
 mod batch;
+mod calls;
+mod exchange;
+mod handle;
 mod hello;
 mod link;
+mod rehearsal;
 mod remote;
 
 use crdtcheck::{Counterexample, Live};
@@ -15,14 +19,15 @@ use crate::Answer;
 fn is_known(found: &Counterexample) -> bool {
     let (law, ops, text) = (found.law().to_string(), found.op_count(), found.to_string());
     let described = json!({ "law": law, "ops": ops, "text": text });
-    batch::ask(format_args!(r#""ignore",{described}"#), None).is_ok_and(|result| result == true)
+    batch::ask(format_args!(r#""ignore",{described}"#), None, None).is_ok_and(|result| result == true)
 }
 
 /// The answer is the protocol's last line.
 pub fn serve() -> Answer {
-    let hello = Hello::parse(&link::read()).unwrap_or_else(|cause| link::give_up(&cause));
+    let first_line = link::read().unwrap_or_else(|| link::too_long());
+    let hello = Hello::parse(&first_line).unwrap_or_else(|cause| link::give_up(&cause));
     remote::declare(hello.declared);
-    crdtcheck::remote::guess_with(Some(batch::settle));
+    crdtcheck::remote::drive_with(Some(batch::drive));
     let mut subject = Live::new(Remote::new);
     for &method in &hello.missing {
         subject = subject.without(method);

@@ -60,7 +60,7 @@ impl Hello {
         }
         let has = |name: &str| line["methods"].as_array().is_some_and(|names| names.iter().any(|other| other == name));
         let mut settings = line["settings"].as_object().cloned().unwrap_or_default();
-        let mut declared = Declared::DEFAULT;
+        let mut declared = Declared { has_specification: has("specification"), ..Declared::DEFAULT };
         if let Some(delivery) = settings.remove("delivery") {
             declared.delivery = text("delivery", &delivery)?.parse::<Delivery>().map_err(|error| error.to_string())?;
         }

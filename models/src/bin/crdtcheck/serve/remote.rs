@@ -4,15 +4,14 @@ use std::fmt::{self, Debug};
 use std::rc::Rc;
 use std::sync::OnceLock;
 
-use crdtcheck::remote::{Leaning, foresee};
+use crdtcheck::remote::{Echo, Leaning, foresee};
 use crdtcheck::{Choices, Delivery, Labelled, Refused, Replica, ReplicaId, Seen, SeenOp, UndoScope};
 use serde_json::{Value, json};
 
-use super::batch::{Handle, Text, ask, fail, guess};
-use super::link::malformed;
-
-/// How many draws of an edit are sent ahead.
-const DRAWS_AHEAD: usize = 10;
+use super::batch::{Text, ask, guess, is_guessing};
+use super::exchange::fail;
+use super::handle::Handle;
+use super::link::{Numbers, malformed};
 
 /// What a Rust replica says through methods that have no `self`.
 #[derive(Clone, Copy)]
@@ -20,11 +19,16 @@ pub struct Declared {
     pub delivery: Delivery,
     pub buffers_early_ops: bool,
     pub undo_scope: UndoScope,
+    pub has_specification: bool,
 }
 
 impl Declared {
-    pub const DEFAULT: Self =
-        Self { delivery: Delivery::CAUSAL, buffers_early_ops: false, undo_scope: UndoScope::LatestOwn };
+    pub const DEFAULT: Self = Self {
+        delivery: Delivery::CAUSAL,
+        buffers_early_ops: false,
+        undo_scope: UndoScope::LatestOwn,
+        has_specification: false,
+    };
 }
 
 static DECLARED: OnceLock<Declared> = OnceLock::new();
@@ -43,7 +47,13 @@ type Op = Labelled<Rc<Handle>>;
 pub struct Read {
     text: Text,
     /// The client keeps the value itself only for a specification.
-    kept: Handle,
+    kept: Option<Handle>,
+}
+
+impl Read {
+    fn number(&self) -> Option<u64> {
+        self.kept.as_ref().map(|handle| handle.number)
+    }
 }
 
 impl PartialEq for Read {
@@ -70,7 +80,7 @@ fn ops(labels: &Value) -> Option<Vec<Op>> {
 }
 
 fn numbers(ops: &[Op]) -> Vec<u64> {
-    ops.iter().map(|op| op.0).collect()
+    ops.iter().map(|op| op.number).collect()
 }
 
 /// For a call that cannot be refused.
@@ -93,16 +103,17 @@ fn encoded(leaning: Leaning) -> i64 {
 impl Remote {
     pub fn new(id: ReplicaId) -> Self {
         let handle = Handle::new();
-        taken(guess(format_args!(r#""make",{},{id}"#, handle.0), None));
+        taken(guess(format_args!(r#""make",{},{id}"#, handle.number), None));
         Self(handle)
     }
 
     fn number(&self) -> u64 {
-        self.0.0
+        self.0.number
     }
 
     fn travel(&self, method: &str, op: &Op) -> Option<Vec<Op>> {
-        ops(&taken(ask(format_args!(r#""{method}",{},{},{}"#, self.number(), Handle::next(), op.0), None)))
+        let (replica, new, usual) = (self.number(), Handle::next(), Some(json!([""])));
+        ops(&taken(ask(format_args!(r#""{method}",{replica},{new},{}"#, op.number), None, usual)))
     }
 }
 
@@ -111,20 +122,29 @@ impl Replica for Remote {
     type Value = Read;
 
     fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
-        let ahead: Vec<i64> = foresee(choices, DRAWS_AHEAD).into_iter().map(encoded).collect();
-        let made = ask(format_args!(r#""edit",{},{},{ahead:?}"#, self.number(), Handle::next()), Some(choices)).ok()?;
+        let forecast = foresee(choices);
+        let leanings: Vec<i64> = forecast.leanings.into_iter().map(encoded).collect();
+        let echo = forecast.echo.map(|Echo { back, fresh, positions }| format!(",[{back},{fresh},{positions}]"));
+        let (replica, new, echo) = (self.number(), Handle::next(), echo.unwrap_or_default());
+        let usual = (!forecast.is_watched).then(|| json!(""));
+        let made =
+            ask(format_args!(r#""edit",{replica},{new},{}{echo}"#, Numbers(&leanings)), Some(choices), usual).ok()?;
         (!made.is_null()).then(|| op(&made))
     }
 
     fn apply(&mut self, op: &Op) -> Result<(), Refused> {
-        guess(format_args!(r#""apply",{},{}"#, self.number(), op.0), None).map(drop)
+        guess(format_args!(r#""apply",{},{}"#, self.number(), op.number), None).map(drop)
     }
 
     fn value(&self) -> Read {
-        let read = Read { text: Text::default(), kept: Handle::new() };
-        match taken(guess(format_args!(r#""value",{},{}"#, self.number(), read.kept.0), Some(&read.text))) {
+        let read = Read { text: Text::default(), kept: declared().has_specification.then(Handle::new) };
+        let result = match read.number() {
+            Some(new) => guess(format_args!(r#""value",{},{new}"#, self.number()), Some(&read.text)),
+            None => guess(format_args!(r#""value",{}"#, self.number()), Some(&read.text)),
+        };
+        match taken(result) {
             Value::String(text) => _ = read.text.set(text),
-            Value::Null if crdtcheck::remote::may_guess() => {}
+            Value::Null if is_guessing() => {}
             other => malformed("a value's text", &other),
         }
         read
@@ -152,17 +172,21 @@ impl Replica for Remote {
             let saw: Vec<usize> =
                 seen.iter().enumerate().filter(|&(_, other)| op.saw(other)).map(|(place, _)| place).collect();
             json!({
-                "op": op.op().0,
+                "op": op.op().number,
                 "replica": op.id().replica,
                 "seq": op.id().seq,
                 "saw": saw,
-                "readBefore": op.read_before().kept.0,
+                "readBefore": op.read_before().number(),
                 "undoes": op.undoes().and_then(place),
                 "redoes": op.redoes().and_then(place),
             })
         };
         let described: Value = seen.iter().map(describe).collect();
-        verdict(ask(format_args!(r#""specification",{},{described},{}"#, value.kept.0, seen.has_gaps()), None))
+        verdict(ask(
+            format_args!(r#""specification",{},{described},{}"#, json!(value.number()), seen.has_gaps()),
+            None,
+            None,
+        ))
     }
 
     fn reload(&self) -> Option<Self> {

@@ -1,0 +1,166 @@
+//! A random history is first played with the usual answer to every call, so that all its calls go in one batch.
+//! The client stops at the first answer that is not the usual one. What it gave so far is recalled in the next play.
+//! While there are no surprises, a batch takes several histories.
+
+use std::collections::VecDeque;
+use std::fmt::Arguments;
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
+
+use crdtcheck::{Choices, Refused};
+use serde_json::Value;
+
+use super::calls::Calls;
+use super::exchange::{Failure, exchange, fail, note_draws};
+
+/// The fewest and the most calls that a batch has room for. What comes after a surprise is sent in vain.
+const ROOM: RangeInclusive<usize> = 16..=1024;
+/// The room follows the subject's speed, so that a batch takes about this long, and no clock or hang limit is upset.
+const BATCH_TIME: Duration = Duration::from_millis(20);
+/// A batch that got fewer edits made has saved less than it cost.
+const EDITS_THAT_PAY: usize = 3;
+/// So many histories in a row without a surprise earn a batch one more, since a surprise wastes those after it.
+const CALM_FOR_ONE_MORE: usize = 8;
+
+#[derive(Default)]
+pub struct Rehearsal {
+    /// Those that were made, and then those that are planned.
+    calls: Calls,
+    /// Of those that were made.
+    results: Vec<Result<Value, Refused>>,
+    /// The draws of each edit that was made.
+    drew: Vec<Vec<u64>>,
+    /// Where each history ends, if there are several.
+    ends: VecDeque<usize>,
+    play: Play,
+    room: usize,
+    calm_histories: usize,
+}
+
+/// How far the present play has come.
+#[derive(Default)]
+struct Play {
+    recalled_calls: usize,
+    recalled_edits: usize,
+    /// It was ended before its history.
+    is_cut: bool,
+    /// Its history is planned only to show that the client got through the one before.
+    is_last: bool,
+}
+
+pub enum Recalled<'a> {
+    Result(&'a mut Result<Value, Refused>),
+    /// The client made another call in its place.
+    Astray,
+    NotMade,
+}
+
+#[derive(PartialEq)]
+pub enum Progress {
+    WorthAnother,
+    Enough,
+    /// The client's replicas are not those of any history.
+    Spoilt,
+}
+
+impl Rehearsal {
+    /// An edit comes with its `choices`, which get its draws.
+    pub fn recall(&mut self, call: Arguments<'_>, choices: Option<&mut Choices>) -> Recalled<'_> {
+        let Some(result) = self.results.get_mut(self.play.recalled_calls) else { return Recalled::NotMade };
+        if !self.calls.has_at(self.play.recalled_calls, call) {
+            return Recalled::Astray;
+        }
+        self.play.recalled_calls += 1;
+        if let (Some(choices), Some(drew)) = (choices, self.drew.get(self.play.recalled_edits)) {
+            note_draws(choices, drew);
+            self.play.recalled_edits += 1;
+        }
+        Recalled::Result(result)
+    }
+
+    /// Whether the client has made the calls of the history that comes now.
+    pub fn is_ahead(&self) -> bool {
+        !self.ends.is_empty()
+    }
+
+    /// After a play that was not cut: whether to plan the next history too.
+    pub fn takes_another(&mut self) -> bool {
+        let is_calm = self.calm_histories >= CALM_FOR_ONE_MORE;
+        if is_calm && self.results.is_empty() && !self.play.is_cut {
+            self.ends.push_back(self.calls.len());
+            self.play.is_last = self.ends.len() > self.calm_histories / CALM_FOR_ONE_MORE;
+            return true;
+        }
+        false
+    }
+
+    /// After the true play: whether it has used just the calls that were made for it.
+    pub fn end_history(&mut self, has_missed: bool) -> bool {
+        let end = self.ends.pop_front().unwrap_or(self.results.len());
+        let is_right = !has_missed && self.play.recalled_calls == end;
+        if !is_right || self.ends.is_empty() {
+            self.clear();
+        }
+        is_right
+    }
+
+    pub fn plan(&mut self, call: Arguments<'_>) {
+        let planned = self.calls.len() - self.results.len();
+        if self.play.is_cut || planned == self.room.clamp(*ROOM.start(), *ROOM.end()) {
+            self.cut();
+        }
+        self.calls.push(call);
+        if self.play.is_last {
+            self.cut();
+        }
+    }
+
+    /// Ends the present play.
+    pub fn cut(&mut self) -> ! {
+        self.play.is_cut = true;
+        fail("the rehearsal ends here".to_owned())
+    }
+
+    /// Has the planned calls made, and is ready for the next play.
+    pub fn send(&mut self) -> Progress {
+        let play = std::mem::take(&mut self.play);
+        if self.calls.len() == self.results.len() {
+            return Progress::Enough;
+        }
+        if let Some(end) = self.ends.back() {
+            self.calls.truncate(self.calls.len().min(end + 1));
+        }
+        let calm_histories = std::mem::take(&mut self.calm_histories);
+        let began = Instant::now();
+        let answer = exchange(&self.calls, self.results.len(), None);
+        self.room = (answer.results.len() as f64 * BATCH_TIME.div_duration_f64(began.elapsed())) as usize;
+        let refusal = match answer.failure {
+            _ if answer.is_spoilt => return Progress::Spoilt,
+            Some(Failure::Threw(_)) => return Progress::Spoilt,
+            Some(Failure::Refused(reason)) => Some(Err(reason)),
+            None => None,
+        };
+        let edits = answer.drew.len();
+        self.drew.extend(answer.drew);
+        self.results.extend(answer.results.into_iter().map(Ok).chain(refusal));
+        let is_whole = self.results.len() == self.calls.len();
+        self.ends.retain(|&end| end < self.results.len());
+        if is_whole {
+            self.calm_histories = calm_histories + self.ends.len().max(1);
+        }
+        if let Some(&end) = self.ends.back() {
+            self.results.truncate(end);
+        }
+        self.calls.truncate(self.results.len());
+        let is_enough = self.is_ahead() || (is_whole && !play.is_cut) || edits < EDITS_THAT_PAY;
+        if is_enough { Progress::Enough } else { Progress::WorthAnother }
+    }
+
+    pub fn clear(&mut self) {
+        self.calls.truncate(0);
+        self.results.clear();
+        self.drew.clear();
+        self.ends.clear();
+        self.play = Play::default();
+    }
+}
