@@ -85,3 +85,18 @@ test("an update that overtook others stays pending after they have come", () => 
   assert.deepEqual([first.root.get("k"), third.root.get("k")], [4, undefined]);
   assert.notEqual(third.doc.store.pendingStructs, null);
 });
+
+test("an undo throws in a restored map that a peer has overwritten", () => {
+  const [{ root, manager, ...first }, second] = [peer(1, Y.Map), peer(2, Y.Map)];
+  const inner = root.set("j", new Y.Map());
+  inner.set("k", 1);
+  inner.delete("k");
+  inner.set("j", 2);
+  root.set("j", 1);
+  manager.undo();
+  manager.undo();
+  root.get("j").set("k", 1);
+  second.root.set("j", 1);
+  send(second, first);
+  assert.throws(() => manager.undo(), /_map/);
+});
