@@ -91,10 +91,21 @@ impl Run {
     }
 
     /// Sets only grow, so a replica can come to this set only if it has nothing outside it.
-    #[inline]
+    #[inline(always)]
     fn may_be_met(&self, replica: ReplicaId) -> bool {
+        if self.delivery.repeats {
+            return true;
+        }
         let mine = &self.lane(replica).applied;
-        // Its own lane is one of them. To count them all is quicker than a branch for each, which cannot be foretold.
-        self.delivery.repeats || self.lanes.iter().filter(|lane| lane.applied.is_subset(mine)).count() > 1
+        let mut lanes_within = 0;
+        // To count a few at a time is quicker than a branch for each, which cannot be foretold.
+        for lanes in self.lanes.chunks(4) {
+            lanes_within += lanes.iter().filter(|lane| lane.applied.is_subset(mine)).count();
+            // Its own lane is one of them.
+            if lanes_within > 1 {
+                return true;
+            }
+        }
+        false
     }
 }

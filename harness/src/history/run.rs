@@ -230,7 +230,7 @@ impl Run {
     }
 
     /// Ends the record of a step, and offers the ops that wait.
-    #[inline]
+    #[inline(always)]
     pub(super) fn close(&mut self, machine: &mut dyn Machine, replica: ReplicaId, outcome: Outcome) {
         self.close_event(machine, replica, outcome);
         if !self.lane(replica).waiting.is_empty() {
