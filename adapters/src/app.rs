@@ -59,7 +59,8 @@ impl<D: Document> App<D> {
     }
 
     /// For an app that offers its users no undo.
-    pub fn without_undo(self) -> Self {
+    pub fn without_undo(mut self) -> Self {
+        D::Peer::forgo_undo(&mut self.start);
         Self { undoes: false, ..self }
     }
 
@@ -91,9 +92,9 @@ impl<D: Document> App<D> {
 
     /// A checker for it, which takes further settings.
     pub fn checker(self) -> Checker<impl Subject> {
-        let trusts_library = self.trusts_library;
+        let (trusts_library, undoes) = (self.trusts_library, self.undoes);
         let checker = Checker::new(self.subject()).name("app");
-        if trusts_library { checker.ignore(is_known_bug::<D::Peer>) } else { checker }
+        if trusts_library { checker.ignore(move |found| is_known_bug::<D::Peer>(found, undoes)) } else { checker }
     }
 
     /// Checks it with the default settings.
@@ -106,11 +107,14 @@ impl<D: Document> App<D> {
     }
 }
 
-fn is_known_bug<P: Peer>(found: &Counterexample) -> bool {
+fn is_known_bug<P: Peer>(found: &Counterexample, has_manager: bool) -> bool {
     // Its lines are wrapped.
     let text = Vec::from_iter(found.to_string().split_whitespace()).join(" ");
     if text.contains("It panicked") {
         return P::KNOWN_PANICS.iter().any(|message| text.contains(message));
+    }
+    if has_manager && P::BROKEN_BY_MANAGER.contains(&found.law()) {
+        return true;
     }
     found.law() != Law::Invariant && text.contains(" undoes #")
 }

@@ -1,6 +1,6 @@
 //! What an adapter needs of a library.
 
-use crdtcheck::{Refused, ReplicaId};
+use crdtcheck::{Law, Refused, ReplicaId};
 
 use crate::value::Value;
 
@@ -27,6 +27,8 @@ pub trait Peer: Sized {
     const COMPACTS: bool;
     /// A part of the message of each of its own panics that `docs/findings.md` lists.
     const KNOWN_PANICS: &[&str];
+    /// The laws that its undo manager breaks even if nobody undoes.
+    const BROKEN_BY_MANAGER: &[Law] = &[];
 
     /// Makes the starting document.
     fn found(start: impl FnOnce(&mut Self::Document)) -> Self::Start;
@@ -44,6 +46,9 @@ pub trait Peer: Sized {
     fn save(&self) -> Vec<u8>;
     /// What its user sees.
     fn read(&self) -> Value;
+
+    /// Replicas then get no undo manager, which would change what their documents keep.
+    fn forgo_undo(_: &mut Self::Start) {}
 
     /// The updates that the library has made by itself, on receiving or on being opened, since it was last asked.
     fn clean_ups(&mut self) -> Vec<Vec<u8>> {

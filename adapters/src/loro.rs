@@ -27,12 +27,13 @@ pub struct Start {
     /// `None`: it is empty.
     snapshot: Option<Vec<u8>>,
     version: VersionVector,
+    undoes: bool,
     undo_steps: usize,
 }
 
 /// A document of loro, with its undo manager.
 pub struct LoroPeer {
-    manager: UndoManager,
+    manager: Option<UndoManager>,
     doc: LoroDoc,
     id: ReplicaId,
     undo_steps: usize,
@@ -83,7 +84,7 @@ impl Peer for LoroPeer {
         doc.commit();
         let version = doc.oplog_vv();
         let snapshot = (!version.is_empty()).then(|| export(&doc, ExportMode::Snapshot));
-        Start { snapshot, version, undo_steps: usize::MAX }
+        Start { snapshot, version, undoes: true, undo_steps: usize::MAX }
     }
 
     fn open(start: &Start, id: ReplicaId, saved: Option<&[u8]>) -> Self {
@@ -92,7 +93,7 @@ impl Peer for LoroPeer {
             doc.import(snapshot).expect("loro refuses a state that it saved");
         }
         Self {
-            manager: undo_manager(&doc, start.undo_steps),
+            manager: start.undoes.then(|| undo_manager(&doc, start.undo_steps)),
             doc,
             id,
             undo_steps: start.undo_steps,
@@ -110,11 +111,15 @@ impl Peer for LoroPeer {
 
     fn change(&mut self, edit: impl FnOnce(&mut LoroDoc)) -> Option<Vec<u8>> {
         let before = self.doc.oplog_vv();
-        // A manager that a batch has left unready opens no group, and misses this edit.
-        let _ = self.manager.group_start();
+        if let Some(manager) = &mut self.manager {
+            // A manager that a batch has left unready opens no group, and misses this edit.
+            let _ = manager.group_start();
+        }
         edit(&mut self.doc);
         let update = self.update_since(&before);
-        self.manager.group_end();
+        if let Some(manager) = &mut self.manager {
+            manager.group_end();
+        }
         update
     }
 
@@ -123,8 +128,8 @@ impl Peer for LoroPeer {
             return self.doc.import(update).map(drop).map_err(Refused::new);
         }
         self.doc.import_batch(&Vec::from_iter(updates.iter().map(|update| update.to_vec()))).map_err(Refused::new)?;
-        if self.renews_manager {
-            self.manager = undo_manager(&self.doc, self.undo_steps);
+        if self.renews_manager && self.manager.is_some() {
+            self.manager = Some(undo_manager(&self.doc, self.undo_steps));
         }
         Ok(())
     }
@@ -135,6 +140,10 @@ impl Peer for LoroPeer {
 
     fn read(&self) -> Value {
         read::document(&self.doc)
+    }
+
+    fn forgo_undo(start: &mut Start) {
+        start.undoes = false;
     }
 
     /// To a shallow snapshot, which has no history from before the stable updates.
@@ -153,10 +162,10 @@ impl Peer for LoroPeer {
     }
 
     fn travel(&mut self, direction: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
-        let before = self.doc.oplog_vv();
+        let (manager, before) = (self.manager.as_mut()?, self.doc.oplog_vv());
         let outcome = match direction {
-            Direction::Undo => self.manager.can_undo().then(|| self.manager.undo())?,
-            Direction::Redo => self.manager.can_redo().then(|| self.manager.redo())?,
+            Direction::Undo => manager.can_undo().then(|| manager.undo())?,
+            Direction::Redo => manager.can_redo().then(|| manager.redo())?,
         };
         match outcome {
             // Others' moves may have made it impossible to move a node back.

@@ -5,7 +5,7 @@ mod read;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crdtcheck::{Refused, ReplicaId};
+use crdtcheck::{Law, Refused, ReplicaId};
 use yrs::updates::decoder::Decode;
 use yrs::{Doc, OffsetKind, Options, Out, ReadTxn, StateVector, Transact, UndoManager, Update, undo};
 
@@ -26,6 +26,7 @@ pub struct Start {
     roots: Vec<(String, Root)>,
     /// As the starting document has it, which an app may have replaced with one of its own.
     offset_kind: OffsetKind,
+    undoes: bool,
 }
 
 /// A document of yrs, with its undo manager.
@@ -69,12 +70,14 @@ impl Peer for YrsPeer {
     const UNDOES: bool = true;
     const COMPACTS: bool = true;
     const KNOWN_PANICS: &[&str] = &[];
+    /// The removed letters that it keeps stand in the way of cleaning up marks, until a reload.
+    const BROKEN_BY_MANAGER: &[Law] = &[Law::Reload];
 
     fn found(start: impl FnOnce(&mut Doc)) -> Start {
         let mut doc = Doc::with_client_id(u64::from(FOUNDER) + 1);
         start(&mut doc);
         let roots = doc.transact().root_refs().map(|(name, root)| (name.to_owned(), root_like(&root))).collect();
-        Start { state: whole_state(&doc), roots, offset_kind: doc.offset_kind() }
+        Start { state: whole_state(&doc), roots, offset_kind: doc.offset_kind(), undoes: true }
     }
 
     fn open(start: &Start, id: ReplicaId, saved: Option<&[u8]>) -> Self {
@@ -85,7 +88,8 @@ impl Peer for YrsPeer {
         // All the transactions of one edit are one step, which `reset` ends.
         let mut manager =
             UndoManager::with_options(undo::Options { capture_timeout_millis: u64::MAX, ..Default::default() });
-        for (_, root) in &roots {
+        // Without a scope it watches nothing.
+        for (_, root) in roots.iter().filter(|_| start.undoes) {
             match root {
                 Out::YText(text) => manager.expand_scope(&doc, text),
                 Out::YArray(array) => manager.expand_scope(&doc, array),
@@ -138,6 +142,10 @@ impl Peer for YrsPeer {
         let update = self.outbox.take().pop();
         self.clean_ups.extend(update.filter(|_| has_cleaned_up));
         Ok(())
+    }
+
+    fn forgo_undo(start: &mut Start) {
+        start.undoes = false;
     }
 
     fn clean_ups(&mut self) -> Vec<Vec<u8>> {
