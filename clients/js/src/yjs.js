@@ -54,8 +54,11 @@ export function yjsApp(Y, app) {
       if (state === start) this.outbox = [];
       // Only now, for yjs changes an id that it meets in an update.
       this.doc.clientID = id + 1;
+      const roots = getRoots();
+      // A manager keeps what was removed, so an app without undo gets none.
+      if (app.undo === false) return;
       // A clean-up after a remote update has no origin, so edits have one by which the manager tells them apart.
-      this.manager = new Y.UndoManager(getRoots(), { captureTimeout: 0, trackedOrigins: new Set(["local"]) });
+      this.manager = new Y.UndoManager(roots, { captureTimeout: 0, trackedOrigins: new Set(["local"]) });
     }
 
     /**

@@ -36,6 +36,21 @@ test("a card whose column is in a map is not", async () => {
   await check(board, QUICK);
 });
 
+test("an app without undo has no manager, which would keep what was removed", async () => {
+  const saved = (doc) => Buffer.from(Y.encodeStateAsUpdate(doc)).toString();
+  const app = {
+    start: (doc) => doc.getMap("root").set("key", "secret"),
+    edit(doc) {
+      doc.getMap("root").delete("key");
+      return "remove the key";
+    },
+    invariant: (doc) => assert.equal(saved(doc).includes("secret"), doc.getMap("root").has("key")),
+  };
+  const options = { ...QUICK, laws: ["invariant"] };
+  await assert.rejects(check(yjsApp(Y, app), options), { law: "invariant", ops: 1 });
+  await check(yjsApp(Y, { ...app, undo: false }), options);
+});
+
 test("an undo of text that was restored and split leaves a letter", async () => {
   const options = { ...QUICK, laws: ["undo-restores"], histories: 3_000 };
   await assert.rejects(check(menus.text(Y), options), (found) => found.law === "undo-restores" && found.ops <= 6);
