@@ -202,6 +202,14 @@ fn loro_converges_but_for_fractions() {
 
 #[cfg(feature = "loro")]
 #[test]
+fn loro_is_not_asked_for_an_undo_that_an_edit_has_used_up() {
+    let saved = crdtcheck::Saved::from_bytes(include_bytes!("corpus/idle-undo.toml")).unwrap();
+    let replayed = Bundled::named("loro-map").unwrap().checker().delivery(CAUSAL).replay(&saved).unwrap();
+    assert_eq!(replayed.map(|found| found.to_string()), None);
+}
+
+#[cfg(feature = "loro")]
+#[test]
 fn only_the_counter_of_loro_undoes_without_a_trace() {
     assert_quiet(&["loro-counter"], &[UndoRestores, UndoNeutrality], CAUSAL, None);
     assert_quiet(&["loro-map", "loro-text"], &[UndoRestores], CAUSAL, None);

@@ -21,6 +21,8 @@ pub struct Loro {
     id: ReplicaId,
     menu: Menu,
     failed_undo: Option<String>,
+    /// An edit has moved along the undo stack and made no op, so the stack's top is not what the harness takes it for.
+    is_out_of_step: bool,
 }
 
 impl Loro {
@@ -46,7 +48,7 @@ impl Loro {
             Kind::Counter => Container::Counter(doc.get_counter("root")),
             Kind::Tree => Container::Tree(doc.get_tree("root")),
         };
-        Self { root, peer, id, menu, failed_undo: None }
+        Self { root, peer, id, menu, failed_undo: None, is_out_of_step: false }
     }
 
     /// `None`: that stack is empty.
@@ -59,6 +61,12 @@ impl Loro {
                 Some(Vec::new())
             }
         }
+    }
+
+    fn travel_as_edit(&mut self, direction: Direction) -> Option<Op> {
+        let op = self.travel(direction)?.pop();
+        self.is_out_of_step |= op.is_none();
+        op
     }
 }
 
@@ -154,8 +162,8 @@ impl Replica for Loro {
         let deed = self.menu.edit(&self.value(), choices)?;
         let changes = match &deed {
             Edit::Changes(changes, _) => changes,
-            Edit::Undo => return self.travel(Direction::Undo)?.pop(),
-            Edit::Redo => return self.travel(Direction::Redo)?.pop(),
+            Edit::Undo => return self.travel_as_edit(Direction::Undo),
+            Edit::Redo => return self.travel_as_edit(Direction::Redo),
         };
         let wire = self.peer.change(|_| {
             let changed = changes.iter().try_for_each(|change| change_in(&self.root, change));
@@ -179,11 +187,11 @@ impl Replica for Loro {
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
         // A new manager has rightly forgotten. An old one that says so has lost a step.
         let nothing = (!self.peer.renews_manager).then(Vec::new);
-        op.deed.is_undoable().then(|| self.travel(Direction::Undo).or(nothing))?
+        (op.deed.is_undoable() && !self.is_out_of_step).then(|| self.travel(Direction::Undo).or(nothing))?
     }
 
     fn redo(&mut self, _: &Op) -> Option<Vec<Op>> {
-        self.travel(Direction::Redo)
+        (!self.is_out_of_step).then(|| self.travel(Direction::Redo))?
     }
 
     fn invariant(&self) -> Result<(), String> {
