@@ -52,17 +52,24 @@ fn undo_fails_once_another_peer_has_emptied_a_restored_list() {
 }
 
 #[test]
-fn undoing_a_delete_puts_a_node_on_the_other_side_of_a_concurrent_sibling() {
-    let ((doc, mut manager), (other, _)) = (peer(1), peer(2));
-    let tree = doc.get_tree("t");
-    edit(&doc, || tree.create_at(TreeParentId::Root, 0).unwrap());
-    edit(&other, || other.get_tree("t").create_at(TreeParentId::Root, 0).unwrap());
-    sync(&other, &doc);
-    let authors = || tree.roots().iter().map(|node| node.peer).collect::<Vec<_>>();
-    assert_eq!(authors(), [1, 2]);
-    edit(&doc, || tree.delete(tree.roots()[0]).unwrap());
-    manager.undo().unwrap();
-    assert_eq!(authors(), [2, 1]);
+fn a_restored_node_is_on_the_other_side_of_a_concurrent_sibling() {
+    for is_redone in [false, true] {
+        let ((doc, mut manager), (other, _)) = (peer(1), peer(2));
+        let tree = doc.get_tree("t");
+        edit(&doc, || tree.create_at(TreeParentId::Root, 0).unwrap());
+        edit(&other, || other.get_tree("t").create_at(TreeParentId::Root, 0).unwrap());
+        sync(&other, &doc);
+        let authors = || tree.roots().iter().map(|node| node.peer).collect::<Vec<_>>();
+        assert_eq!(authors(), [1, 2]);
+        if is_redone {
+            manager.undo().unwrap();
+            manager.redo().unwrap();
+        } else {
+            edit(&doc, || tree.delete(tree.roots()[0]).unwrap());
+            manager.undo().unwrap();
+        }
+        assert_eq!(authors(), [2, 1]);
+    }
 }
 
 #[test]

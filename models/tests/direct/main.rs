@@ -25,4 +25,6 @@ mod yrs_bold;
 #[cfg(feature = "yrs")]
 mod yrs_documents;
 #[cfg(feature = "yrs")]
+mod yrs_texts;
+#[cfg(feature = "yrs")]
 mod yrs_xml;
