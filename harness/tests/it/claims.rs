@@ -3,6 +3,7 @@
 //! Nothing in it knows how the searches work: it reads the bounds out of the report's own words.
 
 mod files;
+mod recipes;
 mod subjects;
 
 use std::collections::BTreeMap;
@@ -10,7 +11,7 @@ use std::time::Instant;
 
 use crdtcheck::{Checker, Law, Report, Saved, Subject, Verdict};
 use files::{Counts, random_file};
-use subjects::Recipe;
+use recipes::Recipe;
 
 const LAWS: [Law; 11] = [
     Law::Convergence,

@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crdtcheck::{Delivery, Law};
 
-use super::subjects::{ACKNOWLEDGED, Recipe};
+use super::recipes::Recipe;
+use super::subjects::ACKNOWLEDGED;
 
 /// How many steps a file has of each kind that a claim may bound, by the word that a report has for it.
 pub type Counts = BTreeMap<&'static str, usize>;
