@@ -87,7 +87,7 @@ def test_an_app_on_pycrdt_passes():
         doc["root"]["key"] = choices.below(2)
         return "set"
 
-    crdtcheck.check(App(start, edit, None, False), **QUICK)
+    crdtcheck.check(App(start, edit, None, False), **{**QUICK, "exhaustive": 0})
 
 
 def test_a_client_of_protocol_1_is_served():

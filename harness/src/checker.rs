@@ -8,6 +8,7 @@ mod home;
 mod ignore;
 mod isolation;
 mod order;
+mod searched;
 mod session;
 mod settings;
 mod smallest;
@@ -247,7 +248,7 @@ impl<S: Subject> Checker<S> {
     #[must_use = "a failure is only in the report; `check_scenario` is the one that panics"]
     #[track_caller]
     pub fn run_scenario(&self, scenario: &Scenario) -> Report {
-        self.order().unwatched(|session| session.scenario(scenario, Law::ALL))
+        self.order().unwatched(|session| session.scenario(scenario, Law::ALL, false))
     }
 
     /// Plays one scenario against the laws of [`check`](Self::check). The engine keeps its own

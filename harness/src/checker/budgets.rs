@@ -29,7 +29,7 @@ pub(super) fn steadiness_replays(setup: &Setup<'_>) -> u32 {
 
 pub(super) fn exhaustive(setup: &Setup<'_>, law: Law) -> Reach {
     // These laws share a faster search, so it may go on for longer.
-    let model = if law.definition().follows_from_confluence { 160_000 } else { 60_000 };
+    let model = if law.definition().provable.is_some() { 160_000 } else { 60_000 };
     let budget = Budget { plain: scaled(setup, model, 5_000), with_side_steps: scaled(setup, 100_000, 60_000) };
     Reach { ops: DEEPEST, budget: Some(budget), deadline: Deadline::NEVER }
 }

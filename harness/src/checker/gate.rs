@@ -110,7 +110,7 @@ pub(super) fn check_scenario(order: Order<'_>, scenario: &Scenario) {
         _ => None,
     };
     let outcome = order.unwatched(|session| {
-        let report = session.with_other_failures(session.scenario(scenario, Law::EXPECTED));
+        let report = session.scenario(scenario, Law::EXPECTED, true);
         failure(order.name(), &Home { folder, page: None, former: Vec::new() }, &report)?;
         nothing_shown_by_scenarios(session, &report)
     });

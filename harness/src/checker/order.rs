@@ -9,7 +9,7 @@ use super::timed::Clock;
 use super::watchdog;
 use crate::laws::{Found, Law, Setup, Sieve};
 use crate::search::Shard;
-use crate::subject::{Hooks, Journals, Sealed};
+use crate::subject::{Hooks, Journals, Method, Sealed};
 
 /// What stays the same from one call of a checker to the next.
 pub(super) struct Known {
@@ -79,10 +79,12 @@ impl<'a> Order<'a> {
             delivery: self.settings().delivery.unwrap_or(declared.delivery),
             replicas: self.settings().replicas as u32,
             axiom_one: false,
+            asks_invariant: hooks.has(Method::Invariant)
+                && self.settings().laws.as_ref().is_none_or(|laws| laws.contains(&Law::Invariant)),
             printing: &self.known.printing,
             sieve: None,
             journals,
-            leans_on_confluence: journals.is_none_or(|journals| !journals.outlive_the_process()),
+            takes_shortcuts: journals.is_none_or(|journals| !journals.outlive_the_process()),
         }
     }
 
@@ -101,7 +103,7 @@ impl<'a> Order<'a> {
     pub fn in_session<T>(self, journals: Option<&Journals>, body: impl FnOnce(&Session<'_>) -> T) -> T {
         let hooks = *self.known.hooks.get_or_init(|| {
             let journal = journals.map(Journals::lend);
-            Hooks::of(self.subject, self.settings().replicas as u32, journal.as_deref().map(|journal| &**journal))
+            Hooks::of(self.subject, self.settings().replicas as u32, journal.as_deref())
         });
         let ignored = &self.settings().ignored;
         let sift = |setup: &Setup<'_>, law: Law, found: Found| ignored.sift(setup, law, found);

@@ -6,14 +6,15 @@ use std::time::{Duration, Instant};
 
 use super::budgets;
 use super::order::{Known, Order};
+use super::searched::{Refuted, Searched, demand_unsurprised, surprises, until_upheld};
 use super::settings::{Plan, Settings};
 use crate::corpus::{FileError, Saved};
-use crate::laws::{Evidence, Found, Judge, Law, Setup, Unsteady};
+use crate::laws::{Evidence, Judge, Law, Setup, Surprises, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
 use crate::search::{
     Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness,
 };
-use crate::subject::{Delivery, Hooks};
+use crate::subject::{ClockWatch, Delivery, Hooks};
 use crate::theorem::{TradeOff, undoable_trade_off};
 
 pub(super) struct Session<'a> {
@@ -27,6 +28,8 @@ pub(super) struct Session<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Progress {
     pub began: Instant,
+    /// How long after that the present attempt began.
+    pub attempt_began: Duration,
     /// One above the highest number of a random history so far.
     pub histories: u64,
     pub first_failure_after: Option<Duration>,
@@ -39,6 +42,7 @@ impl Progress {
     fn new() -> Self {
         Self {
             began: Instant::now(),
+            attempt_began: Duration::ZERO,
             histories: 0,
             first_failure_after: None,
             enumerated_ops: None,
@@ -52,34 +56,6 @@ impl<'a> Deref for Session<'a> {
 
     fn deref(&self) -> &Order<'a> {
         &self.order
-    }
-}
-
-/// What the two searches have for one law.
-pub(super) struct Searched {
-    pub law: Law,
-    /// Its failure is the exhaustive search's.
-    pub evidence: Evidence,
-    pub random_failure: Option<Found>,
-}
-
-impl Searched {
-    fn is_upheld(&self) -> bool {
-        !self.has_failed() && self.evidence.set_aside == 0 && self.evidence.tally.cases > 0
-    }
-
-    /// Whether the exhaustive search has left no smaller failure for the random one to find.
-    pub fn is_settled(&self) -> bool {
-        self.evidence.failure.as_ref().is_some_and(|found| self.evidence.covers_all_below(found.history.op_count()))
-    }
-
-    pub fn has_failed(&self) -> bool {
-        self.evidence.failure.is_some() || self.random_failure.is_some()
-    }
-
-    fn add_random(&mut self, mut random: Evidence) {
-        self.random_failure = self.random_failure.take().or(random.failure.take());
-        self.evidence.absorb(random);
     }
 }
 
@@ -124,9 +100,14 @@ impl<'a> Session<'a> {
         Order::new(self.subject, &Known::new(self.subject, Plan(settings))).watched(|session| session.search(&[]))
     }
 
-    fn search_under(&self, mut setup: Setup<'_>, laws: &[Law]) -> Report {
-        let settings = self.settings();
+    fn search_under(&self, setup: Setup<'_>, laws: &[Law]) -> Report {
         self.progress.set(Progress::new());
+        until_upheld(setup, |setup| self.search_assuming(setup, laws))
+    }
+
+    fn search_assuming(&self, mut setup: Setup<'_>, laws: &[Law]) -> Result<Report, Refuted> {
+        let settings = self.settings();
+        self.note(|progress| (progress.attempt_began, progress.failures_shrunk) = (progress.began.elapsed(), 0));
         let mut exhaustive = self.exhaustive(&setup, laws, self.shard());
         let mut fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
         // One of the proofs against Axiom 2 rests on Axiom 1, so that comes first, asked for or not.
@@ -136,14 +117,14 @@ impl<'a> Session<'a> {
             fit.push(Law::Commutativity);
         }
         let share = if wants_proof { 0.75 } else { 0.95 };
-        let mut searched = self.gather(&setup, &fit, &mut exhaustive, share);
-        let unsteady = self.steadiness(&setup);
+        let mut searched = self.gather(&setup, &fit, &mut exhaustive, share)?;
+        let unsteady = self.steadiness(&setup)?;
         if wants_proof {
             let is_axiom_one = |one: &Searched| one.law == Law::Commutativity && one.is_upheld();
             setup.axiom_one = unsteady.is_none() && searched.iter().any(is_axiom_one);
-            searched.extend(self.gather(&setup, &[Law::Undoability], &mut exhaustive, 0.2));
+            searched.extend(self.gather(&setup, &[Law::Undoability], &mut exhaustive, 0.2)?);
         }
-        let mut report = self.conclude(&setup, laws, searched, &mut exhaustive);
+        let mut report = self.conclude(&setup, laws, searched, &mut exhaustive)?;
         report.context.seed = Some(self.seed);
         report.context.rerun = self.rerun_variables();
         report.context.first_failure_after = self.progress.get().first_failure_after;
@@ -151,10 +132,10 @@ impl<'a> Session<'a> {
         report.context.shard =
             settings.shard.filter(|&(_, count)| count > 1).map(|(index, count)| format!("{index}/{count}"));
         report.context.trade_off = trade_off(&setup, &report);
-        report
+        Ok(report)
     }
 
-    fn steadiness(&self, setup: &Setup<'_>) -> Option<Unsteady> {
+    fn steadiness(&self, setup: &Setup<'_>) -> Result<Option<Unsteady>, Refuted> {
         let settings = self.settings();
         let longest = match settings.histories {
             Some(0) => settings.exhaustive.unwrap_or(4),
@@ -162,7 +143,10 @@ impl<'a> Session<'a> {
         };
         let replays = if longest > 0 { budgets::steadiness_replays(setup) } else { 0 };
         let deadline = Deadline::after(self.clock().map(|clock| clock.time / 10));
-        steadiness(setup, self.seed, longest, replays, deadline)
+        let clock_watch = ClockWatch::start();
+        let unsteady = steadiness(setup, self.seed, longest, replays, deadline);
+        demand_unsurprised(setup, Surprises { read_clock: clock_watch.saw_a_reading(), reading_mattered: false })?;
+        Ok(unsteady)
     }
 
     pub(super) fn exhaustive(&self, setup: &Setup<'_>, laws: &[Law], shard: Shard) -> Exhaustive<'_> {
@@ -177,19 +161,30 @@ impl<'a> Session<'a> {
     }
 
     /// `share` is the part of the time that these laws get, if the search is by the clock.
-    fn gather(&self, setup: &Setup<'_>, laws: &[Law], exhaustive: &mut Exhaustive<'_>, share: f64) -> Vec<Searched> {
-        let unsearched = |&law: &Law| Searched { law, evidence: Evidence::default(), random_failure: None };
-        let mut searched: Vec<Searched> = laws.iter().map(unsearched).collect();
+    fn gather(
+        &self,
+        setup: &Setup<'_>,
+        laws: &[Law],
+        exhaustive: &mut Exhaustive<'_>,
+        share: f64,
+    ) -> Result<Vec<Searched>, Refuted> {
+        let mut searched: Vec<Searched> = laws.iter().copied().map(Searched::new).collect();
         match self.clock() {
-            Some(clock) => self.search_by_clock(setup, &mut searched, exhaustive, clock.share(share)),
+            Some(clock) => {
+                self.search_by_clock(setup, &mut searched, exhaustive, clock.share(share * self.time_left(clock)))
+            }
             None => self.search_by_count(setup, &mut searched, exhaustive),
         }
-        searched
+        demand_unsurprised(setup, surprises(&searched))?;
+        Ok(searched)
     }
 
     /// The exhaustive search, then the random one for the laws that it has not settled.
     fn search_by_count(&self, setup: &Setup<'_>, searched: &mut [Searched], exhaustive: &mut Exhaustive<'_>) {
         self.enumerate(setup, searched, exhaustive, |law, _| self.reach(setup, law));
+        if surprises(searched).contradict(&setup.hooks) {
+            return;
+        }
         let count = |law: Law| self.settings().histories.unwrap_or_else(|| budgets::histories(setup, law));
         self.sample(setup, searched, 0, count, [Deadline::NEVER; 2]);
     }
@@ -241,19 +236,19 @@ impl<'a> Session<'a> {
         laws: &[Law],
         mut searched: Vec<Searched>,
         exhaustive: &mut Exhaustive<'_>,
-    ) -> Report {
+    ) -> Result<Report, Refuted> {
         let mut entries = Vec::new();
         for &law in laws {
             let mut entry =
                 Entry { law, unfit: law.unfit(&setup.hooks), evidence: Evidence::default(), counterexample: None };
             if let Some(place) = searched.iter().position(|one| one.law == law) {
                 let mut one = searched.swap_remove(place);
-                entry.counterexample = self.smallest(setup, &mut one, exhaustive);
+                entry.counterexample = self.smallest(setup, &mut one, exhaustive)?;
                 entry.evidence = one.evidence;
             }
             entries.push(entry);
         }
-        self.report(setup, entries)
+        Ok(self.report(setup, entries))
     }
 
     pub(super) fn report(&self, setup: &Setup<'_>, entries: Vec<Entry>) -> Report {
@@ -275,52 +270,47 @@ impl<'a> Session<'a> {
 
     /// The setup for a history that is given rather than searched for.
     fn setup_for(&self, laws: &[Law]) -> Setup<'a> {
-        let check = || {
-            let mut exhaustive = self.exhaustive(&self.setup, &[], self.shard());
-            let mut searched =
-                [Searched { law: Law::Commutativity, evidence: Evidence::default(), random_failure: None }];
-            self.search_by_count(&self.setup, &mut searched, &mut exhaustive);
-            searched[0].is_upheld()
+        let check_under = |setup: Setup<'_>| {
+            let mut searched = [Searched::new(Law::Commutativity)];
+            self.search_by_count(&setup, &mut searched, &mut self.exhaustive(&setup, &[], self.shard()));
+            demand_unsurprised(&setup, surprises(&searched)).map(|()| searched[0].is_upheld())
         };
+        let check = || until_upheld(self.setup, check_under);
         let wants_proof = laws.contains(&Law::Undoability) && self.setup.hooks.copyable;
         Setup { axiom_one: wants_proof && *self.known.axiom_one.get_or_init(check), ..self.setup }
     }
 
-    pub(super) fn scenario(&self, scenario: &Scenario, default_laws: &[Law]) -> Report {
+    /// With `seeks_other_failures`, a failure is followed by a search for one of another law that says it better.
+    pub(super) fn scenario(&self, scenario: &Scenario, default_laws: &[Law], seeks_other_failures: bool) -> Report {
         let laws = self.laws(default_laws);
-        let setup = self.setup_for(&laws);
-        let fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
-        let (mut judge, mut evidence) = (Judge::new(&setup), vec![Evidence::default(); fit.len()]);
-        scenario.play(&mut judge, setup.keep(fit.iter().copied()), self.settings().max_ops.unwrap_or(SHORT_OPS));
-        judge.record(fit.iter().copied().zip(&mut evidence));
-        let searched = fit.into_iter().zip(evidence).map(|(law, mut evidence)| {
-            let random_failure = evidence.failure.take();
-            Searched { law, evidence, random_failure }
-        });
-        self.conclude(&setup, &laws, searched.collect(), &mut self.exhaustive(&setup, &laws, Shard::WHOLE))
+        until_upheld(self.setup_for(&laws), |setup| {
+            let fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
+            let (mut judge, mut evidence) = (Judge::new(&setup), vec![Evidence::default(); fit.len()]);
+            scenario.play(&mut judge, setup.keep(fit.iter().copied()), self.settings().max_ops.unwrap_or(SHORT_OPS));
+            judge.record(fit.iter().copied().zip(&mut evidence));
+            let mut searched: Vec<Searched> = fit.into_iter().map(Searched::new).collect();
+            searched.iter_mut().zip(evidence).for_each(|(one, evidence)| one.add_random(evidence));
+            demand_unsurprised(&setup, surprises(&searched))?;
+            let report = self.conclude(&setup, &laws, searched, &mut self.exhaustive(&setup, &laws, Shard::WHOLE))?;
+            if seeks_other_failures { self.with_other_failures(&setup, report) } else { Ok(report) }
+        })
     }
 
     /// Which law a scenario trips first is chance. So that every engine ends on the counterexample
     /// that `check` shows, the exhaustive search gets a turn at the other laws.
-    pub(super) fn with_other_failures(&self, mut report: Report) -> Report {
+    fn with_other_failures(&self, setup: &Setup<'_>, mut report: Report) -> Result<Report, Refuted> {
         let first = report.counterexamples().next().map(Counterexample::law);
-        let Some(first) = first.filter(|_| self.settings().exhaustive != Some(0)) else { return report };
+        let Some(first) = first.filter(|_| self.settings().exhaustive != Some(0)) else { return Ok(report) };
         let may_lead = |law: Law| law < first || law.definition().about.is_some_and(|kind| kind.is_side_step());
         for entry in &mut report.entries {
             let law = entry.law;
             if entry.counterexample.is_none() && entry.unfit.is_none() && may_lead(law) {
-                let mut exhaustive = self.exhaustive(&self.setup, &[law], Shard::WHOLE);
-                let mut one = Searched { law, evidence: Evidence::default(), random_failure: None };
-                exhaustive.search(
-                    &self.setup,
-                    &[law],
-                    self.reach(&self.setup, law),
-                    std::slice::from_mut(&mut one.evidence),
-                );
-                entry.counterexample = self.smallest(&self.setup, &mut one, &mut exhaustive);
+                let (mut exhaustive, mut one) = (self.exhaustive(setup, &[law], Shard::WHOLE), Searched::new(law));
+                exhaustive.search(setup, &[law], self.reach(setup, law), std::slice::from_mut(&mut one.evidence));
+                entry.counterexample = self.smallest(setup, &mut one, &mut exhaustive)?;
             }
         }
-        report
+        Ok(report)
     }
 
     pub(super) fn replay(&self, saved: &Saved) -> Result<Option<Counterexample>, FileError> {
@@ -342,7 +332,7 @@ impl<'a> Session<'a> {
 /// so goes alone; and those that confluence can prove get further than the rest.
 fn groups(setup: &Setup<'_>, laws: &[Law]) -> Vec<Vec<Law>> {
     let (paper, network): (Vec<Law>, Vec<Law>) = laws.iter().partition(|law| law.is_from_paper());
-    let is_provable = |law: &Law| setup.hooks.copyable && law.definition().follows_from_confluence;
+    let is_provable = |law: &Law| setup.hooks.copyable && law.definition().provable.is_some();
     let (provable, rest): (Vec<Law>, Vec<Law>) = network.into_iter().partition(is_provable);
     let groups = [provable, rest].into_iter().chain(paper.into_iter().map(|law| vec![law]));
     groups.filter(|group| !group.is_empty()).collect()

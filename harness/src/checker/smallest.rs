@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::budgets;
-use super::session::{Searched, Session};
+use super::searched::{Refuted, Searched, demand_unsurprised};
+use super::session::Session;
 use crate::history::Bounds;
 use crate::laws::{Complete, Evidence, Failure, Found, Law, Setup};
 use crate::report::Counterexample;
@@ -16,25 +17,26 @@ impl Session<'_> {
         setup: &Setup<'_>,
         searched: &mut Searched,
         exhaustive: &mut Exhaustive<'_>,
-    ) -> Option<Counterexample> {
+    ) -> Result<Option<Counterexample>, Refuted> {
         let (law, is_settled) = (searched.law, searched.is_settled());
         let evidence = &mut searched.evidence;
         let candidates = [evidence.failure.take(), searched.random_failure.take()].into_iter().flatten();
         let time = if candidates.clone().next().is_some() { self.time_to_shrink(law) } else { None };
         let shrunk = candidates.map(|found| self.shrunk(setup, law, found, evidence.sampled, time));
-        let mut best = shrunk.min_by_key(|found| found.history.op_count())?;
+        let Some(mut best) = shrunk.min_by_key(|found| found.history.op_count()) else { return Ok(None) };
 
         let mut proof = evidence.clone();
         if let Some(reach) = self.reach_for_proof(setup, &best, evidence).filter(|_| !is_settled) {
             proof = Evidence::default();
             let reach = Reach { deadline: Deadline::after(time.map(|time| time / 5)), ..reach };
             exhaustive.search(setup, &[law], reach, std::slice::from_mut(&mut proof));
+            demand_unsurprised(setup, proof.surprises)?;
             if let Some(first) = proof.failure.take() {
                 best = self.shrunk(setup, law, first, proof.sampled, time);
             }
         }
 
-        let mut failure = confirm(setup, law, &best.history, Some(&best.finding))?;
+        let Some(mut failure) = confirm(setup, law, &best.history, Some(&best.finding)) else { return Ok(None) };
         if self.shard() == Shard::WHOLE {
             claim_smallest(&mut failure, &proof);
         }
@@ -43,7 +45,7 @@ impl Session<'_> {
             evidence.complete = None;
         }
         evidence.complete_alone = None;
-        Some(Counterexample(failure))
+        Ok(Some(Counterexample(failure)))
     }
 
     /// How far the exhaustive search should go to find the first failure of all, if it should go again.

@@ -3,7 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::budgets;
-use super::session::{Progress, Searched, Session};
+use super::searched::{Searched, surprises};
+use super::session::{Progress, Session};
 use crate::laws::{Law, Setup};
 use crate::search::{Deadline, Exhaustive, Reach, SHORT_OPS};
 
@@ -11,11 +12,16 @@ use crate::search::{Deadline, Exhaustive, Reach, SHORT_OPS};
 const USEFUL_HISTORIES: u64 = 3_000;
 /// The random search looks up from its work about this often.
 const SLICE: Duration = Duration::from_millis(100);
+/// How many histories it plays between two looks, at first and at most.
+const FIRST_BATCH: u64 = 4;
+const LARGEST_BATCH: u64 = 1 << 20;
 /// The most of the time that goes to the first random histories, to the exhaustive search, and to the other laws
 /// once one has failed.
 const FIRST_LOOK: f64 = 0.4;
 const EXHAUSTIVE: f64 = 0.3;
 const LAST_LOOK: f64 = 0.1;
+/// The least of the time that a search gets when it has to begin again.
+const SECOND_TRY: f64 = 0.5;
 
 #[derive(Clone, Copy)]
 pub(super) struct Clock {
@@ -39,25 +45,38 @@ struct Sampling<'s, 'a> {
 }
 
 impl Sampling<'_, '_> {
-    /// Goes on to history `end`, or until `deadline`, or until one more law fails.
-    fn go_on(&mut self, searched: &mut [Searched], end: u64, deadline: Deadline) {
-        let failures = |searched: &[Searched]| searched.iter().filter(|one| one.has_failed()).count();
-        let (end, failures_before) =
-            (end.min(self.session.settings().histories.unwrap_or(u64::MAX)), failures(searched));
-        while self.next < end && !deadline.has_passed() && failures(searched) == failures_before {
+    /// Goes on to history `end`, or until `deadline`, or until `is_over`.
+    fn go_on(
+        &mut self,
+        searched: &mut [Searched],
+        end: u64,
+        deadline: Deadline,
+        is_over: &dyn Fn(&[Searched]) -> bool,
+    ) {
+        let end = end.min(self.session.settings().histories.unwrap_or(u64::MAX));
+        while self.next < end && !deadline.has_passed() && !is_over(searched) && !is_refuted(self.setup, searched) {
             let (began, stop) = (Instant::now(), end.min(self.next + self.batch));
             self.session.sample(self.setup, searched, self.next, |_| stop, [deadline, self.last_moment]);
             self.next = stop;
             if began.elapsed() < SLICE / 2 {
-                self.batch = (2 * self.batch).min(1 << 20);
+                self.batch = (2 * self.batch).min(LARGEST_BATCH);
             }
+            self.session.note(|progress| progress.histories = progress.histories.max(stop));
+            self.session.note_failure(searched);
         }
-        self.session.note(|progress| progress.histories = progress.histories.max(self.next));
-        self.session.note_failure(searched);
     }
 }
 
+fn any_has_failed(searched: &[Searched]) -> bool {
+    searched.iter().any(Searched::has_failed)
+}
+
+fn is_refuted(setup: &Setup<'_>, searched: &[Searched]) -> bool {
+    surprises(searched).contradict(&setup.hooks)
+}
+
 impl Session<'_> {
+    /// A first look at random, then the exhaustive search, then random histories for the rest of the time.
     pub(super) fn search_by_clock(
         &self,
         setup: &Setup<'_>,
@@ -71,17 +90,41 @@ impl Session<'_> {
         let after = |share: f64| Deadline::after(Some(clock.time.mul_f64(share)));
         let (end, last_moment) = (after(1.0), Deadline::after(Some(clock.if_slow)));
         let counted = searched.iter().map(|one| budgets::histories(setup, one.law)).max().unwrap_or(0);
-        let mut sampling = Sampling { session: self, setup, next: 0, batch: 4, last_moment };
-        sampling.go_on(searched, 4 * counted, after(FIRST_LOOK));
-
-        let (began, has_failed) = (Instant::now(), searched.iter().any(Searched::has_failed));
-        if has_failed && self.settings().is_hasty {
+        let mut sampling = Sampling { session: self, setup, next: 0, batch: FIRST_BATCH, last_moment };
+        sampling.go_on(searched, 4 * counted, after(FIRST_LOOK), &any_has_failed);
+        if is_refuted(setup, searched) || (any_has_failed(searched) && self.settings().is_hasty) {
             return;
         }
-        let share = if self.settings().histories == Some(0) { 1.0 } else { EXHAUSTIVE };
+        self.enumerate_by_clock(setup, searched, exhaustive, clock);
+
+        // A test ends at its first failure, but whoever asks for a report wants every law searched.
+        let ends_at_first = self.is_test || self.settings().is_hasty;
+        let is_over = |searched: &[Searched]| {
+            if ends_at_first { any_has_failed(searched) } else { searched.iter().all(Searched::has_failed) }
+        };
+        let most = if self.has_nothing_left(searched) { counted } else { u64::MAX };
+        sampling.go_on(searched, most, end, &is_over);
+        sampling.go_on(searched, most.min(USEFUL_HISTORIES), last_moment, &is_over);
+
+        // Which law trips first is chance, so those that would be shown before it get a moment more.
+        if is_over(searched) && !self.settings().is_hasty {
+            let moment = Deadline::after(Some(clock.time.mul_f64(LAST_LOOK).min(10 * SLICE)));
+            sampling.last_moment = moment;
+            sampling.go_on(searched, sampling.next + counted, moment, &|searched| searched[0].has_failed());
+        }
+    }
+
+    fn enumerate_by_clock(
+        &self,
+        setup: &Setup<'_>,
+        searched: &mut [Searched],
+        exhaustive: &mut Exhaustive<'_>,
+        clock: Clock,
+    ) {
+        let (began, has_failed) = (Instant::now(), any_has_failed(searched));
+        let time = clock.time.mul_f64(if self.settings().histories == Some(0) { 1.0 } else { EXHAUSTIVE });
         self.enumerate(setup, searched, exhaustive, |law, groups_left| {
-            let deadline =
-                Deadline::after(Some(clock.time.mul_f64(share).saturating_sub(began.elapsed()) / groups_left));
+            let deadline = Deadline::after(Some(time.saturating_sub(began.elapsed()) / groups_left));
             match self.settings().exhaustive {
                 Some(_) => self.reach(setup, law),
                 // With a failure in hand, it only has to say which other laws fail as plainly.
@@ -90,35 +133,11 @@ impl Session<'_> {
             }
         });
         self.note_failure(searched);
+    }
 
-        // A test ends at its first failure, but whoever asks for a report wants every law searched.
-        let is_over = |searched: &[Searched]| {
-            if self.is_test || self.settings().is_hasty {
-                searched.iter().any(Searched::has_failed)
-            } else {
-                searched.iter().all(Searched::has_failed)
-            }
-        };
-        let most = if self.has_nothing_left(searched) { counted } else { u64::MAX };
-        for (histories, deadline) in [(most, end), (USEFUL_HISTORIES.min(most), last_moment)] {
-            while !is_over(searched)
-                && !deadline.has_passed()
-                && sampling.next < histories.min(self.settings().histories.unwrap_or(u64::MAX))
-            {
-                sampling.go_on(searched, histories, deadline);
-            }
-        }
-        // Which law trips first is chance, so the others get a moment more.
-        if is_over(searched) && !self.settings().is_hasty {
-            let moment = Deadline::after(Some(clock.time.mul_f64(LAST_LOOK).min(10 * SLICE)));
-            sampling.last_moment = moment;
-            for _ in 0..searched.len() {
-                sampling.go_on(searched, counted.max(2 * sampling.next).min(sampling.next + counted), moment);
-                if searched.first().is_some_and(Searched::has_failed) {
-                    break;
-                }
-            }
-        }
+    /// The share of its time that a search still has.
+    pub(super) fn time_left(&self, clock: Clock) -> f64 {
+        (1.0 - self.progress.get().attempt_began.div_duration_f64(clock.time)).max(SECOND_TRY)
     }
 
     fn longest_enumerated(&self) -> usize {

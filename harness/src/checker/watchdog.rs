@@ -91,7 +91,7 @@ pub(super) fn explain_and_exit(order: Order<'_>, journal: &Journal) {
     let on_hang = |journal: &Journal| _ = History::from_trace(&journal.words()).map(tell);
     thread::scope(|scope| {
         scope.spawn(|| {
-            let setup = Setup { leans_on_confluence: false, ..order.setup(hooks, Some(&journals)) };
+            let setup = Setup { takes_shortcuts: false, ..order.setup(hooks, Some(&journals)) };
             watch(&journals, limit.min(PATIENCE), &on_hang, || drop(Session::new(order, setup).search(Law::EXPECTED)));
         });
         thread::sleep(4 * PATIENCE);

@@ -2,7 +2,7 @@
 
 use super::lane::Lane;
 use super::{Objection, Run};
-use crate::subject::{Machine, ReplicaId, guarded, mix};
+use crate::subject::{Call, Machine, ReplicaId, guarded, mix};
 
 /// A sparse run looks at every state of up to this many ops.
 pub(super) const DENSE_OPS: usize = 512;
@@ -31,9 +31,9 @@ impl Run {
     #[inline(never)]
     fn ask_invariant(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
         let event = self.events.len() - 1;
-        self.objection = match guarded(|| machine.invariant(self.lane(replica).state)) {
+        self.objection = match guarded(|| machine.call(self.lane(replica).state, Call::Invariant, None).refusal()) {
             Ok(Ok(())) => None,
-            Ok(Err(message)) => Some((event, Objection::Says(message))),
+            Ok(Err(message)) => Some((event, Objection::Says(message.to_string()))),
             Err(panic) => Some((event, Objection::Panics(panic))),
         };
     }

@@ -2,14 +2,12 @@
 //!
 //! An event is opened before the subject is called, so a run that panics still holds its history.
 
-use std::sync::Arc;
-
 use super::event::widen;
 use super::lane::Lane;
 use super::meetings::Meetings;
 use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
 use crate::subject::{
-    Choices, Declared, Delivery, Draw, Hooks, Journal, Machine, OpId, OpRef, ReplicaId, StateRef, clock,
+    Choices, ClockWatch, Declared, Delivery, Draw, Hooks, Machine, Method, OpId, OpRef, ReplicaId, StateRef, clock,
 };
 
 #[derive(Debug)]
@@ -41,8 +39,8 @@ pub(crate) struct Run {
     pub(super) times: Vec<(usize, u64)>,
     /// The kinds of step that were taken, as bits.
     pub(super) kinds: u32,
-    /// Where it tells that it is alive. Its steps are traced in the journal of `choices`, which a twin lacks.
-    pub pulse: Option<Arc<Journal>>,
+    /// Started as the last event was opened.
+    clock_watch: ClockWatch,
     pub(super) step_trace_start: usize,
     /// Some edit drew from a generator that no search can walk.
     pub sampled: bool,
@@ -70,7 +68,7 @@ impl Run {
             settings: Vec::new(),
             times: Vec::new(),
             kinds: 0,
-            pulse: None,
+            clock_watch: ClockWatch::start(),
             step_trace_start: 0,
             sampled: false,
         }
@@ -78,7 +76,7 @@ impl Run {
 
     /// A run of the same subject on the same network, not yet started.
     pub fn another(&self) -> Self {
-        Self { pulse: self.pulse.clone(), ..Self::new(self.declared, self.hooks, self.delivery) }
+        Self::new(self.declared, self.hooks, self.delivery)
     }
 
     /// Forgets the last run but keeps its buffers, and starts `replicas` new replicas, but for those in `absent`.
@@ -173,11 +171,8 @@ impl Run {
 
     #[inline(always)]
     pub(super) fn open_event(&mut self, replica: ReplicaId, kind: Option<Kind>) -> &mut Event {
-        self.beat();
         clock::set_time(self.time_at(replica));
-        if self.hooks.clock {
-            clock::take_reading();
-        }
+        self.clock_watch = ClockWatch::start();
         let next_op = self.ops.len() as u32;
         self.events.push(Event {
             replica,
@@ -248,10 +243,10 @@ impl Run {
             self.ticks += 1;
             self.trace_answer();
         }
-        if self.hooks.clock && has_made && clock::take_reading() {
+        if has_made && self.clock_watch.saw_a_reading() {
             self.times.push((self.events.len() - 1, clock::time()));
         }
-        if self.hooks.replies {
+        if self.hooks.has(Method::Replies) {
             self.collect_replies(machine, replica);
         }
         self.look(machine, replica);

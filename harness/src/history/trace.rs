@@ -1,7 +1,7 @@
 //! A history as words in a journal, written step by step before each call of the subject.
 
 use super::{History, Keep, Kind, Run, Setting, Step};
-use crate::subject::{DRAW, Draw, Machine, ReplicaId};
+use crate::subject::{DRAW, Draw, Machine, Method, ReplicaId};
 
 const START: u64 = DRAW - 1;
 const ABOUT: u64 = DRAW - 2;
@@ -26,14 +26,6 @@ fn header(kind: Kind, replica: ReplicaId, peer: Option<ReplicaId>, first_op: usi
 }
 
 impl Run {
-    /// Tells a watchdog that the subject still answers.
-    #[inline]
-    pub fn beat(&self) {
-        if let Some(journal) = &self.pulse {
-            journal.beat();
-        }
-    }
-
     #[inline]
     fn trace(&self, words: &[u64]) {
         if let Some(journal) = &self.choices.journal {
@@ -96,7 +88,7 @@ impl Run {
         earlier.iter().for_each(|step| self.take(machine, step));
         if stage == Stage::Answered {
             self.keep.unread = true;
-            self.hooks.replies = false;
+            self.hooks.methods = self.hooks.methods.without(Method::Replies);
             self.lane_mut(last.replica).waiting.clear();
             return self.take(machine, last);
         }

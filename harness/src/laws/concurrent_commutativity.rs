@@ -1,14 +1,14 @@
 //! Two concurrent ops, in either order.
 
 use super::pool::Reached;
-use super::{Anomaly, Checked, Definition, Depth, Ending, Finding, StateTrial, Trial};
+use super::{Anomaly, Checked, Definition, Depth, Ending, Finding, Provable, StateTrial, Trial};
 use crate::history::{Keep, Kind, Outcome};
 
 pub(super) static LAW: Definition = Definition {
     statement: "two concurrent ops leave the same state in either order",
     ending: |hooks| if hooks.copyable { Ending::AnySet } else { Ending::TwoReplicas },
     keep: |hooks| Keep { sets: hooks.copyable, states: hooks.copyable, ..Keep::NOTHING },
-    follows_from_confluence: true,
+    provable: Some(Provable::Swaps),
     check,
     ..Definition::PLAIN
 };

@@ -1,6 +1,6 @@
 //! Replicas that have the same ops read the same.
 
-use super::{Anomaly, Checked, Definition, Ending, Finding, Trial};
+use super::{Anomaly, Checked, Definition, Ending, Finding, Provable, Trial};
 use crate::history::{Keep, Kind, Occasion, Run};
 use crate::subject::ReplicaId;
 
@@ -14,7 +14,7 @@ pub(super) static LAW: Definition = Definition {
     statement: "replicas that have applied the same ops read the same value, and no op is refused for good",
     ending: |_| Ending::TwoReplicas,
     keep: |_| Keep::NOTHING,
-    follows_from_confluence: true,
+    provable: Some(Provable::Meetings),
     check,
     ..Definition::PLAIN
 };

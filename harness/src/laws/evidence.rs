@@ -2,7 +2,7 @@
 
 use super::{Finding, Law, Tally};
 use crate::history::{Bounds, History, Story};
-use crate::subject::Delivery;
+use crate::subject::{Delivery, Hooks};
 
 /// Every history of up to this many ops, within these bounds, was checked and none failed.
 #[derive(Clone, Debug)]
@@ -20,6 +20,34 @@ pub(crate) struct Found {
     pub is_enumerated: bool,
 }
 
+/// What a search saw the subject do that its shortcuts may have assumed it never does.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Surprises {
+    pub read_clock: bool,
+    /// It answered otherwise when it was read less often.
+    pub reading_mattered: bool,
+}
+
+impl Surprises {
+    pub fn add(&mut self, other: Self) {
+        self.read_clock |= other.read_clock;
+        self.reading_mattered |= other.reading_mattered;
+    }
+
+    /// Whether `hooks` says otherwise, so that what was searched under it proves nothing.
+    pub fn contradict(self, hooks: &Hooks) -> bool {
+        (self.read_clock && !hooks.clock) || (self.reading_mattered && !hooks.reading_matters)
+    }
+
+    pub fn added_to(self, hooks: Hooks) -> Hooks {
+        Hooks {
+            clock: hooks.clock | self.read_clock,
+            reading_matters: hooks.reading_matters | self.reading_mattered,
+            ..hooks
+        }
+    }
+}
+
 /// What was searched for one law.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Evidence {
@@ -32,6 +60,7 @@ pub(crate) struct Evidence {
     pub complete_alone: Option<Complete>,
     /// Some draws were too wide to walk.
     pub sampled: bool,
+    pub surprises: Surprises,
     pub made_ops: bool,
     pub value_changed: bool,
     /// An op that its own author refused, and why.
@@ -54,6 +83,7 @@ impl Evidence {
         self.enumerated_histories += later.enumerated_histories;
         self.set_aside += later.set_aside;
         self.sampled |= later.sampled;
+        self.surprises.add(later.surprises);
         self.made_ops |= later.made_ops;
         self.value_changed |= later.value_changed;
         self.refused_edit = self.refused_edit.take().or(later.refused_edit);

@@ -1,14 +1,15 @@
 //! The subject's own invariant, in every state.
 
-use super::{Anomaly, Checked, Definition, Finding, Trial, Unfit};
+use super::{Anomaly, Checked, Definition, Finding, Provable, Trial, Unfit};
 use crate::history::{Keep, Objection, Outcome};
+use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "the invariant is true of every state that a replica reaches",
-    lacks: |hooks| Unfit::unless(hooks.invariant, "invariant"),
-    keep: |_| Keep { invariant: true, ..Keep::NOTHING },
+    lacks: |hooks| Unfit::unless(hooks, Method::Invariant),
+    keep: |_| Keep { invariant: true, ..Keep::VALUES },
     compares_values: false,
-    follows_from_confluence: true,
+    provable: Some(Provable::Method(Method::Invariant)),
     check,
     ..Definition::PLAIN
 };

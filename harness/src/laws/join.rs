@@ -3,10 +3,11 @@
 use super::twin::demand_taken;
 use super::{Anomaly, Checked, Definition, Ending, Finding, Trial, Unfit};
 use crate::history::Kind;
+use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "a replica that joins reads what its source reads",
-    lacks: |hooks| Unfit::unless(hooks.join, "join"),
+    lacks: |hooks| Unfit::unless(hooks, Method::Join),
     about: Some(Kind::Join),
     ending: |_| Ending::None,
     check,

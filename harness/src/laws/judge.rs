@@ -1,11 +1,12 @@
 //! Plays histories and puts them to the laws. Each thread has a judge of its own.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::{Anomaly, Depth, Evidence, Failure, Finding, Found, Law, Tally, Trial};
 use crate::history::{History, Keep, Occasion, Run, Story};
 use crate::subject::{
-    Declared, Delivery, Hooks, Journals, Loan, Machine, Mark, Memo, Panic, Sealed, guarded, prints_by_chance,
+    ClockWatch, Declared, Delivery, Hooks, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Sealed, guarded,
+    prints_by_chance,
 };
 
 /// The subject and what is known of it.
@@ -21,8 +22,10 @@ pub(crate) struct Setup<'a> {
     pub printing: &'a OnceLock<bool>,
     pub sieve: Option<Sieve<'a>>,
     pub journals: Option<&'a Journals>,
-    /// Confluence leaves no trace of what it is doing, so a search that must explain a crash goes without.
-    pub leans_on_confluence: bool,
+    /// The invariant is one of the laws of this check. It may change a replica, so every read then goes with it.
+    pub asks_invariant: bool,
+    /// A shortcut leaves no trace of what it is doing, so a search that must explain a crash goes without.
+    pub takes_shortcuts: bool,
 }
 
 /// Shrinks a failure, and gives it back unless it is a known one.
@@ -30,8 +33,18 @@ pub(crate) type Sieve<'a> = &'a (dyn Fn(&Setup<'_>, Law, Found) -> Option<Found>
 
 impl Setup<'_> {
     /// Whether one state may print in several ways. It takes a while to find out, so it is asked only once.
-    pub fn prints_by_chance(&self) -> bool {
-        *self.printing.get_or_init(|| prints_by_chance(self.subject))
+    pub fn prints_by_chance(&self, journal: Option<&Arc<Journal>>) -> bool {
+        *self.printing.get_or_init(|| prints_by_chance(self.subject, journal))
+    }
+
+    /// What a run must keep for all of `laws`, if it reads each replica after every step.
+    pub fn keep_with_values(&self, laws: impl IntoIterator<Item = Law>) -> Keep {
+        self.keep(laws).and(self.reading())
+    }
+
+    /// What it takes to read each replica after every step.
+    pub fn reading(&self) -> Keep {
+        Keep { invariant: self.asks_invariant, ..Keep::VALUES }
     }
 
     /// What a run must keep for all of `laws`.
@@ -47,15 +60,17 @@ pub(crate) struct Judge<'a> {
     /// The panic that ended the last run.
     pub panic: Option<Panic>,
     journal: Option<Loan<'a>>,
+    clock_watch: ClockWatch,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(setup: &Setup<'a>) -> Self {
         let mut run = Run::new(setup.declared, setup.hooks, setup.delivery);
         let journal = setup.journals.map(Journals::lend);
-        run.pulse = journal.as_deref().cloned();
+
         run.choices.journal = journal.as_deref().cloned();
-        Self { setup: *setup, machine: setup.subject.machine(), run, panic: None, journal }
+        let machine = setup.subject.machine(journal.as_deref().cloned());
+        Self { setup: *setup, machine, run, panic: None, journal, clock_watch: ClockWatch::start() }
     }
 
     /// One that plays each sequence of a live replica's calls only once, and keeps up to `room` of them.
@@ -143,8 +158,9 @@ impl<'a> Judge<'a> {
         let mut standing: smallvec::SmallVec<[(Law, &mut Evidence); 12]> = smallvec::SmallVec::new();
         for (law, evidence) in laws {
             evidence.random_histories += 1;
+            let finding = self.examine(law, Depth::Sample, 0, &mut evidence.tally);
             self.note(evidence);
-            match self.examine(law, Depth::Sample, 0, &mut evidence.tally) {
+            match finding {
                 Some(finding) => evidence.failure = self.sift(law, self.found(finding), evidence),
                 None => standing.push((law, evidence)),
             }
@@ -189,12 +205,19 @@ impl<'a> Judge<'a> {
     pub fn note(&self, evidence: &mut Evidence) {
         evidence.made_ops |= !self.run.ops.is_empty();
         evidence.sampled |= self.run.sampled;
+        evidence.surprises.read_clock |= self.has_read_clock();
         evidence.value_changed = evidence.value_changed || self.has_new_value();
         let refusal = self.run.refusals.iter().find(|refusal| refusal.occasion == Occasion::OwnEdit);
         if let (None, Some(refusal)) = (&evidence.refused_edit, refusal) {
             let op = guarded(|| self.machine.op_text(refusal.op)).unwrap_or_default();
             evidence.refused_edit = Some((op, refusal.reason.to_string()));
         }
+    }
+
+    /// Whether the subject has called `now` since this judge was made.
+    #[inline]
+    pub fn has_read_clock(&self) -> bool {
+        self.clock_watch.saw_a_reading()
     }
 
     fn has_new_value(&self) -> bool {
@@ -205,7 +228,7 @@ impl<'a> Judge<'a> {
 
     /// Plays `history`, reading every value, and puts it to `law`.
     pub fn retry(&mut self, law: Law, history: &History, depth: Depth) -> Option<Box<Finding>> {
-        self.play(history, self.setup.keep([law]).and(Keep::VALUES));
+        self.play(history, self.setup.keep_with_values([law]));
         self.examine(law, depth, 0, &mut Tally::default()).or_else(|| self.retire())
     }
 }

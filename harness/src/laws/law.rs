@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::{Anomaly, Checked, Trial, paper};
 use crate::history::{History, Keep, Kind};
-use crate::subject::Hooks;
+use crate::subject::{Hooks, Method};
 
 /// Something that may be true of a CRDT. It prints and parses in kebab case: `undo-neutrality`.
 ///
@@ -61,7 +61,7 @@ pub enum Law {
 /// Why a law does not apply to a subject.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unfit {
-    MissingMethod(&'static str),
+    MissingMethod(Method),
     NeedsModel,
 }
 
@@ -75,6 +75,19 @@ pub(crate) enum Ending {
     TwoReplicas,
     /// Also those that leave a replica without the latest ops.
     AnySet,
+}
+
+/// A law of this kind holds wherever each set of ops has one state, and these are its cases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Provable {
+    /// Two ways to one set of ops.
+    Meetings,
+    /// Two concurrent ops in either order.
+    Swaps,
+    /// Each state, provided that this method of the subject allows it.
+    Method(Method),
+    /// Each state, provided that the step which the law is about leaves it as it is.
+    InertSteps,
 }
 
 /// All that the rest of the crate knows of a law.
@@ -91,8 +104,8 @@ pub(crate) struct Definition {
     pub keep: fn(&Hooks) -> Keep,
     /// It compares values, and so shows nothing if they never change.
     pub compares_values: bool,
-    /// It holds wherever each set of ops has one state however it is reached, and the subject's own methods allow that state.
-    pub follows_from_confluence: bool,
+    /// How a shortcut of the exhaustive search proves it. `None`: its histories must be enumerated.
+    pub provable: Option<Provable>,
     /// The same failing history, with its steps in the order that shows this law best.
     pub arrange: fn(History, &Anomaly) -> History,
     pub(super) check: fn(&mut Trial<'_>) -> Checked,
@@ -108,15 +121,15 @@ impl Definition {
         ending: |_| Ending::OneReplica,
         keep: |_| Keep::VALUES,
         compares_values: true,
-        follows_from_confluence: false,
+        provable: None,
         arrange: |history, _| history,
         check: |_| Ok(()),
     };
 }
 
 impl Unfit {
-    pub(super) fn unless(is_there: bool, method: &'static str) -> Option<Self> {
-        (!is_there).then_some(Self::MissingMethod(method))
+    pub(super) fn unless(hooks: &Hooks, method: Method) -> Option<Self> {
+        (!hooks.has(method)).then_some(Self::MissingMethod(method))
     }
 }
 

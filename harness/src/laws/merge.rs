@@ -1,17 +1,17 @@
 //! Merging a state equals having received its ops.
 
 use super::twin::{Twin, demand_taken};
-use super::{Anomaly, Checked, Definition, Ending, Finding, Trial, Unfit};
+use super::{Anomaly, Checked, Definition, Ending, Finding, Provable, Trial, Unfit};
 use crate::history::{Keep, Kind, Run, Step};
-use crate::subject::ReplicaId;
+use crate::subject::{Method, ReplicaId};
 
 pub(super) static LAW: Definition = Definition {
     statement: "merging a state equals having received its ops, in any order and any number of times",
-    lacks: |hooks| Unfit::unless(hooks.merge, "merge"),
+    lacks: |hooks| Unfit::unless(hooks, Method::Merge),
     about: Some(Kind::Merge),
     ending: |_| Ending::TwoReplicas,
     keep: |hooks| Keep { states: hooks.copyable, ..Keep::VALUES },
-    follows_from_confluence: true,
+    provable: Some(Provable::InertSteps),
     check,
     ..Definition::PLAIN
 };

@@ -20,13 +20,13 @@ mod twin;
 mod undo_neutrality;
 mod undo_restores;
 
-pub(crate) use evidence::{Complete, Evidence, Failure, Found, Unsteady};
+pub(crate) use evidence::{Complete, Evidence, Failure, Found, Surprises, Unsteady};
 pub(crate) use finding::{Anomaly, Cited, Finding, Given, Side, SideEnd};
 use finding::{Checked, cite};
 pub(crate) use judge::{Judge, Setup, Sieve};
 use law::Definition;
 pub use law::Law;
-pub(crate) use law::{Ending, Unfit};
+pub(crate) use law::{Ending, Provable, Unfit};
 pub(crate) use paper::{CONTINUATION, SEARCH_REPEATS, SEARCH_STATES};
 pub(crate) use trial::{Depth, Tally};
 use trial::{StateTrial, Trial};

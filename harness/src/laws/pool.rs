@@ -71,7 +71,6 @@ impl StateTrial<'_> {
         };
         let (salt, start) = (mix(self.run.events.len() as u64), self.machine.work());
         for indices in combinations(sizes, most, salt) {
-            self.run.beat();
             let mark = self.machine.mark();
             check(self, indices)?;
             self.machine.release(mark);

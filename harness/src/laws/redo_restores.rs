@@ -3,10 +3,11 @@
 use super::undo_restores::{is_forgotten, judge_return};
 use super::{Anomaly, Checked, Definition, Ending, Trial, Unfit};
 use crate::history::{Event, Kind, Outcome};
+use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "undos and then as many redos, while nothing arrives, bring back the value from before the undos",
-    lacks: |hooks| Unfit::unless(hooks.undo, "undo").or(Unfit::unless(hooks.redo, "redo")),
+    lacks: |hooks| Unfit::unless(hooks, Method::Undo).or(Unfit::unless(hooks, Method::Redo)),
     about: Some(Kind::Redo),
     ending: |_| Ending::None,
     check,

@@ -1,14 +1,15 @@
 //! A replica that is saved and loaded goes on as if it had not been.
 
 use super::twin::{demand_no_effect, demand_taken};
-use super::{Anomaly, Checked, Definition, Trial, Unfit};
+use super::{Anomaly, Checked, Definition, Provable, Trial, Unfit};
 use crate::history::Kind;
+use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "a replica that is saved and loaded reads and behaves the same from then on",
-    lacks: |hooks| Unfit::unless(hooks.reload, "reload"),
+    lacks: |hooks| Unfit::unless(hooks, Method::Reload),
     about: Some(Kind::Reload),
-    follows_from_confluence: true,
+    provable: Some(Provable::InertSteps),
     check,
     ..Definition::PLAIN
 };

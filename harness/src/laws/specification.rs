@@ -1,18 +1,18 @@
 //! The subject's own specification, of every value that is read.
 
-use super::{Anomaly, Checked, Definition, Depth, Finding, Trial, Unfit};
+use super::{Anomaly, Checked, Definition, Depth, Finding, Provable, Trial, Unfit};
 use crate::history::Keep;
-use crate::subject::{NOT_KEPT, guarded};
+use crate::subject::{Method, NOT_KEPT, guarded};
 
 /// A specification's cost often grows with the square of the ops, so beyond this many only some values are judged.
 const JUDGED_IN_FULL: usize = 48;
 
 pub(super) static LAW: Definition = Definition {
     statement: "every value that a replica reads is one that the specification allows",
-    lacks: |hooks| Unfit::unless(hooks.specification, "specification"),
+    lacks: |hooks| Unfit::unless(hooks, Method::Specification),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     compares_values: false,
-    follows_from_confluence: true,
+    provable: Some(Provable::Method(Method::Specification)),
     check,
     ..Definition::PLAIN
 };
@@ -25,7 +25,6 @@ fn check(trial: &mut Trial<'_>) -> Checked {
         if event.met().is_some_and(is_repeat) {
             continue;
         }
-        run.beat();
         members.clear();
         members.extend(run.sets[index].iter());
         match guarded(|| trial.machine.specification(run, &members, value)) {

@@ -4,6 +4,7 @@ use super::twin::Twin;
 use super::undo_restores::is_forgotten;
 use super::{Anomaly, Checked, Definition, Depth, Trial, Unfit};
 use crate::history::{History, Keep, Kind, OpSet, Outcome, Story};
+use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "an edit and its undo, on which no other op depends, change no value",
@@ -11,7 +12,7 @@ pub(super) static LAW: Definition = Definition {
         "Most right CRDTs fail this law: only counters can undo without a trace. For your users it means \
          that an edit which they undid can still override what someone else did at the same time.",
     ),
-    lacks: |hooks| Unfit::unless(hooks.undo, "undo"),
+    lacks: |hooks| Unfit::unless(hooks, Method::Undo),
     about: Some(Kind::Undo),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     arrange: pair_last,

@@ -2,10 +2,11 @@
 
 use super::{Anomaly, Checked, Definition, Ending, Finding, Trial, Unfit};
 use crate::history::{Event, Kind, Outcome, Run};
+use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "while nothing arrives, an undo brings back the value from before its edit",
-    lacks: |hooks| Unfit::unless(hooks.undo, "undo"),
+    lacks: |hooks| Unfit::unless(hooks, Method::Undo),
     about: Some(Kind::Undo),
     ending: |_| Ending::None,
     check,

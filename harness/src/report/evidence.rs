@@ -10,7 +10,7 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
     let Entry { law, unfit, evidence, counterexample } = entry;
     let letters = |letters: &[Given]| letters.iter().map(given).collect::<Vec<_>>().join(" and ");
     match (unfit, counterexample, &evidence.tally.open) {
-        (Some(Unfit::MissingMethod(method)), ..) => format!("the subject has no `{method}`"),
+        (Some(Unfit::MissingMethod(method)), ..) => format!("the subject has no `{}`", method.name()),
         (Some(Unfit::NeedsModel), ..) => "it needs a Model, whose states can be compared".to_owned(),
         (_, Some(found), _) => {
             let proof = if found.is_proven_smallest() { ", proven smallest" } else { "" };

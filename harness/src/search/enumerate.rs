@@ -19,7 +19,7 @@ const DEEPEST_SPLIT: usize = 3;
 /// How many sequences of calls the threads keep between them.
 const REMEMBERED: usize = 400_000;
 
-pub(super) struct Job<'a> {
+pub(super) struct Enumeration<'a> {
     pub setup: &'a Setup<'a>,
     pub laws: &'a [Law],
     pub size: usize,
@@ -40,7 +40,7 @@ pub(super) struct Enumerated {
     pub met_attempts: bool,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Enumeration<'a> {
     fn judge(&self, workers: &Workers) -> Judge<'a> {
         let Setup { hooks, declared, .. } = self.setup;
         let is_replayed = !hooks.copyable && !declared.is_cloned;

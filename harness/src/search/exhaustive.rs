@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use super::confluence::{self, Confluence, Judges, Proof};
-use super::orders::{self, Orders};
+use super::shortcuts::{Judges, Proof, Proven, Shortcut, Strictness};
 use super::tier::{self, Limits, Tier};
 use super::workers::Allowance;
 use super::{Deadline, Shard, Workers, enumerate};
@@ -38,8 +37,8 @@ pub(crate) struct Exhaustive<'a> {
     shard: Shard,
     judges: Judges,
     deadline: Deadline,
-    /// By size, kind of proof, whether it is this shard's part only, and the limit on work.
-    confluence: HashMap<(usize, Proof, bool, u64), Option<Confluence>>,
+    /// By size, shortcut, whether it is this shard's part only, and the limit on work.
+    proofs: HashMap<(usize, Shortcut, bool, u64), Option<Proven>>,
 }
 
 /// What one tier has cost so far.
@@ -85,15 +84,13 @@ struct Search<'s, 'a> {
     spending: HashMap<Tier, Spending>,
     met_attempts: bool,
     plays_whole: bool,
-    /// By size, from 1. Each leans on those before it, so the first that gave up is the last.
-    orders: Vec<Option<Orders>>,
 }
 
 /// How the histories of one size were covered.
 struct Level {
     size: usize,
     /// What was shown by confluence, if every set of ops has one state.
-    shown: Option<Confluence>,
+    shown: Option<Proven>,
     /// The part that is enumerated here.
     shard: Shard,
     /// The kinds whose tiers had to be enumerated.
@@ -104,7 +101,7 @@ struct Level {
 
 impl<'a> Exhaustive<'a> {
     pub fn new(workers: &'a Workers, shard: Shard, judges: Judges) -> Self {
-        Self { workers, shard, judges, deadline: Deadline::NEVER, confluence: HashMap::new() }
+        Self { workers, shard, judges, deadline: Deadline::NEVER, proofs: HashMap::new() }
     }
 
     /// The laws share the histories. Each stops at the first size and tier that fail it, with the first failure in rank.
@@ -123,38 +120,45 @@ impl<'a> Exhaustive<'a> {
             spending,
             met_attempts: false,
             plays_whole: false,
-            orders: Vec::new(),
         };
         for size in 0..=reach.ops {
-            if search.open_laws().is_empty() || !search.cover(size) {
+            if search.open_laws().is_empty() || !search.cover(size) || search.is_refuted() {
                 return;
             }
         }
     }
 
-    fn confluent(
+    fn prove(
         &mut self,
         setup: &Setup<'_>,
+        shortcut: Shortcut,
         size: usize,
-        proof: Proof,
         shard: Shard,
         limit: u64,
-    ) -> Option<Confluence> {
-        let allowance = Allowance::new(limit.saturating_mul(CONFLUENCE_DISCOUNT), self.deadline);
-        let job = confluence::Job { setup, size, proof, shard, judges: self.judges, allowance };
-        let key = (size, proof, shard != Shard::WHOLE, limit);
-        let shown = self.confluence.get(&key).copied().unwrap_or_else(|| job.run(self.workers));
-        // What ran out of time may have more another time.
-        if shown.is_some() || !self.deadline.has_passed() {
-            self.confluence.insert(key, shown);
+    ) -> Option<Proven> {
+        let key = (size, shortcut, shard != Shard::WHOLE, limit);
+        if let Some(&known) = self.proofs.get(&key) {
+            return known;
         }
-        shown
+        let discount = if shortcut == Shortcut::Orders { 1 } else { CONFLUENCE_DISCOUNT };
+        let allowance = Allowance::new(limit.saturating_mul(discount), self.deadline);
+        let proof = Proof { setup, shortcut, size, shard, judges: self.judges, allowance };
+        let proven = shortcut.suits(setup, size).then(|| proof.run(self.workers)).flatten();
+        // What ran out of time may have more another time.
+        if proven.is_some() || !self.deadline.has_passed() {
+            self.proofs.insert(key, proven);
+        }
+        proven
     }
 }
 
 impl Search<'_, '_> {
     fn open_laws(&self) -> Vec<usize> {
         (0..self.laws.len()).filter(|&law| self.evidence[law].failure.is_none()).collect()
+    }
+
+    fn is_refuted(&self) -> bool {
+        self.evidence.iter().any(|evidence| evidence.surprises.contradict(&self.setup.hooks))
     }
 
     fn budget(&self, tier: Tier) -> Option<u64> {
@@ -176,7 +180,7 @@ impl Search<'_, '_> {
             return false;
         }
         let began = Instant::now();
-        let (shown, shard) = self.lean(size);
+        let (shown, shard) = self.confluence_of(size);
         let mut level = Level { size, shown, shard, bounded: Vec::new(), missed: Vec::new() };
         if !self.cover_plain(&level, began) {
             return false;
@@ -208,10 +212,8 @@ impl Search<'_, '_> {
     }
 
     fn seeks_attempts(&self, size: usize) -> bool {
-        self.met_attempts
-            || size
-                <= ALWAYS_ATTEMPTED
-                    + usize::from(self.reach.budget.is_none() && self.reach.deadline.leaves(Duration::MAX))
+        let is_unlimited = self.reach.budget.is_none() && self.reach.deadline.leaves(Duration::MAX);
+        self.met_attempts || size <= ALWAYS_ATTEMPTED + usize::from(is_unlimited)
     }
 
     /// The next size tries every edit in every state of this one, and is quicker about it than `enumerate`.
@@ -220,71 +222,64 @@ impl Search<'_, '_> {
         is_due && !self.open_laws().is_empty() && self.orders_of(size + 1).is_some_and(|next| !next.met_attempts)
     }
 
-    /// A counted budget goes without, for how far one reaches is in users' snapshots. So does a shard, which must
-    /// agree with the others on how each size is covered.
-    fn orders_of(&mut self, size: usize) -> Option<Orders> {
-        let is_free = self.reach.budget.is_none() && self.exhaustive.shard == Shard::WHOLE;
-        if !is_free || !orders::suits(self.setup, self.laws, size) {
-            return None;
-        }
-        if self.orders.len() + 1 == size && self.orders.iter().all(Option::is_some) {
-            let judges = Judges::of(self.laws, &self.setup.hooks);
-            let allowance = Allowance::new(u64::MAX, self.reach.deadline);
-            self.orders.push(orders::Job { setup: self.setup, size, judges, allowance }.run(self.exhaustive.workers));
-        }
-        *self.orders.get(size - 1)?
+    fn prove(&mut self, shortcut: Shortcut, size: usize, shard: Shard) -> Option<Proven> {
+        let limit = self.limit(Tier::Plain);
+        self.exhaustive.prove(self.setup, shortcut, size, shard, limit)
     }
 
-    /// What confluence shows of this size, leaning on what it has shown of all below, and which part
-    /// of the rest is this shard's.
-    fn lean(&mut self, size: usize) -> (Option<Confluence>, Shard) {
-        let (setup, shard, limit) = (self.setup, self.exhaustive.shard, self.limit(Tier::Plain));
-        if !confluence::suits(setup, size) {
-            return (None, shard);
+    /// What orders shows of this size, leaning on all below. A shard goes without, since it must agree with the
+    /// others on how each size is covered.
+    fn orders_of(&mut self, size: usize) -> Option<Proven> {
+        let serves_a_law = self.laws.iter().all(|law| !law.is_from_paper());
+        if self.exhaustive.shard != Shard::WHOLE || !serves_a_law {
+            return None;
         }
+        for below in 1..size {
+            self.prove(Shortcut::Orders, below, Shard::WHOLE)?;
+        }
+        self.prove(Shortcut::Orders, size, Shard::WHOLE)
+    }
+
+    /// What confluence shows of this size, leaning on all below, and which part of the rest is this shard's.
+    fn confluence_of(&mut self, size: usize) -> (Option<Proven>, Shard) {
+        let (lenient, strict) =
+            (Shortcut::Confluence(Strictness::SameNow), Shortcut::Confluence(Strictness::SameFuture));
+        let shard = self.exhaustive.shard;
         // Every shard must agree on how the sizes below were covered, so those are never split.
-        let mut active = 0;
-        for below in 0..size {
-            match self.exhaustive.confluent(setup, below, Proof::SameFuture, Shard::WHOLE, limit) {
-                Some(shown) => active |= shown.active,
-                None => return (None, shard),
-            }
+        let mut below = Proven::default();
+        for smaller in 0..size {
+            let Some(proven) = self.prove(strict, smaller, Shard::WHOLE) else { return (None, shard) };
+            below = below.with_doubts_of(proven.without_objections());
         }
-        let may_be_enough = size > 0
-            && active == 0
+        let needs_nothing_else = size > 0
+            && !below.has_doubts()
             && self.side_kinds.iter().all(|kind| kind.rules().on_states.is_some())
-            && self.laws.iter().all(|law| law.definition().follows_from_confluence);
-        let part = self.exhaustive.confluent(setup, size, Proof::SameNow, shard, limit);
-        if may_be_enough && part.is_some_and(|part| part.active == 0 && part.objections == Judges::default()) {
+            && self.laws.iter().all(|law| law.definition().provable.is_some());
+        let part = self.prove(lenient, size, shard).map(|part| part.with_doubts_of(below));
+        if needs_nothing_else && part.is_some_and(|part| !part.has_doubts()) {
             return (part, shard);
         }
-        let whole = self.exhaustive.confluent(setup, size, Proof::SameNow, Shard::WHOLE, limit);
-        let shown = part.zip(whole).map(|(part, whole)| Confluence {
-            active: active | whole.active,
-            objections: whole.objections,
-            ..part
-        });
+        // Something is left to enumerate, and shards can share that only if they agree on what it is.
+        let whole = self.prove(lenient, size, Shard::WHOLE);
+        let shown = part.zip(whole).map(|(part, whole)| part.with_doubts_of(whole));
         // Other shards may have had no trouble with their parts, and then take no part in what follows.
-        (shown, if may_be_enough { Shard::WHOLE } else { shard })
+        let is_alone = needs_nothing_else && lenient.suits(self.setup, size);
+        (shown, if is_alone { Shard::WHOLE } else { shard })
     }
 
     fn cover_plain(&mut self, level: &Level, began: Instant) -> bool {
         let (mut left, mut cost) = (self.open_laws(), 0);
-        if let Some(shown) = level.shown.filter(|_| level.size > 0) {
-            left.retain(|&index| match shown.evidence_for(self.laws[index], &self.setup.hooks) {
+        let by_confluence = level.shown.filter(|_| level.size > 0);
+        if let Some(proven) = by_confluence.or_else(|| self.orders_of(level.size)) {
+            left.retain(|&index| match proven.evidence_for(self.laws[index], &self.setup.hooks) {
                 Some(part) => {
                     self.evidence[index].absorb(part);
                     false
                 }
                 None => true,
             });
-            cost = shown.work / CONFLUENCE_DISCOUNT;
-        } else if let Some(orders) = self.orders_of(level.size) {
-            for index in left.drain(..) {
-                self.evidence[index].absorb(orders.evidence_for(self.laws[index]));
-            }
-            self.met_attempts |= orders.met_attempts;
-            cost = orders.work;
+            self.met_attempts |= proven.met_attempts;
+            cost = if by_confluence.is_some() { proven.work / CONFLUENCE_DISCOUNT } else { proven.work };
         }
         if !left.is_empty() {
             let Some(spent) = self.enumerate(Tier::Plain, level, &left) else { return false };
@@ -323,7 +318,7 @@ impl Search<'_, '_> {
         let known: Vec<&Evidence> = open.iter().map(|&index| &self.evidence[index]).collect();
         let every_order = tier != Tier::Plain || level.shown.is_none();
         let repeats = laws.iter().map(|&law| self.repeats(law)).max().filter(|_| every_order).unwrap_or(0);
-        let job = enumerate::Job {
+        let job = enumerate::Enumeration {
             setup: self.setup,
             laws: &laws,
             size: level.size,
@@ -360,7 +355,7 @@ impl Search<'_, '_> {
             let alone =
                 alone.barring(self.side_kinds.iter().copied().chain(self.may_have_attempts().then_some(Kind::Edit)));
             let evidence = &mut self.evidence[index];
-            if evidence.sampled || evidence.set_aside > 0 {
+            if evidence.sampled || evidence.set_aside > 0 || evidence.surprises.contradict(&self.setup.hooks) {
                 continue;
             }
             let is_next =

@@ -1,18 +1,18 @@
-//! The searches, and the shrinker. None of them knows any one law.
+//! The searches, and the shrinker. They know a law only by its `Definition`.
 
 mod confirm;
-mod confluence;
+
 mod deadline;
 mod director;
 mod enumerate;
 mod exhaustive;
 mod mutate;
-mod orders;
-mod placed;
+
 mod random;
 mod reduce;
 mod replayer;
 mod scenario;
+mod shortcuts;
 mod shrink;
 mod steadiness;
 mod style;
@@ -21,12 +21,12 @@ mod turns;
 mod workers;
 
 pub(crate) use confirm::confirm;
-pub(crate) use confluence::Judges;
 pub(crate) use deadline::Deadline;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
 pub(crate) use random::{Random, SHORT_OPS};
 pub(crate) use replayer::Replayer;
 pub use scenario::Scenario;
+pub(crate) use shortcuts::Judges;
 pub(crate) use shrink::{Effort, Oracle, shrink, shrink_faithfully};
 pub(crate) use steadiness::steadiness;
 pub(crate) use workers::{Shard, Workers};

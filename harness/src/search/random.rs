@@ -7,7 +7,7 @@ use super::director::{Brief, Scratch};
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
 use crate::laws::{Evidence, Judge, Law, Setup};
-use crate::subject::{mix, remote};
+use crate::subject::{guarded, mix};
 
 /// The most ops in a random history, unless it is one of the long ones or the user says otherwise.
 pub(crate) const SHORT_OPS: usize = 32;
@@ -81,17 +81,23 @@ impl Random<'_> {
                 break;
             }
             judge.direct(|run, machine| {
-                remote::driven(|ahead| {
+                let mut play = |ahead: u64| {
                     let number = number + ahead * self.shard.count;
                     self.brief(number, keep).direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch);
-                });
+                };
+                let remote = self.setup.subject.remote();
+                if !remote.is_some_and(|remote| remote.speculate(&mut |ahead| guarded(|| play(ahead)).is_ok())) {
+                    play(0);
+                }
             });
             if self.deadlines[1].has_passed() {
                 break;
             }
             let wanted = evidence.iter_mut().enumerate().filter(|(index, _)| is_wanted(*index));
             judge.record(wanted.map(|(index, evidence)| (laws[index].0, evidence)));
-            let ends_all = self.ends_at_first && evidence.iter().any(|evidence| evidence.failure.is_some());
+            let ends_all = evidence.iter().any(|evidence| {
+                (self.ends_at_first && evidence.failure.is_some()) || evidence.surprises.contradict(&self.setup.hooks)
+            });
             for (end, _) in ends.iter().zip(&evidence).filter(|(_, evidence)| ends_all || evidence.failure.is_some()) {
                 end.fetch_min(number, Ordering::Relaxed);
             }

@@ -3,7 +3,7 @@
 use super::Deadline;
 use super::director::{Brief, Scratch};
 use super::shrink::Oracle;
-use crate::history::{History, Keep};
+use crate::history::History;
 use crate::laws::{Anomaly, Depth, Ending, Failure, Finding, Found, Judge, Law, Setup, Tally};
 
 /// Replays of each variant of a failure that comes and goes.
@@ -64,7 +64,7 @@ impl Oracle for Replayer<'_> {
 
     fn fresh(&mut self, seed: u64, max_ops: usize) -> Option<History> {
         let setup = self.judge.setup;
-        let keep = setup.keep([self.law]).and(Keep::VALUES);
+        let keep = setup.keep_with_values([self.law]);
         let brief = Brief { setup: &setup, keep, max_ops, is_long: false, deadline: Deadline::NEVER };
         self.judge.direct(|run, machine| brief.direct(seed, run, machine, &mut self.scratch));
         let finding = self.judge.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;

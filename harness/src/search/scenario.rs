@@ -6,7 +6,7 @@ use super::Deadline;
 use super::director::{Brief, Scratch};
 use crate::history::{Keep, Kind, Role, Run};
 use crate::laws::{Judge, Setup};
-use crate::subject::{EDIT_BYTES, Machine, ReplicaId};
+use crate::subject::{EDIT_BYTES, Machine, Method, ReplicaId};
 
 /// A move is one byte for its kind, one for its replica, and the rest for its details.
 const MOVE_BYTES: usize = 2 + EDIT_BYTES;
@@ -54,7 +54,8 @@ impl Scenario {
             }
             Source::Bytes(bytes) => {
                 let kinds: Vec<Kind> = Kind::optional(&setup.hooks).collect();
-                let needed = Keep { values: !kinds.is_empty(), befores: setup.hooks.undo, ..Keep::NOTHING };
+                let needed =
+                    Keep { values: !kinds.is_empty(), befores: setup.hooks.has(Method::Undo), ..Keep::NOTHING };
                 run.start(machine, setup.replicas, late(bytes, &setup, &kinds), keep.and(needed));
                 Decoder { run, machine, setup: &setup, kinds, most_ops }.play(bytes);
             }
@@ -109,7 +110,7 @@ impl Decoder<'_> {
             }
         }
         // Once more for the replies to that.
-        for _ in 0..1 + u8::from(self.setup.hooks.replies) {
+        for _ in 0..1 + u8::from(self.setup.hooks.has(Method::Replies)) {
             self.run.replicas().for_each(|replica| self.catch_up(replica, replica as u8 % 2));
         }
     }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use crate::history::Kind;
 use crate::laws::Setup;
-use crate::subject::{Dice, ReplicaId, Taste};
+use crate::subject::{Dice, Method, ReplicaId, Taste};
 
 /// The outline of a history.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -78,7 +78,7 @@ pub(super) struct Weather {
 
 impl Style {
     pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize, is_long: bool) -> Self {
-        let plot = match if setup.hooks.undo { dice.below(10) } else { 0 } {
+        let plot = match if setup.hooks.has(Method::Undo) { dice.below(10) } else { 0 } {
             _ if is_long => dice.pick(&[Plot::Together, Plot::Typing]),
             0..=3 if dice.percent(50) => Plot::Rounds,
             0..=3 => Plot::Together,
@@ -113,7 +113,7 @@ impl Style {
             side_steps: SmallVec::new(),
             careful: plot == Plot::Alone && dice.percent(60),
             repeat: if setup.delivery.repeats { dice.pick(&[0, 5, 20, 50]) } else { 0 },
-            batch: if setup.hooks.batch { dice.pick(&[0, 0, 50, 100]) } else { 0 },
+            batch: if setup.hooks.has(Method::ApplyBatch) { dice.pick(&[0, 0, 50, 100]) } else { 0 },
             spell: if dice.percent(50) { usize::MAX } else { 1 + dice.below(length) },
         };
         style.switch_kinds_on(dice, setup);

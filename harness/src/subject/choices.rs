@@ -2,22 +2,12 @@
 
 use std::sync::Arc;
 
+use super::draw::{MAX_DRAWS, ZERO_DRAWS};
 use super::taste::{FORESEEN_DRAWS, Forecast, Leaning};
-use super::{DRAW, Dice, Journal, Taste};
+use super::{DRAW, Dice, Draw, Journal, Taste};
 
-/// The most draws that one edit may make.
-const MAX_DRAWS: usize = 10_000;
-/// How many draws past the end of a script are zero. Later ones are pseudo-random, so that a loop
-/// that draws until it is content comes to an end.
-pub(super) const ZERO_DRAWS: usize = 16;
 /// The bytes that a fuzzer gives to one edit.
 pub(crate) const EDIT_BYTES: usize = 14;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Draw {
-    pub value: usize,
-    pub bound: usize,
-}
 
 #[derive(Debug)]
 enum Source {

@@ -7,7 +7,7 @@ pub(crate) const EPOCH: u64 = 1_000_000;
 
 thread_local! {
     static TIME: Cell<u64> = const { Cell::new(EPOCH) };
-    static WAS_READ: Cell<bool> = const { Cell::new(false) };
+    static READINGS: Cell<u64> = const { Cell::new(0) };
 }
 
 /// The wall clock of the replica being driven, in milliseconds. Read it in place of the system's.
@@ -15,7 +15,7 @@ thread_local! {
 /// Time is then part of the history: two replicas may read the same time, one may run behind, and a clock
 /// may stand still or step back. Call it on the thread that the replica's method was called on.
 pub fn now() -> u64 {
-    WAS_READ.set(true);
+    READINGS.set(READINGS.get() + 1);
     TIME.get()
 }
 
@@ -30,8 +30,18 @@ pub(crate) fn set_time(time: u64) {
     TIME.set(time);
 }
 
-/// Whether [`now`] was called since this was last asked.
-#[inline]
-pub(crate) fn take_reading() -> bool {
-    WAS_READ.replace(false)
+/// Tells whether [`now`] is called on this thread from here on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ClockWatch(u64);
+
+impl ClockWatch {
+    #[inline]
+    pub fn start() -> Self {
+        Self(READINGS.get())
+    }
+
+    #[inline]
+    pub fn saw_a_reading(self) -> bool {
+        READINGS.get() != self.0
+    }
 }

@@ -16,7 +16,7 @@ pub(crate) const DRAW: u64 = u64::MAX;
 
 /// Only the thread that has borrowed it writes to it.
 #[derive(Debug)]
-pub(crate) struct Journal {
+pub struct Journal {
     /// Goes up with each call of the subject.
     beats: AtomicU64,
     is_busy: AtomicBool,

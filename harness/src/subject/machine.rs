@@ -3,8 +3,13 @@
 //! A machine keeps the subject's states, ops and values on stacks and hands out indices. So the
 //! searches and laws are compiled once rather than once a model, and nothing needs to be `Send`.
 
+use std::sync::Arc;
+
 use super::method::Methods;
-use super::{Ancestry, Choices, Delivery, OpId, Refused, ReplicaId, UndoScope};
+use super::{
+    Ancestry, Answer, Call, Choices, Delivery, Journal, OpId, OpRef, Refused, ReplicaId, Reversal, StateRef, UndoScope,
+    ValueRef,
+};
 
 /// What can be checked: any [`Model`](crate::Model), a [`Replica`](crate::Replica) inside
 /// [`Live`](crate::Live), or either of them as a `Box<dyn Subject>`.
@@ -15,8 +20,25 @@ use super::{Ancestry, Choices, Delivery, OpId, Refused, ReplicaId, UndoScope};
 pub trait Subject: Sealed {}
 
 pub trait Sealed: Sync {
-    fn machine(&self) -> Box<dyn Machine + '_>;
+    /// A machine that tells `journal` of each call.
+    fn machine(&self, journal: Option<Arc<Journal>>) -> Box<dyn Machine + '_>;
+
     fn declared(&self) -> Declared;
+
+    /// The part of a subject that lives in another process.
+    fn remote(&self) -> Option<&dyn Remote> {
+        None
+    }
+}
+
+/// What the harness leaves to a subject for which each call costs a round trip.
+pub trait Remote {
+    /// May play the present random history, `0`, and those after it on guessed answers, as often as it likes. It is
+    /// told each time whether that ended without a panic, and says whether its last play stands as the present history.
+    fn speculate(&self, play: &mut dyn FnMut(u64) -> bool) -> bool;
+
+    /// Whether a call gets the user's whole hang limit even after one has hung.
+    fn set_patient(&self, is_patient: bool);
 }
 
 /// What an edit sends to the other replicas.
@@ -50,23 +72,38 @@ pub struct Declared {
     pub undo_scope: UndoScope,
 }
 
+impl Declared {
+    /// What a subject is unless it says more.
+    pub(super) fn new(type_name: &'static str, delivery: Delivery, undo_scope: UndoScope) -> Self {
+        Self {
+            type_name,
+            shown_type: type_name,
+            sends: Sends::Ops,
+            delivery,
+            slowness: 1,
+            buffers: false,
+            is_observed: false,
+            is_cloned: false,
+            lacks: Methods::default(),
+            undo_scope,
+        }
+    }
+}
+
 impl Subject for Box<dyn Subject + '_> {}
 
 impl Sealed for Box<dyn Subject + '_> {
-    fn machine(&self) -> Box<dyn Machine + '_> {
-        (**self).machine()
+    fn machine(&self, journal: Option<Arc<Journal>>) -> Box<dyn Machine + '_> {
+        (**self).machine(journal)
+    }
+
+    fn remote(&self) -> Option<&dyn Remote> {
+        (**self).remote()
     }
     fn declared(&self) -> Declared {
         (**self).declared()
     }
 }
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct StateRef(pub(super) usize);
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct OpRef(pub(super) usize);
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ValueRef(pub(super) usize);
 
 /// The heights of the stacks. The default is all empty.
 #[derive(Clone, Copy, Debug, Default)]
@@ -75,18 +112,6 @@ pub struct Mark {
     pub(super) ops: usize,
     pub(super) values: usize,
     pub(super) calls: usize,
-}
-
-/// What came of asking a replica for ops.
-pub enum Made<Ops> {
-    /// It made these, and has applied them.
-    Ops(Ops),
-    /// It made none, and cannot have changed.
-    Nothing,
-    /// It made none, but it had the chance to change.
-    Declined,
-    /// It refused an op that it had just made, and is unchanged.
-    Refused(OpRef, Refused),
 }
 
 /// What both machines do alike.
@@ -114,22 +139,35 @@ pub trait Machine: Stacks {
     fn fork(&mut self, state: StateRef) -> StateRef;
     /// Frees a state that nothing will ask for again.
     fn discard(&mut self, state: StateRef);
-    fn edit(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Made<OpRef>;
-    /// `before` is the state in which `op` was made, where states can be copied.
-    fn undo(&mut self, state: StateRef, id: OpId, op: OpRef, before: Option<StateRef>) -> Made<Vec<OpRef>>;
-    fn apply(&mut self, state: StateRef, op: OpRef) -> Result<(), Refused>;
-    /// `false`: the ops must be offered one by one, and the state is as it was.
-    fn apply_batch(&mut self, state: StateRef, ops: &[OpRef]) -> bool;
-    fn read(&mut self, state: StateRef) -> ValueRef;
-    fn invariant(&mut self, state: StateRef) -> Result<(), String>;
+
+    /// Builds the replica of `state` now, if that has been put off.
+    fn wake(&mut self, _state: StateRef) {}
+
+    /// The one way to call a replica. Only an edit has `choices`. A refused batch leaves the state as it was.
+    fn call(&mut self, state: StateRef, call: Call, choices: Option<&mut Choices>) -> Answer;
+
     fn specification(&mut self, ancestry: &dyn Ancestry, members: &[usize], value: ValueRef) -> Result<(), String>;
-    fn reload(&mut self, state: StateRef) -> bool;
-    fn merge(&mut self, state: StateRef, other: StateRef) -> bool;
-    fn replies(&mut self, state: StateRef) -> Vec<OpRef>;
-    fn join(&mut self, source: StateRef, id: ReplicaId) -> Option<StateRef>;
-    fn compact(&mut self, state: StateRef, stable: &[OpRef]);
-    fn redo(&mut self, state: StateRef, id: OpId, op: OpRef, before: Option<StateRef>) -> Made<Vec<OpRef>>;
-    fn copyable(&mut self) -> Option<&mut dyn Copyable>;
+
+    fn copyable(&mut self) -> Option<&mut dyn Copyable> {
+        None
+    }
+
+    // The three calls that every subject has are the hot ones. Each machine gets a copy of these methods, in which
+    // the compiler leaves nothing of `call` but the one case.
+
+    fn edit(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Answer {
+        self.call(state, Call::Edit(id), Some(choices))
+    }
+
+    #[inline]
+    fn apply(&mut self, state: StateRef, op: OpRef) -> Result<(), Refused> {
+        self.call(state, Call::Apply(op), None).refusal()
+    }
+
+    fn read(&mut self, state: StateRef) -> ValueRef {
+        let Answer::Value(value) = self.call(state, Call::Read, None) else { unreachable!("a read gives a value") };
+        value
+    }
 }
 
 /// What only a subject can do whose states are plain values.
@@ -139,8 +177,9 @@ pub trait Copyable: Machine {
     fn step(&mut self, state: StateRef, op: OpRef) -> Result<StateRef, Refused>;
     /// Makes an op without applying it.
     fn prepare(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Option<OpRef>;
-    fn prepare_undo(&mut self, state: StateRef, id: OpId, op: OpRef, before: StateRef) -> Option<Vec<OpRef>>;
-    fn prepare_redo(&mut self, state: StateRef, id: OpId, op: OpRef, before: StateRef) -> Option<Vec<OpRef>>;
+    /// The same for the ops of an undo, and of a redo.
+    fn prepare_undo(&mut self, state: StateRef, undone: Reversal) -> Option<Vec<OpRef>>;
+    fn prepare_redo(&mut self, state: StateRef, redone: Reversal) -> Option<Vec<OpRef>>;
     /// `==` on states.
     fn identical(&mut self, a: StateRef, b: StateRef) -> bool;
     fn same(&mut self, a: StateRef, b: StateRef) -> bool;

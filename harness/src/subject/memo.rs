@@ -7,63 +7,40 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::machine::Stacks;
-use super::{Ancestry, Choices, Copyable, Machine, Made, Mark, OpId, OpRef, Refused, ReplicaId, StateRef, ValueRef};
+use super::{Ancestry, Answer, Call, Choices, Machine, Mark, OpRef, ReplicaId, StateRef, ValueRef};
 
-type Node = u32;
+/// An index of [`Memo::nodes`].
+type NodeId = u32;
 
-/// The node before any replica is made.
-const NOWHERE: Node = Node::MAX;
-
-/// Lists are named by their number in [`Memo::lists`].
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Call {
-    Spawn(ReplicaId),
-    Edit { script: u32 },
-    Undo(u32),
-    Redo(u32),
-    Apply(u32),
-    Batch { ops: u32 },
-    Compact { stable: u32 },
-    Reload,
-    Merge(Node),
-    Replies,
-    Join(ReplicaId),
-}
-
-#[derive(Clone)]
-enum Answer {
-    Yes,
-    No,
-    Refused(Box<Refused>),
-    /// The op, if it made one, and the bound of each draw.
-    Edited {
-        op: Option<u32>,
-        bounds: u32,
-        sampled: bool,
-    },
-    Ops {
-        ops: u32,
+#[derive(PartialEq, Eq, Hash)]
+enum Edge {
+    Make(ReplicaId),
+    /// A merge names its peer by node. An edit has its draws as a number from [`Memo::scripts`].
+    Call {
+        from: NodeId,
+        call: Call,
+        script: u32,
     },
 }
 
-struct Known {
+struct Node {
     /// In the machine below.
     state: StateRef,
     /// To the call that led here.
     answer: Answer,
-    value: Option<u32>,
-    is_valid: bool,
+    /// Of each draw, if that call was an edit.
+    bounds: Box<[usize]>,
+    sampled: bool,
 }
 
 pub(crate) struct Memo<'a> {
     inner: Box<dyn Machine + 'a>,
     /// How many nodes it may have before it asks to be emptied.
     room: usize,
-    nodes: Vec<Known>,
-    edges: FxHashMap<(Node, Call), Node>,
-    lists: Vec<SmallVec<[usize; 4]>>,
-    list_numbers: FxHashMap<SmallVec<[usize; 4]>, u32>,
-    states: Vec<Node>,
+    nodes: Vec<Node>,
+    edges: FxHashMap<Edge, NodeId>,
+    scripts: FxHashMap<SmallVec<[usize; 4]>, u32>,
+    states: Vec<NodeId>,
     /// The states below that may hold a replica. Each is dropped when its step is taken back.
     awake: Vec<StateRef>,
     work: u64,
@@ -76,72 +53,65 @@ impl<'a> Memo<'a> {
             room,
             nodes: Vec::new(),
             edges: FxHashMap::default(),
-            lists: Vec::new(),
-            list_numbers: FxHashMap::default(),
+            scripts: FxHashMap::default(),
             states: Vec::new(),
             awake: Vec::new(),
             work: 0,
         }
     }
 
-    fn list(&mut self, items: impl Iterator<Item = usize>) -> u32 {
-        let items: SmallVec<[usize; 4]> = items.collect();
-        if let Some(&number) = self.list_numbers.get(&items) {
-            return number;
-        }
-        let number = self.lists.len() as u32;
-        self.lists.push(items.clone());
-        self.list_numbers.insert(items, number);
-        number
+    #[inline]
+    fn node_of(&self, state: StateRef) -> NodeId {
+        self.states[state.0 as usize]
     }
 
-    /// The state below, for a look that may wake it.
-    fn woken(&mut self, state: StateRef) -> StateRef {
-        let below = self.nodes[self.states[state.0] as usize].state;
+    fn push(&mut self, node: NodeId) -> StateRef {
+        self.states.push(node);
+        StateRef(self.states.len() as u32 - 1)
+    }
+
+    /// The state below, for a call that may wake it.
+    fn below(&mut self, state: StateRef) -> StateRef {
+        let below = self.nodes[self.node_of(state) as usize].state;
         self.awake.push(below);
         below
     }
 
-    /// The node that `call` leads to from `from`. `make` makes the call if it is new.
     #[inline]
-    fn follow(&mut self, from: Node, call: Call, make: impl FnOnce(&mut Self) -> (StateRef, Answer)) -> Node {
-        self.work += 1;
-        if let Some(&known) = self.edges.get(&(from, call)) {
-            return known;
+    fn edge(&mut self, state: StateRef, call: &Call, choices: Option<&Choices>) -> Edge {
+        let next_script = self.scripts.len() as u32;
+        let script = choices.map_or(0, |choices| *self.scripts.entry(choices.script().into()).or_insert(next_script));
+        let call = match *call {
+            Call::Merge(peer) => Call::Merge(StateRef(self.node_of(peer))),
+            ref call => call.clone(),
+        };
+        Edge::Call { from: self.node_of(state), call, script }
+    }
+
+    fn add(&mut self, edge: Edge, node: Node) -> NodeId {
+        self.awake.push(node.state);
+        self.nodes.push(node);
+        self.edges.insert(edge, self.nodes.len() as NodeId - 1);
+        self.nodes.len() as NodeId - 1
+    }
+
+    /// Makes a call that the tree does not have.
+    fn call_below(&mut self, state: StateRef, call: Call, mut choices: Option<&mut Choices>) -> Node {
+        let source = self.below(state);
+        let (next, call) = match call {
+            Call::Join(_) => (source, call),
+            Call::Merge(peer) => (self.inner.fork(source), Call::Merge(self.below(peer))),
+            _ => (self.inner.fork(source), call),
+        };
+        // The call may panic, and its replica must be dropped all the same.
+        self.awake.push(next);
+        let answer = self.inner.call(next, call, choices.as_deref_mut());
+        Node {
+            state: if let Answer::Joined(joiner) = answer { joiner } else { next },
+            answer,
+            bounds: choices.iter().flat_map(|choices| choices.current()).map(|draw| draw.bound).collect(),
+            sampled: choices.is_some_and(|choices| choices.sampled),
         }
-        let (state, answer) = make(self);
-        let node = self.nodes.len() as Node;
-        self.nodes.push(Known { state, answer, value: None, is_valid: false });
-        self.edges.insert((from, call), node);
-        node
-    }
-
-    /// Moves `state` on by a call that changes its replica.
-    #[inline]
-    fn step(&mut self, state: StateRef, call: Call, make: impl FnOnce(&mut Self, StateRef) -> Answer) -> Answer {
-        let from = self.states[state.0];
-        let node = self.follow(from, call, |memo| {
-            let next = memo.inner.fork(memo.nodes[from as usize].state);
-            memo.awake.push(next);
-            (next, make(memo, next))
-        });
-        self.states[state.0] = node;
-        self.nodes[node as usize].answer.clone()
-    }
-
-    fn push(&mut self, node: Node) -> StateRef {
-        self.states.push(node);
-        StateRef(self.states.len() - 1)
-    }
-
-    fn answer_with(&mut self, made: Made<Vec<OpRef>>) -> Answer {
-        let Made::Ops(ops) = made else { return Answer::No };
-        Answer::Ops { ops: self.list(ops.iter().map(|op| op.0)) }
-    }
-
-    fn ops_of(&self, answer: &Answer) -> Option<Vec<OpRef>> {
-        let Answer::Ops { ops } = *answer else { return None };
-        Some(self.lists[ops as usize].iter().map(|&op| OpRef(op)).collect())
     }
 
     fn sleep_down_to(&mut self, height: usize) {
@@ -149,10 +119,6 @@ impl<'a> Memo<'a> {
             self.inner.discard(state);
         }
     }
-}
-
-fn yes_if(is_done: bool) -> Answer {
-    if is_done { Answer::Yes } else { Answer::No }
 }
 
 impl Stacks for Memo<'_> {
@@ -166,8 +132,7 @@ impl Stacks for Memo<'_> {
         if self.states.is_empty() && self.is_full() {
             self.nodes.clear();
             self.edges.clear();
-            self.lists.clear();
-            self.list_numbers.clear();
+            self.scripts.clear();
             self.inner.release(Mark::default());
         }
     }
@@ -178,9 +143,8 @@ impl Stacks for Memo<'_> {
 
     fn drop_states(&mut self) {
         // A replica that was answered for from the tree has yet to be dropped as it is now.
-        for state in (0..self.states.len()).map(StateRef) {
-            let below = self.woken(state);
-            self.inner.read(below);
+        for state in (0..self.states.len() as u32).map(StateRef) {
+            self.wake(state);
         }
         self.sleep_down_to(0);
     }
@@ -204,129 +168,49 @@ impl Stacks for Memo<'_> {
 
 impl Machine for Memo<'_> {
     fn spawn(&mut self, id: ReplicaId) -> StateRef {
-        let node = self.follow(NOWHERE, Call::Spawn(id), |memo| {
-            let state = memo.inner.spawn(id);
-            memo.awake.push(state);
-            (state, Answer::Yes)
+        self.work += 1;
+        let node = self.edges.get(&Edge::Make(id)).copied().unwrap_or_else(|| {
+            let state = self.inner.spawn(id);
+            self.add(Edge::Make(id), Node { state, answer: Answer::Done, bounds: Box::default(), sampled: false })
         });
         self.push(node)
     }
 
     fn fork(&mut self, state: StateRef) -> StateRef {
-        self.push(self.states[state.0])
+        self.push(self.node_of(state))
     }
 
     fn discard(&mut self, _: StateRef) {}
 
-    fn edit(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Made<OpRef> {
-        let script = self.list(choices.script().iter().copied());
-        let answer = self.step(state, Call::Edit { script }, |memo, next| {
-            let op = if let Made::Ops(op) = memo.inner.edit(next, id, choices) { Some(op.0 as u32) } else { None };
-            let bounds = memo.list(choices.current().iter().map(|draw| draw.bound));
-            Answer::Edited { op, bounds, sampled: choices.sampled }
+    fn wake(&mut self, state: StateRef) {
+        let below = self.below(state);
+        self.inner.wake(below);
+    }
+
+    #[inline]
+    fn call(&mut self, state: StateRef, call: Call, mut choices: Option<&mut Choices>) -> Answer {
+        self.work += call.cost();
+        let edge = self.edge(state, &call, choices.as_deref());
+        let id = self.edges.get(&edge).copied().unwrap_or_else(|| {
+            let node = self.call_below(state, call, choices.as_deref_mut());
+            self.add(edge, node)
         });
-        let Answer::Edited { op, bounds, sampled } = answer else { return Made::Declined };
-        // Whoever walks the draws must see them made.
-        for &bound in &self.lists[bounds as usize][choices.current().len()..] {
-            choices.below(bound);
+        let node = &self.nodes[id as usize];
+        if let Some(choices) = choices {
+            // Whoever walks the draws must see them made.
+            for &bound in &node.bounds[choices.current().len()..] {
+                choices.below(bound);
+            }
+            choices.sampled = node.sampled;
         }
-        choices.sampled = sampled;
-        op.map_or(Made::Declined, |op| Made::Ops(OpRef(op as usize)))
-    }
-
-    fn undo(&mut self, state: StateRef, id: OpId, op: OpRef, _: Option<StateRef>) -> Made<Vec<OpRef>> {
-        let answer = self.step(state, Call::Undo(op.0 as u32), |memo, next| {
-            let made = memo.inner.undo(next, id, op, None);
-            memo.answer_with(made)
-        });
-        self.ops_of(&answer).map_or(Made::Declined, Made::Ops)
-    }
-
-    fn redo(&mut self, state: StateRef, id: OpId, op: OpRef, _: Option<StateRef>) -> Made<Vec<OpRef>> {
-        let answer = self.step(state, Call::Redo(op.0 as u32), |memo, next| {
-            let made = memo.inner.redo(next, id, op, None);
-            memo.answer_with(made)
-        });
-        self.ops_of(&answer).map_or(Made::Declined, Made::Ops)
-    }
-
-    fn apply(&mut self, state: StateRef, op: OpRef) -> Result<(), Refused> {
-        let answer = self.step(state, Call::Apply(op.0 as u32), |memo, next| match memo.inner.apply(next, op) {
-            Ok(()) => Answer::Yes,
-            Err(reason) => Answer::Refused(Box::new(reason)),
-        });
-        if let Answer::Refused(reason) = answer { Err(*reason) } else { Ok(()) }
-    }
-
-    fn apply_batch(&mut self, state: StateRef, ops: &[OpRef]) -> bool {
-        let call = Call::Batch { ops: self.list(ops.iter().map(|op| op.0)) };
-        matches!(self.step(state, call, |memo, next| yes_if(memo.inner.apply_batch(next, ops))), Answer::Yes)
-    }
-
-    fn read(&mut self, state: StateRef) -> ValueRef {
-        let node = self.states[state.0] as usize;
-        if let Some(value) = self.nodes[node].value {
-            return ValueRef(value as usize);
+        if let Answer::Joined(_) = node.answer {
+            return Answer::Joined(self.push(id));
         }
-        let below = self.woken(state);
-        let value = self.inner.read(below);
-        self.nodes[node].value = Some(value.0 as u32);
-        value
-    }
-
-    fn invariant(&mut self, state: StateRef) -> Result<(), String> {
-        let node = self.states[state.0] as usize;
-        if !self.nodes[node].is_valid {
-            let below = self.woken(state);
-            self.inner.invariant(below)?;
-            self.nodes[node].is_valid = true;
-        }
-        Ok(())
+        self.states[state.0 as usize] = id;
+        node.answer.clone()
     }
 
     fn specification(&mut self, ancestry: &dyn Ancestry, members: &[usize], value: ValueRef) -> Result<(), String> {
         self.inner.specification(ancestry, members, value)
-    }
-
-    fn reload(&mut self, state: StateRef) -> bool {
-        matches!(self.step(state, Call::Reload, |memo, next| yes_if(memo.inner.reload(next))), Answer::Yes)
-    }
-
-    fn merge(&mut self, state: StateRef, other: StateRef) -> bool {
-        let answer = self.step(state, Call::Merge(self.states[other.0]), |memo, next| {
-            let peer = memo.woken(other);
-            yes_if(memo.inner.merge(next, peer))
-        });
-        matches!(answer, Answer::Yes)
-    }
-
-    fn replies(&mut self, state: StateRef) -> Vec<OpRef> {
-        let answer = self.step(state, Call::Replies, |memo, next| {
-            let made = Made::Ops(memo.inner.replies(next));
-            memo.answer_with(made)
-        });
-        self.ops_of(&answer).unwrap_or_default()
-    }
-
-    fn join(&mut self, source: StateRef, id: ReplicaId) -> Option<StateRef> {
-        let node = self.follow(self.states[source.0], Call::Join(id), |memo| {
-            let below = memo.woken(source);
-            let joiner = memo.inner.join(below, id);
-            memo.awake.extend(joiner);
-            (joiner.unwrap_or(below), yes_if(joiner.is_some()))
-        });
-        matches!(self.nodes[node as usize].answer, Answer::Yes).then(|| self.push(node))
-    }
-
-    fn compact(&mut self, state: StateRef, stable: &[OpRef]) {
-        let call = Call::Compact { stable: self.list(stable.iter().map(|op| op.0)) };
-        self.step(state, call, |memo, next| {
-            memo.inner.compact(next, stable);
-            Answer::Yes
-        });
-    }
-
-    fn copyable(&mut self) -> Option<&mut dyn Copyable> {
-        None
     }
 }

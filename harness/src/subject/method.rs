@@ -26,16 +26,62 @@ pub enum Method {
     Replies,
 }
 
+impl Method {
+    /// Every optional method.
+    #[doc(hidden)]
+    pub const ALL: [Self; 10] = [
+        Self::ApplyBatch,
+        Self::Undo,
+        Self::Redo,
+        Self::Invariant,
+        Self::Specification,
+        Self::Reload,
+        Self::Merge,
+        Self::Join,
+        Self::Compact,
+        Self::Replies,
+    ];
+
+    /// Its name in the traits.
+    #[doc(hidden)]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ApplyBatch => "apply_batch",
+            Self::Undo => "undo",
+            Self::Redo => "redo",
+            Self::Invariant => "invariant",
+            Self::Specification => "specification",
+            Self::Reload => "reload",
+            Self::Merge => "merge",
+            Self::Join => "join",
+            Self::Compact => "compact",
+            Self::Replies => "replies",
+        }
+    }
+}
+
 /// A set of methods.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Methods(u16);
+pub struct Methods(pub(crate) u16);
 
 impl Methods {
-    pub fn insert(&mut self, method: Method) {
+    pub(crate) fn insert(&mut self, method: Method) {
         self.0 |= 1 << method as u16;
     }
 
+    pub(crate) fn without(self, method: Method) -> Self {
+        Self(self.0 & !(1 << method as u16))
+    }
+
+    /// Whether `method` is one of them.
+    #[inline]
     pub fn contains(self, method: Method) -> bool {
         self.0 >> method as u16 & 1 == 1
+    }
+}
+
+impl FromIterator<Method> for Methods {
+    fn from_iter<I: IntoIterator<Item = Method>>(methods: I) -> Self {
+        Self(methods.into_iter().fold(0, |bits, method| bits | 1 << method as u16))
     }
 }

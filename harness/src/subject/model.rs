@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug, Display};
 use std::hash::Hash;
 
-use super::hooks::note_default;
+use super::defaults::note_default;
 use super::{Choices, Delivery, Seen, UndoScope};
 
 /// A replica's number: 0, 1, 2, shown as r0, r1, r2.
@@ -71,7 +71,7 @@ pub trait Model: Sync {
     /// Ops that undo `op`, which was made in `before`; the replica is now in `state`.
     /// Their ids count up from `id`. `None`: this op has no undo.
     fn undo(&self, state: &Self::State, id: OpId, op: &Self::Op, before: &Self::State) -> Option<Vec<Self::Op>> {
-        note_default::<Self>();
+        note_default::<Self>("undo");
         None
     }
 
@@ -82,7 +82,7 @@ pub trait Model: Sync {
 
     /// What must be true of every state that a replica reaches.
     fn invariant(&self, state: &Self::State) -> Result<(), String> {
-        note_default::<Self>();
+        note_default::<Self>("invariant");
         Ok(())
     }
 
@@ -94,7 +94,7 @@ pub trait Model: Sync {
     /// Judges the `value` that a replica reads once it has applied the ops in `seen`.
     /// Where just one value is right, end with [`expect_value`](crate::expect_value).
     fn specification(&self, seen: &Seen<'_, Self::Op, Self::Value>, value: &Self::Value) -> Result<(), String> {
-        note_default::<Self>();
+        note_default::<Self>("specification");
         Ok(())
     }
 
@@ -111,7 +111,7 @@ pub trait Model: Sync {
     /// Ops that redo `op`, the edit that this replica undid last, having made no edit since. It was made
     /// in `before`. Their ids count up from `id`. `None`: this op has no redo.
     fn redo(&self, state: &Self::State, id: OpId, op: &Self::Op, before: &Self::State) -> Option<Vec<Self::Op>> {
-        note_default::<Self>();
+        note_default::<Self>("redo");
         None
     }
 
@@ -123,7 +123,7 @@ pub trait Model: Sync {
     /// May forget what only the `stable` ops needed: tombstones, old log. Every replica has applied them,
     /// and this one has applied every op that was made without them. It is called at any moment.
     fn compact(&self, state: &mut Self::State, stable: &[Self::Op]) {
-        note_default::<Self>();
+        note_default::<Self>("compact");
     }
 }
 

@@ -1,69 +1,64 @@
 //! Drives a `Model`.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
-use super::method::Methods;
-use super::store::Store;
+use super::store::{Logs, Store};
 use super::{
-    Ancestry, Choices, Copyable, Declared, Machine, Made, Model, OpId, OpRef, Refused, ReplicaId, Sealed, Sends,
-    StateRef, Subject, ValueRef,
+    Ancestry, Answer, Call, Choices, Copyable, Declared, Journal, Machine, Method, Model, OpId, OpRef, Refused,
+    ReplicaId, Reversal, Sealed, StateRef, Subject, ValueRef,
 };
 
 #[diagnostic::do_not_recommend]
 impl<M: Model> Subject for M {}
 
 impl<M: Model> Sealed for M {
-    fn machine(&self) -> Box<dyn Machine + '_> {
-        Box::new(ModelMachine::<M>::new(ModelRef(self)))
+    fn machine(&self, journal: Option<Arc<Journal>>) -> Box<dyn Machine + '_> {
+        Box::new(ModelMachine::<M>::new(ModelRef(self), journal))
     }
 
     fn declared(&self) -> Declared {
-        Declared {
-            type_name: std::any::type_name::<M>(),
-            shown_type: std::any::type_name::<M>(),
-            sends: Sends::Ops,
-            delivery: self.delivery(),
-            slowness: 1,
-            buffers: false,
-            is_observed: false,
-            is_cloned: false,
-            lacks: Methods::default(),
-            undo_scope: self.undo_scope(),
-        }
+        let lacks = [Method::ApplyBatch, Method::Join, Method::Replies].into_iter().collect();
+        Declared { lacks, ..Declared::new(std::any::type_name::<M>(), self.delivery(), self.undo_scope()) }
     }
 }
 
 struct ModelRef<'a, M>(&'a M);
 
+impl<M> Logs for ModelRef<'_, M> {}
+
 type ModelMachine<'a, M> = Store<ModelRef<'a, M>, <M as Model>::State, <M as Model>::Op, <M as Model>::Value>;
 
 impl<M: Model> ModelMachine<'_, M> {
-    /// Applies all of a replica's own new `ops`, or none.
-    fn apply_own(&mut self, state: StateRef, ops: Option<Vec<OpRef>>) -> Made<Vec<OpRef>> {
-        let Some(ops) = ops else { return Made::Nothing };
-        let unchanged = (ops.len() > 1).then(|| self.states[state.0].clone());
-        for &op in &ops {
-            if let Err(refused) = self.apply(state, op) {
-                if let Some(unchanged) = unchanged {
-                    self.states[state.0] = unchanged;
-                }
-                return Made::Refused(op, refused);
-            }
-        }
-        Made::Ops(ops)
+    #[inline]
+    fn apply_op(&mut self, state: StateRef, op: OpRef) -> Result<(), Refused> {
+        self.begin_call(1);
+        self.subject.0.apply(&mut self.states[state.0 as usize], &self.ops[op.0 as usize])
     }
 
-    /// `false`: there is no new state.
-    fn replace(&mut self, state: StateRef, new: Option<M::State>) -> bool {
-        self.work += 1;
-        let Some(new) = new else { return false };
-        self.states[state.0] = new;
-        true
+    /// Applies all of a replica's own new `ops`, or none.
+    fn apply_own(&mut self, state: StateRef, ops: Option<Vec<OpRef>>) -> Answer {
+        let Some(ops) = ops else { return Answer::Unchanged };
+        let unchanged = (ops.len() > 1).then(|| self.state(state).clone());
+        for &op in &ops {
+            if let Err(refused) = self.apply_op(state, op) {
+                self.replace(state, unchanged);
+                return Answer::RefusedOwn(op, refused);
+            }
+        }
+        Answer::Ops(ops)
+    }
+
+    fn replace(&mut self, state: StateRef, new: Option<M::State>) -> Answer {
+        let Some(new) = new else { return Answer::Declined };
+        self.states[state.0 as usize] = new;
+        Answer::Done
     }
 }
 
 impl<M: Model> Machine for ModelMachine<'_, M> {
     fn spawn(&mut self, _: ReplicaId) -> StateRef {
+        self.beat();
         self.push_state(self.subject.0.initial())
     }
 
@@ -72,73 +67,57 @@ impl<M: Model> Machine for ModelMachine<'_, M> {
     }
 
     fn discard(&mut self, state: StateRef) {
-        self.states[state.0] = self.subject.0.initial();
+        self.replace(state, Some(self.subject.0.initial()));
     }
 
-    fn edit(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Made<OpRef> {
-        let Some(op) = self.prepare(state, id, choices) else {
-            return Made::Nothing;
-        };
-        match self.apply(state, op) {
-            Ok(()) => Made::Ops(op),
-            Err(refused) => Made::Refused(op, refused),
+    #[inline(always)]
+    fn call(&mut self, state: StateRef, call: Call, choices: Option<&mut Choices>) -> Answer {
+        let model = self.subject.0;
+        match call {
+            Call::Edit(id) => match choices.and_then(|choices| self.prepare(state, id, choices)) {
+                Some(op) => {
+                    self.apply_op(state, op).map_or_else(|why| Answer::RefusedOwn(op, why), |()| Answer::Op(op))
+                }
+                None => Answer::Unchanged,
+            },
+            Call::Apply(op) => Answer::unless_refused(self.apply_op(state, op)),
+            Call::Read => {
+                self.beat();
+                Answer::Value(self.push_value(model.value(self.state(state))))
+            }
+            Call::Undo(undone) => {
+                let ops = self.prepare_undo(state, undone);
+                self.apply_own(state, ops)
+            }
+            Call::Redo(redone) => {
+                let ops = self.prepare_redo(state, redone);
+                self.apply_own(state, ops)
+            }
+            Call::Invariant => {
+                self.beat();
+                Answer::unless_refused(model.invariant(self.state(state)).map_err(Refused::new))
+            }
+            Call::Reload => {
+                self.begin_call(1);
+                self.replace(state, model.reload(self.state(state)))
+            }
+            Call::Merge(other) => {
+                self.begin_call(1);
+                self.replace(state, model.merge(self.state(state), self.state(other)))
+            }
+            Call::Compact(stable) => {
+                self.begin_call(1);
+                let stable: Vec<M::Op> = stable.iter().map(|&op| self.op(op).clone()).collect();
+                model.compact(&mut self.states[state.0 as usize], &stable);
+                Answer::Done
+            }
+            _ => Answer::Declined,
         }
     }
 
-    fn undo(&mut self, state: StateRef, id: OpId, op: OpRef, before: Option<StateRef>) -> Made<Vec<OpRef>> {
-        let ops = before.and_then(|before| self.prepare_undo(state, id, op, before));
-        self.apply_own(state, ops)
-    }
-
-    fn apply(&mut self, state: StateRef, op: OpRef) -> Result<(), Refused> {
-        self.work += 1;
-        self.subject.0.apply(&mut self.states[state.0], &self.ops[op.0])
-    }
-
-    fn apply_batch(&mut self, _: StateRef, _: &[OpRef]) -> bool {
-        false
-    }
-
-    fn read(&mut self, state: StateRef) -> ValueRef {
-        self.push_value(self.subject.0.value(&self.states[state.0]))
-    }
-
-    fn invariant(&mut self, state: StateRef) -> Result<(), String> {
-        self.subject.0.invariant(&self.states[state.0])
-    }
-
     fn specification(&mut self, ancestry: &dyn Ancestry, members: &[usize], value: ValueRef) -> Result<(), String> {
-        self.work += 1;
-        self.subject.0.specification(&self.seen(ancestry, members), &self.values[value.0])
-    }
-
-    fn reload(&mut self, state: StateRef) -> bool {
-        let loaded = self.subject.0.reload(&self.states[state.0]);
-        self.replace(state, loaded)
-    }
-
-    fn merge(&mut self, state: StateRef, other: StateRef) -> bool {
-        let merged = self.subject.0.merge(&self.states[state.0], &self.states[other.0]);
-        self.replace(state, merged)
-    }
-
-    fn replies(&mut self, _: StateRef) -> Vec<OpRef> {
-        Vec::new()
-    }
-
-    fn join(&mut self, _: StateRef, _: ReplicaId) -> Option<StateRef> {
-        None
-    }
-
-    fn compact(&mut self, state: StateRef, stable: &[OpRef]) {
-        self.work += 1;
-        let stable: Vec<M::Op> = stable.iter().map(|op| self.ops[op.0].clone()).collect();
-        self.subject.0.compact(&mut self.states[state.0], &stable);
-    }
-
-    fn redo(&mut self, state: StateRef, id: OpId, op: OpRef, before: Option<StateRef>) -> Made<Vec<OpRef>> {
-        let ops = before.and_then(|before| self.prepare_redo(state, id, op, before));
-        self.apply_own(state, ops)
+        self.begin_call(1);
+        self.subject.0.specification(&self.seen(ancestry, members), self.value(value))
     }
 
     fn copyable(&mut self) -> Option<&mut dyn Copyable> {
@@ -147,47 +126,52 @@ impl<M: Model> Machine for ModelMachine<'_, M> {
 }
 
 impl<M: Model> Copyable for ModelMachine<'_, M> {
+    #[inline]
     fn copy(&mut self, state: StateRef) -> StateRef {
-        self.push_state(self.states[state.0].clone())
+        self.push_state(self.state(state).clone())
     }
 
     fn step(&mut self, state: StateRef, op: OpRef) -> Result<StateRef, Refused> {
         let next = self.copy(state);
-        self.apply(next, op).map(|()| next)
+        self.apply_op(next, op).map(|()| next)
     }
 
+    #[inline]
     fn prepare(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Option<OpRef> {
-        self.work += 1;
-        let op = self.subject.0.prepare(&self.states[state.0], id, choices)?;
+        self.begin_call(1);
+        let op = self.subject.0.prepare(self.state(state), id, choices)?;
         Some(self.push_op(op))
     }
 
-    fn prepare_undo(&mut self, state: StateRef, id: OpId, op: OpRef, before: StateRef) -> Option<Vec<OpRef>> {
-        self.work += 1;
-        let ops = self.subject.0.undo(&self.states[state.0], id, &self.ops[op.0], &self.states[before.0])?;
+    fn prepare_undo(&mut self, state: StateRef, Reversal { edit, before, id }: Reversal) -> Option<Vec<OpRef>> {
+        let before = before?;
+        self.begin_call(1);
+        let ops = self.subject.0.undo(self.state(state), id, self.op(edit), self.state(before))?;
         Some(self.push_ops(ops))
     }
 
-    fn prepare_redo(&mut self, state: StateRef, id: OpId, op: OpRef, before: StateRef) -> Option<Vec<OpRef>> {
-        self.work += 1;
-        let ops = self.subject.0.redo(&self.states[state.0], id, &self.ops[op.0], &self.states[before.0])?;
+    fn prepare_redo(&mut self, state: StateRef, Reversal { edit, before, id }: Reversal) -> Option<Vec<OpRef>> {
+        let before = before?;
+        self.begin_call(1);
+        let ops = self.subject.0.redo(self.state(state), id, self.op(edit), self.state(before))?;
         Some(self.push_ops(ops))
     }
 
     fn identical(&mut self, a: StateRef, b: StateRef) -> bool {
-        self.states[a.0] == self.states[b.0]
+        self.state(a) == self.state(b)
     }
 
     fn same(&mut self, a: StateRef, b: StateRef) -> bool {
-        self.work += 1;
-        self.subject.0.same(&self.states[a.0], &self.states[b.0])
+        self.begin_call(1);
+        self.subject.0.same(self.state(a), self.state(b))
     }
 
     fn reads(&self, state: StateRef, value: ValueRef) -> bool {
-        self.subject.0.value(&self.states[state.0]) == self.values[value.0]
+        self.beat();
+        self.subject.0.value(self.state(state)) == *self.value(value)
     }
 
     fn write_state(&self, state: StateRef, text: &mut String) {
-        let _ = write!(text, "{:?}", self.states[state.0]);
+        let _ = write!(text, "{:?}", self.state(state));
     }
 }

@@ -10,6 +10,8 @@ pub(crate) struct Panic {
     pub message: String,
     /// File name and line, without folders: a counterexample reads the same on every machine.
     pub site: String,
+    /// It stands for a call that a client stopped, perhaps before the user's limit.
+    pub is_timeout: bool,
 }
 
 const MOST_RECENT: usize = 8;
@@ -27,9 +29,12 @@ pub(crate) fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, Panic> {
     let result = panic::catch_unwind(AssertUnwindSafe(call));
     GUARDED.set(outer);
     result.map_err(|payload| {
+        if let Some(thrown) = payload.downcast_ref::<Panic>() {
+            return thrown.clone();
+        }
         let message = message_of(&*payload);
         let site = RECENT.take().into_iter().rfind(|panic| panic.message == message).map(|panic| panic.site);
-        Panic { message, site: site.unwrap_or_default() }
+        Panic { message, site: site.unwrap_or_default(), is_timeout: false }
     })
 }
 
@@ -48,7 +53,8 @@ fn install_hook() {
             let file = location.file().rsplit(['/', '\\']).next().unwrap_or_default();
             RECENT.with_borrow_mut(|recent| {
                 recent.drain(..recent.len().saturating_sub(MOST_RECENT));
-                recent.push(Panic { message: message_of(info.payload()), site: format!("{file}:{}", location.line()) });
+                let site = format!("{file}:{}", location.line());
+                recent.push(Panic { message: message_of(info.payload()), site, is_timeout: false });
             });
         }
     }));
@@ -66,6 +72,7 @@ mod tests {
             let _ = panic::catch_unwind(|| panic!("second"));
             panic::resume_unwind(first)
         });
-        assert_eq!(outcome, Err::<(), _>(Panic { message: "first".to_owned(), site: format!("panics.rs:{line}") }));
+        let site = format!("panics.rs:{line}");
+        assert_eq!(outcome, Err::<(), _>(Panic { message: "first".to_owned(), site, is_timeout: false }));
     }
 }

@@ -2,20 +2,59 @@
 //!
 //! That engine sends an edit's draws ahead, and plays a random history on guessed answers, to send many calls at once.
 
-use std::cell::Cell;
+use std::sync::Arc;
 
-use super::Choices;
+pub use super::call::{Answer, Call, OpRef};
+pub use super::driver::{Answered, Driver, Operands};
+use super::live_machine::live_machine;
+pub use super::machine::Remote;
+pub use super::method::Methods;
 pub use super::taste::{Echo, Forecast, Leaning};
+use super::{Choices, Declared, Delivery, Journal, Machine, Method, Panic, Sealed, Subject, UndoScope};
 
 /// A draw with more alternatives than this cannot be foreseen, nor can any after it.
-pub const WIDEST_FORESEEN: usize = super::walk::WIDE;
+pub const WIDEST_FORESEEN: usize = super::draw::WIDE;
 
-/// It may play the present history, `0`, and those that come after it as often as it likes, and is told each time
-/// whether that ended without a panic. It says whether its last play stands as the present history.
-pub type Driver = fn(play: &mut dyn FnMut(u64) -> bool) -> bool;
+/// A replica in another process as a subject, with what a `Replica` says through its type.
+pub struct Client<'a, D> {
+    /// What makes the calls.
+    pub driver: &'a D,
+    /// The optional methods that it has.
+    pub methods: Methods,
+    /// As `Replica::delivery`.
+    pub delivery: Delivery,
+    /// As `Replica::buffers_early_ops`.
+    pub buffers_early_ops: bool,
+    /// As `Replica::undo_scope`.
+    pub undo_scope: UndoScope,
+    /// As `Live::observed`.
+    pub is_observed: bool,
+}
 
-thread_local! {
-    static DRIVER: Cell<Option<Driver>> = const { Cell::new(None) };
+impl<D: Driver + Remote + Sync> Subject for Client<'_, D> {}
+
+impl<D: Driver + Remote + Sync> Sealed for Client<'_, D> {
+    fn machine(&self, journal: Option<Arc<Journal>>) -> Box<dyn Machine + '_> {
+        live_machine(self.driver, None, journal)
+    }
+
+    fn declared(&self) -> Declared {
+        Declared {
+            lacks: Method::ALL.into_iter().filter(|&method| !self.methods.contains(method)).collect(),
+            buffers: self.buffers_early_ops,
+            is_observed: self.is_observed,
+            ..Declared::new("Remote", self.delivery, self.undo_scope)
+        }
+    }
+
+    fn remote(&self) -> Option<&dyn Remote> {
+        Some(self.driver)
+    }
+}
+
+/// Ends the present call as a panic of the subject would. `site` is where the client says that it was thrown.
+pub fn throw(message: String, site: String, is_timeout: bool) -> ! {
+    std::panic::resume_unwind(Box::new(Panic { message, site, is_timeout }))
 }
 
 /// How the first draws of the edit that was just begun are to be made.
@@ -26,20 +65,6 @@ pub fn foresee(choices: &mut Choices) -> Forecast {
 /// Records a draw that was made from a forecast.
 pub fn note_draw(choices: &mut Choices, value: usize, bound: usize) {
     choices.note(value, bound);
-}
-
-/// Hands this thread's random histories to `driver`.
-pub fn drive_with(driver: Option<Driver>) {
-    DRIVER.set(driver);
-}
-
-/// Calls `play`, which must start afresh each time.
-#[inline]
-pub(crate) fn driven(mut play: impl FnMut(u64)) {
-    let stands = DRIVER.get().is_some_and(|driver| driver(&mut |ahead| super::guarded(|| play(ahead)).is_ok()));
-    if !stands {
-        play(0);
-    }
 }
 
 #[cfg(test)]

@@ -64,7 +64,7 @@ pub struct SeenOp<'a, Op, Value> {
 impl<'a, Op, Value> SeenOp<'a, Op, Value> {
     /// The op itself.
     pub fn op(self) -> &'a Op {
-        &self.seen.ops[self.seen.ancestry.origin(self.index).op.0]
+        &self.seen.ops[self.seen.ancestry.origin(self.index).op.0 as usize]
     }
 
     /// Its author and number.
@@ -74,7 +74,7 @@ impl<'a, Op, Value> SeenOp<'a, Op, Value> {
 
     /// What its author read just before the edit or undo that made it.
     pub fn read_before(self) -> &'a Value {
-        &self.seen.values[self.seen.ancestry.origin(self.index).read_before.expect(NOT_KEPT).0]
+        &self.seen.values[self.seen.ancestry.origin(self.index).read_before.expect(NOT_KEPT).0 as usize]
     }
 
     /// The edit that this op takes back, if an undo made it. Where the view has gaps, the edit may be outside it.

@@ -1,7 +1,7 @@
 //! A CRDT that sends states or deltas, as a replica whose ops are those.
 
-use super::hooks::note_default;
-use super::{Choices, Delivery, Labelled, Live, Refused, Replica, ReplicaId, Sends, Subject};
+use super::defaults::{note_default, reaches_default};
+use super::{Choices, Delivery, Labelled, Live, Refused, Replica, ReplicaId, Sends, Subject, guarded};
 
 /// A state-based or delta CRDT. Hand it to a check through [`state_based`].
 ///
@@ -22,21 +22,22 @@ pub trait StateBased: Clone {
 
     /// What to send for the edit that has just turned `before` into this. Without it, whole states are sent.
     fn delta(&self, before: &Self) -> Self {
-        note_default::<Merging<Self>>();
+        note_default::<Merging<Self>>("delta");
         self.clone()
     }
 
     /// What must be true of this replica at every moment.
     fn invariant(&self) -> Result<(), String> {
-        note_default::<Merging<Self>>();
+        note_default::<Merging<Self>>("invariant");
         Ok(())
     }
 }
 
 /// Makes a [`StateBased`] CRDT a subject. `make` builds an empty replica with the given id.
 pub fn state_based<S: StateBased>(make: impl Fn(ReplicaId) -> S + Sync) -> impl Subject {
-    let has_deltas = super::hooks::is_overridden::<Merging<S>>(|| drop(make(0).delta(&make(0))));
-    let sends = if has_deltas { Sends::Deltas } else { Sends::States };
+    let try_delta = || _ = guarded(|| make(0).delta(&make(0)));
+    let sends_states = reaches_default(std::any::type_name::<Merging<S>>(), "delta", try_delta);
+    let sends = if sends_states { Sends::States } else { Sends::Deltas };
     Live { sends, shown_type: std::any::type_name::<S>(), ..Live::new(move |id| Merging(make(id))) }
 }
 

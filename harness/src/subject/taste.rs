@@ -1,6 +1,6 @@
 //! How random draws lean. Uniform draws rarely do one thing ten times, and many bugs need just that.
 
-use super::walk::WIDE;
+use super::draw::WIDE;
 use super::{Dice, Draw, mix};
 
 #[derive(Clone, Copy, Debug)]

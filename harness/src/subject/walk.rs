@@ -1,10 +1,8 @@
 //! Walks every way in which one edit can draw, lowest first.
 
-use super::choices::ZERO_DRAWS;
+use super::draw::{WIDE, ZERO_DRAWS};
 use super::{Choices, Draw};
 
-/// A draw with more alternatives than this is sampled.
-pub(super) const WIDE: usize = 64;
 /// An edit with more ways to draw than this is sampled.
 const MAX_WAYS: usize = 4096;
 

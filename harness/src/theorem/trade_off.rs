@@ -33,7 +33,7 @@ impl Display for TradeOff {
 /// The case of a model whose ops all have an undo. A counter, which is no set, is in neither.
 pub(crate) fn undoable_trade_off(setup: &Setup<'_>) -> Option<TradeOff> {
     let judge = || {
-        let mut machine = setup.subject.machine();
+        let mut machine = setup.subject.machine(None);
         let machine = machine.copyable()?;
         let orbits: Vec<Orbit> = probes(machine).into_iter().map(|(state, op)| orbit(machine, state, op)).collect();
         if orbits.contains(&Orbit::ReadsAlike) {

@@ -6,3 +6,5 @@ mod files;
 mod hooks_together;
 mod printing;
 mod runtime;
+
+mod guesses;

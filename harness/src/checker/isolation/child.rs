@@ -3,7 +3,7 @@
 use std::io::{BufRead, Write};
 
 use super::Said;
-use super::job::{Job, Task, from_line, to_line};
+use super::job::{Job, Task, from_line, hooks_to_word, to_line};
 use crate::checker::order::{Known, Order};
 use crate::checker::session::Session;
 use crate::checker::settings::{Plan, Settings};
@@ -32,7 +32,7 @@ pub(super) fn serve(order: Order<'_>, job: &Job, check: &dyn Fn(&Session<'_>) ->
         end_with_the_parent();
     }
     let serve = |session: &Session<'_>| {
-        let _ = job.write("hooks", &session.setup.hooks.to_bits().to_string());
+        let _ = job.write("hooks", &hooks_to_word(session.setup.hooks).to_string());
         if job.task == Task::Play {
             return play_requests(session);
         }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::{EARLIER, Said};
 use crate::history::{History, Stage};
 use crate::laws::Anomaly;
-use crate::subject::{Hooks, Journal, Journals};
+use crate::subject::{Hooks, Journal, Journals, Methods};
 
 /// Names the folder to a child.
 const VARIABLE: &str = "CRDTCHECK_CHILD";
@@ -49,7 +49,7 @@ impl Job {
         let numbers: Vec<u64> = numbers.split(' ').filter_map(|number| number.parse().ok()).collect();
         let [ordinal, task, seed, hang_millis, ref hooks @ ..] = numbers[..] else { return None };
         let task = [Task::Check, Task::SampleOn, Task::Play].into_iter().find(|&known| known as u64 == task)?;
-        let (hang_limit, hooks) = (Duration::from_millis(hang_millis), hooks.first().copied().map(Hooks::from_bits));
+        let (hang_limit, hooks) = (Duration::from_millis(hang_millis), hooks.first().copied().map(hooks_from_word));
         (test == test_name()).then_some(Self { folder, ordinal: ordinal as usize, task, seed, hang_limit, hooks })
     }
 
@@ -58,7 +58,7 @@ impl Job {
         for entry in fs::read_dir(&self.folder)? {
             fs::remove_file(entry?.path())?;
         }
-        let hooks = self.hooks.map(|hooks| hooks.to_bits().to_string()).unwrap_or_default();
+        let hooks = self.hooks.map(|hooks| hooks_to_word(hooks).to_string()).unwrap_or_default();
         let (ordinal, task, seed, millis) = (self.ordinal, self.task as u64, self.seed, self.hang_limit.as_millis());
         self.write("job", &format!("{ordinal} {task} {seed} {millis} {hooks}\n{}", test_name()))?;
         EARLIER.with_borrow(|earlier| {
@@ -143,4 +143,17 @@ pub(super) fn from_line(line: &str) -> Vec<u64> {
 /// A folder of its own for one parent, which goes when it does.
 pub(super) fn scratch_folder() -> io::Result<tempfile::TempDir> {
     tempfile::Builder::new().prefix("crdtcheck-").tempdir()
+}
+
+pub(super) fn hooks_to_word(hooks: Hooks) -> u64 {
+    let [low, high] = hooks.methods.0.to_le_bytes();
+    let [copyable, observed, clock, reading_matters] =
+        [hooks.copyable, hooks.observed, hooks.clock, hooks.reading_matters].map(u8::from);
+    u64::from_le_bytes([low, high, copyable, observed, clock, reading_matters, 0, 0])
+}
+
+pub(super) fn hooks_from_word(word: u64) -> Hooks {
+    let [low, high, flags @ ..] = word.to_le_bytes();
+    let [copyable, observed, clock, reading_matters, ..] = flags.map(|flag| flag == 1);
+    Hooks { methods: Methods(u16::from_le_bytes([low, high])), copyable, observed, clock, reading_matters }
 }

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::job::{Job, Task, scratch_folder};
+use super::job::{Job, Task, hooks_from_word, scratch_folder};
 use super::shrinking::{Death, Stuntman};
 use super::{Said, ordinal};
 use crate::checker::home::warn;
@@ -79,7 +79,7 @@ fn supervise(order: Order<'_>, mut job: Job, laws: &[Law]) -> io::Result<Ended> 
         return Ok(Ended::Said(said));
     }
     let cause = job.cause(status, job.hang_limit);
-    let Some(hooks) = job.read("hooks").and_then(|bits| bits.parse().ok()).map(Hooks::from_bits) else {
+    let Some(hooks) = job.read("hooks").and_then(|bits| bits.parse().ok()).map(hooks_from_word) else {
         return without_hooks(order, job, laws, &cause);
     };
     job.hooks = Some(hooks);

@@ -63,9 +63,6 @@ fn simpler(changed: &Step) -> Vec<Step> {
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
-    if !run.hooks.clock {
-        return;
-    }
     run.lane_mut(step.replica).clock = step.setting;
     run.open(step.replica, Kind::Clock, &[], None);
     run.note_setting(step.setting);

@@ -3,14 +3,14 @@
 use super::{Limit, Role, Rules};
 use crate::history::story::numbers;
 use crate::history::{Kind, OpSet, Outcome, Row, Run, Step, Story};
-use crate::subject::{Machine, OpRef, ReplicaId};
+use crate::subject::{Call, Machine, Method, ReplicaId};
 
 pub(super) static RULES: Rules = Rules {
     key: "compact",
     format: 2,
     role: Role::WithEveryone,
     limit: Some(Limit { most: 1, one: "compaction", many: "compactions" }),
-    is_offered: |hooks| hooks.compact,
+    is_offered: |hooks| hooks.has(Method::Compact),
     options: |_, replica, steps| steps.push(Step::new(replica, Kind::Compact)),
     play,
     tell,
@@ -19,13 +19,13 @@ pub(super) static RULES: Rules = Rules {
 };
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
-    if !run.hooks.compact {
+    if !run.hooks.has(Method::Compact) {
         return;
     }
     let stable = stable_at(run, step.replica);
-    let handles: Vec<OpRef> = stable.iter().map(|&op| run.ops[op].handle).collect();
+    let handles = stable.iter().map(|&op| run.ops[op].handle).collect();
     run.open(step.replica, Kind::Compact, &stable, None);
-    machine.compact(run.lane(step.replica).state, &handles);
+    machine.call(run.lane(step.replica).state, Call::Compact(handles), None);
     run.close(machine, step.replica, Outcome::Done);
 }
 

@@ -3,7 +3,7 @@
 use super::{Form, Limit, Role, Rules};
 use crate::history::looking::DENSE_OPS;
 use crate::history::{Kind, Occasion, Outcome, Refusal, Row, Run, Step, Story};
-use crate::subject::{Machine, Made, ReplicaId};
+use crate::subject::{Answer, Machine, Method, ReplicaId};
 
 /// How many edits deep a replica can undo, once a sparse run has grown long.
 const SPARSE_UNDO_DEPTH: usize = 16;
@@ -35,18 +35,18 @@ impl Run {
         self.sampled |= self.choices.sampled;
         self.last_event().details.end = self.choices.log().len() as u32;
         match made {
-            Made::Ops(handle) => {
+            Answer::Op(handle) => {
                 let op = self.record_op(replica, handle, before);
                 self.note_edit(machine, replica, op);
                 self.close(machine, replica, Outcome::Done);
                 return true;
             }
-            Made::Declined => self.close(machine, replica, Outcome::Declined),
-            Made::Nothing => self.cancel(),
-            Made::Refused(op, reason) => {
+            Answer::Unchanged => self.cancel(),
+            Answer::RefusedOwn(op, reason) => {
                 self.cancel();
                 self.refusals.push(Refusal { event: self.events.len(), occasion: Occasion::OwnEdit, op, reason });
             }
+            _ => self.close(machine, replica, Outcome::Declined),
         }
         if let Some(before) = before {
             machine.discard(before);
@@ -55,7 +55,7 @@ impl Run {
     }
 
     fn note_edit(&mut self, machine: &mut dyn Machine, replica: ReplicaId, op: usize) {
-        if !self.hooks.undo && !self.keep.befores {
+        if !self.hooks.has(Method::Undo) && !self.keep.befores {
             return;
         }
         let is_long = self.keep.sparse && op > DENSE_OPS;

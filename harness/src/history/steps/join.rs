@@ -2,7 +2,7 @@
 
 use super::{Form, Limit, Role, Rules};
 use crate::history::{Kind, Outcome, Row, Run, Step, Story};
-use crate::subject::{Dice, Machine, ReplicaId};
+use crate::subject::{Answer, Call, Dice, Machine, Method, ReplicaId};
 
 pub(super) static RULES: Rules = Rules {
     key: "join",
@@ -11,7 +11,7 @@ pub(super) static RULES: Rules = Rules {
     role: Role::WithPeer,
     brings_replica: true,
     limit: Some(Limit { most: 2, one: "join", many: "joins" }),
-    is_offered: |hooks| hooks.join,
+    is_offered: |hooks| hooks.has(Method::Join),
     options,
     roll: Some(roll),
     play,
@@ -39,11 +39,12 @@ fn roll(run: &Run, source: ReplicaId, dice: &mut Dice) -> Option<Step> {
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     // A library may or may not pass on the ops that it only holds until a gap is filled.
-    let is_possible = |&source: &ReplicaId| run.hooks.join && !run.is_present(step.replica) && run.is_settled(source);
+    let is_possible =
+        |&source: &ReplicaId| run.hooks.has(Method::Join) && !run.is_present(step.replica) && run.is_settled(source);
     let Some(source) = step.peer.filter(is_possible) else { return };
     run.lane_mut(step.replica).last_event = run.events.len();
     run.open(step.replica, Kind::Join, &[], Some(source));
-    let Some(state) = machine.join(run.lane(source).state, step.replica) else {
+    let Answer::Joined(state) = machine.call(run.lane(source).state, Call::Join(step.replica), None) else {
         return run.close_without_replica(Outcome::Declined);
     };
     run.absent &= !(1 << step.replica);

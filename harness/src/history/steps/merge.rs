@@ -2,18 +2,18 @@
 
 use super::{Form, Limit, Role, Rules};
 use crate::history::{Kind, Outcome, Row, Run, Step, Story};
-use crate::subject::{Dice, Machine, ReplicaId};
+use crate::subject::{Call, Dice, Machine, Method, ReplicaId};
 
 pub(super) static RULES: Rules = Rules {
     key: "merge",
     form: Form::Peer,
     role: Role::WithPeer,
     limit: Some(Limit { most: 2, one: "merge", many: "merges" }),
-    is_offered: |hooks| hooks.merge,
+    is_offered: |hooks| hooks.has(Method::Merge),
     options,
     roll: Some(roll),
     play,
-    on_states: Some(|machine, state, other| machine.merge(state, other)),
+    on_states: Some(Call::Merge),
     stopped: "merging stopped working",
     tell,
     brief: |row| row.peer.map(|peer| format!("merge of r{peer}")),
@@ -36,10 +36,10 @@ fn roll(run: &Run, replica: ReplicaId, dice: &mut Dice) -> Option<Step> {
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     // A library may or may not pass on the ops that it only holds until a gap is filled.
-    let is_possible = |&from: &ReplicaId| run.hooks.merge && from != step.replica && run.is_settled(from);
+    let is_possible = |&from: &ReplicaId| run.hooks.has(Method::Merge) && from != step.replica && run.is_settled(from);
     let Some(from) = step.peer.filter(is_possible) else { return };
     run.open(step.replica, Kind::Merge, &[], Some(from));
-    if machine.merge(run.lane(step.replica).state, run.lane(from).state) {
+    if machine.call(run.lane(step.replica).state, Call::Merge(run.lane(from).state), None).is_done() {
         run.note_brought(step.replica, &run.lane(from).applied.clone());
         run.close(machine, step.replica, Outcome::Done);
     } else {

@@ -14,7 +14,7 @@ mod reply;
 mod undo;
 
 use super::{Event, Row, Run, Step, Story};
-use crate::subject::{Copyable, Dice, Hooks, Machine, ReplicaId, StateRef};
+use crate::subject::{Call, Dice, Hooks, Machine, ReplicaId, StateRef};
 
 /// Their order breaks ties between counterexamples, so a new one goes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -109,9 +109,6 @@ pub(crate) struct Limit {
     pub many: &'static str,
 }
 
-/// Changes the first state as the step would, given its peer's. `false`: the subject declines.
-pub(crate) type OnStates = fn(&mut dyn Copyable, StateRef, StateRef) -> bool;
-
 type Roll = fn(&Run, ReplicaId, &mut Dice) -> Option<Step>;
 
 pub(crate) struct Rules {
@@ -139,7 +136,8 @@ pub(crate) struct Rules {
     /// The `Step::ops` that play this event again.
     pub named_ops: for<'a> fn(&'a Run, &Event) -> &'a [usize],
     /// Where the step is a function of states alone, which lets a search prove that it changes nothing.
-    pub on_states: Option<OnStates>,
+    /// It gives the call, from the peer's state.
+    pub on_states: Option<fn(StateRef) -> Call>,
     /// The headline of a failure in which the subject declines a step that a new replica takes.
     pub stopped: &'static str,
     /// What the replica did, after its name.

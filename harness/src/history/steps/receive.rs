@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::{Form, Limit, Rules};
 use crate::history::story::numbers;
 use crate::history::{Kind, Occasion, OpSet, Outcome, Refusal, Row, Run, Step, Story};
-use crate::subject::{Machine, OpRef, ReplicaId, Sends};
+use crate::subject::{Call, Machine, Method, ReplicaId, Sends};
 
 pub(super) static RULES: Rules = Rules {
     key: "receive",
@@ -24,7 +24,7 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
 
 /// Pushes `batch` with one more op in each way. A batch repeats no more ops than any search allows.
 fn extend(run: &Run, batch: &Step, had: &OpSet, steps: &mut Vec<Step>) {
-    let takes_batches = run.hooks.batch && run.lane(batch.replica).waiting.is_empty();
+    let takes_batches = run.hooks.has(Method::ApplyBatch) && run.lane(batch.replica).waiting.is_empty();
     for op in 0..run.ops.len() {
         let is_possible = if had.contains(op) {
             let is_known = batch.ops.contains(&op) || run.may_repeat(batch.replica, op);
@@ -76,7 +76,8 @@ impl Run {
                 due.push(next);
             }
         }
-        let is_batch = as_batch && self.hooks.batch && due.len() > 1 && self.lane(replica).waiting.is_empty();
+        let is_batch =
+            as_batch && self.hooks.has(Method::ApplyBatch) && due.len() > 1 && self.lane(replica).waiting.is_empty();
         if is_batch && self.receive_batch(machine, replica, &due) {
             return true;
         }
@@ -136,9 +137,9 @@ impl Run {
 
     /// `false`: the batch was refused, and the replica is as it was.
     fn receive_batch(&mut self, machine: &mut dyn Machine, replica: ReplicaId, ops: &[usize]) -> bool {
-        let handles: Vec<OpRef> = ops.iter().map(|&op| self.ops[op].handle).collect();
+        let handles = ops.iter().map(|&op| self.ops[op].handle).collect();
         self.open(replica, Kind::Receive, ops, None);
-        if !machine.apply_batch(self.lane(replica).state, &handles) {
+        if !machine.call(self.lane(replica).state, Call::ApplyBatch(handles), None).is_done() {
             self.cancel();
             return false;
         }

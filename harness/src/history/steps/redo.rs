@@ -3,7 +3,7 @@
 use super::{Form, Role, Rules};
 use crate::history::story::numbers;
 use crate::history::{Kind, Outcome, Row, Run, Step, Story};
-use crate::subject::{Machine, Made, ReplicaId};
+use crate::subject::{Answer, Call, Machine, Method, ReplicaId};
 
 pub(super) static RULES: Rules = Rules {
     key: "redo",
@@ -11,7 +11,7 @@ pub(super) static RULES: Rules = Rules {
     form: Form::MadeOps,
     role: Role::MakesOps,
     chances: &[30, 60],
-    is_offered: |hooks| hooks.undo && hooks.redo,
+    is_offered: |hooks| hooks.has(Method::Undo) && hooks.has(Method::Redo),
     options,
     play,
     tell,
@@ -26,16 +26,16 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     let replica = step.replica;
-    let Some(&edit) = run.lane(replica).redoable.last().filter(|_| run.hooks.redo) else { return };
+    let Some(&edit) = run.lane(replica).redoable.last().filter(|_| run.hooks.has(Method::Redo)) else { return };
     run.open(replica, Kind::Redo, &[edit], None);
-    let made = machine.redo(run.lane(replica).state, run.next_id(replica), run.ops[edit].handle, run.ops[edit].before);
+    let made = machine.call(run.lane(replica).state, Call::Redo(run.reversal(replica, edit)), None);
     let is_own = run.ops[edit].id.replica == replica;
     let lane = run.lane_mut(replica);
     lane.redoable.pop();
     match &made {
-        Made::Ops(ops) if !ops.is_empty() => lane.undoable.extend(is_own.then_some(edit)),
+        Answer::Ops(ops) if !ops.is_empty() => lane.undoable.extend(is_own.then_some(edit)),
         // Else undo and redo could take turns for ever without an op.
-        Made::Ops(_) => lane.undoable.clear(),
+        Answer::Ops(_) => lane.undoable.clear(),
         _ => lane.redoable.clear(),
     }
     run.close_with(machine, replica, made);

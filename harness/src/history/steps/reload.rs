@@ -2,15 +2,15 @@
 
 use super::{Limit, Rules};
 use crate::history::{Kind, Outcome, Row, Run, Step, Story};
-use crate::subject::Machine;
+use crate::subject::{Call, Machine, Method};
 
 pub(super) static RULES: Rules = Rules {
     key: "reload",
     limit: Some(Limit { most: 1, one: "reload", many: "reloads" }),
-    is_offered: |hooks| hooks.reload,
+    is_offered: |hooks| hooks.has(Method::Reload),
     options: |_, replica, steps| steps.push(Step::new(replica, Kind::Reload)),
     play,
-    on_states: Some(|machine, state, _| machine.reload(state)),
+    on_states: Some(|_| Call::Reload),
     stopped: "saving stopped working",
     tell,
     brief: |_| Some("reload".to_owned()),
@@ -18,11 +18,11 @@ pub(super) static RULES: Rules = Rules {
 };
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
-    if !run.hooks.reload {
+    if !run.hooks.has(Method::Reload) {
         return;
     }
     run.open(step.replica, Kind::Reload, &[], None);
-    let is_loaded = machine.reload(run.lane(step.replica).state);
+    let is_loaded = machine.call(run.lane(step.replica).state, Call::Reload, None).is_done();
     run.close(machine, step.replica, if is_loaded { Outcome::Done } else { Outcome::Declined });
 }
 

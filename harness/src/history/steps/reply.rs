@@ -2,7 +2,7 @@
 
 use super::{Form, Role, Rules};
 use crate::history::Run;
-use crate::subject::{Machine, ReplicaId};
+use crate::subject::{Answer, Call, Machine, ReplicaId};
 
 pub(super) static RULES: Rules = Rules {
     key: "replies",
@@ -17,7 +17,8 @@ pub(super) static RULES: Rules = Rules {
 impl Run {
     /// Adds the replica's replies to its last event.
     pub(in crate::history) fn collect_replies(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
-        for handle in machine.replies(self.lane(replica).state) {
+        let Answer::Ops(replies) = machine.call(self.lane(replica).state, Call::Replies, None) else { return };
+        for handle in replies {
             self.record_op(replica, handle, None);
             self.last_event().reply_count += 1;
             self.kinds |= 1 << super::Kind::Reply as u32;

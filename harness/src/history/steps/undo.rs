@@ -3,14 +3,14 @@
 use super::{Form, Role, Rules};
 use crate::history::story::numbers;
 use crate::history::{Kind, Occasion, Outcome, Refusal, Row, Run, Step, Story};
-use crate::subject::{Machine, Made, OpRef, ReplicaId, UndoScope};
+use crate::subject::{Answer, Call, Machine, Method, ReplicaId, Reversal, UndoScope};
 
 pub(super) static RULES: Rules = Rules {
     key: "undo",
     form: Form::MadeOps,
     role: Role::MakesOps,
     chances: &[10, 30],
-    is_offered: |hooks| hooks.undo,
+    is_offered: |hooks| hooks.has(Method::Undo),
     options,
     simpler: |step| vec![Step { ops: Default::default(), ..step.clone() }],
     play,
@@ -44,7 +44,7 @@ fn may_undo(run: &Run, replica: ReplicaId, edit: usize) -> bool {
         UndoScope::AnyOwn => lane.undoable.contains(&edit),
         UndoScope::Any => run.is_edit(edit) && run.has_in_effect(&lane.applied, edit) && !has_its_undo(),
     };
-    run.hooks.undo && is_in_scope && !lane.spent.contains(edit)
+    run.hooks.has(Method::Undo) && is_in_scope && !lane.spent.contains(edit)
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
@@ -56,6 +56,11 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
 }
 
 impl Run {
+    /// What `replica` is told when it is to undo or redo `edit`.
+    pub fn reversal(&self, replica: ReplicaId, edit: usize) -> Reversal {
+        Reversal { edit: self.ops[edit].handle, before: self.ops[edit].before, id: self.next_id(replica) }
+    }
+
     /// Undoes the replica's latest edit not yet undone. `false`: there is none, or it has no undo.
     pub fn undo(&mut self, machine: &mut dyn Machine, replica: ReplicaId) -> bool {
         latest_own(self, replica).is_some_and(|edit| self.undo_edit(machine, replica, edit))
@@ -65,22 +70,21 @@ impl Run {
         let (scope, is_out_of_turn) = (self.declared.undo_scope, latest_own(self, replica) != Some(edit));
         self.open(replica, Kind::Undo, &[edit], None);
         self.last_event().is_out_of_turn = is_out_of_turn;
-        let made =
-            machine.undo(self.lane(replica).state, self.next_id(replica), self.ops[edit].handle, self.ops[edit].before);
-        let is_done = matches!(made, Made::Ops(_));
+        let made = machine.call(self.lane(replica).state, Call::Undo(self.reversal(replica, edit)), None);
+        let is_done = matches!(made, Answer::Ops(_));
         let lane = self.lane_mut(replica);
         if is_done {
             lane.undoable.retain(|own| *own != edit);
             lane.redoable.push(edit);
             // Right designs differ on whether an undo that did nothing is on the redo stack.
-            if matches!(&made, Made::Ops(ops) if ops.is_empty()) {
+            if matches!(&made, Answer::Ops(ops) if ops.is_empty()) {
                 lane.redoable.clear();
             }
         } else if scope == UndoScope::LatestOwn {
             // Undo goes latest first, so the edits below one that stays are out of reach.
             lane.undoable.clear();
         }
-        if (is_done && scope == UndoScope::Any) || matches!(made, Made::Declined | Made::Refused(..)) {
+        if (is_done && scope == UndoScope::Any) || matches!(made, Answer::Declined | Answer::RefusedOwn(..)) {
             lane.spent.insert(edit);
         }
         self.close_with(machine, replica, made);
@@ -88,20 +92,20 @@ impl Run {
     }
 
     /// Ends a step that asked the replica to take back ops, or to bring them back.
-    pub(super) fn close_with(&mut self, machine: &mut dyn Machine, replica: ReplicaId, made: Made<Vec<OpRef>>) {
+    pub(super) fn close_with(&mut self, machine: &mut dyn Machine, replica: ReplicaId, made: Answer) {
         match made {
-            Made::Ops(handles) => {
+            Answer::Ops(handles) => {
                 for handle in handles {
                     self.record_op(replica, handle, None);
                 }
                 self.close(machine, replica, Outcome::Done);
             }
-            Made::Declined => self.close(machine, replica, Outcome::Declined),
-            Made::Nothing => self.cancel(),
-            Made::Refused(op, reason) => {
+            Answer::Unchanged => self.cancel(),
+            Answer::RefusedOwn(op, reason) => {
                 self.refusals.push(Refusal { event: self.events.len() - 1, occasion: Occasion::OwnUndo, op, reason });
                 self.close(machine, replica, Outcome::Refused);
             }
+            _ => self.close(machine, replica, Outcome::Declined),
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::words::{Action, Pool};
 use crate::laws::pool::Reached;
 use crate::laws::{Checked, StateTrial};
-use crate::subject::{Choices, Copyable, OpId, OpRef, StateRef, Walk, guarded};
+use crate::subject::{Choices, Copyable, Method, OpId, OpRef, Reversal, StateRef, Walk, guarded};
 
 /// The most states that one search visits.
 pub(crate) const SEARCH_STATES: usize = 512;
@@ -37,8 +37,7 @@ impl StateTrial<'_> {
 
     /// What the model's `undo` says of `edit`, which led to `after`.
     pub(super) fn own_undo(&mut self, edit: usize, after: StateRef) -> Option<Vec<OpRef>> {
-        let op = &self.run.ops[edit];
-        self.machine.prepare_undo(after, self.run.next_id(op.id.replica), op.handle, op.before?)
+        self.machine.prepare_undo(after, self.run.reversal(self.run.ops[edit].id.replica, edit))
     }
 
     /// The way back from `after`, which is s·op, to `s`.
@@ -105,7 +104,7 @@ impl StateTrial<'_> {
         }
         let mut frontier = Frontier { visited: vec![(from, Vec::new())], goal };
         let (mut walk, mut choices, limit) = (Walk::default(), Choices::new(), self.machine.work() + budget);
-        let is_for_proof = skips.len() > 1 && self.setup.hooks.undo;
+        let is_for_proof = skips.len() > 1 && self.setup.hooks.has(Method::Undo);
         let mut edits = if is_for_proof { self.undoable_edits(&mut walk) } else { Vec::new() };
         let mut next = 0;
         while let Some((state, depth)) = frontier.visited.get(next).map(|(state, path)| (*state, path.len() as u32)) {
@@ -118,7 +117,6 @@ impl StateTrial<'_> {
                 let made = self.run.lanes.get(replica as usize).map_or(1, |_| self.run.next_id(replica).seq);
                 walk.restart();
                 loop {
-                    self.run.beat();
                     walk.load(&mut choices);
                     let op = self.machine.prepare(state, OpId { replica, seq: made + depth + skip }, &mut choices);
                     edits.extend(op.filter(|_| is_for_proof).map(|op| (op, state)));
@@ -161,11 +159,12 @@ impl Frontier<'_> {
     ) -> Option<Vec<OpRef>> {
         for from in 0..self.visited.len() {
             for &(edit, before) in edits {
+                let (state, reversal) = (self.visited[from].0, Reversal { edit, before: Some(before), id });
                 // A search may ask what no history would, so a panic is only an undo that is not there.
-                let undo = guarded(|| machine.prepare_undo(self.visited[from].0, id, edit, before));
-                let redo = guarded(|| machine.prepare_redo(self.visited[from].0, id, edit, before));
-                let path =
-                    [undo, redo].into_iter().flatten().flatten().flatten().find_map(|op| self.visit(machine, from, op));
+                let undo = guarded(|| machine.prepare_undo(state, reversal));
+                let redo = guarded(|| machine.prepare_redo(state, reversal));
+                let [undo, redo] = [undo, redo].map(|made| made.ok().flatten().unwrap_or_default());
+                let path = undo.into_iter().chain(redo).find_map(|op| self.visit(machine, from, op));
                 if path.is_some() || machine.work() > limit {
                     return path;
                 }

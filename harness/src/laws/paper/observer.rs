@@ -99,7 +99,6 @@ impl<'t, 'a> Observer<'t, 'a> {
 
     fn read(&mut self, s: &[usize], word: Word<'_>) -> Result<Read, Box<Finding>> {
         let (run, machine) = (self.trial.run, &mut *self.trial.machine);
-        run.beat();
         let read = guarded(|| {
             let state = machine.spawn(self.id);
             for &op in s.iter().chain(word.iter().flat_map(|(_, ops)| *ops)) {

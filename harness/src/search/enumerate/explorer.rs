@@ -1,9 +1,10 @@
 //! One thread's place in the tree of histories: how it takes a step, takes it back, and judges.
 
-use super::{Enumerated, Job};
+use super::{Enumerated, Enumeration};
 use crate::history::{Counts, History, Keep, Kind, Outcome, Role, Step};
 use crate::laws::{Depth, Ending, Evidence, Finding, Found, Judge};
 use crate::search::turns::Turns;
+use crate::subject::Method;
 
 /// Steps that only a panic could make matter to the laws at hand count for this many times less.
 const UNWANTED_DISCOUNT: u64 = 8;
@@ -22,7 +23,7 @@ pub(super) struct Start {
 
 impl Start {
     /// One for each set of replicas that may be there at the start, where a step of this tier can tell.
-    pub fn roots(job: &Job<'_>) -> Vec<Self> {
+    pub fn roots(job: &Enumeration<'_>) -> Vec<Self> {
         let replicas = job.setup.replicas;
         let can_tell = |kind: Kind| kind.rules().depends_on_who_is_there() && job.limits.allow(Counts::NONE, kind, 1);
         let sets = if Kind::ALL.into_iter().any(can_tell) { (1 << replicas.min(MOST_ABSENT + 1)) - 1 } else { 1 };
@@ -31,7 +32,7 @@ impl Start {
 }
 
 pub(super) struct Explorer<'a, 's> {
-    pub job: &'a Job<'s>,
+    pub job: &'a Enumeration<'s>,
     pub judge: &'a mut Judge<'s>,
     pub turns: Turns,
     pub ending: Ending,
@@ -49,7 +50,7 @@ pub(super) struct Explorer<'a, 's> {
 }
 
 impl<'a, 's> Explorer<'a, 's> {
-    pub fn new(job: &'a Job<'s>, judge: &'a mut Judge<'s>, known: &[&Evidence]) -> Self {
+    pub fn new(job: &'a Enumeration<'s>, judge: &'a mut Judge<'s>, known: &[&Evidence]) -> Self {
         let hooks = &job.setup.hooks;
         let endings = job.laws.iter().map(|law| (law.definition().ending)(hooks));
         Self {
@@ -61,7 +62,10 @@ impl<'a, 's> Explorer<'a, 's> {
             evidence: known.iter().map(|evidence| evidence.branch()).collect(),
             met_attempts: false,
             has_work: job.allowance.spent().is_some(),
-            keep: job.setup.keep(job.laws.iter().copied()).and(Keep { befores: hooks.undo, ..Keep::VALUES }),
+            keep: job
+                .setup
+                .keep_with_values(job.laws.iter().copied())
+                .and(Keep { befores: hooks.has(Method::Undo), ..Keep::NOTHING }),
             work: 0,
             booked: 0,
             emptyings: 0,
@@ -75,6 +79,9 @@ impl<'a, 's> Explorer<'a, 's> {
         if is_crowded || self.job.setup.hooks.clock {
             self.evidence.iter_mut().for_each(|evidence| evidence.sampled = true);
         }
+        // Steps that led to no history of this size may have read it.
+        let read_clock = self.judge.has_read_clock();
+        self.evidence.iter_mut().for_each(|evidence| evidence.surprises.read_clock |= read_clock);
         self.job.allowance.book(self.work / UNWANTED_DISCOUNT, &mut self.booked, true);
         Enumerated { evidence: self.evidence, met_attempts: self.met_attempts }
     }

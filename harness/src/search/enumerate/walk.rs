@@ -7,7 +7,7 @@ use crate::history::{Kind, Outcome, Role, Step};
 use crate::laws::Ending;
 use crate::search::tier::Limits;
 use crate::search::turns::{Set, members};
-use crate::subject::{ReplicaId, Walk};
+use crate::subject::{Method, ReplicaId, Walk};
 
 type Visit<'v, 'a, 's> = &'v mut dyn FnMut(&mut Explorer<'a, 's>);
 
@@ -110,7 +110,7 @@ impl<'a, 's> Explorer<'a, 's> {
         if self.may_edit() && self.turns.may_come_next(&self.judge.run, replica, 1 << replica) {
             self.each_edit(replica, visit);
         }
-        if self.job.setup.hooks.replies && self.op_count() < self.job.size {
+        if self.job.setup.hooks.has(Method::Replies) && self.op_count() < self.job.size {
             self.each_answered_step(replica, visit);
         }
         self.each_other_turn(replica, visit);

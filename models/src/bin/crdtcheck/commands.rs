@@ -18,7 +18,7 @@ pub fn run(command: Option<Command>) -> Result<Answer, Misuse> {
     match command {
         None => overview(),
         Some(Command::List) => Ok(list()),
-        Some(Command::Serve) => Ok(crate::serve::serve()),
+        Some(Command::Serve) => unreachable!("the engine writes its own lines"),
         Some(Command::Check(options)) => check(&options),
         Some(Command::Delivery { model, search }) => {
             let survey = checker(&model, &search)?.survey_delivery();

@@ -4,7 +4,7 @@ mod arguments;
 mod commands;
 mod json;
 mod names;
-mod serve;
+
 mod table;
 
 use std::io::{ErrorKind, Write};
@@ -22,7 +22,11 @@ struct Answer {
 type Misuse = Box<dyn std::error::Error>;
 
 fn main() -> ExitCode {
-    let outcome = commands::run(arguments::Arguments::parse().command).and_then(|answer| {
+    let command = arguments::Arguments::parse().command;
+    if let Some(arguments::Command::Serve) = command {
+        return crdtcheck_engine::serve();
+    }
+    let outcome = commands::run(command).and_then(|answer| {
         // The stream takes the colour out where it is not wanted.
         match writeln!(anstream::stdout(), "{}", answer.text.trim_end()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(format!("cannot print: {error}").into()),

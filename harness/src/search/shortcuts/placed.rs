@@ -1,9 +1,28 @@
-//! Ops as the two fast searches place them, without a run.
+//! Ops as the two shortcuts place them, without a run.
 
-use super::turns;
-use crate::subject::{Ancestry, OpId, OpRef, Origin, ValueRef};
+use smallvec::SmallVec;
 
+use crate::search::turns;
+use crate::subject::{Ancestry, Machine, OpId, OpRef, Origin, ValueRef, guarded};
+
+/// A set of ops, as bits.
 pub(super) type Set = usize;
+
+#[inline]
+pub(super) fn only(op: usize) -> Set {
+    1 << op
+}
+
+/// The first `count` ops.
+#[inline]
+pub(super) fn all(count: usize) -> Set {
+    only(count) - 1
+}
+
+#[inline]
+pub(super) fn includes(set: Set, part: Set) -> bool {
+    set & part == part
+}
 
 /// Two orders differ, an op is refused, an undo is not one op, the subject panics, or work ran out.
 pub(super) struct GiveUp;
@@ -34,10 +53,22 @@ pub(super) fn members(set: Set) -> impl Iterator<Item = usize> {
     turns::members(set as u64)
 }
 
+/// Whether the specification allows `value` after the ops of `set`, of which `last` is the latest.
+pub(super) fn is_allowed(
+    machine: &mut dyn Machine,
+    earlier: &[Placed],
+    last: &Placed,
+    set: Set,
+    value: ValueRef,
+) -> bool {
+    let numbers: SmallVec<[usize; 16]> = members(set).collect();
+    guarded(|| machine.specification(&View { earlier, last }, &numbers, value)) == Ok(Ok(()))
+}
+
 /// The placed ops, as a specification sees them.
-pub(super) struct View<'a> {
-    pub earlier: &'a [Placed],
-    pub last: &'a Placed,
+struct View<'a> {
+    earlier: &'a [Placed],
+    last: &'a Placed,
 }
 
 impl View<'_> {
@@ -58,15 +89,15 @@ impl Ancestry for View<'_> {
     }
 
     fn saw(&self, op: usize, earlier: usize) -> bool {
-        self.op(op).saw >> earlier & 1 == 1
+        includes(self.op(op).saw, only(earlier))
     }
 
     fn follows(&self, op: usize, earlier: usize) -> bool {
-        self.op(op).past >> earlier & 1 == 1
+        includes(self.op(op).past, only(earlier))
     }
 
     fn has_gaps(&self, ops: &[usize]) -> bool {
-        let present: Set = ops.iter().map(|op| 1 << op).sum();
-        ops.iter().any(|&op| self.op(op).saw & !present != 0)
+        let present: Set = ops.iter().copied().map(only).sum();
+        ops.iter().any(|&op| !includes(present, self.op(op).saw))
     }
 }

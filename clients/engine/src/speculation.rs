@@ -11,7 +11,7 @@ use crdtcheck::{Choices, Refused};
 use serde_json::Value;
 
 use super::calls::Calls;
-use super::exchange::{Failure, exchange, fail, note_draws};
+use super::exchange::{Failure, Reply, note_draws};
 
 /// The fewest and the most calls that a batch has room for. What comes after a surprise is sent in vain.
 const ROOM: RangeInclusive<usize> = 16..=1024;
@@ -23,7 +23,7 @@ const EDITS_THAT_PAY: usize = 3;
 const CALM_FOR_ONE_MORE: usize = 8;
 
 #[derive(Default)]
-pub struct Rehearsal {
+pub struct Speculation {
     /// Those that were made, and then those that are planned.
     calls: Calls,
     /// Of those that were made.
@@ -42,7 +42,7 @@ pub struct Rehearsal {
 struct Play {
     recalled_calls: usize,
     recalled_edits: usize,
-    /// It was ended before its history.
+    /// Its calls are no longer planned, and it only plays on to its end.
     is_cut: bool,
     /// Its history is planned only to show that the client got through the one before.
     is_last: bool,
@@ -63,7 +63,7 @@ pub enum Progress {
     Spoilt,
 }
 
-impl Rehearsal {
+impl Speculation {
     /// An edit comes with its `choices`, which get its draws.
     pub fn recall(&mut self, call: Arguments<'_>, choices: Option<&mut Choices>) -> Recalled<'_> {
         let Some(result) = self.results.get_mut(self.play.recalled_calls) else { return Recalled::NotMade };
@@ -76,6 +76,10 @@ impl Rehearsal {
             self.play.recalled_edits += 1;
         }
         Recalled::Result(result)
+    }
+
+    pub fn has_recalled_all(&self) -> bool {
+        self.play.recalled_calls == self.results.len()
     }
 
     /// Whether the client has made the calls of the history that comes now.
@@ -104,25 +108,24 @@ impl Rehearsal {
         is_right
     }
 
+    /// Adds a call to the next batch, if that has room.
     pub fn plan(&mut self, call: Arguments<'_>) {
         let planned = self.calls.len() - self.results.len();
-        if self.play.is_cut || planned == self.room.clamp(*ROOM.start(), *ROOM.end()) {
-            self.cut();
-        }
-        self.calls.push(call);
-        if self.play.is_last {
-            self.cut();
+        self.play.is_cut |= planned == self.room.clamp(*ROOM.start(), *ROOM.end());
+        if !self.play.is_cut {
+            self.calls.push(call);
+            self.play.is_cut = self.play.is_last;
         }
     }
 
-    /// Ends the present play.
-    pub fn cut(&mut self) -> ! {
+    /// Plans no more calls of the present play.
+    pub fn cut(&mut self) {
         self.play.is_cut = true;
-        fail("the rehearsal ends here".to_owned())
     }
 
     /// Has the planned calls made, and is ready for the next play.
-    pub fn send(&mut self) -> Progress {
+    /// `exchange` sends the calls from a place on.
+    pub fn send(&mut self, exchange: impl FnOnce(&Calls, usize) -> Reply) -> Progress {
         let play = std::mem::take(&mut self.play);
         if self.calls.len() == self.results.len() {
             return Progress::Enough;
@@ -132,28 +135,33 @@ impl Rehearsal {
         }
         let calm_histories = std::mem::take(&mut self.calm_histories);
         let began = Instant::now();
-        let answer = exchange(&self.calls, self.results.len(), None);
-        self.room = (answer.results.len() as f64 * BATCH_TIME.div_duration_f64(began.elapsed())) as usize;
-        let refusal = match answer.failure {
-            _ if answer.is_spoilt => return Progress::Spoilt,
-            Some(Failure::Threw(_)) => return Progress::Spoilt,
+        let reply = exchange(&self.calls, self.results.len());
+        self.room = (reply.results.len() as f64 * BATCH_TIME.div_duration_f64(began.elapsed())) as usize;
+        let refusal = match reply.failure {
+            _ if reply.is_spoilt => return Progress::Spoilt,
+            Some(Failure::Threw { .. }) => return Progress::Spoilt,
             Some(Failure::Refused(reason)) => Some(Err(reason)),
             None => None,
         };
-        let edits = answer.drew.len();
-        self.drew.extend(answer.drew);
-        self.results.extend(answer.results.into_iter().map(Ok).chain(refusal));
+        let edits = reply.drew.len();
+        self.drew.extend(reply.drew);
+        self.results.extend(reply.results.into_iter().map(Ok).chain(refusal));
         let is_whole = self.results.len() == self.calls.len();
-        self.ends.retain(|&end| end < self.results.len());
+        self.keep_whole_histories();
         if is_whole {
             self.calm_histories = calm_histories + self.ends.len().max(1);
         }
+        let is_enough = self.is_ahead() || (is_whole && !play.is_cut) || edits < EDITS_THAT_PAY;
+        if is_enough { Progress::Enough } else { Progress::WorthAnother }
+    }
+
+    /// Drops the calls that were not made. Of several histories, it also drops the one that a surprise has cut short.
+    fn keep_whole_histories(&mut self) {
+        self.ends.retain(|&end| end < self.results.len());
         if let Some(&end) = self.ends.back() {
             self.results.truncate(end);
         }
         self.calls.truncate(self.results.len());
-        let is_enough = self.is_ahead() || (is_whole && !play.is_cut) || edits < EDITS_THAT_PAY;
-        if is_enough { Progress::Enough } else { Progress::WorthAnother }
     }
 
     pub fn clear(&mut self) {

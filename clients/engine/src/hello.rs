@@ -1,31 +1,19 @@
 //! The client's first line: its version, its replica's methods, and the settings.
 
+use crdtcheck::remote::Methods;
 use crdtcheck::{Checker, Delivery, Law, Method, Subject, UndoScope, parse_time};
 use serde_json::{Map, Value};
 
-use super::remote::Declared;
-
 const PROTOCOL: u64 = 1;
-
-const METHODS: [(&str, Method); 10] = [
-    ("applyBatch", Method::ApplyBatch),
-    ("undo", Method::Undo),
-    ("redo", Method::Redo),
-    ("invariant", Method::Invariant),
-    ("specification", Method::Specification),
-    ("reload", Method::Reload),
-    ("merge", Method::Merge),
-    ("join", Method::Join),
-    ("compact", Method::Compact),
-    ("replies", Method::Replies),
-];
 
 const SETTINGS: &str = "name, laws, delivery, buffersEarlyOps, undoScope, observed, ignore, replicas, seed, time, \
                         histories, exhaustive, maxOps, hangLimit, saveIn, saveUnder";
 
 pub struct Hello {
-    pub missing: Vec<Method>,
-    pub declared: Declared,
+    pub methods: Methods,
+    pub delivery: Delivery,
+    pub undo_scope: UndoScope,
+    pub buffers_early_ops: bool,
     pub is_observed: bool,
     pub ignores: bool,
     settings: Map<String, Value>,
@@ -50,6 +38,12 @@ fn undo_scope(name: &str) -> Result<UndoScope, String> {
     }
 }
 
+/// The protocol writes a method's name in camel case.
+fn method(name: &Value) -> Option<Method> {
+    let name = name.as_str()?;
+    Method::ALL.into_iter().find(|method| method.name().replace('_', "").eq_ignore_ascii_case(name))
+}
+
 impl Hello {
     pub fn parse(line: &Value) -> Result<Self, String> {
         if line["protocol"] != PROTOCOL {
@@ -58,20 +52,19 @@ impl Hello {
                 line["protocol"]
             ));
         }
-        let has = |name: &str| line["methods"].as_array().is_some_and(|names| names.iter().any(|other| other == name));
         let mut settings = line["settings"].as_object().cloned().unwrap_or_default();
-        let mut declared = Declared { has_specification: has("specification"), ..Declared::DEFAULT };
-        if let Some(delivery) = settings.remove("delivery") {
-            declared.delivery = text("delivery", &delivery)?.parse::<Delivery>().map_err(|error| error.to_string())?;
-        }
-        if let Some(scope) = settings.remove("undoScope") {
-            declared.undo_scope = undo_scope(text("undoScope", &scope)?)?;
-        }
-        let mut is_on = |name: &str| settings.remove(name).is_some_and(|flag| flag == true);
-        declared.buffers_early_ops = is_on("buffersEarlyOps");
-        let (is_observed, ignores) = (is_on("observed"), is_on("ignore"));
-        let missing = METHODS.iter().filter(|(name, _)| !has(name)).map(|&(_, method)| method).collect();
-        Ok(Self { missing, declared, is_observed, ignores, settings })
+        let delivery = match settings.remove("delivery") {
+            Some(name) => text("delivery", &name)?.parse()?,
+            None => Delivery::CAUSAL,
+        };
+        let undo_scope = match settings.remove("undoScope") {
+            Some(name) => undo_scope(text("undoScope", &name)?)?,
+            None => UndoScope::default(),
+        };
+        let [buffers_early_ops, is_observed, ignores] = ["buffersEarlyOps", "observed", "ignore"]
+            .map(|name| settings.remove(name).is_some_and(|flag| flag == true));
+        let methods = line["methods"].as_array().into_iter().flatten().filter_map(method).collect();
+        Ok(Self { methods, delivery, undo_scope, buffers_early_ops, is_observed, ignores, settings })
     }
 
     pub fn checker<S: Subject>(&self, subject: S) -> Result<Checker<S>, String> {
@@ -106,5 +99,13 @@ impl Hello {
 
 fn laws(names: &Value) -> Result<Vec<Law>, String> {
     let names = names.as_array().ok_or_else(|| format!("the setting laws is {names}; it should be a list of names"))?;
-    names.iter().map(|name| crate::names::law(text("laws", name)?)).collect()
+    names.iter().map(|name| law(text("laws", name)?)).collect()
+}
+
+fn law(name: &str) -> Result<Law, String> {
+    name.parse().map_err(|all| {
+        let likeness = |law: &&Law| strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &law.to_string());
+        let nearest = Law::ALL.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        format!("did you mean {}?\n{all}", nearest.unwrap_or(&Law::Convergence))
+    })
 }

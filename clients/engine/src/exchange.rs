@@ -1,0 +1,105 @@
+//! One batch of calls, the client's questions in the middle of it, and its answer.
+
+use crdtcheck::{Choices, Refused, remote};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::calls::Calls;
+
+use super::link::{Link, Numbers};
+
+/// A question, or the answer.
+#[derive(Deserialize)]
+struct Line {
+    below: Option<u64>,
+    #[serde(default)]
+    now: bool,
+    results: Option<Vec<Value>>,
+    #[serde(default)]
+    drew: Vec<Vec<u64>>,
+    refused: Option<String>,
+    threw: Option<String>,
+    #[serde(default)]
+    at: String,
+    #[serde(default)]
+    hung: bool,
+}
+
+pub struct Reply {
+    /// Of the calls that were made, but for one that failed.
+    pub results: Vec<Value>,
+    /// For each edit that was begun, the draws that no question has told.
+    pub drew: Vec<Vec<u64>>,
+    pub failure: Option<Failure>,
+    /// The calls should not have gone together: one needed the clock or its `Choices`, or the answer was too long.
+    pub is_spoilt: bool,
+    pub read_clock: bool,
+}
+
+pub enum Failure {
+    Refused(Refused),
+    Threw { message: String, at: String, hung: bool },
+}
+
+/// One line of calls.
+pub struct Request<'a> {
+    pub calls: &'a Calls,
+    /// The calls before this one have been made already.
+    pub first: usize,
+    pub forget: Vec<u64>,
+    pub is_patient: bool,
+}
+
+/// `choices` are those of the last call, if it is the only edit.
+pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut Choices>) -> Reply {
+    let Request { calls, first, forget, is_patient } = request;
+    let patient = if is_patient { r#","patient":true"# } else { "" };
+    link.write(format!(r#"{{"calls":[{}],"forget":{}{patient}}}"#, calls.from(first), Numbers(&forget)));
+    let mut reply = Reply { results: Vec::new(), drew: Vec::new(), failure: None, is_spoilt: false, read_clock: false };
+    loop {
+        let line: Line = match link.read() {
+            Some(line) => line,
+            None if calls.len() - first == 1 => link.too_long(),
+            None => return Reply { is_spoilt: true, ..reply },
+        };
+        if let Some(results) = line.results {
+            let refusal = line.refused.map(|reason| Failure::Refused(Refused::new(reason)));
+            let failure =
+                refusal.or(line.threw.map(|message| Failure::Threw { message, at: line.at, hung: line.hung }));
+            if results.len() + usize::from(failure.is_some()) > calls.len() - first {
+                link.malformed("one result for each call", &results.into());
+            }
+            line.drew.iter().for_each(|drew| demand_draws(link, drew));
+            return Reply { results, drew: line.drew, failure, ..reply };
+        }
+        let number = if let Some(bound) = line.below {
+            let drew = line.drew.concat();
+            demand_draws(link, &drew);
+            reply.is_spoilt |= choices.is_none();
+            choices.as_deref_mut().and_then(|choices| {
+                note_draws(choices, &drew);
+                choices.below(bound as usize).map(|value| value as u64)
+            })
+        } else if line.now {
+            // Each call has a time of its own, which a batch does not keep.
+            (reply.is_spoilt, reply.read_clock) = (true, true);
+            Some(crdtcheck::now())
+        } else {
+            link.give_up("the client sent a line without `results`, `below` or `now`; see docs/protocol.md")
+        };
+        link.write(json!({ "number": number }).to_string());
+    }
+}
+
+fn demand_draws(link: &mut Link, drew: &[u64]) {
+    if !drew.chunks(2).all(|pair| matches!(pair, [value, bound] if value < bound)) {
+        link.malformed("each draw's value and then its bound", &json!(drew));
+    }
+}
+
+/// Records the draws that the client has made by itself.
+pub fn note_draws(choices: &mut Choices, drew: &[u64]) {
+    for pair in drew.chunks(2) {
+        remote::note_draw(choices, pair[0] as usize, pair[1] as usize);
+    }
+}

@@ -1,0 +1,98 @@
+//! The two fast halves of the exhaustive search. Each proves the histories of one size right, or gives up: failures
+//! are for `enumerate` to find. `docs/soundness.md` says why each is sound, what it assumes and how that is checked.
+
+mod alike;
+mod confluence;
+mod orders;
+mod placed;
+mod proven;
+mod walk;
+
+pub(super) use alike::Strictness;
+use confluence::Confluence;
+use orders::Orders;
+pub(crate) use proven::Judges;
+pub(super) use proven::Proven;
+use walk::{States, Walker};
+
+use super::workers::Allowance;
+use super::{Shard, Workers};
+use crate::laws::Setup;
+use crate::subject::{ClockWatch, Delivery, Journals, Method, guarded};
+
+/// How many parts a size is split into for threads to share.
+const TASKS: u64 = 48;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Shortcut {
+    /// For a model: does each set of ops lead to one state?
+    Confluence(Strictness),
+    /// For a live replica: does every order of arrival end at one value?
+    Orders,
+}
+
+impl Shortcut {
+    /// Whether it has a chance at the histories of this size.
+    pub fn suits(self, setup: &Setup<'_>, size: usize) -> bool {
+        let hooks = setup.hooks;
+        let suits_subject = match self {
+            Self::Confluence(_) => hooks.copyable && setup.replicas > 1 && size <= confluence::MAX_OPS,
+            Self::Orders => {
+                let has_other_steps =
+                    [Method::Undo, Method::ApplyBatch, Method::Replies].into_iter().any(|method| hooks.has(method));
+                !hooks.copyable
+                    && !has_other_steps
+                    && setup.delivery == Delivery::CAUSAL
+                    && (1..=orders::MAX_OPS).contains(&size)
+            }
+        };
+        suits_subject && setup.takes_shortcuts && !hooks.clock && !hooks.reading_matters
+    }
+
+    /// Up to this size it is over before threads would have started.
+    fn largest_unsplit(self) -> usize {
+        if self == Self::Orders { 2 } else { 3 }
+    }
+}
+
+/// One try at proving one size.
+pub(super) struct Proof<'a> {
+    pub setup: &'a Setup<'a>,
+    pub shortcut: Shortcut,
+    pub size: usize,
+    pub shard: Shard,
+    pub judges: Judges,
+    pub allowance: Allowance,
+}
+
+impl Proof<'_> {
+    /// `None`: it gave up.
+    pub fn run(&self, workers: &Workers) -> Option<Proven> {
+        let tasks = if self.size <= self.shortcut.largest_unsplit() || workers.are_one() { 1 } else { TASKS };
+        let bar = workers.bar(tasks, || format!("all histories of {} ops", self.size));
+        let parts = workers.map(tasks as usize, bar.as_ref(), |task| {
+            let mine =
+                Shard { index: task as u64 * self.shard.count + self.shard.index, count: tasks * self.shard.count };
+            guarded(|| self.task(mine)).ok()?
+        });
+        self.allowance.spent()?;
+        parts.into_iter().try_fold(Proven::default(), |total, part| Some(total.and(part?)))
+    }
+
+    fn task(&self, mine: Shard) -> Option<Proven> {
+        self.allowance.spent()?;
+        let journal = self.setup.journals.map(Journals::lend);
+        journal.as_ref().inspect(|journal| journal.set_busy(true));
+        let (mut machine, clock_watch) = (self.setup.subject.machine(journal.as_deref().cloned()), ClockWatch::start());
+        let walker = Walker::new(self.setup, self.size, self.judges, &self.allowance, mine);
+        let mut proven = match self.shortcut {
+            Shortcut::Confluence(strictness) => {
+                let prints_by_chance = || self.setup.prints_by_chance(journal.as_deref());
+                Confluence::new(walker, machine.copyable()?, strictness, &prints_by_chance).ok()?.explore()?
+            }
+            Shortcut::Orders => Orders::new(walker, &mut *machine).ok()?.explore()?,
+        };
+        proven.read_clock = clock_watch.saw_a_reading();
+        Some(proven)
+    }
+}
