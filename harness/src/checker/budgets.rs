@@ -27,6 +27,11 @@ pub(super) fn steadiness_replays(setup: &Setup<'_>) -> u32 {
     scaled(setup, 48, 20).max(4) as u32
 }
 
+/// A model needs few, since confluence sees in its `Debug` text whether reading changes it.
+pub(super) fn reading_tests(setup: &Setup<'_>) -> u64 {
+    scaled(setup, 32, 200)
+}
+
 pub(super) fn exhaustive(setup: &Setup<'_>, law: Law) -> Reach {
     // These laws share a faster search, so it may go on for longer.
     let model = if law.definition().provable.is_some() { 160_000 } else { 60_000 };

@@ -12,10 +12,13 @@ use crate::corpus::{FileError, Saved};
 use crate::laws::{Evidence, Judge, Law, Setup, Surprises, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
 use crate::search::{
-    Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness,
+    Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness, unread_share,
 };
 use crate::subject::{ClockWatch, Delivery, Hooks};
 use crate::theorem::{TradeOff, undoable_trade_off};
+
+/// About how far an exhaustive search gets by its budgets.
+const SHORT_EXHAUSTIVE: usize = 4;
 
 pub(super) struct Session<'a> {
     order: Order<'a>,
@@ -138,7 +141,7 @@ impl<'a> Session<'a> {
     fn steadiness(&self, setup: &Setup<'_>) -> Result<Option<Unsteady>, Refuted> {
         let settings = self.settings();
         let longest = match settings.histories {
-            Some(0) => settings.exhaustive.unwrap_or(4),
+            Some(0) => settings.exhaustive.unwrap_or(SHORT_EXHAUSTIVE),
             _ => settings.max_ops.unwrap_or(SHORT_OPS).min(SHORT_OPS),
         };
         let replays = if longest > 0 { budgets::steadiness_replays(setup) } else { 0 };
@@ -174,6 +177,9 @@ impl<'a> Session<'a> {
                 self.search_by_clock(setup, &mut searched, exhaustive, clock.share(share * self.time_left(clock)))
             }
             None => self.search_by_count(setup, &mut searched, exhaustive),
+        }
+        if self.settings().histories == Some(0) && !setup.hooks.reading_matters {
+            self.test_reading(setup, &mut searched);
         }
         demand_unsurprised(setup, surprises(&searched))?;
         Ok(searched)
@@ -222,11 +228,39 @@ impl<'a> Session<'a> {
     ) {
         let end_of = |one: &Searched| if one.is_settled() || one.random_failure.is_some() { 0 } else { end(one.law) };
         let ends: Vec<(Law, u64)> = searched.iter().map(|one| (one.law, end_of(one))).collect();
-        let (workers, max_ops) = (&self.workers, self.settings().max_ops);
+
         let ends_at_first = self.settings().is_hasty && self.clock().is_some();
-        let random = Random { setup, workers, shard: self.shard(), seed: self.seed, max_ops, deadlines, ends_at_first };
+        let random = Random { max_ops: self.settings().max_ops, deadlines, ends_at_first, ..self.random(setup) };
         for (one, evidence) in searched.iter_mut().zip(random.search(first, &ends)) {
             one.add_random(evidence);
+        }
+    }
+
+    fn random<'s>(&'s self, setup: &'s Setup<'s>) -> Random<'s> {
+        Random {
+            setup,
+            workers: &self.workers,
+            shard: self.shard(),
+            seed: self.seed,
+            max_ops: None,
+            deadlines: [Deadline::NEVER; 2],
+            ends_at_first: false,
+            unread_share: unread_share(&setup.hooks),
+        }
+    }
+
+    /// The exhaustive search reads after every step. Where no random history tests that this changes nothing, these do.
+    fn test_reading(&self, setup: &Setup<'_>, searched: &mut [Searched]) {
+        let max_ops = self.settings().exhaustive.unwrap_or(SHORT_EXHAUSTIVE);
+        let is_claimed = |one: &&mut Searched| !one.law.is_from_paper() && one.evidence.enumerated_histories > 0;
+        let mut claimed: Vec<&mut Searched> = searched.iter_mut().filter(is_claimed).collect();
+        let ends: Vec<(Law, u64)> = claimed.iter().map(|one| (one.law, budgets::reading_tests(setup))).collect();
+        let setup = Setup { sieve: None, ..*setup };
+        let deadline = Deadline::after(self.clock().map(|clock| clock.time / 10));
+        let random =
+            Random { max_ops: Some(max_ops), unread_share: 100, deadlines: [deadline; 2], ..self.random(&setup) };
+        for (one, evidence) in claimed.iter_mut().zip(random.search(0, &ends)) {
+            one.evidence.surprises.add(evidence.surprises);
         }
     }
 
@@ -256,6 +290,7 @@ impl<'a> Session<'a> {
             subject: self.name().to_owned(),
             by_value: !setup.hooks.copyable,
             reads_clock: setup.hooks.clock,
+            reading_matters: setup.hooks.reading_matters,
             delivery: setup.delivery,
             replicas: setup.replicas,
             seed: None,

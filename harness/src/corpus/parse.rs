@@ -6,7 +6,7 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, OF};
+use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, OF, READ};
 use super::{FileError, Saved};
 use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS, Setting};
 
@@ -84,7 +84,7 @@ impl File {
                 ),
             ));
         }
-        self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "absent", "step"])?;
+        self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "absent", READ, "step"])?;
         let replicas = table.get("replicas").ok_or_else(|| missing("replicas", "2"))?;
         let replicas = self.number(replicas, "replicas", 1..=MAX_REPLICAS as usize)?;
         let mut ops = 0;
@@ -99,6 +99,7 @@ impl File {
         }
         let saved = Saved {
             absent,
+            starts_unread: self.is_unread(table)?,
             is_fatal: false,
             path: None,
             subject: table.get("subject").map(|subject| self.text(subject, "subject")).transpose()?,
@@ -124,14 +125,18 @@ impl File {
             steps.map(|kind| (kind.rules().key, kind)).chain([(ATTEMPT, Kind::Edit)]).collect();
         let replies = Kind::Reply.rules().key;
         let keys: Vec<&str> = deeds.iter().map(|(key, _)| *key).collect();
-        self.known_keys(table, &[&["replica", "choices", OF, replies], &keys[..]].concat())?;
+        self.known_keys(table, &[&["replica", "choices", OF, READ, replies], &keys[..]].concat())?;
         let replica = table.get("replica").ok_or_else(|| self.error(step, "this step has no `replica`"))?;
         let replica = self.number(replica, "replica", 0..=replicas - 1)? as u32;
         let mut present = deeds.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
         let (Some((key, kind, value)), None) = (present.next(), present.next()) else {
             return Err(self.error(step, format!("a step needs exactly one of {}", keys.join(", "))));
         };
-        let mut entry = Entry { line: Some(self.line(&value.span())), ..Entry::new(replica, kind) };
+        let mut entry = Entry {
+            line: Some(self.line(&value.span())),
+            is_unread: self.is_unread(table)?,
+            ..Entry::new(replica, kind)
+        };
         if let Some(choices) = table.get("choices") {
             if kind != Kind::Edit || key == ATTEMPT {
                 return Err(self.error(step, "`choices` belongs only beside `edit`"));
@@ -162,6 +167,13 @@ impl File {
             return Err(self.error(step, format!("a history has at most {MAX_OPS} ops")));
         }
         Ok(entry)
+    }
+
+    fn is_unread(&self, table: &DeTable<'_>) -> Parsed<bool> {
+        let Some(value) = table.get(READ) else { return Ok(false) };
+        let is_read =
+            value.get_ref().as_bool().ok_or_else(|| self.error(value, format!("`{READ}` must be true or false")))?;
+        Ok(!is_read)
     }
 
     fn setting(&self, value: &Value<'_>, key: &str, ways: &[&str]) -> Parsed<Setting> {

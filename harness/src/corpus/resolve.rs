@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::likeness::distance;
 use super::saved::Entry;
-use super::variants::Redraws;
+use super::variants::{Redraws, draws};
 use super::{FileError, Saved};
-use crate::history::{History, Keep, Kind, Player, Step, same_text};
+use crate::history::{History, Kind, Player, Step, same_text};
 use crate::laws::{Judge, Setup};
-use crate::subject::{Draw, guarded};
+use crate::subject::guarded;
 
 impl Saved {
     pub(crate) fn resolve(&self, setup: &Setup<'_>) -> Result<History, FileError> {
@@ -44,17 +44,13 @@ struct Resolver<'a> {
     moved: HashMap<Vec<usize>, Vec<usize>>,
 }
 
-pub(super) fn draws(choices: &[usize]) -> Vec<Draw> {
-    choices.iter().map(|&value| Draw { value, bound: usize::MAX }).collect()
-}
-
 impl<'a> Resolver<'a> {
     fn new(setup: &Setup<'a>, saved: &Saved) -> Self {
-        let history = History::empty(saved.replicas, saved.absent);
+        let history = History { starts_unread: saved.starts_unread, ..History::empty(saved.replicas, saved.absent) };
         let outline = |entry: &Entry| Step { peer: entry.peer, ..Step::new(entry.replica, entry.kind) };
         let outline = History { steps: saved.entries.iter().map(outline).collect(), ..history };
         let mut judge = Judge::new(setup);
-        judge.direct(|run, machine| run.start_for(machine, &outline, Keep { unread: true, ..Keep::NOTHING }));
+        judge.direct(|run, machine| run.start_for(machine, &outline, setup.reading()));
         Self { judge, player: Player::default(), history, next_label: 0, may_be_mended: false, moved: HashMap::new() }
     }
 
@@ -64,6 +60,7 @@ impl<'a> Resolver<'a> {
             peer: entry.peer,
             draws: draws(&entry.choices),
             setting: entry.setting,
+            is_unread: entry.is_unread,
             labels: self.next_label..self.next_label + entry.made.len() + entry.replies.len(),
             ..Step::new(entry.replica, entry.kind)
         };

@@ -8,7 +8,7 @@ use crate::laws::{Failure, Law};
 use crate::subject::{Delivery, ReplicaId};
 
 /// The newest format that this release reads. A file is written in the oldest that has all its steps.
-pub(super) const FORMAT: usize = 2;
+pub(super) const FORMAT: usize = 3;
 
 /// The line by which a file asks to be played in a child process. It is a comment, so that the format stays as it is.
 pub(super) const FATAL: &str = "# It crashes or hangs. Keep this line, and it is replayed in a child process.";
@@ -18,6 +18,9 @@ pub(super) const ATTEMPT: &str = "attempt";
 
 /// The key of the edit that an undo takes back, if that is not its replica's latest.
 pub(super) const OF: &str = "of";
+/// The key that is `false` where a replica is not read.
+pub(super) const READ: &str = "read";
+const READ_FORMAT: usize = 3;
 
 /// One step of a file. Each kind uses the fields that its [`Form`] has.
 #[derive(Clone, Debug)]
@@ -33,6 +36,7 @@ pub(super) struct Entry {
     pub ops: Vec<usize>,
     pub peer: Option<ReplicaId>,
     pub setting: Setting,
+    pub is_unread: bool,
     /// Where it stands in the file that it was read from.
     pub line: Option<usize>,
 }
@@ -48,6 +52,7 @@ impl Entry {
             ops: Vec::new(),
             peer: None,
             setting: Setting::default(),
+            is_unread: false,
             line: None,
         }
     }
@@ -55,6 +60,9 @@ impl Entry {
     /// The first format that has all that it says.
     pub fn format(&self) -> usize {
         let has_more_keys = !self.replies.is_empty() || self.named_edit().is_some();
+        if self.is_unread {
+            return READ_FORMAT;
+        }
         self.kind.rules().format.max(if has_more_keys { 2 } else { 1 })
     }
 
@@ -91,6 +99,9 @@ impl Entry {
         if !self.replies.is_empty() {
             writeln!(f, "{} = {}{reply_numbers}", Kind::Reply.rules().key, array(&self.replies, |text| quoted(text)))?;
         }
+        if self.is_unread {
+            writeln!(f, "{READ} = false")?;
+        }
         Ok(())
     }
 }
@@ -107,6 +118,7 @@ pub struct Saved {
     pub(super) replicas: u32,
     /// Those that are never there, as bits.
     pub(super) absent: u64,
+    pub(super) starts_unread: bool,
     /// Playing it may end the process.
     pub(crate) is_fatal: bool,
     pub(super) entries: Vec<Entry>,
@@ -136,7 +148,8 @@ impl Saved {
     /// The first format that has all that it says.
     pub(super) fn format(&self) -> usize {
         let of_steps = self.entries.iter().map(Entry::format).max().unwrap_or(1);
-        if self.absent == 0 { of_steps } else { of_steps.max(2) }
+        let of_start = if self.starts_unread { READ_FORMAT } else { 1 + usize::from(self.absent != 0) };
+        of_steps.max(of_start)
     }
 
     pub(crate) fn of(failure: &Failure, subject: &str) -> Self {
@@ -151,6 +164,7 @@ impl Saved {
             ops: step.ops.to_vec(),
             peer: step.peer,
             setting: step.setting,
+            is_unread: step.is_unread,
             ..Entry::new(step.replica, step.kind)
         });
         Self {
@@ -160,6 +174,7 @@ impl Saved {
             delivery: Some(failure.delivery),
             replicas: failure.history.replicas.min(MAX_REPLICAS),
             absent: failure.history.absent & !failure.history.active(),
+            starts_unread: failure.history.starts_unread,
             is_fatal: failure.finding.anomaly.is_fatal(),
             entries: entries.collect(),
         }
@@ -201,6 +216,9 @@ impl Display for Saved {
         let absent: Vec<u32> = (0..self.replicas).filter(|replica| self.absent >> replica & 1 == 1).collect();
         if !absent.is_empty() {
             writeln!(f, "absent = {}", array(&absent, u32::to_string))?;
+        }
+        if self.starts_unread {
+            writeln!(f, "{READ} = false")?;
         }
         let mut ops = 0;
         self.entries.iter().try_for_each(|entry| entry.write(f, &mut ops))

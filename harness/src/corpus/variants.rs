@@ -1,13 +1,17 @@
 //! Other draws for a saved edit, whose menu may have changed since.
 
 use super::Saved;
-use super::resolve::draws;
+
 use crate::history::{History, Keep, Kind};
 use crate::laws::{Depth, Judge, Law, Setup};
-use crate::subject::{Choices, Walk};
+use crate::subject::{Choices, Draw, Walk};
 
 /// Only a history of up to this many steps is tried with other draws.
 const SHORT: usize = 64;
+
+pub(super) fn draws(choices: &[usize]) -> Vec<Draw> {
+    choices.iter().map(|&value| Draw { value, bound: usize::MAX }).collect()
+}
 
 /// The likeliest draws, then every way to draw, then some near the saved ones if there are too many ways.
 pub(super) struct Redraws {

@@ -60,6 +60,8 @@ pub(crate) struct Event {
     /// The same for equal sets of applied ops.
     pub fingerprint: u64,
     pub value: Option<ValueRef>,
+    /// Its replica was left unread, which a replay has to repeat.
+    pub(super) is_unread: bool,
     /// The first event after which a replica had applied the same set of ops.
     pub(super) met: Option<u32>,
     /// `false` while the replica keeps an op that came too early.

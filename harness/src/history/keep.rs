@@ -17,6 +17,10 @@ pub(crate) struct Keep {
     pub sparse: bool,
     /// No event is looked at, whatever else is asked for.
     pub unread: bool,
+    /// The chance, in percent, that a step leaves its replica unread.
+    pub skipped_reads: u8,
+    /// No replica is read before its first step.
+    pub starts_unread: bool,
 }
 
 impl Keep {
@@ -28,6 +32,8 @@ impl Keep {
         invariant: false,
         sparse: false,
         unread: false,
+        skipped_reads: 0,
+        starts_unread: false,
     };
     pub const VALUES: Self = Self { values: true, ..Self::NOTHING };
 
@@ -40,6 +46,8 @@ impl Keep {
             invariant: self.invariant | other.invariant,
             sparse: self.sparse | other.sparse,
             unread: self.unread | other.unread,
+            skipped_reads: self.skipped_reads.max(other.skipped_reads),
+            starts_unread: self.starts_unread | other.starts_unread,
         }
     }
 }

@@ -16,6 +16,8 @@ pub(crate) struct Lane {
     pub waiting: Vec<(usize, Option<Refused>)>,
     pub value: Option<ValueRef>,
     pub last_event: usize,
+    /// Its last step was not to be followed by a read.
+    pub(super) is_unread: bool,
     pub(super) arrived_count: usize,
     /// All that the applied ops follow. Left empty under causal delivery.
     pub(super) past: OpSet,

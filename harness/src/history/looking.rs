@@ -2,7 +2,7 @@
 
 use super::lane::Lane;
 use super::{Objection, Run};
-use crate::subject::{Call, Machine, ReplicaId, guarded, mix};
+use crate::subject::{Call, Machine, ReplicaId, clock, guarded, mix};
 
 /// A sparse run looks at every state of up to this many ops.
 pub(super) const DENSE_OPS: usize = 512;
@@ -19,18 +19,40 @@ impl Run {
         record.settled = settled;
         record.fingerprint = lane.fingerprint;
         record.interruptions = lane.interruptions;
+        record.is_unread = self.skips_read;
+        lane.is_unread = self.skips_read;
         self.make_room();
-        if !self.keep.unread && self.is_worth_a_look(replica) {
-            self.read(machine, replica, self.keep.values);
+        let is_looked_at = !self.keep.unread && self.is_worth_a_look(replica);
+        if is_looked_at && (self.keep.sets || self.keep.states) {
+            self.keep_copies(machine, replica);
         }
-        if self.keep.invariant && self.objection.is_none() {
+        if !self.skips_read {
+            if is_looked_at {
+                // A refusal makes steps of several events, and a history can only say of a whole step that it was unread.
+                self.read(machine, replica, self.keep.values || !self.refusals.is_empty());
+            }
             self.ask_invariant(machine, replica);
         }
     }
 
-    #[inline(never)]
+    /// It takes no dice, so that a history has the same steps whether or not it skips reads.
+    #[cold]
+    pub(super) fn rolls_a_skip(&self, replica: ReplicaId) -> bool {
+        let drawn: usize = self.choices.current().iter().fold(0, |sum, draw| sum ^ draw.value);
+        let word = mix(mix(self.events.len() as u64) ^ self.lane(replica).fingerprint ^ drawn as u64);
+        word % 100 < u64::from(self.keep.skipped_reads)
+    }
+
+    #[inline(always)]
     fn ask_invariant(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
-        let event = self.events.len() - 1;
+        if self.keep.invariant && self.objection.is_none() {
+            self.note_objection(machine, replica);
+        }
+    }
+
+    #[inline(never)]
+    fn note_objection(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
+        let event = self.lane(replica).last_event;
         self.objection = match guarded(|| machine.call(self.lane(replica).state, Call::Invariant, None).refusal()) {
             Ok(Ok(())) => None,
             Ok(Err(message)) => Some((event, Objection::Says(message.to_string()))),
@@ -59,9 +81,8 @@ impl Run {
             self.lane_mut(replica).value = value;
             self.events[event].value = value;
             self.events[event].met = met.map(|met| met as u32);
-        }
-        if self.keep.sets || self.keep.states {
-            self.keep_copies(machine, replica);
+        } else {
+            self.events[event].is_unread = true;
         }
     }
 
@@ -76,11 +97,16 @@ impl Run {
         }
     }
 
-    /// Reads the last values that a sparse run has passed over.
+    /// Reads the last values that were passed over.
     pub fn finish(&mut self, machine: &mut dyn Machine) {
         for replica in self.replicas() {
-            if !self.is_worth_a_look(replica) && self.lane(replica).value.is_none() {
+            let Lane { is_unread, value, .. } = *self.lane(replica);
+            if (is_unread && !self.keep.unread) || (!self.is_worth_a_look(replica) && value.is_none()) {
+                clock::set_time(self.time_at(replica));
                 self.read(machine, replica, true);
+                self.ask_invariant(machine, replica);
+
+                self.keep_copies(machine, replica);
             }
         }
     }

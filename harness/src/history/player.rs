@@ -52,8 +52,12 @@ impl Player {
 impl Run {
     /// Starts the replicas of `history`, keeping what its steps need beside `keep`.
     pub fn start_for(&mut self, machine: &mut dyn Machine, history: &History, keep: Keep) {
-        let needed =
-            Keep { befores: history.has(Kind::Undo), sparse: history.op_count() > DENSE_REPLAY, ..Keep::NOTHING };
+        let needed = Keep {
+            befores: history.has(Kind::Undo),
+            sparse: history.op_count() > DENSE_REPLAY,
+            starts_unread: history.starts_unread,
+            ..Keep::NOTHING
+        };
         self.start(machine, history.replicas, history.late(), keep.and(needed));
     }
 
@@ -77,6 +81,7 @@ impl Run {
         History {
             replicas: self.lanes.len() as u32,
             absent: self.absent,
+            starts_unread: self.events.iter().take_while(|event| event.kind.is_none()).any(|start| start.is_unread),
             steps: self.steps().map(|(step, _)| step).collect(),
         }
     }
@@ -103,6 +108,7 @@ impl Run {
             peer: event.peer,
             setting: self.setting_of(first),
             draws: self.draws(event).to_vec(),
+            is_unread: last.is_unread,
             labels: if made.len() + unmade == 0 { 0..0 } else { made.start..made.end + unmade },
         }
     }

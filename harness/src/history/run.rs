@@ -39,6 +39,8 @@ pub(crate) struct Run {
     pub(super) times: Vec<(usize, u64)>,
     /// The kinds of step that were taken, as bits.
     pub(super) kinds: u32,
+    /// The present step leaves its replica unread.
+    pub(super) skips_read: bool,
     /// Started as the last event was opened.
     clock_watch: ClockWatch,
     pub(super) step_trace_start: usize,
@@ -68,6 +70,7 @@ impl Run {
             settings: Vec::new(),
             times: Vec::new(),
             kinds: 0,
+            skips_read: false,
             clock_watch: ClockWatch::start(),
             step_trace_start: 0,
             sampled: false,
@@ -100,6 +103,7 @@ impl Run {
         self.lanes.clear();
         self.lanes.resize_with(replicas as usize, Lane::default);
         self.trace_start();
+        self.skips_read = keep.starts_unread;
         for replica in self.replicas() {
             self.lanes[replica as usize].last_event = self.events.len();
             self.open_event(replica, None);
@@ -107,6 +111,7 @@ impl Run {
             self.answered(Outcome::Done);
             self.look(machine, replica);
         }
+        self.skips_read = false;
     }
 
     /// Plays a step whose ops are given by number. One that is not possible leaves no event.
@@ -114,7 +119,9 @@ impl Run {
         let rules = step.kind.rules();
         if (rules.brings_replica || self.is_present(step.replica)) && step.peer.is_none_or(|peer| self.is_present(peer))
         {
+            self.skips_read = step.is_unread;
             (rules.play)(self, machine, step);
+            self.skips_read = false;
         }
     }
 
@@ -151,11 +158,19 @@ impl Run {
     /// Begins the record of a step.
     #[inline(always)]
     pub(super) fn open(&mut self, replica: ReplicaId, kind: Kind, about: &[usize], peer: Option<ReplicaId>) {
-        self.trace_step(kind, replica, about, peer);
+        self.begin_step(kind, replica, about, peer);
         self.open_untraced(replica, kind, about, peer);
     }
 
-    /// The same for what follows from a step.
+    #[inline(always)]
+    pub(super) fn begin_step(&mut self, kind: Kind, replica: ReplicaId, about: &[usize], peer: Option<ReplicaId>) {
+        if self.keep.skipped_reads > 0 {
+            self.skips_read = self.rolls_a_skip(replica);
+        }
+        self.trace_step(kind, replica, about, peer);
+    }
+
+    /// Begins the record of what follows from a step.
     #[inline(always)]
     pub(super) fn open_untraced(&mut self, replica: ReplicaId, kind: Kind, about: &[usize], peer: Option<ReplicaId>) {
         let start = self.mentioned.len() as u32;
@@ -187,6 +202,7 @@ impl Run {
             previous: self.lanes[replica as usize].last_event as u32,
             fingerprint: 0,
             value: None,
+            is_unread: false,
             met: None,
             settled: true,
         });

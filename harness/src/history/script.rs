@@ -30,6 +30,8 @@ pub(crate) struct Step {
     pub setting: Setting,
     /// The ops that it makes.
     pub labels: Range<usize>,
+    /// Its replica is not read after it.
+    pub is_unread: bool,
 }
 
 impl Step {
@@ -42,6 +44,7 @@ impl Step {
             draws: Vec::new(),
             setting: Setting::default(),
             labels: 0..0,
+            is_unread: false,
         }
     }
 
@@ -72,6 +75,8 @@ pub(crate) struct History {
     pub replicas: u32,
     /// Replicas that take no step and are not even there, as bits.
     pub absent: u64,
+    /// No replica is read before its first step.
+    pub starts_unread: bool,
     pub steps: Vec<Step>,
 }
 
@@ -84,6 +89,7 @@ pub(crate) struct Rank {
     /// Steps that neither make nor deliver ops: a failure that needs none is plainer.
     side_steps: usize,
     batches: usize,
+    skipped_reads: usize,
     replicas: u32,
     absent: u64,
     /// An undo draws nothing, and counts as a higher choice than any edit.
@@ -96,7 +102,7 @@ pub(crate) struct Rank {
 
 impl History {
     pub fn empty(replicas: u32, absent: u64) -> Self {
-        Self { replicas, absent, steps: Vec::new() }
+        Self { replicas, absent, starts_unread: false, steps: Vec::new() }
     }
 
     pub fn op_count(&self) -> usize {
@@ -105,6 +111,16 @@ impl History {
 
     pub fn has(&self, kind: Kind) -> bool {
         self.steps.iter().any(|step| step.kind == kind)
+    }
+
+    pub fn skips_reads(&self) -> bool {
+        self.starts_unread || self.steps.iter().any(|step| step.is_unread)
+    }
+
+    /// The same steps, with every read or with only each replica's last.
+    pub fn with_reads_skipped(&self, is_unread: bool) -> Self {
+        let steps = self.steps.iter().map(|step| Step { is_unread, ..step.clone() }).collect();
+        Self { steps, starts_unread: is_unread, ..*self }
     }
 
     /// The replicas that do something, as bits.
@@ -174,6 +190,7 @@ impl History {
             deliveries: self.steps.iter().map(Step::weight).sum(),
             side_steps: count(|step| step.kind.is_side_step()),
             batches: count(|step| step.weight() > 1),
+            skipped_reads: count(|step| step.is_unread) + usize::from(self.starts_unread),
             replicas: self.replicas,
             absent: self.absent,
             undos: count(|step| step.is_for_ops() && step.kind != Kind::Edit),

@@ -20,9 +20,36 @@ pub(crate) enum Stage {
     Judging,
 }
 
-/// A step's kind, its replica, its peer and the number of its first op.
-fn header(kind: Kind, replica: ReplicaId, peer: Option<ReplicaId>, first_op: usize) -> u64 {
-    kind as u64 | u64::from(replica) << 8 | peer.map_or(0, |peer| u64::from(peer) + 1) << 16 | (first_op as u64) << 24
+/// The word that begins a step.
+struct Header {
+    kind: Kind,
+    replica: ReplicaId,
+    peer: Option<ReplicaId>,
+    is_unread: bool,
+    /// The number of the first op that it may make.
+    first_op: usize,
+}
+
+impl Header {
+    const NO_PEER: u8 = u8::MAX;
+
+    #[inline]
+    fn to_word(&self) -> u64 {
+        let peer = self.peer.map_or(Self::NO_PEER, |peer| peer as u8);
+        let [a, b, c, d] = (self.first_op as u32).to_le_bytes();
+        u64::from_le_bytes([self.kind as u8, self.replica as u8, peer, self.is_unread.into(), a, b, c, d])
+    }
+
+    fn from_word(word: u64) -> Option<Self> {
+        let [kind, replica, peer, is_unread, first_op @ ..] = word.to_le_bytes();
+        Some(Self {
+            kind: Kind::ALL.into_iter().find(|&known| known as u8 == kind)?,
+            replica: replica.into(),
+            peer: (peer != Self::NO_PEER).then_some(peer.into()),
+            is_unread: is_unread == 1,
+            first_op: u32::from_le_bytes(first_op) as usize,
+        })
+    }
 }
 
 impl Run {
@@ -47,13 +74,13 @@ impl Run {
 
     pub(super) fn trace_start(&self) {
         self.cut_trace(0);
-        self.trace(&[START, self.lanes.len() as u64, self.absent]);
+        self.trace(&[START, self.lanes.len() as u64, self.absent, self.keep.starts_unread.into()]);
     }
 
     #[inline]
     pub(super) fn trace_step(&mut self, kind: Kind, replica: ReplicaId, about: &[usize], peer: Option<ReplicaId>) {
         self.step_trace_start = self.trace_length();
-        let header = header(kind, replica, peer, self.ops.len());
+        let header = Header { kind, replica, peer, is_unread: self.skips_read, first_op: self.ops.len() }.to_word();
         if let [op] = *about {
             return self.trace(&[header, ABOUT, op as u64]);
         }
@@ -113,10 +140,11 @@ impl Run {
 impl History {
     /// The form in which [`History::from_trace`] reads it.
     pub fn to_trace(&self) -> Vec<u64> {
-        let mut words = vec![START, u64::from(self.replicas), self.absent];
+        let mut words = vec![START, u64::from(self.replicas), self.absent, self.starts_unread.into()];
         for step in &self.steps {
+            let Step { kind, replica, peer, is_unread, .. } = *step;
             words.extend([
-                header(step.kind, step.replica, step.peer, step.labels.start),
+                Header { kind, replica, peer, is_unread, first_op: step.labels.start }.to_word(),
                 LABELS,
                 step.labels.len() as u64,
             ]);
@@ -129,8 +157,9 @@ impl History {
 
     /// `None`: the words are no history.
     pub fn from_trace(words: &[u64]) -> Option<(Self, Stage)> {
-        let [START, replicas @ 1..=64, absent, ref rest @ ..] = *words else { return None };
-        let (mut history, mut stage) = (Self::empty(replicas as u32, absent), Stage::Called);
+        let [START, replicas @ 1..=64, absent, starts_unread, ref rest @ ..] = *words else { return None };
+        let (mut history, mut stage) =
+            (Self { starts_unread: starts_unread == 1, ..Self::empty(replicas as u32, absent) }, Stage::Called);
         let (mut words, mut has_labels) = (rest.iter().copied(), false);
         while let Some(word) = words.next() {
             let mut next = || words.next().unwrap_or(0);
@@ -145,14 +174,16 @@ impl History {
                     has_labels = true;
                 }
                 (header, last) => {
-                    let first_op = (header >> 24) as usize;
+                    let Header { kind, replica, peer, is_unread, first_op } = Header::from_word(header)?;
                     if let Some(last) = last.filter(|_| !has_labels) {
                         last.labels.end = first_op;
                     }
-                    let kind = Kind::ALL.into_iter().find(|&kind| kind as u8 == header as u8)?;
-                    let peer = u32::from((header >> 16) as u8).checked_sub(1);
-                    let step = Step::new(u32::from((header >> 8) as u8), kind);
-                    history.steps.push(Step { peer, labels: first_op..first_op, ..step });
+                    history.steps.push(Step {
+                        peer,
+                        is_unread,
+                        labels: first_op..first_op,
+                        ..Step::new(replica, kind)
+                    });
                     stage = Stage::Called;
                 }
             }

@@ -9,6 +9,9 @@ use crate::subject::{
     prints_by_chance,
 };
 
+/// How often a failure is replayed both ways before reading is blamed for it, rather than chance.
+const READING_REPLAYS: u32 = 3;
+
 /// The subject and what is known of it.
 #[derive(Clone, Copy)]
 pub(crate) struct Setup<'a> {
@@ -161,19 +164,20 @@ impl<'a> Judge<'a> {
             let finding = self.examine(law, Depth::Sample, 0, &mut evidence.tally);
             self.note(evidence);
             match finding {
-                Some(finding) => evidence.failure = self.sift(law, self.found(finding), evidence),
+                Some(finding) => evidence.failure = self.sift(law, self.failing_history(law, finding), evidence),
                 None => standing.push((law, evidence)),
             }
         }
         if let Some(finding) = self.retire().or_else(|| self.release(Mark::default())) {
             for (law, evidence) in standing {
-                evidence.failure = self.sift(law, self.found(finding.clone()), evidence);
+                evidence.failure = self.sift(law, self.failing_history(law, finding.clone()), evidence);
             }
         }
     }
 
     /// `None`: the failure is a known one, and has been counted as set aside.
     pub fn sift(&self, law: Law, found: Found, evidence: &mut Evidence) -> Option<Found> {
+        evidence.surprises.reading_mattered |= found.history.skips_reads();
         let Some(sieve) = self.setup.sieve else { return Some(found) };
         let kept = sieve(&self.setup, law, found);
         evidence.set_aside += u64::from(kept.is_none());
@@ -196,8 +200,18 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn found(&self, finding: Box<Finding>) -> Found {
-        Found { history: self.run.history(), finding, is_enumerated: false }
+    /// The last run's history. It is read after every step, unless it fails only with the reads that it had.
+    fn failing_history(&self, law: Law, finding: Box<Finding>) -> Found {
+        let as_played = self.run.history();
+        let mut history = as_played.with_reads_skipped(false);
+        if as_played.skips_reads() {
+            let mut judge = Judge::new(&self.setup);
+            let mut fails = |history: &History| judge.retry(law, history, Depth::Thorough).is_some();
+            if (0..READING_REPLAYS).all(|_| !fails(&history) && fails(&as_played)) {
+                history = as_played;
+            }
+        }
+        Found { history, finding, is_enumerated: false }
     }
 
     /// Adds what the last run says about the subject, whatever the law.

@@ -18,7 +18,8 @@ pub(super) struct Twin {
 impl Twin {
     pub fn start(trial: &mut Trial<'_>) -> Self {
         let mut run = trial.run.another();
-        let keep = Keep { befores: trial.run.keep.befores, sparse: trial.run.keep.sparse, ..Keep::VALUES };
+        // It is read when the run was, and in the same way, since reading may change a replica.
+        let keep = Keep { values: true, sets: false, states: false, skipped_reads: 0, ..trial.run.keep };
         run.start(trial.machine, trial.run.lanes.len() as u32, trial.run.late(), keep);
         Self { run, player: Player::default(), events_before: 0 }
     }
@@ -78,7 +79,7 @@ impl Twin {
 /// Whether some edit of `replica` after `history` leaves it reading `wanted`, or one that was not tried might.
 fn can_read(trial: &mut Trial<'_>, history: &History, replica: ReplicaId, wanted: ValueRef, tries: usize) -> bool {
     let (mut run, mut walk) = (trial.run.another(), Walk::default());
-    run.play(trial.machine, history, Keep::VALUES);
+    run.play(trial.machine, history, trial.setup.reading());
     for _ in 0..tries {
         let checkpoint = run.checkpoint(trial.machine, replica);
         run.take(trial.machine, &Step { draws: walk.script().to_vec(), ..Step::new(replica, Kind::Edit) });

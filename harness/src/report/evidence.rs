@@ -70,6 +70,9 @@ fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
             format!("{part}all histories of up to {}{}{then}", count(claim.ops, "op", "ops"), bounds(&claim.bounds))
         }
         None if report.context.reads_clock => format!("{random}; times were sampled, so no size is covered in full"),
+        None if report.context.reading_matters => {
+            format!("{random}; reading changes the subject and reads were sampled, so no size is covered in full")
+        }
         None if evidence.sampled => format!("{random}; some draws were sampled, so no size is covered in full"),
         None if evidence.enumerated_histories > 0 => format!("{random}; no size is covered in full"),
         None => format!("{random}; no exhaustive search"),

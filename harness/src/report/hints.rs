@@ -38,6 +38,13 @@ fn is_plain(failure: &Failure) -> bool {
 pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
     let mut facts: Vec<String> = failure.story.rows.iter().filter_map(|row| refusal(failure, row)).take(3).collect();
     facts.extend(unfinished_draws(failure));
+    if failure.history.skips_reads() {
+        facts.push(
+            "Where a step shows no value, its replica was not read. With a read after every step this history passes, \
+             so reading changes the replica: look for a cache or a queue that `value` or `invariant` fills or empties."
+                .to_owned(),
+        );
+    }
     if failure.story.ops.iter().any(|(_, text)| is_bytes(text)) {
         facts.push(
             "These ops print as bytes. To read what each one did, let the op be a `crdtcheck::Labelled`, made with \

@@ -61,6 +61,7 @@ pub(crate) struct Context {
     /// The subject's states could only be compared by what they read.
     pub by_value: bool,
     pub reads_clock: bool,
+    pub reading_matters: bool,
     pub delivery: Delivery,
     pub replicas: u32,
     /// `None` where the history was given, not searched for.

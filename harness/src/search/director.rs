@@ -15,6 +15,9 @@ use crate::subject::{Dice, Machine, ReplicaId, Taste, mix};
 /// How many times an edit is tried before it is another replica's turn.
 const ATTEMPTS: usize = 4;
 
+/// The chances, in percent, that a step goes unread in a history that skips reads.
+const SKIPPED_READS: [u8; 4] = [100, 100, 80, 50];
+
 /// Buffers that outlive one history.
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -27,6 +30,8 @@ pub(super) struct Brief<'a> {
     pub max_ops: usize,
     /// It has nearly `max_ops` ops, rather than any number up to that.
     pub is_long: bool,
+    /// The chance, in percent, that it leaves replicas unread between steps.
+    pub unread_share: usize,
     /// Past it the history is cut short, and must then not be judged.
     pub deadline: Deadline,
 }
@@ -41,14 +46,24 @@ struct Director<'a> {
     deadline: Deadline,
 }
 
-impl Brief<'_> {
+impl<'a> Brief<'a> {
+    /// For histories that are read after every step, and not cut short.
+    pub fn new(setup: &'a Setup<'a>, keep: Keep, max_ops: usize) -> Self {
+        Self { setup, keep, max_ops, is_long: false, unread_share: 0, deadline: Deadline::NEVER }
+    }
+
     pub fn direct(&self, seed: u64, run: &mut Run, machine: &mut dyn Machine, scratch: &mut Scratch) {
         let mut dice = Dice::new(seed);
         let style = Style::roll(&mut dice, self.setup, self.max_ops, self.is_long);
         let weather = Weather::roll(&mut dice, style.plot);
+        // Dice of its own, so that a seed gives the same steps either way.
+        let mut reading_dice = Dice::new(!seed);
+        let skips_reads = reading_dice.percent(self.unread_share);
         let needed = Keep {
+            skipped_reads: if skips_reads { reading_dice.pick(&SKIPPED_READS) } else { 0 },
+            starts_unread: skips_reads && reading_dice.percent(50),
             // A side step leaves its replica at a set of ops that only it may have had.
-            values: !style.side_steps.is_empty(),
+            values: !style.side_steps.is_empty() || skips_reads,
             befores: !style.makers.is_empty() || style.plot == Plot::LastUndone,
             sparse: true,
             ..Keep::NOTHING

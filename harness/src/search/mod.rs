@@ -23,7 +23,7 @@ mod workers;
 pub(crate) use confirm::confirm;
 pub(crate) use deadline::Deadline;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
-pub(crate) use random::{Random, SHORT_OPS};
+pub(crate) use random::{Random, SHORT_OPS, unread_share};
 pub(crate) use replayer::Replayer;
 pub use scenario::Scenario;
 pub(crate) use shortcuts::Judges;

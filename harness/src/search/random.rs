@@ -7,7 +7,7 @@ use super::director::{Brief, Scratch};
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
 use crate::laws::{Evidence, Judge, Law, Setup};
-use crate::subject::{guarded, mix};
+use crate::subject::{Hooks, guarded, mix};
 
 /// The most ops in a random history, unless it is one of the long ones or the user says otherwise.
 pub(crate) const SHORT_OPS: usize = 32;
@@ -15,6 +15,11 @@ pub(crate) const SHORT_OPS: usize = 32;
 const LONG_ONES: [(u64, usize); 3] = [(1_499, 500), (307, 180), (29, 80)];
 /// Tasks whose results are gathered before the next begin, which keeps memory flat.
 const WAVE: u64 = 256;
+
+/// How many histories in a hundred test the assumption that reading changes nothing, or do without it.
+pub(crate) fn unread_share(hooks: &Hooks) -> usize {
+    if hooks.reading_matters { 50 } else { 12 }
+}
 
 pub(crate) struct Random<'a> {
     pub setup: &'a Setup<'a>,
@@ -27,6 +32,8 @@ pub(crate) struct Random<'a> {
     pub deadlines: [Deadline; 2],
     /// The first failure of any law ends the search for all.
     pub ends_at_first: bool,
+    /// How many histories in a hundred leave replicas unread between steps.
+    pub unread_share: usize,
 }
 
 impl Random<'_> {
@@ -62,7 +69,14 @@ impl Random<'_> {
         // Short histories first: most failures then need little shrinking.
         let usual = self.max_ops.unwrap_or(SHORT_OPS).min(if number < 8 { 8 } else { usize::MAX });
         let max_ops = long.map_or(usual, |(_, max_ops)| *max_ops);
-        Brief { setup: self.setup, keep, max_ops, is_long: long.is_some(), deadline: self.deadlines[1] }
+        Brief {
+            setup: self.setup,
+            keep,
+            max_ops,
+            is_long: long.is_some(),
+            unread_share: self.unread_share,
+            deadline: self.deadlines[1],
+        }
     }
 
     fn task(

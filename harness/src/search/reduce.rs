@@ -113,7 +113,7 @@ impl History {
     /// Ends with everyone getting everything: even replicas oldest first, odd ones newest first.
     pub(super) fn settled(&self) -> Self {
         let labels: Vec<usize> = self.steps.iter().flat_map(|step| step.labels.clone()).collect();
-        let had = self.had_before(self.steps.len());
+        let (had, is_unread) = (self.had_before(self.steps.len()), self.skips_reads());
         self.changed(|history| {
             for (replica, had) in (0..).zip(had) {
                 let had: OpSet = had.into_iter().collect();
@@ -121,7 +121,7 @@ impl History {
                 if replica % 2 == 1 {
                     due.reverse();
                 }
-                history.steps.extend(due.into_iter().map(|label| Step::receive(replica, label)));
+                history.steps.extend(due.into_iter().map(|label| Step { is_unread, ..Step::receive(replica, label) }));
             }
         })
     }
@@ -285,6 +285,14 @@ pub(super) fn lower_draws(history: &History) -> Variants<'_> {
             })
         },
     ))
+}
+
+/// With one more read, or with all.
+pub(super) fn more_reads(history: &History) -> Variants<'_> {
+    let unread = (0..history.steps.len()).filter(|&index| history.steps[index].is_unread);
+    let one_more = unread.map(|index| history.changed(|history| history.steps[index].is_unread = false));
+    let at_start = history.changed(|history| history.starts_unread = false);
+    Box::new([history.with_reads_skipped(false), at_start].into_iter().chain(one_more))
 }
 
 /// The same steps in an order that reads better.

@@ -1,6 +1,5 @@
 //! The shrinker's oracle for a failure that this process survives.
 
-use super::Deadline;
 use super::director::{Brief, Scratch};
 use super::shrink::Oracle;
 use crate::history::History;
@@ -65,7 +64,7 @@ impl Oracle for Replayer<'_> {
     fn fresh(&mut self, seed: u64, max_ops: usize) -> Option<History> {
         let setup = self.judge.setup;
         let keep = setup.keep_with_values([self.law]);
-        let brief = Brief { setup: &setup, keep, max_ops, is_long: false, deadline: Deadline::NEVER };
+        let brief = Brief::new(&setup, keep, max_ops);
         self.judge.direct(|run, machine| brief.direct(seed, run, machine, &mut self.scratch));
         let finding = self.judge.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
         self.accept(finding)

@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Debug};
 
-use super::Deadline;
 use super::director::{Brief, Scratch};
+use super::random::unread_share;
 use crate::history::{Keep, Kind, Role, Run};
 use crate::laws::{Judge, Setup};
 use crate::subject::{EDIT_BYTES, Machine, Method, ReplicaId};
@@ -43,13 +43,8 @@ impl Scenario {
         let setup = judge.setup;
         judge.direct(|run, machine| match &self.0 {
             Source::Seed { seed, max_ops } => {
-                let brief = Brief {
-                    setup: &setup,
-                    keep,
-                    max_ops: most_ops.min(*max_ops).max(1),
-                    is_long: false,
-                    deadline: Deadline::NEVER,
-                };
+                let brief = Brief::new(&setup, keep, most_ops.min(*max_ops).max(1));
+                let brief = Brief { unread_share: unread_share(&setup.hooks), ..brief };
                 brief.direct(*seed, run, machine, &mut Scratch::default());
             }
             Source::Bytes(bytes) => {

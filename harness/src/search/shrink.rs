@@ -56,6 +56,7 @@ const SLOW: &[Pass] = &[
     reduce::other_authors,
     reduce::tidier,
     reduce::fewer_ops_redrawn,
+    reduce::more_reads,
 ];
 const SLOW_AND_FAITHFUL: &[Pass] = &[reduce::two_fewer_ops, reduce::fewer_ops_shifted, reduce::tidier];
 

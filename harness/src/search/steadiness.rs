@@ -43,7 +43,7 @@ impl Replays<'_> {
     fn run(&self, replay: Replay) -> Option<Unsteady> {
         let Self { setup, max_ops, .. } = *self;
         let (mut judge, mut scratch) = (Judge::new(setup), Scratch::default());
-        let brief = Brief { setup, keep: Keep::VALUES, max_ops, is_long: false, deadline: Deadline::NEVER };
+        let brief = Brief::new(setup, Keep::VALUES, max_ops);
         let (mut replayed, mut differences) = (0, Vec::new());
         while replayed < self.most && !self.deadline.has_passed() {
             let seed = mix(!self.seed) ^ u64::from(replayed);

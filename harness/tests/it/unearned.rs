@@ -8,3 +8,5 @@ mod printing;
 mod runtime;
 
 mod guesses;
+
+mod reading;

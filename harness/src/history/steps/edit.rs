@@ -28,7 +28,7 @@ impl Run {
     /// Edits with the draws that `self.choices` was last told to give. `false`: no op was made.
     pub fn edit(&mut self, machine: &mut dyn Machine, replica: ReplicaId) -> bool {
         let (state, first_draw) = (self.lane(replica).state, self.choices.log().len() as u32);
-        self.trace_step(Kind::Edit, replica, &[], None);
+        self.begin_step(Kind::Edit, replica, &[], None);
         self.open_event(replica, Some(Kind::Edit)).details = first_draw..u32::MAX;
         let before = if self.keep.befores { machine.copyable().map(|machine| machine.copy(state)) } else { None };
         let made = machine.edit(state, self.next_id(replica), &mut self.choices);

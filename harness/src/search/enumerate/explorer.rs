@@ -75,8 +75,8 @@ impl<'a, 's> Explorer<'a, 's> {
     pub fn finish(mut self) -> Enumerated {
         let is_crowded = self.job.setup.replicas > MOST_ABSENT + 1
             && self.kinds.iter().any(|kind| kind.rules().depends_on_who_is_there());
-        // A clock can read any time, and only a few are tried.
-        if is_crowded || self.job.setup.hooks.clock {
+        // A clock can read any time and any step can go unread, and only a few of those ways are tried.
+        if is_crowded || self.job.setup.hooks.clock || self.job.setup.hooks.reading_matters {
             self.evidence.iter_mut().for_each(|evidence| evidence.sampled = true);
         }
         // Steps that led to no history of this size may have read it.
@@ -202,6 +202,20 @@ impl<'a, 's> Explorer<'a, 's> {
             }
         }
         self.work += (self.judge.machine.work() - work_before) * UNWANTED_DISCOUNT / self.job.laws.len() as u64;
+        if self.job.setup.hooks.reading_matters {
+            self.put_to_laws_unread();
+        }
+    }
+
+    /// The present history once more, with each replica read only at its end.
+    fn put_to_laws_unread(&mut self) {
+        let mut judge = Judge::new(self.job.setup);
+        judge.play(&self.history().with_reads_skipped(true), self.keep);
+        for (index, &law) in self.job.laws.iter().enumerate() {
+            if let Some(finding) = judge.examine(law, Depth::Complete, 0, &mut self.evidence[index].tally) {
+                self.note_failure(index, Found { history: judge.run.history(), finding, is_enumerated: false });
+            }
+        }
     }
 
     fn fail_all(&mut self, finding: &Finding) {
