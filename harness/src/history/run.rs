@@ -317,10 +317,10 @@ impl Run {
         (event.is(kind) && event.made().contains(&op)).then(|| self.about(event)[0])
     }
 
-    /// Whether an edit made `op`, rather than an undo or a reply.
-    pub fn is_edit(&self, op: usize) -> bool {
+    /// The kind of step that made `op`.
+    pub fn cause(&self, op: usize) -> Kind {
         let event = &self.events[self.ops[op].event];
-        event.is(Kind::Edit) && event.made().contains(&op)
+        event.kind.filter(|_| event.made().contains(&op)).unwrap_or(Kind::Reply)
     }
 
     /// An edit that has not answered has drawn all that the log has since it began.

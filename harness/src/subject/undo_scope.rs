@@ -9,6 +9,7 @@ pub enum UndoScope {
     LatestOwn,
     /// Any of its own edits not yet undone.
     AnyOwn,
-    /// Once, any edit that it has applied and whose undo it has not. Two replicas may do so at the same time.
+    /// Any edit that it has applied, whoever made it, unless it has also applied an undo of that edit which was not
+    /// redone. Two replicas may undo one edit at the same time.
     Any,
 }

@@ -2,7 +2,7 @@
 
 use super::{Form, Role, Rules};
 use crate::history::story::numbers;
-use crate::history::{Kind, Occasion, Outcome, Refusal, Row, Run, Step, Story};
+use crate::history::{Kind, Occasion, OpSet, Outcome, Refusal, Row, Run, Step, Story};
 use crate::subject::{Answer, Call, Machine, Method, ReplicaId, Reversal, UndoScope};
 
 pub(super) static RULES: Rules = Rules {
@@ -37,14 +37,26 @@ fn latest_own(run: &Run, replica: ReplicaId) -> Option<usize> {
 
 fn may_undo(run: &Run, replica: ReplicaId, edit: usize) -> bool {
     let lane = run.lane(replica);
-    let has_its_undo =
-        || (edit..run.ops.len()).any(|op| lane.applied.contains(op) && run.edit_behind(op, Kind::Undo) == Some(edit));
     let is_in_scope = match run.declared.undo_scope {
         UndoScope::LatestOwn => lane.undoable.last() == Some(&edit),
         UndoScope::AnyOwn => lane.undoable.contains(&edit),
-        UndoScope::Any => run.is_edit(edit) && run.has_in_effect(&lane.applied, edit) && !has_its_undo(),
+        UndoScope::Any => {
+            let has_it = lane.authored.contains(edit) || run.has_in_effect(&lane.applied, edit);
+            run.cause(edit) == Kind::Edit && has_it && !stands_undone(run, &lane.applied, edit)
+        }
     };
     run.hooks.has(Method::Undo) && is_in_scope && !lane.spent.contains(edit)
+}
+
+/// Whether a replica that has `applied` has some part of more undos of `edit` than it has whole redos.
+fn stands_undone(run: &Run, applied: &OpSet, edit: usize) -> bool {
+    let steps = |kind: Kind| {
+        let later = run.events[run.ops[edit].event..].iter();
+        later.filter(move |event| event.is(kind) && run.about(event) == [edit] && !event.made().is_empty())
+    };
+    let undos = steps(Kind::Undo).filter(|undo| undo.made().any(|op| applied.contains(op)));
+    let redos = steps(Kind::Redo).filter(|redo| redo.made().all(|op| applied.contains(op)));
+    undos.count() > redos.count()
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
@@ -72,19 +84,21 @@ impl Run {
         self.last_event().is_out_of_turn = is_out_of_turn;
         let made = machine.call(self.lane(replica).state, Call::Undo(self.reversal(replica, edit)), None);
         let is_done = matches!(made, Answer::Ops(_));
+        let is_idle = matches!(&made, Answer::Ops(ops) if ops.is_empty());
         let lane = self.lane_mut(replica);
         if is_done {
             lane.undoable.retain(|own| *own != edit);
             lane.redoable.push(edit);
             // Right designs differ on whether an undo that did nothing is on the redo stack.
-            if matches!(&made, Answer::Ops(ops) if ops.is_empty()) {
+            if is_idle {
                 lane.redoable.clear();
             }
         } else if scope == UndoScope::LatestOwn {
             // Undo goes latest first, so the edits below one that stays are out of reach.
             lane.undoable.clear();
         }
-        if (is_done && scope == UndoScope::Any) || matches!(made, Answer::Declined | Answer::RefusedOwn(..)) {
+        // An undo that made no op leaves no trace, and could be asked for without end.
+        if (is_idle && scope == UndoScope::Any) || matches!(made, Answer::Declined | Answer::RefusedOwn(..)) {
             lane.spent.insert(edit);
         }
         self.close_with(machine, replica, made);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crdtcheck::{Checker, Choices, Law, Live, Model, OpId, Refused, Replica, Scenario, Verdict, now};
+use crdtcheck::{Checker, Choices, Law, Live, Model, OpId, Refused, Replica, Scenario, UndoScope, Verdict, now};
 
 use crate::toys::{assert_says, done, failing_ops, panic_of, quick};
 
@@ -95,4 +95,47 @@ fn a_method_that_calls_a_default_one_is_its_own() {
         laws.map(|law| report.verdict(law)),
         [Verdict::Holds, Verdict::Holds, Verdict::NotApplicable, Verdict::NotApplicable]
     );
+}
+
+/// A counter whose second undo of one edit may be wrong.
+struct UndoesAgain(UndoScope, i64);
+
+impl Model for UndoesAgain {
+    /// The count, and how many redos it has had.
+    type State = (i64, i64);
+    type Op = (i64, i64);
+    type Value = i64;
+
+    fn initial(&self) -> (i64, i64) {
+        (0, 0)
+    }
+    fn prepare(&self, _: &(i64, i64), _: OpId, _: &mut Choices) -> Option<(i64, i64)> {
+        Some((1, 0))
+    }
+    fn apply(&self, state: &mut (i64, i64), op: &(i64, i64)) -> Result<(), Refused> {
+        done(std::mem::replace(state, (state.0 + op.0, state.1 + op.1)))
+    }
+    fn value(&self, state: &(i64, i64)) -> i64 {
+        state.0
+    }
+    fn undo(&self, state: &(i64, i64), _: OpId, _: &(i64, i64), _: &(i64, i64)) -> Option<Vec<(i64, i64)>> {
+        Some(vec![(state.1 * self.1 - 1, 0)])
+    }
+    fn redo(&self, _: &(i64, i64), _: OpId, _: &(i64, i64), _: &(i64, i64)) -> Option<Vec<(i64, i64)>> {
+        Some(vec![(1, 1)])
+    }
+    fn undo_scope(&self) -> UndoScope {
+        self.0
+    }
+}
+
+#[test]
+fn a_wider_scope_of_undo_has_the_histories_of_a_narrower_one() {
+    for scope in [UndoScope::LatestOwn, UndoScope::AnyOwn, UndoScope::Any] {
+        assert_eq!(
+            [0, 1].map(|slip| failing_ops(UndoesAgain(scope, slip), Law::UndoRestores)),
+            [None, Some(4)],
+            "{scope:?}"
+        );
+    }
 }
