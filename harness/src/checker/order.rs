@@ -79,6 +79,7 @@ impl<'a> Order<'a> {
             delivery: self.settings().delivery.unwrap_or(declared.delivery),
             replicas: self.settings().replicas as u32,
             axiom_one: false,
+            is_patient: false,
             asks_invariant: hooks.has(Method::Invariant)
                 && self.settings().laws.as_ref().is_none_or(|laws| laws.contains(&Law::Invariant)),
             printing: &self.known.printing,

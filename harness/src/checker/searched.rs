@@ -2,6 +2,9 @@
 
 use crate::laws::{Evidence, Found, Law, Setup, Surprises};
 
+/// After so many hangs that were none, every call gets the whole limit, however slow that makes shrinking.
+const FALSE_TIMEOUTS: u32 = 3;
+
 /// What the two searches have for one law.
 pub(super) struct Searched {
     pub law: Law,
@@ -38,6 +41,8 @@ impl Searched {
 pub(super) enum Refuted {
     /// The subject did what the search had assumed it never does.
     Surprised(Surprises),
+    /// A failure came of giving up early. For a time-out, the client has now seen how slow a call can be.
+    GaveUpEarly { is_timeout: bool },
 }
 
 pub(super) fn surprises(searched: &[Searched]) -> Surprises {
@@ -52,10 +57,15 @@ pub(super) fn demand_unsurprised(setup: &Setup<'_>, surprises: Surprises) -> Res
 
 /// Searches again, each time without the assumption that was refuted, until none is.
 pub(super) fn until_upheld<'a, T>(mut setup: Setup<'a>, mut search: impl FnMut(Setup<'a>) -> Result<T, Refuted>) -> T {
+    let mut timeouts = 0;
     loop {
         match search(setup) {
             Ok(result) => return result,
             Err(Refuted::Surprised(surprises)) => setup.hooks = surprises.added_to(setup.hooks),
+            Err(Refuted::GaveUpEarly { is_timeout }) => {
+                timeouts += u32::from(is_timeout);
+                setup.is_patient = !is_timeout || timeouts > FALSE_TIMEOUTS;
+            }
         }
     }
 }

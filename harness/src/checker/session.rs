@@ -1,6 +1,6 @@
 //! One run: the searches in their order, then shrinking, then the report.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Deref;
 use std::time::{Duration, Instant};
 
@@ -9,10 +9,11 @@ use super::order::{Known, Order};
 use super::searched::{Refuted, Searched, demand_unsurprised, surprises, until_upheld};
 use super::settings::{Plan, Settings};
 use crate::corpus::{FileError, Saved};
-use crate::laws::{Evidence, Judge, Law, Setup, Surprises, Unsteady};
+use crate::laws::{Evidence, Found, Judge, Law, Setup, Surprises, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
 use crate::search::{
-    Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, steadiness, unread_share,
+    Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, stands, steadiness,
+    unread_share,
 };
 use crate::subject::{ClockWatch, Delivery, Hooks};
 use crate::theorem::{TradeOff, undoable_trade_off};
@@ -25,6 +26,8 @@ pub(super) struct Session<'a> {
     pub setup: Setup<'a>,
     pub workers: Workers,
     pub progress: Cell<Progress>,
+    /// A history in which a client's call has outlasted the whole hang limit.
+    pub confirmed_hang: OnceCell<Found>,
 }
 
 /// How far a search by the clock has come.
@@ -65,7 +68,7 @@ impl<'a> Deref for Session<'a> {
 impl<'a> Session<'a> {
     pub(super) fn new(order: Order<'a>, setup: Setup<'a>) -> Self {
         let workers = Workers::new(order.settings().threads, order.settings().progress);
-        Self { order, setup, workers, progress: Cell::new(Progress::new()) }
+        Self { order, setup, workers, progress: Cell::new(Progress::new()), confirmed_hang: OnceCell::new() }
     }
 
     pub(super) fn search(&self, default_laws: &[Law]) -> Report {
@@ -352,7 +355,10 @@ impl<'a> Session<'a> {
         let (setup, law) = (self.setup_for(&[saved.law()]), saved.law());
         let history = saved.resolve(&setup)?;
         let variant = || confirm(&setup, law, &saved.failing_variant(&setup, &history)?, None);
-        Ok(confirm(&setup, law, &history, None).or_else(variant).map(Counterexample))
+        Ok(confirm(&setup, law, &history, None)
+            .or_else(variant)
+            .filter(|failure| stands(&setup, failure))
+            .map(Counterexample))
     }
 
     /// A report of one counterexample that no search found.

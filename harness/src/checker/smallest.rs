@@ -8,7 +8,7 @@ use super::session::Session;
 use crate::history::Bounds;
 use crate::laws::{Complete, Evidence, Failure, Found, Law, Setup};
 use crate::report::Counterexample;
-use crate::search::{Deadline, Effort, Exhaustive, Reach, Replayer, Shard, confirm, shrink};
+use crate::search::{Deadline, Effort, Exhaustive, Reach, Replayer, Shard, confirm, shrink, stands};
 
 impl Session<'_> {
     /// Takes the failures out of `searched`, and withdraws any claim that they contradict.
@@ -21,6 +21,14 @@ impl Session<'_> {
         let (law, is_settled) = (searched.law, searched.is_settled());
         let evidence = &mut searched.evidence;
         let candidates = [evidence.failure.take(), searched.random_failure.take()].into_iter().flatten();
+        if candidates.clone().any(|found| found.finding.is_timeout())
+            && let Some(hang) = self.confirmed_hang.get()
+            && let Some(failure) = confirm(setup, law, &hang.history, None)
+        {
+            // It fails every law, and to confirm another would take the whole limit again.
+            (evidence.complete, evidence.complete_alone) = (None, None);
+            return Ok(Some(Counterexample(failure)));
+        }
         let time = if candidates.clone().next().is_some() { self.time_to_shrink(law) } else { None };
         let shrunk = candidates.map(|found| self.shrunk(setup, law, found, evidence.sampled, time));
         let Some(mut best) = shrunk.min_by_key(|found| found.history.op_count()) else { return Ok(None) };
@@ -37,6 +45,13 @@ impl Session<'_> {
         }
 
         let Some(mut failure) = confirm(setup, law, &best.history, Some(&best.finding)) else { return Ok(None) };
+        let is_timeout = failure.finding.is_timeout();
+        if !stands(setup, &failure) {
+            return Err(Refuted::GaveUpEarly { is_timeout });
+        }
+        if is_timeout {
+            self.confirmed_hang.get_or_init(|| best);
+        }
         if self.shard() == Shard::WHOLE {
             claim_smallest(&mut failure, &proof);
         }

@@ -97,7 +97,7 @@ impl Anomaly {
     /// Whether shrinking from one to the other keeps the same failure.
     pub fn is_like(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Panicked(a), Self::Panicked(b)) => a.site == b.site,
+            (Self::Panicked(a), Self::Panicked(b)) => (&a.site, a.is_timeout) == (&b.site, b.is_timeout),
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }
@@ -171,10 +171,23 @@ pub(crate) struct Finding {
     pub sides: Vec<Side>,
     /// The second run, for a law that compares two.
     pub twin: Option<Story>,
+    /// The law gave up on an excuse before it had tried them all.
+    pub is_provisional: bool,
 }
 
 impl Finding {
     pub fn at(anomaly: Anomaly, marks: &[usize]) -> Box<Self> {
-        Box::new(Self { anomaly, marks: marks.to_vec(), given: Vec::new(), sides: Vec::new(), twin: None })
+        Box::new(Self {
+            anomaly,
+            marks: marks.to_vec(),
+            given: Vec::new(),
+            sides: Vec::new(),
+            twin: None,
+            is_provisional: false,
+        })
+    }
+
+    pub fn is_timeout(&self) -> bool {
+        matches!(&self.anomaly, Anomaly::Panicked(panic) if panic.is_timeout)
     }
 }

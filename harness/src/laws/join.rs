@@ -1,8 +1,9 @@
 //! A joiner reads what its source reads. The other laws judge it from then on.
 
 use super::twin::demand_taken;
+use super::witness::{Moment, is_unexplained};
 use super::{Anomaly, Checked, Definition, Ending, Finding, Trial, Unfit};
-use crate::history::Kind;
+use crate::history::{Keep, Kind};
 use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
@@ -10,19 +11,23 @@ pub(super) static LAW: Definition = Definition {
     lacks: |hooks| Unfit::unless(hooks, Method::Join),
     about: Some(Kind::Join),
     ending: |_| Ending::None,
+    keep: |hooks| Keep { sets: hooks.has(Method::Replies), ..Keep::VALUES },
     check,
     ..Definition::PLAIN
 };
 
 fn check(trial: &mut Trial<'_>) -> Checked {
     demand_taken(trial, Kind::Join)?;
-    let events = &trial.run.events;
+    let (run, events) = (trial.run, &trial.run.events);
     for (index, join) in events.iter().enumerate().filter(|(_, event)| event.is(Kind::Join)) {
         let Some(source) = events[..index].iter().rposition(|event| Some(event.replica) == join.peer) else { continue };
         match trial.read_alike(source, index) {
             Some(true) => trial.tally.cases += u64::from(events[source].fingerprint != 0),
             // With replies of its own it has more ops than its source.
-            Some(false) if join.replies().is_empty() => {
+            Some(false)
+                if join.replies().is_empty()
+                    || is_unexplained(trial, Moment::after(run, index), Moment::after(run, source)) =>
+            {
                 return Err(Finding::at(Anomaly::JoinerDiffers, &[source, index]));
             }
             _ => {}

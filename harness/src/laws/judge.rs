@@ -22,6 +22,8 @@ pub(crate) struct Setup<'a> {
     pub replicas: u32,
     /// Axiom 1 was checked and holds, which one of the proofs against Axiom 2 needs.
     pub axiom_one: bool,
+    /// Laws try every excuse, and a client waits its whole hang limit, even while a failure is being shrunk.
+    pub is_patient: bool,
     pub printing: &'a OnceLock<bool>,
     pub sieve: Option<Sieve<'a>>,
     pub journals: Option<&'a Journals>,
@@ -104,6 +106,9 @@ impl<'a> Judge<'a> {
 
     /// Makes a new run with `script`, which must start it.
     pub fn direct(&mut self, script: impl FnOnce(&mut Run, &mut dyn Machine)) {
+        if let Some(remote) = self.setup.subject.remote() {
+            remote.set_patient(self.setup.is_patient);
+        }
         // Panics of the last run's leavings are no news: `retire` is what reports them.
         while self.release(Mark::default()).is_some() {}
         self.go_on(script);

@@ -1,6 +1,6 @@
 //! Merging a state equals having received its ops.
 
-use super::twin::{Twin, demand_taken};
+use super::twin::{Made, Twin, demand_taken, is_blind};
 use super::{Anomaly, Checked, Definition, Ending, Finding, Provable, Trial, Unfit};
 use crate::history::{Keep, Kind, Run, Step};
 use crate::subject::{Method, ReplicaId};
@@ -10,7 +10,7 @@ pub(super) static LAW: Definition = Definition {
     lacks: |hooks| Unfit::unless(hooks, Method::Merge),
     about: Some(Kind::Merge),
     ending: |_| Ending::TwoReplicas,
-    keep: |hooks| Keep { states: hooks.copyable, ..Keep::VALUES },
+    keep: |hooks| Keep { states: hooks.copyable, sets: hooks.has(Method::Replies), ..Keep::VALUES },
     provable: Some(Provable::InertSteps),
     check,
     ..Definition::PLAIN
@@ -84,51 +84,60 @@ fn like_delivery(trial: &mut Trial<'_>) -> Checked {
 /// Plays the twin that gets deliveries for merges, for as long as the two can be known to have the same ops.
 fn compare(trial: &mut Trial<'_>, arrival: Arrival) -> Comparison {
     let (run, mut twin) = (trial.run, Twin::start(trial));
-    // The replicas that have merged, as bits.
+    // The replicas that have merged, or have taken in the state of one that has, as bits.
     let mut merged = 0_u64;
     // Whether some op may differ from its twin's in ways that nobody could read, such as a timestamp.
     let mut is_in_doubt = false;
     let mut cases = 0;
     for (step, end) in run.steps() {
-        let made_alike = match step.peer.filter(|_| step.kind == Kind::Merge) {
+        let made = match step.peer.filter(|_| step.kind == Kind::Merge) {
             Some(from) => deliver_instead(trial, &mut twin, &step, from, arrival),
-            None => twin.step(trial, &step),
+            None => twin.step(trial, &step, end),
         };
         if step.kind == Kind::Merge || merged & step.replicas() != 0 {
             merged |= 1 << step.replica;
         }
-        let is_settled = run.events[end].settled;
-        let is_new_op = merged >> step.replica & 1 == 1 && (step.is_for_ops() || !step.labels.is_empty());
-        if (is_new_op && !is_settled) || (step.kind != Kind::Edit && !(made_alike && twin.has_ops_of(trial, end))) {
+        let makes_op_after_merge = merged >> step.replica & 1 == 1 && (step.is_for_ops() || !step.labels.is_empty());
+        if makes_op_after_merge && is_blind(trial, &step, end) {
             break;
         }
-        if merged == 0 || !is_settled {
-            if made_alike { continue } else { break }
-        }
-        let unlike = |values_agree: bool| Anomaly::MergeUnlikeDelivery { values_agree };
-        match twin.reads_like(trial, end) {
-            Some(false) if is_in_doubt && !step.is_for_ops() => break,
-            Some(false) if !is_new_op && !is_in_doubt => {
-                return Comparison::Differs(twin.finding(trial, unlike(false), end));
+        let is_comparable = merged != 0 && run.events[end].settled;
+        // An edit may draw otherwise and still be compared. Any other step must leave the two with the same ops.
+        let have_parted = step.kind != Kind::Edit && (made != Made::Alike || !twin.has_ops_of(trial, end));
+        let reads_alike = twin.reads_like(trial, end).filter(|_| is_comparable);
+
+        if reads_alike == Some(false) {
+            let finding = |trial: &Trial<'_>, twin: &Twin| {
+                twin.finding(trial, Anomaly::MergeUnlikeDelivery { values_agree: false }, end)
+            };
+            let have_other_ops = have_parted || made == Made::OtherReplies || (is_in_doubt && !step.is_for_ops());
+            let is_plain = !have_other_ops && !makes_op_after_merge && !is_in_doubt;
+            if is_plain || (made == Made::OtherReplies && twin.shows_more_than_ops(trial, end)) {
+                return Comparison::Differs(finding(trial, &twin));
             }
-            Some(false) if twin.has_only_drawn_otherwise(trial, &step, end) => break,
-            Some(false) => return Comparison::OpDiffers(twin.finding(trial, unlike(false), end)),
-            _ if !made_alike => break,
-            Some(true) => cases += u64::from(!twin.run.ops.is_empty() && (!is_in_doubt || step.is_for_ops())),
-            None => {}
+            if !have_other_ops && !twin.has_only_drawn_otherwise(trial, &step, end) {
+                return Comparison::OpDiffers(finding(trial, &twin));
+            }
+            break;
         }
-        match same_state(trial, &twin, end) {
-            Some(true) => {}
-            _ if is_new_op || is_in_doubt => is_in_doubt = true,
-            Some(false) => return Comparison::Differs(states_finding(trial, &twin, unlike(true), end)),
-            None => {}
+        if have_parted || made != Made::Alike || (makes_op_after_merge && !is_comparable) {
+            break;
+        }
+        if !is_comparable {
+            continue;
+        }
+        let is_a_case = reads_alike.is_some() && !twin.run.ops.is_empty() && (!is_in_doubt || step.is_for_ops());
+        cases += u64::from(is_a_case);
+        let are_same = same_state(trial, &twin, end);
+        is_in_doubt |= makes_op_after_merge && are_same != Some(true);
+        if are_same == Some(false) && !is_in_doubt {
+            return Comparison::Differs(states_finding(trial, &twin, end));
         }
     }
     Comparison::Alike { cases }
 }
 
-/// `false`: the deliveries or the merge made ops of their own.
-fn deliver_instead(trial: &mut Trial<'_>, twin: &mut Twin, merge: &Step, from: ReplicaId, arrival: Arrival) -> bool {
+fn deliver_instead(trial: &mut Trial<'_>, twin: &mut Twin, merge: &Step, from: ReplicaId, arrival: Arrival) -> Made {
     let ops_before = twin.run.ops.len();
     let mut missing = twin.run.missing(merge.replica);
     missing.retain(|&op| twin.run.lane(from).applied.contains(op));
@@ -143,7 +152,7 @@ fn deliver_instead(trial: &mut Trial<'_>, twin: &mut Twin, merge: &Step, from: R
     for op in missing {
         twin.run.receive_with_needed(trial.machine, merge.replica, op);
     }
-    twin.run.ops.len() == ops_before && merge.labels.is_empty()
+    if twin.run.ops.len() == ops_before && merge.labels.is_empty() { Made::Alike } else { Made::OtherReplies }
 }
 
 fn when_got(run: &Run, replica: ReplicaId, op: usize) -> Option<usize> {
@@ -159,8 +168,8 @@ fn same_state(trial: &mut Trial<'_>, twin: &Twin, event: usize) -> Option<bool> 
     Some(trial.machine.copyable()?.same(merged, received))
 }
 
-fn states_finding(trial: &mut Trial<'_>, twin: &Twin, anomaly: Anomaly, event: usize) -> Box<Finding> {
-    let mut finding = twin.finding(trial, anomaly, event);
+fn states_finding(trial: &mut Trial<'_>, twin: &Twin, event: usize) -> Box<Finding> {
+    let mut finding = twin.finding(trial, Anomaly::MergeUnlikeDelivery { values_agree: true }, event);
     let (merged, received) = (trial.run.states[event], twin.run.lane(trial.run.events[event].replica).state);
     if let (Some(mut trial), Some(merged)) = (trial.on_states(), merged) {
         finding.sides = vec![trial.state_side("merged", &[], merged), trial.state_side("received", &[], received)];

@@ -19,6 +19,7 @@ mod trial;
 mod twin;
 mod undo_neutrality;
 mod undo_restores;
+mod witness;
 
 pub(crate) use evidence::{Complete, Evidence, Failure, Found, Surprises, Unsteady};
 pub(crate) use finding::{Anomaly, Cited, Finding, Given, Side, SideEnd};

@@ -1,14 +1,15 @@
 //! A replica that is saved and loaded goes on as if it had not been.
 
-use super::twin::{demand_no_effect, demand_taken};
+use super::twin::{LaterOps, demand_no_effect, demand_taken};
 use super::{Anomaly, Checked, Definition, Provable, Trial, Unfit};
-use crate::history::Kind;
+use crate::history::{Keep, Kind};
 use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "a replica that is saved and loaded reads and behaves the same from then on",
     lacks: |hooks| Unfit::unless(hooks, Method::Reload),
     about: Some(Kind::Reload),
+    keep: |hooks| Keep { sets: hooks.has(Method::Replies), ..Keep::VALUES },
     provable: Some(Provable::InertSteps),
     check,
     ..Definition::PLAIN
@@ -16,5 +17,5 @@ pub(super) static LAW: Definition = Definition {
 
 fn check(trial: &mut Trial<'_>) -> Checked {
     demand_taken(trial, Kind::Reload)?;
-    demand_no_effect(trial, Kind::Reload, Anomaly::ReloadChangesValue)
+    demand_no_effect(trial, Kind::Reload, LaterOps::StayTheSame, Anomaly::ReloadChangesValue)
 }

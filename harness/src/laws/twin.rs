@@ -1,18 +1,28 @@
 //! A run's twin: the same history again, without the steps under test.
 
+use super::witness::{Moment, is_unexplained};
 use super::{Anomaly, Checked, Depth, Finding, Trial};
-use crate::history::{History, Keep, Kind, Outcome, Player, Run, Step, Story};
+use crate::history::{Event, History, Keep, Kind, Outcome, Player, Run, Step, Story};
 use crate::subject::{ReplicaId, ValueRef, Walk};
 
 /// Each try rebuilds a replica, and a library's menu has hundreds. Where the two edits print alike they are nearly
-/// always the same edit, so a random search and its shrinker try only this many others.
+/// always the same edit, so the shrinker tries only this many others. What it ends on is checked again with all.
 const FEW_TRIES: usize = 32;
+
+/// How the ops that a twin's step made compare in number with the run's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Made {
+    Alike,
+    OtherReplies,
+    OtherOps,
+}
 
 pub(super) struct Twin {
     pub run: Run,
     pub player: Player,
     /// How many events it had before its last step.
     events_before: usize,
+    has_given_up: bool,
 }
 
 impl Twin {
@@ -21,15 +31,34 @@ impl Twin {
         // It is read when the run was, and in the same way, since reading may change a replica.
         let keep = Keep { values: true, sets: false, states: false, skipped_reads: 0, ..trial.run.keep };
         run.start(trial.machine, trial.run.lanes.len() as u32, trial.run.late(), keep);
-        Self { run, player: Player::default(), events_before: 0 }
+        Self { run, player: Player::default(), events_before: 0, has_given_up: false }
     }
 
-    /// Takes a step of the run, and says whether it made as many ops as it did there.
-    pub fn step(&mut self, trial: &mut Trial<'_>, step: &Step) -> bool {
+    /// Takes the step of the run that ended with event `end`.
+    pub fn step(&mut self, trial: &mut Trial<'_>, step: &Step, end: usize) -> Made {
         let ops_before = self.run.ops.len();
         self.events_before = self.run.events.len();
         self.player.step(&mut self.run, trial.machine, step);
-        self.run.ops.len() - ops_before == step.labels.len()
+        let own_ops = |event: Option<&Event>| event.map_or(0, |event| event.made().len());
+        let in_run = trial.run.events[..=end].iter().rfind(|event| event.is_step());
+        let is_refused = in_run.is_some_and(|event| event.outcome == Outcome::Refused);
+        if is_refused || own_ops(in_run) != own_ops(self.run.events.get(self.events_before)) {
+            Made::OtherOps
+        } else if self.run.ops.len() - ops_before != step.labels.len() {
+            Made::OtherReplies
+        } else {
+            Made::Alike
+        }
+    }
+
+    /// Whether the run's replica reads after `event` what its own ops do not account for, unlike the twin's.
+    pub fn shows_more_than_ops(&self, trial: &mut Trial<'_>, event: usize) -> bool {
+        let lane = self.run.lane(trial.run.events[event].replica);
+        is_unexplained(
+            trial,
+            Moment::after(trial.run, event),
+            Moment { run: &self.run, ops: &lane.applied, value: lane.value },
+        )
     }
 
     /// Whether its replica now reads what the run's did after `event`. `None`: one of them was not read.
@@ -46,7 +75,7 @@ impl Twin {
 
     /// The same draws need not mean the same edit: a menu may list things in an order that no user sees.
     /// So the last step shows a difference only if one side cannot come to the other's value by any draws.
-    pub fn has_only_drawn_otherwise(&self, trial: &mut Trial<'_>, step: &Step, end: usize) -> bool {
+    pub fn has_only_drawn_otherwise(&mut self, trial: &mut Trial<'_>, step: &Step, end: usize) -> bool {
         let values = (trial.run.events[end].value, self.run.lane(step.replica).value);
         let (Kind::Edit, (Some(run_reads), Some(twin_reads))) = (step.kind, values) else { return false };
         let before = |run: &Run, events: usize| History {
@@ -54,10 +83,13 @@ impl Twin {
             ..run.history()
         };
         let (run_before, twin_before) = (before(trial.run, end), before(&self.run, self.events_before));
-        let is_hurried = trial.depth != Depth::Complete && self.prints_like(trial, end);
+        let is_hurried = trial.depth == Depth::Thorough && !trial.setup.is_patient && self.prints_like(trial, end);
         let tries = if is_hurried { FEW_TRIES } else { usize::MAX };
-        can_read(trial, &run_before, step.replica, twin_reads, tries)
-            && can_read(trial, &twin_before, step.replica, run_reads, tries)
+        [(run_before, twin_reads), (twin_before, run_reads)].into_iter().all(|(before, wanted)| {
+            let can_read = can_read(trial, &before, step.replica, wanted, tries);
+            self.has_given_up |= can_read.is_none();
+            can_read == Some(true)
+        })
     }
 
     /// Whether the op of its last step prints as that of `event` does.
@@ -72,27 +104,41 @@ impl Twin {
         let mark = self.run.lane(trial.run.events[event].replica).last_event;
         let mut finding = Finding::at(anomaly, &[event]);
         finding.twin = Some(Story::of(&self.run, trial.machine, &[mark]));
+        finding.is_provisional = self.has_given_up;
         finding
     }
 }
 
+/// Whether the step makes ops and went unread just before or after. Nobody could then tell if the twin's are others.
+pub(super) fn is_blind(trial: &Trial<'_>, step: &Step, end: usize) -> bool {
+    let events = &trial.run.events;
+    !step.labels.is_empty() && (events[end].value.is_none() || events[events[end].previous()].value.is_none())
+}
+
 /// Whether some edit of `replica` after `history` leaves it reading `wanted`, or one that was not tried might.
-fn can_read(trial: &mut Trial<'_>, history: &History, replica: ReplicaId, wanted: ValueRef, tries: usize) -> bool {
+/// `None`: the tries ran out.
+fn can_read(
+    trial: &mut Trial<'_>,
+    history: &History,
+    replica: ReplicaId,
+    wanted: ValueRef,
+    tries: usize,
+) -> Option<bool> {
     let (mut run, mut walk) = (trial.run.another(), Walk::default());
     run.play(trial.machine, history, trial.setup.reading());
     for _ in 0..tries {
         let checkpoint = run.checkpoint(trial.machine, replica);
         run.take(trial.machine, &Step { draws: walk.script().to_vec(), ..Step::new(replica, Kind::Edit) });
         if run.lane(replica).value.is_some_and(|value| trial.machine.equal_values(value, wanted)) {
-            return true;
+            return Some(true);
         }
         if !walk.advance(&run.choices) {
-            return walk.sampled;
+            return Some(walk.sampled);
         }
         trial.machine.release(checkpoint.mark);
         run.rewind(checkpoint);
     }
-    false
+    None
 }
 
 /// A new replica takes such a step, so one that declines it later has stopped working.
@@ -103,26 +149,47 @@ pub(super) fn demand_taken(trial: &Trial<'_>, kind: Kind) -> Checked {
     }
 }
 
+/// Whether the steps under test may change the ops that are made after them, in ways that no edit shows at once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum LaterOps {
+    MayDiffer,
+    StayTheSame,
+}
+
 /// Demands that the run reads the same at every step, with its steps of this kind and without them.
-pub(super) fn demand_no_effect(trial: &mut Trial<'_>, kind: Kind, anomaly: Anomaly) -> Checked {
+pub(super) fn demand_no_effect(trial: &mut Trial<'_>, kind: Kind, later_ops: LaterOps, anomaly: Anomaly) -> Checked {
     let (run, mut twin) = (trial.run, Twin::start(trial));
-    let mut is_under_test = false;
+    // Once the two have different ops, a difference counts only if those do not account for it.
+    let (mut is_under_test, mut have_other_ops) = (false, false);
     for (step, end) in run.steps() {
         is_under_test |= step.kind == kind;
-        let made_alike = if step.kind == kind { step.labels.is_empty() } else { twin.step(trial, &step) };
-        // What one has forgotten how to undo, say, the other still undoes. From there the two are unrelated.
-        if !made_alike && step.kind != Kind::Edit {
+        if is_under_test && is_blind(trial, &step, end) {
             return Ok(());
         }
+        let made = match step.kind == kind {
+            true if step.labels.is_empty() => Made::Alike,
+            true => Made::OtherReplies,
+            false => twin.step(trial, &step, end),
+        };
+        let is_edit = step.kind == Kind::Edit;
+        // What one has forgotten how to undo, say, the other still undoes. From there the two are unrelated.
+        if made == Made::OtherOps && !is_edit {
+            return Ok(());
+        }
+        // An edit is to do for its author what it would have done, whatever is in its op.
+        let ops_may_explain = made == Made::OtherReplies || (have_other_ops && !is_edit);
         match twin.reads_like(trial, end).filter(|_| is_under_test) {
+            Some(false) if ops_may_explain && !twin.shows_more_than_ops(trial, end) => return Ok(()),
             Some(false) if twin.has_only_drawn_otherwise(trial, &step, end) => return Ok(()),
             Some(false) => return Err(twin.finding(trial, anomaly, end)),
             Some(true) => trial.tally.cases += u64::from(!twin.run.ops.is_empty()),
             None => {}
         }
-        if !made_alike {
+        if made == Made::OtherOps {
             return Ok(());
         }
+        let may_be_another_op = later_ops == LaterOps::MayDiffer && is_under_test && !step.labels.is_empty();
+        have_other_ops |= made == Made::OtherReplies || may_be_another_op;
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The paper's figure 1: an edit and its undo should leave no trace.
 
-use super::twin::Twin;
+use super::twin::{Made, Twin};
 use super::undo_restores::is_forgotten;
 use super::{Anomaly, Checked, Definition, Depth, Trial, Unfit};
 use crate::history::{History, Keep, Kind, OpSet, Outcome, Story};
@@ -48,7 +48,7 @@ fn without_pair(trial: &mut Trial<'_>, edit: usize, undo: usize, pair: &OpSet) -
         let has_some_of_pair = pair.iter().any(|op| run.sets[end].contains(op));
         let is_of_pair = if step.labels.is_empty() { has_some_of_pair } else { pair.contains(step.labels.start) };
         let is_left_out = step.is_for_ops() && is_of_pair;
-        if !is_left_out && !twin.step(trial, &step) {
+        if !is_left_out && twin.step(trial, &step, end) != Made::Alike {
             return Ok(());
         }
         twin.run.ticks += u32::from(is_left_out && !step.labels.is_empty());

@@ -32,3 +32,13 @@ pub(crate) fn confirm(setup: &Setup<'_>, law: Law, history: &History, first: Opt
     let failure = told.or_else(|| first.map(unrepeated))?;
     Some(Failure { recurrence: (failed < replays).then_some((failed, replays)), ..failure })
 }
+
+/// Whether a failure that rests on a limit of ours, and not of the user's, is still there without it.
+pub(crate) fn stands(setup: &Setup<'_>, failure: &Failure) -> bool {
+    let Failure { law, history, finding, .. } = failure;
+    if setup.is_patient || !(finding.is_provisional || finding.is_timeout()) {
+        return true;
+    }
+    let again = Judge::new(&Setup { is_patient: true, ..*setup }).retry(*law, history, Depth::Thorough);
+    again.is_some_and(|again| again.anomaly.is_like(&finding.anomaly))
+}

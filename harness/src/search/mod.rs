@@ -20,7 +20,7 @@ mod tier;
 mod turns;
 mod workers;
 
-pub(crate) use confirm::confirm;
+pub(crate) use confirm::{confirm, stands};
 pub(crate) use deadline::Deadline;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
 pub(crate) use random::{Random, SHORT_OPS, unread_share};

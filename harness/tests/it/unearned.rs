@@ -10,3 +10,5 @@ mod runtime;
 mod guesses;
 
 mod reading;
+
+mod twins;
