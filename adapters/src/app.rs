@@ -6,21 +6,12 @@ use std::sync::Arc;
 use crdtcheck::{Checker, Choices, Counterexample, Law, Live, Method, Subject};
 
 use crate::library::{Document, Peer};
-use crate::replica::AppReplica;
-
-type Edit<D> = dyn Fn(&mut D, &mut Choices) -> Option<String> + Send + Sync;
-type Invariant<D> = dyn Fn(&D) -> Result<(), String> + Send + Sync;
-pub(crate) type View<D> = Box<dyn FnMut(&mut D) -> Result<(), String>>;
-type MakeView<D> = dyn Fn(&mut D) -> View<D> + Send + Sync;
+use crate::replica::{AppReplica, Parts};
 
 /// An app on the library whose document is `D`.
 #[must_use = "an app does nothing until it is checked"]
 pub struct App<D: Document> {
-    pub(crate) start: <D::Peer as Peer>::Start,
-    pub(crate) edit: Box<Edit<D>>,
-    pub(crate) invariant: Option<Box<Invariant<D>>>,
-    pub(crate) views: Vec<Box<MakeView<D>>>,
-    pub(crate) undoes: bool,
+    pub(crate) parts: Parts<D>,
     compacts: bool,
     trusts_library: bool,
 }
@@ -33,19 +24,22 @@ impl<D: Document> App<D> {
         edit: impl Fn(&mut D, &mut Choices) -> Option<String> + Send + Sync + 'static,
     ) -> Self {
         Self {
-            start: D::Peer::found(start),
-            edit: Box::new(edit),
-            invariant: None,
-            views: Vec::new(),
-            undoes: D::Peer::UNDOES,
+            parts: Parts {
+                start: D::Peer::starting_state(start),
+                edit: Box::new(edit),
+                invariant: None,
+                views: Vec::new(),
+                undoes: D::Peer::UNDOES,
+            },
             compacts: D::Peer::COMPACTS,
             trusts_library: false,
         }
     }
 
     /// What must be true of the document at every moment.
-    pub fn invariant(self, invariant: impl Fn(&D) -> Result<(), String> + Send + Sync + 'static) -> Self {
-        Self { invariant: Some(Box::new(invariant)), ..self }
+    pub fn invariant(mut self, invariant: impl Fn(&D) -> Result<(), String> + Send + Sync + 'static) -> Self {
+        self.parts.invariant = Some(Box::new(invariant));
+        self
     }
 
     /// An invariant with a memory, such as a screen that is kept up to date from events. `open` is called for each
@@ -54,14 +48,15 @@ impl<D: Document> App<D> {
     where
         Check: FnMut(&mut D) -> Result<(), String> + 'static,
     {
-        self.views.push(Box::new(move |document| Box::new(open(document))));
+        self.parts.views.push(Box::new(move |document| Box::new(open(document))));
         self
     }
 
     /// For an app that offers its users no undo.
     pub fn without_undo(mut self) -> Self {
-        D::Peer::forgo_undo(&mut self.start);
-        Self { undoes: false, ..self }
+        D::Peer::forgo_undo(&mut self.parts.start);
+        self.parts.undoes = false;
+        self
     }
 
     /// For an app that keeps its whole history.
@@ -77,10 +72,10 @@ impl<D: Document> App<D> {
 
     /// The app as a subject, for an engine or a snapshot. Known bugs are set aside only by its [`checker`](Self::checker).
     pub fn subject(self) -> impl Subject {
-        let has_invariant = self.invariant.is_some() || !self.views.is_empty();
+        let has_invariant = self.parts.invariant.is_some() || !self.parts.views.is_empty();
         let methods =
-            [(Method::Undo, self.undoes), (Method::Invariant, has_invariant), (Method::Compact, self.compacts)];
-        let app = Arc::new(self);
+            [(Method::Undo, self.parts.undoes), (Method::Invariant, has_invariant), (Method::Compact, self.compacts)];
+        let app = Arc::new(self.parts);
         let mut subject = Live::new(move |id| AppReplica::new(&app, id));
         for (method, is_there) in methods {
             if !is_there {
@@ -92,7 +87,7 @@ impl<D: Document> App<D> {
 
     /// A checker for it, which takes further settings.
     pub fn checker(self) -> Checker<impl Subject> {
-        let (trusts_library, undoes) = (self.trusts_library, self.undoes);
+        let (trusts_library, undoes) = (self.trusts_library, self.parts.undoes);
         let checker = Checker::new(self.subject()).name("app");
         if trusts_library { checker.ignore(move |found| is_known_bug::<D::Peer>(found, undoes)) } else { checker }
     }
@@ -121,6 +116,6 @@ fn is_known_bug<P: Peer>(found: &Counterexample, has_manager: bool) -> bool {
 
 impl<D: Document> Debug for App<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("App").field("undoes", &self.undoes).finish_non_exhaustive()
+        f.debug_struct("App").field("undoes", &self.parts.undoes).finish_non_exhaustive()
     }
 }

@@ -68,7 +68,7 @@ impl Peer for AutomergePeer {
     const COMPACTS: bool = false;
     const KNOWN_PANICS: &[&str] = &["exposed value must record the value it replaces"];
 
-    fn found(start: impl FnOnce(&mut AutoCommit)) -> AutoCommit {
+    fn starting_state(start: impl FnOnce(&mut AutoCommit)) -> AutoCommit {
         let mut doc = AutoCommit::new().with_actor(actor(FOUNDER));
         start(&mut doc);
         commit(&mut doc);

@@ -31,7 +31,7 @@ pub trait Peer: Sized {
     const BROKEN_BY_MANAGER: &[Law] = &[];
 
     /// Makes the starting document.
-    fn found(start: impl FnOnce(&mut Self::Document)) -> Self::Start;
+    fn starting_state(start: impl FnOnce(&mut Self::Document)) -> Self::Start;
     /// A replica with a saved state, or else a new one.
     fn open(start: &Self::Start, id: ReplicaId, saved: Option<&[u8]>) -> Self;
     /// For reading.
@@ -71,7 +71,7 @@ pub trait Peer: Sized {
     }
 
     /// `None`: that stack is empty. Else the update, if the step made one, or the name of the library's error.
-    fn travel(&mut self, _: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
+    fn undo_or_redo(&mut self, _: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
         None
     }
 }

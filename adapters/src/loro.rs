@@ -18,7 +18,7 @@ impl Opens for LoroDoc {
 impl App<LoroDoc> {
     /// Keeps only so many steps on the undo stack. Without it there is no limit.
     pub fn undo_steps(mut self, steps: usize) -> Self {
-        self.start.undo_steps = steps;
+        self.parts.start.undo_steps = steps;
         self
     }
 }
@@ -78,7 +78,7 @@ impl Peer for LoroPeer {
     const COMPACTS: bool = true;
     const KNOWN_PANICS: &[&str] = &["counter should be continuous", "the undo fails with OutOfBound"];
 
-    fn found(start: impl FnOnce(&mut LoroDoc)) -> Start {
+    fn starting_state(start: impl FnOnce(&mut LoroDoc)) -> Start {
         let mut doc = empty(FOUNDER);
         start(&mut doc);
         doc.commit();
@@ -161,7 +161,7 @@ impl Peer for LoroPeer {
         })
     }
 
-    fn travel(&mut self, direction: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
+    fn undo_or_redo(&mut self, direction: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
         let (manager, before) = (self.manager.as_mut()?, self.doc.oplog_vv());
         let outcome = match direction {
             Direction::Undo => manager.can_undo().then(|| manager.undo())?,

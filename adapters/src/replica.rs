@@ -4,9 +4,22 @@ use std::sync::Arc;
 
 use crdtcheck::{Choices, Delivery, Labelled, Refused, Replica, ReplicaId};
 
-use crate::app::{App, View};
 use crate::library::{Direction, Document, Peer};
 use crate::value::Value;
+
+type Edit<D> = dyn Fn(&mut D, &mut Choices) -> Option<String> + Send + Sync;
+type Invariant<D> = dyn Fn(&D) -> Result<(), String> + Send + Sync;
+type View<D> = Box<dyn FnMut(&mut D) -> Result<(), String>>;
+type MakeView<D> = dyn Fn(&mut D) -> View<D> + Send + Sync;
+
+/// What every replica of an app shares.
+pub struct Parts<D: Document> {
+    pub start: <D::Peer as Peer>::Start,
+    pub edit: Box<Edit<D>>,
+    pub invariant: Option<Box<Invariant<D>>>,
+    pub views: Vec<Box<MakeView<D>>>,
+    pub undoes: bool,
+}
 
 #[derive(Clone)]
 pub struct Update {
@@ -24,7 +37,7 @@ pub struct AppReplica<D: Document> {
     verdict: Result<(), String>,
     peer: D::Peer,
     id: ReplicaId,
-    app: Arc<App<D>>,
+    app: Arc<Parts<D>>,
 }
 
 fn plain(label: &str, bytes: Vec<u8>) -> Op {
@@ -32,11 +45,11 @@ fn plain(label: &str, bytes: Vec<u8>) -> Op {
 }
 
 impl<D: Document> AppReplica<D> {
-    pub fn new(app: &Arc<App<D>>, id: ReplicaId) -> Self {
+    pub fn new(app: &Arc<Parts<D>>, id: ReplicaId) -> Self {
         Self::around(app, id, D::Peer::open(&app.start, id, None))
     }
 
-    fn around(app: &Arc<App<D>>, id: ReplicaId, mut peer: D::Peer) -> Self {
+    fn around(app: &Arc<Parts<D>>, id: ReplicaId, mut peer: D::Peer) -> Self {
         let views = app.views.iter().map(|open| open(peer.document_mut())).collect();
         let mut replica = Self { views, verdict: Ok(()), peer, id, app: Arc::clone(app) };
         replica.refresh();
@@ -47,8 +60,9 @@ impl<D: Document> AppReplica<D> {
         self.verdict = self.views.iter_mut().try_for_each(|view| view(self.peer.document_mut()));
     }
 
-    fn travel(&mut self, direction: Direction, label: &str) -> Option<Vec<Op>> {
-        let update = self.peer.travel(direction)?.unwrap_or_else(|error| panic!("the {label} fails with {error}"));
+    fn undo_or_redo(&mut self, direction: Direction, label: &str) -> Option<Vec<Op>> {
+        let update =
+            self.peer.undo_or_redo(direction)?.unwrap_or_else(|error| panic!("the {label} fails with {error}"));
         self.refresh();
         Some(Vec::from_iter(update.map(|bytes| plain(label, bytes))))
     }
@@ -121,10 +135,10 @@ impl<D: Document> Replica for AppReplica<D> {
     }
 
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        op.is_undoable.then(|| self.travel(Direction::Undo, "undo"))?
+        op.is_undoable.then(|| self.undo_or_redo(Direction::Undo, "undo"))?
     }
 
     fn redo(&mut self, _: &Op) -> Option<Vec<Op>> {
-        self.travel(Direction::Redo, "redo")
+        self.undo_or_redo(Direction::Redo, "redo")
     }
 }

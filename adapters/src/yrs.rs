@@ -73,7 +73,7 @@ impl Peer for YrsPeer {
     /// The removed letters that it keeps stand in the way of cleaning up marks, until a reload.
     const BROKEN_BY_MANAGER: &[Law] = &[Law::Reload];
 
-    fn found(start: impl FnOnce(&mut Doc)) -> Start {
+    fn starting_state(start: impl FnOnce(&mut Doc)) -> Start {
         let mut doc = Doc::with_client_id(u64::from(FOUNDER) + 1);
         start(&mut doc);
         let roots = doc.transact().root_refs().map(|(name, root)| (name.to_owned(), root_like(&root))).collect();
@@ -167,7 +167,7 @@ impl Peer for YrsPeer {
         None
     }
 
-    fn travel(&mut self, direction: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
+    fn undo_or_redo(&mut self, direction: Direction) -> Option<Result<Option<Vec<u8>>, String>> {
         match direction {
             Direction::Undo => self.manager.can_undo().then(|| self.manager.undo_blocking())?,
             Direction::Redo => self.manager.can_redo().then(|| self.manager.redo_blocking())?,

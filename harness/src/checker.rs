@@ -7,7 +7,7 @@ mod gate;
 mod home;
 mod ignore;
 mod isolation;
-mod order;
+mod request;
 mod searched;
 mod session;
 mod settings;
@@ -21,9 +21,11 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 pub use error::CheckError;
-use order::{Known, Order};
+use request::{Known, Request};
+use session::Session;
 use settings::{Folder, Settings};
 pub use settings::{SettingsError, parse_time};
+use watchdog::watched;
 
 use crate::corpus::{FileError, Saved};
 use crate::laws::Law;
@@ -139,7 +141,7 @@ impl<S: Subject> Checker<S> {
 
     /// Ends a search by the clock at its first failure, and shrinks none. That is for measuring how soon it comes.
     pub fn without_shrinking(self) -> Self {
-        self.with(|settings| settings.is_hasty = true)
+        self.with(|settings| settings.skips_shrinking = true)
     }
 
     /// How long one call of the subject may take before it counts as a hang. The default is 10 seconds.
@@ -195,15 +197,15 @@ impl<S: Subject> Checker<S> {
     }
 
     #[track_caller]
-    fn order(&self) -> Order<'_> {
-        Order::new(&self.subject, self.known())
+    fn request(&self) -> Request<'_> {
+        Request::new(&self.subject, self.known())
     }
 
     /// Searches, and reports. It touches no file, and never panics for a verdict.
     #[must_use = "a failure is only in the report; `check` is the one that panics"]
     #[track_caller]
     pub fn run(&self) -> Report {
-        self.order().watched(|session| session.search(Law::ALL))
+        watched(self.request(), |session| session.search(Law::ALL))
     }
 
     /// Replays this test's saved counterexamples, then searches. A pass prints one line on what was shown.
@@ -214,41 +216,41 @@ impl<S: Subject> Checker<S> {
     /// [problems](Report::problems) that leave nothing tested, or a saved file is damaged.
     #[track_caller]
     pub fn check(&self) {
-        gate::check(self.order(), false);
+        gate::check(self.request(), false);
     }
 
     /// Like [`check`](Self::check), for a test runner of another kind: it gives the line of a pass or the failure,
     /// in place of printing or panicking. It never starts a child process.
     #[track_caller]
     pub fn try_check(&self) -> Result<String, CheckError> {
-        gate::try_check(self.order())
+        gate::try_check(self.request())
     }
 
     /// Like [`check`](Self::check), but it takes every law by default, and undecided is no pass.
     #[track_caller]
     pub fn check_undoable(&self) {
-        gate::check(self.order(), true);
+        gate::check(self.request(), true);
     }
 
     /// Searches for convergence under each of the six modes of delivery.
     #[must_use]
     #[track_caller]
     pub fn survey_delivery(&self) -> DeliveryReport {
-        DeliveryReport(self.order().watched(|session| session.survey()))
+        DeliveryReport(watched(self.request(), |session| session.survey()))
     }
 
     /// Finds out what kind of undo the subject has. A [`Replica`](crate::Replica) is compared by observation for it.
     #[must_use]
     #[track_caller]
     pub fn survey_undo(&self) -> UndoReport {
-        self.order().watched(|session| session.survey_undo())
+        watched(self.request(), |session| session.survey_undo())
     }
 
     /// Plays one scenario, and shrinks and explains any failure as a search would.
     #[must_use = "a failure is only in the report; `check_scenario` is the one that panics"]
     #[track_caller]
     pub fn run_scenario(&self, scenario: &Scenario) -> Report {
-        self.order().unwatched(|session| session.scenario(scenario, Law::ALL, false))
+        Session::open(self.request(), None, |session| session.scenario(scenario, Law::ALL, false))
     }
 
     /// Plays one scenario against the laws of [`check`](Self::check). The engine keeps its own
@@ -258,7 +260,7 @@ impl<S: Subject> Checker<S> {
     /// With the shrunk counterexample, explained.
     #[track_caller]
     pub fn check_scenario(&self, scenario: &Scenario) {
-        gate::check_scenario(self.order(), scenario);
+        gate::check_scenario(self.request(), scenario);
     }
 
     /// `counterexample` in the form in which it is saved.
@@ -271,7 +273,7 @@ impl<S: Subject> Checker<S> {
     /// An error says why the subject can no longer make that history.
     #[track_caller]
     pub fn replay(&self, saved: &Saved) -> Result<Option<Counterexample>, FileError> {
-        isolation::replay(self.order(), saved)
+        isolation::replay(self.request(), saved)
     }
 }
 

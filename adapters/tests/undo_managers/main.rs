@@ -57,13 +57,13 @@ fn in_an_app_with_undo_that_reload_is_a_known_bug() {
 #[test]
 fn a_loro_app_without_undo_has_no_manager() {
     let can_undo = |is_forgone: bool| {
-        let mut start = LoroPeer::found(|_| {});
+        let mut start = LoroPeer::starting_state(|_| {});
         if is_forgone {
             LoroPeer::forgo_undo(&mut start);
         }
         let mut peer = LoroPeer::open(&start, 0, None);
         peer.change(|doc| doc.get_text("text").insert(0, "a").unwrap());
-        peer.travel(Direction::Undo).is_some()
+        peer.undo_or_redo(Direction::Undo).is_some()
     };
     assert_eq!([false, true].map(can_undo), [true, false]);
 }

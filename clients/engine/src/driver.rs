@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crdtcheck::remote::{self, Answer, Answered, Call, Driver, Echo, Leaning, Methods, OpRef, Operands, Remote};
+use crdtcheck::remote::{self, Answer, Answered, Bias, Call, Driver, Echo, Methods, OpRef, Operands, Remote};
 use crdtcheck::{Choices, Labelled, Method, Refused, ReplicaId, Seen, SeenOp};
 use serde_json::{Value, json};
 
@@ -175,23 +175,23 @@ fn ops(connection: &mut Connection, labels: &Value) -> Option<Vec<Op>> {
     labels.as_array().map(|labels| labels.iter().map(|label| op(connection, label)).collect())
 }
 
-fn encoded(leaning: Leaning) -> i64 {
-    match leaning {
-        Leaning::AtMost(value) => value.min(remote::WIDEST_FORESEEN) as i64,
-        Leaning::Share(share) => -1 - i64::from(share),
+fn encoded(bias: Bias) -> i64 {
+    match bias {
+        Bias::AtMost(value) => value.min(remote::WIDEST_FORESEEN) as i64,
+        Bias::Share(share) => -1 - i64::from(share),
     }
 }
 
 fn edit(connection: &mut Connection, replica: u64, choices: &mut Choices) -> Answered<Engine> {
     let forecast = remote::foresee(choices);
-    let leanings: Vec<i64> = forecast.leanings.into_iter().map(encoded).collect();
+    let biases: Vec<i64> = forecast.biases.into_iter().map(encoded).collect();
     let echo = forecast.echo.map(|Echo { back, fresh, positions }| format!(",[{back},{fresh},{positions}]"));
-    let (new, leanings, echo) = (connection.handles.next, Numbers(&leanings), echo.unwrap_or_default());
+    let (new, biases, echo) = (connection.handles.next, Numbers(&biases), echo.unwrap_or_default());
     if forecast.is_watched {
         connection.expect_surprise();
     }
     let label =
-        taken(connection.ask(format_args!(r#""edit",{replica},{new},{leanings}{echo}"#), Some(choices), json!("")));
+        taken(connection.ask(format_args!(r#""edit",{replica},{new},{biases}{echo}"#), Some(choices), json!("")));
     if label.is_null() { Answer::Declined } else { Answer::Op(op(connection, &label)) }
 }
 

@@ -9,7 +9,7 @@ const NO_ECHO = [1, 0, 0];
 
 export class Draws {
   /** @type {number[]} */
-  #leanings = [];
+  #biases = [];
   #echo = NO_ECHO;
   /**
    * The values of the present edit's draws, and then those of the three edits before it.
@@ -36,11 +36,11 @@ export class Draws {
   };
 
   /**
-   * @param {number[]} leanings
+   * @param {number[]} biases
    * @param {number[]} echo
    */
-  begin(leanings, echo = NO_ECHO) {
-    this.#leanings = leanings;
+  begin(biases, echo = NO_ECHO) {
+    this.#biases = biases;
     this.#echo = echo;
     this.#values = [[], this.#values[0], this.#values[1], this.#values[2]];
     this.#untold.push([]);
@@ -50,7 +50,7 @@ export class Draws {
   tell() {
     const untold = this.#untold;
     this.#untold = [];
-    this.#leanings = [];
+    this.#biases = [];
     return untold;
   }
 
@@ -59,7 +59,7 @@ export class Draws {
     if (!Number.isSafeInteger(bound)) throw new TypeError(`choices.below needs a whole number, not ${bound}`);
     if (bound <= 0) throw SKIP;
     const position = this.#values[0].length;
-    const isForeseen = position < this.#leanings.length && bound <= WIDEST_FORESEEN;
+    const isForeseen = position < this.#biases.length && bound <= WIDEST_FORESEEN;
     const value = isForeseen ? this.#foreseen(position, bound) : this.#asked(bound);
     this.#values[0].push(value);
     return value;
@@ -73,15 +73,15 @@ export class Draws {
     const [back, fresh, positions] = this.#echo;
     const earlier = this.#values[back];
     const isEcho = (positions >> position) & 1 && position + fresh < earlier.length;
-    const leaning = isEcho ? earlier[position] : this.#leanings[position];
-    const value = leaning >= 0 ? Math.min(leaning, bound - 1) : ((-1 - leaning) * bound) >> 16;
+    const bias = isEcho ? earlier[position] : this.#biases[position];
+    const value = bias >= 0 ? Math.min(bias, bound - 1) : ((-1 - bias) * bound) >> 16;
     this.#untold.at(-1)?.push(value, bound);
     return value;
   }
 
   /** @param {number} bound */
   #asked(bound) {
-    this.#leanings = [];
+    this.#biases = [];
     const value = this.#ask({ below: bound, drew: [this.#untold.at(-1)?.splice(0) ?? []] });
     if (value === null) throw SKIP;
     return value;

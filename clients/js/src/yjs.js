@@ -114,12 +114,12 @@ export function yjsApp(Y, app) {
 
     invariant = app.invariant && (() => app.invariant?.(this.doc));
 
-    undo = app.undo === false ? undefined : (/** @type {Op} */ op) => (op.isUndoable ? this.travel("undo") : null);
+    undo = app.undo === false ? undefined : (/** @type {Op} */ op) => (op.isUndoable ? this.undoOrRedo("undo") : null);
 
-    redo = app.undo === false ? undefined : () => this.travel("redo");
+    redo = app.undo === false ? undefined : () => this.undoOrRedo("redo");
 
     /** @param {"undo" | "redo"} direction */
-    travel(direction) {
+    undoOrRedo(direction) {
       if (this.manager[`${direction}Stack`].length === 0) return null;
       this.manager[direction]();
       return this.sent(direction);

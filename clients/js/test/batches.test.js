@@ -104,7 +104,7 @@ test("values that only together are too long for a line are no fault", async () 
   assert.ok(reads > 1008);
 });
 
-test("a draw follows its echo, then its leaning, and a wide one is asked for", () => {
+test("a draw follows its echo, then its bias, and a wide one is asked for", () => {
   const questions = [];
   const draws = new Draws((question) => (questions.push(question), 70));
   const drawn = (bounds) => bounds.map((bound) => draws.choices.below(bound));

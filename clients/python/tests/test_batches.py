@@ -63,7 +63,7 @@ def test_a_seed_gives_the_same_histories_wherever_its_batches_end():
     assert len(cases) > 1000 and cases == judged(0.02)
 
 
-def test_a_draw_follows_its_echo_then_its_leaning_and_a_wide_one_is_asked_for():
+def test_a_draw_follows_its_echo_then_its_bias_and_a_wide_one_is_asked_for():
     questions = []
     draws = Draws(lambda question: questions.append(question) or 70)
     draws.begin([9, -32769, 1], NO_ECHO)

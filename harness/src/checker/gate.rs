@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use super::emptiness::{nothing_shown, nothing_shown_by_scenarios};
 use super::error::CheckError;
 use super::home::{Home, warn};
-use super::isolation::{self, Ended, Said};
-use super::order::Order;
+use super::isolation::{self, CheckResult, Ended};
+use super::request::Request;
 use super::session::Session;
 use super::settings::Folder;
+use super::watchdog::watched;
 use crate::corpus::{FileError, Saved, saved_files, write_atomically};
 use crate::laws::{Failure, Law};
 use crate::report::{Counterexample, Report, paragraph};
@@ -26,15 +27,16 @@ fn in_ci() -> bool {
 }
 
 #[track_caller]
-pub(super) fn check(order: Order<'_>, strict: bool) {
-    let order = Order { is_test: true, ..order };
-    let home = Home::of(order, Location::caller());
-    let said = isolation::as_child(order, &home, strict).unwrap_or_else(|| {
-        let said = check_here_or_in_child(order, &home, strict);
-        said.inspect(|line| warn(line))
-    });
-    isolation::remember(&said);
-    if let Err(message) = said {
+pub(super) fn check(request: Request<'_>, strict: bool) {
+    let request = Request { is_test: true, ..request };
+    let home = Home::of(request, Location::caller());
+    let result =
+        isolation::as_child(request, &|session| replay_and_search(session, &home, strict)).unwrap_or_else(|| {
+            let result = check_here_or_in_child(request, &home, strict);
+            result.inspect(|line| warn(line))
+        });
+    isolation::remember(&result);
+    if let Err(message) = result {
         panic!("\n{message}");
     }
 }
@@ -43,40 +45,40 @@ fn default_laws(strict: bool) -> &'static [Law] {
     if strict { Law::ALL } else { Law::EXPECTED }
 }
 
-fn check_here_or_in_child(mut order: Order<'_>, home: &Home, strict: bool) -> Said {
+fn check_here_or_in_child(mut request: Request<'_>, home: &Home, strict: bool) -> CheckResult {
     let folders = home.folder.iter().chain(&home.former);
     let has_fatal_file =
         folders.flat_map(|folder| read_folder(folder).unwrap_or_default()).any(|(_, saved)| saved.is_fatal);
-    let is_needed = order.settings().is_isolated || has_fatal_file;
+    let is_needed = request.settings().is_isolated || has_fatal_file;
     let died_with = home.seed_of_dead_run().filter(|_| !is_needed);
     if let Some(seed) = died_with {
         warn(&format!(
             "the last check of {} did not finish, so this one is in a child process. Set CRDTCHECK_ISOLATE=1 to have that always",
-            order.name()
+            request.name()
         ));
-        order.seed = order.settings().seed.unwrap_or(seed);
+        request.seed = request.settings().seed.unwrap_or(seed);
     }
     if is_needed || died_with.is_some() {
-        match isolation::check(order, &order.laws(default_laws(strict))) {
-            Ok(Ended::Said(said)) => return said,
-            Ok(Ended::Died(found, seed)) => return Err(fatal_message(Order { seed, ..order }, home, *found)),
+        match isolation::check(request, &request.laws(default_laws(strict))) {
+            Ok(Ended::Finished(result)) => return result,
+            Ok(Ended::Died(found, seed)) => return Err(fatal_message(Request { seed, ..request }, home, *found)),
             Err(why) if is_needed => return Err(why),
             Err(why) => warn(&why),
         }
     }
-    let _running = home.note_running(order.seed);
-    order.watched(|session| replay_and_search(session, home, strict))
+    let _running = home.note_running(request.seed);
+    watched(request, |session| replay_and_search(session, home, strict))
 }
 
-pub(super) fn replay_and_search(session: &Session<'_>, home: &Home, strict: bool) -> Said {
+fn replay_and_search(session: &Session<'_>, home: &Home, strict: bool) -> CheckResult {
     outcome(session, home, strict).map_err(|error| error.message)
 }
 
 #[track_caller]
-pub(super) fn try_check(order: Order<'_>) -> Result<String, CheckError> {
-    let order = Order { is_test: true, ..order };
-    let home = Home::of(order, Location::caller());
-    order.watched(|session| outcome(session, &home, false))
+pub(super) fn try_check(request: Request<'_>) -> Result<String, CheckError> {
+    let request = Request { is_test: true, ..request };
+    let home = Home::of(request, Location::caller());
+    watched(request, |session| outcome(session, &home, false))
 }
 
 fn outcome(session: &Session<'_>, home: &Home, strict: bool) -> Result<String, CheckError> {
@@ -93,25 +95,28 @@ fn showing(report: &Report, message: String) -> CheckError {
     CheckError { message, counterexample: report.leading_counterexample().cloned().map(Box::new) }
 }
 
-fn fatal_message(order: Order<'_>, home: &Home, found: Failure) -> String {
+fn fatal_message(request: Request<'_>, home: &Home, found: Failure) -> String {
     // Nothing of the subject is called for it.
-    let session = Session::new(order, order.setup(Hooks::none(order.subject), None));
+    let session = Session::new(request, request.setup(Hooks::none(request.subject), None));
     let mut report = session.report_of(Counterexample(found));
-    report.context.seed = Some(order.seed);
-    report.context.rerun =
-        format!(" CRDTCHECK_ISOLATE=1{}", if order.clock().is_some() { " CRDTCHECK_HISTORIES=1000000000" } else { "" });
-    failure(order.name(), home, &report).err().unwrap_or_default()
+    report.context.seed = Some(request.seed);
+    report.context.rerun = format!(
+        " CRDTCHECK_ISOLATE=1{}",
+        if request.clock().is_some() { " CRDTCHECK_HISTORIES=1000000000" } else { "" }
+    );
+    failure(request.name(), home, &report).err().unwrap_or_default()
 }
 
 #[track_caller]
-pub(super) fn check_scenario(order: Order<'_>, scenario: &Scenario) {
-    let folder = match &order.settings().folder {
+pub(super) fn check_scenario(request: Request<'_>, scenario: &Scenario) {
+    let folder = match &request.settings().folder {
         Folder::Under(folder) | Folder::Exactly(folder) => Some(folder.clone()),
         _ => None,
     };
-    let outcome = order.unwatched(|session| {
+    // A scenario is over too soon for a watchdog to be worth its thread, and engines have time-outs of their own.
+    let outcome = Session::open(request, None, |session| {
         let report = session.scenario(scenario, Law::EXPECTED, true);
-        failure(order.name(), &Home { folder, page: None, former: Vec::new() }, &report)?;
+        failure(request.name(), &Home { folder, page: None, former: Vec::new() }, &report)?;
         nothing_shown_by_scenarios(session, &report)
     });
     if let Err(message) = outcome {

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::panic::Location;
 use std::path::{Path, PathBuf};
 
-use super::order::Order;
+use super::request::Request;
 use super::settings::Folder;
 use crate::corpus::page_path;
 use crate::report::clean;
@@ -20,13 +20,13 @@ pub(super) struct Home {
 }
 
 impl Home {
-    pub fn of(order: Order<'_>, caller: &Location<'_>) -> Self {
+    pub fn of(request: Request<'_>, caller: &Location<'_>) -> Self {
         // Tests run on threads that bear their names.
         let file = Path::new(caller.file()).file_stem().unwrap_or_default().to_string_lossy();
         let test = format!("{file}.{}", std::thread::current().name().unwrap_or("main"));
-        let name = file_name(&format!("{test}.{}", order.name()));
+        let name = file_name(&format!("{test}.{}", request.name()));
         let root = || std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
-        let parent = match &order.settings().folder {
+        let parent = match &request.settings().folder {
             Folder::Default => root().join("counterexamples"),
             Folder::Under(parent) => parent.clone(),
             Folder::Exactly(folder) => {

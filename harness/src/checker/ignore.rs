@@ -30,7 +30,7 @@ impl Ignored {
 
     /// What `found` shrinks to by only taking away, unless that is a known failure. A shrinker that also
     /// changed edits could turn a new bug into a known one.
-    pub fn sift(&self, setup: &Setup<'_>, law: Law, found: Found) -> Option<Found> {
+    pub fn unless_known(&self, setup: &Setup<'_>, law: Law, found: Found) -> Option<Found> {
         let mut replayer = Replayer::new(setup, law, &found);
         replayer.minds_messages = true;
         let history = shrink_faithfully(&mut replayer, &found.history, budgets::shrinking(setup, &found.history));

@@ -5,24 +5,24 @@ use std::ops::Deref;
 use std::time::{Duration, Instant};
 
 use super::budgets;
-use super::order::{Known, Order};
+use super::request::{Known, Request};
 use super::searched::{Refuted, Searched, demand_unsurprised, surprises, until_upheld};
 use super::settings::{Plan, Settings};
 use crate::corpus::{FileError, Saved};
-use crate::laws::{Evidence, Found, Judge, Law, Setup, Surprises, Unsteady};
+use crate::laws::{Evidence, FailureFilter, Found, Judge, Law, Setup, Surprises, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
 use crate::search::{
     Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, stands, steadiness,
     unread_share,
 };
-use crate::subject::{ClockWatch, Delivery, Hooks};
+use crate::subject::{ClockWatch, Delivery, Hooks, Journals};
 use crate::theorem::{TradeOff, undoable_trade_off};
 
 /// About how far an exhaustive search gets by its budgets.
 const SHORT_EXHAUSTIVE: usize = 4;
 
 pub(super) struct Session<'a> {
-    order: Order<'a>,
+    request: Request<'a>,
     pub setup: Setup<'a>,
     pub workers: Workers,
     pub progress: Cell<Progress>,
@@ -58,17 +58,39 @@ impl Progress {
 }
 
 impl<'a> Deref for Session<'a> {
-    type Target = Order<'a>;
+    type Target = Request<'a>;
 
-    fn deref(&self) -> &Order<'a> {
-        &self.order
+    fn deref(&self) -> &Request<'a> {
+        &self.request
     }
 }
 
 impl<'a> Session<'a> {
-    pub(super) fn new(order: Order<'a>, setup: Setup<'a>) -> Self {
-        let workers = Workers::new(order.settings().threads, order.settings().progress);
-        Self { order, setup, workers, progress: Cell::new(Progress::new()), confirmed_hang: OnceCell::new() }
+    pub(super) fn new(request: Request<'a>, setup: Setup<'a>) -> Self {
+        let workers = Workers::new(request.settings().threads, request.settings().progress);
+        Self { request, setup, workers, progress: Cell::new(Progress::new()), confirmed_hang: OnceCell::new() }
+    }
+
+    /// Finds out which methods the subject has, and calls `body`. Without `journals` nobody notices a hang.
+    pub(super) fn open<T>(
+        request: Request<'_>,
+        journals: Option<&Journals>,
+        body: impl FnOnce(&Session<'_>) -> T,
+    ) -> T {
+        let hooks = *request.known.hooks.get_or_init(|| {
+            let journal = journals.map(Journals::lend);
+            Hooks::of(request.subject, request.settings().replicas as u32, journal.as_deref())
+        });
+        let ignored = &request.settings().ignored;
+        let unless_known = |setup: &Setup<'_>, law: Law, found: Found| ignored.unless_known(setup, law, found);
+        let filter: Option<FailureFilter<'_>> = if ignored.is_empty() { None } else { Some(&unless_known) };
+        body(&Session::new(request, Setup { filter, ..request.setup(hooks, journals) }))
+    }
+
+    /// Another search of the same subject, under the same watchdog.
+    fn search_with(&self, settings: Settings, default_laws: &[Law]) -> Report {
+        let known = Known::new(self.subject, Plan(settings));
+        Session::open(Request::new(self.subject, &known), self.setup.journals, |session| session.search(default_laws))
     }
 
     pub(super) fn search(&self, default_laws: &[Law]) -> Report {
@@ -80,8 +102,7 @@ impl<'a> Session<'a> {
         let settings =
             Settings { shard: None, exhaustive: Some(0), seed: Some(0), time: None, ..self.settings().clone() };
         let is_off = settings.max_ops == Some(0);
-        let plan = Plan(Settings { histories: is_off.then_some(0), ..settings });
-        Order::new(self.subject, &Known::new(self.subject, plan)).watched(|session| session.search(default_laws))
+        self.search_with(Settings { histories: is_off.then_some(0), ..settings }, default_laws)
     }
 
     pub(super) fn survey(&self) -> Vec<Report> {
@@ -103,7 +124,7 @@ impl<'a> Session<'a> {
     fn search_for_double_undo(&self, laws: Vec<Law>) -> Report {
         let mut settings = Settings { laws: Some(laws), seed: Some(self.seed), ..self.settings().clone() };
         settings.ignored.add(std::sync::Arc::new(|found| !has_double_undo(found)));
-        Order::new(self.subject, &Known::new(self.subject, Plan(settings))).watched(|session| session.search(&[]))
+        self.search_with(settings, &[])
     }
 
     fn search_under(&self, setup: Setup<'_>, laws: &[Law]) -> Report {
@@ -232,7 +253,7 @@ impl<'a> Session<'a> {
         let end_of = |one: &Searched| if one.is_settled() || one.random_failure.is_some() { 0 } else { end(one.law) };
         let ends: Vec<(Law, u64)> = searched.iter().map(|one| (one.law, end_of(one))).collect();
 
-        let ends_at_first = self.settings().is_hasty && self.clock().is_some();
+        let ends_at_first = self.settings().skips_shrinking && self.clock().is_some();
         let random = Random { max_ops: self.settings().max_ops, deadlines, ends_at_first, ..self.random(setup) };
         for (one, evidence) in searched.iter_mut().zip(random.search(first, &ends)) {
             one.add_random(evidence);
@@ -258,7 +279,7 @@ impl<'a> Session<'a> {
         let is_claimed = |one: &&mut Searched| !one.law.is_from_paper() && one.evidence.enumerated_histories > 0;
         let mut claimed: Vec<&mut Searched> = searched.iter_mut().filter(is_claimed).collect();
         let ends: Vec<(Law, u64)> = claimed.iter().map(|one| (one.law, budgets::reading_tests(setup))).collect();
-        let setup = Setup { sieve: None, ..*setup };
+        let setup = Setup { filter: None, ..*setup };
         let deadline = Deadline::after(self.clock().map(|clock| clock.time / 10));
         let random =
             Random { max_ops: Some(max_ops), unread_share: 100, deadlines: [deadline; 2], ..self.random(&setup) };

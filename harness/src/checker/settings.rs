@@ -55,7 +55,7 @@ pub(crate) struct Settings {
     pub hang_limit: Duration,
     pub is_isolated: bool,
     /// It ends at the first failure, and tells that as it was found.
-    pub is_hasty: bool,
+    pub skips_shrinking: bool,
     pub ignored: Ignored,
     pub delivery: Option<Delivery>,
     pub shard: Option<(u64, u64)>,
@@ -79,7 +79,7 @@ impl Default for Settings {
             time: None,
             hang_limit: Duration::from_secs(10),
             is_isolated: false,
-            is_hasty: false,
+            skips_shrinking: false,
             ignored: Ignored::default(),
             delivery: None,
             shard: None,

@@ -66,7 +66,8 @@ impl Session<'_> {
     /// How far the exhaustive search should go to find the first failure of all, if it should go again.
     fn reach_for_proof(&self, setup: &Setup<'_>, best: &Found, evidence: &Evidence) -> Option<Reach> {
         let ops = best.history.op_count();
-        if self.settings().is_hasty || self.shard() != Shard::WHOLE || evidence.sampled || evidence.set_aside > 0 {
+        if self.settings().skips_shrinking || self.shard() != Shard::WHOLE || evidence.sampled || evidence.set_aside > 0
+        {
             return None;
         }
         match self.settings().exhaustive {
@@ -80,7 +81,7 @@ impl Session<'_> {
     }
 
     fn shrunk(&self, setup: &Setup<'_>, law: Law, found: Found, is_sampled: bool, time: Option<Duration>) -> Found {
-        if self.settings().is_hasty {
+        if self.settings().skips_shrinking {
             return found;
         }
         let mut effort = Effort { time, ..budgets::shrinking(setup, &found.history) };
@@ -98,7 +99,7 @@ impl Session<'_> {
         replayer.is_barred = Some(&is_known);
         let smaller = Found { history: shrink(&mut replayer, &found.history, effort), ..found.clone() };
         // It may have become a known bug with a step to spare.
-        ignored.sift(setup, law, smaller).unwrap_or(found)
+        ignored.unless_known(setup, law, smaller).unwrap_or(found)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::budgets;
+use super::request::Clock;
 use super::searched::{Searched, surprises};
 use super::session::{Progress, Session};
 use crate::laws::{Law, Setup};
@@ -22,18 +23,6 @@ const EXHAUSTIVE: f64 = 0.3;
 const LAST_LOOK: f64 = 0.1;
 /// The least of the time that a search gets when it has to begin again.
 const SECOND_TRY: f64 = 0.5;
-
-#[derive(Clone, Copy)]
-pub(super) struct Clock {
-    pub time: Duration,
-    pub if_slow: Duration,
-}
-
-impl Clock {
-    pub fn share(self, share: f64) -> Self {
-        Self { time: self.time.mul_f64(share), if_slow: self.if_slow.mul_f64(share) }
-    }
-}
 
 /// The random search, as it goes on from one stretch of time to the next.
 struct Sampling<'s, 'a> {
@@ -92,13 +81,13 @@ impl Session<'_> {
         let counted = searched.iter().map(|one| budgets::histories(setup, one.law)).max().unwrap_or(0);
         let mut sampling = Sampling { session: self, setup, next: 0, batch: FIRST_BATCH, last_moment };
         sampling.go_on(searched, 4 * counted, after(FIRST_LOOK), &any_has_failed);
-        if is_refuted(setup, searched) || (any_has_failed(searched) && self.settings().is_hasty) {
+        if is_refuted(setup, searched) || (any_has_failed(searched) && self.settings().skips_shrinking) {
             return;
         }
         self.enumerate_by_clock(setup, searched, exhaustive, clock);
 
         // A test ends at its first failure, but whoever asks for a report wants every law searched.
-        let ends_at_first = self.is_test || self.settings().is_hasty;
+        let ends_at_first = self.is_test || self.settings().skips_shrinking;
         let is_over = |searched: &[Searched]| {
             if ends_at_first { any_has_failed(searched) } else { searched.iter().all(Searched::has_failed) }
         };
@@ -107,7 +96,7 @@ impl Session<'_> {
         sampling.go_on(searched, most.min(USEFUL_HISTORIES), last_moment, &is_over);
 
         // Which law trips first is chance, so those that would be shown before it get a moment more.
-        if is_over(searched) && !self.settings().is_hasty {
+        if is_over(searched) && !self.settings().skips_shrinking {
             let moment = Deadline::after(Some(clock.time.mul_f64(LAST_LOOK).min(10 * SLICE)));
             sampling.last_moment = moment;
             sampling.go_on(searched, sampling.next + counted, moment, &|searched| searched[0].has_failed());

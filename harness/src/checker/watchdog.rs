@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::order::Order;
+use super::request::Request;
 use super::session::Session;
 use crate::history::{History, Keep, Reading, Stage};
 use crate::laws::{Anomaly, Failure, Finding, Judge, Law, Setup};
@@ -19,6 +19,13 @@ const LOOKS: u32 = 10;
 const PATIENCE: Duration = Duration::from_secs(3);
 /// The status of a failed test.
 const FAILED: i32 = 101;
+
+/// Opens a session with a watchdog, which ends the process if a call of the subject does not return.
+pub(super) fn watched<T>(request: Request<'_>, body: impl FnOnce(&Session<'_>) -> T) -> T {
+    let journals = Journals::in_memory();
+    let on_hang = |journal: &_| explain_and_exit(request, journal);
+    watch(&journals, request.settings().hang_limit, &on_hang, || Session::open(request, Some(&journals), body))
+}
 
 /// Runs `body`, and calls `on_hang` from another thread with the journal of a call that outlasts `limit`.
 pub(super) fn watch<T>(
@@ -50,21 +57,21 @@ pub(super) fn watch<T>(
 }
 
 /// A thread that hangs cannot be stopped, and borrows from its test. So the whole process must end.
-pub(super) fn explain_and_exit(order: Order<'_>, journal: &Journal) {
-    let hooks = order.known.hooks.get().copied().unwrap_or_else(|| Hooks::none(order.subject));
-    let limit = order.settings().hang_limit;
+fn explain_and_exit(request: Request<'_>, journal: &Journal) {
+    let hooks = request.known.hooks.get().copied().unwrap_or_else(|| Hooks::none(request.subject));
+    let limit = request.settings().hang_limit;
     let say = |history: &str| -> ! {
         let _ = writeln!(
             std::io::stderr(),
             "\ncrdtcheck: {} hangs, and the test fails.\n{history}\n\nThe limit is `hang_limit({limit:?})`, or CRDTCHECK_HANG_LIMIT. The seed was CRDTCHECK_SEED={}\n\
              To have it shrunk and saved, set CRDTCHECK_ISOLATE=1 or call `isolated()`.",
-            order.name(),
-            order.seed
+            request.name(),
+            request.seed
         );
         std::process::exit(FAILED)
     };
     let tell = |(history, stage): (History, Stage)| -> ! {
-        let (setup, law) = (order.setup(hooks, None), order.laws(Law::EXPECTED)[0]);
+        let (setup, law) = (request.setup(hooks, None), request.laws(Law::EXPECTED)[0]);
         thread::scope(|scope| {
             // A value that the search did not read may hang too, and then it is told without values.
             for keep in [Keep::VALUES, Keep { unread: true, ..Keep::NOTHING }] {
@@ -91,8 +98,10 @@ pub(super) fn explain_and_exit(order: Order<'_>, journal: &Journal) {
     let on_hang = |journal: &Journal| _ = History::from_trace(&journal.words()).map(tell);
     thread::scope(|scope| {
         scope.spawn(|| {
-            let setup = Setup { takes_shortcuts: false, ..order.setup(hooks, Some(&journals)) };
-            watch(&journals, limit.min(PATIENCE), &on_hang, || drop(Session::new(order, setup).search(Law::EXPECTED)));
+            let setup = Setup { takes_shortcuts: false, ..request.setup(hooks, Some(&journals)) };
+            watch(&journals, limit.min(PATIENCE), &on_hang, || {
+                drop(Session::new(request, setup).search(Law::EXPECTED))
+            });
         });
         thread::sleep(4 * PATIENCE);
         say(

@@ -25,7 +25,7 @@ pub(crate) struct Setup<'a> {
     /// Laws try every excuse, and a client waits its whole hang limit, even while a failure is being shrunk.
     pub is_patient: bool,
     pub printing: &'a OnceLock<bool>,
-    pub sieve: Option<Sieve<'a>>,
+    pub filter: Option<FailureFilter<'a>>,
     pub journals: Option<&'a Journals>,
     /// The invariant is one of the laws of this check. It may change a replica, so every read then goes with it.
     pub asks_invariant: bool,
@@ -34,7 +34,7 @@ pub(crate) struct Setup<'a> {
 }
 
 /// Shrinks a failure, and gives it back unless it is a known one.
-pub(crate) type Sieve<'a> = &'a (dyn Fn(&Setup<'_>, Law, Found) -> Option<Found> + Sync);
+pub(crate) type FailureFilter<'a> = &'a (dyn Fn(&Setup<'_>, Law, Found) -> Option<Found> + Sync);
 
 impl Setup<'_> {
     /// Whether one state may print in several ways. It takes a while to find out, so it is asked only once.
@@ -169,22 +169,24 @@ impl<'a> Judge<'a> {
             let finding = self.examine(law, Depth::Sample, 0, &mut evidence.tally);
             self.note(evidence);
             match finding {
-                Some(finding) => evidence.failure = self.sift(law, self.failing_history(law, finding), evidence),
+                Some(finding) => {
+                    evidence.failure = self.unless_known(law, self.failing_history(law, finding), evidence)
+                }
                 None => standing.push((law, evidence)),
             }
         }
         if let Some(finding) = self.retire().or_else(|| self.release(Mark::default())) {
             for (law, evidence) in standing {
-                evidence.failure = self.sift(law, self.failing_history(law, finding.clone()), evidence);
+                evidence.failure = self.unless_known(law, self.failing_history(law, finding.clone()), evidence);
             }
         }
     }
 
     /// `None`: the failure is a known one, and has been counted as set aside.
-    pub fn sift(&self, law: Law, found: Found, evidence: &mut Evidence) -> Option<Found> {
+    pub fn unless_known(&self, law: Law, found: Found, evidence: &mut Evidence) -> Option<Found> {
         evidence.surprises.reading_mattered |= found.history.skips_reads();
-        let Some(sieve) = self.setup.sieve else { return Some(found) };
-        let kept = sieve(&self.setup, law, found);
+        let Some(filter) = self.setup.filter else { return Some(found) };
+        let kept = filter(&self.setup, law, found);
         evidence.set_aside += u64::from(kept.is_none());
         kept
     }

@@ -24,7 +24,7 @@ mod witness;
 pub(crate) use evidence::{Complete, Evidence, Failure, Found, Surprises, Unsteady};
 pub(crate) use finding::{Anomaly, Cited, Finding, Given, Side, SideEnd};
 use finding::{Checked, cite};
-pub(crate) use judge::{Judge, Setup, Sieve};
+pub(crate) use judge::{FailureFilter, Judge, Setup};
 use law::Definition;
 pub use law::Law;
 pub(crate) use law::{Ending, Provable, Unfit};

@@ -1,8 +1,8 @@
 //! The grounds for a verdict, in words.
 
-use super::explain::{bounds, given, quote};
+use super::explain::{bounds, given};
 use super::sentences::{CAUSES, NOW_IS_THE_CURE};
-use super::text::count;
+use super::text::{count, quote};
 use super::{Entry, Report, Verdict};
 use crate::laws::{CONTINUATION, Evidence, Given, Law, SEARCH_REPEATS, SEARCH_STATES, Unfit, Unsteady};
 

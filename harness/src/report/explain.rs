@@ -1,15 +1,12 @@
 //! Puts a failure into words and columns, which the terminal and the page then lay out.
 
+use super::argument::argue;
 use super::difference::{differing, is_reordering};
 use super::hints::{likely_slip, more_facts};
-use super::sentences::{BY_VALUE, CAUSES, NOTATION, NOW_IS_THE_CURE, SAME_IS_THE_CURE};
-use super::text::{clean, clip, count, series};
+use super::sentences::{BY_VALUE, CAUSES, NOTATION, NOW_IS_THE_CURE};
+use super::text::{clean, clip, count, quote, series};
 use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story};
 use crate::laws::{Anomaly, Cited, Failure, Given, Law, Side, SideEnd};
-use crate::subject::Sends;
-
-/// The most of a subject's text that a sentence quotes.
-const QUOTED: usize = 400;
 
 pub(super) struct Explanation<'a> {
     pub headline: String,
@@ -26,10 +23,6 @@ pub(super) struct Column {
     pub steps: Vec<String>,
     /// A verb and its object: "reads", "{A}".
     pub outcomes: Vec<(&'static str, String)>,
-}
-
-pub(super) fn quote(text: &str) -> String {
-    clip(&clean(text), QUOTED)
 }
 
 /// With `stable`, it is the text of a snapshot. That is a released format, so it gains no sentence, and it
@@ -53,10 +46,8 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     if columns.is_empty() {
         columns = marked_columns(&stories, &finding.anomaly);
     }
-    let (headline, mut argument) = argue(failure, stable);
-    if let Some(line) = difference(&columns) {
-        argument.insert(0, line);
-    }
+    let (headline, sentence) = argue(failure, stable);
+    let mut argument: Vec<String> = difference(&columns).into_iter().chain([sentence]).collect();
     argument.extend(likely_slip(failure).map(str::to_owned));
     if !stable {
         argument.extend(more_facts(failure));
@@ -95,85 +86,6 @@ pub(super) fn bounds(Bounds { each, in_all }: &Bounds) -> String {
         clauses.push(format!("no {}", series(&barred, "or")));
     }
     if clauses.is_empty() { String::new() } else { format!(" with {}", clauses.join(" and ")) }
-}
-
-fn argue(failure: &Failure, stable: bool) -> (&'static str, Vec<String>) {
-    let at = failure
-        .story
-        .rows
-        .iter()
-        .rfind(|row| row.marked)
-        .map_or("a replica".to_owned(), |row| format!("r{}", row.replica));
-    let op = |number: usize| {
-        failure.story.ops.get(number).map_or("an op".to_owned(), |(_, text)| format!("#{} {}", number + 1, quote(text)))
-    };
-    let (headline, sentence) = match &failure.finding.anomaly {
-        Anomaly::Panicked(panic) => {
-            let site = if stable || panic.site.is_empty() { String::new() } else { format!(" at {}", clean(&panic.site)) };
-            ("the subject panics", format!("It panicked{site}: {}", quote(&panic.message)))
-        }
-        Anomaly::Diverged if failure.story.sends != Sends::Ops => (
-            "the same edits, and different values",
-            "Both have merged the same set of edits, so they should read the same. A merge must not depend on order, grouping or repeats.".to_owned(),
-        ),
-        Anomaly::Diverged => ("the same ops, and different values", "Both have applied the same set of ops, so they should read the same.".to_owned()),
-        Anomaly::Stuck { op: number, reason } => (
-            "an op is refused for good",
-            format!("{at} has been offered every op, and still refuses {}: \"{}\". It can never catch up with that op's author.", op(*number), quote(reason)),
-        ),
-        Anomaly::OrderMatters { values_agree: true } => ("the order of two concurrent ops shows in the state", SAME_IS_THE_CURE.to_owned()),
-        Anomaly::OrderMatters { .. } => ("the order of two concurrent ops matters", "Neither op saw the other, so a replica may get them in either order.".to_owned()),
-        Anomaly::InvariantBroken(message) => ("a replica reaches a state that is not allowed", format!("At the marked step the invariant says of {at}: {}", quote(message))),
-        Anomaly::UndoMisses => ("an undo does not bring the value back", format!("Nothing arrived at {at} between the edit and its undo, so it should read what it read before.")),
-        Anomaly::UndoRefused { op, reason } => ("a replica refuses its own undo", format!("The undo is {}, and {at} refuses it: \"{}\".", quote(op), quote(reason))),
-        Anomaly::UndoLeavesTrace { edit } => (
-            "an edit that was undone still changes the outcome",
-            format!("{} was undone, and no other op had seen it or its undo. Yet {at} ends with another value than if it had never been made.", op(*edit)),
-        ),
-        Anomaly::WrongMeaning(message) => ("a replica reads the wrong value", format!("Of the marked value at {at}, the specification says: {}", quote(message))),
-        Anomaly::ReloadChangesValue => ("a reload changes what is read", "Something that the replica needs was not saved, or not loaded.".to_owned()),
-        Anomaly::StoppedWorking(kind) => {
-            let stopped = kind.rules().stopped;
-            (stopped, format!("`{}` works on a new replica, but at {at} it gave up: {stopped}. Look for an error that is turned into `None` or `false`.", kind.rules().key))
-        }
-        Anomaly::MergeUnlikeDelivery { values_agree: true } => ("merging and receiving the same ops leave different states", SAME_IS_THE_CURE.to_owned()),
-        Anomaly::MergeUnlikeDelivery { .. } => ("merging differs from receiving the same ops", format!("In both histories {at} ends with the same set of ops, so it should read the same.")),
-        Anomaly::MergeOrderMatters => ("the order of merges matters", "Both have the same set of ops, so the merge is not commutative, associative and idempotent.".to_owned()),
-        Anomaly::EndlessReplies { rounds, replies } => (
-            "the replies never die down",
-            format!("From here on nobody edits, and each replica gets all that it lacks, round after round. After {} and {} they are still answering one another.", count(*rounds, "round", "rounds"), count(*replies, "more reply", "more replies")),
-        ),
-        Anomaly::JoinerDiffers => ("a joiner reads another value than its source", format!("{at} was made from that state, so it should read the same.")),
-        Anomaly::CompactionShows => ("a compaction changes what is read", "Something was forgotten that was still needed. Only what the stable ops alone need may go.".to_owned()),
-        Anomaly::RedoMisses => ("a redo does not bring the value back", format!("Nothing arrived at {at} between the undo and its redo, so it should read what it read before.")),
-        Anomaly::Crashed(how) => ("the subject crashes", format!("The process died: {}.", quote(how))),
-        Anomaly::Hangs(limit) => (
-            "the subject hangs",
-            format!("A call into the subject did not return within {limit:?}. If it is only slow, raise `hang_limit` or CRDTCHECK_HANG_LIMIT."),
-        ),
-        Anomaly::ToldApart { by_continuation: false } => ("two states that should be one read differently", "Each side is a new replica that has applied those ops.".to_owned()),
-        Anomaly::ToldApart { by_continuation: true } => (
-            "two states that should be one are told apart by what follows",
-            "Each side is a new replica that has applied those ops. Without the continuation c the two read the same.".to_owned(),
-        ),
-        Anomaly::NotOk => ("an op is refused", "The law needs `apply` to accept every op on the right.".to_owned()),
-        Anomaly::Unequal => ("two states that should be one differ", "The two states are not the `same`.".to_owned()),
-        Anomaly::Unreachable { states } if failure.law == Law::NegativeStates => (
-            "no state leads back to the initial one",
-            format!("Proof: s is the initial state. Everything that ops can reach from it was visited ({}), and a takes none of that to s.", count(*states, "state", "states")),
-        ),
-        Anomaly::Unreachable { states } => (
-            "no undo of any length exists",
-            format!("Proof: everything that ops can reach from s·a was visited ({}), and s is not among it.", count(*states, "state", "states")),
-        ),
-        Anomaly::Forgets => (
-            "no undo of any length exists",
-            "Proof: s and t read differently, yet a takes both to one state. Axiom 1 was checked and holds, so if every op had an \
-             undo the ops would form a group. In a group every op can be cancelled, and s·a = t·a would give s = t."
-                .to_owned(),
-        ),
-    };
-    (headline, vec![sentence])
 }
 
 fn cited(op: &Cited) -> String {

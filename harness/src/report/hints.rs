@@ -1,6 +1,6 @@
 //! What a counterexample adds to its argument: slips in describing a CRDT, and facts that its rows lack.
 
-use super::explain::quote;
+use super::text::quote;
 use crate::history::{Kind, Outcome, Row};
 use crate::laws::{Anomaly, Failure};
 use crate::subject::Sends;

@@ -1,5 +1,6 @@
 //! Verdicts and counterexamples, and all the ways in which they are shown.
 
+mod argument;
 mod counterexample;
 mod diagram;
 mod difference;

@@ -4,6 +4,9 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 pub(super) const COLUMNS: usize = 100;
 
+/// The most of a subject's text that a sentence quotes.
+const QUOTED: usize = 400;
+
 /// Escapes what would move the cursor, change colours or turn the line around.
 pub(crate) fn clean(text: &str) -> String {
     let mut cleaned = String::with_capacity(text.len());
@@ -44,6 +47,10 @@ pub(super) fn tail(text: &str, columns: usize) -> &str {
 
 pub(super) fn clip(text: &str, columns: usize) -> String {
     if width(text) <= columns { text.to_owned() } else { format!("{}…", head(text, columns.saturating_sub(1))) }
+}
+
+pub(super) fn quote(text: &str) -> String {
+    clip(&clean(text), QUOTED)
 }
 
 /// Breaks at spaces, and within a word only if it is longer than a line.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug, Display, Formatter};
 
-use super::explain::quote;
+use super::text::quote;
 use super::text::{count, pad, paragraph, width};
 use crate::subject::FiniteOps;
 use crate::theorem::{ClassifyError, Equivalence, Fault, Group, NotEquivalent, Obstacle, Place};

@@ -2,8 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::explain::quote;
-use super::text::{Paint, Tone, clean, count, pad, paragraph};
+use super::text::{Paint, Tone, clean, count, pad, paragraph, quote};
 use super::{Counterexample, Report, Verdict};
 use crate::history::{Kind, Reading, Row};
 use crate::laws::Law;

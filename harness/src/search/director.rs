@@ -24,7 +24,7 @@ pub(super) struct Scratch {
     missing: Vec<usize>,
 }
 
-pub(super) struct Brief<'a> {
+pub(super) struct Generator<'a> {
     pub setup: &'a Setup<'a>,
     pub keep: Keep,
     pub max_ops: usize,
@@ -46,7 +46,7 @@ struct Director<'a> {
     deadline: Deadline,
 }
 
-impl<'a> Brief<'a> {
+impl<'a> Generator<'a> {
     /// For histories that are read after every step, and not cut short.
     pub fn new(setup: &'a Setup<'a>, keep: Keep, max_ops: usize) -> Self {
         Self { setup, keep, max_ops, is_long: false, unread_share: 0, deadline: Deadline::NEVER }
@@ -144,7 +144,7 @@ impl Director<'_> {
                 self.weather = Weather::roll(&mut self.dice, self.style.plot);
                 change_at += self.style.spell;
             }
-            if self.dice.percent(self.weather.sync) {
+            if self.dice.percent(self.weather.traffic.sync) {
                 (0..self.style.replicas).for_each(|replica| self.catch_up(replica, None));
             }
             if !self.dice.percent(self.weather.burst) {
@@ -203,7 +203,7 @@ impl Director<'_> {
             if self.run.ops.len() >= length || self.deadline.has_passed() {
                 break;
             }
-            if self.dice.percent(self.weather.sync) {
+            if self.dice.percent(self.weather.traffic.sync) {
                 self.run.replicas().for_each(|replica| self.catch_up(replica, None));
             }
             if !self.edit(typist) {

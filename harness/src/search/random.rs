@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::director::{Brief, Scratch};
+use super::director::{Generator, Scratch};
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
 use crate::laws::{Evidence, Judge, Law, Setup};
@@ -64,12 +64,12 @@ impl Random<'_> {
         evidence
     }
 
-    fn brief(&self, number: u64, keep: Keep) -> Brief<'_> {
+    fn generator(&self, number: u64, keep: Keep) -> Generator<'_> {
         let long = LONG_ONES.iter().find(|(one_in, _)| self.max_ops.is_none() && (number + 1).is_multiple_of(*one_in));
         // Short histories first: most failures then need little shrinking.
         let usual = self.max_ops.unwrap_or(SHORT_OPS).min(if number < 8 { 8 } else { usize::MAX });
         let max_ops = long.map_or(usual, |(_, max_ops)| *max_ops);
-        Brief {
+        Generator {
             setup: self.setup,
             keep,
             max_ops,
@@ -97,7 +97,7 @@ impl Random<'_> {
             judge.direct(|run, machine| {
                 let mut play = |ahead: u64| {
                     let number = number + ahead * self.shard.count;
-                    self.brief(number, keep).direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch);
+                    self.generator(number, keep).direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch);
                 };
                 let remote = self.setup.subject.remote();
                 if !remote.is_some_and(|remote| remote.speculate(&mut |ahead| guarded(|| play(ahead)).is_ok())) {

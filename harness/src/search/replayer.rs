@@ -1,6 +1,6 @@
 //! The shrinker's oracle for a failure that this process survives.
 
-use super::director::{Brief, Scratch};
+use super::director::{Generator, Scratch};
 use super::shrink::Oracle;
 use crate::history::History;
 use crate::laws::{Anomaly, Depth, Ending, Failure, Finding, Found, Judge, Law, Setup, Tally};
@@ -64,8 +64,8 @@ impl Oracle for Replayer<'_> {
     fn fresh(&mut self, seed: u64, max_ops: usize) -> Option<History> {
         let setup = self.judge.setup;
         let keep = setup.keep_with_values([self.law]);
-        let brief = Brief::new(&setup, keep, max_ops);
-        self.judge.direct(|run, machine| brief.direct(seed, run, machine, &mut self.scratch));
+        let generator = Generator::new(&setup, keep, max_ops);
+        self.judge.direct(|run, machine| generator.direct(seed, run, machine, &mut self.scratch));
         let finding = self.judge.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
         self.accept(finding)
     }

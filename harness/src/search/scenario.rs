@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Debug};
 
-use super::director::{Brief, Scratch};
+use super::director::{Generator, Scratch};
 use super::random::unread_share;
 use crate::history::{Keep, Kind, Role, Run};
 use crate::laws::{Judge, Setup};
@@ -43,9 +43,9 @@ impl Scenario {
         let setup = judge.setup;
         judge.direct(|run, machine| match &self.0 {
             Source::Seed { seed, max_ops } => {
-                let brief = Brief::new(&setup, keep, most_ops.min(*max_ops).max(1));
-                let brief = Brief { unread_share: unread_share(&setup.hooks), ..brief };
-                brief.direct(*seed, run, machine, &mut Scratch::default());
+                let generator = Generator::new(&setup, keep, most_ops.min(*max_ops).max(1));
+                let generator = Generator { unread_share: unread_share(&setup.hooks), ..generator };
+                generator.direct(*seed, run, machine, &mut Scratch::default());
             }
             Source::Bytes(bytes) => {
                 let kinds: Vec<Kind> = Kind::optional(&setup.hooks).collect();

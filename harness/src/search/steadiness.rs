@@ -3,7 +3,7 @@
 //! Only what a user could observe counts. An op may print differently each time and yet be right.
 
 use super::Deadline;
-use super::director::{Brief, Scratch};
+use super::director::{Generator, Scratch};
 use crate::history::{History, Keep, Player, Run};
 use crate::laws::{Judge, Setup, Unsteady};
 use crate::subject::{Machine, guarded, mix};
@@ -43,12 +43,12 @@ impl Replays<'_> {
     fn run(&self, replay: Replay) -> Option<Unsteady> {
         let Self { setup, max_ops, .. } = *self;
         let (mut judge, mut scratch) = (Judge::new(setup), Scratch::default());
-        let brief = Brief::new(setup, Keep::VALUES, max_ops);
+        let generator = Generator::new(setup, Keep::VALUES, max_ops);
         let (mut replayed, mut differences) = (0, Vec::new());
         while replayed < self.most && !self.deadline.has_passed() {
             let seed = mix(!self.seed) ^ u64::from(replayed);
             replayed += 1;
-            judge.direct(|run, machine| brief.direct(seed, run, machine, &mut scratch));
+            judge.direct(|run, machine| generator.direct(seed, run, machine, &mut scratch));
             // A panic is for the laws to report.
             if judge.panic.is_some() {
                 continue;

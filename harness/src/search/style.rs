@@ -63,18 +63,65 @@ pub(super) struct Style {
 pub(super) struct Weather {
     /// The chance that the same replica edits again.
     pub burst: usize,
-    /// Chances that, before it edits, a replica gets a few ops; all that one peer has; everything.
-    pub trickle: usize,
-    pub gossip: usize,
-    pub flush: usize,
-    /// The chance that everyone gets everything.
-    pub sync: usize,
+    pub traffic: Traffic,
     /// The replicas on one side of a partition, as bits.
     pub side: u64,
     pub taste: Taste,
     /// Each replica leans its own way: one only adds, say, and another only removes.
     pub personal: bool,
 }
+
+/// How ops travel before each edit. Chances are in percent.
+#[derive(Clone, Copy)]
+pub(super) struct Traffic {
+    /// That the editor gets a few ops; all that one peer has; or everything.
+    pub trickle: usize,
+    pub gossip: usize,
+    pub flush: usize,
+    /// That everyone gets everything.
+    pub sync: usize,
+}
+
+const OFFLINE: Traffic = Traffic { trickle: 0, gossip: 0, flush: 0, sync: 0 };
+
+const TRAFFIC: [Traffic; 10] = [
+    OFFLINE,
+    Traffic { flush: 100, ..OFFLINE },
+    Traffic { flush: 80, sync: 5, ..OFFLINE },
+    Traffic { flush: 30, sync: 5, ..OFFLINE },
+    Traffic { sync: 25, ..OFFLINE },
+    Traffic { gossip: 40, ..OFFLINE },
+    Traffic { trickle: 25, ..OFFLINE },
+    Traffic { trickle: 70, ..OFFLINE },
+    Traffic { trickle: 25, gossip: 20, flush: 15, sync: 5 },
+    Traffic { trickle: 25, gossip: 20, flush: 15, sync: 0 },
+];
+
+/// Draws that follow a favourite this often, in percent.
+const fn biased(strength: usize) -> Taste {
+    Taste { strength, ..Taste::UNIFORM }
+}
+
+/// Draws that repeat an earlier edit's this often, in percent.
+const fn echoing(echo: usize) -> Taste {
+    Taste { echo, ..Taste::UNIFORM }
+}
+
+const TASTES: [Taste; 10] = [
+    Taste::UNIFORM,
+    Taste::UNIFORM,
+    echoing(50),
+    biased(60),
+    biased(85),
+    biased(85),
+    biased(100),
+    biased(100),
+    echoing(85),
+    echoing(97),
+];
+
+/// A typist mostly does one thing on and on.
+const TYPING_TASTES: [Taste; 5] = [biased(100), biased(100), biased(90), echoing(97), Taste::UNIFORM];
 
 impl Style {
     pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize, is_long: bool) -> Self {
@@ -157,34 +204,15 @@ impl Style {
 
 impl Weather {
     pub fn roll(dice: &mut Dice, plot: Plot) -> Self {
-        let (trickle, gossip, flush, sync) = dice.pick(&[
-            (0, 0, 0, 0),
-            (0, 0, 100, 0),
-            (0, 0, 80, 5),
-            (0, 0, 30, 5),
-            (0, 0, 0, 25),
-            (0, 40, 0, 0),
-            (25, 0, 0, 0),
-            (70, 0, 0, 0),
-            (25, 20, 15, 5),
-            (25, 20, 15, 0),
-        ]);
+        let traffic = dice.pick(&TRAFFIC);
         let burst = if plot == Plot::Alone { dice.pick(&[70, 90, 100]) } else { dice.pick(&[0, 0, 0, 40, 70, 90]) };
-        let (strength, echo) =
-            dice.pick(&[(0, 0), (0, 0), (0, 50), (60, 0), (85, 0), (85, 0), (100, 0), (100, 0), (0, 85), (0, 97)]);
-        let (strength, echo) = if plot == Plot::Typing {
-            dice.pick(&[(100, 0), (100, 0), (90, 0), (0, 97), (0, 0)])
-        } else {
-            (strength, echo)
-        };
+        let taste = dice.pick(&TASTES);
+        let taste = if plot == Plot::Typing { dice.pick(&TYPING_TASTES) } else { taste };
         Self {
             burst,
-            trickle,
-            gossip,
-            flush,
-            sync,
+            traffic,
             side: if dice.percent(15) { dice.word() } else { 0 },
-            taste: Taste { salt: dice.word(), strength, echo, gap: dice.pick(&[0, 0, 1, 1, 2]), ..Taste::UNIFORM },
+            taste: Taste { salt: dice.word(), gap: dice.pick(&[0, 0, 1, 1, 2]), ..taste },
             personal: dice.percent(25),
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::draw::{MAX_DRAWS, ZERO_DRAWS};
-use super::taste::{FORESEEN_DRAWS, Forecast, Leaning};
+use super::taste::{Bias, FORESEEN_DRAWS, Forecast};
 use super::{DRAW, Dice, Draw, Journal, Taste};
 
 /// The bytes that a fuzzer gives to one edit.
@@ -148,8 +148,8 @@ impl Choices {
     pub(super) fn foresee(&mut self) -> Forecast {
         let forecast = match self.source {
             Source::Script => {
-                let scripted = |position: usize| Leaning::AtMost(*self.script.get(position).unwrap_or(&0));
-                Forecast { leanings: (0..FORESEEN_DRAWS).map(scripted).collect(), ..Forecast::default() }
+                let scripted = |position: usize| Bias::AtMost(*self.script.get(position).unwrap_or(&0));
+                Forecast { biases: (0..FORESEEN_DRAWS).map(scripted).collect(), ..Forecast::default() }
             }
             Source::Random(taste) => taste.foresee(&mut self.dice, self.edits - 1),
             Source::Bytes { .. } => Forecast::default(),

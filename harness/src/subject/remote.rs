@@ -9,7 +9,7 @@ pub use super::driver::{Answered, Driver, Operands};
 use super::live_machine::live_machine;
 pub use super::machine::Remote;
 pub use super::method::Methods;
-pub use super::taste::{Echo, Forecast, Leaning};
+pub use super::taste::{Bias, Echo, Forecast};
 use super::{Choices, Declared, Delivery, Journal, Machine, Method, Panic, Sealed, Subject, UndoScope};
 
 /// A draw with more alternatives than this cannot be foreseen, nor can any after it.
@@ -78,10 +78,10 @@ mod tests {
         for _ in 0..500 {
             choices.follow([dice.below(9), dice.below(90)]);
             let forecast = foresee(&mut choices);
-            assert!(forecast.echo.is_none() && forecast.leanings.len() > 2);
-            for leaning in forecast.leanings {
+            assert!(forecast.echo.is_none() && forecast.biases.len() > 2);
+            for bias in forecast.biases {
                 let bound = 1 + dice.below(WIDEST_FORESEEN);
-                assert_eq!(choices.below(bound), Some(leaning.below(bound)));
+                assert_eq!(choices.below(bound), Some(bias.below(bound)));
             }
         }
     }

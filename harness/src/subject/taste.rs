@@ -7,7 +7,7 @@ use super::{Dice, Draw, mix};
 pub(crate) struct Taste {
     /// Decides which way the draw at each position leans.
     pub salt: u64,
-    /// How often, in percent, a draw follows its leaning.
+    /// How often, in percent, a draw follows its bias.
     pub strength: usize,
     /// How often, in percent, a draw repeats the one at its position in an earlier edit.
     pub echo: usize,
@@ -21,7 +21,7 @@ pub(crate) struct Taste {
 
 /// What a draw comes to, as far as can be said before its bound is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Leaning {
+pub enum Bias {
     /// This value, or the highest that there is.
     AtMost(usize),
     /// This part of the way from 0 to the bound, in 65,536ths.
@@ -35,8 +35,8 @@ pub(super) const FORESEEN_DRAWS: usize = 8;
 #[derive(Debug, Default)]
 pub struct Forecast {
     /// One for each draw that can be foreseen.
-    pub leanings: Vec<Leaning>,
-    /// It goes before the leanings.
+    pub biases: Vec<Bias>,
+    /// It goes before the biases.
     pub echo: Option<Echo>,
     /// What happens next depends on what is drawn.
     pub is_watched: bool,
@@ -53,7 +53,7 @@ pub struct Echo {
     pub positions: u32,
 }
 
-impl Leaning {
+impl Bias {
     fn share(word: u64) -> Self {
         Self::Share((word >> 48) as u16)
     }
@@ -81,7 +81,7 @@ impl Taste {
         starts: &[usize; 3],
     ) -> usize {
         let value = match self.echoed(dice, position, earlier, starts) {
-            Some(leaning) => leaning.below(bound),
+            Some(bias) => bias.below(bound),
             None if bound > WIDE => self.draw_wide(dice, position, bound, earlier),
             None => self.lean(dice, position).below(bound),
         };
@@ -97,38 +97,38 @@ impl Taste {
         if self.shunned != 0 {
             return Forecast::default();
         }
-        let leanings = (0..FORESEEN_DRAWS).map(|position| self.lean(dice, position)).collect();
+        let biases = (0..FORESEEN_DRAWS).map(|position| self.lean(dice, position)).collect();
         let echoing = (0..FORESEEN_DRAWS).filter(|_| dice.percent(self.echo));
         let positions = echoing.map(|position| 1 << position).sum();
         let echo = Echo { back: self.gap + 1, fresh: self.fresh, positions };
         let has_echo = positions != 0 && echo.back <= earlier_edits;
-        Forecast { leanings, echo: has_echo.then_some(echo), is_watched: false }
+        Forecast { biases, echo: has_echo.then_some(echo), is_watched: false }
     }
 
     #[inline]
-    fn echoed(self, dice: &mut Dice, position: usize, earlier: &[Draw], starts: &[usize; 3]) -> Option<Leaning> {
+    fn echoed(self, dice: &mut Dice, position: usize, earlier: &[Draw], starts: &[usize; 3]) -> Option<Bias> {
         if !dice.percent(self.echo) {
             return None;
         }
         let end = if self.gap == 0 { earlier.len() } else { starts[self.gap - 1] };
         let place = starts[self.gap] + position;
-        (place + self.fresh < end).then(|| Leaning::AtMost(earlier[place].value))
+        (place + self.fresh < end).then(|| Bias::AtMost(earlier[place].value))
     }
 
     #[inline]
-    fn lean(self, dice: &mut Dice, position: usize) -> Leaning {
+    fn lean(self, dice: &mut Dice, position: usize) -> Bias {
         if !dice.percent(self.strength) {
-            return Leaning::share(dice.word());
+            return Bias::share(dice.word());
         }
-        let leaning = mix(self.salt ^ position as u64);
-        let favourite = |shift: u32| Leaning::share(mix(leaning >> shift));
-        match leaning % 8 {
-            0 => Leaning::AtMost(0),
-            1 => Leaning::AtMost(usize::MAX),
+        let bias = mix(self.salt ^ position as u64);
+        let favourite = |shift: u32| Bias::share(mix(bias >> shift));
+        match bias % 8 {
+            0 => Bias::AtMost(0),
+            1 => Bias::AtMost(usize::MAX),
             2 | 3 => favourite(8),
             4 | 5 => favourite(8 + 8 * dice.below(2) as u32),
             6 => favourite(8 + 8 * dice.below(3) as u32),
-            _ => Leaning::share(dice.word()),
+            _ => Bias::share(dice.word()),
         }
     }
 

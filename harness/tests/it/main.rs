@@ -11,6 +11,7 @@ mod hooks;
 mod idle_undo;
 mod ignoring;
 mod interleavings;
+mod layout;
 mod live;
 mod saved_files;
 mod soundness;

@@ -14,7 +14,7 @@ type Op = Sent<Edit, automerge::Change>;
 
 /// Replicas share a list or text only if one change made it, so all start from this document.
 static START: LazyLock<AutoCommit> = LazyLock::new(|| {
-    AutomergePeer::found(|doc| {
+    AutomergePeer::starting_state(|doc| {
         for (key, kind) in [("Map", ObjType::Map), ("List", ObjType::List), ("Text", ObjType::Text)] {
             doc.put_object(ROOT, key, kind).expect("the root is a map");
         }

@@ -12,7 +12,7 @@ use super::document::{self, Action, Change, Edit, Kind, Menu, Node, Slot};
 
 type Op = Sent<Edit, Vec<u8>>;
 
-static EMPTY: LazyLock<<LoroPeer as Peer>::Start> = LazyLock::new(|| LoroPeer::found(|_| {}));
+static EMPTY: LazyLock<<LoroPeer as Peer>::Start> = LazyLock::new(|| LoroPeer::starting_state(|_| {}));
 
 /// One replica of a loro document.
 pub struct Loro {
@@ -52,9 +52,9 @@ impl Loro {
     }
 
     /// `None`: that stack is empty.
-    fn travel(&mut self, direction: Direction) -> Option<Vec<Op>> {
+    fn undo_or_redo(&mut self, direction: Direction) -> Option<Vec<Op>> {
         let deed = if direction == Direction::Undo { Edit::Undo } else { Edit::Redo };
-        match self.peer.travel(direction)? {
+        match self.peer.undo_or_redo(direction)? {
             Ok(wire) => Some(Vec::from_iter(wire.map(|wire| Sent { deed, wire }))),
             Err(error) => {
                 self.failed_undo = Some(format!("{deed:?} fails with {error}"));
@@ -64,7 +64,7 @@ impl Loro {
     }
 
     fn travel_as_edit(&mut self, direction: Direction) -> Option<Op> {
-        let op = self.travel(direction)?.pop();
+        let op = self.undo_or_redo(direction)?.pop();
         self.is_out_of_step |= op.is_none();
         op
     }
@@ -187,11 +187,11 @@ impl Replica for Loro {
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
         // A new manager has rightly forgotten. An old one that says so has lost a step.
         let nothing = (!self.peer.renews_manager).then(Vec::new);
-        (op.deed.is_undoable() && !self.is_out_of_step).then(|| self.travel(Direction::Undo).or(nothing))?
+        (op.deed.is_undoable() && !self.is_out_of_step).then(|| self.undo_or_redo(Direction::Undo).or(nothing))?
     }
 
     fn redo(&mut self, _: &Op) -> Option<Vec<Op>> {
-        (!self.is_out_of_step).then(|| self.travel(Direction::Redo))?
+        (!self.is_out_of_step).then(|| self.undo_or_redo(Direction::Redo))?
     }
 
     fn invariant(&self) -> Result<(), String> {

@@ -14,33 +14,33 @@ NO_ECHO = (1, 0, 0)
 class Draws:
     def __init__(self, ask: Callable[[dict[str, Any]], int | None]) -> None:
         self._ask = ask
-        self._leanings: Sequence[int] = ()
+        self._biases: Sequence[int] = ()
         self._echo: Sequence[int] = NO_ECHO
         # The values of the present edit's draws, and then those of the three edits before it.
         self._values: deque[list[int]] = deque([[], [], [], []], maxlen=4)
         # For each edit of the batch, the value and the bound of each draw that the engine has not been told.
         self._untold: list[list[int]] = []
 
-    def begin(self, leanings: Sequence[int], echo: Sequence[int]) -> None:
-        self._leanings, self._echo = leanings, echo
+    def begin(self, biases: Sequence[int], echo: Sequence[int]) -> None:
+        self._biases, self._echo = biases, echo
         self._values.appendleft([])
         self._untold.append([])
 
     def tell(self) -> list[list[int]]:
         """Ends a batch, and gives its draws."""
-        untold, self._untold, self._leanings = self._untold, [], ()
+        untold, self._untold, self._biases = self._untold, [], ()
         return untold
 
     def below(self, bound: int) -> int:
         values = self._values[0]
         position = len(values)
-        if position >= len(self._leanings) or bound > _WIDEST_FORESEEN:
+        if position >= len(self._biases) or bound > _WIDEST_FORESEEN:
             values.append(self._asked(bound))
             return values[-1]
         back, fresh, positions = self._echo
         is_echo = positions >> position & 1 and position + fresh < len(self._values[back])
-        leaning = self._values[back][position] if is_echo else self._leanings[position]
-        value = min(leaning, bound - 1) if leaning >= 0 else ((-1 - leaning) * bound) >> 16
+        bias = self._values[back][position] if is_echo else self._biases[position]
+        value = min(bias, bound - 1) if bias >= 0 else ((-1 - bias) * bound) >> 16
         values.append(value)
         self._untold[-1] += (value, int(bound))
         return value
@@ -48,7 +48,7 @@ class Draws:
     def _asked(self, bound: int) -> int:
         untold = self._untold.pop() if self._untold else []
         self._untold.append([])
-        self._leanings = ()
+        self._biases = ()
         value = self._ask({"below": int(bound), "drew": [untold]})
         if value is None:
             raise Skip

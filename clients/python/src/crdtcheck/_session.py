@@ -128,8 +128,8 @@ class Session:
     def _new(self, handle: int, replica_id: int) -> None:
         self._kept[handle] = self._make(replica_id)
 
-    def _edit(self, replica: int, handle: int, leanings: list[int], echo: Sequence[int] = NO_ECHO) -> str | None:
-        self._draws.begin(leanings, echo)
+    def _edit(self, replica: int, handle: int, biases: list[int], echo: Sequence[int] = NO_ECHO) -> str | None:
+        self._draws.begin(biases, echo)
         op = settled("edit", self._kept[replica].edit(self._choices))
         if op is None:
             return None

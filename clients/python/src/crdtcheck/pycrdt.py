@@ -120,12 +120,12 @@ class PycrdtApp:
         self._doc.apply_update(other._doc.get_update())
 
     def _undo(self, op: _Op) -> list[_Op] | None:
-        return self._travel(self._manager.undo, "undo") if op.is_undoable and self._manager.can_undo() else None
+        return self._undo_or_redo(self._manager.undo, "undo") if op.is_undoable and self._manager.can_undo() else None
 
     def _redo(self, _: _Op) -> list[_Op] | None:
-        return self._travel(self._manager.redo, "redo") if self._manager.can_redo() else None
+        return self._undo_or_redo(self._manager.redo, "redo") if self._manager.can_redo() else None
 
-    def _travel(self, step: Callable[[], object], label: str) -> list[_Op]:
+    def _undo_or_redo(self, step: Callable[[], object], label: str) -> list[_Op]:
         self._outbox.clear()
         step()
         return self._sent(label)

@@ -2,9 +2,9 @@
 
 use std::io::{BufRead, Write};
 
-use super::Said;
-use super::job::{Job, Task, from_line, hooks_to_word, to_line};
-use crate::checker::order::{Known, Order};
+use super::CheckResult;
+use super::assignment::{Assignment, Task, from_line, hooks_to_word, to_line};
+use crate::checker::request::{Known, Request};
 use crate::checker::session::Session;
 use crate::checker::settings::{Plan, Settings};
 use crate::checker::watchdog::watch;
@@ -15,31 +15,31 @@ use crate::subject::{Journal, Journals, guarded};
 /// What a child prints once it has played a history. The test and the subject may print anything else.
 pub(super) const PLAYED: &str = "crdtcheck has played the history";
 
-pub(super) fn serve(order: Order<'_>, job: &Job, check: &dyn Fn(&Session<'_>) -> Said) -> ! {
-    let mut settings: Settings = order.settings().clone();
-    if job.task == Task::SampleOn {
+pub(super) fn serve(request: Request<'_>, assignment: &Assignment, check: &dyn Fn(&Session<'_>) -> CheckResult) -> ! {
+    let mut settings: Settings = request.settings().clone();
+    if assignment.task == Task::SampleOn {
         settings.exhaustive = Some(0);
     }
-    let known = Known::new(order.subject, Plan(settings));
-    job.hooks.inspect(|hooks| _ = known.hooks.set(*hooks));
-    let order = Order { known: &known, seed: job.seed, ..order };
-    let journals = Journals::in_folder(&job.folder);
+    let known = Known::new(request.subject, Plan(settings));
+    assignment.hooks.inspect(|hooks| _ = known.hooks.set(*hooks));
+    let request = Request { known: &known, seed: assignment.seed, ..request };
+    let journals = Journals::in_folder(&assignment.folder);
     let on_hang = |journal: &Journal| {
-        let _ = job.write("hung", &to_line(&journal.words()));
+        let _ = assignment.write("hung", &to_line(&journal.words()));
         std::process::exit(1);
     };
-    if job.task != Task::Play {
+    if assignment.task != Task::Play {
         end_with_the_parent();
     }
     let serve = |session: &Session<'_>| {
-        let _ = job.write("hooks", &hooks_to_word(session.setup.hooks).to_string());
-        if job.task == Task::Play {
+        let _ = assignment.write("hooks", &hooks_to_word(session.setup.hooks).to_string());
+        if assignment.task == Task::Play {
             return play_requests(session);
         }
-        let said = guarded(|| check(session)).unwrap_or_else(|panic| Err(panic.message));
-        let _ = job.write_said("said", &said);
+        let result = guarded(|| check(session)).unwrap_or_else(|panic| Err(panic.message));
+        let _ = assignment.write_result("result", &result);
     };
-    watch(&journals, job.hang_limit, &on_hang, || order.in_session(Some(&journals), serve));
+    watch(&journals, assignment.hang_limit, &on_hang, || Session::open(request, Some(&journals), serve));
     std::process::exit(0)
 }
 

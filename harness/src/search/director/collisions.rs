@@ -4,6 +4,17 @@ use super::Director;
 use crate::history::Kind;
 use crate::subject::{ReplicaId, Taste};
 
+/// Draws that repeat the last edit's this often, in percent, but for its last `fresh` ones.
+const fn echoing(echo: usize, fresh: usize) -> Taste {
+    Taste { echo, fresh, ..Taste::UNIFORM }
+}
+
+/// Does something else in the same place, as the last draw mostly says what is written.
+const SAME_PLACE: Taste = echoing(100, 1);
+
+const COLLIDING_TASTES: [Taste; 7] =
+    [Taste::UNIFORM, Taste::UNIFORM, SAME_PLACE, SAME_PLACE, SAME_PLACE, echoing(100, 2), echoing(85, 0)];
+
 impl Director<'_> {
     fn is_over(&self) -> bool {
         self.run.ops.len() >= self.style.length || self.deadline.has_passed()
@@ -11,8 +22,7 @@ impl Director<'_> {
 
     /// Draws much as the last edit did, so as to land on the same spot, or else freely.
     fn colliding_taste(&mut self) -> Taste {
-        let (echo, fresh) = self.dice.pick(&[(0, 0), (0, 0), (100, 1), (100, 1), (100, 1), (100, 2), (85, 0)]);
-        Taste { echo, fresh, ..Taste::UNIFORM }
+        self.dice.pick(&COLLIDING_TASTES)
     }
 
     fn edit_with(&mut self, replica: ReplicaId, taste: Taste) {

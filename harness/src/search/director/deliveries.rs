@@ -2,7 +2,7 @@
 
 use super::Director;
 use crate::history::{Kind, Role};
-use crate::search::style::Weather;
+use crate::search::style::Traffic;
 use crate::subject::ReplicaId;
 
 /// How many more times everyone gets everything, if that was answered.
@@ -11,7 +11,7 @@ const REPLY_ROUNDS: usize = 4;
 impl Director<'_> {
     /// What reaches a replica before it edits.
     pub(super) fn listen(&mut self, replica: ReplicaId) {
-        let (roll, Weather { trickle, gossip, flush, .. }) = (self.dice.below(100), self.weather);
+        let (roll, Traffic { trickle, gossip, flush, .. }) = (self.dice.below(100), self.weather.traffic);
         if roll < trickle {
             (0..=self.dice.below(2)).for_each(|_| self.trickle(replica));
         } else if roll < trickle + gossip {

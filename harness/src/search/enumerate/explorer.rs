@@ -10,7 +10,7 @@ use crate::subject::Method;
 const UNWANTED_DISCOUNT: u64 = 8;
 
 /// About how many steps it takes to learn that a failure is a known one.
-const SIFTING: u64 = 200;
+const FILTERING: u64 = 200;
 
 /// With more replicas than one above this, not every set of them is tried as the late ones.
 const MOST_ABSENT: u32 = 5;
@@ -226,9 +226,9 @@ impl<'a, 's> Explorer<'a, 's> {
     }
 
     fn note_failure(&mut self, index: usize, found: Found) {
-        match self.judge.sift(self.job.laws[index], found, &mut self.evidence[index]) {
+        match self.judge.unless_known(self.job.laws[index], found, &mut self.evidence[index]) {
             Some(found) => self.evidence[index].keep_smaller(found),
-            None => self.work += SIFTING * UNWANTED_DISCOUNT,
+            None => self.work += FILTERING * UNWANTED_DISCOUNT,
         }
     }
 

@@ -87,7 +87,7 @@ struct Prose<E> {
 }
 
 pub fn subject<E: Editor>(expectation: Expectation, slowness: u32) -> impl Subject {
-    let start = Arc::new(E::found(E::start));
+    let start = Arc::new(E::starting_state(E::start));
     let new = move |id| Prose { peer: E::open(&start, id, None), expectation, id, typed: 0 };
     Live::new(new).slow(slowness)
 }

@@ -20,7 +20,7 @@ static LIST: LazyLock<Start> = LazyLock::new(|| start(|doc| _ = doc.get_or_inser
 static TEXT: LazyLock<Start> = LazyLock::new(|| start(|doc| _ = doc.get_or_insert_text("root")));
 
 fn start(get_root: fn(&Doc)) -> Start {
-    YrsPeer::found(|doc| {
+    YrsPeer::starting_state(|doc| {
         *doc =
             Doc::with_options(Options { offset_kind: OffsetKind::Utf16, ..Options::with_client_id(doc.client_id()) });
         get_root(doc);
@@ -49,11 +49,11 @@ impl Link {
     }
 
     fn undo(&mut self) -> Option<Option<Vec<u8>>> {
-        self.0.travel(Direction::Undo)?.ok()
+        self.0.undo_or_redo(Direction::Undo)?.ok()
     }
 
     fn redo(&mut self) -> Option<Option<Vec<u8>>> {
-        self.0.travel(Direction::Redo)?.ok()
+        self.0.undo_or_redo(Direction::Redo)?.ok()
     }
 
     /// A text without marks has nothing to clean up.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use super::{EARLIER, Said};
+use super::{CheckResult, EARLIER};
 use crate::history::{History, Stage};
 use crate::laws::Anomaly;
 use crate::subject::{Hooks, Journal, Journals, Methods};
@@ -25,7 +25,7 @@ pub(super) enum Task {
 }
 
 #[derive(Clone)]
-pub(super) struct Job {
+pub(super) struct Assignment {
     pub folder: PathBuf,
     /// Which check of the test it is.
     pub ordinal: usize,
@@ -40,11 +40,11 @@ fn test_name() -> String {
     std::thread::current().name().unwrap_or_default().to_owned()
 }
 
-impl Job {
-    /// The job that this process was started for, if this is the thread of its test.
+impl Assignment {
+    /// The assignment that this process was started for, if this is the thread of its test.
     pub fn of_this_process() -> Option<Self> {
         let folder = PathBuf::from(std::env::var_os(VARIABLE)?);
-        let text = fs::read_to_string(folder.join("job")).ok()?;
+        let text = fs::read_to_string(folder.join("assignment")).ok()?;
         let (numbers, test) = text.split_once('\n')?;
         let numbers: Vec<u64> = numbers.split(' ').filter_map(|number| number.parse().ok()).collect();
         let [ordinal, task, seed, hang_millis, ref hooks @ ..] = numbers[..] else { return None };
@@ -60,11 +60,11 @@ impl Job {
         }
         let hooks = self.hooks.map(|hooks| hooks_to_word(hooks).to_string()).unwrap_or_default();
         let (ordinal, task, seed, millis) = (self.ordinal, self.task as u64, self.seed, self.hang_limit.as_millis());
-        self.write("job", &format!("{ordinal} {task} {seed} {millis} {hooks}\n{}", test_name()))?;
+        self.write("assignment", &format!("{ordinal} {task} {seed} {millis} {hooks}\n{}", test_name()))?;
         EARLIER.with_borrow(|earlier| {
             (0..)
                 .zip(earlier)
-                .try_for_each(|(ordinal, said): (usize, _)| self.write_said(&format!("earlier-{ordinal}"), said))
+                .try_for_each(|(ordinal, result): (usize, _)| self.write_result(&format!("earlier-{ordinal}"), result))
         })?;
         let mut command = Command::new(std::env::current_exe()?);
         match test_name().as_str() {
@@ -84,21 +84,21 @@ impl Job {
         Some(String::from_utf8_lossy(&fs::read(self.folder.join(name)).ok()?).into_owned())
     }
 
-    pub fn write_said(&self, name: &str, said: &Said) -> io::Result<()> {
-        match said {
+    pub fn write_result(&self, name: &str, result: &CheckResult) -> io::Result<()> {
+        match result {
             Ok(line) => self.write(name, &format!("+{line}")),
             Err(message) => self.write(name, &format!("-{message}")),
         }
     }
 
-    pub fn read_said(&self, name: &str) -> Option<Said> {
+    pub fn read_result(&self, name: &str) -> Option<CheckResult> {
         let text = self.read(name)?;
         let (sign, rest) = text.split_at_checked(1)?;
         Some(if sign == "+" { Ok(rest.to_owned()) } else { Err(rest.to_owned()) })
     }
 
-    pub fn earlier(&self, ordinal: usize) -> Option<Said> {
-        self.read_said(&format!("earlier-{ordinal}"))
+    pub fn earlier(&self, ordinal: usize) -> Option<CheckResult> {
+        self.read_result(&format!("earlier-{ordinal}"))
     }
 
     /// What the threads of a child that died were playing, the shortest first.

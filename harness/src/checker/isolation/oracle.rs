@@ -4,8 +4,8 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout};
 use std::time::{Duration, Instant};
 
+use super::assignment::{Assignment, Task, to_line};
 use super::child::PLAYED;
-use super::job::{Job, Task, to_line};
 use crate::history::{History, Stage};
 use crate::laws::{Anomaly, Law};
 use crate::search::Oracle;
@@ -22,8 +22,8 @@ pub(super) struct Death {
 }
 
 /// Keeps a child that plays histories, and starts another whenever one dies.
-pub(super) struct Stuntman {
-    job: Job,
+pub(super) struct ChildOracle {
+    assignment: Assignment,
     child: Option<(Child, BufReader<ChildStdout>)>,
     hang_limit: Duration,
     longest_play: Duration,
@@ -34,10 +34,10 @@ pub(super) struct Stuntman {
     pub wanted: Option<Anomaly>,
 }
 
-impl Stuntman {
-    pub fn new(job: &Job, replicas: u32, law: Law) -> Self {
-        let (hang_limit, job) = (job.hang_limit, Job { task: Task::Play, ..job.clone() });
-        Self { job, child: None, hang_limit, longest_play: Duration::ZERO, replicas, work: 0, law, wanted: None }
+impl ChildOracle {
+    pub fn new(assignment: &Assignment, replicas: u32, law: Law) -> Self {
+        let (hang_limit, assignment) = (assignment.hang_limit, Assignment { task: Task::Play, ..assignment.clone() });
+        Self { assignment, child: None, hang_limit, longest_play: Duration::ZERO, replicas, work: 0, law, wanted: None }
     }
 
     /// `patient`: a call gets the user's whole limit.
@@ -46,9 +46,9 @@ impl Stuntman {
             self.dismiss();
         }
         if self.child.is_none() {
-            self.job.hang_limit =
+            self.assignment.hang_limit =
                 if patient { self.hang_limit } else { self.hang_limit.min(SHORT_HANG.max(20 * self.longest_play)) };
-            let mut child = self.job.start()?;
+            let mut child = self.assignment.start()?;
             let output = BufReader::new(child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
             self.child = Some((child, output));
             self.work += WORK_OF_A_DEATH;
@@ -63,9 +63,9 @@ impl Stuntman {
             self.longest_play = self.longest_play.max(began.elapsed().min(self.hang_limit / 100));
             return Ok(None);
         }
-        let anomaly = self.job.cause(child.wait()?, self.hang_limit);
+        let anomaly = self.assignment.cause(child.wait()?, self.hang_limit);
         self.child = None;
-        Ok(self.job.traces().into_iter().next().map(|(history, stage)| Death { history, stage, anomaly }))
+        Ok(self.assignment.traces().into_iter().next().map(|(history, stage)| Death { history, stage, anomaly }))
     }
 
     fn dismiss(&mut self) {
@@ -76,13 +76,13 @@ impl Stuntman {
     }
 }
 
-impl Drop for Stuntman {
+impl Drop for ChildOracle {
     fn drop(&mut self) {
         self.dismiss();
     }
 }
 
-impl Oracle for Stuntman {
+impl Oracle for ChildOracle {
     fn fails(&mut self, history: &History) -> Option<History> {
         let death = self.play(history, false).ok()??;
         self.wanted.as_ref().is_none_or(|wanted| wanted.is_like(&death.anomaly)).then_some(death.history)

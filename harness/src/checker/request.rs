@@ -3,13 +3,24 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use super::session::Session;
 use super::settings::{Plan, Settings};
-use super::timed::Clock;
-use super::watchdog;
-use crate::laws::{Found, Law, Setup, Sieve};
+
+use crate::laws::{Law, Setup};
 use crate::search::Shard;
 use crate::subject::{Hooks, Journals, Method, Sealed};
+
+/// How long a search by the clock goes on.
+#[derive(Clone, Copy)]
+pub(super) struct Clock {
+    pub time: Duration,
+    pub if_slow: Duration,
+}
+
+impl Clock {
+    pub fn share(self, share: f64) -> Self {
+        Self { time: self.time.mul_f64(share), if_slow: self.if_slow.mul_f64(share) }
+    }
+}
 
 /// What stays the same from one call of a checker to the next.
 pub(super) struct Known {
@@ -28,7 +39,7 @@ impl Known {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Order<'a> {
+pub(super) struct Request<'a> {
     pub subject: &'a dyn Sealed,
     pub known: &'a Known,
     pub seed: u64,
@@ -36,7 +47,7 @@ pub(super) struct Order<'a> {
     pub is_test: bool,
 }
 
-impl<'a> Order<'a> {
+impl<'a> Request<'a> {
     pub fn new(subject: &'a dyn Sealed, known: &'a Known) -> Self {
         // Short enough to type.
         let seed = known.plan.0.seed.unwrap_or_else(|| fastrand::Rng::new().u64(..1 << 32));
@@ -83,32 +94,9 @@ impl<'a> Order<'a> {
             asks_invariant: hooks.has(Method::Invariant)
                 && self.settings().laws.as_ref().is_none_or(|laws| laws.contains(&Law::Invariant)),
             printing: &self.known.printing,
-            sieve: None,
+            filter: None,
             journals,
             takes_shortcuts: journals.is_none_or(|journals| !journals.outlive_the_process()),
         }
-    }
-
-    /// With a watchdog, which ends the process if a call of the subject does not return.
-    pub fn watched<T>(self, body: impl FnOnce(&Session<'_>) -> T) -> T {
-        let journals = Journals::in_memory();
-        let on_hang = |journal: &_| watchdog::explain_and_exit(self, journal);
-        watchdog::watch(&journals, self.settings().hang_limit, &on_hang, || self.in_session(Some(&journals), body))
-    }
-
-    /// For an engine's scenario, which is over too soon for a thread to be worth it. Engines have timeouts of their own.
-    pub fn unwatched<T>(self, body: impl FnOnce(&Session<'_>) -> T) -> T {
-        self.in_session(None, body)
-    }
-
-    pub fn in_session<T>(self, journals: Option<&Journals>, body: impl FnOnce(&Session<'_>) -> T) -> T {
-        let hooks = *self.known.hooks.get_or_init(|| {
-            let journal = journals.map(Journals::lend);
-            Hooks::of(self.subject, self.settings().replicas as u32, journal.as_deref())
-        });
-        let ignored = &self.settings().ignored;
-        let sift = |setup: &Setup<'_>, law: Law, found: Found| ignored.sift(setup, law, found);
-        let sieve: Option<Sieve<'_>> = if ignored.is_empty() { None } else { Some(&sift) };
-        body(&Session::new(self, Setup { sieve, ..Order { ..self }.setup(hooks, journals) }))
     }
 }
