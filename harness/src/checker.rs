@@ -7,6 +7,7 @@ mod gate;
 mod home;
 mod ignore;
 mod isolation;
+mod process;
 mod request;
 mod searched;
 mod session;

@@ -6,17 +6,17 @@ use std::path::{Path, PathBuf};
 
 use super::emptiness::{nothing_shown, nothing_shown_by_scenarios};
 use super::error::CheckError;
-use super::home::{Home, warn};
-use super::isolation::{self, CheckResult, Ended};
+use super::home::{Home, RunningNote, warn};
+use super::isolation::{self, CheckId, CheckResult, Ended};
 use super::request::Request;
 use super::session::Session;
 use super::settings::Folder;
-use super::watchdog::watched;
+use super::watchdog::{watched, watched_with};
 use crate::corpus::{FileError, Saved, saved_files, write_atomically};
 use crate::laws::{Failure, Law};
 use crate::report::{Counterexample, Report, paragraph};
 use crate::search::Scenario;
-use crate::subject::Hooks;
+use crate::subject::{Hooks, Journals, Position};
 
 fn is_set(variable: &str) -> bool {
     std::env::var_os(variable).is_some_and(|value| !value.is_empty())
@@ -30,12 +30,11 @@ fn in_ci() -> bool {
 pub(super) fn check(request: Request<'_>, strict: bool) {
     let request = Request { is_test: true, ..request };
     let home = Home::of(request, Location::caller());
+    let id = CheckId::next(request, Location::caller());
+    let as_child = isolation::as_child(request, id, &|session| replay_and_search(session, &home, strict));
     let result =
-        isolation::as_child(request, &|session| replay_and_search(session, &home, strict)).unwrap_or_else(|| {
-            let result = check_here_or_in_child(request, &home, strict);
-            result.inspect(|line| warn(line))
-        });
-    isolation::remember(&result);
+        as_child.unwrap_or_else(|| check_here_or_in_child(request, id, &home, strict).inspect(|line| warn(line)));
+    isolation::remember(id, &result);
     if let Err(message) = result {
         panic!("\n{message}");
     }
@@ -45,29 +44,37 @@ fn default_laws(strict: bool) -> &'static [Law] {
     if strict { Law::ALL } else { Law::EXPECTED }
 }
 
-fn check_here_or_in_child(mut request: Request<'_>, home: &Home, strict: bool) -> CheckResult {
+fn check_here_or_in_child(mut request: Request<'_>, id: CheckId, home: &Home, strict: bool) -> CheckResult {
     let folders = home.folder.iter().chain(&home.former);
     let has_fatal_file =
         folders.flat_map(|folder| read_folder(folder).unwrap_or_default()).any(|(_, saved)| saved.is_fatal);
     let is_needed = request.settings().is_isolated || has_fatal_file;
-    let died_with = home.seed_of_dead_run().filter(|_| !is_needed);
-    if let Some(seed) = died_with {
-        warn(&format!(
-            "the last check of {} did not finish, so this one is in a child process. Set CRDTCHECK_ISOLATE=1 to have that always",
-            request.name()
-        ));
+    let dead_run = home.dead_run();
+    if let Some((seed, position)) = dead_run {
+        if !is_needed {
+            warn(&format!(
+                "the last check of {} did not finish, so this one is in a child process. Set CRDTCHECK_ISOLATE=1 to have that always",
+                request.name()
+            ));
+        }
         request.seed = request.settings().seed.unwrap_or(seed);
+        request.resumes = position.filter(|_| request.seed == seed);
     }
-    if is_needed || died_with.is_some() {
-        match isolation::check(request, &request.laws(default_laws(strict))) {
+    if is_needed || dead_run.is_some() {
+        let ended = isolation::check(request, id, &request.laws(default_laws(strict)));
+        dead_run.inspect(|_| home.forget_dead_run());
+        match ended {
             Ok(Ended::Finished(result)) => return result,
-            Ok(Ended::Died(found, seed)) => return Err(fatal_message(Request { seed, ..request }, home, *found)),
+            Ok(Ended::Died { failure, seed, position }) => {
+                return Err(fatal_message(Request { seed, ..request }, home, *failure, position));
+            }
             Err(why) if is_needed => return Err(why),
             Err(why) => warn(&why),
         }
     }
-    let _running = home.note_running(request.seed);
-    watched(request, |session| replay_and_search(session, home, strict))
+    let running = home.note_running(request.seed);
+    let journals = Journals::in_memory().with_position_in(running.as_ref().map(RunningNote::position_file));
+    watched_with(request, journals, |session| replay_and_search(session, home, strict))
 }
 
 fn replay_and_search(session: &Session<'_>, home: &Home, strict: bool) -> CheckResult {
@@ -95,15 +102,12 @@ fn showing(report: &Report, message: String) -> CheckError {
     CheckError { message, counterexample: report.leading_counterexample().cloned().map(Box::new) }
 }
 
-fn fatal_message(request: Request<'_>, home: &Home, found: Failure) -> String {
+fn fatal_message(request: Request<'_>, home: &Home, found: Failure, position: Position) -> String {
     // Nothing of the subject is called for it.
     let session = Session::new(request, request.setup(Hooks::none(request.subject), None));
     let mut report = session.report_of(Counterexample(found));
     report.context.seed = Some(request.seed);
-    report.context.rerun = format!(
-        " CRDTCHECK_ISOLATE=1{}",
-        if request.clock().is_some() { " CRDTCHECK_HISTORIES=1000000000" } else { "" }
-    );
+    report.context.rerun = format!(" CRDTCHECK_ISOLATE=1{}", request.variables_for(position));
     failure(request.name(), home, &report).err().unwrap_or_default()
 }
 

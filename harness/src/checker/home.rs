@@ -6,11 +6,12 @@ use std::io::Write;
 use std::panic::Location;
 use std::path::{Path, PathBuf};
 
+use super::process;
 use super::request::Request;
 use super::settings::Folder;
-use crate::corpus::page_path;
+use crate::corpus::output_folder;
 use crate::report::clean;
-use crate::subject::mix;
+use crate::subject::{Position, digest};
 
 pub(super) struct Home {
     pub folder: Option<PathBuf>,
@@ -24,25 +25,35 @@ impl Home {
         // Tests run on threads that bear their names.
         let file = Path::new(caller.file()).file_stem().unwrap_or_default().to_string_lossy();
         let test = format!("{file}.{}", std::thread::current().name().unwrap_or("main"));
-        let name = file_name(&format!("{test}.{}", request.name()));
+        let whole_name = format!("{test}.{}", request.name());
+        let name = file_name(&whole_name);
+        let page = output_folder().map(|folder| folder.join(format!("{name}.html")));
         let root = || std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
         let parent = match &request.settings().folder {
             Folder::Default => root().join("counterexamples"),
             Folder::Under(parent) => parent.clone(),
             Folder::Exactly(folder) => {
-                return Self { folder: Some(folder.clone()), page: page_path(&name), former: Vec::new() };
+                return Self { folder: Some(folder.clone()), page, former: Vec::new() };
             }
             Folder::Off => return Self { folder: None, page: None, former: Vec::new() },
         };
         let folder = parent.join(&name);
-        let former = USE_OF_FOLDERS.with_borrow_mut(|known| known.others(&folder, &format!("{}.", file_name(&test))));
-        Self { folder: Some(folder), page: page_path(&name), former }
+        let mut former =
+            USE_OF_FOLDERS.with_borrow_mut(|known| known.others(&folder, &format!("{}.", file_name(&test))));
+        // Earlier releases named it by its ASCII letters alone.
+        let ascii_only = parent.join(file_name(&whole_name.replace(|letter: char| !letter.is_ascii(), " ")));
+        if ascii_only != folder {
+            former.retain(|other| *other != ascii_only);
+            USE_OF_FOLDERS.with_borrow_mut(|known| known.0.insert(ascii_only.clone(), true));
+            former.push(ascii_only);
+        }
+        Self { folder: Some(folder), page, former }
     }
 
     /// Where a check notes that it is running: beside its page, under a name that tells checkouts apart.
     fn running_note(&self) -> Option<PathBuf> {
         let folder = self.folder.as_ref()?.as_os_str().as_encoded_bytes();
-        let name = format!("running-{:016x}", folder.iter().fold(0, |hash, &byte| mix(hash ^ u64::from(byte))));
+        let name = format!("running-{:016x}", digest(folder));
         Some(self.page.as_ref()?.with_file_name(name))
     }
 
@@ -54,35 +65,57 @@ impl Home {
         Some(RunningNote(path))
     }
 
-    /// Takes the note of a check whose process has died.
-    pub fn seed_of_dead_run(&self) -> Option<u64> {
+    /// What the note says of a check whose process has died: its seed, and how far it had come.
+    pub fn dead_run(&self) -> Option<(u64, Option<Position>)> {
         let path = self.running_note()?;
         let note = std::fs::read_to_string(&path).ok()?;
         let (process, seed) = note.split_once(' ')?;
         // Where the system tells, a check that is still running elsewhere is left alone.
-        if Path::new("/proc").join(process).exists() {
+        if process::is_running(process) == Some(true) {
             return None;
         }
-        std::fs::remove_file(path).ok()?;
-        seed.parse().ok()
+        let position = std::fs::read_to_string(position_file(&path)).ok().and_then(|text| Position::parse(&text));
+        Some((seed.parse().ok()?, position))
     }
+
+    /// Once its death has been looked into.
+    pub fn forget_dead_run(&self) {
+        drop(self.running_note().map(RunningNote));
+    }
+}
+
+fn position_file(note: &Path) -> PathBuf {
+    note.with_extension("position")
 }
 
 pub(super) struct RunningNote(PathBuf);
 
-impl Drop for RunningNote {
-    fn drop(&mut self) {
-        let _ = std::fs::remove_file(&self.0);
+impl RunningNote {
+    pub fn position_file(&self) -> PathBuf {
+        position_file(&self.0)
     }
 }
 
+impl Drop for RunningNote {
+    fn drop(&mut self) {
+        let _ = std::fs::remove_file(&self.0);
+        let _ = std::fs::remove_file(self.position_file());
+    }
+}
+
+const LONGEST_NAME: usize = 150;
+
 /// Letters, digits and a few marks, which every file system takes, and not too many of them.
 fn file_name(text: &str) -> String {
-    let words = text
-        .split(|letter: char| !letter.is_ascii_alphanumeric() && !"._".contains(letter))
-        .filter(|word| !word.is_empty());
-    let name = words.collect::<Vec<_>>().join("-");
-    name[..name.len().min(150)].trim_matches('.').to_owned()
+    let is_kept = |letter: char| {
+        letter.is_ascii_alphanumeric()
+            || "._".contains(letter)
+            || !(letter.is_ascii() || letter.is_control() || letter.is_whitespace())
+    };
+    let words: Vec<&str> = text.split(|letter| !is_kept(letter)).filter(|word| !word.is_empty()).collect();
+    let name = words.join("-");
+    let end = (0..=name.len().min(LONGEST_NAME)).rfind(|&end| name.is_char_boundary(end)).unwrap_or(0);
+    name[..end].trim_matches('.').to_owned()
 }
 
 thread_local! {

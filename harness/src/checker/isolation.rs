@@ -3,63 +3,57 @@
 //! The child is this same program, which runs the calling test again up to the check. It keeps a journal
 //! of each history in a file. If it dies, the parent reads what it was playing, and shrinks that with
 //! the help of further children.
+//!
+//! A child that survives waits for the test's next isolated check. So if a test takes its subjects in an order
+//! that differs from process to process, as from a `HashMap`, each of them is still checked once.
 
 mod assignment;
+mod checks;
 mod child;
 mod oracle;
 mod parent;
+mod worker;
 
-use std::cell::RefCell;
+use std::panic::Location;
 
-use assignment::{Assignment, Task};
-pub(super) use parent::Ended;
+use assignment::Assignment;
+pub(super) use checks::{CheckId, CheckResult, remember};
+pub(super) use parent::{Ended, check};
 
 use super::request::Request;
 use super::session::Session;
 use super::watchdog::watched;
 use crate::corpus::{FileError, Saved};
-use crate::laws::Law;
 use crate::report::Counterexample;
 
-/// What a check says: the line of a pass, or the message of a failure.
-pub(super) type CheckResult = Result<String, String>;
-
-thread_local! {
-    /// What the checks and replays of this test have said so far, by which a child finds its own and passes over the others.
-    static EARLIER: RefCell<Vec<CheckResult>> = const { RefCell::new(Vec::new()) };
-}
-
-fn ordinal() -> usize {
-    EARLIER.with_borrow(Vec::len)
-}
-
-pub(super) fn remember(result: &CheckResult) {
-    EARLIER.with_borrow_mut(|earlier| earlier.push(result.clone()));
-}
-
-/// In a child: does its task and exits if this is its check, or else gives what this check said in the parent.
-pub(super) fn as_child(request: Request<'_>, check: &dyn Fn(&Session<'_>) -> CheckResult) -> Option<CheckResult> {
+/// In a child: what this check says. `None`: this process is no child.
+pub(super) fn as_child(
+    request: Request<'_>,
+    id: CheckId,
+    check: &dyn Fn(&Session<'_>) -> CheckResult,
+) -> Option<CheckResult> {
     let assignment = Assignment::of_this_process()?;
-    if assignment.ordinal == ordinal() {
-        child::serve(request, &assignment, check);
+    if assignment.check != id {
+        // One that the parent has not come to yet is passed over.
+        return Some(assignment.earlier(id).unwrap_or(Ok(String::new())));
     }
-    assignment.earlier(ordinal())
-}
-
-/// `Err`: no child could be started.
-pub(super) fn check(request: Request<'_>, laws: &[Law]) -> Result<Ended, String> {
-    parent::search(request, laws)
+    let result = child::serve(request, &assignment, check);
+    child::wait_for_next_assignment();
+    Some(result)
 }
 
 /// Plays a saved history, in a child process first if it says that it is fatal.
+#[track_caller]
 pub(super) fn replay(request: Request<'_>, saved: &Saved) -> Result<Option<Counterexample>, FileError> {
     if saved.is_fatal {
-        if let Some(assignment) = Assignment::of_this_process().filter(|assignment| assignment.ordinal == ordinal()) {
-            child::serve(request, &assignment, &|session| Ok(format!("{}", session.replay(saved).is_ok())));
+        let id = CheckId::next(request, Location::caller());
+        if let Some(assignment) = Assignment::of_this_process().filter(|assignment| assignment.check == id) {
+            let _ = child::serve(request, &assignment, &|session| Ok(session.replay(saved).is_ok().to_string()));
+            std::process::exit(0);
         }
-        let ended = parent::run(request, Task::Check, &[saved.law()]);
-        remember(&Ok(String::new()));
-        if let Ended::Died(failure, _) = ended.map_err(FileError::other)? {
+        let ended = parent::run(request, id, assignment::Task::Check, &[saved.law()]);
+        remember(id, &Ok(String::new()));
+        if let Ended::Died { failure, .. } = ended.map_err(FileError::other)? {
             return Ok(Some(Counterexample(*failure)));
         }
     }

@@ -7,7 +7,7 @@ use super::settings::{Plan, Settings};
 
 use crate::laws::{Law, Setup};
 use crate::search::Shard;
-use crate::subject::{Hooks, Journals, Method, Sealed};
+use crate::subject::{Hooks, Journals, Method, Position, Sealed};
 
 /// How long a search by the clock goes on.
 #[derive(Clone, Copy)]
@@ -45,13 +45,15 @@ pub(super) struct Request<'a> {
     pub seed: u64,
     /// It is a `check`, which goes by the clock unless it is told otherwise.
     pub is_test: bool,
+    /// Where the last run of this check died.
+    pub resumes: Option<Position>,
 }
 
 impl<'a> Request<'a> {
     pub fn new(subject: &'a dyn Sealed, known: &'a Known) -> Self {
         // Short enough to type.
         let seed = known.plan.0.seed.unwrap_or_else(|| fastrand::Rng::new().u64(..1 << 32));
-        Self { subject, known, seed, is_test: false }
+        Self { subject, known, seed, is_test: false, resumes: None }
     }
 
     pub fn settings(&self) -> &'a Settings {
@@ -79,6 +81,11 @@ impl<'a> Request<'a> {
             Some(time) => Some(Clock { time, if_slow: time }),
             None => is_plain_test.then_some(Clock { time: Duration::from_secs(3), if_slow: Duration::from_secs(9) }),
         }
+    }
+
+    /// The variables beside the seed with which any machine comes to `position`.
+    pub fn variables_for(&self, position: Position) -> String {
+        self.clock().map(|_| position.variables()).unwrap_or_default()
     }
 
     pub fn setup(&self, hooks: Hooks, journals: Option<&'a Journals>) -> Setup<'a> {

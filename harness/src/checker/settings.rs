@@ -149,18 +149,18 @@ impl Settings {
             text.parse::<usize>().ok().filter(|&ops| ops as u64 <= MAX_EXHAUSTIVE)
         })?;
         self.exhaustive = ops.or(self.exhaustive);
-        self.hang_limit =
-            variable("CRDTCHECK_HANG_LIMIT", TIME_RULE, |text| parse_time(text).ok())?.unwrap_or(self.hang_limit);
+        let hang_limit = |text: &str| parse_time(text).or_else(|_| parse_time(&format!("{text}s"))).ok();
+        self.hang_limit = variable("CRDTCHECK_HANG_LIMIT", TIME_RULE, hang_limit)?.unwrap_or(self.hang_limit);
         self.is_isolated = variable("CRDTCHECK_ISOLATE", "1 or 0", parse_switch)?.unwrap_or(self.is_isolated);
         let shard = |text: &str| {
             let (index, count) = text.split_once('/')?;
             Some((index.trim().parse().ok()?, count.trim().parse().ok()?)).filter(|&shard| is_shard(shard))
         };
         self.shard = variable("CRDTCHECK_SHARD", &format!("i/n, such as 2/8: {}", shard_rule()), shard)?.or(self.shard);
-        match std::env::var_os("CRDTCHECK_DIR").filter(|folder| !folder.is_empty() && self.folder != Folder::Off) {
+        match std::env::var_os("CRDTCHECK_DIR").filter(|folder| !folder.is_empty() && self.folder == Folder::Default) {
             Some(folder) if folder.eq_ignore_ascii_case("off") => self.folder = Folder::Off,
-            Some(folder) if self.folder == Folder::Default => self.folder = Folder::Under(folder.into()),
-            _ => {}
+            Some(folder) => self.folder = Folder::Under(folder.into()),
+            None => {}
         }
         Ok(())
     }

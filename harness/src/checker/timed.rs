@@ -1,5 +1,6 @@
 //! The search by the clock. It takes the same histories as a counted one, so counts can repeat what it finds.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::budgets;
@@ -8,6 +9,7 @@ use super::searched::{Searched, surprises};
 use super::session::{Progress, Session};
 use crate::laws::{Law, Setup};
 use crate::search::{Deadline, Exhaustive, Reach, SHORT_OPS};
+use crate::subject::Position;
 
 /// A slow subject gets more time until it has had this many random histories.
 const USEFUL_HISTORIES: u64 = 3_000;
@@ -23,6 +25,8 @@ const EXHAUSTIVE: f64 = 0.3;
 const LAST_LOOK: f64 = 0.1;
 /// The least of the time that a search gets when it has to begin again.
 const SECOND_TRY: f64 = 0.5;
+/// How long the exhaustive search may take to come back to where the last run died.
+const RESUMED_SIZE: Duration = Duration::from_secs(120);
 
 /// The random search, as it goes on from one stretch of time to the next.
 struct Sampling<'s, 'a> {
@@ -45,13 +49,11 @@ impl Sampling<'_, '_> {
         let end = end.min(self.session.settings().histories.unwrap_or(u64::MAX));
         while self.next < end && !deadline.has_passed() && !is_over(searched) && !is_refuted(self.setup, searched) {
             let (began, stop) = (Instant::now(), end.min(self.next + self.batch));
-            self.session.sample(self.setup, searched, self.next, |_| stop, [deadline, self.last_moment]);
+            self.session.sample_batch(self.setup, searched, self.next..stop, [deadline, self.last_moment]);
             self.next = stop;
             if began.elapsed() < SLICE / 2 {
                 self.batch = (2 * self.batch).min(LARGEST_BATCH);
             }
-            self.session.note(|progress| progress.histories = progress.histories.max(stop));
-            self.session.note_failure(searched);
         }
     }
 }
@@ -73,7 +75,9 @@ impl Session<'_> {
         exhaustive: &mut Exhaustive<'_>,
         clock: Clock,
     ) {
-        if searched.is_empty() {
+        if searched.is_empty()
+            || self.resumes.is_some_and(|position| self.fails_at(position, setup, searched, exhaustive))
+        {
             return;
         }
         let after = |share: f64| Deadline::after(Some(clock.time.mul_f64(share)));
@@ -101,6 +105,36 @@ impl Session<'_> {
             sampling.last_moment = moment;
             sampling.go_on(searched, sampling.next + counted, moment, &|searched| searched[0].has_failed());
         }
+    }
+
+    fn sample_batch(&self, setup: &Setup<'_>, searched: &mut [Searched], batch: Range<u64>, deadlines: [Deadline; 2]) {
+        setup.journals.inspect(|journals| journals.move_on(|at| (at.first, at.end) = (batch.start, batch.end)));
+        self.sample(setup, searched, batch.start, |_| batch.end, deadlines);
+        self.note(|progress| progress.histories = progress.histories.max(batch.end));
+        self.note_failure(searched);
+    }
+
+    /// Does again what the last run was doing when it died, which this one might not get to in its time.
+    fn fails_at(
+        &self,
+        position: Position,
+        setup: &Setup<'_>,
+        searched: &mut [Searched],
+        exhaustive: &mut Exhaustive<'_>,
+    ) -> bool {
+        match position.size {
+            Some(ops) => {
+                let reach = Reach { ops, budget: None, deadline: Deadline::after(Some(RESUMED_SIZE)) };
+                self.enumerate(setup, searched, exhaustive, |_, _| reach);
+                self.note_failure(searched);
+            }
+            None => self.sample_batch(setup, searched, position.first..position.end, [Deadline::NEVER; 2]),
+        }
+        if any_has_failed(searched) || is_refuted(setup, searched) {
+            return true;
+        }
+        searched.iter_mut().for_each(|one| *one = Searched::new(one.law));
+        false
     }
 
     fn enumerate_by_clock(
@@ -161,15 +195,9 @@ impl Session<'_> {
 
     /// The variables beside the seed with which any machine finds what this search found.
     pub(super) fn rerun_variables(&self) -> String {
-        let (progress, settings) = (self.progress.get(), self.settings());
-        if self.clock().is_none() {
-            return String::new();
-        }
-        let histories = format!(" CRDTCHECK_HISTORIES={}", progress.histories.max(1));
-        match progress.enumerated_ops.filter(|_| settings.exhaustive.is_none()) {
-            Some(ops) => format!("{histories} CRDTCHECK_EXHAUSTIVE={}", ops.max(1)),
-            None => histories,
-        }
+        let progress = self.progress.get();
+        let size = progress.enumerated_ops.filter(|_| self.settings().exhaustive.is_none());
+        self.variables_for(Position { first: 0, end: progress.histories, size })
     }
 
     /// How long the next failure may be shrunk, if the search is by the clock. A test shows only its first.

@@ -10,7 +10,7 @@ use super::session::Session;
 use crate::history::{History, Keep, Reading, Stage};
 use crate::laws::{Anomaly, Failure, Finding, Judge, Law, Setup};
 use crate::report::Counterexample;
-use crate::subject::{Hooks, Journal, Journals};
+use crate::subject::{Hooks, Journal, Journals, Position};
 
 /// A call has hung when this many looks in a row find it unchanged. Looks are counted, not time, so that
 /// a process which was suspended is not taken to hang.
@@ -22,8 +22,11 @@ const FAILED: i32 = 101;
 
 /// Opens a session with a watchdog, which ends the process if a call of the subject does not return.
 pub(super) fn watched<T>(request: Request<'_>, body: impl FnOnce(&Session<'_>) -> T) -> T {
-    let journals = Journals::in_memory();
-    let on_hang = |journal: &_| explain_and_exit(request, journal);
+    watched_with(request, Journals::in_memory(), body)
+}
+
+pub(super) fn watched_with<T>(request: Request<'_>, journals: Journals, body: impl FnOnce(&Session<'_>) -> T) -> T {
+    let on_hang = |journal: &_| explain_and_exit(request, journal, journals.position());
     watch(&journals, request.settings().hang_limit, &on_hang, || Session::open(request, Some(&journals), body))
 }
 
@@ -57,16 +60,18 @@ pub(super) fn watch<T>(
 }
 
 /// A thread that hangs cannot be stopped, and borrows from its test. So the whole process must end.
-fn explain_and_exit(request: Request<'_>, journal: &Journal) {
+fn explain_and_exit(request: Request<'_>, journal: &Journal, position: Position) {
     let hooks = request.known.hooks.get().copied().unwrap_or_else(|| Hooks::none(request.subject));
     let limit = request.settings().hang_limit;
     let say = |history: &str| -> ! {
         let _ = writeln!(
             std::io::stderr(),
-            "\ncrdtcheck: {} hangs, and the test fails.\n{history}\n\nThe limit is `hang_limit({limit:?})`, or CRDTCHECK_HANG_LIMIT. The seed was CRDTCHECK_SEED={}\n\
+            "\ncrdtcheck: {} hangs, and the test fails.\n{history}\n\nThe limit is `hang_limit({limit:?})`, or CRDTCHECK_HANG_LIMIT.\n\
+             To run it again, set CRDTCHECK_SEED={}{}\n\
              To have it shrunk and saved, set CRDTCHECK_ISOLATE=1 or call `isolated()`.",
             request.name(),
-            request.seed
+            request.seed,
+            request.variables_for(position)
         );
         std::process::exit(FAILED)
     };
@@ -74,7 +79,7 @@ fn explain_and_exit(request: Request<'_>, journal: &Journal) {
         let (setup, law) = (request.setup(hooks, None), request.laws(Law::EXPECTED)[0]);
         thread::scope(|scope| {
             // A value that the search did not read may hang too, and then it is told without values.
-            for keep in [Keep::VALUES, Keep { unread: true, ..Keep::NOTHING }] {
+            for keep in [setup.reading(), Keep { unread: true, ..Keep::NOTHING }] {
                 let (sender, told) = mpsc::channel();
                 let history = &history;
                 scope.spawn(move || {

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::parse::MAX_BYTES;
 use super::{FileError, Saved};
-use crate::subject::mix;
+use crate::subject::{digest, mix};
 
 fn io_error(path: &Path, doing: &str, error: &io::Error) -> FileError {
     FileError::new(None, format!("cannot {doing}: {error}")).in_file(Some(path))
@@ -37,10 +37,7 @@ impl Saved {
 
     pub(crate) fn path_in(&self, folder: &Path) -> PathBuf {
         let text = self.to_string();
-        let hashes =
-            std::iter::successors(Some(text.bytes().fold(0, |hash, byte| mix(hash ^ u64::from(byte)))), |&hash| {
-                Some(mix(hash))
-            });
+        let hashes = std::iter::successors(Some(digest(text.as_bytes())), |&hash| Some(mix(hash)));
         let mut paths = hashes.map(|hash| folder.join(format!("{}-{:08x}.toml", self.law, hash >> 32)));
         let is_free = |path: &PathBuf| !path.exists() || Self::read(path).is_ok_and(|there| there.to_string() == text);
         paths.find(is_free).expect("the hashes never end")
@@ -80,10 +77,10 @@ pub(crate) fn saved_files(folder: &Path) -> Result<Vec<PathBuf>, FileError> {
     Ok(paths)
 }
 
-/// Where the page named `name` goes: in the target folder that holds the running test, if one does.
-pub(crate) fn page_path(name: &str) -> Option<PathBuf> {
+/// Where pages and notes go: in the target folder that holds the running test, if one does.
+pub(crate) fn output_folder() -> Option<PathBuf> {
     let program = std::env::current_exe().ok()?;
     let target =
         program.ancestors().find(|folder| folder.join("CACHEDIR.TAG").is_file() || folder.ends_with("target"))?;
-    Some(target.join("crdtcheck").join(format!("{name}.html")))
+    Some(target.join("crdtcheck"))
 }

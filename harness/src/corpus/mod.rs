@@ -1,5 +1,6 @@
 //! Saved counterexamples, and every other file that the harness reads or writes.
 
+mod abridged;
 mod error;
 mod files;
 mod likeness;
@@ -9,5 +10,5 @@ mod saved;
 mod variants;
 
 pub use error::FileError;
-pub(crate) use files::{page_path, saved_files, write_atomically};
+pub(crate) use files::{output_folder, saved_files, write_atomically};
 pub use saved::Saved;

@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
+use super::abridged::is_saved_as;
 use super::likeness::distance;
 use super::saved::Entry;
 use super::variants::{Redraws, draws};
 use super::{FileError, Saved};
-use crate::history::{History, Kind, Player, Step, same_text};
+use crate::history::{History, Kind, Player, Step};
 use crate::laws::{Judge, Setup};
 use crate::subject::guarded;
 
@@ -127,7 +128,7 @@ impl<'a> Resolver<'a> {
                 {
                     nearest = Some((distance, choices.clone()));
                 }
-                same_text(made, text)
+                is_saved_as(made, text)
             };
             if self.try_edit(step, &choices, &mut is_it, Some(&mut redraws)) {
                 self.moved.insert(saved.to_vec(), choices);

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::PathBuf;
 
+use super::abridged::abridged;
 use crate::history::{Form, Kind, MAX_REPLICAS, Row, Setting, Story};
 use crate::laws::{Failure, Law};
 use crate::subject::{Delivery, ReplicaId};
@@ -154,7 +155,7 @@ impl Saved {
 
     pub(crate) fn of(failure: &Failure, subject: &str) -> Self {
         let Story { ops, rows, .. } = &failure.story;
-        let texts = |row: &Row| -> Vec<String> { row.made.iter().map(|&op| ops[op].1.clone()).collect() };
+        let texts = |row: &Row| -> Vec<String> { row.made.iter().map(|&op| abridged(&ops[op].1)).collect() };
         // Each step's row, and those that follow from it.
         let told = rows.chunk_by(|_, next| !next.is_step()).filter(|rows| rows[0].is_step());
         let entries = failure.history.steps.iter().zip(told).map(|(step, rows)| Entry {

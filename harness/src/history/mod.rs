@@ -22,7 +22,7 @@ pub(crate) use bounds::{Bounds, Counts};
 pub(crate) use event::{Event, Objection, Occasion, Op, Outcome, Refusal};
 pub(crate) use keep::Keep;
 pub(crate) use op_set::OpSet;
-pub(crate) use op_text::same_text;
+pub(crate) use op_text::{same_text, sorted};
 pub(crate) use player::Player;
 pub(crate) use run::Run;
 pub(crate) use script::{History, Setting, Step};

@@ -5,7 +5,8 @@ pub(crate) fn same_text(a: &str, b: &str) -> bool {
     a == b || (a.len() == b.len() && sorted(a) == sorted(b))
 }
 
-fn sorted(text: &str) -> String {
+/// The text with the items between each pair of braces in order.
+pub(crate) fn sorted(text: &str) -> String {
     // One entry for each open bracket: the bracket, and the items after it so far.
     let mut open: Vec<(char, Vec<String>)> = Vec::new();
     let (mut outside, mut quoted, mut escaped) = (String::new(), false, false);

@@ -121,11 +121,14 @@ impl<'a> Exhaustive<'a> {
             met_attempts: false,
             plays_whole: false,
         };
+        let note_size = |size| setup.journals.inspect(|journals| journals.move_on(|position| position.size = size));
         for size in 0..=reach.ops {
+            note_size(Some(size));
             if search.open_laws().is_empty() || !search.cover(size) || search.is_refuted() {
-                return;
+                break;
             }
         }
+        note_size(None);
     }
 
     fn prove(

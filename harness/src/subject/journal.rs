@@ -9,6 +9,8 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::Position;
+
 /// The most words that are kept in memory. A longer history is told only up to there.
 const CAPACITY: usize = 1 << 14;
 /// The word before a draw's value and its bound.
@@ -103,17 +105,43 @@ pub(crate) struct Journals {
     folder: Option<PathBuf>,
     all: Mutex<Vec<Arc<Journal>>>,
     free: Mutex<Vec<Arc<Journal>>>,
+    position: Mutex<Position>,
+    /// Where the position is kept for another process.
+    position_file: Option<PathBuf>,
 }
 
 impl Journals {
     pub const FILE_PREFIX: &str = "journal-";
 
     pub fn in_memory() -> Self {
-        Self { folder: None, all: Mutex::default(), free: Mutex::default() }
+        Self {
+            folder: None,
+            all: Mutex::default(),
+            free: Mutex::default(),
+            position: Mutex::default(),
+            position_file: None,
+        }
     }
 
     pub fn in_folder(folder: &Path) -> Self {
         Self { folder: Some(folder.to_owned()), ..Self::in_memory() }
+    }
+
+    pub fn with_position_in(self, file: Option<PathBuf>) -> Self {
+        Self { position_file: file, ..self }
+    }
+
+    pub fn position(&self) -> Position {
+        *self.position.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// It is called between two batches, when no thread is in the subject.
+    pub fn move_on(&self, change: impl FnOnce(&mut Position)) {
+        let mut position = self.position.lock().unwrap_or_else(PoisonError::into_inner);
+        change(&mut position);
+        if let Some(file) = &self.position_file {
+            let _ = std::fs::write(file, position.to_string());
+        }
     }
 
     pub fn outlive_the_process(&self) -> bool {

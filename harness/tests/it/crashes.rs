@@ -73,7 +73,7 @@ fn child() {
     }
 }
 
-const SEEDED: [(&str, &str); 2] = [("CRDTCHECK_SEED", "5"), ("CRDTCHECK_HANG_LIMIT", "1s")];
+const SEEDED: [(&str, &str); 2] = [("CRDTCHECK_SEED", "5"), ("CRDTCHECK_HANG_LIMIT", "1")];
 
 fn test_in(root: &Path, subject: &str, is_isolated: bool) -> (bool, String) {
     let isolate = ("CRDTCHECK_ISOLATE", if is_isolated { "1" } else { "0" });

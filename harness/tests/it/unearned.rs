@@ -12,3 +12,6 @@ mod guesses;
 mod reading;
 
 mod twins;
+
+mod limits;
+mod losses;

@@ -6,13 +6,20 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
-use super::{CheckResult, EARLIER};
+use super::checks::{self, CheckId, CheckResult};
 use crate::history::{History, Stage};
 use crate::laws::Anomaly;
-use crate::subject::{Hooks, Journal, Journals, Methods};
+use crate::subject::{Hooks, Journal, Journals, Methods, Position};
 
 /// Names the folder to a child.
 const VARIABLE: &str = "CRDTCHECK_CHILD";
+/// The files in that folder: the child's standard error, and what it writes as it goes.
+pub(super) const ERRORS: &str = "errors";
+pub(super) const ARRIVED: &str = "arrived";
+pub(super) const HOOKS: &str = "hooks";
+pub(super) const POSITION: &str = "position";
+pub(super) const HUNG: &str = "hung";
+pub(super) const RESULT: &str = "result";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Task {
@@ -28,16 +35,21 @@ pub(super) enum Task {
 pub(super) struct Assignment {
     pub folder: PathBuf,
     /// Which check of the test it is.
-    pub ordinal: usize,
+    pub check: CheckId,
     pub task: Task,
     pub seed: u64,
     pub hang_limit: Duration,
     /// `None`: the child finds them out.
     pub hooks: Option<Hooks>,
+    pub resumes: Option<Position>,
 }
 
 fn test_name() -> String {
     std::thread::current().name().unwrap_or_default().to_owned()
+}
+
+fn earlier_file(id: CheckId) -> String {
+    format!("earlier-{}-{}", id.kind, id.occurrence)
 }
 
 impl Assignment {
@@ -45,39 +57,51 @@ impl Assignment {
     pub fn of_this_process() -> Option<Self> {
         let folder = PathBuf::from(std::env::var_os(VARIABLE)?);
         let text = fs::read_to_string(folder.join("assignment")).ok()?;
-        let (numbers, test) = text.split_once('\n')?;
-        let numbers: Vec<u64> = numbers.split(' ').filter_map(|number| number.parse().ok()).collect();
-        let [ordinal, task, seed, hang_millis, ref hooks @ ..] = numbers[..] else { return None };
-        let task = [Task::Check, Task::SampleOn, Task::Play].into_iter().find(|&known| known as u64 == task)?;
-        let (hang_limit, hooks) = (Duration::from_millis(hang_millis), hooks.first().copied().map(hooks_from_word));
-        (test == test_name()).then_some(Self { folder, ordinal: ordinal as usize, task, seed, hang_limit, hooks })
+        let [numbers, resumes, test] = text.splitn(3, '\n').collect::<Vec<_>>()[..] else { return None };
+        let [kind, occurrence, task, seed, hang_millis, ref hooks @ ..] = from_line(numbers)[..] else { return None };
+        (test == test_name()).then_some(Self {
+            folder,
+            check: CheckId { kind, occurrence },
+            task: [Task::Check, Task::SampleOn, Task::Play].into_iter().find(|&known| known as u64 == task)?,
+            seed,
+            hang_limit: Duration::from_millis(hang_millis),
+            hooks: hooks.first().copied().map(hooks_from_word),
+            resumes: Position::parse(resumes),
+        })
+    }
+
+    /// Puts itself in the folder, in place of all that an earlier one has left.
+    pub fn post(&self) -> io::Result<()> {
+        for entry in fs::read_dir(&self.folder)? {
+            let path = entry?.path();
+            // A child that waits has that one open.
+            if path.ends_with(ERRORS) { fs::write(path, "") } else { fs::remove_file(path) }?;
+        }
+        let Self { check: CheckId { kind, occurrence }, task, seed, hang_limit, .. } = *self;
+        let mut numbers = vec![kind, occurrence, task as u64, seed, hang_limit.as_millis() as u64];
+        numbers.extend(self.hooks.map(hooks_to_word));
+        let resumes = self.resumes.map(|position| position.to_string()).unwrap_or_default();
+        self.write("assignment", &format!("{}\n{resumes}\n{}", to_line(&numbers), test_name()))?;
+        checks::earlier().iter().try_for_each(|(id, result)| self.write_result(&earlier_file(*id), result))
     }
 
     /// Starts this program again, at the test that this thread is running.
     pub fn start(&self) -> io::Result<Child> {
-        for entry in fs::read_dir(&self.folder)? {
-            fs::remove_file(entry?.path())?;
-        }
-        let hooks = self.hooks.map(|hooks| hooks_to_word(hooks).to_string()).unwrap_or_default();
-        let (ordinal, task, seed, millis) = (self.ordinal, self.task as u64, self.seed, self.hang_limit.as_millis());
-        self.write("assignment", &format!("{ordinal} {task} {seed} {millis} {hooks}\n{}", test_name()))?;
-        EARLIER.with_borrow(|earlier| {
-            (0..)
-                .zip(earlier)
-                .try_for_each(|(ordinal, result): (usize, _)| self.write_result(&format!("earlier-{ordinal}"), result))
-        })?;
+        self.post()?;
         let mut command = Command::new(std::env::current_exe()?);
         match test_name().as_str() {
             "main" => command.args(std::env::args_os().skip(1)),
             test => command.args([test, "--exact", "--include-ignored", "--nocapture"]),
         };
         let output = if self.task == Task::Play { Stdio::piped() } else { Stdio::null() };
-        let errors = File::create(self.folder.join("errors"))?;
+        let errors = File::options().create(true).append(true).open(self.folder.join(ERRORS))?;
         command.env(VARIABLE, &self.folder).stdin(Stdio::piped()).stdout(output).stderr(errors).spawn()
     }
 
     pub fn write(&self, name: &str, text: &str) -> io::Result<()> {
-        fs::write(self.folder.join(name), text)
+        // The other process looks for it at any moment, and must not see a part.
+        let draft = self.folder.join(format!(".{name}"));
+        fs::write(&draft, text).and_then(|()| fs::rename(draft, self.folder.join(name)))
     }
 
     pub fn read(&self, name: &str) -> Option<String> {
@@ -97,13 +121,14 @@ impl Assignment {
         Some(if sign == "+" { Ok(rest.to_owned()) } else { Err(rest.to_owned()) })
     }
 
-    pub fn earlier(&self, ordinal: usize) -> Option<CheckResult> {
-        self.read_result(&format!("earlier-{ordinal}"))
+    /// What another check of the test has said in the parent.
+    pub fn earlier(&self, id: CheckId) -> Option<CheckResult> {
+        self.read_result(&earlier_file(id))
     }
 
     /// What the threads of a child that died were playing, the shortest first.
     pub fn traces(&self) -> Vec<(History, Stage)> {
-        if let Some(words) = self.read("hung") {
+        if let Some(words) = self.read(HUNG) {
             return Vec::from_iter(History::from_trace(&from_line(&words)));
         }
         let paths = fs::read_dir(&self.folder).into_iter().flatten().flatten().map(|entry| entry.path());
@@ -116,12 +141,12 @@ impl Assignment {
         traces
     }
 
-    /// How a child died that ended with `status`. `limit` is what the user is told of a hang.
-    pub fn cause(&self, status: std::process::ExitStatus, limit: Duration) -> Anomaly {
-        if self.read("hung").is_some() {
-            return Anomaly::Hangs(limit);
+    /// How a child died that ended with `status`.
+    pub fn cause(&self, status: std::process::ExitStatus) -> Anomaly {
+        if self.read(HUNG).is_some() {
+            return Anomaly::Hangs(self.hang_limit);
         }
-        let errors = self.read("errors").unwrap_or_default();
+        let errors = self.read(ERRORS).unwrap_or_default();
         let status = status.to_string().replace(" (core dumped)", "");
         let last_words = errors.lines().rfind(|line| !line.trim().is_empty() && !line.starts_with("crdtcheck:"));
         Anomaly::Crashed(match last_words {
@@ -138,11 +163,6 @@ pub(super) fn to_line(words: &[u64]) -> String {
 
 pub(super) fn from_line(line: &str) -> Vec<u64> {
     line.split_whitespace().filter_map(|word| word.parse().ok()).collect()
-}
-
-/// A folder of its own for one parent, which goes when it does.
-pub(super) fn scratch_folder() -> io::Result<tempfile::TempDir> {
-    tempfile::Builder::new().prefix("crdtcheck-").tempdir()
 }
 
 pub(super) fn hooks_to_word(hooks: Hooks) -> u64 {

@@ -6,12 +6,11 @@ use std::time::{Duration, Instant};
 
 use super::assignment::{Assignment, Task, to_line};
 use super::child::PLAYED;
+use super::worker::dismiss;
 use crate::history::{History, Stage};
 use crate::laws::{Anomaly, Law};
 use crate::search::Oracle;
 
-/// While a hang is shrunk, a call counts as one after this long, or after many times as long as a whole history takes.
-const SHORT_HANG: Duration = Duration::from_millis(150);
 /// About how many calls of a subject take as long as to start a child.
 const WORK_OF_A_DEATH: u64 = 100;
 
@@ -25,8 +24,8 @@ pub(super) struct Death {
 pub(super) struct ChildOracle {
     assignment: Assignment,
     child: Option<(Child, BufReader<ChildStdout>)>,
-    hang_limit: Duration,
-    longest_play: Duration,
+    /// The longest that a history has taken, other than one that hung.
+    pub longest_play: Duration,
     replicas: u32,
     work: u64,
     pub law: Law,
@@ -36,18 +35,20 @@ pub(super) struct ChildOracle {
 
 impl ChildOracle {
     pub fn new(assignment: &Assignment, replicas: u32, law: Law) -> Self {
-        let (hang_limit, assignment) = (assignment.hang_limit, Assignment { task: Task::Play, ..assignment.clone() });
-        Self { assignment, child: None, hang_limit, longest_play: Duration::ZERO, replicas, work: 0, law, wanted: None }
+        let assignment = Assignment { task: Task::Play, ..assignment.clone() };
+        Self { assignment, child: None, longest_play: Duration::ZERO, replicas, work: 0, law, wanted: None }
     }
 
-    /// `patient`: a call gets the user's whole limit.
-    pub fn play(&mut self, history: &History, patient: bool) -> io::Result<Option<Death>> {
-        if patient {
+    /// How long a call may take from now on.
+    pub fn set_hang_limit(&mut self, limit: Duration) {
+        if self.assignment.hang_limit != limit {
             self.dismiss();
+            self.assignment.hang_limit = limit;
         }
+    }
+
+    pub fn play(&mut self, history: &History) -> io::Result<Option<Death>> {
         if self.child.is_none() {
-            self.assignment.hang_limit =
-                if patient { self.hang_limit } else { self.hang_limit.min(SHORT_HANG.max(20 * self.longest_play)) };
             let mut child = self.assignment.start()?;
             let output = BufReader::new(child.stdout.take().ok_or(io::ErrorKind::BrokenPipe)?);
             self.child = Some((child, output));
@@ -60,18 +61,22 @@ impl ChildOracle {
         // A child that has died shows it by the end of its output.
         let _ = child.stdin.as_mut().map(|input| writeln!(input, "{law} {}", to_line(&history.to_trace())));
         if output.split(b'\n').map_while(Result::ok).any(|line| line.trim_ascii() == PLAYED.as_bytes()) {
-            self.longest_play = self.longest_play.max(began.elapsed().min(self.hang_limit / 100));
+            self.longest_play = self.longest_play.max(began.elapsed());
             return Ok(None);
         }
-        let anomaly = self.assignment.cause(child.wait()?, self.hang_limit);
+        // To wait would close its input, which tells a child that its parent is gone.
+        let _lifeline = child.stdin.take();
+        let anomaly = self.assignment.cause(child.wait()?);
+        if !matches!(anomaly, Anomaly::Hangs(_)) {
+            self.longest_play = self.longest_play.max(began.elapsed());
+        }
         self.child = None;
         Ok(self.assignment.traces().into_iter().next().map(|(history, stage)| Death { history, stage, anomaly }))
     }
 
     fn dismiss(&mut self) {
         if let Some((mut child, _)) = self.child.take() {
-            let _ = child.kill();
-            let _ = child.wait();
+            dismiss(&mut child);
         }
     }
 }
@@ -84,7 +89,7 @@ impl Drop for ChildOracle {
 
 impl Oracle for ChildOracle {
     fn fails(&mut self, history: &History) -> Option<History> {
-        let death = self.play(history, false).ok()??;
+        let death = self.play(history).ok()??;
         self.wanted.as_ref().is_none_or(|wanted| wanted.is_like(&death.anomaly)).then_some(death.history)
     }
 

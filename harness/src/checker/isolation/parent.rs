@@ -3,36 +3,53 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use super::assignment::{Assignment, Task, hooks_from_word, scratch_folder};
+use super::assignment::{Assignment, ERRORS, HOOKS, POSITION, Task, hooks_from_word};
+use super::checks::{CheckId, CheckResult};
 use super::oracle::{ChildOracle, Death};
-use super::{CheckResult, ordinal};
+use super::worker::{Outcome, Worker};
 use crate::checker::home::warn;
 use crate::checker::request::Request;
 use crate::checker::watchdog::fatal_failure;
-use crate::history::Keep;
+use crate::history::{History, Stage};
 use crate::laws::{Anomaly, Failure, Law};
 use crate::report::Counterexample;
 use crate::search::{Effort, shrink, shrink_faithfully};
-use crate::subject::{Hooks, mix};
+use crate::subject::{Hooks, Position, mix};
 
-const SHRINKING: Effort = Effort { descent: 400_000, wander: 6_000, time: Some(Duration::from_secs(30)) };
+const SHRINKING: Effort = Effort { descent: 400_000, wander: 6_000, time: None };
+/// Shrinking gets time for this many of the subject's longest plays, within these bounds.
+const PLAYS: u32 = 100;
+const SHORTEST_SHRINKING: Duration = Duration::from_secs(30);
+const LONGEST_SHRINKING: Duration = Duration::from_secs(180);
+/// While a hang is shrunk, a call is first taken for one after this long.
+const SHORT_HANG: Duration = Duration::from_millis(150);
 /// How many times a search is begun anew after a crash that is ignored, at least and at most.
 const FEWEST_RESTARTS: u32 = 3;
 const MOST_RESTARTS: u32 = 1_000;
 
+const NEVER_CAME: &str = "the child never came to this check. Call `check` on the test's own thread, and let the test \
+    take the same way to it each time";
+const STUCK: &str = "the child, which runs this test again, was still on its way to this check long after the test \
+    itself had got there. It probably waits for something that the test holds, such as a file lock. Let go of that \
+    before the check";
+
 pub(in crate::checker) enum Ended {
     Finished(CheckResult),
-    /// With the seed of the search that it died in.
-    Died(Box<Failure>, u64),
+    /// With the seed of the search that it died in, and how far that had come.
+    Died {
+        failure: Box<Failure>,
+        seed: u64,
+        position: Position,
+    },
 }
 
-/// Goes on past crashes that are known, each time from a new seed.
-pub(super) fn search(request: Request<'_>, laws: &[Law]) -> Result<Ended, String> {
+/// Goes on past crashes that are known, each time from a new seed. `Err`: no child got to the check.
+pub(in crate::checker) fn check(request: Request<'_>, id: CheckId, laws: &[Law]) -> Result<Ended, String> {
     let (began, time) = (Instant::now(), request.clock().map_or(Duration::ZERO, |clock| clock.if_slow));
     let (mut request, mut set_aside) = (request, 0);
     loop {
-        match run(request, if set_aside == 0 { Task::Check } else { Task::SampleOn }, laws)? {
-            Ended::Died(failure, _) if request.settings().ignored.knows(&Counterexample((*failure).clone())) => {
+        match run(request, id, if set_aside == 0 { Task::Check } else { Task::SampleOn }, laws)? {
+            Ended::Died { failure, .. } if request.settings().ignored.knows(&Counterexample((*failure).clone())) => {
                 set_aside += 1
             }
             Ended::Finished(Ok(line)) if set_aside > 0 => {
@@ -47,114 +64,122 @@ pub(super) fn search(request: Request<'_>, laws: &[Law]) -> Result<Ended, String
             );
             return Ok(Ended::Finished(Ok(line)));
         }
-        request.seed = mix(request.seed) >> 32;
+        (request.seed, request.resumes) = (mix(request.seed) >> 32, None);
     }
 }
 
-pub(super) fn run(request: Request<'_>, task: Task, laws: &[Law]) -> Result<Ended, String> {
+pub(super) fn run(request: Request<'_>, check: CheckId, task: Task, laws: &[Law]) -> Result<Ended, String> {
     let attempt = || {
-        let folder = scratch_folder()?;
-        let hang_limit = request.settings().hang_limit;
-        let assignment = Assignment {
-            folder: folder.path().to_owned(),
-            ordinal: ordinal(),
-            task,
-            seed: request.seed,
-            hang_limit,
-            hooks: None,
-        };
-        supervise(request, assignment, laws)
+        let (worker, hang_limit) = (Worker::hire()?, request.settings().hang_limit);
+        let (folder, seed, resumes) = (worker.folder().to_owned(), request.seed, request.resumes);
+        supervise(request, worker, Assignment { folder, check, task, seed, hang_limit, hooks: None, resumes }, laws)
     };
     attempt().map_err(|error| format!("The search could not be isolated in a child process: {error}"))
 }
 
-fn supervise(request: Request<'_>, mut assignment: Assignment, laws: &[Law]) -> io::Result<Ended> {
-    let mut child = assignment.start()?;
-    // Waiting would close it, which tells the child that its parent is gone.
-    let _lifeline = child.stdin.take();
-    let status = child.wait()?;
-    let errors = assignment.read("errors").unwrap_or_default();
+fn supervise(request: Request<'_>, mut worker: Worker, mut assignment: Assignment, laws: &[Law]) -> io::Result<Ended> {
+    let outcome = worker.carry_out(&assignment)?;
+    let errors = assignment.read(ERRORS).unwrap_or_default();
     errors.lines().filter_map(|line| line.strip_prefix("crdtcheck: ")).for_each(warn);
-    if let Some(result) = assignment.read_result("result") {
-        return Ok(Ended::Finished(result));
-    }
-    let cause = assignment.cause(status, assignment.hang_limit);
-    let Some(hooks) = assignment.read("hooks").and_then(|bits| bits.parse().ok()).map(hooks_from_word) else {
-        return without_hooks(request, assignment, laws, &cause);
+    let cause = match outcome {
+        Outcome::Finished(result) => {
+            worker.keep_waiting();
+            return Ok(Ended::Finished(result));
+        }
+        Outcome::NeverCame { is_stuck } => return Err(io::Error::other(if is_stuck { STUCK } else { NEVER_CAME })),
+        Outcome::Died(status) => assignment.cause(status),
+    };
+    let position = assignment.read(POSITION).and_then(|text| Position::parse(&text)).unwrap_or_default();
+    let unexplained = |when: &str| {
+        let what = if let Anomaly::Crashed(how) = &cause { format!("crashed ({how})") } else { "hung".to_owned() };
+        let (name, seed, variables) = (request.name(), request.seed, request.variables_for(position));
+        format!("{name} {what}, {when}. To run it again, set CRDTCHECK_SEED={seed}{variables}")
+    };
+    let hooks = assignment.read(HOOKS).and_then(|word| word.parse().ok()).map(hooks_from_word);
+    let Some(hooks) = hooks.or(assignment.hooks) else {
+        let without_hooks = Assignment { hooks: Some(Hooks::none(request.subject)), ..assignment };
+        return Ok(match supervise(request, worker, without_hooks, laws)? {
+            Ended::Finished(result) => {
+                let death = unexplained("as its optional methods were tried out on a new replica");
+                let rest = result.err().map(|failure| format!("\nChecked without those methods:\n{failure}"));
+                Ended::Finished(Err(death + &rest.unwrap_or_default()))
+            }
+            ended => ended,
+        });
     };
     assignment.hooks = Some(hooks);
-    let Some((law, death)) = shrunk_death(request, &assignment, laws, &cause)? else {
-        return Ok(Ended::Finished(Err(unexplained(
-            request,
-            &cause,
-            "though no history that it was playing does that when played alone",
-        ))));
-    };
-    Ok(Ended::Died(Box::new(told(request, hooks, law, death)), request.seed))
-}
-
-/// The child ended before its search began.
-fn without_hooks(request: Request<'_>, assignment: Assignment, laws: &[Law], cause: &Anomaly) -> io::Result<Ended> {
-    if assignment.read("journal-0").is_none() || assignment.hooks.is_some() {
-        return Err(io::Error::other(
-            "the child never came to this check. Call `check` on the test's own thread, and let the test take the same way to it each time",
-        ));
-    }
-    Ok(match supervise(request, Assignment { hooks: Some(Hooks::none(request.subject)), ..assignment }, laws)? {
-        Ended::Finished(result) => {
-            let death = unexplained(request, cause, "as its optional methods were tried out on a new replica");
-            let rest = result.err().map(|failure| format!("\nChecked without those methods:\n{failure}"));
-            Ended::Finished(Err(format!("{death}{}", rest.unwrap_or_default())))
-        }
-        ended => ended,
+    let oracle = ChildOracle::new(&assignment, request.settings().replicas as u32, laws[0]);
+    let mut inquest = Inquest { request, hooks, laws, traces: assignment.traces(), oracle };
+    Ok(match inquest.smallest_death(&cause)? {
+        Some(death) => Ended::Died { failure: Box::new(inquest.told(death)), seed: request.seed, position },
+        None => Ended::Finished(Err(unexplained(
+            "though no history that it was playing does that when played alone in another process. If the test takes \
+             its subjects from a HashMap, sort them or give each a `name`",
+        ))),
     })
 }
 
-fn unexplained(request: Request<'_>, cause: &Anomaly, when: &str) -> String {
-    let what = if let Anomaly::Crashed(how) = cause { format!("crashed ({how})") } else { "hung".to_owned() };
-    format!("{} {what}, {when}. The seed was CRDTCHECK_SEED={}", request.name(), request.seed)
+/// Finds out from further children what one has died of.
+struct Inquest<'a> {
+    request: Request<'a>,
+    hooks: Hooks,
+    laws: &'a [Law],
+    /// What its threads were playing.
+    traces: Vec<(History, Stage)>,
+    oracle: ChildOracle,
 }
 
-fn told(request: Request<'_>, hooks: Hooks, law: Law, death: Death) -> Failure {
-    fatal_failure(&request.setup(hooks, None), law, &death.history, death.stage, death.anomaly, Keep::VALUES)
-}
-
-/// Finds which thread's history was the fatal one and under which law, and shrinks it.
-fn shrunk_death(
-    request: Request<'_>,
-    assignment: &Assignment,
-    laws: &[Law],
-    cause: &Anomaly,
-) -> io::Result<Option<(Law, Death)>> {
-    let (hooks, traces) = (assignment.hooks.unwrap_or_default(), assignment.traces());
-    let mut oracle = ChildOracle::new(assignment, request.settings().replicas as u32, laws[0]);
-    for law in laws.iter().copied().filter(|law| law.unfit(&hooks).is_none()).chain([Law::Convergence]) {
-        oracle.law = law;
-        for (history, _) in &traces {
-            let Some(first) = oracle.play(history, false)?.filter(|death| death.anomaly.is_like(cause)) else {
-                continue;
-            };
-            oracle.wanted = Some(first.anomaly.clone());
-            return Ok(Some((law, shrunk(request, hooks, &mut oracle, first)?)));
+impl Inquest<'_> {
+    /// A hang is shrunk with a short limit, which proves nothing. If the result is only slow, the limit grows.
+    fn smallest_death(&mut self, cause: &Anomaly) -> io::Result<Option<Death>> {
+        let users_limit = self.request.settings().hang_limit;
+        let mut limit = if matches!(cause, Anomaly::Hangs(_)) { SHORT_HANG.min(users_limit) } else { users_limit };
+        loop {
+            self.oracle.set_hang_limit(limit);
+            let Some(first) = self.first_death(cause)? else { return Ok(None) };
+            let smallest = self.shrunk(&first)?;
+            self.oracle.set_hang_limit(users_limit);
+            let confirmed = self.oracle.play(&smallest)?;
+            if confirmed.is_some() || limit == users_limit {
+                return Ok(confirmed.or(Some(first)));
+            }
+            limit = (2 * limit).max(2 * self.oracle.longest_play).min(users_limit);
         }
     }
-    Ok(None)
-}
 
-fn shrunk(request: Request<'_>, hooks: Hooks, oracle: &mut ChildOracle, first: Death) -> io::Result<Death> {
-    let ignored = &request.settings().ignored;
-    let faithful = shrink_faithfully(oracle, &first.history, SHRINKING);
-    let is_known = |oracle: &mut ChildOracle, history| -> io::Result<bool> {
-        let death = if ignored.is_empty() { None } else { oracle.play(history, false)? };
-        Ok(death.is_some_and(|death| ignored.knows(&Counterexample(told(request, hooks, oracle.law, death)))))
-    };
-    if is_known(oracle, &faithful)? {
-        return Ok(oracle.play(&faithful, false)?.unwrap_or(first));
+    /// Finds which thread's history was the fatal one, and under which law.
+    fn first_death(&mut self, cause: &Anomaly) -> io::Result<Option<Death>> {
+        for law in self.laws.iter().copied().filter(|law| law.unfit(&self.hooks).is_none()).chain([Law::Convergence]) {
+            self.oracle.law = law;
+            for (history, _) in &self.traces {
+                if let Some(death) = self.oracle.play(history)?.filter(|death| death.anomaly.is_like(cause)) {
+                    self.oracle.wanted = Some(death.anomaly.clone());
+                    return Ok(Some(death));
+                }
+            }
+        }
+        Ok(None)
     }
-    let wander = if matches!(first.anomaly, Anomaly::Hangs(_)) { SHRINKING.wander / 3 } else { SHRINKING.wander };
-    let smallest = shrink(oracle, &faithful, Effort { wander, ..SHRINKING });
-    let best = if is_known(oracle, &smallest)? { &faithful } else { &smallest };
-    // Shrinking took a short wait for a hang, so the result must show that it is one.
-    let is_proven = *best == first.history;
-    Ok(oracle.play(best, !is_proven)?.unwrap_or(first))
+
+    fn shrunk(&mut self, first: &Death) -> io::Result<History> {
+        let time = Some((PLAYS * self.oracle.longest_play).clamp(SHORTEST_SHRINKING, LONGEST_SHRINKING));
+        let faithful = shrink_faithfully(&mut self.oracle, &first.history, Effort { time, ..SHRINKING });
+        if self.is_known(&faithful)? {
+            return Ok(faithful);
+        }
+        let wander = if matches!(first.anomaly, Anomaly::Hangs(_)) { SHRINKING.wander / 3 } else { SHRINKING.wander };
+        let smallest = shrink(&mut self.oracle, &faithful, Effort { wander, time, ..SHRINKING });
+        Ok(if self.is_known(&smallest)? { faithful } else { smallest })
+    }
+
+    fn is_known(&mut self, history: &History) -> io::Result<bool> {
+        let ignored = &self.request.settings().ignored;
+        let death = if ignored.is_empty() { None } else { self.oracle.play(history)? };
+        Ok(death.is_some_and(|death| ignored.knows(&Counterexample(self.told(death)))))
+    }
+
+    fn told(&self, death: Death) -> Failure {
+        let setup = self.request.setup(self.hooks, None);
+        fatal_failure(&setup, self.oracle.law, &death.history, death.stage, death.anomaly, setup.reading())
+    }
 }
