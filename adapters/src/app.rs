@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
-use crdtcheck::{Checker, Choices, Counterexample, Law, Live, Method, Subject};
+use crdtcheck::{Checker, Choices, Counterexample, FailureKind, Law, Live, Method, StepKind, Subject};
 
 use crate::library::{Document, Peer};
 use crate::replica::{AppReplica, Parts};
@@ -103,15 +103,13 @@ impl<D: Document> App<D> {
 }
 
 fn is_known_bug<P: Peer>(found: &Counterexample, has_manager: bool) -> bool {
-    // Its lines are wrapped.
-    let text = Vec::from_iter(found.to_string().split_whitespace()).join(" ");
-    if text.contains("It panicked") {
-        return P::KNOWN_PANICS.iter().any(|message| text.contains(message));
+    if found.kind() == FailureKind::Panic {
+        return found.message().is_some_and(|message| P::KNOWN_PANICS.iter().any(|known| message.contains(known)));
     }
     if has_manager && P::BROKEN_BY_MANAGER.contains(&found.law()) {
         return true;
     }
-    found.law() != Law::Invariant && text.contains(" undoes #")
+    found.law() != Law::Invariant && found.steps().any(|step| step.kind() == StepKind::Undo)
 }
 
 impl<D: Document> Debug for App<D> {

@@ -64,11 +64,12 @@ mod theorem;
 
 pub use checker::{CheckError, Checker, SettingsError, check, check_undoable, parse_time};
 pub use corpus::{FileError, Saved};
+pub use history::Kind as StepKind;
 /// The insta that the snapshot macros expand to.
 #[cfg(feature = "insta")]
 pub use insta;
 pub use laws::Law;
-pub use report::{Counterexample, DeliveryReport, Report, UndoReport, Verdict};
+pub use report::{Counterexample, Coverage, DeliveryReport, FailureKind, Report, Step, UndoReport, Verdict};
 pub use search::Scenario;
 pub use subject::clock::now;
 #[doc(hidden)]

@@ -12,8 +12,8 @@ mod speculation;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use crdtcheck::Counterexample;
 use crdtcheck::remote::Client;
+use crdtcheck::{Counterexample, Step};
 use driver::Engine;
 use hello::Hello;
 use link::Link;
@@ -54,5 +54,24 @@ pub fn serve() -> ExitCode {
 }
 
 fn described(found: &Counterexample) -> Value {
-    json!({ "law": found.law().to_string(), "ops": found.op_count(), "text": found.to_string() })
+    let step = |step: Step<'_>| {
+        json!({
+            "replica": step.replica(),
+            "kind": step.kind().to_string(),
+            "made": step.made(),
+            "about": step.about(),
+            "peer": step.peer(),
+            "value": step.value(),
+            "marked": step.is_marked(),
+        })
+    };
+    json!({
+        "law": found.law().to_string(),
+        "ops": found.op_count(),
+        "text": found.to_string(),
+        "kind": found.kind().to_string(),
+        "message": found.message(),
+        "origin": found.origin(),
+        "steps": found.steps().map(step).collect::<Value>(),
+    })
 }

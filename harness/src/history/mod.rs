@@ -26,7 +26,8 @@ pub(crate) use op_text::{same_text, sorted};
 pub(crate) use player::Player;
 pub(crate) use run::Run;
 pub(crate) use script::{History, Setting, Step};
-pub(crate) use steps::{Form, Kind, Role};
+pub use steps::Kind;
+pub(crate) use steps::{Form, Role};
 pub(crate) use story::{Reading, Row, Story};
 pub(crate) use trace::Stage;
 

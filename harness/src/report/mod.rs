@@ -2,6 +2,7 @@
 
 mod argument;
 mod counterexample;
+mod coverage;
 mod diagram;
 mod difference;
 mod evidence;
@@ -9,6 +10,7 @@ mod explain;
 mod hints;
 mod html;
 mod sentences;
+mod structure;
 mod summary;
 mod survey;
 mod svg;
@@ -19,6 +21,8 @@ mod undo;
 mod verdicts;
 
 pub use counterexample::Counterexample;
+pub use coverage::Coverage;
+pub use structure::{FailureKind, Step};
 pub use survey::DeliveryReport;
 pub(crate) use text::{clean, paragraph};
 pub use undo::UndoReport;

@@ -17,6 +17,7 @@ mod saved_files;
 mod soundness;
 mod splitting;
 mod stability;
+mod structure;
 mod text_specifications;
 mod toys;
 mod undo_specifications;

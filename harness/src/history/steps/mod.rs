@@ -1,6 +1,6 @@
 //! The kinds of step, a file each: when one is possible, and how it is played, told and saved.
 //!
-//! The searches, the shrinker, the reports and the files know a kind only through its [`Rules`].
+//! Other modules may name a kind, but they learn how it behaves from its [`Rules`].
 
 mod clock;
 mod compact;
@@ -13,27 +13,47 @@ mod reload;
 mod reply;
 mod undo;
 
+use std::fmt::{self, Display};
+
 use super::{Event, Row, Run, Step, Story};
 use crate::subject::{Call, Dice, Hooks, Machine, ReplicaId, StateRef};
 
-/// Their order breaks ties between counterexamples, so a new one goes last.
+/// A kind of thing that a replica does. It prints as its key in a saved file.
+// Their order breaks ties between counterexamples, so a new one goes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum Kind {
+#[non_exhaustive]
+pub enum Kind {
+    /// It makes an edit, or tries one that makes no op.
     Edit,
+    /// It takes an edit back.
     Undo,
+    /// It gets ops: one, a batch, or one that it has had before.
     Receive,
+    /// It merges another replica's state.
     Merge,
+    /// It is saved and loaded.
     Reload,
+    /// It makes ops by itself, in answer to the step before.
     Reply,
+    /// It starts from another replica's state.
     Join,
+    /// It is told which ops are stable.
     Compact,
+    /// Its clock is changed.
     Clock,
+    /// It brings back the edit that it undid last.
     Redo,
+}
+
+impl Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.rules().key)
+    }
 }
 
 impl Kind {
     /// In the order in which reports name them.
-    pub const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 10] = [
         Self::Edit,
         Self::Undo,
         Self::Receive,
@@ -47,7 +67,7 @@ impl Kind {
     ];
 
     #[inline]
-    pub fn rules(self) -> &'static Rules {
+    pub(crate) fn rules(self) -> &'static Rules {
         match self {
             Self::Edit => &edit::RULES,
             Self::Undo => &undo::RULES,
@@ -63,13 +83,13 @@ impl Kind {
     }
 
     /// The kinds that the subject offers beside edits and deliveries, which all do.
-    pub fn optional(hooks: &Hooks) -> impl Iterator<Item = Self> + '_ {
+    pub(crate) fn optional(hooks: &Hooks) -> impl Iterator<Item = Self> + '_ {
         let is_optional = |kind: &Self| !matches!(kind, Self::Edit | Self::Receive);
         Self::ALL.into_iter().filter(is_optional).filter(|kind| (kind.rules().is_offered)(hooks))
     }
 
     /// Whether it neither makes ops nor delivers them.
-    pub fn is_side_step(self) -> bool {
+    pub(crate) fn is_side_step(self) -> bool {
         self != Self::Receive && self.rules().role != Role::MakesOps
     }
 }
