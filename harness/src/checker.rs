@@ -9,6 +9,8 @@ mod ignore;
 mod isolation;
 mod process;
 mod request;
+#[cfg(feature = "insta")]
+mod retrace;
 mod searched;
 mod session;
 mod settings;
@@ -275,6 +277,14 @@ impl<S: Subject> Checker<S> {
     #[track_caller]
     pub fn replay(&self, saved: &Saved) -> Result<Option<Counterexample>, FileError> {
         isolation::replay(self.request(), saved)
+    }
+}
+
+#[cfg(feature = "insta")]
+impl<S: Subject> Checker<S> {
+    /// The failure that a snapshot tells, if the subject still has it. `fresh` may know draws that it needs.
+    pub(crate) fn retrace(&self, law: Law, snapshot: &str, fresh: Option<&Counterexample>) -> Option<Counterexample> {
+        watched(self.request(), |session| retrace::retrace(&session.setup_for(&[law]), law, snapshot, fresh))
     }
 }
 

@@ -328,7 +328,7 @@ impl<'a> Session<'a> {
     }
 
     /// The setup for a history that is given rather than searched for.
-    fn setup_for(&self, laws: &[Law]) -> Setup<'a> {
+    pub(super) fn setup_for(&self, laws: &[Law]) -> Setup<'a> {
         let check_under = |setup: Setup<'_>| {
             let mut searched = [Searched::new(Law::Commutativity)];
             self.search_by_count(&setup, &mut searched, &mut self.exhaustive(&setup, &[], self.shard()));

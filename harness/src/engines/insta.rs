@@ -1,7 +1,14 @@
 //! insta: snapshots that pin a known failure. They are macros so that the files land in the user's crate.
 
+mod comparator;
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use comparator::{has_snapshot, with_second_opinion};
+
 use crate::checker::Checker;
 use crate::laws::Law;
+use crate::report::{Counterexample, Report};
 use crate::search::SHORT_OPS;
 use crate::subject::Subject;
 
@@ -23,15 +30,35 @@ impl<S: Subject> Checker<S> {
     #[track_caller]
     pub fn counterexample_snapshot(self, law: Law) -> String {
         let report = self.steady().laws([law]).run();
-        match report.counterexample(law) {
-            Some(counterexample) => counterexample.stable_text(),
-            None => panic!(
-                "\nThis snapshot pins a failure of {law}, but the verdict is now \"{}\": {}.\n\
-                 If you have mended it, replace the snapshot with `crdtcheck::check`.",
-                report.verdict(law),
-                report.evidence(law),
-            ),
+        report
+            .counterexample(law)
+            .map_or_else(|| panic!("{}", no_longer_fails(&report, law)), Counterexample::stable_text)
+    }
+
+    /// What that macro does. `assert` is insta's assertion, which has to be expanded in the user's crate.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn pin_counterexample(self, law: Law, place: [&str; 2], name: Option<&str>, assert: impl FnOnce(String)) {
+        let checker = self.steady().laws([law]);
+        let report = checker.run();
+        let fresh = report.counterexample(law);
+        let still_stands = |snapshot: &str| {
+            let pinned = checker.retrace(law, snapshot, fresh);
+            pinned.is_some_and(|pinned| fresh.is_none_or(|fresh| fresh.op_count() >= pinned.op_count()))
+        };
+        if let Some(fresh) = fresh {
+            return with_second_opinion(&still_stands, || assert(fresh.stable_text()));
         }
+        // The search may only have missed it. Either way there is no new text for insta to offer.
+        let stands = AtomicBool::new(false);
+        if has_snapshot(place, name) {
+            let note = |snapshot: &str| {
+                stands.store(still_stands(snapshot), Ordering::Relaxed);
+                true
+            };
+            with_second_opinion(&note, || assert(no_longer_fails(&report, law)));
+        }
+        assert!(stands.into_inner(), "{}", no_longer_fails(&report, law));
     }
 
     /// The text that [`assert_verdicts_snapshot!`](crate::assert_verdicts_snapshot) pins.
@@ -41,19 +68,33 @@ impl<S: Subject> Checker<S> {
     }
 }
 
+fn no_longer_fails(report: &Report, law: Law) -> String {
+    format!(
+        "\nThis snapshot pins a failure of {law}, but the verdict is now \"{}\": {}.\n\
+         If you have mended it, replace the snapshot with `crdtcheck::check`.",
+        report.verdict(law),
+        report.evidence(law),
+    )
+}
+
 /// Pins the counterexample to one law: `assert_counterexample_snapshot!(subject, law)`.
 ///
 /// A [`Checker`] may stand for the subject, and a name for the snapshot may come first. The test
-/// fails if the counterexample changes or goes away.
+/// passes as long as the pinned history fails in the same way, and none with fewer ops is found.
 #[macro_export]
 macro_rules! assert_counterexample_snapshot {
     ($subject:expr, $law:expr $(,)?) => {{
-        let counterexample = $crate::Checker::from($subject).counterexample_snapshot($law);
-        $crate::insta::assert_snapshot!(counterexample)
+        let place = [option_env!("CARGO_MANIFEST_DIR").unwrap_or_default(), file!()];
+        $crate::Checker::from($subject)
+            .pin_counterexample($law, place, None, |counterexample| $crate::insta::assert_snapshot!(counterexample))
     }};
     ($name:expr, $subject:expr, $law:expr $(,)?) => {{
-        let counterexample = $crate::Checker::from($subject).counterexample_snapshot($law);
-        $crate::insta::assert_snapshot!($name, counterexample)
+        let place = [option_env!("CARGO_MANIFEST_DIR").unwrap_or_default(), file!()];
+        let name = $name;
+        let shown = format!("{name:?}");
+        $crate::Checker::from($subject).pin_counterexample($law, place, Some(&shown), |counterexample| {
+            $crate::insta::assert_snapshot!(name, counterexample)
+        })
     }};
 }
 

@@ -6,7 +6,7 @@ use super::text::{COLUMNS, Paint, Tone, clip, pad, width, wrap};
 use crate::history::{Row, Story};
 use crate::subject::ReplicaId;
 
-const LANE: usize = 4;
+pub(super) const LANE: usize = 4;
 /// More lanes than this would leave no room for the words, which name the replicas too.
 const MAX_LANES: usize = 10;
 const MAX_LINES: usize = 4;

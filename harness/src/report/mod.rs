@@ -9,6 +9,8 @@ mod evidence;
 mod explain;
 mod hints;
 mod html;
+#[cfg(feature = "insta")]
+pub(crate) mod pinned;
 mod sentences;
 mod structure;
 mod summary;

@@ -30,7 +30,7 @@ pub(super) fn pad(text: &str, columns: usize) -> String {
 }
 
 /// The longest start of `text` that fits.
-fn head(text: &str, columns: usize) -> &str {
+pub(super) fn head(text: &str, columns: usize) -> &str {
     let mut used = 0;
     let end = text.char_indices().find(|(_, letter)| {
         used += letter.width().unwrap_or(0);
