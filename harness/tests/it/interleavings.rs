@@ -15,10 +15,14 @@ pub struct Random {
     pub rarity: u64,
     pub refuses: bool,
     pub undoes: bool,
+    /// It can reload and merge, and as a replica also join.
+    pub has_side_steps: bool,
+    /// A model cannot tell its own ops from others', so it refuses only those that come too early.
+    pub is_model: bool,
 }
 
-/// The ops that it has, as bits; a count; and a mark that shows only after a later op.
-pub type State = (u32, i64, bool);
+/// The ops that it has, as bits; a count; a mark that shows only after a later op; and the amount of each op.
+pub type State = (u32, i64, bool, [i8; 24]);
 pub type Op = (OpId, i64);
 
 impl Random {
@@ -33,6 +37,8 @@ impl Random {
             rarity: [30, 150, 600, 3000][rng.usize(..4)],
             refuses: rng.bool(),
             undoes: rng.bool(),
+            has_side_steps: false,
+            is_model: false,
         }
     }
 
@@ -50,17 +56,33 @@ impl Random {
 
     fn step(&self, state: &mut State, op: &Op, is_own: bool) -> Result<(), Refused> {
         let bit = 1 << (op.0.replica * 8 + op.0.seq % 8);
-        if self.refuses && !is_own && state.0 & bit >> 1 == 0 && op.0.seq > 1
-            || self.refuses && !is_own && self.is_rare(("refuse", &state, op))
-        {
+        let is_early = state.0 & bit >> 1 == 0 && op.0.seq > 1;
+        if self.refuses && !is_own && (is_early || (!self.is_model && self.is_rare(("refuse", &state, op)))) {
             return Err(Refused::new("not now"));
         }
         let (slip, mark) = (self.is_rare(("slip", &state, op)), self.is_rare(("mark", &state, op)));
         if state.0 & bit == 0 {
             state.1 += op.1 + i64::from(state.2);
         }
-        *state = (state.0 | bit, state.1 + i64::from(slip), mark);
+        state.3[bit.ilog2() as usize] = op.1 as i8;
+        *state = (state.0 | bit, state.1 + i64::from(slip), mark, state.3);
         Ok(())
+    }
+
+    /// What a reload or a join makes of a state.
+    fn copied(&self, how: &str, state: &State) -> Option<State> {
+        let slip = state.0 != 0 && self.is_rare((how, state));
+        self.has_side_steps.then_some((state.0, state.1 + i64::from(slip), state.2, state.3))
+    }
+
+    fn merged(&self, mine: &State, theirs: &State) -> Option<State> {
+        let mut merged = (mine.0 | theirs.0, mine.1, mine.2, mine.3);
+        for op in (0..24).filter(|op| (theirs.0 & !mine.0) >> op & 1 == 1) {
+            merged.1 += i64::from(theirs.3[op]);
+            merged.3[op] = theirs.3[op];
+        }
+        merged.1 += i64::from(merged.0 != 0 && self.is_rare(("merge", mine, theirs)));
+        self.has_side_steps.then_some(merged)
     }
 
     fn is_valid(&self, state: &State) -> Result<(), String> {
@@ -68,7 +90,6 @@ impl Random {
     }
 }
 
-/// As a model it cannot tell its own ops from others', so it is given no refusals.
 impl Model for Random {
     type State = State;
     type Op = Op;
@@ -81,7 +102,7 @@ impl Model for Random {
         Some(self.make(state, id, choices.below(2)?))
     }
     fn apply(&self, state: &mut State, op: &Op) -> Result<(), Refused> {
-        self.step(state, op, true)
+        self.step(state, op, false)
     }
     fn value(&self, state: &State) -> i64 {
         state.1
@@ -91,6 +112,12 @@ impl Model for Random {
     }
     fn invariant(&self, state: &State) -> Result<(), String> {
         self.is_valid(state)
+    }
+    fn reload(&self, state: &State) -> Option<State> {
+        self.copied("reload", state)
+    }
+    fn merge(&self, mine: &State, theirs: &State) -> Option<State> {
+        self.merged(mine, theirs)
     }
 }
 
@@ -125,10 +152,20 @@ impl Replica for LiveRandom {
     fn invariant(&self) -> Result<(), String> {
         self.0.is_valid(&self.2)
     }
+    fn reload(&self) -> Option<Self> {
+        Some(Self(self.0, self.1, self.0.copied("reload", &self.2)?))
+    }
+    fn merge(&mut self, other: &Self) -> bool {
+        self.0.merged(&self.2, &other.2).map(|merged| self.2 = merged).is_some()
+    }
+    fn join(&self, replica: u32) -> Option<Self> {
+        Some(Self(self.0, OpId { replica, seq: 0 }, self.0.copied("join", &self.2)?))
+    }
 }
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Node {
+    is_absent: bool,
     state: State,
     applied: u32,
     waiting: Vec<usize>,
@@ -144,6 +181,9 @@ struct World {
     /// The first value that was read with each set of ops.
     readings: BTreeMap<u32, i64>,
     repeats: usize,
+    /// How many reloads, merges and joins may still come, and whether one was a reload.
+    side_steps: usize,
+    has_reloaded: bool,
     broken: BTreeSet<Law>,
 }
 
@@ -192,6 +232,29 @@ impl World {
             world.offer_waiting(model, at);
             worlds.push(world);
         };
+        let peers = self.nodes.iter().enumerate().filter(|&(peer, node)| peer != at && !node.is_absent);
+        for (_, peer) in peers.filter(|_| self.side_steps > 0) {
+            let state =
+                if node.is_absent { model.copied("join", &peer.state) } else { model.merged(&node.state, &peer.state) };
+            then(&|world| {
+                let node = &mut world.nodes[at];
+                node.waiting.retain(|op| peer.applied >> op & 1 == 0);
+                node.edits.iter_mut().for_each(|edit| edit.1 = None);
+                (node.is_absent, node.state, node.applied) = (false, state.unwrap(), node.applied | peer.applied);
+                world.side_steps -= 1;
+                world.note(model, at);
+            });
+        }
+        if node.is_absent {
+            return worlds;
+        }
+        if self.side_steps > 0 && !self.has_reloaded {
+            then(&|world| {
+                world.nodes[at].state = model.copied("reload", &node.state).unwrap();
+                (world.side_steps, world.has_reloaded) = (world.side_steps - 1, true);
+                world.note(model, at);
+            });
+        }
         let id = OpId {
             replica: at as u32,
             seq: 1 + self.ops.iter().filter(|op| op.0.0.replica as usize == at).count() as u32,
@@ -234,7 +297,14 @@ impl World {
 /// For each law that some interleaving breaks, the fewest ops that do.
 pub fn smallest_failures(model: &Random, most_ops: usize, repeats: usize) -> BTreeMap<Law, usize> {
     let repeats = if model.delivery == model.delivery.at_least_once() { repeats } else { 0 };
-    let mut stack = vec![World { nodes: vec![Node::default(); model.replicas], repeats, ..World::default() }];
+    // The limits that the harness states: two in all, and one reload.
+    let side_steps = if model.has_side_steps { 2 } else { 0 };
+    let start = |absent: usize| {
+        let nodes = (0..model.replicas).map(|at| Node { is_absent: absent >> at & 1 == 1, ..Node::default() });
+        World { nodes: nodes.collect(), repeats, side_steps, ..World::default() }
+    };
+    let starts = if model.has_side_steps && !model.is_model { (1 << model.replicas) - 1 } else { 1 };
+    let mut stack: Vec<World> = (0..starts).map(start).collect();
     let (mut visited, mut smallest) = (HashSet::new(), BTreeMap::new());
     while let Some(world) = stack.pop() {
         for &law in &world.broken {

@@ -14,7 +14,13 @@ fn agree<S: Subject>(seeds: std::ops::Range<u64>, repeats: usize, make: impl Fn(
     let mut undoes = false;
     for seed in seeds {
         let mut model = Random::new(seed);
-        let (subject, most_ops) = (make(&mut model), if model.replicas == 2 && seed % 12 == 0 { 4 } else { 3 });
+        let subject = make(&mut model);
+        let most_ops = match (model.has_side_steps, model.replicas) {
+            (true, 3) => 2,
+            (true, _) if !model.is_model && seed % 16 != 0 => 2,
+            (false, 2) if seed % 12 == 0 => 4,
+            _ => 3,
+        };
         undoes |= model.undoes;
         let checker = Checker::new(subject).laws(LAWS).replicas(model.replicas).delivery(model.delivery);
         let report = checker.exhaustive(most_ops).histories(0).threads(1).run();
@@ -38,7 +44,7 @@ fn agree<S: Subject>(seeds: std::ops::Range<u64>, repeats: usize, make: impl Fn(
 #[test]
 fn models_get_the_verdicts_and_sizes_of_plain_enumeration() {
     agree(0..120, 2, |model| {
-        model.refuses = false;
+        model.is_model = true;
         *model
     });
 }
@@ -59,5 +65,18 @@ fn replicas_that_only_edit_and_apply_get_them_too_whether_cloned_or_not() {
         let live = Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()));
         let live = live.without(Method::Undo);
         if model.salt % 2 == 0 { Box::new(live) } else { Box::new(live.cloned()) }
+    });
+}
+
+#[test]
+fn so_do_subjects_that_reload_merge_and_join() {
+    agree(3000..3090, 0, |model| -> Box<dyn Subject> {
+        let (delivery, is_model) = (Delivery::ALL[model.salt as usize % 3], model.salt % 5 < 2);
+        // Joins among three live replicas take seconds for each subject.
+        let replicas = if is_model || model.salt % 32 == 2 { model.replicas } else { 2 };
+        *model = Random { delivery, replicas, is_model, has_side_steps: true, ..*model };
+        let model = *model;
+        let live = Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()));
+        if is_model { Box::new(model) } else { Box::new(live) }
     });
 }
