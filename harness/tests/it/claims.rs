@@ -1,6 +1,6 @@
 //! What a report claims, against saved files that are written here at random.
 //!
-//! Nothing in it knows how the searches work: it reads the bounds out of the report's own words.
+//! Nothing in it knows how the searches work: it knows only what a report says, and what was planted.
 
 mod files;
 mod recipes;
@@ -9,8 +9,8 @@ mod subjects;
 use std::collections::BTreeMap;
 use std::time::Instant;
 
-use crdtcheck::{Checker, Law, Report, Saved, Subject, Verdict};
-use files::{Counts, random_file};
+use crdtcheck::{Checker, Coverage, Law, Report, Saved, StepKind, Subject, Verdict};
+use files::{File, random_file};
 use recipes::Recipe;
 
 const LAWS: [Law; 11] = [
@@ -27,79 +27,86 @@ const LAWS: [Law; 11] = [
     Law::RedoRestores,
 ];
 
-/// No file of up to `ops` ops fails, if its counts are within the bounds that `words` state.
-struct Claim {
-    law: Law,
-    ops: usize,
-    words: String,
+/// A file is small if it has up to so many ops, and so many of the steps that a claim may limit.
+const SMALL: (usize, usize) = (3, 2);
+
+/// What was met, so that the test can tell that it was not empty.
+type Seen = BTreeMap<String, usize>;
+
+fn note(seen: &mut Seen, what: impl ToString) {
+    *seen.entry(what.to_string()).or_default() += 1;
 }
 
-impl Claim {
-    fn of(report: &Report, law: Law) -> Option<Self> {
-        let Some(found) = report.counterexample(law) else {
-            let evidence = report.evidence(law);
-            let (ops, words) = evidence.split_once("all histories of up to ")?.1.split_once(' ')?;
-            return Some(Self { law, ops: ops.parse().ok()?, words: words.split(", then").next()?.to_owned() });
-        };
-        let text = found.to_string().replace('\n', " ");
-        let words = text.split_once("no history of fewer ops")?.1.split_once("breaks this law")?.0;
-        Some(Self { law, ops: found.op_count().checked_sub(1)?, words: words.to_owned() })
-    }
-
-    fn covers(&self, counts: &Counts) -> bool {
-        let number_before = |noun: &str| -> Option<usize> {
-            let before = self.words.split_once(noun)?.0;
-            Some(before.trim_end().rsplit([' ', '(']).next()?.parse().unwrap_or(0))
-        };
-        let each = counts.iter().all(|(noun, count)| number_before(noun).is_none_or(|most| *count <= most));
-        let bounded: usize =
-            counts.iter().filter(|(noun, _)| number_before(noun).is_some()).map(|(_, count)| count).sum();
-        each && number_before("of those in all").is_none_or(|most| bounded <= most)
-    }
+/// A claim is about histories that are read after every step. That reading changes nothing is tested, not proven.
+fn covers(claim: &Coverage, file: &File) -> bool {
+    let limited = || file.counts.iter().filter_map(|(&kind, &count)| Some((count, claim.limit(kind)?)));
+    !file.skips_reads
+        && limited().all(|(count, most)| count <= most)
+        && claim.limit_in_all().is_none_or(|most| limited().map(|(count, _)| count).sum::<usize>() <= most)
 }
 
-/// `seen` counts what was met, so that the test can tell that it was not empty.
-fn test_subject(seed: u64, files: usize, seen: &mut BTreeMap<&'static str, usize>) {
+fn checker(recipe: Recipe) -> Checker<Box<dyn Subject>> {
+    Checker::new(recipe.subject())
+        .laws(LAWS)
+        .replicas(recipe.replicas)
+        .delivery(recipe.delivery)
+        .pinned_seed(recipe.seed)
+        .threads(1)
+}
+
+/// A search that is only as long as it has to be must find the fault as a failure of `law`.
+fn demand_found(recipe: Recipe, report: &Report, law: Law, exposed_by: &str) {
+    let finds = |checker: Checker<_>| checker.laws([law]).run().verdict(law) == Verdict::Fails;
+    let is_found = report.verdict(law) == Verdict::Fails
+        || finds(checker(recipe))
+        || finds(checker(recipe).exhaustive(0).max_ops(5).histories(200_000));
+    assert!(is_found, "no search finds that {law} fails: {recipe:?}\n{exposed_by}\n{report}");
+}
+
+fn test_subject(seed: u64, files: usize, seen: &mut Seen) {
     let recipe = Recipe::new(seed);
-    let new = || -> Checker<Box<dyn Subject>> {
-        Checker::new(recipe.subject())
-            .laws(LAWS)
-            .replicas(recipe.replicas)
-            .delivery(recipe.delivery)
-            .pinned_seed(seed)
-            .threads(1)
-    };
     // Half the reports are of the exhaustive search alone, so that no luck of the random one hides a gap in it.
     let checker = if seed.is_multiple_of(2) {
-        new().histories(0).exhaustive(recipe.affordable_ops())
+        checker(recipe).histories(0).exhaustive(recipe.affordable_ops())
     } else {
-        new().histories(150).max_ops(12)
+        checker(recipe).histories(150).max_ops(12)
     };
     let report = checker.run();
+    assert!(report.is_deterministic(), "{recipe:?}\n{report}");
+    for law in recipe.laws_that_apply() {
+        assert_ne!(report.verdict(law), Verdict::NotApplicable, "{law}: {recipe:?}");
+    }
     if recipe.is_right() {
         assert!(
             report.laws().all(|law| report.verdict(law) != Verdict::Fails) && report.problems().is_empty(),
             "{recipe:?}\n{report}"
         );
-        *seen.entry("right subjects").or_default() += 1;
+        note(seen, "right subjects");
     }
-    let claims: Vec<Claim> = LAWS.iter().filter_map(|&law| Claim::of(&report, law)).collect();
+    if let Some(law) = recipe.law_that_must_fail() {
+        demand_found(recipe, &report, law, "");
+        note(seen, "plain faults");
+    }
     let mut rng = fastrand::Rng::with_seed(seed);
-    for _ in 0..if claims.is_empty() { 0 } else { files } {
-        let claim = &claims[rng.usize(..claims.len())];
-        let (text, counts) = random_file(&recipe, claim.law, claim.ops + usize::from(rng.u8(..8) == 0), &mut rng);
-        let Ok(outcome) =
-            checker.replay(&Saved::from_bytes(text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{text}")))
-        else {
-            continue;
-        };
-        for noun in counts.keys().filter(|_| claim.covers(&counts)) {
-            *seen.entry(noun).or_default() += 1;
-        }
+    let mut unexposed = recipe.laws_that_apply();
+    for _ in 0..files {
+        let law = rng.choice(recipe.laws_that_apply()).unwrap();
+        let claim = report.coverage(law);
+        let ops = claim.as_ref().map_or(SMALL.0, |claim| claim.ops() + usize::from(rng.u8(..8) == 0));
+        let file = random_file(&recipe, law, ops, &mut rng);
+        let saved = Saved::from_bytes(file.text.as_bytes()).unwrap_or_else(|error| panic!("{error}\n{}", file.text));
+        let Ok(outcome) = checker.replay(&saved) else { continue };
+        let claim = claim.filter(|claim| covers(claim, &file));
+        file.counts.keys().filter(|_| claim.is_some()).for_each(|kind| note(seen, kind));
         let Some(found) = outcome else { continue };
-        *seen.entry("failing files").or_default() += 1;
-        let contradicts = found.op_count() <= claim.ops && claim.covers(&counts);
-        assert!(!contradicts && !recipe.is_right(), "seed {seed}: {recipe:?}\n{text}\n{found}\n\n{report}");
+        note(seen, "failing files");
+        let contradicts = claim.is_some_and(|claim| found.op_count() <= claim.ops());
+        assert!(!contradicts && !recipe.is_right(), "seed {seed}: {recipe:?}\n{}\n{found}\n\n{report}", file.text);
+        if found.op_count() <= SMALL.0 && file.counts.values().sum::<usize>() <= SMALL.1 && unexposed.contains(&law) {
+            unexposed.retain(|&other| other != law);
+            demand_found(recipe, &report, law, &file.text);
+            note(seen, "faults that a small file exposes");
+        }
     }
 }
 
@@ -107,8 +114,11 @@ fn test_subject(seed: u64, files: usize, seen: &mut BTreeMap<&'static str, usize
 fn no_file_contradicts_a_claim_and_no_right_subject_fails() {
     let mut seen = BTreeMap::new();
     (0..48).for_each(|seed| test_subject(seed, 250, &mut seen));
-    for what in ["right subjects", "failing files", "repeat", "edit that", "reload", "merge", "join", "compaction"] {
-        assert!(seen.get(what).is_some_and(|&count| count >= 3), "{what}: {seen:?}");
+    let kinds =
+        [StepKind::Receive, StepKind::Edit, StepKind::Reload, StepKind::Merge, StepKind::Join, StepKind::Compact];
+    let outcomes = ["right subjects", "plain faults", "failing files", "faults that a small file exposes"];
+    for what in kinds.map(|kind| kind.to_string()).into_iter().chain(outcomes.map(String::from)) {
+        assert!(seen.get(&what).is_some_and(|&count| count >= 3), "{what}: {seen:?}");
     }
 }
 

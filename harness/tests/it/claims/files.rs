@@ -2,13 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crdtcheck::{Delivery, Law};
+use crdtcheck::{Delivery, Law, StepKind};
 
-use super::recipes::Recipe;
+use super::recipes::{Hook, Recipe};
 use super::subjects::ACKNOWLEDGED;
 
-/// How many steps a file has of each kind that a claim may bound, by the word that a report has for it.
-pub type Counts = BTreeMap<&'static str, usize>;
+pub struct File {
+    pub text: String,
+    /// How many steps it has of each kind that a claim may limit.
+    pub counts: BTreeMap<StepKind, usize>,
+    pub skips_reads: bool,
+}
 
 #[derive(Clone, Default)]
 struct Node {
@@ -31,18 +35,18 @@ struct Writer<'a> {
     nodes: Vec<Node>,
     ops: Vec<Made>,
     most_ops: usize,
-    counts: Counts,
-    steps: String,
+    file: File,
 }
 
-pub fn random_file(recipe: &Recipe, law: Law, most_ops: usize, rng: &mut fastrand::Rng) -> (String, Counts) {
+pub fn random_file(recipe: &Recipe, law: Law, most_ops: usize, rng: &mut fastrand::Rng) -> File {
     let founder = rng.usize(..recipe.replicas);
     let may_be_late = (recipe.joins || recipe.is_rich) && rng.bool();
     let nodes = (0..recipe.replicas)
         .map(|at| Node { is_there: at == founder || !may_be_late || rng.bool(), ..Node::default() })
         .collect();
-    let mut writer =
-        Writer { recipe, rng, nodes, ops: Vec::new(), most_ops, counts: Counts::new(), steps: String::new() };
+    let file =
+        File { text: String::new(), counts: BTreeMap::new(), skips_reads: recipe.minds_reads && rng.u8(..3) == 0 };
+    let mut writer = Writer { recipe, rng, nodes, ops: Vec::new(), most_ops, file };
     let mut side_steps = writer.rng.usize(..=3);
     for _ in 0..writer.rng.usize(4..24) {
         let at = writer.rng.usize(..recipe.replicas);
@@ -53,16 +57,33 @@ pub fn random_file(recipe: &Recipe, law: Law, most_ops: usize, rng: &mut fastran
         }
     }
     let absent: Vec<usize> = (0..recipe.replicas).filter(|&at| !writer.nodes[at].is_there).collect();
-    (
-        format!("format = 2\nlaw = \"{law}\"\nreplicas = {}\nabsent = {absent:?}\n{}", recipe.replicas, writer.steps),
-        writer.counts,
-    )
+    let (format, replicas) = (2 + u8::from(writer.file.skips_reads), recipe.replicas);
+    let head = format!("format = {format}\nlaw = \"{law}\"\nreplicas = {replicas}\nabsent = {absent:?}\n");
+    File { text: head + &writer.file.text, ..writer.file }
 }
 
 impl Writer<'_> {
-    fn write(&mut self, at: usize, line: &str, noun: Option<&'static str>) {
-        self.steps += &format!("[[step]]\nreplica = {at}\n{line}\n");
-        noun.inspect(|noun| *self.counts.entry(noun).or_default() += 1);
+    /// Writes a step that has been taken, and the reply to it.
+    fn write(&mut self, at: usize, line: &str, hook: Hook, is_answered: bool) {
+        self.file.text += &format!("[[step]]\nreplica = {at}\n{line}\n");
+        if self.file.skips_reads && self.rng.u8(..4) > 0 {
+            self.file.text += "read = false\n";
+        }
+        if is_answered || self.recipe.answers == Some(hook) {
+            self.file.text += "replies = [\"ack\"]\n";
+            self.make(at, None);
+        }
+        let limited = match hook {
+            Hook::Attempt => StepKind::Edit,
+            Hook::Repeat => StepKind::Receive,
+            Hook::Reload => StepKind::Reload,
+            Hook::Merge => StepKind::Merge,
+            Hook::Join => StepKind::Join,
+            Hook::Compact => StepKind::Compact,
+            Hook::LateClock => StepKind::Clock,
+            _ => return,
+        };
+        *self.file.counts.entry(limited).or_default() += 1;
     }
 
     fn make(&mut self, at: usize, amount: Option<i64>) {
@@ -88,20 +109,20 @@ impl Writer<'_> {
                 } else {
                     String::new()
                 };
-                self.write(at, &format!("undo = [\"undo\"]{of}"), None);
                 self.nodes[at] = Node { undoable: undoable - 1, redoable: redoable + 1, ..self.nodes[at].clone() };
                 self.make(at, None);
+                self.write(at, &format!("undo = [\"undo\"]{of}"), Hook::Undo, false);
             }
             1 if redoable > 0 && self.recipe.is_rich => {
-                self.write(at, "redo = [\"redo\"]", None);
-                self.nodes[at].redoable -= 1;
+                self.nodes[at] = Node { undoable: undoable + 1, redoable: redoable - 1, ..self.nodes[at].clone() };
                 self.make(at, None);
+                self.write(at, "redo = [\"redo\"]", Hook::Redo, false);
             }
             0..=2 => {
                 let amount = self.rng.i64(1..=2);
-                self.write(at, &format!("edit = \"add {amount}\"\nchoices = [{}]", amount - 1), None);
                 self.nodes[at] = Node { undoable: undoable + 1, redoable: 0, ..self.nodes[at].clone() };
                 self.make(at, Some(amount));
+                self.write(at, &format!("edit = \"add {amount}\"\nchoices = [{}]", amount - 1), Hook::Edit, false);
             }
             _ => self.receive(at, false),
         }
@@ -126,33 +147,30 @@ impl Writer<'_> {
         if batch.is_empty() {
             return;
         }
-        let replies = if is_answered { "\nreplies = [\"ack\"]" } else { "" };
-        self.write(at, &format!("receive = {batch:?}{replies}"), repeats.then_some("repeat"));
-        if is_answered {
-            self.make(at, None);
-        }
+        self.write(at, &format!("receive = {batch:?}"), if repeats { Hook::Repeat } else { Hook::Apply }, is_answered);
     }
 
     /// `false`: it was not possible.
     fn side_step(&mut self, at: usize) -> bool {
-        let (recipe, peer, length) = (self.recipe, self.rng.usize(..self.recipe.replicas), self.steps.len());
+        let (recipe, peer, length) = (self.recipe, self.rng.usize(..self.recipe.replicas), self.file.text.len());
         let (is_there, has_peer) = (self.nodes[at].is_there, peer != at && self.nodes[peer].is_there);
-        match self.rng.u8(..5) {
+        match self.rng.u8(..6) {
             _ if !is_there && recipe.joins && has_peer => {
-                self.write(at, &format!("join = {peer}"), Some("join"));
                 self.nodes[at] = Node { is_there: true, has: self.nodes[peer].has.clone(), ..Node::default() };
+                self.write(at, &format!("join = {peer}"), Hook::Join, false);
             }
             _ if !is_there => {}
-            0 if recipe.reloads => self.write(at, "reload = true", Some("reload")),
+            0 if recipe.reloads => self.write(at, "reload = true", Hook::Reload, false),
             1 if recipe.merges && has_peer => {
-                self.write(at, &format!("merge = {peer}"), Some("merge"));
                 self.nodes[at].has = &self.nodes[at].has | &self.nodes[peer].has;
+                self.write(at, &format!("merge = {peer}"), Hook::Merge, false);
             }
-            2 if recipe.is_rich => self.write(at, "compact = true", Some("compaction")),
-            3 if recipe.attempts => self.write(at, "attempt = [2]", Some("edit that")),
+            2 if recipe.is_rich => self.write(at, "compact = true", Hook::Compact, false),
+            3 if recipe.attempts => self.write(at, "attempt = [2]", Hook::Attempt, false),
+            5 if recipe.reads_clock => self.write(at, "clock = { offset = -10000 }", Hook::LateClock, false),
             4 if recipe.delivery == recipe.delivery.at_least_once() => self.receive(at, true),
             _ => {}
         }
-        self.steps.len() > length
+        self.file.text.len() > length
     }
 }

@@ -1,6 +1,6 @@
 //! Draws what a small subject is like: the methods that it has, and a fault in one of them or in two together.
 
-use crdtcheck::Delivery;
+use crdtcheck::{Delivery, Law};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Hook {
@@ -16,6 +16,12 @@ pub enum Hook {
     Join,
     Compact,
     Reply,
+    /// An undo of an edit that has been redone.
+    UndoAgain,
+    /// An op arrives when another has arrived since the last read.
+    Unread,
+    /// The clock is read, which is only when ops of three authors meet, and is behind.
+    LateClock,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +30,8 @@ pub enum Effect {
     BreaksInvariant,
     LosesAnOp,
     Panics,
+    /// What was read before is read again.
+    KeepsCache,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,8 +61,27 @@ pub struct Recipe {
     pub merges: bool,
     pub joins: bool,
     pub attempts: bool,
+    /// A read leaves its value in a cache, and notes that the ops so far have been read.
+    pub minds_reads: bool,
+    pub reads_clock: bool,
+    /// Its optional methods call default ones.
+    pub delegates: bool,
+    /// If it has replies, the step that it answers beside the arrival of an edit.
+    pub answers: Option<Hook>,
     pub fault: Option<Fault>,
 }
+
+const ANSWERABLE: [Hook; 9] = [
+    Hook::Edit,
+    Hook::Attempt,
+    Hook::Repeat,
+    Hook::Undo,
+    Hook::Redo,
+    Hook::Reload,
+    Hook::Merge,
+    Hook::Join,
+    Hook::Compact,
+];
 
 impl Recipe {
     pub fn new(seed: u64) -> Self {
@@ -74,14 +101,26 @@ impl Recipe {
             merges: rng.bool(),
             joins: !is_model && rng.u8(..3) == 0,
             attempts: !is_model && rng.u8(..3) == 0,
+            minds_reads: rng.u8(..3) == 0,
+            reads_clock: false,
+            delegates: rng.bool(),
+            answers: None,
             fault: None,
         };
+        recipe.reads_clock = recipe.replicas == 3 && rng.u8(..4) == 0;
         if is_bare {
             recipe = Self { delivery: Delivery::CAUSAL, undoes: false, ..recipe };
         }
         let hooks = recipe.hooks();
-        let effects =
-            [Effect::Miscounts, Effect::Miscounts, Effect::BreaksInvariant, Effect::LosesAnOp, Effect::Panics];
+        let mut effects = vec![
+            Effect::Miscounts,
+            Effect::Miscounts,
+            Effect::Miscounts,
+            Effect::BreaksInvariant,
+            Effect::LosesAnOp,
+            Effect::Panics,
+        ];
+        effects.extend([Effect::KeepsCache; 3].into_iter().filter(|_| recipe.minds_reads));
         let fault = Fault {
             primer: rng.choice(hooks.clone()).filter(|_| rng.bool()),
             trigger: hooks[rng.usize(..hooks.len())],
@@ -90,6 +129,9 @@ impl Recipe {
             rarity: [1, 1, 3, 8][rng.usize(..4)],
         };
         recipe.fault = (rng.u8(..5) > 0).then_some(fault);
+        // Half the time it is the faulty step that is answered.
+        let answered = if rng.bool() { fault.trigger } else { hooks[rng.usize(..hooks.len())] };
+        recipe.answers = Some(answered).filter(|hook| recipe.replies() && ANSWERABLE.contains(hook));
         recipe
     }
 
@@ -107,8 +149,45 @@ impl Recipe {
             (Hook::Join, self.joins),
             (Hook::Compact, self.is_rich),
             (Hook::Reply, self.replies()),
+            (Hook::UndoAgain, self.replies()),
+            (Hook::Unread, self.minds_reads),
+            (Hook::LateClock, self.reads_clock),
         ];
         all.into_iter().filter(|(_, is_there)| *is_there).map(|(hook, _)| hook).collect()
+    }
+
+    pub fn laws_that_apply(&self) -> Vec<Law> {
+        let all = [
+            (Law::Convergence, true),
+            (Law::ConcurrentCommutativity, true),
+            (Law::Invariant, true),
+            (Law::Specification, !(self.is_model && self.is_rich)),
+            (Law::UndoRestores, self.undoes),
+            (Law::UndoNeutrality, self.undoes),
+            (Law::RedoRestores, self.is_rich),
+            (Law::Reload, self.reloads),
+            (Law::Merge, self.merges),
+            (Law::Join, self.joins),
+            (Law::Compaction, self.is_rich),
+        ];
+        all.into_iter().filter(|(_, applies)| *applies).map(|(law, _)| law).collect()
+    }
+
+    /// Where the fault is plain enough to say so without any search.
+    pub fn law_that_must_fail(&self) -> Option<Law> {
+        let fault = self.fault.filter(|fault| fault.primer.is_none() && fault.rarity == 1)?;
+        match (fault.effect, fault.trigger) {
+            (Effect::Miscounts, Hook::Reload) => Some(Law::Reload),
+            (Effect::Miscounts, Hook::Merge) => Some(Law::Merge),
+            (Effect::Miscounts, Hook::Join) => Some(Law::Join),
+            (Effect::Miscounts, Hook::Compact) => Some(Law::Compaction),
+            (Effect::Miscounts, Hook::Undo | Hook::UndoAgain) => Some(Law::UndoRestores),
+            (Effect::Miscounts, Hook::Redo) => Some(Law::RedoRestores),
+            (Effect::Miscounts, Hook::Unread | Hook::LateClock) | (Effect::Panics, _) => Some(Law::Convergence),
+            (Effect::KeepsCache, Hook::Apply | Hook::Edit) if !self.is_model => Some(Law::Specification),
+            (Effect::BreaksInvariant, _) => Some(Law::Invariant),
+            _ => None,
+        }
     }
 
     pub fn is_right(&self) -> bool {
@@ -124,7 +203,8 @@ impl Recipe {
         let kinds = [self.reloads, self.merges, self.merges, self.joins, self.attempts, self.is_rich, self.is_rich];
         let load = kinds.iter().filter(|is_there| **is_there).count()
             + 3 * (self.replicas - 2)
-            + usize::from(self.delivery != Delivery::CAUSAL);
+            + usize::from(self.delivery != Delivery::CAUSAL)
+            + usize::from(self.minds_reads);
         [3, 3, 2, 2, 2, 2].get(load).copied().unwrap_or(1)
     }
 }

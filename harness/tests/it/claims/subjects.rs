@@ -1,16 +1,19 @@
 //! The subject that a recipe describes: a counter, under either trait, that is right but for the recipe's fault.
 
-use std::collections::BTreeMap;
+use std::cell::Cell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use crdtcheck::{
-    Choices, Labelled, Live, Method, Model, OpId, Refused, Replica, Seen, Subject, UndoScope, expect_value,
+    Choices, Labelled, Live, Method, Model, OpId, Refused, Replica, Seen, Subject, UndoScope, expect_value, now,
 };
 
 use super::recipes::{Effect, Hook, Recipe};
 
 /// A subject with replies answers an edit of this amount.
 pub const ACKNOWLEDGED: i64 = 2;
+/// What every clock reads at first.
+const START: u64 = 1_000_000;
 
 impl Recipe {
     pub fn subject(self) -> Box<dyn Subject> {
@@ -18,7 +21,7 @@ impl Recipe {
             recipe: self,
             last: OpId { replica, seq: 0 },
             state: State::default(),
-            owes_reply: false,
+            redone: BTreeSet::new(),
         };
         let live = Live::new(plain);
         let live = if self.is_bare { live.without(Method::Undo).without(Method::ApplyBatch) } else { live };
@@ -33,6 +36,8 @@ impl Recipe {
 
     /// Lets the fault have its way, after a call of `hook`.
     fn after(&self, hook: Hook, state: &mut State) {
+        state.owes_reply |= Some(hook) == self.answers;
+        let cached = state.reads.cache.take();
         let Some(fault) = self.fault else { return };
         let is_rare = BuildHasherDefault::<DefaultHasher>::default()
             .hash_one((self.seed, &state.amounts))
@@ -47,6 +52,7 @@ impl Recipe {
                 Effect::BreaksInvariant => state.is_invalid = true,
                 Effect::LosesAnOp => _ = state.amounts.pop_first(),
                 Effect::Panics => panic!("the planted panic"),
+                Effect::KeepsCache => state.reads.cache.set(cached),
             }
         }
         state.is_primed |= Some(hook) == fault.primer;
@@ -54,7 +60,21 @@ impl Recipe {
 
     fn take(&self, state: &mut State, op: &Op) {
         let is_new = state.amounts.insert(op.0, op.1).is_none();
+        if state.reads.has_news.replace(self.minds_reads) {
+            self.after(Hook::Unread, state);
+        }
+        let authors = || BTreeSet::from_iter(state.amounts.keys().map(|id| id.replica));
+        if self.reads_clock && is_new && authors().len() == 3 && now() < START {
+            self.after(Hook::LateClock, state);
+        }
         self.after(if is_new { Hook::Apply } else { Hook::Repeat }, state);
+    }
+
+    fn read(&self, state: &State) -> i64 {
+        let value = state.reads.cache.get().unwrap_or_else(|| state.amounts.values().sum::<i64>() + state.error);
+        state.reads.cache.set(self.minds_reads.then_some(value));
+        state.reads.has_news.set(false);
+        value
     }
 
     fn merged(&self, mut state: State, other: &State) -> State {
@@ -75,13 +95,24 @@ pub struct State {
     error: i64,
     is_primed: bool,
     is_invalid: bool,
+    owes_reply: bool,
+    reads: Reads,
+}
+
+/// What reading changes.
+#[derive(Clone, Debug, Default)]
+struct Reads {
+    cache: Cell<Option<i64>>,
+    has_news: Cell<bool>,
+}
+
+impl PartialEq for Reads {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl State {
-    fn value(&self) -> i64 {
-        self.amounts.values().sum::<i64>() + self.error
-    }
-
     fn invariant(&self) -> Result<(), String> {
         if self.is_invalid { Err("invalid".to_owned()) } else { Ok(()) }
     }
@@ -115,9 +146,12 @@ impl Model for Recipe {
         Ok(())
     }
     fn value(&self, state: &State) -> i64 {
-        state.value()
+        self.read(state)
     }
-    fn undo(&self, _: &State, id: OpId, op: &Op, _: &State) -> Option<Vec<Op>> {
+    fn undo(&self, state: &State, id: OpId, op: &Op, before: &State) -> Option<Vec<Op>> {
+        if self.delegates {
+            self.redo(state, id, op, before);
+        }
         self.undoes.then(|| vec![Labelled::new("undo", (id, -op.1))])
     }
     fn invariant(&self, state: &State) -> Result<(), String> {
@@ -139,7 +173,8 @@ struct Plain {
     recipe: Recipe,
     last: OpId,
     state: State,
-    owes_reply: bool,
+    /// The edits that it has redone.
+    redone: BTreeSet<OpId>,
 }
 
 impl Plain {
@@ -164,7 +199,7 @@ impl Replica for Plain {
         Some(self.send(Hook::Edit, format!("add {amount}"), amount))
     }
     fn apply(&mut self, op: &Op) -> Result<(), Refused> {
-        self.owes_reply |= op.label() == format!("add {ACKNOWLEDGED}") && !self.state.amounts.contains_key(&op.0);
+        self.state.owes_reply |= op.label() == format!("add {ACKNOWLEDGED}") && !self.state.amounts.contains_key(&op.0);
         self.recipe.take(&mut self.state, op);
         Ok(())
     }
@@ -172,10 +207,17 @@ impl Replica for Plain {
         ops.iter().try_for_each(|op| self.apply(op)).map(|()| self.recipe.after(Hook::Batch, &mut self.state))
     }
     fn value(&self) -> i64 {
-        self.state.value()
+        self.recipe.read(&self.state)
     }
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        self.recipe.undoes.then(|| vec![self.send(Hook::Undo, "undo".to_owned(), -op.1)])
+        let ops = self.recipe.undoes.then(|| vec![self.send(Hook::Undo, "undo".to_owned(), -op.1)]);
+        if self.redone.contains(&op.0) {
+            self.recipe.after(Hook::UndoAgain, &mut self.state);
+        }
+        if self.recipe.delegates {
+            self.compact(&[]);
+        }
+        ops
     }
     fn invariant(&self) -> Result<(), String> {
         self.state.invariant()
@@ -184,14 +226,14 @@ impl Replica for Plain {
         sum(seen, value)
     }
     fn reload(&self) -> Option<Self> {
-        Some(Self { state: Model::reload(&self.recipe, &self.state)?, ..*self })
+        Some(Self { state: Model::reload(&self.recipe, &self.state)?, ..self.clone() })
     }
     fn merge(&mut self, other: &Self) -> bool {
         Model::merge(&self.recipe, &self.state, &other.state).map(|merged| self.state = merged).is_some()
     }
     fn join(&self, replica: u32) -> Option<Self> {
         let state = self.recipe.joins.then(|| self.recipe.copied(Hook::Join, self.state.clone()))?;
-        Some(Self { state, last: OpId { replica, seq: 0 }, ..*self })
+        Some(Self { state, last: OpId { replica, seq: 0 }, ..self.clone() })
     }
 }
 
@@ -213,7 +255,7 @@ impl Model for Rich<Recipe> {
         self.0.apply(state, op)
     }
     fn value(&self, state: &State) -> i64 {
-        state.value()
+        self.0.read(state)
     }
     fn undo(&self, state: &State, id: OpId, op: &Op, before: &State) -> Option<Vec<Op>> {
         self.0.undo(state, id, op, before)
@@ -260,6 +302,7 @@ impl Replica for Rich<Plain> {
         self.0.undo(op)
     }
     fn redo(&mut self, op: &Op) -> Option<Vec<Op>> {
+        self.0.redone.insert(op.0);
         Some(vec![self.0.send(Hook::Redo, "redo".to_owned(), op.1)])
     }
     fn undo_scope() -> UndoScope {
@@ -281,9 +324,12 @@ impl Replica for Rich<Plain> {
         self.0.join(replica).map(Self)
     }
     fn compact(&mut self, stable: &[Op]) {
+        self.0.state.owes_reply |= self.0.recipe.answers == Some(Hook::Compact);
         Rich(self.0.recipe).compact(&mut self.0.state, stable);
     }
     fn replies(&mut self) -> Vec<Op> {
-        Vec::from_iter(std::mem::take(&mut self.0.owes_reply).then(|| self.0.send(Hook::Reply, "ack".to_owned(), 0)))
+        Vec::from_iter(
+            std::mem::take(&mut self.0.state.owes_reply).then(|| self.0.send(Hook::Reply, "ack".to_owned(), 0)),
+        )
     }
 }
