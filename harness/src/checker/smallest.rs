@@ -10,6 +10,8 @@ use crate::laws::{Complete, Evidence, Failure, Found, Law, Setup};
 use crate::report::Counterexample;
 use crate::search::{Deadline, Effort, Exhaustive, Reach, Replayer, Shard, confirm, shrink, stands};
 
+const TIME_TO_SHRINK_A_HANG: Duration = Duration::from_secs(20);
+
 impl Session<'_> {
     /// Takes the failures out of `searched`, and withdraws any claim that they contradict.
     pub(super) fn smallest(
@@ -88,6 +90,10 @@ impl Session<'_> {
         // The first failure of its size needs only to be tidied.
         if found.is_enumerated && !is_sampled {
             effort.wander = 0;
+        }
+        // Each try that hangs is waited for, so a count of calls is no bound.
+        if found.finding.is_timeout() {
+            (effort.wander, effort.time) = (0, time.or(Some(TIME_TO_SHRINK_A_HANG)));
         }
         let ignored = &self.settings().ignored;
         let is_known = |failure: Failure| ignored.knows(&Counterexample(failure));

@@ -5,13 +5,14 @@ use crate::laws::{Depth, Failure, Finding, Judge, Law, Setup};
 
 /// Replays by which a failure is told to be steady or not.
 const REPLAYS: u32 = 20;
-/// A history of more ops than this gets only a few.
+/// A history of more ops than this gets only a few, and so does one that hangs.
 const LONG: usize = 100;
 const FEW_REPLAYS: u32 = 3;
 
 /// `first` is what search saw, and is told if the failure never comes back; without it, such a history is no failure.
 pub(crate) fn confirm(setup: &Setup<'_>, law: Law, history: &History, first: Option<&Finding>) -> Option<Failure> {
-    let wanted = if history.op_count() > LONG { FEW_REPLAYS } else { REPLAYS };
+    let is_slow = history.op_count() > LONG || first.is_some_and(Finding::is_timeout);
+    let wanted = if is_slow { FEW_REPLAYS } else { REPLAYS };
     // A given history is judged in full, unless that is out of all proportion to its length.
     let depth = if first.is_none() && history.op_count() <= LONG && !law.is_from_paper() {
         Depth::Complete
