@@ -136,6 +136,18 @@ impl<S: Subject> Checker<S> {
         self.with(|settings| settings.ignored.add(Arc::new(is_known)))
     }
 
+    /// Teaches it the known bugs of a library that the subject is built on. `recognise` describes the bug that a failure
+    /// matches, if any. A report then names that bug, and shows a failure that matches none first.
+    pub fn known_bugs(self, recognise: impl Fn(&Counterexample) -> Option<String> + Send + Sync + 'static) -> Self {
+        self.with(|settings| settings.ignored.add_recogniser(Arc::new(recognise)))
+    }
+
+    /// Sets aside the failures that match a [known bug](Self::known_bugs), as [`ignore`](Self::ignore) does. A history
+    /// that matches one may also answer differently on replay.
+    pub fn without_known_bugs(self) -> Self {
+        self.with(|settings| settings.ignored.sets_known_bugs_aside = true)
+    }
+
     /// Makes [`check`](Self::check) search in a child process, so that a stack overflow, an abort, a segfault or a
     /// hang is a counterexample like any other. The child runs the calling test again, up to this check.
     pub fn isolated(self) -> Self {

@@ -43,6 +43,8 @@
 //! | say what an undo or a text should give | [`specifications`] |
 //! | learn what kind of undo it has | [`Checker::survey_undo`] |
 //! | say which edits can happen | [`Choices`] |
+//! | find lost and duplicated edits | [`Choices::token`] |
+//! | recognise a failure | [`Counterexample::kind`], [`Counterexample::steps`], [`Checker::ignore`] |
 //! | fail a test | [`check`], [`check_undoable`] |
 //! | pick laws and budgets, and read the verdicts | [`Checker`], [`Law`], [`Report`] |
 //! | let another engine generate the cases | [`Scenario`], and the feature `proptest`, `quickcheck`, `arbitrary` or `bolero` |

@@ -1,11 +1,11 @@
-//! Replies, joins, compaction, clocks, deltas and redo: a wrong and a right twin for each.
+//! Replies, joins, compaction, clocks, deltas, redo and tokens: a wrong and a right twin for each.
 
 use crdtcheck::Law::{self, *};
 use crdtcheck::{Checker, Saved, Subject, Verdict};
 use crdtcheck_models::Bundled;
 
 /// The wrong model, its right twin, the law, the size, and words that its counterexample must use.
-const TWINS: [(&str, &str, Law, usize, &str); 7] = [
+const TWINS: [(&str, &str, Law, usize, &str); 9] = [
     ("tombstone-set-wrong", "tombstone-set", Compaction, 2, "compacts"),
     ("slot-counter-wrong", "slot-counter", Specification, 2, "joins"),
     ("slot-counter-partial", "slot-counter", Join, 1, "joins"),
@@ -13,6 +13,8 @@ const TWINS: [(&str, &str, Law, usize, &str); 7] = [
     ("acknowledger-wrong", "acknowledger", Convergence, 2, "replies"),
     ("delta-set-wrong", "delta-set", Convergence, 2, "merges"),
     ("stack-counter-wrong", "stack-counter", RedoRestores, 3, "redoes"),
+    ("notebook-lazy", "notebook", NoLostEdit, 2, "Ⓐ"),
+    ("notebook-copying", "notebook", NoDuplicate, 3, "Replace"),
 ];
 
 fn checker(name: &str, seed: u64) -> Checker<Box<dyn Subject>> {

@@ -51,8 +51,7 @@ impl Score {
 pub struct Connection {
     pub link: Link,
     pub handles: Handles,
-    /// The client is to wait the whole hang limit for each call.
-    pub is_patient: bool,
+    pub terms: remote::Terms,
     mode: Mode,
     speculation: Speculation,
     calls: Calls,
@@ -70,7 +69,7 @@ impl Connection {
         Self {
             link,
             handles: Handles::new(),
-            is_patient: false,
+            terms: remote::Terms::default(),
             mode: Mode::Asking,
             speculation: Speculation::default(),
             calls: Calls::default(),
@@ -165,10 +164,9 @@ impl Connection {
     pub fn end_speculation(&mut self) -> bool {
         self.handles.end_speculation();
         let has_missed = std::mem::take(&mut self.has_missed);
-        let Self { link, handles, speculation, read_clock, is_patient, .. } = self;
+        let Self { link, handles, speculation, read_clock, terms, .. } = self;
         let send = |calls: &Calls, first: usize| {
-            let reply =
-                exchange(link, Request { calls, first, forget: handles.take_dropped(), is_patient: *is_patient }, None);
+            let reply = exchange(link, Request { calls, first, forget: handles.take_dropped(), terms: *terms }, None);
             *read_clock |= reply.read_clock;
             reply
         };
@@ -221,8 +219,7 @@ impl Connection {
             self.calls.push(last);
         }
         let calls = std::mem::take(&mut self.calls);
-        let request =
-            Request { calls: &calls, first: 0, forget: self.handles.take_dropped(), is_patient: self.is_patient };
+        let request = Request { calls: &calls, first: 0, forget: self.handles.take_dropped(), terms: self.terms };
         let mut reply = exchange(&mut self.link, request, choices);
         self.read_clock |= reply.read_clock;
         let answered = waiting.len().min(reply.results.len());

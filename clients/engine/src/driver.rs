@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crdtcheck::remote::{self, Answer, Answered, Bias, Call, Driver, Echo, Methods, OpRef, Operands, Remote};
+use crdtcheck::remote::{self, Answer, Answered, Bias, Call, Driver, Echo, Methods, OpRef, Operands, Remote, Terms};
 use crdtcheck::{Choices, Labelled, Method, Refused, ReplicaId, Seen, SeenOp};
 use serde_json::{Value, json};
 
@@ -52,6 +52,12 @@ impl Engine {
     /// A throw in the client unwinds through the lock, and leaves the connection sound.
     pub fn connection(&self) -> MutexGuard<'_, Connection> {
         self.connection.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Asks the client which bug of its library a failure matches.
+    pub fn known_bug(&self, counterexample: &Value) -> Option<String> {
+        let result = self.connection().ask(format_args!(r#""knownBug",{counterexample}"#), None, Value::Null);
+        result.ok()?.as_str().map(str::to_owned)
     }
 
     /// Asks the client's `ignore`.
@@ -153,8 +159,8 @@ impl Remote for Engine {
         self.connection().end_history() && has_ended_well
     }
 
-    fn set_patient(&self, is_patient: bool) {
-        self.connection().is_patient = is_patient;
+    fn set_terms(&self, terms: Terms) {
+        self.connection().terms = terms;
     }
 }
 

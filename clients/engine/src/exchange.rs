@@ -8,12 +8,17 @@ use super::calls::Calls;
 
 use super::link::{Link, Numbers};
 
+/// What stands among an edit's draws where it took a token, and where it said that it discards.
+const TOKEN: &[u64] = &[0, 0];
+const DISCARDS: &[u64] = &[1, 0];
+
 /// A question, or the answer.
 #[derive(Deserialize)]
 struct Line {
     below: Option<u64>,
     #[serde(default)]
     now: bool,
+    tokens: Option<u32>,
     results: Option<Vec<Value>>,
     #[serde(default)]
     drew: Vec<Vec<u64>>,
@@ -47,14 +52,15 @@ pub struct Request<'a> {
     /// The calls before this one have been made already.
     pub first: usize,
     pub forget: Vec<u64>,
-    pub is_patient: bool,
+    pub terms: remote::Terms,
 }
 
 /// `choices` are those of the last call, if it is the only edit.
 pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut Choices>) -> Reply {
-    let Request { calls, first, forget, is_patient } = request;
-    let patient = if is_patient { r#","patient":true"# } else { "" };
-    link.write(format!(r#"{{"calls":[{}],"forget":{}{patient}}}"#, calls.from(first), Numbers(&forget)));
+    let Request { calls, first, forget, terms } = request;
+    let counted = if terms.counts_tokens { r#","counted":true"# } else { "" };
+    let patient = if terms.is_patient { r#","patient":true"# } else { "" };
+    link.write(format!(r#"{{"calls":[{}],"forget":{}{patient}{counted}}}"#, calls.from(first), Numbers(&forget)));
     let mut reply = Reply { results: Vec::new(), drew: Vec::new(), failure: None, is_spoilt: false, read_clock: false };
     loop {
         let line: Line = match link.read() {
@@ -72,6 +78,10 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
             line.drew.iter().for_each(|drew| demand_draws(link, drew));
             return Reply { results, drew: line.drew, failure, ..reply };
         }
+        if let Some(replica) = line.tokens {
+            link.write(json!({ "alphabet": remote::alphabet(replica) }).to_string());
+            continue;
+        }
         let number = if let Some(bound) = line.below {
             let drew = line.drew.concat();
             demand_draws(link, &drew);
@@ -85,14 +95,14 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
             (reply.is_spoilt, reply.read_clock) = (true, true);
             Some(crdtcheck::now())
         } else {
-            link.give_up("the client sent a line without `results`, `below` or `now`; see docs/protocol.md")
+            link.give_up("the client sent a line without `results`, `below`, `now` or `tokens`; see docs/protocol.md")
         };
         link.write(json!({ "number": number }).to_string());
     }
 }
 
 fn demand_draws(link: &mut Link, drew: &[u64]) {
-    if !drew.chunks(2).all(|pair| matches!(pair, [value, bound] if value < bound)) {
+    if !drew.chunks(2).all(|pair| matches!(pair, TOKEN | DISCARDS) || matches!(pair, [value, bound] if value < bound)) {
         link.malformed("each draw's value and then its bound", &json!(drew));
     }
 }
@@ -100,6 +110,10 @@ fn demand_draws(link: &mut Link, drew: &[u64]) {
 /// Records the draws that the client has made by itself.
 pub fn note_draws(choices: &mut Choices, drew: &[u64]) {
     for pair in drew.chunks(2) {
-        remote::note_draw(choices, pair[0] as usize, pair[1] as usize);
+        match pair {
+            TOKEN => _ = choices.token(),
+            DISCARDS => choices.discards(),
+            _ => remote::note_draw(choices, pair[0] as usize, pair[1] as usize),
+        }
     }
 }

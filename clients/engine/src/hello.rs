@@ -7,15 +7,17 @@ use serde_json::{Map, Value};
 const PROTOCOL: u64 = 1;
 
 const SETTINGS: &str = "name, laws, delivery, buffersEarlyOps, undoScope, observed, ignore, replicas, seed, time, \
-                        histories, exhaustive, maxOps, hangLimit, saveIn, saveUnder";
+                        histories, exhaustive, maxOps, hangLimit, saveIn, saveUnder, withoutKnownBugs";
 
 pub struct Hello {
     pub methods: Methods,
+    pub cannot_have: Methods,
     pub delivery: Delivery,
     pub undo_scope: UndoScope,
     pub buffers_early_ops: bool,
     pub is_observed: bool,
     pub ignores: bool,
+    pub knows_bugs: bool,
     settings: Map<String, Value>,
 }
 
@@ -63,8 +65,20 @@ impl Hello {
         };
         let [buffers_early_ops, is_observed, ignores] = ["buffersEarlyOps", "observed", "ignore"]
             .map(|name| settings.remove(name).is_some_and(|flag| flag == true));
-        let methods = line["methods"].as_array().into_iter().flatten().filter_map(method).collect();
-        Ok(Self { methods, delivery, undo_scope, buffers_early_ops, is_observed, ignores, settings })
+        let [methods, cannot_have] = ["methods", "cannotHave"]
+            .map(|key| line[key].as_array().into_iter().flatten().filter_map(method).collect());
+        let knows_bugs = line["knowsBugs"] == true;
+        Ok(Self {
+            methods,
+            cannot_have,
+            delivery,
+            undo_scope,
+            buffers_early_ops,
+            is_observed,
+            ignores,
+            knows_bugs,
+            settings,
+        })
     }
 
     pub fn checker<S: Subject>(&self, subject: S) -> Result<Checker<S>, String> {
@@ -73,6 +87,8 @@ impl Hello {
             let count = || number(name, value).map(|count| count as usize);
             let time = || parse_time(text(name, value)?).map_err(|error| format!("the setting {name}: {error}"));
             checker = match name.as_str() {
+                "withoutKnownBugs" if *value == true => checker.without_known_bugs(),
+                "withoutKnownBugs" => checker,
                 "name" => checker.name(text(name, value)?),
                 "laws" => checker.laws(laws(value)?),
                 "replicas" => checker.replicas(count()?),

@@ -28,6 +28,7 @@ pub fn serve() -> ExitCode {
     let subject = Client {
         driver: &*engine,
         methods: hello.methods,
+        cannot_have: hello.cannot_have,
         delivery: hello.delivery,
         buffers_early_ops: hello.buffers_early_ops,
         undo_scope: hello.undo_scope,
@@ -39,6 +40,10 @@ pub fn serve() -> ExitCode {
     if hello.ignores {
         let engine = Arc::clone(&engine);
         checker = checker.ignore(move |found| engine.is_known(&described(found)));
+    }
+    if hello.knows_bugs {
+        let engine = Arc::clone(&engine);
+        checker = checker.known_bugs(move |found| engine.known_bug(&described(found)));
     }
     checker.validate().unwrap_or_else(|error| engine.connection().link.give_up(&error.to_string()));
     let outcome = checker.try_check();
@@ -72,6 +77,7 @@ fn described(found: &Counterexample) -> Value {
         "kind": found.kind().to_string(),
         "message": found.message(),
         "origin": found.origin(),
+    "deterministic": found.is_deterministic(),
         "steps": found.steps().map(step).collect::<Value>(),
     })
 }

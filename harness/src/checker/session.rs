@@ -9,7 +9,7 @@ use super::request::{Known, Request};
 use super::searched::{Refuted, Searched, demand_unsurprised, surprises, until_upheld};
 use super::settings::{Plan, Settings};
 use crate::corpus::{FileError, Saved};
-use crate::laws::{Evidence, FailureFilter, Found, Judge, Law, Setup, Surprises, Unsteady};
+use crate::laws::{Evidence, Failure, FailureFilter, Found, Judge, Law, Setup, Surprises, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
 use crate::search::{
     Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Scenario, Shard, Workers, confirm, stands, steadiness,
@@ -129,7 +129,7 @@ impl<'a> Session<'a> {
 
     fn search_under(&self, setup: Setup<'_>, laws: &[Law]) -> Report {
         self.progress.set(Progress::new());
-        until_upheld(setup, |setup| self.search_assuming(setup, laws))
+        until_upheld(setup.for_laws(laws), |setup| self.search_assuming(setup, laws))
     }
 
     fn search_assuming(&self, mut setup: Setup<'_>, laws: &[Law]) -> Result<Report, Refuted> {
@@ -171,8 +171,9 @@ impl<'a> Session<'a> {
         let replays = if longest > 0 { budgets::steadiness_replays(setup) } else { 0 };
         let deadline = Deadline::after(self.clock().map(|clock| clock.time / 10));
         let clock_watch = ClockWatch::start();
-        let unsteady = steadiness(setup, self.seed, longest, replays, deadline);
-        demand_unsurprised(setup, Surprises { read_clock: clock_watch.saw_a_reading(), reading_mattered: false })?;
+        let is_known = |failure: Failure| settings.ignored.is_known_bug_set_aside(&Counterexample(failure));
+        let unsteady = steadiness(setup, self.seed, longest, replays, deadline, &is_known);
+        demand_unsurprised(setup, Surprises { read_clock: clock_watch.saw_a_reading(), ..Surprises::default() })?;
         Ok(unsteady)
     }
 
@@ -295,7 +296,7 @@ impl<'a> Session<'a> {
         mut searched: Vec<Searched>,
         exhaustive: &mut Exhaustive<'_>,
     ) -> Result<Report, Refuted> {
-        let mut entries = Vec::new();
+        let (mut entries, has_tokens) = (Vec::new(), surprises(&searched).took_token);
         for &law in laws {
             let mut entry =
                 Entry { law, unfit: law.unfit(&setup.hooks), evidence: Evidence::default(), counterexample: None };
@@ -303,18 +304,26 @@ impl<'a> Session<'a> {
                 let mut one = searched.swap_remove(place);
                 entry.counterexample = self.smallest(setup, &mut one, exhaustive)?;
                 entry.evidence = one.evidence;
+                if entry.counterexample.is_none() {
+                    // The search may only have assumed that there are tokens.
+                    entry.unfit = law.unfit(&Hooks { tokens: has_tokens, ..setup.hooks });
+                }
             }
             entries.push(entry);
         }
         Ok(self.report(setup, entries))
     }
 
-    pub(super) fn report(&self, setup: &Setup<'_>, entries: Vec<Entry>) -> Report {
+    pub(super) fn report(&self, setup: &Setup<'_>, mut entries: Vec<Entry>) -> Report {
+        for found in entries.iter_mut().filter_map(|entry| entry.counterexample.as_mut()) {
+            found.0.known_bug = self.settings().ignored.known_bug(found);
+        }
         let context = Context {
             subject: self.name().to_owned(),
             by_value: !setup.hooks.copyable,
             reads_clock: setup.hooks.clock,
             reading_matters: setup.hooks.reading_matters,
+            cannot_have: setup.declared.cannot_have,
             delivery: setup.delivery,
             replicas: setup.replicas,
             seed: None,
@@ -336,7 +345,7 @@ impl<'a> Session<'a> {
         };
         let check = || until_upheld(self.setup, check_under);
         let wants_proof = laws.contains(&Law::Undoability) && self.setup.hooks.copyable;
-        Setup { axiom_one: wants_proof && *self.known.axiom_one.get_or_init(check), ..self.setup }
+        Setup { axiom_one: wants_proof && *self.known.axiom_one.get_or_init(check), ..self.setup.for_laws(laws) }
     }
 
     /// With `seeks_other_failures`, a failure is followed by a search for one of another law that says it better.

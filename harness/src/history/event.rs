@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Kind, OpSet};
-use crate::subject::{OpId, OpRef, Panic, Refused, ReplicaId, StateRef, ValueRef};
+use crate::subject::{OpId, OpRef, Panic, Refused, ReplicaId, StateRef, Tokens, ValueRef};
 
 /// An op of the run. Ops are numbered in the order in which they were made.
 #[derive(Debug)]
@@ -20,6 +20,7 @@ pub(crate) struct Op {
     pub read_before: Option<ValueRef>,
     /// The state in which an edit was made, where the run keeps it.
     pub before: Option<StateRef>,
+    pub tokens: Tokens,
 }
 
 /// How the subject answered a step.

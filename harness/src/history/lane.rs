@@ -24,6 +24,8 @@ pub(crate) struct Lane {
     pub(super) fingerprint: u64,
     pub(super) last_op: Option<usize>,
     pub(super) seq: u32,
+    /// How many tokens it has taken.
+    pub tokens: u32,
     /// Its edits not yet undone, the latest last.
     pub(super) undoable: SmallVec<[usize; 4]>,
     /// The edits that it has undone since its last edit, the latest last.

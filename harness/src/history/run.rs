@@ -7,7 +7,8 @@ use super::lane::Lane;
 use super::meetings::Meetings;
 use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
 use crate::subject::{
-    Choices, ClockWatch, Declared, Delivery, Draw, Hooks, Machine, Method, OpId, OpRef, ReplicaId, StateRef, clock,
+    Choices, ClockWatch, Declared, Delivery, Draw, Hooks, Machine, Method, OpId, OpRef, ReplicaId, StateRef, Tokens,
+    clock,
 };
 
 #[derive(Debug)]
@@ -50,12 +51,14 @@ pub(crate) struct Run {
 
 impl Run {
     pub fn new(declared: Declared, hooks: Hooks, delivery: Delivery) -> Self {
+        let mut choices = Choices::new();
+        choices.are_tokens_counted = hooks.tokens;
         Self {
             delivery,
             hooks,
             declared,
             keep: Keep::NOTHING,
-            choices: Choices::new(),
+            choices,
             lanes: Vec::new(),
             absent: 0,
             ops: Vec::new(),
@@ -298,6 +301,7 @@ impl Run {
             event: self.events.len() - 1,
             read_before: lane.value,
             before,
+            tokens: Tokens::default(),
         });
         lane.seq += 1;
         lane.authored.insert(op);

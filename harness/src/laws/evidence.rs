@@ -24,6 +24,7 @@ pub(crate) struct Found {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Surprises {
     pub read_clock: bool,
+    pub took_token: bool,
     /// It answered otherwise when it was read less often.
     pub reading_mattered: bool,
 }
@@ -31,17 +32,21 @@ pub(crate) struct Surprises {
 impl Surprises {
     pub fn add(&mut self, other: Self) {
         self.read_clock |= other.read_clock;
+        self.took_token |= other.took_token;
         self.reading_mattered |= other.reading_mattered;
     }
 
     /// Whether `hooks` says otherwise, so that what was searched under it proves nothing.
     pub fn contradict(self, hooks: &Hooks) -> bool {
-        (self.read_clock && !hooks.clock) || (self.reading_mattered && !hooks.reading_matters)
+        (self.read_clock && !hooks.clock)
+            || (self.took_token && !hooks.tokens)
+            || (self.reading_mattered && !hooks.reading_matters)
     }
 
     pub fn added_to(self, hooks: Hooks) -> Hooks {
         Hooks {
             clock: hooks.clock | self.read_clock,
+            tokens: hooks.tokens | self.took_token,
             reading_matters: hooks.reading_matters | self.reading_mattered,
             ..hooks
         }
@@ -122,6 +127,8 @@ pub(crate) struct Failure {
     pub recurrence: Option<(u32, u32)>,
     /// Some of its draws came from the user's own generators.
     pub sampled: bool,
+    /// The bug of the subject's library that it matches.
+    pub known_bug: Option<String>,
 }
 
 /// A subject that answered differently when one history was played twice.

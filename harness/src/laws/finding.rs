@@ -56,6 +56,17 @@ pub(crate) enum Anomaly {
         rounds: usize,
         replies: usize,
     },
+    /// `op` made the token. The marked events are the one that made it, and the first that lacks it.
+    TokenLost {
+        token: char,
+        op: usize,
+    },
+    TokenDoubled {
+        token: char,
+        op: usize,
+        shown: usize,
+        added: usize,
+    },
     /// The last side is refused.
     NotOk,
     /// The two sides end in different states.

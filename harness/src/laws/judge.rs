@@ -2,10 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Anomaly, Depth, Evidence, Failure, Finding, Found, Law, Tally, Trial};
+use super::{Anomaly, Depth, Evidence, Failure, Finding, Found, Law, Surprises, Tally, Trial, Unfit};
 use crate::history::{History, Keep, Occasion, Run, Story};
 use crate::subject::{
-    ClockWatch, Declared, Delivery, Hooks, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Sealed, guarded,
+    ClockWatch, Declared, Delivery, Hooks, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Sealed, Terms, guarded,
     prints_by_chance,
 };
 
@@ -40,6 +40,14 @@ impl Setup<'_> {
     /// Whether one state may print in several ways. It takes a while to find out, so it is asked only once.
     pub fn prints_by_chance(&self, journal: Option<&Arc<Journal>>) -> bool {
         *self.printing.get_or_init(|| prints_by_chance(self.subject, journal))
+    }
+
+    /// A subject's tokens come to light in the search for another law. Where there is none, it is taken to have some.
+    pub fn for_laws(self, laws: &[Law]) -> Self {
+        let is_searched = |law: &Law| !law.is_from_paper() && law.unfit(&self.hooks).is_none();
+        let waits_for_tokens = |law: &Law| law.unfit(&self.hooks) == Some(Unfit::NoTokens);
+        let tokens = self.hooks.tokens || (laws.iter().any(waits_for_tokens) && !laws.iter().any(is_searched));
+        Self { hooks: Hooks { tokens, ..self.hooks }, ..self }
     }
 
     /// What a run must keep for all of `laws`, if it reads each replica after every step.
@@ -107,7 +115,7 @@ impl<'a> Judge<'a> {
     /// Makes a new run with `script`, which must start it.
     pub fn direct(&mut self, script: impl FnOnce(&mut Run, &mut dyn Machine)) {
         if let Some(remote) = self.setup.subject.remote() {
-            remote.set_patient(self.setup.is_patient);
+            remote.set_terms(Terms { is_patient: self.setup.is_patient, counts_tokens: self.setup.hooks.tokens });
         }
         // Panics of the last run's leavings are no news: `retire` is what reports them.
         while self.release(Mark::default()).is_some() {}
@@ -204,6 +212,7 @@ impl<'a> Judge<'a> {
             smallest_alone: None,
             recurrence: None,
             sampled: self.run.sampled,
+            known_bug: None,
         }
     }
 
@@ -226,7 +235,7 @@ impl<'a> Judge<'a> {
     pub fn note(&self, evidence: &mut Evidence) {
         evidence.made_ops |= !self.run.ops.is_empty();
         evidence.sampled |= self.run.sampled;
-        evidence.surprises.read_clock |= self.has_read_clock();
+        evidence.surprises.add(self.surprises());
         evidence.value_changed = evidence.value_changed || self.has_new_value();
         let refusal = self.run.refusals.iter().find(|refusal| refusal.occasion == Occasion::OwnEdit);
         if let (None, Some(refusal)) = (&evidence.refused_edit, refusal) {
@@ -235,10 +244,11 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// Whether the subject has called `now` since this judge was made.
+    /// What the subject has been seen to do since this judge was made.
     #[inline]
-    pub fn has_read_clock(&self) -> bool {
-        self.clock_watch.saw_a_reading()
+    pub fn surprises(&self) -> Surprises {
+        let (read_clock, took_token) = (self.clock_watch.saw_a_reading(), self.run.choices.has_given_token);
+        Surprises { read_clock, took_token, reading_mattered: false }
     }
 
     fn has_new_value(&self) -> bool {

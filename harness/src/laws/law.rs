@@ -56,6 +56,11 @@ pub enum Law {
     Compaction,
     /// Undos and then as many redos, while nothing arrives, bring back the value from before the undos.
     RedoRestores,
+    /// A [token](crate::Choices::token) that its author saw is shown by every replica that has its op, unless that
+    /// replica also has a discarding op which the author had not seen.
+    NoLostEdit,
+    /// No replica shows a token more often than its ops added it.
+    NoDuplicate,
 }
 
 /// Why a law does not apply to a subject.
@@ -63,6 +68,7 @@ pub enum Law {
 pub(crate) enum Unfit {
     MissingMethod(Method),
     NeedsModel,
+    NoTokens,
 }
 
 /// Which steps after the last op can matter to a law.
@@ -157,6 +163,8 @@ impl Law {
         Self::Join,
         Self::Compaction,
         Self::RedoRestores,
+        Self::NoLostEdit,
+        Self::NoDuplicate,
     ];
 
     /// The laws that every right CRDT keeps, which are those of [`check`](crate::check).
@@ -171,6 +179,8 @@ impl Law {
         Self::Join,
         Self::Compaction,
         Self::RedoRestores,
+        Self::NoLostEdit,
+        Self::NoDuplicate,
     ];
 
     pub(crate) fn is_from_paper(self) -> bool {
@@ -199,6 +209,8 @@ impl Law {
             Self::Join => &super::join::LAW,
             Self::Compaction => &super::compaction::LAW,
             Self::RedoRestores => &super::redo_restores::LAW,
+            Self::NoLostEdit => &super::no_lost_edit::LAW,
+            Self::NoDuplicate => &super::no_duplicate::LAW,
             Self::Commutativity => &paper::commutativity::LAW,
             Self::Undoability => &paper::undoability::LAW,
             Self::Closure => &paper::closure::LAW,

@@ -29,10 +29,16 @@ pub(super) fn is_unexplained(trial: &mut Trial<'_>, suspect: Moment<'_>, control
 
 /// `None`: it refused an op, panicked, or made ops that no control has had.
 fn witness_agrees(trial: &mut Trial<'_>, Moment { run, ops, value }: Moment<'_>) -> Option<bool> {
+    let read = witness_reads(trial, run, ops, trial.setup.hooks.has(Method::Replies))?;
+    guarded(|| Some(trial.machine.equal_values(read, value?))).ok()?
+}
+
+/// What a witness reads that has got `ops`. With `replies` it is asked for its replies after each.
+pub(super) fn witness_reads(trial: &mut Trial<'_>, run: &Run, ops: &OpSet, replies: bool) -> Option<ValueRef> {
     // A replica is never sent its own ops.
     let id = (0..=trial.setup.replicas).find(|&id| ops.iter().all(|op| run.ops[op].id.replica != id))?;
-    let (machine, replies) = (&mut *trial.machine, trial.setup.hooks.has(Method::Replies));
-    let agrees = guarded(|| {
+    let machine = &mut *trial.machine;
+    let read = guarded(|| {
         let witness = machine.spawn(id);
         for op in ops.iter() {
             machine.apply(witness, run.ops[op].handle).ok()?;
@@ -42,8 +48,7 @@ fn witness_agrees(trial: &mut Trial<'_>, Moment { run, ops, value }: Moment<'_>)
                 return None;
             }
         }
-        let read = machine.read(witness);
-        Some(machine.equal_values(read, value?))
+        Some(machine.read(witness))
     });
-    agrees.ok()?
+    read.ok()?
 }

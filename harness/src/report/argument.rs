@@ -25,6 +25,8 @@ fn headline(failure: &Failure) -> &'static str {
         Anomaly::OrderMatters { .. } => "the order of two concurrent ops matters",
         Anomaly::InvariantBroken(_) => "a replica reaches a state that is not allowed",
         Anomaly::WrongMeaning(_) => "a replica reads the wrong value",
+        Anomaly::TokenLost { .. } => "an edit is lost",
+        Anomaly::TokenDoubled { .. } => "content is shown more often than it was added",
         Anomaly::UndoMisses => "an undo does not bring the value back",
         Anomaly::RedoMisses => "a redo does not bring the value back",
         Anomaly::UndoRefused { .. } => "a replica refuses its own undo",
@@ -92,6 +94,20 @@ fn sentence(failure: &Failure, stable: bool) -> String {
         Anomaly::WrongMeaning(message) => {
             format!("Of the marked value at {at}, the specification says: {}", quote(message))
         }
+        Anomaly::TokenLost { token, op: number } => format!(
+            "{} added the token {token}, and its author saw it. At the last marked step {at} has that op and does not \
+             show {token}, though no edit there removed a token or said that it discards. If that is intended, as in \
+             a last-writer-wins field, call `choices.discards()` in the edit that wins.",
+            op(*number)
+        ),
+        Anomaly::TokenDoubled { token, op: number, shown, added } => format!(
+            "{} made the token {token}. At the last marked step {at} shows it {}, though the ops that it has added it \
+             {}. Look for an edit that removes something and inserts a copy. If that is intended, use content that is \
+             no token there, or leave this law out.",
+            op(*number),
+            count(*shown, "time", "times"),
+            count(*added, "time", "times")
+        ),
         Anomaly::UndoMisses => {
             format!("Nothing arrived at {at} between the edit and its undo, so it should read what it read before.")
         }

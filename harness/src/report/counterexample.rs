@@ -41,6 +41,11 @@ impl Counterexample {
         self.0.recurrence.is_none()
     }
 
+    /// The [known bug](crate::Checker::known_bugs) that it matches.
+    pub fn known_bug(&self) -> Option<&str> {
+        self.0.known_bug.as_deref()
+    }
+
     /// Whether it looks like the same bug as `other`: the same law fails in the same way, and this history has
     /// every sort of step that `other` has. Edits are of one sort if their ops begin with the same word.
     pub fn is_like(&self, other: &Self) -> bool {

@@ -11,6 +11,7 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
     let letters = |letters: &[Given]| letters.iter().map(given).collect::<Vec<_>>().join(" and ");
     match (unfit, counterexample, &evidence.tally.open) {
         (Some(Unfit::MissingMethod(method)), ..) => format!("the subject has no `{}`", method.name()),
+        (Some(Unfit::NoTokens), ..) => "no edit took a `token`".to_owned(),
         (Some(Unfit::NeedsModel), ..) => "it needs a Model, whose states can be compared".to_owned(),
         (_, Some(found), _) => {
             let proof = if found.is_proven_smallest() { ", proven smallest" } else { "" };

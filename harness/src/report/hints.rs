@@ -52,6 +52,12 @@ pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
                 .to_owned(),
         );
     }
+    facts.extend(failure.known_bug.as_ref().map(|bug| {
+        format!(
+            "This matches a known bug of the library: {bug}. To set it aside and look on, use \
+             `without_known_bugs` (`withoutKnownBugs` in JavaScript)."
+        )
+    }));
     facts
 }
 

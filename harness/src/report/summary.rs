@@ -3,7 +3,7 @@
 use super::explain::bounds;
 use super::text::{clean, count, series};
 use super::{Report, Verdict};
-use crate::laws::Law;
+use crate::laws::{Law, Unfit};
 
 impl Report {
     /// `from_files`: how many saved histories were known failures.
@@ -13,7 +13,8 @@ impl Report {
         };
         let held = names(&|law| self.verdict(law) == Verdict::Holds);
         let with_known_failures = names(&|law| self.ignored(law) > 0);
-        let idle = names(&|law| self.verdict(law) != Verdict::Holds && self.ignored(law) == 0);
+        let idle =
+            names(&|law| self.verdict(law) != Verdict::Holds && self.ignored(law) == 0 && !self.is_out_of_reach(law));
         let random = self.entries.iter().map(|entry| entry.evidence.random_histories).max().unwrap_or(0);
         let verb = if held.len() == 1 { "holds" } else { "hold" };
         let laws =
@@ -31,6 +32,12 @@ impl Report {
             line += &format!("; not exercised: {}", idle.join(", "));
         }
         line
+    }
+
+    /// Whether it needs a method that the subject cannot have.
+    fn is_out_of_reach(&self, law: Law) -> bool {
+        let unfit = self.entry(law).and_then(|entry| entry.unfit);
+        matches!(unfit, Some(Unfit::MissingMethod(method)) if self.context.cannot_have.contains(method))
     }
 
     /// The size that is complete for every law that holds.

@@ -7,7 +7,7 @@ use super::sentences::BY_VALUE;
 use super::text::{COLUMNS, Paint, Tone, clean, count, pad, paragraph, wrap};
 use super::{Counterexample, evidence, html};
 use crate::laws::{Complete, Evidence, Law, Unfit, Unsteady};
-use crate::subject::Delivery;
+use crate::subject::{Delivery, Methods};
 use crate::theorem::TradeOff;
 
 /// What a run can say of one law.
@@ -62,6 +62,7 @@ pub(crate) struct Context {
     pub by_value: bool,
     pub reads_clock: bool,
     pub reading_matters: bool,
+    pub cannot_have: Methods,
     pub delivery: Delivery,
     pub replicas: u32,
     /// `None` where the history was given, not searched for.
@@ -213,13 +214,15 @@ impl Report {
         self.entries.iter().filter_map(|entry| entry.counterexample.as_ref())
     }
 
-    /// The one to show first. A faulty side step breaks other laws too, and its own says best what is wrong.
+    /// The one to show first, which is no known bug if it can be helped. A faulty side step breaks other laws too, and its own says best what is wrong.
     pub(crate) fn leading_counterexample(&self) -> Option<&Counterexample> {
-        let first = self.counterexamples().next()?;
+        let has_new_bug = self.counterexamples().any(|found| found.known_bug().is_none());
+        let candidates = || self.counterexamples().filter(move |found| !has_new_bug || found.known_bug().is_none());
+        let first = candidates().next()?;
         let is_the_cause = |other: &&Counterexample| {
             other.law().definition().about.is_some_and(|kind| kind.is_side_step() && first.0.history.has(kind))
         };
-        self.counterexamples().find(is_the_cause).or(Some(first))
+        candidates().find(is_the_cause).or(Some(first))
     }
 
     pub(super) fn refused_edit(&self) -> Option<&(String, String)> {

@@ -92,7 +92,7 @@ impl Proof<'_> {
             }
             Shortcut::Orders => Orders::new(walker, &mut *machine).ok()?.explore()?,
         };
-        proven.read_clock = clock_watch.saw_a_reading();
+        proven.surprises.read_clock = clock_watch.saw_a_reading();
         Some(proven)
     }
 }

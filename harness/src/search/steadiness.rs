@@ -5,7 +5,7 @@
 use super::Deadline;
 use super::director::{Generator, Scratch};
 use crate::history::{History, Keep, Player, Run};
-use crate::laws::{Judge, Setup, Unsteady};
+use crate::laws::{Anomaly, Failure, Finding, Judge, Law, Setup, Unsteady};
 use crate::subject::{Machine, guarded, mix};
 
 type Difference = (&'static str, String, String);
@@ -16,8 +16,9 @@ pub(crate) fn steadiness(
     max_ops: usize,
     most: u32,
     deadline: Deadline,
+    is_known: &dyn Fn(Failure) -> bool,
 ) -> Option<Unsteady> {
-    let trial = Replays { setup, seed, max_ops, most, deadline };
+    let trial = Replays { setup, seed, max_ops, most, deadline, is_known };
     let unsteady = trial.run(|again, machine, history| {
         again.play(machine, history, Keep::VALUES);
         None
@@ -37,6 +38,8 @@ struct Replays<'a> {
     max_ops: usize,
     most: u32,
     deadline: Deadline,
+    /// Whether a history that differs on replay is one of a known bug.
+    is_known: &'a dyn Fn(Failure) -> bool,
 }
 
 impl Replays<'_> {
@@ -58,9 +61,14 @@ impl Replays<'_> {
                 replay(&mut again, &mut *judge.machine, &judge.run.history())
                     .or_else(|| difference(&judge.run, &again, &*judge.machine))
             });
-            differences.extend(outcome.unwrap_or_else(|panic| {
+            let difference = outcome.unwrap_or_else(|panic| {
                 Some(("a history", "no panic".to_owned(), format!("a panic: {}", panic.message)))
-            }));
+            });
+            let as_failure = || Failure {
+                recurrence: Some((1, 2)),
+                ..judge.failure(Law::Convergence, Finding::at(Anomaly::Diverged, &[]))
+            };
+            differences.extend(difference.filter(|_| !(self.is_known)(as_failure())));
         }
         let differed = differences.len() as u32;
         let example = differences.into_iter().min_by_key(|(_, first, second)| first.len() + second.len())?;

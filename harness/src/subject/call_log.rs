@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Call, Draw, ReplicaId, clock};
+use super::{Call, Choices, ReplicaId, clock};
 
 /// A place in the log.
 pub(super) type Place = u32;
@@ -23,6 +23,8 @@ pub(super) struct Logged {
     pub peer: Option<Place>,
     /// What the replica's clock read.
     pub time: u64,
+    /// For an edit, how many tokens its replica had taken before.
+    pub first_token: u32,
     /// A stretch of [`CallLog::draws`].
     draws: Range<u32>,
 }
@@ -57,10 +59,17 @@ impl CallLog {
     }
 
     #[inline]
-    pub fn push(&mut self, entry: Entry, peer: Option<Place>, draws: &[Draw]) -> Place {
+    pub fn push(&mut self, entry: Entry, peer: Option<Place>, choices: Option<&Choices>) -> Place {
         let start = self.draws.len() as u32;
-        self.draws.extend(draws.iter().map(|draw| draw.value));
-        self.logged.push(Logged { entry, peer, time: clock::time(), draws: start..self.draws.len() as u32 });
+        self.draws.extend(choices.map_or(&[][..], Choices::current).iter().map(|draw| draw.value));
+        let first_token = choices.map_or(0, |choices| choices.tokens.first);
+        self.logged.push(Logged {
+            entry,
+            peer,
+            time: clock::time(),
+            first_token,
+            draws: start..self.draws.len() as u32,
+        });
         self.logged.len() as Place - 1
     }
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::draw::{MAX_DRAWS, ZERO_DRAWS};
 use super::taste::{Bias, FORESEEN_DRAWS, Forecast};
+use super::tokens::{MOST_IN_AN_EDIT, Tokens};
 use super::{DRAW, Dice, Draw, Journal, Taste};
 
 /// The bytes that a fuzzer gives to one edit.
@@ -36,6 +37,11 @@ pub struct Choices {
     pub(crate) is_watched: bool,
     /// Whether the current edit drew from a generator that no search can walk.
     pub(crate) sampled: bool,
+    /// Those of the current edit.
+    pub(crate) tokens: Tokens,
+    /// Whether any edit has ever taken a token from it.
+    pub(crate) has_given_token: bool,
+    pub(crate) are_tokens_counted: bool,
     pub(crate) journal: Option<Arc<Journal>>,
 }
 
@@ -86,6 +92,40 @@ impl Choices {
         self.below(2) == Some(1)
     }
 
+    /// A character that occurs nowhere else in this history. It is not a draw.
+    ///
+    /// Use it for content that should stay until somebody removes it, such as a typed letter, a tag or a card's id.
+    /// [`Law::NoLostEdit`](crate::Law::NoLostEdit) and [`Law::NoDuplicate`](crate::Law::NoDuplicate) then count it in
+    /// each value, as that prints with `Debug`.
+    ///
+    /// ```
+    /// let mut choices = crdtcheck::Choices::from_seed(0);
+    /// assert_ne!(choices.token(), choices.token());
+    /// ```
+    ///
+    /// # Panics
+    /// When one edit takes more than 256.
+    pub fn token(&mut self) -> char {
+        assert!(
+            !self.are_tokens_counted || u32::from(self.tokens.taken) < MOST_IN_AN_EDIT,
+            "one edit took more than {MOST_IN_AN_EDIT} tokens, which is the limit; let one token stand for a longer text"
+        );
+        self.has_given_token = true;
+        self.tokens.take()
+    }
+
+    /// Says that this edit may rightly remove what others add at the same time, as one does that deletes a folder or
+    /// overwrites a field. An edit that removes a token from its own replica need not say so.
+    pub fn discards(&mut self) {
+        self.tokens.discards = true;
+    }
+
+    /// Whether [`discards`](Self::discards) matters in this history, for an adapter to which finding out is costly.
+    #[doc(hidden)]
+    pub fn are_tokens_counted(&self) -> bool {
+        self.are_tokens_counted
+    }
+
     /// Draws evenly from `seed`, for calling an edit outside a check. It serves up to 10,000 draws.
     pub fn from_seed(seed: u64) -> Self {
         let mut choices = Self::new();
@@ -104,6 +144,9 @@ impl Choices {
             edits: 0,
             is_watched: false,
             sampled: false,
+            tokens: Tokens::default(),
+            has_given_token: false,
+            are_tokens_counted: false,
             journal: None,
         }
     }
@@ -123,6 +166,7 @@ impl Choices {
         let [latest, next, _] = self.earlier_starts;
         (self.earlier_starts, self.start) = ([self.start, latest, next], self.log.len());
         (self.source, self.sampled) = (source, false);
+        self.tokens = Tokens::after(self.tokens.replica, self.tokens.first.wrapping_add(self.tokens.taken.into()));
         self.edits += 1;
     }
 

@@ -23,6 +23,8 @@ pub(crate) struct Hooks {
     pub clock: bool,
     /// It has been seen to answer otherwise when it is read less often.
     pub reading_matters: bool,
+    /// It has been seen to take a token.
+    pub tokens: bool,
 }
 
 impl Hooks {

@@ -88,6 +88,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
             sends: self.sends,
             is_observed: self.is_observed,
             lacks: self.lacks,
+            cannot_have: self.lacks,
             slowness: self.slowness,
             buffers: R::buffers_early_ops(),
             ..Declared::new(std::any::type_name::<R>(), R::delivery(), R::undo_scope())

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::call_log::{CallLog, Entry, Place};
 use super::driver::{Answered, Driver, Operands};
 use super::store::{Logs, Store};
-use super::{Ancestry, Answer, Call, Choices, Journal, Machine, ReplicaId, StateRef, ValueRef, clock};
+use super::{Ancestry, Answer, Call, Choices, Journal, Machine, ReplicaId, StateRef, Tokens, ValueRef, clock};
 
 /// How a replica is copied, if its user has said that it may be.
 type Copier<R> = Option<fn(&R) -> R>;
@@ -121,9 +121,10 @@ impl<D: Driver> LiveMachine<'_, D> {
         let Entry::Call(call, _) = &logged.entry else { unreachable!("a replica is made only once") };
         clock::set_time(logged.time);
         self.work += call.cost();
-        if let Call::Edit(_) = call {
+        if let Call::Edit(id) = call {
             redrawn.clear();
             redrawn.follow(log.draws(logged).iter().copied());
+            redrawn.tokens = Tokens::after(id.replica, logged.first_token);
         }
         driver.perform(replica, call, Operands { ops: &self.ops, peer, choices: Some(redrawn) })
     }
@@ -149,7 +150,7 @@ impl<D: Driver> Machine for LiveMachine<'_, D> {
     fn spawn(&mut self, id: ReplicaId) -> StateRef {
         self.begin_call(1);
         let replica = Some(self.subject.driver.make(id));
-        let last_call = self.subject.log.push(Entry::Make(id), None, &[]);
+        let last_call = self.subject.log.push(Entry::Make(id), None, None);
         self.push_state(Slot { replica, last_call })
     }
 
@@ -198,8 +199,8 @@ impl<D: Driver> Machine for LiveMachine<'_, D> {
             return self.keep(answer, 0);
         }
         let is_join = matches!(call, Call::Join(_));
-        let draws = choices.as_deref().map_or(&[][..], Choices::current);
-        let place = self.subject.log.push(Entry::Call(call, own.last_call), other.map(|other| other.last_call), draws);
+        let peer = other.map(|other| other.last_call);
+        let place = self.subject.log.push(Entry::Call(call, own.last_call), peer, choices.as_deref());
         if !is_join {
             own.last_call = place;
         }

@@ -37,8 +37,17 @@ pub trait Remote {
     /// told each time whether that ended without a panic, and says whether its last play stands as the present history.
     fn speculate(&self, play: &mut dyn FnMut(u64) -> bool) -> bool;
 
-    /// Whether a call gets the user's whole hang limit even after one has hung.
-    fn set_patient(&self, is_patient: bool);
+    /// Told before each history.
+    fn set_terms(&self, terms: Terms);
+}
+
+/// What a client has to know of the search that calls it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Terms {
+    /// A call gets the user's whole hang limit even after one has hung.
+    pub is_patient: bool,
+    /// Tokens are counted, so it matters whether an edit discards.
+    pub counts_tokens: bool,
 }
 
 /// What an edit sends to the other replicas.
@@ -69,6 +78,8 @@ pub struct Declared {
     pub is_cloned: bool,
     /// The methods that it has only in name.
     pub lacks: Methods,
+    /// Those of them that its user could not give it, so that a pass does not miss them.
+    pub cannot_have: Methods,
     pub undo_scope: UndoScope,
 }
 
@@ -85,6 +96,7 @@ impl Declared {
             is_observed: false,
             is_cloned: false,
             lacks: Methods::default(),
+            cannot_have: Methods::default(),
             undo_scope,
         }
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::machine::Stacks;
-use super::{Ancestry, Answer, Call, Choices, Machine, Mark, OpRef, ReplicaId, StateRef, ValueRef};
+use super::{Ancestry, Answer, Call, Choices, Machine, Mark, OpRef, ReplicaId, StateRef, Tokens, ValueRef};
 
 /// An index of [`Memo::nodes`].
 type NodeId = u32;
@@ -31,6 +31,7 @@ struct Node {
     /// Of each draw, if that call was an edit.
     bounds: Box<[usize]>,
     sampled: bool,
+    tokens: Tokens,
 }
 
 pub(crate) struct Memo<'a> {
@@ -110,6 +111,7 @@ impl<'a> Memo<'a> {
             state: if let Answer::Joined(joiner) = answer { joiner } else { next },
             answer,
             bounds: choices.iter().flat_map(|choices| choices.current()).map(|draw| draw.bound).collect(),
+            tokens: choices.as_ref().map(|choices| choices.tokens).unwrap_or_default(),
             sampled: choices.is_some_and(|choices| choices.sampled),
         }
     }
@@ -171,7 +173,8 @@ impl Machine for Memo<'_> {
         self.work += 1;
         let node = self.edges.get(&Edge::Make(id)).copied().unwrap_or_else(|| {
             let state = self.inner.spawn(id);
-            self.add(Edge::Make(id), Node { state, answer: Answer::Done, bounds: Box::default(), sampled: false })
+            let (bounds, tokens) = (Box::default(), Tokens::default());
+            self.add(Edge::Make(id), Node { state, answer: Answer::Done, bounds, sampled: false, tokens })
         });
         self.push(node)
     }
@@ -201,7 +204,7 @@ impl Machine for Memo<'_> {
             for &bound in &node.bounds[choices.current().len()..] {
                 choices.below(bound);
             }
-            choices.sampled = node.sampled;
+            (choices.sampled, choices.tokens) = (node.sampled, node.tokens);
         }
         if let Answer::Joined(_) = node.answer {
             return Answer::Joined(self.push(id));

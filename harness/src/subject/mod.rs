@@ -27,6 +27,7 @@ mod seen;
 mod state_based;
 mod store;
 mod taste;
+mod tokens;
 mod undo_scope;
 mod walk;
 
@@ -43,7 +44,7 @@ pub(crate) use journal::{DRAW, Journal, Journals, Loan};
 pub use labelled::Labelled;
 pub use live::Live;
 pub use machine::Subject;
-pub(crate) use machine::{Copyable, Declared, Machine, Mark, Sealed, Sends};
+pub(crate) use machine::{Copyable, Declared, Machine, Mark, Sealed, Sends, Terms};
 pub(crate) use memo::Memo;
 pub use method::Method;
 pub(crate) use method::Methods;
@@ -55,6 +56,7 @@ pub(crate) use seen::{Ancestry, NOT_KEPT, Origin};
 pub use seen::{Seen, SeenOp, expect_value};
 pub use state_based::{StateBased, state_based};
 pub(crate) use taste::Taste;
+pub(crate) use tokens::{Tokens, has_enough_left};
 pub use undo_scope::UndoScope;
 pub(crate) use walk::Walk;
 

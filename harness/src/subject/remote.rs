@@ -7,9 +7,10 @@ use std::sync::Arc;
 pub use super::call::{Answer, Call, OpRef};
 pub use super::driver::{Answered, Driver, Operands};
 use super::live_machine::live_machine;
-pub use super::machine::Remote;
+pub use super::machine::{Remote, Terms};
 pub use super::method::Methods;
 pub use super::taste::{Bias, Echo, Forecast};
+pub use super::tokens::alphabet;
 use super::{Choices, Declared, Delivery, Journal, Machine, Method, Panic, Sealed, Subject, UndoScope};
 
 /// A draw with more alternatives than this cannot be foreseen, nor can any after it.
@@ -21,6 +22,8 @@ pub struct Client<'a, D> {
     pub driver: &'a D,
     /// The optional methods that it has.
     pub methods: Methods,
+    /// Those that it could not have.
+    pub cannot_have: Methods,
     /// As `Replica::delivery`.
     pub delivery: Delivery,
     /// As `Replica::buffers_early_ops`.
@@ -41,6 +44,7 @@ impl<D: Driver + Remote + Sync> Sealed for Client<'_, D> {
     fn declared(&self) -> Declared {
         Declared {
             lacks: Method::ALL.into_iter().filter(|&method| !self.methods.contains(method)).collect(),
+            cannot_have: self.cannot_have,
             buffers: self.buffers_early_ops,
             is_observed: self.is_observed,
             ..Declared::new("Remote", self.delivery, self.undo_scope)

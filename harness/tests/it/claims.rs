@@ -13,7 +13,7 @@ use crdtcheck::{Checker, Coverage, Law, Report, Saved, StepKind, Subject, Verdic
 use files::{File, random_file};
 use recipes::Recipe;
 
-const LAWS: [Law; 11] = [
+const LAWS: [Law; 13] = [
     Law::Convergence,
     Law::ConcurrentCommutativity,
     Law::Invariant,
@@ -25,6 +25,8 @@ const LAWS: [Law; 11] = [
     Law::Join,
     Law::Compaction,
     Law::RedoRestores,
+    Law::NoLostEdit,
+    Law::NoDuplicate,
 ];
 
 /// A file is small if it has up to so many ops, and so many of the steps that a claim may limit.
@@ -100,6 +102,9 @@ fn test_subject(seed: u64, files: usize, seen: &mut Seen) {
         file.counts.keys().filter(|_| claim.is_some()).for_each(|kind| note(seen, kind));
         let Some(found) = outcome else { continue };
         note(seen, "failing files");
+        if recipe.takes_tokens && law >= Law::NoLostEdit {
+            note(seen, "files that fail a law of tokens");
+        }
         let contradicts = claim.is_some_and(|claim| found.op_count() <= claim.ops());
         assert!(!contradicts && !recipe.is_right(), "seed {seed}: {recipe:?}\n{}\n{found}\n\n{report}", file.text);
         if found.op_count() <= SMALL.0 && file.counts.values().sum::<usize>() <= SMALL.1 && unexposed.contains(&law) {
@@ -116,7 +121,13 @@ fn no_file_contradicts_a_claim_and_no_right_subject_fails() {
     (0..48).for_each(|seed| test_subject(seed, 250, &mut seen));
     let kinds =
         [StepKind::Receive, StepKind::Edit, StepKind::Reload, StepKind::Merge, StepKind::Join, StepKind::Compact];
-    let outcomes = ["right subjects", "plain faults", "failing files", "faults that a small file exposes"];
+    let outcomes = [
+        "right subjects",
+        "plain faults",
+        "failing files",
+        "faults that a small file exposes",
+        "files that fail a law of tokens",
+    ];
     for what in kinds.map(|kind| kind.to_string()).into_iter().chain(outcomes.map(String::from)) {
         assert!(seen.get(&what).is_some_and(|&count| count >= 3), "{what}: {seen:?}");
     }

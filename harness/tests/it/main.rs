@@ -19,6 +19,7 @@ mod splitting;
 mod stability;
 mod structure;
 mod text_specifications;
+mod tokens;
 mod toys;
 mod undo_specifications;
 mod undoing;

@@ -1,10 +1,11 @@
-//! The catalog's twins for replies, joins, compaction, clocks, deltas and redo.
+//! The catalog's twins for replies, joins, compaction, clocks, deltas, redo and tokens.
 
 use crdtcheck::{Live, Subject, state_based};
 
 use super::{Bundled, plain};
 use crate::life::acknowledger::Acknowledger;
 use crate::life::delta_set::DeltaSet;
+use crate::life::notebook::Notebook;
 use crate::life::slot_counter::{Handover, SlotCounter};
 use crate::life::stack_counter::StackCounter;
 use crate::life::tombstone_set::TombstoneSet;
@@ -29,5 +30,8 @@ pub(super) fn shelf() -> Vec<Bundled> {
         plain("delta-set", "the same, with it", state_based(DeltaSet::new)),
         plain("stack-counter-wrong", "a counter whose redo repeats the undo", Live::new(|_| StackCounter::confused())),
         plain("stack-counter", "the same, repeating the edit", Live::new(|_| StackCounter::new()).observed()),
+        plain("notebook-lazy", "notes in a folder that is made on first use", Notebook::LazyFolder),
+        plain("notebook-copying", "notes that are pinned by a remove and an add", Notebook::PinsByCopy),
+        plain("notebook", "the same, with a fixed folder and a flag", Notebook::Right),
     ]
 }

@@ -2,6 +2,7 @@
 
 pub mod acknowledger;
 pub mod delta_set;
+pub mod notebook;
 pub mod slot_counter;
 pub mod stack_counter;
 pub mod tombstone_set;

@@ -175,5 +175,12 @@ pub(super) fn hooks_to_word(hooks: Hooks) -> u64 {
 pub(super) fn hooks_from_word(word: u64) -> Hooks {
     let [low, high, flags @ ..] = word.to_le_bytes();
     let [copyable, observed, clock, reading_matters, ..] = flags.map(|flag| flag == 1);
-    Hooks { methods: Methods(u16::from_le_bytes([low, high])), copyable, observed, clock, reading_matters }
+    Hooks {
+        methods: Methods(u16::from_le_bytes([low, high])),
+        copyable,
+        observed,
+        clock,
+        reading_matters,
+        tokens: false,
+    }
 }

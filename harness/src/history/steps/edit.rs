@@ -3,7 +3,7 @@
 use super::{Form, Limit, Role, Rules};
 use crate::history::looking::DENSE_OPS;
 use crate::history::{Kind, Occasion, Outcome, Refusal, Row, Run, Step, Story};
-use crate::subject::{Answer, Machine, Method, ReplicaId};
+use crate::subject::{Answer, Machine, Method, ReplicaId, Tokens, has_enough_left};
 
 /// How many edits deep a replica can undo, once a sparse run has grown long.
 const SPARSE_UNDO_DEPTH: usize = 16;
@@ -27,6 +27,10 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
 impl Run {
     /// Edits with the draws that `self.choices` was last told to give. `false`: no op was made.
     pub fn edit(&mut self, machine: &mut dyn Machine, replica: ReplicaId) -> bool {
+        if !has_enough_left(replica, self.lane(replica).tokens) {
+            return false;
+        }
+        self.choices.tokens = Tokens::after(replica, self.lane(replica).tokens);
         let (state, first_draw) = (self.lane(replica).state, self.choices.log().len() as u32);
         self.begin_step(Kind::Edit, replica, &[], None);
         self.open_event(replica, Some(Kind::Edit)).details = first_draw..u32::MAX;
@@ -34,9 +38,14 @@ impl Run {
         let made = machine.edit(state, self.next_id(replica), &mut self.choices);
         self.sampled |= self.choices.sampled;
         self.last_event().details.end = self.choices.log().len() as u32;
+        let tokens = self.choices.tokens;
+        if matches!(made, Answer::Op(_) | Answer::Declined) {
+            self.lane_mut(replica).tokens = tokens.numbers().end;
+        }
         match made {
             Answer::Op(handle) => {
                 let op = self.record_op(replica, handle, before);
+                self.ops[op].tokens = tokens;
                 self.note_edit(machine, replica, op);
                 self.close(machine, replica, Outcome::Done);
                 return true;

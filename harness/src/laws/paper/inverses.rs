@@ -3,7 +3,7 @@
 use super::words::{Action, Pool};
 use crate::laws::pool::Reached;
 use crate::laws::{Checked, StateTrial};
-use crate::subject::{Choices, Copyable, Method, OpId, OpRef, Reversal, StateRef, Walk, guarded};
+use crate::subject::{Choices, Copyable, Method, OpId, OpRef, Reversal, StateRef, Tokens, Walk, guarded};
 
 /// The most states that one search visits.
 pub(crate) const SEARCH_STATES: usize = 512;
@@ -12,6 +12,8 @@ pub(crate) const SEARCH_REPEATS: usize = 1024;
 
 /// The most states of a history whose edits a search offers to `undo`.
 const UNDONE_STATES: usize = 32;
+/// The edits on one path begin this many tokens apart, so that none repeats another's.
+const TOKENS_APART: u32 = 16;
 
 /// Calls of the subject that a search may spend.
 #[derive(Clone, Copy)]
@@ -89,6 +91,7 @@ impl StateTrial<'_> {
             walk.restart();
             loop {
                 walk.load(&mut choices);
+                choices.tokens = Tokens::after(0, self.run.lane(0).tokens);
                 edits.extend(self.machine.prepare(before, self.run.next_id(0), &mut choices).map(|op| (op, before)));
                 if !walk.advance(&choices) {
                     break;
@@ -114,10 +117,12 @@ impl StateTrial<'_> {
             for (replica, skip) in
                 (0..self.setup.replicas).flat_map(|replica| skips.iter().map(move |skip| (replica, skip)))
             {
+                let taken = self.run.lanes.get(replica as usize).map_or(0, |lane| lane.tokens);
                 let made = self.run.lanes.get(replica as usize).map_or(1, |_| self.run.next_id(replica).seq);
                 walk.restart();
                 loop {
                     walk.load(&mut choices);
+                    choices.tokens = Tokens::after(replica, taken + (depth + skip) * TOKENS_APART);
                     let op = self.machine.prepare(state, OpId { replica, seq: made + depth + skip }, &mut choices);
                     edits.extend(op.filter(|_| is_for_proof).map(|op| (op, state)));
                     if let Some(path) = op.and_then(|op| frontier.visit(self.machine, next, op)) {

@@ -79,9 +79,9 @@ impl<'a, 's> Explorer<'a, 's> {
         if is_crowded || self.job.setup.hooks.clock || self.job.setup.hooks.reading_matters {
             self.evidence.iter_mut().for_each(|evidence| evidence.sampled = true);
         }
-        // Steps that led to no history of this size may have read it.
-        let read_clock = self.judge.has_read_clock();
-        self.evidence.iter_mut().for_each(|evidence| evidence.surprises.read_clock |= read_clock);
+        // They may have come in steps that led to no history of this size.
+        let surprises = self.judge.surprises();
+        self.evidence.iter_mut().for_each(|evidence| evidence.surprises.add(surprises));
         self.job.allowance.book(self.work / UNWANTED_DISCOUNT, &mut self.booked, true);
         Enumerated { evidence: self.evidence, met_attempts: self.met_attempts }
     }

@@ -45,6 +45,8 @@ pub(super) struct Placed {
     pub needs: Set,
     pub cause: Cause,
     pub seq: u32,
+    /// How many tokens its author has taken, with this op.
+    pub tokens: u32,
     /// Kept only for a specification.
     pub read_before: Option<ValueRef>,
 }

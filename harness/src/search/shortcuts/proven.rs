@@ -33,7 +33,7 @@ pub(in crate::search) struct Proven {
     pub(super) swaps: u64,
     pub(super) sampled: bool,
     pub(super) value_changed: bool,
-    pub(super) read_clock: bool,
+    pub(super) surprises: Surprises,
     /// The kinds of side step that were tried in every state, and those of them that changed one, as bits.
     pub(super) tried: u32,
     pub(super) active: u32,
@@ -66,7 +66,9 @@ impl Proven {
             invariant: self.objections.invariant | other.objections.invariant,
             specification: self.objections.specification | other.objections.specification,
         };
-        Self { objections, active: self.active | other.active, read_clock: self.read_clock | other.read_clock, ..self }
+        let mut surprises = self.surprises;
+        surprises.add(other.surprises);
+        Self { objections, active: self.active | other.active, surprises, ..self }
     }
 
     /// A law that was objected to has failed at that size, and does not lean on it.
@@ -103,7 +105,7 @@ impl Proven {
             sampled: self.sampled,
             made_ops: self.histories > 0,
             value_changed: self.value_changed,
-            surprises: Surprises { read_clock: self.read_clock, ..Surprises::default() },
+            surprises: self.surprises,
             ..Evidence::default()
         };
         evidence.tally.cases = cases;

@@ -7,7 +7,7 @@ use super::proven::{Judges, Proven};
 use crate::laws::Setup;
 use crate::search::Shard;
 use crate::search::workers::Allowance;
-use crate::subject::{Choices, Machine, OpId, OpRef, Order, ValueRef, Walk};
+use crate::subject::{Choices, Machine, OpId, OpRef, Order, Tokens, ValueRef, Walk};
 
 pub(super) type Walked = Result<(), GiveUp>;
 
@@ -60,7 +60,8 @@ impl<'a> Walker<'a> {
         };
         let past = members(saw).fold(saw, |past, op| past | self.ops[op].past);
         let (handle, cause, seq) = (OpRef::default(), Cause::Edit, own.count_ones() + 1);
-        Placed { handle, author, saw, past, needs, cause, seq, read_before: None }
+        let tokens = own.checked_ilog2().map_or(0, |latest| self.ops[latest as usize].tokens);
+        Placed { handle, author, saw, past, needs, cause, seq, tokens, read_before: None }
     }
 }
 
@@ -97,6 +98,7 @@ pub(super) trait States<'a>: Sized {
         let outcome = if self.walker().size == 0 { Ok(()) } else { self.extend() };
         let walker = self.walker();
         walker.allowance.book(walker.proven.work, &mut walker.booked, true);
+        walker.proven.surprises.took_token = walker.choices.has_given_token;
         outcome.ok().map(|()| walker.proven)
     }
 
@@ -131,10 +133,12 @@ pub(super) trait States<'a>: Sized {
         draws.restart();
         while has_more {
             draws.load(&mut self.walker().choices);
+            self.walker().choices.tokens = Tokens::after(id.replica, like.tokens);
             let made = self.edit(&like, point, id)?;
+            let tokens = self.walker().choices.tokens.numbers().end;
             has_more = draws.advance(&self.walker().choices);
             if let Some((handle, author)) = made {
-                self.place(Placed { handle, ..like }, author)?;
+                self.place(Placed { handle, tokens, ..like }, author)?;
             }
             self.machine().release(mark);
         }

@@ -30,6 +30,8 @@ pub enum Effect {
     BreaksInvariant,
     LosesAnOp,
     Panics,
+    /// It shows its first token once more.
+    Doubles,
     /// What was read before is read again.
     KeepsCache,
 }
@@ -64,6 +66,8 @@ pub struct Recipe {
     /// A read leaves its value in a cache, and notes that the ops so far have been read.
     pub minds_reads: bool,
     pub reads_clock: bool,
+    /// Each edit adds a token, which the value shows beside the sum.
+    pub takes_tokens: bool,
     /// Its optional methods call default ones.
     pub delegates: bool,
     /// If it has replies, the step that it answers beside the arrival of an edit.
@@ -103,6 +107,7 @@ impl Recipe {
             attempts: !is_model && rng.u8(..3) == 0,
             minds_reads: rng.u8(..3) == 0,
             reads_clock: false,
+            takes_tokens: seed % 5 < 2,
             delegates: rng.bool(),
             answers: None,
             fault: None,
@@ -121,6 +126,7 @@ impl Recipe {
             Effect::Panics,
         ];
         effects.extend([Effect::KeepsCache; 3].into_iter().filter(|_| recipe.minds_reads));
+        effects.extend([Effect::LosesAnOp, Effect::Doubles].repeat(5).into_iter().filter(|_| recipe.takes_tokens));
         let fault = Fault {
             primer: rng.choice(hooks.clone()).filter(|_| rng.bool()),
             trigger: hooks[rng.usize(..hooks.len())],
@@ -169,6 +175,8 @@ impl Recipe {
             (Law::Merge, self.merges),
             (Law::Join, self.joins),
             (Law::Compaction, self.is_rich),
+            (Law::NoLostEdit, self.takes_tokens),
+            (Law::NoDuplicate, self.takes_tokens),
         ];
         all.into_iter().filter(|(_, applies)| *applies).map(|(law, _)| law).collect()
     }
@@ -185,6 +193,10 @@ impl Recipe {
             (Effect::Miscounts, Hook::Redo) => Some(Law::RedoRestores),
             (Effect::Miscounts, Hook::Unread | Hook::LateClock) | (Effect::Panics, _) => Some(Law::Convergence),
             (Effect::KeepsCache, Hook::Apply | Hook::Edit) if !self.is_model => Some(Law::Specification),
+            (Effect::LosesAnOp, Hook::Reload | Hook::Join) if self.takes_tokens && !self.replies() => {
+                Some(Law::NoLostEdit)
+            }
+            (Effect::Doubles, Hook::Reload | Hook::Merge | Hook::Join) => Some(Law::NoDuplicate),
             (Effect::BreaksInvariant, _) => Some(Law::Invariant),
             _ => None,
         }

@@ -51,6 +51,7 @@ impl Recipe {
                 Effect::Miscounts => state.error += 1,
                 Effect::BreaksInvariant => state.is_invalid = true,
                 Effect::LosesAnOp => _ = state.amounts.pop_first(),
+                Effect::Doubles => state.doubled += 1,
                 Effect::Panics => panic!("the planted panic"),
                 Effect::KeepsCache => state.reads.cache.set(cached),
             }
@@ -59,7 +60,7 @@ impl Recipe {
     }
 
     fn take(&self, state: &mut State, op: &Op) {
-        let is_new = state.amounts.insert(op.0, op.1).is_none();
+        let is_new = state.amounts.insert(op.0, (op.1, op.2)).is_none();
         if state.reads.has_news.replace(self.minds_reads) {
             self.after(Hook::Unread, state);
         }
@@ -70,11 +71,30 @@ impl Recipe {
         self.after(if is_new { Hook::Apply } else { Hook::Repeat }, state);
     }
 
-    fn read(&self, state: &State) -> i64 {
-        let value = state.reads.cache.get().unwrap_or_else(|| state.amounts.values().sum::<i64>() + state.error);
+    fn read(&self, state: &State) -> Value {
+        let value = state
+            .reads
+            .cache
+            .get()
+            .unwrap_or_else(|| state.amounts.values().map(|entry| entry.0).sum::<i64>() + state.error);
         state.reads.cache.set(self.minds_reads.then_some(value));
         state.reads.has_news.set(false);
-        value
+        // An undo bears its edit's token too, with the opposite amount.
+        let total = |token: char| -> i64 {
+            state.amounts.values().filter(|entry| entry.1 == Some(token)).map(|entry| entry.0).sum()
+        };
+        let shown =
+            BTreeSet::from_iter(state.amounts.values().filter_map(|entry| entry.1).filter(|&token| total(token) > 0));
+        let tokens = || shown.iter().copied();
+        (value, tokens().chain(tokens().take(1).flat_map(|first| std::iter::repeat_n(first, state.doubled))).collect())
+    }
+
+    /// In some subjects, the larger edit also says that it discards.
+    fn token(&self, amount: i64, choices: &mut Choices) -> Option<char> {
+        if amount == 2 && self.seed.is_multiple_of(10) {
+            choices.discards();
+        }
+        self.takes_tokens.then(|| choices.token())
     }
 
     fn merged(&self, mut state: State, other: &State) -> State {
@@ -91,7 +111,8 @@ impl Recipe {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct State {
-    amounts: BTreeMap<OpId, i64>,
+    amounts: BTreeMap<OpId, (i64, Option<char>)>,
+    doubled: usize,
     error: i64,
     is_primed: bool,
     is_invalid: bool,
@@ -118,23 +139,25 @@ impl State {
     }
 }
 
-type Op = Labelled<(OpId, i64)>;
+type Op = Labelled<(OpId, i64, Option<char>)>;
+/// The sum, and the tokens.
+type Value = (i64, String);
 
-fn sum(seen: &Seen<'_, Op, i64>, value: &i64) -> Result<(), String> {
-    expect_value(value, seen.ops().map(|op| op.1).sum())
+fn sum(seen: &Seen<'_, Op, Value>, value: &Value) -> Result<(), String> {
+    expect_value(&value.0, seen.ops().map(|op| op.1).sum())
 }
 
 impl Model for Recipe {
     type State = State;
     type Op = Op;
-    type Value = i64;
+    type Value = Value;
 
     fn initial(&self) -> State {
         State::default()
     }
     fn prepare(&self, _: &State, id: OpId, choices: &mut Choices) -> Option<Op> {
         let amount = *choices.pick(&[1, 2])?;
-        Some(Labelled::new(format!("add {amount}"), (id, amount)))
+        Some(Labelled::new(format!("add {amount}"), (id, amount, self.token(amount, choices))))
     }
     fn apply(&self, state: &mut State, op: &Op) -> Result<(), Refused> {
         self.take(state, op);
@@ -145,19 +168,19 @@ impl Model for Recipe {
         }
         Ok(())
     }
-    fn value(&self, state: &State) -> i64 {
+    fn value(&self, state: &State) -> Value {
         self.read(state)
     }
     fn undo(&self, state: &State, id: OpId, op: &Op, before: &State) -> Option<Vec<Op>> {
         if self.delegates {
             self.redo(state, id, op, before);
         }
-        self.undoes.then(|| vec![Labelled::new("undo", (id, -op.1))])
+        self.undoes.then(|| vec![Labelled::new("undo", (id, -op.1, op.2))])
     }
     fn invariant(&self, state: &State) -> Result<(), String> {
         state.invariant()
     }
-    fn specification(&self, seen: &Seen<'_, Op, i64>, value: &i64) -> Result<(), String> {
+    fn specification(&self, seen: &Seen<'_, Op, Value>, value: &Value) -> Result<(), String> {
         sum(seen, value)
     }
     fn reload(&self, state: &State) -> Option<State> {
@@ -178,25 +201,26 @@ struct Plain {
 }
 
 impl Plain {
-    fn send(&mut self, hook: Hook, label: String, amount: i64) -> Op {
+    fn send(&mut self, hook: Hook, label: String, amount: i64, token: Option<char>) -> Op {
         self.last.seq += 1;
-        self.state.amounts.insert(self.last, amount);
+        self.state.amounts.insert(self.last, (amount, token));
         self.recipe.after(hook, &mut self.state);
-        Labelled::new(label, (self.last, amount))
+        Labelled::new(label, (self.last, amount, token))
     }
 }
 
 impl Replica for Plain {
     type Op = Op;
-    type Value = i64;
+    type Value = Value;
 
     fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
         let amount = 1 + choices.below(2 + usize::from(self.recipe.attempts))? as i64;
+        let token = self.recipe.token(amount, choices);
         if amount == 3 {
             self.recipe.after(Hook::Attempt, &mut self.state);
             return None;
         }
-        Some(self.send(Hook::Edit, format!("add {amount}"), amount))
+        Some(self.send(Hook::Edit, format!("add {amount}"), amount, token))
     }
     fn apply(&mut self, op: &Op) -> Result<(), Refused> {
         self.state.owes_reply |= op.label() == format!("add {ACKNOWLEDGED}") && !self.state.amounts.contains_key(&op.0);
@@ -206,11 +230,11 @@ impl Replica for Plain {
     fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
         ops.iter().try_for_each(|op| self.apply(op)).map(|()| self.recipe.after(Hook::Batch, &mut self.state))
     }
-    fn value(&self) -> i64 {
+    fn value(&self) -> Value {
         self.recipe.read(&self.state)
     }
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
-        let ops = self.recipe.undoes.then(|| vec![self.send(Hook::Undo, "undo".to_owned(), -op.1)]);
+        let ops = self.recipe.undoes.then(|| vec![self.send(Hook::Undo, "undo".to_owned(), -op.1, op.2)]);
         if self.redone.contains(&op.0) {
             self.recipe.after(Hook::UndoAgain, &mut self.state);
         }
@@ -222,7 +246,7 @@ impl Replica for Plain {
     fn invariant(&self) -> Result<(), String> {
         self.state.invariant()
     }
-    fn specification(seen: &Seen<'_, Op, i64>, value: &i64) -> Result<(), String> {
+    fn specification(seen: &Seen<'_, Op, Value>, value: &Value) -> Result<(), String> {
         sum(seen, value)
     }
     fn reload(&self) -> Option<Self> {
@@ -243,7 +267,7 @@ struct Rich<Inner>(Inner);
 impl Model for Rich<Recipe> {
     type State = State;
     type Op = Op;
-    type Value = i64;
+    type Value = Value;
 
     fn initial(&self) -> State {
         self.0.initial()
@@ -254,14 +278,14 @@ impl Model for Rich<Recipe> {
     fn apply(&self, state: &mut State, op: &Op) -> Result<(), Refused> {
         self.0.apply(state, op)
     }
-    fn value(&self, state: &State) -> i64 {
+    fn value(&self, state: &State) -> Value {
         self.0.read(state)
     }
     fn undo(&self, state: &State, id: OpId, op: &Op, before: &State) -> Option<Vec<Op>> {
         self.0.undo(state, id, op, before)
     }
     fn redo(&self, _: &State, id: OpId, op: &Op, _: &State) -> Option<Vec<Op>> {
-        Some(vec![Labelled::new("redo", (id, op.1))])
+        Some(vec![Labelled::new("redo", (id, op.1, op.2))])
     }
     fn undo_scope(&self) -> UndoScope {
         UndoScope::AnyOwn
@@ -284,7 +308,7 @@ impl Model for Rich<Recipe> {
 
 impl Replica for Rich<Plain> {
     type Op = Op;
-    type Value = i64;
+    type Value = Value;
 
     fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
         self.0.edit(choices)
@@ -295,7 +319,7 @@ impl Replica for Rich<Plain> {
     fn apply_batch(&mut self, ops: &[Op]) -> Result<(), Refused> {
         self.0.apply_batch(ops)
     }
-    fn value(&self) -> i64 {
+    fn value(&self) -> Value {
         self.0.value()
     }
     fn undo(&mut self, op: &Op) -> Option<Vec<Op>> {
@@ -303,7 +327,7 @@ impl Replica for Rich<Plain> {
     }
     fn redo(&mut self, op: &Op) -> Option<Vec<Op>> {
         self.0.redone.insert(op.0);
-        Some(vec![self.0.send(Hook::Redo, "redo".to_owned(), op.1)])
+        Some(vec![self.0.send(Hook::Redo, "redo".to_owned(), op.1, op.2)])
     }
     fn undo_scope() -> UndoScope {
         UndoScope::Any
@@ -311,7 +335,7 @@ impl Replica for Rich<Plain> {
     fn invariant(&self) -> Result<(), String> {
         self.0.invariant()
     }
-    fn specification(seen: &Seen<'_, Op, i64>, value: &i64) -> Result<(), String> {
+    fn specification(seen: &Seen<'_, Op, Value>, value: &Value) -> Result<(), String> {
         sum(seen, value)
     }
     fn reload(&self) -> Option<Self> {
@@ -329,7 +353,7 @@ impl Replica for Rich<Plain> {
     }
     fn replies(&mut self) -> Vec<Op> {
         Vec::from_iter(
-            std::mem::take(&mut self.0.state.owes_reply).then(|| self.0.send(Hook::Reply, "ack".to_owned(), 0)),
+            std::mem::take(&mut self.0.state.owes_reply).then(|| self.0.send(Hook::Reply, "ack".to_owned(), 0, None)),
         )
     }
 }
