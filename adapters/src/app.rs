@@ -1,23 +1,25 @@
 //! An app, as its author describes it.
 
 use std::fmt::{self, Debug};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crdtcheck::{Checker, Choices, Counterexample, FailureKind, Law, Live, Method, StepKind, Subject};
+use crdtcheck::{Checker, Choices, Labelled, Live, Method, Seen, Subject};
 
-use crate::library::{Document, Peer};
-use crate::replica::{AppReplica, Parts};
+use crate::library::{Document, FOUNDER, Peer};
+use crate::replica::{AppReplica, Parts, Specification, Update};
+use crate::value::Value;
 
 /// An app on the library whose document is `D`.
 #[must_use = "an app does nothing until it is checked"]
 pub struct App<D: Document> {
     pub(crate) parts: Parts<D>,
     compacts: bool,
-    trusts_library: bool,
+    sets_known_bugs_aside: bool,
 }
 
 impl<D: Document> App<D> {
-    /// `start` fills the document that all replicas share at first; in yrs it must name every root. `edit` makes
+    /// `start` runs once, and fills the document that all replicas share at first; in yrs it must name every root.
+    /// `edit` makes
     /// one edit from its choices and says in words what it did, or changes nothing and gives `None`.
     pub fn new(
         start: impl FnOnce(&mut D),
@@ -27,13 +29,48 @@ impl<D: Document> App<D> {
             parts: Parts {
                 start: D::Peer::starting_state(start),
                 edit: Box::new(edit),
+                setups: Vec::new(),
+                own_starts: None,
                 invariant: None,
+                specification: None,
                 views: Vec::new(),
                 undoes: D::Peer::UNDOES,
             },
             compacts: D::Peer::COMPACTS,
-            trusts_library: false,
+            sets_known_bugs_aside: false,
         }
+    }
+
+    /// Runs on every document that is opened: at the start, after a reload and on a joiner. It is the place for
+    /// configuration and observers, and must not edit. What it gives, such as a subscription, lives as long as the document.
+    pub fn setup<Kept: 'static>(mut self, setup: impl Fn(&mut D) -> Kept + Send + Sync + 'static) -> Self {
+        self.parts.setups.push(Box::new(move |document| Box::new(setup(document))));
+        self
+    }
+
+    /// For an app whose devices share no first document, and each run `start`. A replica's first op then makes a copy
+    /// of its own of all that `start` made, knowing nothing of the others'.
+    pub fn start_on_each(mut self) -> Self {
+        let has_content = D::Peer::own_start(&self.parts.start, 0).is_some();
+        self.parts.own_starts = has_content.then(|| vec![OnceLock::new(); FOUNDER as usize]);
+        D::Peer::share_no_start(&mut self.parts.start);
+        self
+    }
+
+    /// Judges each value by the ops that led to it. An op's `label` is what `edit` said of it.
+    pub fn specification(
+        mut self,
+        specification: impl Fn(&Seen<'_, Labelled<Update>, Value>, &Value) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        self.parts.specification = Some(Specification(Arc::new(specification)));
+        self
+    }
+
+    /// For the models that are bundled with crdtcheck. An app's ids stay small, since its saved files may print them.
+    #[doc(hidden)]
+    pub fn with_large_ids(mut self) -> Self {
+        D::Peer::use_large_ids(&mut self.parts.start);
+        self
     }
 
     /// What must be true of the document at every moment.
@@ -64,32 +101,23 @@ impl<D: Document> App<D> {
         Self { compacts: false, ..self }
     }
 
-    /// Sets aside the library's known panics, and the failures that come of its undo manager.
-    /// A broken invariant and any other panic are never set aside.
+    /// Sets aside the failures that match a known bug of the library. A broken invariant or specification, a lost or
+    /// duplicated edit and a panic of the app's own never do.
     pub fn without_known_bugs(self) -> Self {
-        Self { trusts_library: true, ..self }
+        Self { sets_known_bugs_aside: true, ..self }
     }
 
     /// The app as a subject, for an engine or a snapshot. Known bugs are set aside only by its [`checker`](Self::checker).
     pub fn subject(self) -> impl Subject {
-        let has_invariant = self.parts.invariant.is_some() || !self.parts.views.is_empty();
-        let methods =
-            [(Method::Undo, self.parts.undoes), (Method::Invariant, has_invariant), (Method::Compact, self.compacts)];
-        let app = Arc::new(self.parts);
-        let mut subject = Live::new(move |id| AppReplica::new(&app, id));
-        for (method, is_there) in methods {
-            if !is_there {
-                subject = subject.without(method);
-            }
-        }
-        subject
+        subject(Arc::new(self.parts), self.compacts)
     }
 
     /// A checker for it, which takes further settings.
     pub fn checker(self) -> Checker<impl Subject> {
-        let (trusts_library, undoes) = (self.trusts_library, self.parts.undoes);
-        let checker = Checker::new(self.subject()).name("app");
-        if trusts_library { checker.ignore(move |found| is_known_bug::<D::Peer>(found, undoes)) } else { checker }
+        let app = Arc::new(self.parts);
+        let checker = Checker::new(subject(Arc::clone(&app), self.compacts)).name("app");
+        let checker = checker.known_bugs(move |found| D::Peer::known_bug(&app.start, found).map(str::to_owned));
+        if self.sets_known_bugs_aside { checker.without_known_bugs() } else { checker }
     }
 
     /// Checks it with the default settings.
@@ -102,14 +130,16 @@ impl<D: Document> App<D> {
     }
 }
 
-fn is_known_bug<P: Peer>(found: &Counterexample, has_manager: bool) -> bool {
-    if found.kind() == FailureKind::Panic {
-        return found.message().is_some_and(|message| P::KNOWN_PANICS.iter().any(|known| message.contains(known)));
-    }
-    if has_manager && P::BROKEN_BY_MANAGER.contains(&found.law()) {
-        return true;
-    }
-    found.law() != Law::Invariant && found.steps().any(|step| step.kind() == StepKind::Undo)
+fn subject<D: Document>(app: Arc<Parts<D>>, compacts: bool) -> impl Subject {
+    let methods = [
+        (Method::Undo, app.undoes),
+        (Method::Redo, app.undoes),
+        (Method::Invariant, app.invariant.is_some() || !app.views.is_empty()),
+        (Method::Specification, app.specification.is_some()),
+        (Method::Compact, compacts),
+    ];
+    let missing = methods.into_iter().filter(|(_, is_there)| !is_there);
+    missing.fold(Live::new(move |id| AppReplica::new(&app, id)), |subject, (method, _)| subject.without(method))
 }
 
 impl<D: Document> Debug for App<D> {

@@ -1,5 +1,5 @@
-//! Tests an app that is built on a CRDT library. You write the app's starting document, its edits and its
-//! invariant as an `App`, and the adapter brings the rest of a replica's life.
+//! Tests an app that is built on a CRDT library. You write the app's starting document and its edits
+//! as an `App`, and the adapter brings the rest of a replica's life.
 //!
 //! Each library is a cargo feature: `yrs`, `loro` or `automerge`.
 
@@ -8,6 +8,7 @@
 mod app;
 #[cfg(feature = "automerge")]
 mod automerge;
+mod known_bugs;
 mod library;
 #[cfg(feature = "loro")]
 mod loro;
@@ -21,6 +22,8 @@ mod yrs;
 
 pub use app::App;
 pub use library::Document;
+pub use replica::Update;
+pub use value::Value;
 
 /// The libraries without an app, for the models that are bundled with crdtcheck. It is no promise.
 #[doc(hidden)]

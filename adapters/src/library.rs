@@ -1,6 +1,6 @@
 //! What an adapter needs of a library.
 
-use crdtcheck::{Law, Refused, ReplicaId};
+use crdtcheck::{Counterexample, Refused, ReplicaId};
 
 use crate::value::Value;
 
@@ -9,6 +9,17 @@ pub trait Document: Opens {}
 
 /// The id under which the starting document is made. No replica has it.
 pub const FOUNDER: ReplicaId = 64;
+
+/// The id under which a replica makes a starting document of its own.
+pub fn founder_for(id: ReplicaId) -> ReplicaId {
+    FOUNDER + 1 + id
+}
+
+/// The id that a library gets for a replica. A large one is as the library would draw it, but the same every time.
+pub fn library_id(id: ReplicaId, is_large: bool) -> u64 {
+    const SCATTERS_BITS: u64 = 0x9E37_79B9_7F4A_7C15;
+    (u64::from(id) + 1).wrapping_mul(if is_large { SCATTERS_BITS } else { 1 })
+}
 
 pub trait Opens: Sized + 'static {
     type Peer: Peer<Document = Self>;
@@ -25,10 +36,6 @@ pub trait Peer: Sized {
     const UNDOES: bool;
     /// Whether it can forget what only stable updates needed.
     const COMPACTS: bool;
-    /// A part of the message of each of its own panics that `docs/findings.md` lists.
-    const KNOWN_PANICS: &[&str];
-    /// The laws that its undo manager breaks even if nobody undoes.
-    const BROKEN_BY_MANAGER: &[Law] = &[];
 
     /// Makes the starting document.
     fn starting_state(start: impl FnOnce(&mut Self::Document)) -> Self::Start;
@@ -46,6 +53,20 @@ pub trait Peer: Sized {
     fn save(&self) -> Vec<u8>;
     /// What its user sees.
     fn read(&self) -> Value;
+
+    /// Replicas then open empty, and each has to get the update of [`own_start`](Self::own_start).
+    fn share_no_start(start: &mut Self::Start);
+    /// An update that makes what the starting document has, as if this replica had run `start` itself. `None`: it is empty.
+    fn own_start(start: &Self::Start, id: ReplicaId) -> Option<Vec<u8>>;
+    /// Replicas then get ids as large as those that the library draws.
+    fn use_large_ids(start: &mut Self::Start);
+    /// Describes the library's own bug that a failure matches.
+    fn known_bug(start: &Self::Start, found: &Counterexample) -> Option<&'static str>;
+
+    /// How many steps the undo stack has. `None`: every edit is put on it.
+    fn undo_depth(&self) -> Option<usize> {
+        None
+    }
 
     /// Replicas then get no undo manager, which would change what their documents keep.
     fn forgo_undo(_: &mut Self::Start) {}

@@ -2,11 +2,12 @@
 
 mod read;
 
-use crdtcheck::{Refused, ReplicaId};
-use loro::{ExportMode, LoroDoc, LoroError, LoroTreeError, UndoManager, VersionVector};
+use crdtcheck::{Counterexample, Law, Refused, ReplicaId, StepKind};
+use loro::{ExportMode, JsonSchema, LoroDoc, LoroError, LoroTreeError, UndoManager, VersionVector};
 
 use crate::App;
-use crate::library::{Direction, Document, FOUNDER, Opens, Peer};
+use crate::known_bugs::{ARRIVAL, UNDO, is_about_the_library, one_replica_takes, panics_with, undo_depends_on_merging};
+use crate::library::{Direction, Document, FOUNDER, Opens, Peer, founder_for, library_id};
 use crate::value::Value;
 
 impl Document for LoroDoc {}
@@ -21,14 +22,24 @@ impl App<LoroDoc> {
         self.parts.start.undo_steps = steps;
         self
     }
+
+    /// Commits whose origin begins with `prefix` cannot be undone. It may be given again.
+    pub fn without_undo_of(mut self, prefix: impl Into<String>) -> Self {
+        self.parts.start.untracked.push(prefix.into());
+        self
+    }
 }
 
 pub struct Start {
     /// `None`: it is empty.
     snapshot: Option<Vec<u8>>,
     version: VersionVector,
+    is_shared: bool,
+    has_large_ids: bool,
     undoes: bool,
     undo_steps: usize,
+    /// How the origins begin that cannot be undone.
+    untracked: Vec<String>,
 }
 
 /// A document of loro, with its undo manager.
@@ -37,20 +48,22 @@ pub struct LoroPeer {
     doc: LoroDoc,
     id: ReplicaId,
     undo_steps: usize,
+    untracked: Vec<String>,
     /// A batch empties the undo stack, and the manager then misses the next edit, unless a new one is taken.
     pub renews_manager: bool,
 }
 
-fn empty(id: ReplicaId) -> LoroDoc {
+fn empty(id: u64) -> LoroDoc {
     let doc = LoroDoc::new();
-    doc.set_peer_id(u64::from(id) + 1).expect("the id is not reserved");
+    doc.set_peer_id(id).expect("the id is not reserved");
     doc
 }
 
-fn undo_manager(doc: &LoroDoc, steps: usize) -> UndoManager {
+fn undo_manager(doc: &LoroDoc, steps: usize, untracked: &[String]) -> UndoManager {
     let mut manager = UndoManager::new(doc);
     manager.set_merge_interval(0);
     manager.set_max_undo_steps(steps);
+    untracked.iter().for_each(|prefix| manager.add_exclude_origin_prefix(prefix));
     manager
 }
 
@@ -61,6 +74,33 @@ fn export(doc: &LoroDoc, mode: ExportMode<'_>) -> Vec<u8> {
 /// The details of an error hold the path of loro's source.
 fn without_details(error: &LoroError) -> String {
     format!("{error:?}").chars().take_while(|letter| letter.is_alphanumeric()).collect()
+}
+
+/// Later releases of loro give a `Result` where earlier ones give the changes themselves.
+trait Exported {
+    fn exported(self) -> JsonSchema;
+}
+
+impl Exported for JsonSchema {
+    fn exported(self) -> JsonSchema {
+        self
+    }
+}
+
+impl Exported for Result<JsonSchema, LoroError> {
+    fn exported(self) -> JsonSchema {
+        self.expect("loro cannot export its document")
+    }
+}
+
+fn differs_only_in_order(found: &Counterexample) -> bool {
+    let sorted = |value: &str| {
+        let mut letters = Vec::from_iter(value.chars());
+        letters.sort_unstable();
+        letters
+    };
+    let marked = found.steps().filter(|step| step.is_marked()).filter_map(|step| step.value());
+    matches!(&Vec::from_iter(marked.map(sorted))[..], [first, second] if first == second)
 }
 
 impl LoroPeer {
@@ -76,27 +116,28 @@ impl Peer for LoroPeer {
 
     const UNDOES: bool = true;
     const COMPACTS: bool = true;
-    const KNOWN_PANICS: &[&str] = &["counter should be continuous", "the undo fails with OutOfBound"];
 
     fn starting_state(start: impl FnOnce(&mut LoroDoc)) -> Start {
-        let mut doc = empty(FOUNDER);
+        let mut doc = empty(library_id(FOUNDER, false));
         start(&mut doc);
         doc.commit();
         let version = doc.oplog_vv();
         let snapshot = (!version.is_empty()).then(|| export(&doc, ExportMode::Snapshot));
-        Start { snapshot, version, undoes: true, undo_steps: usize::MAX }
+        let (undo_steps, untracked) = (usize::MAX, Vec::new());
+        Start { snapshot, version, is_shared: true, has_large_ids: false, undoes: true, undo_steps, untracked }
     }
 
     fn open(start: &Start, id: ReplicaId, saved: Option<&[u8]>) -> Self {
-        let doc = empty(id);
-        if let Some(snapshot) = saved.or(start.snapshot.as_deref()) {
+        let doc = empty(library_id(id, start.has_large_ids));
+        if let Some(snapshot) = saved.or(start.snapshot.as_deref().filter(|_| start.is_shared)) {
             doc.import(snapshot).expect("loro refuses a state that it saved");
         }
         Self {
-            manager: start.undoes.then(|| undo_manager(&doc, start.undo_steps)),
+            manager: start.undoes.then(|| undo_manager(&doc, start.undo_steps, &start.untracked)),
             doc,
             id,
             undo_steps: start.undo_steps,
+            untracked: start.untracked.clone(),
             renews_manager: true,
         }
     }
@@ -129,7 +170,7 @@ impl Peer for LoroPeer {
         }
         self.doc.import_batch(&Vec::from_iter(updates.iter().map(|update| update.to_vec()))).map_err(Refused::new)?;
         if self.renews_manager && self.manager.is_some() {
-            self.manager = Some(undo_manager(&self.doc, self.undo_steps));
+            self.manager = Some(undo_manager(&self.doc, self.undo_steps, &self.untracked));
         }
         Ok(())
     }
@@ -140,6 +181,52 @@ impl Peer for LoroPeer {
 
     fn read(&self) -> Value {
         read::document(&self.doc)
+    }
+
+    fn share_no_start(start: &mut Start) {
+        (start.is_shared, start.version) = (false, VersionVector::default());
+    }
+
+    fn own_start(start: &Start, id: ReplicaId) -> Option<Vec<u8>> {
+        let (source, copy) = (LoroDoc::new(), LoroDoc::new());
+        source.import(start.snapshot.as_ref()?).expect("loro refuses a state that it saved");
+        // In this form each id names its peer by a place in one list.
+        let mut changes = source.export_json_updates(&VersionVector::default(), &source.oplog_vv()).exported();
+        let author = library_id(founder_for(id), start.has_large_ids);
+        for (place, peer) in changes.peers.iter_mut().flatten().enumerate() {
+            *peer = author.wrapping_add(place as u64 * u64::from(FOUNDER));
+        }
+        copy.import_json_updates(changes).expect("loro refuses its own changes");
+        Some(export(&copy, ExportMode::all_updates()))
+    }
+
+    fn use_large_ids(start: &mut Start) {
+        start.has_large_ids = true;
+    }
+
+    fn known_bug(_: &Start, found: &Counterexample) -> Option<&'static str> {
+        let is_in_the_graph = found.origin().is_some_and(|origin| origin.starts_with("dag.rs:"));
+        let is_shallow = one_replica_takes(found, &[&[StepKind::Compact]]);
+        let restores = matches!(found.law(), Law::UndoRestores | Law::RedoRestores);
+        if panics_with(found, "counter should be continuous") {
+            Some("a peer id that is used again after a reload can make an import panic")
+        } else if panics_with(found, "the undo fails with OutOfBound") {
+            Some("an undo fails once another peer has emptied a restored list")
+        } else if panics_with(found, "on a `None` value") && is_in_the_graph && is_shallow {
+            Some("in a shallow document, resolving a cursor whose letter was removed panics")
+        } else if !is_about_the_library(found) {
+            None
+        } else if restores && one_replica_takes(found, &[ARRIVAL, UNDO]) && differs_only_in_order(found) {
+            Some("an undo or a redo puts a node on the other side of a sibling that was made concurrently")
+        } else {
+            undo_depends_on_merging(found)
+        }
+    }
+
+    /// A full stack does not grow.
+    fn undo_depth(&self) -> Option<usize> {
+        let depth = self.manager.as_ref().filter(|_| !self.untracked.is_empty())?.undo_count();
+        (depth < self.undo_steps).then_some(depth)
     }
 
     fn forgo_undo(start: &mut Start) {

@@ -3,11 +3,15 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Debug};
 
+/// The mark that holds what is embedded in a text, at a letter that stands for it.
+pub const EMBEDS: &str = "embeds";
+
 /// By name.
 pub type Marks = BTreeMap<String, Value>;
 
-/// It prints much like JSON.
+/// What a document reads. It prints much like JSON.
 #[derive(Clone, PartialEq)]
+#[non_exhaustive]
 pub enum Value {
     /// As it prints, by which NaN equals itself.
     Plain(String),
@@ -23,6 +27,18 @@ impl Value {
     /// A scalar.
     pub fn plain(scalar: impl Debug) -> Self {
         Self::Plain(format!("{scalar:?}"))
+    }
+
+    /// How many keys and items it has, at any depth.
+    pub(crate) fn size(&self) -> usize {
+        match self {
+            Self::Plain(_) => 0,
+            Self::List(items) => items.iter().map(|item| 1 + item.size()).sum(),
+            Self::Map(entries) => entries.values().map(|item| 1 + item.size()).sum(),
+            Self::Text(runs) => {
+                runs.iter().filter_map(|(_, marks)| marks.get(EMBEDS)).map(|item| 1 + item.size()).sum()
+            }
+        }
     }
 
     /// Where a library ends one run and begins the next is no part of what a user reads.

@@ -1,15 +1,19 @@
 //! yrs.
 
 mod read;
+mod start;
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crdtcheck::{Law, Refused, ReplicaId};
+use crdtcheck::{Counterexample, Law, Refused, ReplicaId};
+use start::{Start, whole_state};
 use yrs::updates::decoder::Decode;
-use yrs::{Doc, OffsetKind, Options, Out, ReadTxn, StateVector, Transact, UndoManager, Update, undo};
+use yrs::{Doc, Origin, Out, ReadTxn, Transact, UndoManager, Update, undo};
 
-use crate::library::{Direction, Document, FOUNDER, Opens, Peer};
+use crate::App;
+use crate::known_bugs::{ARRIVAL, REDO, UNDO, is_about_the_library, one_replica_takes, undo_depends_on_merging};
+use crate::library::{Direction, Document, Opens, Peer, founder_for};
 use crate::value::Value;
 
 impl Document for Doc {}
@@ -18,16 +22,16 @@ impl Opens for Doc {
     type Peer = YrsPeer;
 }
 
-/// Gets a root of one type by its name. An update does not say which type a root has.
-type Root = fn(&Doc, &str) -> Out;
-
-pub struct Start {
-    state: Vec<u8>,
-    roots: Vec<(String, Root)>,
-    /// As the starting document has it, which an app may have replaced with one of its own.
-    offset_kind: OffsetKind,
-    undoes: bool,
+impl App<Doc> {
+    /// The origins of the transactions that can be undone. Without it, those that have no origin can, as in yrs.
+    pub fn undo_origins(mut self, origins: impl IntoIterator<Item = impl Into<Origin>>) -> Self {
+        self.parts.start.undo_origins = origins.into_iter().map(Into::into).collect();
+        self
+    }
 }
+
+/// That of the adapter's own transactions, which no undo manager may take for an edit.
+const REMOTE: &str = "another replica";
 
 /// A document of yrs, with its undo manager.
 pub struct YrsPeer {
@@ -38,19 +42,6 @@ pub struct YrsPeer {
     /// The update of each transaction since this was last emptied.
     outbox: Rc<RefCell<Vec<Vec<u8>>>>,
     clean_ups: Vec<Vec<u8>>,
-}
-
-fn root_like(root: &Out) -> Root {
-    match root {
-        Out::YText(_) => |doc, name| Out::YText(doc.get_or_insert_text(name)),
-        Out::YArray(_) => |doc, name| Out::YArray(doc.get_or_insert_array(name)),
-        Out::YXmlFragment(_) => |doc, name| Out::YXmlFragment(doc.get_or_insert_xml_fragment(name)),
-        _ => |doc, name| Out::YMap(doc.get_or_insert_map(name)),
-    }
-}
-
-fn whole_state(doc: &Doc) -> Vec<u8> {
-    doc.transact().encode_state_as_update_v1(&StateVector::default())
 }
 
 impl YrsPeer {
@@ -69,25 +60,17 @@ impl Peer for YrsPeer {
 
     const UNDOES: bool = true;
     const COMPACTS: bool = true;
-    const KNOWN_PANICS: &[&str] = &[];
-    /// The removed letters that it keeps stand in the way of cleaning up marks, until a reload.
-    const BROKEN_BY_MANAGER: &[Law] = &[Law::Reload];
 
     fn starting_state(start: impl FnOnce(&mut Doc)) -> Start {
-        let mut doc = Doc::with_client_id(u64::from(FOUNDER) + 1);
-        start(&mut doc);
-        let roots = doc.transact().root_refs().map(|(name, root)| (name.to_owned(), root_like(&root))).collect();
-        Start { state: whole_state(&doc), roots, offset_kind: doc.offset_kind(), undoes: true }
+        Start::new(start)
     }
 
     fn open(start: &Start, id: ReplicaId, saved: Option<&[u8]>) -> Self {
-        let options = Options::with_client_id(yrs::block::ClientID::new(u64::from(id) + 1));
-        let doc = Doc::with_options(Options { offset_kind: start.offset_kind, ..options });
-        let roots: Vec<(String, Out)> =
-            start.roots.iter().map(|(name, root)| (name.clone(), root(&doc, name))).collect();
+        let (doc, roots) = start.empty(id);
         // All the transactions of one edit are one step, which `reset` ends.
         let mut manager =
             UndoManager::with_options(undo::Options { capture_timeout_millis: u64::MAX, ..Default::default() });
+        start.undo_origins.iter().for_each(|origin| manager.include_origin(origin.clone()));
         // Without a scope it watches nothing.
         for (_, root) in roots.iter().filter(|_| start.undoes) {
             match root {
@@ -103,7 +86,9 @@ impl Peer for YrsPeer {
         doc.observe_update_v1("outbox", move |_, event| sender.borrow_mut().push(event.update.clone()))
             .expect("no transaction is open");
         let mut peer = Self { manager, roots, doc, outbox, clean_ups: Vec::new() };
-        peer.receive(&[saved.unwrap_or(&start.state)]).expect("yrs refuses a state that it saved");
+        if let Some(state) = saved.or(start.is_shared.then_some(&start.state)) {
+            peer.receive(&[state]).expect("yrs refuses a state that it saved");
+        }
         // Every replica cleans up the starting document alike.
         peer.clean_ups.retain(|_| saved.is_some());
         peer
@@ -131,8 +116,8 @@ impl Peer for YrsPeer {
 
     fn receive(&mut self, updates: &[&[u8]]) -> Result<(), Refused> {
         let decoded: Result<Vec<Update>, _> = updates.iter().map(|update| Update::decode_v1(update)).collect();
-        // Under an origin of its own, or the undo manager would take it for a local edit.
-        let mut txn = self.doc.transact_mut_with("remote");
+
+        let mut txn = self.doc.transact_mut_with(REMOTE);
         let mut decoded = decoded.map_err(Refused::new)?;
         let update = if decoded.len() == 1 { decoded.remove(0) } else { Update::merge_updates(decoded) };
         txn.apply_update(update).map_err(Refused::new)?;
@@ -142,6 +127,40 @@ impl Peer for YrsPeer {
         let update = self.outbox.take().pop();
         self.clean_ups.extend(update.filter(|_| has_cleaned_up));
         Ok(())
+    }
+
+    fn share_no_start(start: &mut Start) {
+        start.is_shared = false;
+    }
+
+    fn own_start(start: &Start, id: ReplicaId) -> Option<Vec<u8>> {
+        start.made_by(founder_for(id))
+    }
+
+    fn use_large_ids(start: &mut Start) {
+        start.has_large_ids = true;
+    }
+
+    fn known_bug(start: &Start, found: &Counterexample) -> Option<&'static str> {
+        if !start.undoes || !is_about_the_library(found) {
+            return None;
+        }
+        let has_marks = || found.steps().filter_map(|step| step.value()).any(|value| value.contains("\"{"));
+        if one_replica_takes(found, &[UNDO, UNDO]) {
+            Some("an undo that follows another may restore too little, or not the same each time")
+        } else if found.law() == Law::RedoRestores && one_replica_takes(found, &[ARRIVAL, UNDO, REDO]) {
+            Some("an undo passes over an edit that others have made void, and the redo brings back another")
+        } else if !found.is_deterministic() && one_replica_takes(found, &[UNDO]) {
+            Some("an undo restores the parts of a nested type in an order that varies from run to run")
+        } else if found.law() == Law::Reload && has_marks() {
+            Some("the removed letters that an undo manager keeps stop a clean-up of marks, until a reload")
+        } else {
+            undo_depends_on_merging(found)
+        }
+    }
+
+    fn undo_depth(&self) -> Option<usize> {
+        Some(self.manager.undo_stack().len())
     }
 
     fn forgo_undo(start: &mut Start) {
@@ -163,7 +182,7 @@ impl Peer for YrsPeer {
 
     /// yrs needs no word on what is stable: it keeps the place of whatever it collects.
     fn compact(&mut self, _: &Start, _: &[&[u8]]) -> Option<Self> {
-        self.doc.transact_mut_with("remote").gc(None);
+        self.doc.transact_mut_with(REMOTE).gc(None);
         None
     }
 

@@ -36,13 +36,24 @@ fn container(doc: &LoroDoc, id: ContainerID) -> Value {
         ContainerType::Map => read(doc, &doc.get_map(id).get_value()),
         ContainerType::List => read(doc, &doc.get_list(id).get_value()),
         ContainerType::MovableList => read(doc, &doc.get_movable_list(id).get_value()),
-        ContainerType::Tree => read(doc, &doc.get_tree(id).get_value()),
+        ContainerType::Tree => nodes(doc, &doc.get_tree(id).get_value()),
         ContainerType::Counter => Value::plain(doc.get_counter(id).get_value()),
         ContainerType::Text => {
             Value::text(doc.get_text(id).to_delta().into_iter().filter_map(|run| text_run(doc, run)))
         }
         other => Value::plain(other),
     }
+}
+
+/// Without their ids and positions, which no user sees, and which change when a node is restored.
+fn nodes(doc: &LoroDoc, siblings: &LoroValue) -> Value {
+    let node = |node: &LoroValue| {
+        let part = |name: &str| node.as_map().and_then(|parts| parts.get(name));
+        let meta = part("meta").map(|meta| ("meta".to_owned(), read(doc, meta)));
+        let children = part("children").map(|children| ("children".to_owned(), nodes(doc, children)));
+        Value::Map(meta.into_iter().chain(children).collect())
+    };
+    Value::List(siblings.as_list().iter().flat_map(|siblings| siblings.iter()).map(node).collect())
 }
 
 fn text_run(doc: &LoroDoc, run: TextDelta) -> Option<(String, Marks)> {

@@ -3,7 +3,7 @@
 use yrs::types::text::YChange;
 use yrs::{Any, Array, Map, Out, ReadTxn, Text, Xml, XmlFragment};
 
-use crate::value::{Marks, Value};
+use crate::value::{EMBEDS, Marks, Value};
 
 pub fn value(txn: &impl ReadTxn, part: &Out) -> Value {
     match part {
@@ -14,6 +14,8 @@ pub fn value(txn: &impl ReadTxn, part: &Out) -> Value {
         Out::YXmlFragment(fragment) => children(txn, fragment),
         Out::YXmlText(letters) => with_attributes(txn, letters, "text", text(txn, letters)),
         Out::YXmlElement(element) => with_attributes(txn, element, element.tag(), children(txn, element)),
+        // Its content is not in its parent's updates, and its id is drawn at random.
+        Out::YDoc(_) => Value::Plain("a subdocument".to_owned()),
         other => Value::Plain(other.clone().to_string(txn)),
     }
 }
@@ -38,7 +40,7 @@ fn text(txn: &impl ReadTxn, letters: &impl Text) -> Value {
         match &run.insert {
             Out::Any(Any::String(part)) => (part.to_string(), marks),
             embedded => {
-                marks.insert("embeds".to_owned(), value(txn, embedded));
+                marks.insert(EMBEDS.to_owned(), value(txn, embedded));
                 ("\u{FFFC}".to_owned(), marks)
             }
         }

@@ -6,6 +6,7 @@ use super::{Bundled, plain};
 use crate::libraries::prose::Expectation::*;
 use crate::libraries::{prose, wide};
 
+const LARGE_IDS: &str = "nested types, with ids as large as the library draws";
 const FORWARDS: &str = "a text, held to whole runs forwards";
 const BACKWARDS: &str = "a text, held to whole runs backwards";
 const BOLD: &str = "a text, held to the intent of bold";
@@ -23,6 +24,7 @@ pub fn yrs() -> Vec<Bundled> {
             wide::yrs::rich_text().subject(),
         ),
         plain("yrs-xml", "XML with attributes and marked texts", wide::yrs::xml().subject()),
+        plain("yrs-large-ids", LARGE_IDS, wide::yrs::xml().with_large_ids().subject()),
         plain("yrs-cursors", "a text with a cursor at each of its user's letters", cursors),
         plain("yrs-forwards", FORWARDS, text(ForwardRuns)),
         plain("yrs-backwards", BACKWARDS, text(BackwardRuns)),
@@ -50,6 +52,7 @@ pub fn loro() -> Vec<Bundled> {
             "every kind nested, with an undo stack of one step",
             wide::loro::nested().undo_steps(1).subject(),
         ),
+        plain("loro-large-ids", LARGE_IDS, wide::loro::nested().with_large_ids().subject()),
         plain("loro-forwards", FORWARDS, text(ForwardRuns)),
         plain("loro-backwards", BACKWARDS, text(BackwardRuns)),
         plain("loro-bold-intent", BOLD, text(Bold)),
@@ -78,6 +81,7 @@ pub fn automerge() -> Vec<Bundled> {
             "maps, lists and counters, and a copy from patches",
             wide::automerge::nested().subject(),
         ),
+        plain("automerge-large-ids", LARGE_IDS, wide::automerge::nested().with_large_ids().subject()),
         plain("automerge-forwards", FORWARDS, text(ForwardRuns)),
         plain("automerge-backwards", BACKWARDS, text(BackwardRuns)),
         plain("automerge-bold-intent", BOLD, text(Bold)),

@@ -13,7 +13,7 @@ use super::document::{self, Action, Change, Edit, Kind, Menu, Node, Slot};
 type Op = Sent<Edit, automerge::Change>;
 
 /// Replicas share a list or text only if one change made it, so all start from this document.
-static START: LazyLock<AutoCommit> = LazyLock::new(|| {
+static START: LazyLock<<AutomergePeer as Peer>::Start> = LazyLock::new(|| {
     AutomergePeer::starting_state(|doc| {
         for (key, kind) in [("Map", ObjType::Map), ("List", ObjType::List), ("Text", ObjType::Text)] {
             doc.put_object(ROOT, key, kind).expect("the root is a map");

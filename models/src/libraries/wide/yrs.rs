@@ -15,9 +15,17 @@ use super::common::{KEYS, LETTERS, MARKS, demand_mirrored, range};
 /// Stands for an embed, which takes up one byte.
 const EMBED: &str = "\0";
 
+/// `Doc::new` leaves that off, and `Doc::with_client_id` turns it on.
+fn clean_up_formatting(doc: &mut Doc) {
+    *doc = Doc::with_client_id(doc.client_id().get());
+}
+
 pub fn rich_text() -> App<Doc> {
     let app = App::<Doc>::new(
-        |doc| doc.get_or_insert_text("root").push(&mut doc.transact_mut(), "xyz"),
+        |doc| {
+            clean_up_formatting(doc);
+            doc.get_or_insert_text("root").push(&mut doc.transact_mut(), "xyz");
+        },
         |doc, choices| {
             let text = doc.get_or_insert_text("root");
             edit_text(&mut doc.transact_mut(), &text, choices)
@@ -29,6 +37,7 @@ pub fn rich_text() -> App<Doc> {
 pub fn xml() -> App<Doc> {
     App::<Doc>::new(
         |doc| {
+            clean_up_formatting(doc);
             _ = doc.get_or_insert_xml_fragment("root").push_back(&mut doc.transact_mut(), XmlElementPrelim::empty("p"))
         },
         |doc, choices| {

@@ -1,0 +1,86 @@
+//! A shopping list on each library: right, and with each of four bugs that a check finds with no invariant.
+
+#![cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
+
+mod list;
+#[cfg(feature = "automerge")]
+mod on_automerge;
+#[cfg(feature = "loro")]
+mod on_loro;
+#[cfg(feature = "yrs")]
+mod on_yrs;
+
+use crdtcheck::Law;
+use list::{Bug, Store, shopping_list};
+
+/// Each with the law that it breaks. All take 3 ops.
+const BUGS: [(Bug, Law); 4] = [
+    (Bug::LazyTags, Law::NoLostEdit),
+    (Bug::TickRewrites, Law::NoLostEdit),
+    (Bug::StartOnEach, Law::NoLostEdit),
+    (Bug::MoveReinserts, Law::NoDuplicate),
+];
+
+fn each_bug_is_found<D: Store>() {
+    for (bug, law) in BUGS {
+        let checker = shopping_list::<D>(Some(bug)).without_known_bugs().checker().laws([law]);
+        let report = checker.pinned_seed(0).histories(400).max_ops(10).exhaustive(0).run();
+        assert_eq!(report.counterexample(law).map(|found| found.op_count()), Some(3), "{bug:?}\n{report}");
+    }
+}
+
+fn the_right_list_passes<D: Store>() {
+    let checker = shopping_list::<D>(None).without_known_bugs().checker();
+    let line = checker.pinned_seed(0).histories(100).max_ops(12).exhaustive(1).without_files().try_check().unwrap();
+    assert!(line.contains("no-lost-edit and no-duplicate hold") && !line.contains("not exercised"), "{line}");
+}
+
+/// Prints how often a check with the default settings finds each bug in up to 4 ops, and how often the right list passes.
+fn count_default_checks<D: Store>() {
+    let runs = std::env::var("RUNS").map_or(20, |runs| runs.parse().unwrap());
+    let library = std::any::type_name::<D>();
+    for (bug, law) in BUGS {
+        let finds = |_: &usize| {
+            let error = shopping_list::<D>(Some(bug)).checker().without_files().try_check().err();
+            error.is_some_and(|error| {
+                error.counterexample().is_some_and(|found| found.law() == law && found.op_count() <= 4)
+            })
+        };
+        let found = (0..runs).filter(finds).count();
+        println!("{library}: {bug:?} is found in {found} of {runs}");
+        assert!(20 * found >= 19 * runs);
+    }
+    (0..runs).for_each(|_| soak::<D>());
+    println!("{library}: the right list passes {runs} of {runs}");
+}
+
+fn soak<D: Store>() {
+    shopping_list::<D>(None).without_known_bugs().checker().without_files().check();
+}
+
+macro_rules! tests_on {
+    ($document:ty) => {
+        #[test]
+        fn each_bug_is_found() {
+            crate::each_bug_is_found::<$document>();
+        }
+
+        #[test]
+        fn the_right_list_passes() {
+            crate::the_right_list_passes::<$document>();
+        }
+
+        #[test]
+        #[ignore = "it takes minutes"]
+        fn count_default_checks() {
+            crate::count_default_checks::<$document>();
+        }
+
+        #[test]
+        #[ignore = "it runs for as long as CRDTCHECK_TIME says"]
+        fn soak() {
+            crate::soak::<$document>();
+        }
+    };
+}
+use tests_on;
