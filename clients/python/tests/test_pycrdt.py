@@ -52,13 +52,13 @@ def edit_like_a_string(doc, choices):
     return words
 
 
-def test_issue_129_an_index_counts_bytes_and_not_letters():
+def test_issue_308_an_index_counts_bytes_and_not_letters():
     with pytest.raises(crdtcheck.CheckError) as caught:
-        crdtcheck.check(text_app(edit_like_a_string, undo=False), **QUICK)
+        crdtcheck.check(text_app(edit_like_a_string, undo=False), **{**QUICK, "exhaustive": 2})
     assert caught.value.ops <= 2
 
 
-def test_issue_129_without_the_harness():
+def test_issue_308_without_the_harness():
     text = Doc().get("text", type=Text)
     for index, letter in enumerate("🌴ab"):
         text.insert(index, letter)

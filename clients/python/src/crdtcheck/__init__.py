@@ -1,8 +1,9 @@
 """Tests any CRDT, and answers with the smallest counterexample, explained."""
 
 from ._check import check, now
+from ._counterexample import Counterexample, Step
 from ._errors import CheckError, Misuse, Refused
-from ._types import Choices, Counterexample, Labelled, Replica, Seen, SeenOp
+from ._types import Choices, Labelled, Replica, Seen, SeenOp
 
 __all__ = [
     "CheckError",
@@ -14,6 +15,7 @@ __all__ = [
     "Replica",
     "Seen",
     "SeenOp",
+    "Step",
     "check",
     "now",
 ]

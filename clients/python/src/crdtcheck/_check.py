@@ -9,11 +9,12 @@ from pathlib import Path
 from types import EllipsisType
 from typing import Any
 
+from ._counterexample import Counterexample, from_engine
 from ._engine import Engine
-from ._errors import CheckError, Misuse
+from ._errors import CheckError, Misuse, OpChanged
 from ._hangs import Watch, seconds
 from ._session import Session, settled
-from ._types import Counterexample, Replica
+from ._types import Replica
 
 _PROTOCOL = 1
 _OPTIONAL_METHODS = [
@@ -37,7 +38,7 @@ _current: ContextVar[Session | None] = ContextVar("session", default=None)
 def now() -> int:
     """The wall clock of the replica being driven, in milliseconds."""
     session = _current.get()
-    time = session.ask({"now": True}) if session else None
+    time: int | None = session.ask({"now": True}) if session else None
     return _EPOCH if time is None else time
 
 
@@ -59,6 +60,7 @@ def check(
     hang_limit: str = "10s",
     save_in: str | os.PathLike[str] | None | EllipsisType = ...,
     ignore: Callable[[Counterexample], bool] | None = None,
+    without_known_bugs: bool = False,
 ) -> None:
     """Raises `CheckError` if a law fails or nothing could be tested. `save_in=None` turns files off."""
     __tracebackhide__ = True
@@ -83,6 +85,7 @@ def check(
         "maxOps": max_ops,
         "hangLimit": f"{round(2 * watch.limit) + 10}s",
         "ignore": ignore is not None,
+        "withoutKnownBugs": without_known_bugs,
     }
     settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     if save_in is ...:
@@ -93,29 +96,33 @@ def check(
     methods = [
         method.replace("_batch", "Batch") for method in _OPTIONAL_METHODS if callable(getattr(first, method, None))
     ]
+    hello = {"protocol": _PROTOCOL, "methods": methods, "settings": settings}
+    # An adapter tells of its library.
+    if hasattr(make, "_known_bug"):
+        hello |= {"knowsBugs": True, "cannotHave": [method for method in _OPTIONAL_METHODS if method not in methods]}
 
-    engine = Engine()
-    session = Session(engine, watch, make, first, ignore)
-    token = _current.set(session)
+    def ask_engine(copies_ops: bool) -> tuple[dict[str, Any], Session]:
+        engine = Engine()
+        session = Session(engine, watch, make, first, ignore, copies_ops)
+        token = _current.set(session)
+        try:
+            with watch.running():
+                message = engine.exchange(hello)
+                while "calls" in message:
+                    message = engine.exchange(session.answer(message))
+            session.ops.demand_unchanged()
+            return message, session
+        finally:
+            _current.reset(token)
+            engine.stop()
+
     try:
-        with watch.running():
-            message = engine.exchange({"protocol": _PROTOCOL, "methods": methods, "settings": settings})
-            while "calls" in message:
-                message = engine.exchange(session.answer(message))
-    finally:
-        _current.reset(token)
-        engine.stop()
-    if "failed" in message:
-        raise CheckError(f"\n{message['failed']}", message["law"], message["ops"]) from _cause(
-            message["failed"], session.raised
-        )
-    if "passed" not in message:
+        outcome, session = ask_engine(copies_ops=False)
+    except OpChanged:
+        outcome, session = ask_engine(copies_ops=True)
+    if "failed" in outcome:
+        found = from_engine(outcome["counterexample"]) if outcome.get("counterexample") else None
+        raise CheckError(f"\n{outcome['failed']}", outcome["law"], outcome["ops"], found) from session.cause_of(found)
+    if "passed" not in outcome:
         raise Misuse("the engine's answer is not the protocol; check CRDTCHECK_BIN")
-    print(f"crdtcheck: {message['passed']}", file=sys.stderr)
-
-
-def _cause(explanation: str, raised: dict[str, BaseException]) -> BaseException | None:
-    """The error that the counterexample quotes, which it may have wrapped or cut short."""
-    squeezed = "".join(explanation.split())
-    quoted = [text for text in raised if "".join(text.partition("\n")[0].split())[:60] in squeezed]
-    return raised[max(quoted, key=len)] if quoted else None
+    print(f"crdtcheck: {outcome['passed']}", file=sys.stderr)

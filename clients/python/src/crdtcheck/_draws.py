@@ -2,18 +2,33 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ._errors import Skip
+from ._types import Tokens
 
 # A draw with more alternatives than this was not foreseen.
 _WIDEST_FORESEEN = 64
 NO_ECHO = (1, 0, 0)
+# What stands among an edit's draws where it took a token, and where it said that it discards.
+_TOKEN, _DISCARDS = (0, 0), (1, 0)
 
 
-class Draws:
-    def __init__(self, ask: Callable[[dict[str, Any]], int | None]) -> None:
+@dataclass
+class Author:
+    """A replica, and how many tokens it has taken."""
+
+    id: int
+    tokens: int = 0
+
+
+class Draws(Tokens):
+    def __init__(self, ask: Callable[[dict[str, Any]], Any]) -> None:
         self._ask = ask
+        self._author = Author(0)
+        # All the tokens of each replica, by its id.
+        self._alphabets: dict[int, str] = {}
         self._biases: Sequence[int] = ()
         self._echo: Sequence[int] = NO_ECHO
         # The values of the present edit's draws, and then those of the three edits before it.
@@ -21,8 +36,8 @@ class Draws:
         # For each edit of the batch, the value and the bound of each draw that the engine has not been told.
         self._untold: list[list[int]] = []
 
-    def begin(self, biases: Sequence[int], echo: Sequence[int]) -> None:
-        self._biases, self._echo = biases, echo
+    def begin(self, author: Author, biases: Sequence[int], echo: Sequence[int]) -> None:
+        self._author, self._biases, self._echo = author, biases, echo
         self._values.appendleft([])
         self._untold.append([])
 
@@ -30,6 +45,18 @@ class Draws:
         """Ends a batch, and gives its draws."""
         untold, self._untold, self._biases = self._untold, [], ()
         return untold
+
+    def take(self) -> str:
+        author = self._author
+        if author.id not in self._alphabets:
+            self._alphabets[author.id] = self._ask({"tokens": author.id})
+        alphabet = self._alphabets[author.id]
+        self._untold[-1] += _TOKEN
+        author.tokens += 1
+        return alphabet[(author.tokens - 1) % len(alphabet)]
+
+    def discard(self) -> None:
+        self._untold[-1] += _DISCARDS
 
     def below(self, bound: int) -> int:
         values = self._values[0]
@@ -49,7 +76,7 @@ class Draws:
         untold = self._untold.pop() if self._untold else []
         self._untold.append([])
         self._biases = ()
-        value = self._ask({"below": int(bound), "drew": [untold]})
+        value: int | None = self._ask({"below": int(bound), "drew": [untold]})
         if value is None:
             raise Skip
         return value

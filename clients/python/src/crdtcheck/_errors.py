@@ -1,5 +1,9 @@
 """What a check and its subject raise."""
 
+from pathlib import Path
+
+from ._counterexample import Counterexample
+
 
 class Refused(Exception):
     """Raised by `apply` for an op that comes too early."""
@@ -8,10 +12,13 @@ class Refused(Exception):
 class CheckError(AssertionError):
     """A law fails, or nothing could be tested."""
 
-    def __init__(self, message: str, law: str | None, ops: int | None) -> None:
+    def __init__(
+        self, message: str, law: str | None, ops: int | None, counterexample: Counterexample | None = None
+    ) -> None:
         super().__init__(message)
         self.law = law
         self.ops = ops
+        self.counterexample = counterexample
 
 
 class Misuse(Exception):
@@ -24,3 +31,19 @@ class Skip(BaseException):
 
 class Hang(BaseException):
     """Ends a call that has outlasted the limit."""
+
+
+class OpChanged(BaseException):
+    """An op was changed after it was sent, so the check has to begin again, and copy them."""
+
+
+def origin_of(error: BaseException) -> str:
+    """The file and the line at which it was raised, by which two failures are told apart."""
+    origin, trace = "", error.__traceback__
+    # A stack overflows at any of the places that it goes through.
+    while trace and not isinstance(error, RecursionError | Hang):
+        file = Path(trace.tb_frame.f_code.co_filename)
+        if file.parent != Path(__file__).parent:
+            origin = f"{file.name}:{trace.tb_lineno}"
+        trace = trace.tb_next
+    return origin

@@ -9,14 +9,16 @@ from collections.abc import Iterator
 
 from ._errors import Hang, Misuse
 
-_UNITS = {"ms": 0.001, "s": 1.0, "": 1.0, "m": 60.0, "h": 3600.0}
+_UNITS = {"ms": 0.001, "s": 1.0, "": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
 _TICK = 0.05
-# Once a call has hung, the shrinker's tries get only this long.
-_LIMIT_AFTER_HANG = 0.15
+# Once a call has hung, the shrinker's tries get this many seconds, or this many times the longest call that has
+# returned. That proves nothing, so the engine asks for the whole limit before it reports a hang.
+_SHORT_LIMIT = 0.15
+_TIMES_THE_LONGEST = 5
 
 
 def seconds(text: str) -> float:
-    match = re.fullmatch(r"\s*(\d+\.?\d*)\s*(ms|s|m|h|)\s*", text)
+    match = re.fullmatch(r"\s*(\d+\.?\d*)\s*(ms|s|min|m|h|d|)\s*", text.lower())
     if not match or float(match[1]) == 0:
         raise Misuse(f"the hang limit is {text!r}; write it like 500ms, 10s or 2m")
     return float(match[1]) * _UNITS[match[2]]
@@ -25,13 +27,24 @@ def seconds(text: str) -> float:
 class Watch:
     def __init__(self, limit: float) -> None:
         self.limit = limit
-        self._patience = limit
+        self.is_patient = False
         # When the subject's present call began, if it is in one.
         self.began: float | None = None
+        self._has_hung = False
+        # How long the last call that was looked at had run, and the longest of those that went on to return.
+        self._last_look = (0.0, 0.0)
+        self._longest_call = 0.0
 
     def _look(self, *_: object) -> None:
-        if self.began is not None and time.monotonic() - self.began > self._patience:
-            self.began, self._patience = None, min(self.limit, _LIMIT_AFTER_HANG)
+        looked_at, had_run = self._last_look
+        if looked_at != self.began:
+            self._longest_call = max(self._longest_call, had_run)
+        if self.began is None:
+            return
+        self._last_look = (self.began, time.monotonic() - self.began)
+        short_limit = min(self.limit, max(_SHORT_LIMIT, _TIMES_THE_LONGEST * self._longest_call))
+        if self._last_look[1] > (short_limit if self._has_hung and not self.is_patient else self.limit):
+            self.began, self._has_hung, self._last_look = None, True, (0.0, 0.0)
             raise Hang(f"a call did not return within the hang limit of {self.limit:g} s")
 
     @contextlib.contextmanager

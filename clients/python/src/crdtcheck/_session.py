@@ -4,14 +4,19 @@ import copy
 import time
 from collections.abc import Callable, Sequence
 from types import CoroutineType
-from typing import Any, cast
+from typing import Any
 
-from ._draws import NO_ECHO, Draws
+from ._counterexample import Counterexample, from_engine
+from ._draws import NO_ECHO, Author, Draws
 from ._engine import Engine
-from ._errors import Hang, Misuse, Refused, Skip
+from ._errors import Hang, Misuse, Refused, Skip, origin_of
 from ._hangs import Watch
+from ._ops import Ops
 from ._text import canonical, label
-from ._types import Choices, Counterexample, Seen, SeenOp
+from ._types import Choices, Seen, SeenOp
+
+# How many errors are kept, of which one may be the cause of the counterexample.
+_MOST_ERRORS = 1000
 
 
 def settled(method: str, result: Any) -> Any:
@@ -29,14 +34,21 @@ class Session:
         make: Callable[[int], Any],
         first: Any,
         ignore: Callable[[Counterexample], bool] | None,
+        copies_ops: bool,
     ) -> None:
         self._engine, self._watch, self._make, self._ignore = engine, watch, make, ignore
         self._specification = getattr(first, "specification", None)
+        # The replicas and the values.
         self._kept: dict[int, Any] = {}
+        # By the handle of each replica.
+        self._authors: dict[int, Author] = {}
+        self.ops = Ops(copies_ops)
+        # The methods that have given a new replica.
+        self._has_worked: set[str] = set()
         # The handles to forget once the present batch is over.
         self._spent: list[int] = []
         self._draws = Draws(self.ask)
-        self._choices = Choices(self._draws.below)
+        self._choices = Choices(self._draws.below, self._draws)
         self._calls: dict[str, Callable[..., Any]] = {
             "make": self._new,
             "edit": self._edit,
@@ -53,23 +65,32 @@ class Session:
             "invariant": self._invariant,
             "specification": self._judge,
             "ignore": self._is_known,
+            "knownBug": self._known_bug,
         }
-        # The last error that the subject raised with each message.
-        self.raised: dict[str, BaseException] = {}
+        # The last error that the subject raised with each message, from each place.
+        self._raised: dict[tuple[str, str | None], BaseException] = {}
 
-    def ask(self, question: dict[str, Any]) -> int | None:
+    def cause_of(self, found: Counterexample | None) -> BaseException | None:
+        return self._raised.get((found.origin or "", found.message)) if found else None
+
+    def ask(self, question: dict[str, Any]) -> Any:
         # A line must not be cut in half.
         began, self._watch.began = self._watch.began, None
         answer = self._engine.exchange(question)
         self._watch.began = began
+        if "alphabet" in answer:
+            return answer["alphabet"]
         if "number" not in answer:
             raise Misuse("one edit made more than 10,000 draws; look for a loop around `choices` that never ends")
-        return cast(int | None, answer["number"])
+        return answer["number"]
 
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
+        self._draws.are_counted = "counted" in request
         for handle in self._spent:
-            self._kept.pop(handle, None)
-        self._spent = request["forget"]
+            self._authors.pop(handle, None)
+            if self._kept.pop(handle, self) is self:
+                self.ops.forget(handle)
+        self._spent, self._watch.is_patient = request["forget"], "patient" in request
         results: list[Any] = []
         answer: dict[str, Any] = {"results": results}
         try:
@@ -81,7 +102,7 @@ class Session:
         # A panic in a library that is written in Rust is no `Exception`.
         except BaseException as error:
             method = request["calls"][len(results)][0]
-            if method == "ignore":
+            if method in ("ignore", "knownBug"):
                 raise
             answer.update(self._blame(method, error))
         answer["drew"] = self._draws.tell()
@@ -103,37 +124,50 @@ class Session:
         finally:
             watch.began = None
 
-    def _blame(self, method: str, error: BaseException) -> dict[str, str]:
-        if isinstance(error, Refused):
-            return {"refused": str(error)}
+    def _blame(self, method: str, error: BaseException) -> dict[str, Any]:
         is_objection = method in ("invariant", "specification") and not isinstance(error, Hang)
+        if isinstance(error, Refused) and (is_objection or method in ("apply", "applyBatch")):
+            return {"refused": str(error)}
         text = f"it hangs: {error}" if isinstance(error, Hang) else f"{type(error).__name__}: {error}"
-        if len(self.raised) > 1000:
-            self.raised.clear()
-        self.raised[text] = error
-        return {"refused" if is_objection else "threw": text}
+        if isinstance(error, Refused):
+            text = f"{method} raised Refused, which only apply may: {error}"
+        origin = "" if is_objection else origin_of(error)
+        if len(self._raised) > _MOST_ERRORS:
+            self._raised.clear()
+        self._raised[origin, text] = error
+        return {"refused": text} if is_objection else {"threw": text, "at": origin, "hung": isinstance(error, Hang)}
 
     def _made(self, method: str, handle: int, ops: Any) -> list[str] | None:
         if settled(method, ops) is None:
             return None
         if not isinstance(ops, list):
             raise Misuse(f"{method} must return a list of ops, or None")
-        self._kept.update(enumerate(ops, handle))
+        for number, op in enumerate(ops, handle):
+            self.ops.keep(number, op)
         return [label(op) for op in ops]
 
-    def _copied(self, method: str, handle: int, replica: Any) -> bool | None:
-        self._kept[handle] = settled(method, replica)
-        return False if replica is None else None
+    def _copied(self, method: str, handle: int, source: int, *arguments: int) -> bool | None:
+        replica = settled(method, getattr(self._kept[source], method)(*arguments))
+        if replica is None and method in self._has_worked:
+            return False
+        if not hasattr(replica, "value") or (method == "join" and replica is self._kept[source]):
+            cure = "leave the method out if there is no such thing"
+            raise Misuse(f"{method} must return a new replica, and leave this one as it is; {cure}")
+        self._has_worked.add(method)
+        self._kept[handle] = replica
+        self._authors[handle] = Author(*arguments) if method == "join" else copy.copy(self._authors[source])
+        return None
 
     def _new(self, handle: int, replica_id: int) -> None:
         self._kept[handle] = self._make(replica_id)
+        self._authors[handle] = Author(replica_id)
 
     def _edit(self, replica: int, handle: int, biases: list[int], echo: Sequence[int] = NO_ECHO) -> str | None:
-        self._draws.begin(biases, echo)
+        self._draws.begin(self._authors[replica], biases, echo)
         op = settled("edit", self._kept[replica].edit(self._choices))
         if op is None:
             return None
-        self._kept[handle] = op
+        self.ops.keep(handle, op)
         return label(op)
 
     def _value(self, replica: int, handle: int | None = None) -> str:
@@ -144,34 +178,35 @@ class Session:
         return text
 
     def _apply(self, replica: int, op: int) -> None:
-        settled("apply", self._kept[replica].apply(self._kept[op]))
+        settled("apply", self._kept[replica].apply(self.ops.get(op)))
 
     def _apply_batch(self, replica: int, ops: list[int]) -> None:
-        settled("apply_batch", self._kept[replica].apply_batch([self._kept[op] for op in ops]))
+        settled("apply_batch", self._kept[replica].apply_batch([self.ops.get(op) for op in ops]))
 
     def _compact(self, replica: int, ops: list[int]) -> None:
-        settled("compact", self._kept[replica].compact([self._kept[op] for op in ops]))
+        settled("compact", self._kept[replica].compact([self.ops.get(op) for op in ops]))
 
     def _undo(self, replica: int, handle: int, op: int) -> list[str] | None:
-        return self._made("undo", handle, self._kept[replica].undo(self._kept[op]))
+        return self._made("undo", handle, self._kept[replica].undo(self.ops.get(op)))
 
     def _redo(self, replica: int, handle: int, op: int) -> list[str] | None:
-        return self._made("redo", handle, self._kept[replica].redo(self._kept[op]))
+        return self._made("redo", handle, self._kept[replica].redo(self.ops.get(op)))
 
     def _replies(self, replica: int, handle: int) -> list[str] | None:
         return self._made("replies", handle, self._kept[replica].replies()) or None
 
     def _reload(self, replica: int, handle: int) -> bool | None:
-        return self._copied("reload", handle, self._kept[replica].reload())
+        return self._copied("reload", handle, replica)
 
     def _join(self, replica: int, handle: int, replica_id: int) -> bool | None:
-        return self._copied("join", handle, self._kept[replica].join(replica_id))
+        return self._copied("join", handle, replica, replica_id)
 
-    def _merge(self, replica: int, other: int) -> bool | None:
-        return False if settled("merge", self._kept[replica].merge(self._kept[other])) is False else None
+    def _merge(self, replica: int, other: int) -> None:
+        # Whatever it returns, such as whether anything changed, it has merged.
+        settled("merge", self._kept[replica].merge(self._kept[other]))
 
     def _invariant(self, replica: int) -> None:
-        _demand_not_false("invariant", self._kept[replica].invariant())
+        _demand_no_objection("invariant", self._kept[replica].invariant())
 
     def _judge(self, value: int, described: list[dict[str, Any]], has_gaps: bool) -> None:
         seen = Seen()
@@ -179,13 +214,16 @@ class Session:
         for one in described:
             undoes, redoes = (None if one[key] is None else seen[one[key]] for key in ("undoes", "redoes"))
             saw = [seen[place] for place in one["saw"]]
-            op, read_before = self._kept[one["op"]], self._kept[one["readBefore"]]
+            op, read_before = self.ops.get(one["op"]), self._kept[one["readBefore"]]
             seen.append(SeenOp(op, one["replica"], one["seq"], saw, read_before, undoes, redoes))
         if self._specification:
-            _demand_not_false("specification", self._specification(seen, self._kept[value]))
+            _demand_no_objection("specification", self._specification(seen, self._kept[value]))
+
+    def _known_bug(self, found: dict[str, Any]) -> Any:
+        return getattr(self._make, "_known_bug", lambda _: None)(from_engine(found))
 
     def _is_known(self, found: dict[str, Any]) -> bool:
-        return bool(self._ignore and self._ignore(Counterexample(found["law"], found["ops"], found["text"])))
+        return bool(self._ignore and self._ignore(from_engine(found)))
 
 
 def _is_surprise(method: str, result: Any) -> bool:
@@ -197,7 +235,15 @@ def _is_surprise(method: str, result: Any) -> bool:
     return result is False
 
 
-def _demand_not_false(method: str, result: object) -> None:
-    """One that returned False in place of raising would otherwise pass for ever."""
+def _demand_no_objection(method: str, result: object) -> None:
+    """One that returned its objection in place of raising it would otherwise pass for ever."""
+    if result is None or result is True:
+        return
     if settled(method, result) is False:
         raise AssertionError(f"{method} returned False")
+    if isinstance(result, BaseException):
+        raise result
+    if isinstance(result, str | list) and result:
+        raise AssertionError(result)
+    if isinstance(result, int | float | tuple | dict | set):
+        raise Misuse(f"{method} returned {result!r}, which is no verdict; raise to fail, and return None to pass")

@@ -11,11 +11,26 @@ from ._errors import Skip
 Item = TypeVar("Item")
 
 
+class Tokens:
+    """Those of an edit that is called outside a check."""
+
+    are_counted = False
+    _last = ord("Ⓐ") - 1
+
+    def take(self) -> str:
+        self._last += 1
+        return chr(self._last)
+
+    def discard(self) -> None:
+        """Nobody is there to be told."""
+
+
 class Choices:
     """Where an edit gets its decisions. An impossible draw skips the edit. Put the simplest alternative first."""
 
-    def __init__(self, draw: Callable[[int], int]) -> None:
+    def __init__(self, draw: Callable[[int], int], tokens: Tokens | None = None) -> None:
         self._draw = draw
+        self._tokens = tokens or Tokens()
 
     def below(self, n: int) -> int:
         if not isinstance(n, int) or n >= 2**64:
@@ -29,6 +44,14 @@ class Choices:
 
     def flip(self) -> bool:
         return self.below(2) == 1
+
+    def token(self) -> str:
+        """A character that occurs nowhere else in this history, for content that should stay until it is removed."""
+        return self._tokens.take()
+
+    def discards(self) -> None:
+        """Says that this edit may rightly remove what others add at the same time."""
+        self._tokens.discard()
 
 
 class Replica(Protocol):
@@ -66,12 +89,3 @@ class Seen(list[SeenOp]):
     """The ops that a replica has applied, each after those that it saw."""
 
     has_gaps: bool = False
-
-
-@dataclass(frozen=True)
-class Counterexample:
-    """What `ignore` is asked about."""
-
-    law: str
-    ops: int
-    text: str
