@@ -6,6 +6,10 @@ export const SKIP = Symbol("an impossible draw");
 /** A draw with more alternatives than this was not foreseen. */
 const WIDEST_FORESEEN = 64;
 const NO_ECHO = [1, 0, 0];
+/** What stands among an edit's draws where it took a token, and where it said that it discards. */
+const [TOKEN, DISCARDS] = [[0, 0], [1, 0]];
+
+/** @typedef {{ id: number, tokens: number }} Author A replica, and how many tokens it has taken. */
 
 export class Draws {
   /** @type {number[]} */
@@ -21,25 +25,42 @@ export class Draws {
    * @type {number[][]}
    */
   #untold = [];
+  /** @type {Author} */
+  #author = { id: 0, tokens: 0 };
+  /**
+   * All the tokens of each replica, by its id.
+   * @type {string[]}
+   */
+  #alphabets = [];
   #ask;
+  #askForAlphabet;
 
-  /** @param {(question: object) => number | null} ask */
-  constructor(ask) {
+  /**
+   * @param {(question: object) => number | null} ask
+   * @param {(id: number) => string} askForAlphabet
+   */
+  constructor(ask, askForAlphabet) {
     this.#ask = ask;
+    this.#askForAlphabet = askForAlphabet;
   }
 
-  /** @type {import("./index.js").Choices} */
+  /** @type {import("./index.js").Choices & { areTokensCounted: boolean }} */
   choices = {
     below: (bound) => this.#below(bound),
     pick: (items) => items[this.#below(items.length)],
     flip: () => this.#below(2) === 1,
+    token: () => this.#token(),
+    discards: () => void this.#untold.at(-1)?.push(...DISCARDS),
+    areTokensCounted: false,
   };
 
   /**
+   * @param {Author} author
    * @param {number[]} biases
    * @param {number[]} echo
    */
-  begin(biases, echo = NO_ECHO) {
+  begin(author, biases, echo = NO_ECHO) {
+    this.#author = author;
     this.#biases = biases;
     this.#echo = echo;
     this.#values = [[], this.#values[0], this.#values[1], this.#values[2]];
@@ -52,6 +73,12 @@ export class Draws {
     this.#untold = [];
     this.#biases = [];
     return untold;
+  }
+
+  #token() {
+    const alphabet = (this.#alphabets[this.#author.id] ??= this.#askForAlphabet(this.#author.id));
+    this.#untold.at(-1)?.push(...TOKEN);
+    return alphabet[this.#author.tokens++ % alphabet.length];
   }
 
   /** @param {number} bound */

@@ -24,6 +24,8 @@ export class Engine {
   #input;
   #output;
   #chunk = Buffer.allocUnsafe(1 << 16);
+  /** It stays so if an exchange is stopped halfway, and a line may then be lost. */
+  isExchanging = false;
 
   /** Starts one. Talk to it before the event loop turns again, or Node takes its lines. */
   static start() {
@@ -49,6 +51,7 @@ export class Engine {
    * @returns {any}
    */
   exchange(message) {
+    this.isExchanging = true;
     const json = JSON.stringify(message);
     const bytes = Buffer.from(`${json.includes("\\ud") ? JSON.stringify(message, wellFormed) : json}\n`);
     try {
@@ -57,6 +60,7 @@ export class Engine {
       // It has gone, and may have said why.
     }
     const line = this.#readLine();
+    this.isExchanging = false;
     let answer;
     try {
       answer = JSON.parse(line);

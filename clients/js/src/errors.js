@@ -7,14 +7,15 @@ export class CheckError extends Error {
 
   /**
    * @param {string} message
-   * @param {string | null} law
-   * @param {number | null} ops
+   * @param {{ law: string | null, ops: number | null, counterexample?: import("./index.js").Counterexample | null }} outcome
    * @param {unknown} cause
    */
-  constructor(message, law, ops, cause) {
+  constructor(message, { law, ops, counterexample }, cause) {
     super(message, cause === undefined ? {} : { cause });
     this.law = law;
     this.ops = ops;
+    // Test runners print an error's enumerable fields, and the message says all this already.
+    Object.defineProperty(this, "counterexample", { value: counterexample ?? null });
   }
 }
 
@@ -24,4 +25,28 @@ export class Misuse extends Error {
   constructor(cause) {
     super(`crdtcheck: ${cause}`);
   }
+}
+
+/** What the check has assumed is wrong, and it has to begin again. */
+export class StartOver extends Error {
+  /** @param {"copiesOps" | "watchesEachBatch"} precaution */
+  constructor(precaution) {
+    super("crdtcheck: the check was interrupted again and again; raise hangLimit");
+    this.precaution = precaution;
+  }
+}
+
+const OWN_FOLDER = new URL(".", import.meta.url).pathname;
+
+/**
+ * The file and the line at which an error was made, by which two failures are told apart.
+ * @param {unknown} error
+ */
+export function originOf(error) {
+  const { stack, message } = Object(error);
+  // A stack overflows at any of the places that it goes through.
+  if (typeof stack !== "string" || /call stack size/.test(message)) return "";
+  const frames = stack.split("\n").filter((line) => /^\s+at .*:\d+:\d+\)?$/.test(line));
+  const frame = frames.find((line) => !/[ (]node:/.test(line) && !line.includes(OWN_FOLDER));
+  return /([^/\\( ]+:\d+):\d+\)?$/.exec(frame ?? "")?.[1] ?? "";
 }

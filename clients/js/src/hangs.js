@@ -1,21 +1,29 @@
 // Stops a call into the subject that does not return.
 
-import { Script, createContext } from "node:vm";
+import { Script, createContext, runInContext } from "node:vm";
 
 import { Misuse } from "./errors.js";
 
 const script = new Script("work()");
 const context = createContext({});
 
+/**
+ * The time in milliseconds. It comes from a context of its own, which no fake timers reach.
+ * @type {() => number}
+ */
+export const realTime = runInContext("Date.now", context);
+
 /** @type {Record<string, number>} */
-const UNITS = { ms: 1, s: 1000, "": 1000, m: 60_000, h: 3_600_000 };
+const UNITS = { ms: 1, s: 1000, "": 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
+/** The longest that Node can watch for. */
+const LONGEST = 2 ** 31;
 
 /** @param {string} text */
 export function milliseconds(text) {
-  const [, amount, unit] = /^\s*([\d.]+)\s*(ms|s|m|h|)\s*$/.exec(text) ?? [];
+  const [, amount, unit] = /^\s*([\d.]+)\s*([a-z]*)\s*$/.exec(String(text).toLowerCase()) ?? [];
   const time = Math.ceil(Number(amount) * UNITS[unit]);
   if (!(time > 0)) throw new Misuse(`the hang limit is ${JSON.stringify(text)}; write it like 500ms, 10s or 2m`);
-  return time;
+  return Math.min(time, LONGEST);
 }
 
 /**

@@ -3,6 +3,10 @@ export interface Choices {
   below(n: number): number;
   pick<T>(items: readonly T[]): T;
   flip(): boolean;
+  /** A character that occurs nowhere else in this history, for content that should stay until somebody removes it. */
+  token(): string;
+  /** Says that this edit may rightly remove what others add at the same time. */
+  discards(): void;
 }
 
 /** One of the ops that a replica has applied, as a specification sees it. */
@@ -26,10 +30,11 @@ export interface Replica<Op = any, Value = any> {
   applyBatch?(ops: Op[]): unknown;
   undo?(op: Op): Op[] | null | undefined;
   redo?(op: Op): Op[] | null | undefined;
-  /** Throws to fail. */
+  /** Throws to fail, or returns `false` or its objection. */
   invariant?(): unknown;
   /** Throws to fail. It must not look at this replica. */
   specification?(seen: SeenOp<Op, Value>[] & { hasGaps: boolean }, value: Value): unknown;
+  /** Returns the replica that was loaded. */
   reload?(): Replica<Op, Value> | null;
   merge?(other: this): unknown;
   join?(id: number): Replica<Op, Value> | null;
@@ -37,10 +42,36 @@ export interface Replica<Op = any, Value = any> {
   replies?(): Op[];
 }
 
+/** One line of a counterexample's history. */
+export interface Step {
+  replica: number;
+  /** Its key in a saved file, such as "edit", "receive" or "undo". */
+  kind: string;
+  /** The ops that it makes, as they print. Ops are numbered from 1, in the order in which steps make them. */
+  made: string[];
+  /** The numbers of the ops that arrive, that are stable, or that are undone or redone. */
+  about: number[];
+  /** The replica whose state is merged or joined from. */
+  peer: number | null;
+  /** What its replica reads after it, as that prints. */
+  value: string | null;
+  /** Whether this is where the law is broken. */
+  marked: boolean;
+}
+
 export interface Counterexample {
   law: string;
   ops: number;
   text: string;
+  /** "panic" is a throw. More kinds may come. */
+  kind: "panic" | "crash" | "hang" | "refusal" | "objection" | "difference" | "unreachable" | (string & {});
+  /** What was thrown, objected or given as the reason for a refusal. */
+  message: string | null;
+  /** Where it was thrown, as a file's name and a line. */
+  origin: string | null;
+  /** Whether it failed on every replay. */
+  deterministic: boolean;
+  steps: Step[];
 }
 
 export interface Options {
@@ -61,6 +92,8 @@ export interface Options {
   /** The folder for counterexamples; `null` turns files off. */
   saveIn?: string | null;
   ignore?: (found: Counterexample) => boolean;
+  /** For an app: sets aside the failures that match a known bug of its library. */
+  withoutKnownBugs?: boolean;
 }
 
 /** Rejects with a `CheckError` if a law fails or nothing could be tested. */
@@ -74,4 +107,5 @@ export class Refused extends Error {}
 export class CheckError extends Error {
   law: string | null;
   ops: number | null;
+  counterexample: Counterexample | null;
 }

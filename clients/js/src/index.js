@@ -1,17 +1,16 @@
 import { basename } from "node:path";
 
 import { Engine } from "./engine.js";
-import { CheckError, Misuse } from "./errors.js";
-import { endsWithin, milliseconds } from "./hangs.js";
-import { OPTIONAL_METHODS, Session, settled } from "./session.js";
+import { CheckError, Misuse, StartOver } from "./errors.js";
+import { milliseconds } from "./hangs.js";
+import { serve } from "./serve.js";
+import { ADAPTER, OPTIONAL_METHODS, Session, settled } from "./session.js";
 
 export { CheckError, Refused } from "./errors.js";
 
 const PROTOCOL = 1;
-/** A watch for hangs costs a thread, so one serves all the calls of this many milliseconds. */
-const SLICE = 50;
-/** Once a call has hung, the shrinker's tries get only this long. */
-const LIMIT_AFTER_HANG = 150;
+/** How often a check begins again before it gives up. */
+const MOST_STARTS = 8;
 /** What `now` gives outside a call of the engine's. */
 const EPOCH = 1_000_000;
 
@@ -23,7 +22,7 @@ export function now() {
 }
 
 /**
- * @param {(id: number) => any} make
+ * @param {((id: number) => any) & { [ADAPTER]?: { cannotHave: string[], freesLate?: boolean } }} make
  * @param {import("./index.js").Options} options
  */
 export async function check(make, options = {}) {
@@ -38,64 +37,37 @@ export async function check(make, options = {}) {
   const files = rest.saveIn === undefined ? { saveUnder: folder } : {};
   const settings = { ...rest, ...files, name, seed: seed?.toString(), ignore: ignore !== undefined, hangLimit: `${2 * limit + 10_000}ms` };
   const methods = OPTIONAL_METHODS.filter((method) => typeof first[method] === "function");
+  const adapter = make[ADAPTER];
+  const hello = { protocol: PROTOCOL, methods, settings, cannotHave: adapter?.cannotHave, knowsBugs: adapter !== undefined };
 
-  const engine = Engine.start();
-  const session = new Session(engine, make, first, ignore);
-  let outcome;
-  try {
-    outcome = serve(engine, session, engine.exchange({ protocol: PROTOCOL, methods, settings }), limit);
-  } finally {
-    await engine.stop();
+  const precautions = { copiesOps: false, watchesEachBatch: false };
+  for (let starts = 1; ; starts++) {
+    const engine = Engine.start();
+    const session = new Session(engine, { make, first, ignore, copiesOps: precautions.copiesOps });
+    try {
+      current = session;
+      const onResume = adapter?.freesLate ? () => void (current = session) : undefined;
+      const outcome = await serve(engine, session, engine.exchange(hello), { limit, onResume, ...precautions });
+      session.ops.demandUnchanged();
+      return report(outcome, session);
+    } catch (error) {
+      if (!(error instanceof StartOver) || starts === MOST_STARTS) throw error;
+      precautions[error.precaution] = true;
+    } finally {
+      current = null;
+      await engine.stop();
+    }
   }
+}
+
+/**
+ * @param {any} outcome The engine's last line.
+ * @param {Session} session
+ */
+function report(outcome, session) {
   if (typeof outcome?.passed === "string") return void process.stderr.write(`crdtcheck: ${outcome.passed}\n`);
   if (typeof outcome?.failed !== "string") throw new Misuse("the engine's answer is not the protocol; check CRDTCHECK_BIN");
-  const cause = causeOf(outcome.failed, session.thrown);
+  const cause = session.causeOf(outcome.counterexample);
   const stack = cause instanceof Error ? `\n${cause.stack}` : "";
-  throw new CheckError(`\n${outcome.failed}${stack}`, outcome.law, outcome.ops, cause);
-}
-
-/**
- * Answers calls until the engine has its outcome.
- * @param {Engine} engine
- * @param {Session} session
- * @param {any} request
- * @param {number} limit
- */
-function serve(engine, session, request, limit) {
-  const hang = `it hangs: a call did not return within the hang limit of ${limit} ms`;
-  let isInSubject = false;
-  const answerForAWhile = () => {
-    const end = performance.now() + SLICE;
-    while (request?.calls !== undefined && performance.now() < end) {
-      isInSubject = true;
-      const answer = session.answer(request);
-      isInSubject = false;
-      request = engine.exchange(answer);
-    }
-  };
-  current = session;
-  try {
-    let patience = limit;
-    while (request?.calls !== undefined) {
-      if (endsWithin(answerForAWhile, patience + SLICE)) continue;
-      if (!isInSubject) throw new Misuse("the engine was silent for longer than the hang limit; raise hangLimit");
-      // A batch of slow calls may outlast the limit too. The engine then sends them one by one.
-      if (performance.now() - session.callBegan > patience / 2) patience = Math.min(limit, LIMIT_AFTER_HANG);
-      request = engine.exchange(session.endWith({ threw: hang }));
-    }
-    return request;
-  } finally {
-    current = null;
-  }
-}
-
-/**
- * The error that the counterexample quotes, which it may have wrapped or cut short.
- * @param {string} explanation
- * @param {Map<string, unknown>} thrown
- */
-function causeOf(explanation, thrown) {
-  const squeezed = (/** @type {string} */ text) => text.replace(/\s+/g, "");
-  const quoted = [...thrown].filter(([text]) => squeezed(explanation).includes(squeezed(text.split("\n")[0]).slice(0, 60)));
-  return quoted.sort(([one], [other]) => one.length - other.length).at(-1)?.[1];
+  throw new CheckError(`\n${outcome.failed}${stack}`, outcome, cause);
 }

@@ -1,17 +1,36 @@
 // Answers the engine's calls, and keeps the replicas, ops and values that it names by number.
 
 import { Draws, SKIP } from "./choices.js";
-import { Misuse, Refused } from "./errors.js";
+import { Misuse, Refused, originOf } from "./errors.js";
+import { realTime } from "./hangs.js";
+import { deepCopy } from "./objects.js";
+import { Ops } from "./ops.js";
 import { canonical, label } from "./text.js";
 
 /** @typedef {import("./engine.js").Engine} Engine */
 
 export const OPTIONAL_METHODS = ["applyBatch", "undo", "redo", "invariant", "specification", "reload", "merge", "join", "compact", "replies"];
 
+/** The key under which an adapter tells `check` of its library. */
+export const ADAPTER = Symbol("adapter");
+/** The method by which an adapter's replica is told that it is no longer needed. */
+export const CLOSE = Symbol("close");
+
+/** How many errors are kept, of which one may be the cause of the counterexample. */
+const MOST_ERRORS = 1000;
+
 export class Session {
-  /** @type {Map<number, any>} */
+  /**
+   * The replicas and the values.
+   * @type {Map<number, any>}
+   */
   #kept = new Map();
-  #draws = new Draws((question) => this.ask(question));
+  /**
+   * By the handle of each replica.
+   * @type {Map<number, import("./choices.js").Author>}
+   */
+  #authors = new Map();
+  #draws = new Draws((question) => this.ask(question), (id) => this.#engine.exchange({ tokens: id }).alphabet);
   /**
    * Of the present batch, so far.
    * @type {unknown[]}
@@ -27,20 +46,25 @@ export class Session {
   #engine;
   #ignore;
   /**
-   * The last error that the subject threw with each message.
+   * The last error that the subject threw with each message, from each place.
    * @type {Map<string, unknown>}
    */
-  thrown = new Map();
+  #thrown = new Map();
   /** When the last call into the subject began. */
   callBegan = 0;
+  /** How long the slowest call took that has returned. */
+  longestCall = 0;
 
   /**
    * @param {Engine} engine
-   * @param {(id: number) => any} make
-   * @param {any} first A replica, for its `specification`.
-   * @param {((found: any) => boolean) | undefined} ignore
+   * @param {object} subject
+   * @param {any} subject.make Makes the replica with an id.
+   * @param {any} subject.first A replica, for its `specification`.
+   * @param {((found: any) => boolean) | undefined} subject.ignore
+   * @param {boolean} subject.copiesOps
    */
-  constructor(engine, make, first, ignore) {
+  constructor(engine, { make, first, ignore, copiesOps }) {
+    this.ops = new Ops(copiesOps);
     this.#engine = engine;
     this.#make = make;
     this.#first = first;
@@ -57,18 +81,22 @@ export class Session {
     return answer.number;
   }
 
-  /** @param {{ calls: any[][], forget: number[] }} request */
-  answer({ calls, forget }) {
-    for (const handle of this.#spent) this.#kept.delete(handle);
+  /** @param {{ calls: any[][], forget: number[], counted?: boolean }} request */
+  answer({ calls, forget, counted = false }) {
+    for (const handle of this.#spent) this.#forget(handle);
+    this.#draws.choices.areTokensCounted = counted;
     this.#spent = forget;
     this.#results = [];
+    this.callBegan = realTime();
     for (const call of calls) {
       let result = null;
-      this.callBegan = performance.now();
       try {
         result = this.#perform(call) ?? null;
       } catch (error) {
         if (error !== SKIP) return this.endWith(this.#blame(call[0], error));
+      } finally {
+        const ended = realTime();
+        [this.longestCall, this.callBegan] = [Math.max(this.longestCall, ended - this.callBegan), ended];
       }
       this.#results.push(result);
       if (isSurprise(call[0], result)) break;
@@ -76,7 +104,29 @@ export class Session {
     return this.endWith({});
   }
 
-  /** @param {{ refused?: string, threw?: string }} ending */
+  /** @param {number} handle */
+  #forget(handle) {
+    if (this.#authors.delete(handle)) this.#kept.get(handle)?.[CLOSE]?.();
+    if (!this.#kept.delete(handle)) this.ops.forget(handle);
+  }
+
+  /**
+   * @param {number} handle
+   * @param {unknown} replica
+   * @param {import("./choices.js").Author} author
+   */
+  #keepReplica(handle, replica, author) {
+    if (this.#authors.has(handle)) this.#forget(handle);
+    this.#kept.set(handle, replica);
+    this.#authors.set(handle, author);
+  }
+
+  /** @param {number} handle */
+  #author(handle) {
+    return this.#authors.get(handle) ?? { id: 0, tokens: 0 };
+  }
+
+  /** @param {{ refused?: string, threw?: string, at?: string, hung?: boolean }} ending */
   endWith(ending) {
     return { results: this.#results, drew: this.#draws.tell(), ...ending };
   }
@@ -86,14 +136,20 @@ export class Session {
    * @param {unknown} error
    */
   #blame(method, error) {
-    if (error instanceof Misuse || method === "ignore") throw error;
+    if (error instanceof Misuse || method === "ignore" || method === "knownBug") throw error;
     const isObjection = method === "invariant" || method === "specification";
     const message = error instanceof Error ? error.message : String(error);
-    if (error instanceof Refused && !isObjection) return { refused: message };
-    const text = isObjection ? message : String(error);
-    if (this.thrown.size > 1000) this.thrown.clear();
-    this.thrown.set(text, error);
-    return isObjection ? { refused: text } : { threw: text };
+    if (error instanceof Refused && (method === "apply" || method === "applyBatch")) return { refused: message };
+    const misplaced = error instanceof Refused ? `${method} threw Refused, which only apply may: ${message}` : String(error);
+    const [text, at] = isObjection ? [message, ""] : [misplaced, originOf(error)];
+    if (this.#thrown.size > MOST_ERRORS) this.#thrown.clear();
+    this.#thrown.set(`${at} ${text}`, error);
+    return isObjection ? { refused: text } : { threw: text, at };
+  }
+
+  /** @param {import("./index.js").Counterexample | null | undefined} found */
+  causeOf(found) {
+    return this.#thrown.get(`${found?.origin ?? ""} ${found?.message}`);
   }
 
   /**
@@ -101,7 +157,7 @@ export class Session {
    * @param {unknown} op
    */
   #made(handle, op) {
-    this.#kept.set(handle, op);
+    this.ops.keep(handle, op);
     return label(op);
   }
 
@@ -111,29 +167,30 @@ export class Session {
     const replica = kept.get(subject);
     switch (method) {
       case "make":
-        return void kept.set(subject, settled("the function that makes a replica", this.#make(first)));
+        return this.#keepReplica(subject, settled("the function that makes a replica", this.#make(first)), { id: first, tokens: 0 });
       case "edit": {
-        this.#draws.begin(second, third);
+        this.#draws.begin(this.#author(subject), second, third);
         const op = settled(method, replica.edit(this.#draws.choices));
         return op == null ? null : this.#made(first, op);
       }
       case "value": {
         const value = settled(method, replica.value());
         const text = canonical(value);
-        if (first !== undefined) kept.set(first, structuredClone(value));
+        if (first !== undefined) kept.set(first, deepCopy(value));
         return text;
       }
       case "apply":
-        return void settled(method, replica.apply(kept.get(first)));
+        return void settled(method, replica.apply(this.ops.get(first)));
       case "merge":
-        return settled(method, replica.merge(kept.get(first))) === false ? false : null;
+        // Whatever it returns, such as whether anything changed, it has merged.
+        return void settled(method, replica.merge(kept.get(first)));
       case "applyBatch":
       case "compact":
-        return void settled(method, replica[method](first.map((/** @type {number} */ op) => kept.get(op))));
+        return void settled(method, replica[method](first.map((/** @type {number} */ op) => this.ops.get(op))));
       case "undo":
       case "redo":
       case "replies": {
-        const ops = settled(method, method === "replies" ? replica.replies() : replica[method](kept.get(second)));
+        const ops = settled(method, method === "replies" ? replica.replies() : replica[method](this.ops.get(second)));
         if (ops != null && !Array.isArray(ops)) throw new Misuse(`${method} must return an array of ops, or null`);
         if (method === "replies" && ops?.length === 0) return null;
         return ops?.map((/** @type {unknown} */ op, /** @type {number} */ place) => this.#made(first + place, op));
@@ -141,14 +198,20 @@ export class Session {
       case "reload":
       case "join": {
         const other = settled(method, method === "join" ? replica.join(second) : replica.reload());
-        return other == null ? false : void kept.set(first, other);
+        if (other === null) return false;
+        if (typeof other?.value !== "function" || (method === "join" && other === replica)) {
+          throw new Misuse(`${method} must return a new replica, and leave this one as it is; leave the method out if there is no such thing`);
+        }
+        return this.#keepReplica(first, other, method === "join" ? { id: second, tokens: 0 } : { ...this.#author(subject) });
       }
       case "invariant":
-        return demandNotFalse(method, settled(method, replica.invariant()));
+        return demandNoObjection(method, settled(method, replica.invariant()));
       case "specification":
-        return demandNotFalse(method, settled(method, this.#first.specification(this.#seen(first, second), kept.get(subject))));
+        return demandNoObjection(method, settled(method, this.#first.specification(this.#seen(first, second), kept.get(subject))));
       case "ignore":
         return Boolean(settled(method, this.#ignore?.(subject)));
+      case "knownBug":
+        return this.#make[ADAPTER].knownBug(subject);
       default:
         throw new Misuse(`the engine asked for ${method}, which this client does not know; check CRDTCHECK_BIN`);
     }
@@ -160,7 +223,7 @@ export class Session {
    */
   #seen(seen, hasGaps) {
     for (const one of seen) {
-      one.op = this.#kept.get(one.op);
+      one.op = this.ops.get(one.op);
       one.readBefore = this.#kept.get(one.readBefore);
       one.saw = one.saw.map((/** @type {number} */ place) => seen[place]);
       one.undoes = seen[one.undoes] ?? null;
@@ -192,10 +255,16 @@ export function settled(method, result) {
 }
 
 /**
- * One that returned `false` in place of throwing would otherwise pass for ever.
+ * One that returned its objection in place of throwing it would otherwise pass for ever.
  * @param {string} method
- * @param {unknown} result
+ * @param {any} result
  */
-function demandNotFalse(method, result) {
+export function demandNoObjection(method, result) {
+  if (result == null || result === true || result.length === 0) return;
+  if (result instanceof Error) throw result;
   if (result === false) throw new Error(`${method} returned false`);
+  if (typeof result === "string" || Array.isArray(result)) throw new Error([result].flat().join("; "));
+  // An assertion library returns objects of its own classes, so that assertions can be chained.
+  const isData = typeof result !== "function" && ["Object", "Number", "BigInt", "Set", "Map"].includes(result.constructor?.name);
+  if (isData) throw new Misuse(`${method} returned ${label(result)}, which is no verdict; throw to fail, and return nothing to pass`);
 }

@@ -3,6 +3,7 @@
 import { inspect, types } from "node:util";
 
 import { Misuse } from "./errors.js";
+import { fieldsOf, hasPrivateFields } from "./objects.js";
 
 /** @param {string} what */
 function incomparable(what) {
@@ -39,19 +40,34 @@ function canonicalObject(value, within) {
   const inner = [...within, value];
   const text = (/** @type {unknown} */ part) => canonical(part, inner);
   const kind = Object.getPrototypeOf(value)?.constructor?.name ?? "Object";
+  if (hasPrivateFields(value)) throw incomparable(`a ${kind} with private fields`);
+  const name = (/** @type {string | symbol} */ key) => (typeof key === "symbol" ? `[${String(key)}]` : /^\w+$/.test(key) ? key : JSON.stringify(key));
+  const fields = fieldsOf(value).map((key) => `${name(key)}: ${text(Reflect.get(value, key))}`);
+  const shown = `{${fields.sort().join(", ")}}`;
+  const contents = contentsOf(value, kind, text);
+  if (contents !== null) return fields.length === 0 ? contents : `${contents} ${shown}`;
+  if (kind === "Object") return shown;
+  // Whatever it holds is hidden, so all its like would be equal.
+  if (fields.length === 0) throw incomparable(`a ${kind} with no fields to be seen`);
+  return `${kind} ${shown}`;
+}
+
+/**
+ * What one of the language's own kinds of object holds beside its fields.
+ * @param {object} value
+ * @param {string} kind
+ * @param {(part: unknown) => string} text
+ */
+function contentsOf(value, kind, text) {
   if (Array.isArray(value)) return `[${Array.from(value, text).join(", ")}]`;
+  if (kind === "Object") return null;
   if (types.isSet(value)) return `Set {${Array.from(value, text).sort().join(", ")}}`;
   if (types.isMap(value)) return `Map {${Array.from(value, ([key, item]) => `${text(key)} => ${text(item)}`).sort().join(", ")}}`;
   if (types.isTypedArray(value)) return `${types.isUint8Array(value) ? "Uint8Array" : kind} [${value.join(", ")}]`;
   if (types.isAnyArrayBuffer(value)) return `ArrayBuffer [${new Uint8Array(value).join(", ")}]`;
   if (types.isDate(value)) return `Date(${value.getTime()})`;
-  if (types.isRegExp(value)) return String(value);
-  const name = (/** @type {string} */ key) => (/^\w+$/.test(key) ? key : JSON.stringify(key));
-  const fields = Object.entries(value).map(([key, item]) => `${name(key)}: ${text(item)}`);
-  if (kind === "Object") return `{${fields.sort().join(", ")}}`;
-  // Whatever it holds is hidden, so all its like would be equal.
-  if (fields.length === 0) throw incomparable(`a ${kind} with no fields to be seen`);
-  return `${kind} {${fields.sort().join(", ")}}`;
+  if (types.isBoxedPrimitive(value)) return `${kind}(${text(value.valueOf())})`;
+  return types.isRegExp(value) || types.isNativeError(value) ? String(value) : null;
 }
 
 /** @param {any} op */

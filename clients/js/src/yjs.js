@@ -1,130 +1,157 @@
-// An app on yjs as a replica.
+// yjs.
 
+import { appOn, text } from "./app.js";
 import { Misuse } from "./errors.js";
+import { ARRIVAL, REDO, UNDO, isAboutTheLibrary, oneReplicaTakes, undoDependsOnMerging } from "./known-bugs.js";
 
-const FOUNDER = 65;
+/** The origin of the adapter's own transactions. */
 const REMOTE = "remote";
+/** All the transactions of one edit are one step of the undo stack, however many milliseconds they take. */
+const CAPTURE_TIMEOUT = 1e9;
 
-/** @typedef {{ label: string, update: Uint8Array, isUndoable?: boolean }} Op */
+/**
+ * @param {any} Y
+ * @param {any} part
+ * @returns {unknown}
+ */
+function read(Y, part) {
+  const readPart = (/** @type {unknown} */ inner) => read(Y, inner);
+  const entries = (/** @type {Iterable<[string, unknown]>} */ all) => Object.fromEntries(Array.from(all, ([key, item]) => [key, readPart(item)]));
+  if (part instanceof Y.Map) return entries(part.entries());
+  if (part instanceof Y.XmlElement) {
+    return { [`<${part.nodeName}>`]: part.toArray().map(readPart), ...entries(Object.entries(part.getAttributes())) };
+  }
+  if (part instanceof Y.Array || part instanceof Y.XmlFragment) return part.toArray().map(readPart);
+  // Its content is not in its parent's updates, and its id is drawn at random.
+  if (part instanceof Y.Doc) return { subdocument: part.meta };
+  if (!(part instanceof Y.Text)) return part instanceof Y.AbstractType ? part.toJSON() : part;
+  const [letters, attributes] = [text(part.toDelta(), readPart), Object.entries(part.getAttributes())];
+  return attributes.length === 0 ? letters : { "<text>": letters, ...entries(attributes) };
+}
+
+class YjsPeer {
+  /** @type {Uint8Array[]} */
+  outbox = [];
+  isEditing = false;
+
+  /**
+   * @param {any} Y
+   * @param {import("./yjs.js").App<any>} app
+   * @param {Map<string, any>} roots An update does not say what type a root has.
+   * @param {{ id: number, state: Uint8Array | null, isStart: boolean }} origin
+   */
+  constructor(Y, app, roots, { id, state, isStart }) {
+    this.Y = Y;
+    this.app = app;
+    this.rootCount = roots.size;
+    // A random guid costs more than all the rest of a new document.
+    this.doc = new Y.Doc({ guid: "" });
+    const getRoots = () => Array.from(roots, ([name, root]) => this.doc.get(name, root.constructor));
+    if (!app.loadsFirst) getRoots();
+    this.doc.on("update", (/** @type {Uint8Array} */ update, /** @type {unknown} */ origin) => {
+      if (origin !== REMOTE) this.outbox.push(update);
+    });
+    if (state) this.receive([state]);
+    // Every replica cleans up the starting document alike.
+    if (isStart) this.outbox = [];
+    // Only now, for yjs changes an id that it meets in an update.
+    this.doc.clientID = id;
+    this.roots = getRoots();
+  }
+
+  /** @param {any} own */
+  manage(own) {
+    this.manager = own ?? new this.Y.UndoManager(this.roots, { captureTimeout: CAPTURE_TIMEOUT, trackedOrigins: new Set() });
+    if (own) return;
+    // A clean-up after a remote update has no origin, like most edits, so the two are told apart by their moment.
+    const { undoOrigins } = this.app;
+    this.manager.trackedOrigins.has = (/** @type {unknown} */ origin) => origin === this.manager || (this.isEditing && (undoOrigins?.includes(origin) ?? true));
+  }
+
+  sent() {
+    const updates = this.outbox.splice(0);
+    return updates.length <= 1 ? updates : [this.Y.mergeUpdates(updates)];
+  }
+
+  /** @param {(doc: any) => void} edit */
+  change(edit) {
+    const depth = this.manager?.undoStack.length;
+    this.isEditing = true;
+    try {
+      edit(this.doc);
+    } finally {
+      this.isEditing = false;
+      this.manager?.stopCapturing();
+    }
+    if (this.doc.share.size > this.rootCount) throw new Misuse("an edit uses a root that `start` does not; get it there too");
+    const [update] = this.sent();
+    return update ? { update, isTracked: this.manager?.undoStack.length !== depth } : null;
+  }
+
+  /** @param {Uint8Array[]} updates */
+  receive(updates) {
+    this.Y.applyUpdate(this.doc, updates.length === 1 ? updates[0] : this.Y.mergeUpdates(updates), REMOTE);
+  }
+
+  replies() {
+    return this.sent().map((update) => ({ label: "a clean-up by yjs or the app", update }));
+  }
+
+  save() {
+    return this.Y.encodeStateAsUpdate(this.doc);
+  }
+
+  read() {
+    return Object.fromEntries(Array.from(this.doc.share, ([name, root]) => [name, read(this.Y, root)]));
+  }
+
+  /** @param {"undo" | "redo"} direction */
+  undoOrRedo(direction) {
+    if (this.manager[`${direction}Stack`].length === 0) return null;
+    this.manager[direction]();
+    this.manager.stopCapturing();
+    return this.sent();
+  }
+}
+
+/** @param {import("./index.js").Counterexample} found */
+function knownBug(found) {
+  const isInUndo = ["undo", "redo"].includes(found.steps.at(-1)?.kind ?? "");
+  const isInYjs = /^yjs\.[cm]js:/.test(found.origin ?? "");
+  if (found.kind === "panic" && isInUndo && isInYjs && found.message?.startsWith("TypeError") && oneReplicaTakes(found, UNDO, [...UNDO, ...REDO])) {
+    return "an undo throws in a map that an undo restored and a peer then overwrote";
+  }
+  if (!isAboutTheLibrary(found)) return null;
+  if (oneReplicaTakes(found, UNDO, UNDO)) return "an undo that follows another may restore too little";
+  if (found.law === "redo-restores" && oneReplicaTakes(found, ARRIVAL, UNDO, REDO)) {
+    return "an undo passes over an edit that others have made void, and the redo brings back another";
+  }
+  return undoDependsOnMerging(found);
+}
 
 /**
  * @param {any} Y
  * @param {import("./yjs.js").App<any>} app
  */
 export function yjsApp(Y, app) {
-  // A random guid costs more than all the rest of a new document.
-  const founder = new Y.Doc({ guid: "" });
-  founder.clientID = FOUNDER;
-  app.start(founder);
-  const start = Y.encodeStateAsUpdate(founder);
-
-  /**
-   * @param {any} value
-   * @returns {unknown}
-   */
-  function read(value) {
-    if (value instanceof Y.Map) return Object.fromEntries(Array.from(value.entries(), ([key, item]) => [key, read(item)]));
-    if (value instanceof Y.Array) return value.toArray().map(read);
-    if (!(value instanceof Y.Text)) return value instanceof Y.AbstractType ? value.toJSON() : value;
-    const runs = value.toDelta();
-    if (runs.every((/** @type {any} */ run) => !run.attributes && typeof run.insert === "string")) return value.toString();
-    // Where one run ends and the next begins is no part of what a user reads.
-    const letters = (/** @type {any} */ run) => (typeof run.insert === "string" ? run.insert.split("") : [read(run.insert)]);
-    return runs.flatMap((/** @type {any} */ run) => letters(run).map((/** @type {unknown} */ letter) => [letter, run.attributes ?? {}]));
+  if (typeof Y?.mergeUpdates !== "function" || typeof Y.Map !== "function" || typeof Y.Text?.prototype.getAttributes !== "function") {
+    throw new Misuse('yjsApp needs yjs 13, from 13.5 on; pass it the `Y` of `import * as Y from "yjs"`');
   }
-
-  class YjsApp {
-    /** @type {Uint8Array[]} */
-    outbox = [];
-    doc = new Y.Doc({ guid: "" });
-
-    /**
-     * @param {number} id
-     * @param {Uint8Array} state
-     */
-    constructor(id, state) {
-      this.id = id;
-      const getRoots = () => Array.from(founder.share, ([name, root]) => this.doc.get(name, root.constructor));
-      if (!app.loadsFirst) getRoots();
-      this.doc.on("update", (/** @type {Uint8Array} */ update, /** @type {unknown} */ origin) => {
-        if (origin !== REMOTE) this.outbox.push(update);
-      });
-      Y.applyUpdate(this.doc, state, REMOTE);
-      // Every replica cleans up the starting document alike.
-      if (state === start) this.outbox = [];
-      // Only now, for yjs changes an id that it meets in an update.
-      this.doc.clientID = id + 1;
-      const roots = getRoots();
-      // A manager keeps what was removed, so an app without undo gets none.
-      if (app.undo === false) return;
-      // A clean-up after a remote update has no origin, so edits have one by which the manager tells them apart.
-      this.manager = new Y.UndoManager(roots, { captureTimeout: 0, trackedOrigins: new Set(["local"]) });
-    }
-
-    /**
-     * @param {string} label
-     * @returns {Op[]}
-     */
-    sent(label) {
-      return this.outbox.length === 0 ? [] : [{ label, update: Y.mergeUpdates(this.outbox.splice(0)) }];
-    }
-
-    /** @param {import("./index.js").Choices} choices */
-    edit(choices) {
-      const reading = () => this.undo && JSON.stringify(this.value());
-      const before = reading();
-      const words = this.doc.transact(() => app.edit(this.doc, choices), "local");
-      if (this.doc.share.size > founder.share.size) throw new Misuse("an edit uses a root that `start` does not; get it there too");
-      const [op] = this.sent(words ?? "an edit that gave no words");
-      // The manager passes over an edit that changed nothing, and takes back the one before.
-      return op && { ...op, isUndoable: before !== reading() };
-    }
-
-    /** @param {Op} op */
-    apply(op) {
-      Y.applyUpdate(this.doc, op.update, REMOTE);
-    }
-
-    /** @param {Op[]} ops */
-    applyBatch(ops) {
-      Y.applyUpdate(this.doc, Y.mergeUpdates(ops.map((op) => op.update)), REMOTE);
-    }
-
-    value() {
-      return Object.fromEntries(Array.from(this.doc.share, ([name, root]) => [name, read(root)]));
-    }
-
-    replies() {
-      return this.sent("yjs's clean-up");
-    }
-
-    reload() {
-      return this.join(this.id);
-    }
-
-    /** @param {number} id */
-    join(id) {
-      return new YjsApp(id, Y.encodeStateAsUpdate(this.doc));
-    }
-
-    /** @param {YjsApp} other */
-    merge(other) {
-      Y.applyUpdate(this.doc, Y.encodeStateAsUpdate(other.doc), REMOTE);
-    }
-
-    invariant = app.invariant && (() => app.invariant?.(this.doc));
-
-    undo = app.undo === false ? undefined : (/** @type {Op} */ op) => (op.isUndoable ? this.undoOrRedo("undo") : null);
-
-    redo = app.undo === false ? undefined : () => this.undoOrRedo("redo");
-
-    /** @param {"undo" | "redo"} direction */
-    undoOrRedo(direction) {
-      if (this.manager[`${direction}Stack`].length === 0) return null;
-      this.manager[direction]();
-      return this.sent(direction);
-    }
-  }
-
-  return (/** @type {number} */ id) => new YjsApp(id, start);
+  /** @type {Map<string, any>} */
+  let roots;
+  /** @type {import("./app.js").Library} */
+  const library = {
+    name: "YjsApp",
+    undoes: true,
+    start(author) {
+      const doc = new Y.Doc({ guid: "" });
+      doc.clientID = author;
+      app.start(doc);
+      roots = doc.share;
+      return Y.encodeStateAsUpdate(doc);
+    },
+    open: (id, state, isStart) => new YjsPeer(Y, app, roots, { id, state, isStart }),
+    knownBug,
+  };
+  return appOn(library, app);
 }

@@ -1,0 +1,216 @@
+// An app as a replica, for any library.
+
+import { Misuse } from "./errors.js";
+import { ADAPTER, CLOSE, demandNoObjection } from "./session.js";
+import { canonical } from "./text.js";
+
+/** The id under which the starting document is made. A replica's is one more than its number. */
+export const FOUNDER = 65;
+
+/** @typedef {{ label: string, update: Uint8Array, isUndoable?: boolean }} Op */
+/** @typedef {import("./app-types.js").App<any>} Description */
+
+/**
+ * A document, with all that its library keeps beside it.
+ * @typedef {object} Peer
+ * @property {any} doc
+ * @property {(manager: any) => void} manage Takes the app's own undo manager, or else makes one.
+ * @property {(edit: (doc: any) => void) => { update: Uint8Array, isTracked: boolean } | null} change
+ * @property {(updates: Uint8Array[]) => void} receive
+ * @property {() => Uint8Array} save
+ * @property {() => unknown} read What its user sees.
+ * @property {(direction: "undo" | "redo") => Uint8Array[] | null} undoOrRedo `null`: that stack is empty.
+ * @property {() => Op[]} [replies]
+ * @property {() => void} [close]
+ */
+
+/**
+ * @typedef {object} Library
+ * @property {string} name
+ * @property {boolean} undoes
+ * @property {boolean} [freesLate] Its memory is freed only between turns of the event loop.
+ * @property {(author: number) => Uint8Array} start Runs the app's `start` in a new document, and gives its state.
+ * @property {(id: number, state: Uint8Array | null, isStart: boolean) => Peer} open
+ * @property {(found: import("./index.js").Counterexample) => string | null} knownBug
+ */
+
+/** How far a replica has come, where each runs `start` itself: it is empty, has others' content, or has sent its own. */
+const [BLANK, FILLED, STARTED] = [0, 1, 2];
+
+/** The arrays that stand for texts with marks, whose letters are no items. */
+const texts = new WeakSet();
+
+/**
+ * How many keys and items a value has, at any depth.
+ * @param {unknown} value
+ * @returns {number}
+ */
+function size(value) {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return 0;
+  if (Array.isArray(value) && texts.has(value)) return value.reduce((sum, [letter]) => sum + (typeof letter === "string" ? 0 : 1 + size(letter)), 0);
+  return Object.values(value).reduce((sum, part) => sum + 1 + size(part), 0);
+}
+
+/**
+ * A string, or else each letter or embed beside its marks. Where a library ends a run is no part of what a user reads.
+ * @param {{ insert: unknown, attributes?: object }[]} runs
+ * @param {(embed: any) => unknown} read
+ */
+export function text(runs, read) {
+  const isPlain = runs.every((run) => typeof run.insert === "string" && Object.keys(run.attributes ?? {}).length === 0);
+  if (isPlain) return runs.map((run) => run.insert).join("");
+  const letters = (/** @type {unknown} */ insert) => (typeof insert === "string" ? insert.split("") : [read(insert)]);
+  const all = runs.flatMap((run) => letters(run.insert).map((letter) => [letter, run.attributes ?? {}]));
+  texts.add(all);
+  return all;
+}
+
+/**
+ * @param {Library} library
+ * @param {Description} app
+ */
+export function appOn(library, app) {
+  for (const part of /** @type {const} */ (["start", "edit"])) {
+    if (typeof app?.[part] !== "function") throw new Misuse(`an app needs the function ${part}`);
+  }
+  const sharedStart = library.start(FOUNDER);
+  /** @type {Uint8Array[]} */
+  const ownStarts = [];
+  const undoes = library.undoes && app.undo !== false;
+  const hasInvariant = app.invariant !== undefined || (app.views?.length ?? 0) > 0;
+
+  class AppReplica {
+    stage = BLANK;
+    /** @type {((doc: any) => unknown)[]} */
+    views = [];
+    /**
+     * What a view threw after the last step.
+     * @type {{ error: unknown } | null}
+     */
+    objection = null;
+
+    /**
+     * @param {number} id
+     * @param {Uint8Array | null} state
+     * @param {number} stage
+     */
+    constructor(id, state, stage) {
+      this.id = id;
+      this.peer = library.open(id + 1, state, state === sharedStart);
+      this.advanceTo(stage);
+    }
+
+    /**
+     * The app is set up as soon as the document has content.
+     * @param {number} stage
+     */
+    advanceTo(stage) {
+      if (this.stage === BLANK && stage !== BLANK) {
+        this.context = app.setup?.(this.peer.doc);
+        if (undoes) this.peer.manage(app.undoManager?.(this.peer.doc, this.context));
+        this.views = app.views?.map((open) => open(this.peer.doc, this.context)) ?? [];
+      }
+      this.stage = Math.max(this.stage, stage);
+      this.refresh();
+    }
+
+    refresh() {
+      this.objection = null;
+      try {
+        for (const view of this.views) demandNoObjection("a view", view(this.peer.doc));
+      } catch (error) {
+        this.objection = { error };
+      }
+    }
+
+    /** @param {import("./index.js").Choices & { areTokensCounted?: boolean }} choices */
+    edit(choices) {
+      if (this.stage !== STARTED) {
+        const update = (ownStarts[this.id] ??= library.start(FOUNDER + 1 + this.id));
+        this.peer.receive([update]);
+        this.advanceTo(STARTED);
+        return { label: "start", update };
+      }
+      const isWatched = undoes || choices.areTokensCounted;
+      const before = isWatched && this.value();
+      /** @type {string | null | undefined} */
+      let words;
+      const change = this.peer.change((doc) => (words = app.edit(doc, choices, this.context)));
+      if (change === null) return null;
+      const after = isWatched && this.value();
+      if (choices.areTokensCounted && size(after) < size(before)) choices.discards();
+      this.refresh();
+      // A manager passes over an edit that changed nothing, and takes back the one before.
+      const isUndoable = undoes && change.isTracked && canonical(before) !== canonical(after);
+      return { label: words ?? "an edit that gave no words", update: change.update, isUndoable };
+    }
+
+    /** @param {Op} op */
+    apply(op) {
+      this.applyBatch([op]);
+    }
+
+    /** @param {Op[]} ops */
+    applyBatch(ops) {
+      this.peer.receive(ops.map((op) => op.update));
+      this.advanceTo(FILLED);
+    }
+
+    value() {
+      return this.peer.read();
+    }
+
+    reload() {
+      return new AppReplica(this.id, this.peer.save(), this.stage);
+    }
+
+    /**
+     * A device that is handed a document does not make one.
+     * @param {number} id
+     */
+    join(id) {
+      return new AppReplica(id, this.peer.save(), this.stage === BLANK ? BLANK : STARTED);
+    }
+
+    /** @param {AppReplica} other */
+    merge(other) {
+      this.peer.receive([other.peer.save()]);
+      this.advanceTo(Math.min(other.stage, FILLED));
+    }
+
+    get replies() {
+      return this.peer.replies?.bind(this.peer);
+    }
+
+    specification = app.specification;
+
+    invariant = hasInvariant ? () => this.judge() : undefined;
+
+    judge() {
+      if (this.objection) throw this.objection.error;
+      return this.stage === BLANK ? undefined : app.invariant?.(this.peer.doc, this.context);
+    }
+
+    undo = undoes ? (/** @type {Op} */ op) => (op.isUndoable ? this.undoOrRedo("undo") : null) : undefined;
+
+    redo = undoes ? () => this.undoOrRedo("redo") : undefined;
+
+    /** @param {"undo" | "redo"} direction */
+    undoOrRedo(direction) {
+      const updates = this.peer.undoOrRedo(direction);
+      this.refresh();
+      return updates?.map((update) => ({ label: direction, update })) ?? null;
+    }
+
+    [CLOSE]() {
+      if (this.stage !== BLANK) app.teardown?.(this.context);
+      this.peer.close?.();
+    }
+  }
+
+  // Saved counterexamples are kept under this name.
+  Object.defineProperty(AppReplica, "name", { value: library.name });
+  const make = (/** @type {number} */ id) => (app.startOnEach ? new AppReplica(id, null, BLANK) : new AppReplica(id, sharedStart, STARTED));
+  const cannotHave = [...(undoes ? [] : ["undo", "redo"]), "invariant", "specification"];
+  return Object.assign(make, { [ADAPTER]: { knownBug: library.knownBug, cannotHave, freesLate: library.freesLate } });
+}

@@ -1,0 +1,63 @@
+// Answers the engine until it has its outcome, and stops any call that hangs.
+
+import { access } from "node:fs/promises";
+
+import { Misuse, StartOver } from "./errors.js";
+import { endsWithin, realTime } from "./hangs.js";
+
+/** A watch for hangs costs a thread, so one serves all the calls of this many milliseconds. */
+const SLICE = 50;
+/**
+ * Once a call has hung, the shrinker's tries get this many milliseconds, or this many times the longest call that
+ * has returned. That proves nothing, so the engine asks for the whole limit before it reports a hang.
+ */
+const SHORT_LIMIT = 150;
+const TIMES_THE_LONGEST = 5;
+
+/**
+ * @param {import("./engine.js").Engine} engine
+ * @param {import("./session.js").Session} session
+ * @param {any} request The engine's first line.
+ * @param {object} manner
+ * @param {number} manner.limit
+ * @param {boolean} manner.watchesEachBatch Keeps the engine's own time out of the watch.
+ * @param {(() => void) | undefined} manner.onResume If given, the event loop gets a turn now and then, and this follows it.
+ */
+export async function serve(engine, session, request, { limit, watchesEachBatch, onResume }) {
+  let [hasHung, isInSubject] = [false, false];
+  /** @type {object | null} */
+  let unsent = null;
+  const answerForAWhile = () => {
+    const [end, isPatient] = [realTime() + SLICE, request.patient];
+    do {
+      isInSubject = true;
+      unsent = session.answer(request);
+      isInSubject = false;
+      if (watchesEachBatch) return;
+      request = engine.exchange(unsent);
+      unsent = null;
+    } while (request?.calls !== undefined && request.patient === isPatient && realTime() < end);
+  };
+  while (request?.calls !== undefined) {
+    // Any real input or output will do, which no fake timer holds up.
+    if (onResume) await access(process.execPath).then(onResume, onResume);
+    const shortLimit = Math.max(SHORT_LIMIT, TIMES_THE_LONGEST * session.longestCall);
+    const patience = hasHung && !request.patient ? Math.min(limit, shortLimit) : limit;
+    if (endsWithin(answerForAWhile, patience + SLICE)) {
+      if (unsent !== null) request = engine.exchange(unsent);
+      continue;
+    }
+    // The process was paused, or the engine took its time. Neither is the subject's doing.
+    if (!isInSubject || engine.isExchanging) throw new StartOver("watchesEachBatch");
+    // A batch of slow calls may outlast the limit too. The engine then sends them one by one.
+    hasHung ||= realTime() - session.callBegan > patience / 2;
+    const threw = `it hangs: a call did not return within the hang limit of ${limit} ms`;
+    try {
+      request = engine.exchange(session.endWith({ threw, hung: true }));
+    } catch (error) {
+      // After a long pause the engine has given up on this process.
+      throw error instanceof Misuse ? new StartOver("watchesEachBatch") : error;
+    }
+  }
+  return request;
+}

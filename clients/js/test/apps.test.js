@@ -1,0 +1,134 @@
+// An adapter runs the app as it is, and reads all that its users see and nothing else.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import * as Automerge from "@automerge/automerge";
+import * as Loro from "loro-crdt";
+import * as Y from "yjs";
+
+import { automergeApp } from "../src/automerge.js";
+import { check } from "../src/index.js";
+import { loroApp } from "../src/loro.js";
+import { yjsApp } from "../src/yjs.js";
+import { menus } from "./menus.js";
+
+const QUICK = { seed: 1, histories: 60, maxOps: 8, exhaustive: 0, saveIn: null };
+const only = (law) => ({ ...QUICK, laws: [law] });
+
+/** Each edit adds a card and its id, in two transactions with these origins. */
+const cards = (origins, more) => yjsApp(Y, {
+  start: (doc) => [doc.getMap("cards"), doc.getArray("order")],
+  edit(doc, choices) {
+    const id = choices.token();
+    doc.transact(() => doc.getMap("cards").set(id, 1n), origins[0]);
+    doc.transact(() => doc.getArray("order").push([id]), origins[1]);
+    return `add ${id}`;
+  },
+  ...more,
+});
+
+test("an app says which origins are undone, and half an undo is no known bug", async () => {
+  const options = { ...only("undo-restores"), withoutKnownBugs: true };
+  const ownManager = (doc) => new Y.UndoManager([doc.getMap("cards"), doc.getArray("order")], { trackedOrigins: new Set(["user"]) });
+  await check(cards(["user", "sync"]), options);
+  for (const more of [{ undoOrigins: ["user"] }, { undoManager: ownManager }]) {
+    await check(cards(["user", "user"], more), options);
+    await assert.rejects(check(cards(["user", "sync"], more), options), { law: "undo-restores", ops: 2 });
+  }
+});
+
+test("a view is kept up to date by the observers of its document", async () => {
+  const screen = (minds) => (doc) => {
+    let count = doc.getMap("cards").size;
+    doc.getMap("cards").observe((event) => (count += minds(event.transaction) ? event.keysChanged.size : 0));
+    return () => assert.equal(count, doc.getMap("cards").size);
+  };
+  await check(cards([], { undo: false, views: [screen(() => true)] }), only("invariant"));
+  await assert.rejects(check(cards([], { undo: false, views: [screen(({ local }) => local)] }), only("invariant")), { ops: 1 });
+});
+
+test("an app can give a specification", async () => {
+  const app = (more) => cards([], { undo: false, specification: (seen, value) => assert.equal(value.order.length, seen.length + more) });
+  await check(app(0), only("specification"));
+  await assert.rejects(check(app(1), only("specification")), { law: "specification" });
+});
+
+test("a report names a known bug and the option that sets it aside", async () => {
+  const options = { ...QUICK, laws: ["undo-restores"], histories: 3_000, maxOps: undefined };
+  await assert.rejects(check(menus.text(Y), options), /known\s+bug\s+of\s+the\s+library[^]*withoutKnownBugs/);
+  await check(menus.text(Y), { ...options, withoutKnownBugs: true });
+});
+
+test("a value of yjs has attributes and subdocuments", () => {
+  const start = (doc) => {
+    const [root, element, letters] = [doc.getMap("root"), new Y.XmlElement("p"), new Y.XmlText("a")];
+    root.set("p", element);
+    root.set("page", new Y.Doc());
+    element.push([letters]);
+    element.setAttribute("style", { indent: 1 });
+    letters.setAttribute("lang", "en");
+  };
+  const root = { p: { "<p>": [{ "<text>": "a", lang: "en" }], style: { indent: 1 } }, page: { subdocument: null } };
+  assert.deepEqual(yjsApp(Y, { start, edit: () => null })(0).value(), { root });
+});
+
+test("a value of loro has marks and no ids, and setup configures each document", async () => {
+  const app = {
+    start(doc) {
+      doc.getText("text").insert(0, "a");
+      doc.getTree("tree").createNode().data.set("title", "b");
+    },
+    edit(doc) {
+      doc.getText("text").mark({ start: 0, end: 1 }, "glow", true);
+      return "glow";
+    },
+  };
+  const make = loroApp(Loro, { ...app, setup: (doc) => doc.configTextStyle({ glow: { expand: "after" } }) });
+  const replica = make(0);
+  replica.edit({});
+  assert.deepEqual(replica.value(), { text: [["a", { glow: true }]], tree: [{ meta: { title: "b" }, children: [] }] });
+  await check(make, only("reload"));
+  await assert.rejects(check(loroApp(Loro, app), only("reload")), /glow/);
+});
+
+test("a value of automerge has marks and counters, and an app can bring its undo", async () => {
+  const counting = (step) => automergeApp(Automerge, {
+    start(doc) {
+      Object.assign(doc, { count: new Automerge.Counter(), text: "a" });
+      Automerge.mark(doc, ["text"], { start: 0, end: 1 }, "bold", true);
+    },
+    edit: (doc) => `count to ${doc.count.increment(1)}`,
+    undoManager: () => ({ canUndo: () => true, canRedo: () => false, undo: (doc) => doc.count.decrement(step) }),
+  });
+  assert.deepEqual(counting(1)(0).value(), { count: 0, text: [["a", { bold: true }]] });
+  await check(counting(1), only("undo-restores"));
+  await assert.rejects(check(counting(2), only("undo-restores")), { ops: 2 });
+});
+
+test("a release that an adapter does not know is refused", () => {
+  const app = { start() {}, edit() {} };
+  assert.throws(() => yjsApp({ ...Y, mergeUpdates: undefined }, app), /from 13\.5 on/);
+  assert.throws(() => loroApp(Y, app), /loro-crdt 1/);
+  assert.throws(() => automergeApp(Y, app), /automerge 3/);
+});
+
+test("any replica can take tokens, and say that it discards", async () => {
+  const register = (discards) => () => ({
+    letter: "",
+    edit(choices) {
+      if (discards) choices.discards();
+      const letter = choices.token();
+      this.apply(letter);
+      return letter;
+    },
+    apply(letter) {
+      if (letter > this.letter) this.letter = letter;
+    },
+    value() {
+      return this.letter;
+    },
+  });
+  await assert.rejects(check(register(false), QUICK), { law: "no-lost-edit", ops: 2, message: /token Ⓐ/ });
+  await check(register(true), QUICK);
+});

@@ -1,0 +1,77 @@
+// A ProseMirror editor on y-prosemirror, under jsdom. People type tokens into one paragraph.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { JSDOM } from "jsdom";
+import * as Y from "yjs";
+
+import { check } from "../src/index.js";
+import { yjsApp } from "../src/yjs.js";
+
+// ProseMirror looks for a page as it is imported.
+const { window } = new JSDOM();
+Object.assign(globalThis, { window, document: window.document });
+const { Schema } = await import("prosemirror-model");
+const { EditorState } = await import("prosemirror-state");
+const { EditorView } = await import("prosemirror-view");
+
+const schema = new Schema({ nodes: { doc: { content: "paragraph+" }, paragraph: { content: "text*", toDOM: () => ["p", 0] }, text: {} } });
+
+/** `greeting` is what the paragraph has at first. */
+function start(doc, greeting) {
+  const paragraph = new Y.XmlElement("paragraph");
+  doc.getXmlFragment("prosemirror").push([paragraph]);
+  if (greeting) paragraph.push([new Y.XmlText(greeting)]);
+}
+
+function open({ ySyncPlugin, ySyncPluginKey }, doc) {
+  const view = new EditorView(null, { state: EditorState.create({ schema, plugins: [ySyncPlugin(doc.getXmlFragment("prosemirror"))] }) });
+  // Older releases show the document only after a timer, for which a check does not wait.
+  ySyncPluginKey.getState(view.state).binding._forceRerender();
+  return view;
+}
+
+const type = (view, letter, index) => view.dispatch(view.state.tr.insertText(letter, 1 + index));
+
+function editor(binding, greeting) {
+  return yjsApp(Y, {
+    start: (doc) => start(doc, greeting),
+    setup: (doc) => open(binding, doc),
+    teardown: (view) => view.destroy(),
+    edit(doc, choices, view) {
+      const [index, letter] = [choices.below(view.state.doc.firstChild.content.size + 1), choices.token()];
+      type(view, letter, index);
+      return `type ${letter} at ${index}`;
+    },
+    undo: false,
+  });
+}
+
+const QUICK = { seed: 1, histories: 100, maxOps: 6, exhaustive: 0, saveIn: null, laws: ["no-lost-edit", "no-duplicate"] };
+
+for (const release of ["y-prosemirror-1-2-9", "y-prosemirror"]) {
+  const binding = await import(release);
+
+  test(`${release} doubles a letter when two type into an empty paragraph`, async () => {
+    const found = await check(editor(binding), { ...QUICK, histories: 500, maxOps: 8, replicas: 2, laws: ["no-duplicate"] }).catch((error) => error);
+    assert(found?.law === "no-duplicate" && found.ops <= 4, found);
+  });
+
+  test(`${release} does so without the harness`, () => {
+    const [first, second] = [1, 2].map((clientID) => Object.assign(new Y.Doc(), { clientID }));
+    const send = (from, to) => Y.applyUpdate(to, Y.encodeStateAsUpdate(from));
+    start(first);
+    send(first, second);
+    const views = [first, second].map((doc) => open(binding, doc));
+    for (const letters of ["ab", "cd"]) {
+      views.forEach((view, author) => type(view, letters[author], 0));
+      const states = [first, second].map((doc) => Y.encodeStateAsUpdate(doc));
+      [second, first].forEach((doc, author) => Y.applyUpdate(doc, states[author]));
+    }
+    assert.match(views[0].state.doc.textContent, /b.*b/);
+    views.forEach((view) => view.destroy());
+  });
+}
+
+test("it does not when the paragraph has text", async () => check(editor(await import("y-prosemirror"), "x"), QUICK));
