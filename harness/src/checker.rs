@@ -4,6 +4,7 @@ mod budgets;
 mod emptiness;
 mod error;
 mod gate;
+mod given;
 mod home;
 mod ignore;
 mod isolation;
