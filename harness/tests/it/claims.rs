@@ -49,7 +49,7 @@ fn covers(claim: &Coverage, file: &File) -> bool {
 
 fn checker(recipe: Recipe) -> Checker<Box<dyn Subject>> {
     Checker::new(recipe.subject())
-        .laws(LAWS)
+        .laws(if recipe.asks_one_law() { &LAWS[..1] } else { &LAWS }.to_vec())
         .replicas(recipe.replicas)
         .delivery(recipe.delivery)
         .pinned_seed(recipe.seed)

@@ -178,7 +178,13 @@ impl Recipe {
             (Law::NoLostEdit, self.takes_tokens),
             (Law::NoDuplicate, self.takes_tokens),
         ];
-        all.into_iter().filter(|(_, applies)| *applies).map(|(law, _)| law).collect()
+        let is_asked = |law: Law| !self.asks_one_law() || law == Law::Convergence;
+        all.into_iter().filter(|&(law, applies)| applies && is_asked(law)).map(|(law, _)| law).collect()
+    }
+
+    /// A check of convergence alone takes shortcuts that other laws rule out.
+    pub fn asks_one_law(&self) -> bool {
+        self.seed % 7 == 1
     }
 
     /// Where the fault is plain enough to say so without any search.
