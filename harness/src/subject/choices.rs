@@ -37,7 +37,7 @@ pub struct Choices {
     pub(crate) is_watched: bool,
     /// Whether the current edit drew from a generator that no search can walk.
     pub(crate) sampled: bool,
-    /// Those of the current edit.
+    /// Those of the current edit. Whoever calls an edit in a history sets it first.
     pub(crate) tokens: Tokens,
     /// Whether any edit has ever taken a token from it.
     pub(crate) has_given_token: bool,
@@ -166,7 +166,6 @@ impl Choices {
         let [latest, next, _] = self.earlier_starts;
         (self.earlier_starts, self.start) = ([self.start, latest, next], self.log.len());
         (self.source, self.sampled) = (source, false);
-        self.tokens = Tokens::after(self.tokens.replica, self.tokens.first.wrapping_add(self.tokens.taken.into()));
         self.edits += 1;
     }
 

@@ -76,6 +76,7 @@ impl<'a> States<'a> for Confluence<'a> {
     }
 
     /// A set that lacks an op which no other op saw belongs to a shorter history, and was checked there.
+    #[inline]
     fn prepare_for_last(&mut self, last: &Placed) {
         let seen = self.walker.ops.iter().fold(last.saw, |seen, op| seen | op.saw);
         let unseen = all(self.walker.ops.len()) & !seen;

@@ -17,6 +17,8 @@ pub(super) struct Walker<'a> {
     pub size: usize,
     pub judges: Judges,
     pub ops: Vec<Placed>,
+    /// The ops of each replica, among those that the walk has descended through.
+    authored: Vec<Set>,
     pub proven: Proven,
     pub choices: Choices,
     allowance: &'a Allowance,
@@ -29,7 +31,8 @@ pub(super) struct Walker<'a> {
 impl<'a> Walker<'a> {
     pub fn new(setup: &'a Setup<'a>, size: usize, judges: Judges, allowance: &'a Allowance, mine: Shard) -> Self {
         let (ops, proven, choices) = (Vec::new(), Proven::default(), Choices::new());
-        Self { setup, size, judges, ops, proven, choices, allowance, booked: 0, mine, branches: 0 }
+        let authored = vec![0; setup.replicas as usize];
+        Self { setup, size, judges, ops, authored, proven, choices, allowance, booked: 0, mine, branches: 0 }
     }
 
     /// Gives up if work or time has run out.
@@ -52,13 +55,14 @@ impl<'a> Walker<'a> {
     /// An op of `author` that is made after `saw`, but for its handle.
     #[inline]
     fn next_op(&self, author: usize, saw: Set) -> Placed {
-        let own: Set = members(saw).filter(|&op| self.ops[op].author == author).map(only).sum();
+        let own = self.authored[author];
         let needs = match self.setup.delivery.order {
             Order::Causal => saw,
             Order::Fifo => own,
             Order::Unordered => 0,
         };
-        let past = members(saw).fold(saw, |past, op| past | self.ops[op].past);
+        let is_closed = self.setup.delivery.order == Order::Causal;
+        let past = if is_closed { saw } else { members(saw).fold(saw, |past, op| past | self.ops[op].past) };
         let (handle, cause, seq) = (OpRef::default(), Cause::Edit, own.count_ones() + 1);
         let tokens = own.checked_ilog2().map_or(0, |latest| self.ops[latest as usize].tokens);
         Placed { handle, author, saw, past, needs, cause, seq, tokens, read_before: None }
@@ -159,8 +163,11 @@ pub(super) trait States<'a>: Sized {
     }
 
     fn descend(&mut self, op: Placed) -> Walked {
+        let newest = only(self.walker().ops.len());
         self.walker().ops.push(op);
+        self.walker().authored[op.author] |= newest;
         self.extend()?;
+        self.walker().authored[op.author] &= !newest;
         self.walker().ops.pop();
         Ok(())
     }
