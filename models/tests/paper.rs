@@ -39,7 +39,7 @@ fn tuples_of_counters_keep_every_law() {
     ];
     for report in names.map(report) {
         for &law in Law::ALL {
-            let may_lack = matches!(law, Invariant | Specification | Reload | Merge | Join | Compaction | RedoRestores);
+            let may_lack = matches!(law, Invariant | Specification | Reload | Merge) || law >= Join;
             assert!(
                 report.verdict(law) == Holds || (may_lack && report.verdict(law) == NotApplicable),
                 "{law}: {report}"

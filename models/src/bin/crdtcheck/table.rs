@@ -5,7 +5,7 @@ use crdtcheck_models::{Bundled, catalog};
 
 use crate::Misuse;
 
-const NAME: usize = 25;
+const NAME: usize = 23;
 
 fn mark(verdict: Verdict) -> &'static str {
     match verdict {
@@ -30,7 +30,7 @@ fn row(model: Bundled) -> Result<String, Misuse> {
     checker.validate()?;
     let report = checker.run();
     let marks: String = Law::ALL.iter().map(|&law| format!("  {}", mark(report.verdict(law)))).collect();
-    Ok(format!("  {name:<0$}{marks}  {group}\n", NAME - 2))
+    Ok(format!("{name:<NAME$}{marks} {group}\n"))
 }
 
 fn legend() -> String {
@@ -48,7 +48,7 @@ fn legend() -> String {
 pub fn table(print: &mut dyn FnMut(&str)) -> Result<(), Misuse> {
     let numbers: String = (1..=Law::ALL.len()).map(|number| format!("{number:>3}")).collect();
     for (heading, models) in catalog() {
-        let mut pending = format!("\x1b[1m{heading:<NAME$}{numbers}  group\x1b[0m\n");
+        let mut pending = format!("\x1b[1m{heading:<NAME$}{numbers} group\x1b[0m\n");
         for model in models {
             print(&(std::mem::take(&mut pending) + row(model)?.as_str()));
         }
