@@ -47,6 +47,26 @@ impl std::error::Error for Refused {}
 /// A CRDT written as values, as papers write them. It gets every law, and proofs.
 ///
 /// Every method must answer the same when it is asked the same.
+///
+/// ```
+/// use crdtcheck::{Checker, Choices, Model, OpId, Refused};
+///
+/// /// A register that keeps the greatest number.
+/// struct Greatest;
+///
+/// impl Model for Greatest {
+///     type State = usize;
+///     type Op = usize;
+///     type Value = usize;
+///
+///     fn initial(&self) -> usize { 0 }
+///     fn prepare(&self, _: &usize, _: OpId, choices: &mut Choices) -> Option<usize> { choices.below(3) }
+///     fn apply(&self, state: &mut usize, op: &usize) -> Result<(), Refused> { Ok(*state = *op.max(state)) }
+///     fn value(&self, state: &usize) -> usize { *state }
+/// }
+///
+/// Checker::new(Greatest).histories(100).check();
+/// ```
 #[allow(unused_variables)]
 pub trait Model: Sync {
     /// All that one replica keeps.

@@ -8,6 +8,28 @@ use super::{Choices, Delivery, Refused, ReplicaId, Seen, UndoScope};
 /// A CRDT that owns its id, edits in place, and need not be `Clone`, `Eq` or `Send`.
 ///
 /// Its states are rebuilt by replay and compared by value. Hand it to a check inside [`Live`](crate::Live).
+///
+/// ```
+/// use crdtcheck::{Checker, Choices, Live, Refused, Replica};
+///
+/// struct Sum(usize);
+///
+/// impl Replica for Sum {
+///     type Op = usize;
+///     type Value = usize;
+///
+///     fn edit(&mut self, choices: &mut Choices) -> Option<usize> {
+///         let amount = 1 + choices.below(2)?;
+///         self.0 += amount;
+///         Some(amount)
+///     }
+///     fn apply(&mut self, amount: &usize) -> Result<(), Refused> { Ok(self.0 += amount) }
+///     fn value(&self) -> usize { self.0 }
+///     fn reload(&self) -> Option<Self> { self.0.to_string().parse().ok().map(Self) }
+/// }
+///
+/// Checker::new(Live::new(|_| Sum(0))).histories(100).exhaustive(2).check();
+/// ```
 #[allow(unused_variables)]
 pub trait Replica {
     /// What one replica sends to the others. Let it print as what the user did.

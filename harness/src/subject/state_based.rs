@@ -6,6 +6,28 @@ use super::{Choices, Delivery, Labelled, Live, Refused, Replica, ReplicaId, Send
 /// A state-based or delta CRDT. Hand it to a check through [`state_based`].
 ///
 /// What it sends may be late, repeated and out of order. A clone must share nothing with its original.
+///
+/// ```
+/// use crdtcheck::{Checker, Choices, StateBased, state_based};
+///
+/// /// A set of up to three members, as bits.
+/// #[derive(Clone)]
+/// struct Bits(u8);
+///
+/// impl StateBased for Bits {
+///     type Value = u8;
+///
+///     fn edit(&mut self, choices: &mut Choices) -> Option<String> {
+///         let member = choices.below(3)?;
+///         self.0 |= 1 << member;
+///         Some(format!("add {member}"))
+///     }
+///     fn merge(&mut self, other: &Self) { self.0 |= other.0 }
+///     fn value(&self) -> u8 { self.0 }
+/// }
+///
+/// Checker::new(state_based(|_| Bits(0))).histories(100).exhaustive(1).check();
+/// ```
 #[allow(unused_variables)]
 pub trait StateBased: Clone {
     /// What a user of the CRDT reads.
