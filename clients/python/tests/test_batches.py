@@ -5,7 +5,7 @@ import itertools
 import time
 
 import crdtcheck
-from crdtcheck._draws import NO_ECHO, Draws
+from crdtcheck._draws import NO_ECHO, Author, Draws
 
 
 class Surprising:
@@ -66,9 +66,9 @@ def test_a_seed_gives_the_same_histories_wherever_its_batches_end():
 def test_a_draw_follows_its_echo_then_its_bias_and_a_wide_one_is_asked_for():
     questions = []
     draws = Draws(lambda question: questions.append(question) or 70)
-    draws.begin([9, -32769, 1], NO_ECHO)
+    draws.begin(Author(0), [9, -32769, 1], NO_ECHO)
     assert [draws.below(bound) for bound in (4, 10, 5)] == [3, 5, 1]
-    draws.begin([0, 0, 0, 0], [1, 1, 0b110])
+    draws.begin(Author(0), [0, 0, 0, 0], [1, 1, 0b110])
     assert [draws.below(bound) for bound in (4, 3, 5, 100)] == [0, 2, 0, 70]
     assert questions == [{"below": 100, "drew": [[0, 4, 2, 3, 0, 5]]}]
     assert draws.tell() == [[3, 4, 5, 10, 1, 5], []]
