@@ -62,7 +62,7 @@ const overwriting = () => ({
   },
 });
 
-test("a right replica passes", () => check((id) => new Log(id), { ...QUICK, delivery: "unordered-at-least-once", undoScope: "any-own", hangLimit: "20s" }));
+test("a right replica passes", () => check((id) => new Log(id), { ...QUICK, replicas: 2, delivery: "unordered-at-least-once", undoScope: "any-own", hangLimit: "20s" }));
 
 test("a wrong one rejects, unless its failure is known", async () => {
   await assert.rejects(check(overwriting, QUICK), (error) => error instanceof CheckError && error.law === "convergence" && error.ops === 2);
