@@ -2,7 +2,7 @@
 
 import { appOn, text } from "./app.js";
 import { Misuse } from "./errors.js";
-import { ARRIVAL, UNDO, isAboutTheLibrary, oneReplicaTakes, undoDependsOnMerging } from "./known-bugs.js";
+import { ARRIVAL, REDO, UNDO, isAboutTheLibrary, oneReplicaTakes, undoDependsOnMerging } from "./known-bugs.js";
 
 const ALL_STEPS = 2 ** 31;
 
@@ -120,8 +120,13 @@ function knownBug(found) {
   }
   if (!isAboutTheLibrary(found)) return null;
   const [first, second] = found.steps.filter((step) => step.marked).map((step) => [...(step.value ?? "")].sort().join(""));
-  if (/^(un|re)do-restores$/.test(found.law) && oneReplicaTakes(found, ARRIVAL, UNDO) && first === second) {
+  const restores = /^(un|re)do-restores$/.test(found.law);
+  if (restores && oneReplicaTakes(found, ARRIVAL, UNDO) && first === second) {
     return "an undo or a redo puts a node on the other side of a sibling that was made concurrently";
+  }
+  if (restores && oneReplicaTakes(found, UNDO, REDO, UNDO, [...UNDO, ...REDO])) return "an undo or a redo does nothing in a container that has been restored twice";
+  if (found.law === "redo-restores" && oneReplicaTakes(found, ARRIVAL, UNDO, REDO)) {
+    return "a redo passes over an undo that others have made void, and brings back another edit";
   }
   return undoDependsOnMerging(found);
 }
