@@ -124,7 +124,10 @@ function knownBug(found) {
   if (restores && oneReplicaTakes(found, ARRIVAL, UNDO) && first === second) {
     return "an undo or a redo puts a node on the other side of a sibling that was made concurrently";
   }
-  if (restores && oneReplicaTakes(found, UNDO, REDO, UNDO, [...UNDO, ...REDO])) return "an undo or a redo does nothing in a container that has been restored twice";
+  const reversal = [...UNDO, ...REDO];
+  if (restores && oneReplicaTakes(found, reversal, reversal, reversal) && found.steps.at(-1)?.made.length === 0) {
+    return "an undo or a redo does nothing in a container that has been restored twice";
+  }
   if (found.law === "redo-restores" && oneReplicaTakes(found, ARRIVAL, UNDO, REDO)) {
     return "a redo passes over an undo that others have made void, and brings back another edit";
   }
