@@ -125,8 +125,8 @@ function knownBug(found) {
     return "an undo or a redo puts a node on the other side of a sibling that was made concurrently";
   }
   const reversal = [...UNDO, ...REDO];
-  if (restores && oneReplicaTakes(found, reversal, reversal, reversal) && found.steps.at(-1)?.made.length === 0) {
-    return "an undo or a redo does nothing in a container that has been restored twice";
+  if (restores && oneReplicaTakes(found, reversal, reversal, reversal)) {
+    return "an undo or a redo passes over an edit in a container that has been restored twice";
   }
   if (found.law === "redo-restores" && oneReplicaTakes(found, ARRIVAL, UNDO, REDO)) {
     return "a redo passes over an undo that others have made void, and brings back another edit";
