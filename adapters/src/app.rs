@@ -19,8 +19,7 @@ pub struct App<D: Document> {
 
 impl<D: Document> App<D> {
     /// `start` runs once, and fills the document that all replicas share at first; in yrs it must name every root.
-    /// `edit` makes
-    /// one edit from its choices and says in words what it did, or changes nothing and gives `None`.
+    /// `edit` makes one edit from its choices and says in words what it did, or changes nothing and gives `None`.
     pub fn new(
         start: impl FnOnce(&mut D),
         edit: impl Fn(&mut D, &mut Choices) -> Option<String> + Send + Sync + 'static,
