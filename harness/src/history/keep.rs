@@ -19,6 +19,8 @@ pub(crate) struct Keep {
     pub unread: bool,
     /// The chance, in percent, that a step leaves its replica unread.
     pub skipped_reads: u8,
+    /// Decides which steps those are.
+    pub skip_seed: u16,
     /// No replica is read before its first step.
     pub starts_unread: bool,
 }
@@ -33,6 +35,7 @@ impl Keep {
         sparse: false,
         unread: false,
         skipped_reads: 0,
+        skip_seed: 0,
         starts_unread: false,
     };
     pub const VALUES: Self = Self { values: true, ..Self::NOTHING };
@@ -47,6 +50,7 @@ impl Keep {
             sparse: self.sparse | other.sparse,
             unread: self.unread | other.unread,
             skipped_reads: self.skipped_reads.max(other.skipped_reads),
+            skip_seed: self.skip_seed | other.skip_seed,
             starts_unread: self.starts_unread | other.starts_unread,
         }
     }

@@ -35,11 +35,11 @@ impl Run {
         }
     }
 
-    /// It takes no dice, so that a history has the same steps whether or not it skips reads.
+    /// It takes no dice, so that a history has the same steps whether or not it skips reads. Nor does it look at what
+    /// the subject has answered, which a client's engine does not know yet when it speculates.
     #[cold]
-    pub(super) fn rolls_a_skip(&self, replica: ReplicaId) -> bool {
-        let drawn: usize = self.choices.current().iter().fold(0, |sum, draw| sum ^ draw.value);
-        let word = mix(mix(self.events.len() as u64) ^ self.lane(replica).fingerprint ^ drawn as u64);
+    pub(super) fn rolls_a_skip(&self) -> bool {
+        let word = mix(mix(self.events.len() as u64) ^ u64::from(self.keep.skip_seed));
         word % 100 < u64::from(self.keep.skipped_reads)
     }
 

@@ -168,7 +168,7 @@ impl Run {
     #[inline(always)]
     pub(super) fn begin_step(&mut self, kind: Kind, replica: ReplicaId, about: &[usize], peer: Option<ReplicaId>) {
         if self.keep.skipped_reads > 0 {
-            self.skips_read = self.rolls_a_skip(replica);
+            self.skips_read = self.rolls_a_skip();
         }
         self.trace_step(kind, replica, about, peer);
     }

@@ -62,6 +62,7 @@ impl<'a> Generator<'a> {
         let needed = Keep {
             skipped_reads: if skips_reads { reading_dice.pick(&SKIPPED_READS) } else { 0 },
             starts_unread: skips_reads && reading_dice.percent(50),
+            skip_seed: seed as u16,
             // A side step leaves its replica at a set of ops that only it may have had.
             values: !style.side_steps.is_empty() || skips_reads,
             befores: !style.makers.is_empty() || style.plot == Plot::LastUndone,
