@@ -26,11 +26,11 @@ pub fn one_replica_takes(found: &Counterexample, sorts: &[&[StepKind]]) -> bool 
 
 pub const UNDO: &[StepKind] = &[StepKind::Undo];
 pub const REDO: &[StepKind] = &[StepKind::Redo];
+pub const REVERSAL: &[StepKind] = &[StepKind::Undo, StepKind::Redo];
 pub const ARRIVAL: &[StepKind] = &[StepKind::Receive, StepKind::Merge];
 
 /// What an undo does depends on whether others' edits came one by one.
 pub fn undo_depends_on_merging(found: &Counterexample) -> Option<&'static str> {
-    let matches =
-        found.law() == Law::Merge && one_replica_takes(found, &[&[StepKind::Merge], &[StepKind::Undo, StepKind::Redo]]);
+    let matches = found.law() == Law::Merge && one_replica_takes(found, &[&[StepKind::Merge], REVERSAL]);
     matches.then_some("what an undo restores depends on whether others' edits came as updates or in a whole state")
 }

@@ -6,7 +6,9 @@ use crdtcheck::{Counterexample, Law, Refused, ReplicaId, StepKind};
 use loro::{ExportMode, JsonSchema, LoroDoc, LoroError, LoroTreeError, UndoManager, VersionVector};
 
 use crate::App;
-use crate::known_bugs::{ARRIVAL, UNDO, is_about_the_library, one_replica_takes, panics_with, undo_depends_on_merging};
+use crate::known_bugs::{
+    ARRIVAL, REDO, REVERSAL, UNDO, is_about_the_library, one_replica_takes, panics_with, undo_depends_on_merging,
+};
 use crate::library::{Direction, Document, FOUNDER, Opens, Peer, founder_for, library_id};
 use crate::value::Value;
 
@@ -218,6 +220,10 @@ impl Peer for LoroPeer {
             None
         } else if restores && one_replica_takes(found, &[ARRIVAL, UNDO]) && differs_only_in_order(found) {
             Some("an undo or a redo puts a node on the other side of a sibling that was made concurrently")
+        } else if restores && one_replica_takes(found, &[REVERSAL; 3]) {
+            Some("an undo or a redo passes over an edit in a container that has been restored twice")
+        } else if found.law() == Law::RedoRestores && one_replica_takes(found, &[ARRIVAL, UNDO, REDO]) {
+            Some("a redo passes over an undo that others have made void, and brings back another edit")
         } else {
             undo_depends_on_merging(found)
         }
