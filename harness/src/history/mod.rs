@@ -3,12 +3,12 @@
 mod ancestry;
 mod bounds;
 mod checkpoint;
+mod delivery;
 mod event;
 mod keep;
 mod lane;
 mod looking;
 mod meetings;
-mod network;
 mod op_set;
 mod op_text;
 mod player;
