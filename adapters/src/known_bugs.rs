@@ -29,8 +29,10 @@ pub const REDO: &[StepKind] = &[StepKind::Redo];
 pub const REVERSAL: &[StepKind] = &[StepKind::Undo, StepKind::Redo];
 pub const ARRIVAL: &[StepKind] = &[StepKind::Receive, StepKind::Merge];
 
-/// What an undo does depends on whether others' edits came one by one.
+/// What an undo does depends on whether others' edits came one by one. A state that was merged may also have lost
+/// deleted content in a reload.
 pub fn undo_depends_on_merging(found: &Counterexample) -> Option<&'static str> {
-    let matches = found.law() == Law::Merge && one_replica_takes(found, &[&[StepKind::Merge], REVERSAL]);
+    let matches =
+        matches!(found.law(), Law::Merge | Law::Reload) && one_replica_takes(found, &[&[StepKind::Merge], REVERSAL]);
     matches.then_some("what an undo restores depends on whether others' edits came as updates or in a whole state")
 }

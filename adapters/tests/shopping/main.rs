@@ -42,9 +42,12 @@ fn count_default_checks<D: Store>() {
     for (bug, law) in BUGS {
         let finds = |_: &usize| {
             let error = shopping_list::<D>(Some(bug)).checker().without_files().try_check().err();
-            error.is_some_and(|error| {
-                error.counterexample().is_some_and(|found| found.law() == law && found.op_count() <= 4)
-            })
+            let found = error.as_ref().and_then(|error| error.counterexample());
+            let is_found = found.is_some_and(|found| found.law() == law && found.op_count() <= 4);
+            if !is_found {
+                println!("{bug:?} was missed: {found:?}");
+            }
+            is_found
         };
         let found = (0..runs).filter(finds).count();
         println!("{library}: {bug:?} is found in {found} of {runs}");

@@ -26,6 +26,6 @@ export function oneReplicaTakes({ steps }, ...sorts) {
 
 /** @param {Counterexample} found */
 export function undoDependsOnMerging(found) {
-  const matches = found.law === "merge" && oneReplicaTakes(found, ["merge"], [...UNDO, ...REDO]);
+  const matches = ["merge", "reload"].includes(found.law) && oneReplicaTakes(found, ["merge"], [...UNDO, ...REDO]);
   return matches ? "what an undo restores depends on whether others' edits came as updates or in a whole state" : null;
 }

@@ -25,6 +25,6 @@ def of_yrs(found: Counterexample) -> str | None:
         return "an undo passes over an edit that others have made void, and the redo brings back another"
     if not found.deterministic and _one_replica_takes(found, _UNDO):
         return "an undo restores the parts of a nested type in an order that varies from run to run"
-    if found.law == "merge" and _one_replica_takes(found, ("merge",), _UNDO + _REDO):
+    if found.law in ("merge", "reload") and _one_replica_takes(found, ("merge",), _UNDO + _REDO):
         return "what an undo restores depends on whether others' edits came as updates or in a whole state"
     return None
