@@ -30,7 +30,7 @@ export const FOUNDER = 65;
  * @property {boolean} undoes
  * @property {boolean} [freesLate] Its memory is freed only between turns of the event loop.
  * @property {(author: number) => Uint8Array} start Runs the app's `start` in a new document, and gives its state.
- * @property {(id: number, state: Uint8Array | null, isStart: boolean) => Peer} open
+ * @property {(id: number, state: Uint8Array | null, isStart: boolean, reloads: number) => Peer} open
  * @property {(found: import("./index.js").Counterexample) => string | null} knownBug
  */
 
@@ -93,10 +93,12 @@ export function appOn(library, app) {
      * @param {number} id
      * @param {Uint8Array | null} state
      * @param {number} stage
+     * @param {number} reloads
      */
-    constructor(id, state, stage) {
+    constructor(id, state, stage, reloads = 0) {
       this.id = id;
-      this.peer = library.open(id + 1, state, state === sharedStart);
+      this.reloads = reloads;
+      this.peer = library.open(id + 1, state, state === sharedStart, reloads);
       this.advanceTo(stage);
     }
 
@@ -161,7 +163,7 @@ export function appOn(library, app) {
     }
 
     reload() {
-      return new AppReplica(this.id, this.peer.save(), this.stage);
+      return new AppReplica(this.id, this.peer.save(), this.stage, this.reloads + 1);
     }
 
     /**

@@ -5,6 +5,11 @@ import { Misuse } from "./errors.js";
 import { ARRIVAL, REDO, UNDO, isAboutTheLibrary, oneReplicaTakes, undoDependsOnMerging } from "./known-bugs.js";
 
 const ALL_STEPS = 2 ** 31;
+/**
+ * A document that is loaded takes a new peer id, as loro asks. With the old one it may panic, which ruins the WebAssembly
+ * module for good. Each replica has a range of ids, so that ties between replicas fall as they did before.
+ */
+const IDS_OF_A_REPLICA = 2 ** 16;
 
 /**
  * @param {any} Loro
@@ -148,11 +153,11 @@ export function loroApp(Loro, app) {
     undoes: true,
     freesLate: true,
     start(author) {
-      const founder = new LoroPeer(Loro, author, null);
+      const founder = new LoroPeer(Loro, author * IDS_OF_A_REPLICA, null);
       app.start(founder.doc);
       return founder.save();
     },
-    open: (id, state) => new LoroPeer(Loro, id, state),
+    open: (id, state, _isStart, reloads) => new LoroPeer(Loro, id * IDS_OF_A_REPLICA + reloads, state),
     knownBug,
   };
   return appOn(library, app);
