@@ -34,6 +34,11 @@ impl Ignored {
         self.tests.is_empty() && (self.recognisers.is_empty() || !self.sets_known_bugs_aside)
     }
 
+    /// Whether the failure that a search meets first may be a known bug, and so should not end it.
+    pub fn may_report_known_bugs(&self) -> bool {
+        !self.recognisers.is_empty() && !self.sets_known_bugs_aside
+    }
+
     pub fn known_bug(&self, found: &Counterexample) -> Option<String> {
         self.recognisers.iter().find_map(|recognise| recognise(found))
     }

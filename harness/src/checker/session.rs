@@ -304,6 +304,11 @@ impl<'a> Session<'a> {
             if let Some(place) = searched.iter().position(|one| one.law == law) {
                 let mut one = searched.swap_remove(place);
                 entry.counterexample = self.smallest(setup, &mut one, exhaustive)?;
+                if entry.counterexample.as_ref().is_some_and(|found| self.settings().ignored.known_bug(found).is_some())
+                {
+                    // It will not be shown first, so the next failure gets the full time to shrink.
+                    self.note(|progress| progress.failures_shrunk = progress.failures_shrunk.saturating_sub(1));
+                }
                 entry.evidence = one.evidence;
                 if entry.counterexample.is_none() {
                     // The search may only have assumed that there are tokens.

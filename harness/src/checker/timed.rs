@@ -90,8 +90,9 @@ impl Session<'_> {
         }
         self.enumerate_by_clock(setup, searched, exhaustive, clock);
 
-        // A test ends at its first failure, but whoever asks for a report wants every law searched.
-        let ends_at_first = self.is_test || self.settings().skips_shrinking;
+        // A test ends at its first failure, unless a library's bug may hide the app's. A report has every law searched.
+        let is_one_enough = self.is_test && !self.settings().ignored.may_report_known_bugs();
+        let ends_at_first = is_one_enough || self.settings().skips_shrinking;
         let is_over = |searched: &[Searched]| {
             if ends_at_first { any_has_failed(searched) } else { searched.iter().all(Searched::has_failed) }
         };
