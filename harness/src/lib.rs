@@ -38,6 +38,7 @@
 //! | describe a CRDT as values | [`Model`] |
 //! | describe one that owns its id and edits in place | [`Replica`] in [`Live`] |
 //! | describe one that sends states or deltas | [`StateBased`] in [`state_based`] |
+//! | test your own sync protocol and storage | [`network`] |
 //! | make an op that is bytes readable | [`Labelled`] |
 //! | read the wall clock | [`now`] |
 //! | say what an undo or a text should give | [`specifications`] |
@@ -74,6 +75,7 @@ pub use laws::Law;
 pub use report::{Counterexample, Coverage, DeliveryReport, FailureKind, Report, Step, UndoReport, Verdict};
 pub use search::Scenario;
 pub use subject::clock::now;
+pub use subject::network;
 #[doc(hidden)]
 pub use subject::remote;
 pub use subject::{

@@ -10,6 +10,10 @@ use crate::search::{Budget, Deadline, Effort, Reach, SHORT_OPS};
 /// The size at which a default exhaustive search ends, even if it has budget left.
 const DEEPEST: usize = 8;
 
+const NETWORK_HISTORIES: u64 = 2_000;
+/// Each try of a network has heals, which take many calls.
+const NETWORK_SHRINKING: Effort = Effort { descent: 500_000, wander: 50_000, time: None };
+
 fn scaled(setup: &Setup<'_>, model: u64, live: u64) -> u64 {
     if setup.hooks.copyable { model } else { live.div_ceil(setup.declared.slowness.into()) }
 }
@@ -18,6 +22,9 @@ fn scaled(setup: &Setup<'_>, model: u64, live: u64) -> u64 {
 pub(super) fn histories(setup: &Setup<'_>, law: Law) -> u64 {
     if law.is_from_paper() && setup.hooks.copyable {
         return 400;
+    }
+    if setup.hooks.is_network {
+        return NETWORK_HISTORIES;
     }
     let more = |kind: Kind| if kind == Kind::Undo { scaled(setup, 2_000, 3_000) } else { scaled(setup, 500, 300) };
     scaled(setup, 3_000, 800) + Kind::optional(&setup.hooks).map(more).sum::<u64>()
@@ -48,6 +55,9 @@ pub(super) fn exhaustive_after_failure(setup: &Setup<'_>, ops: usize) -> Reach {
 /// A long history gets more, since each try costs more and there is more to take away.
 pub(super) fn shrinking(setup: &Setup<'_>, history: &History) -> Effort {
     let for_length = if history.op_count() > SHORT_OPS { 3_000 * history.steps.len() as u64 } else { 0 };
+    if setup.hooks.is_network {
+        return Effort { descent: NETWORK_SHRINKING.descent + for_length, ..NETWORK_SHRINKING };
+    }
     let descent = scaled(setup, 5_000_000, 100_000).max(20_000) + for_length;
     Effort { descent, wander: scaled(setup, 400_000, 20_000), time: None }
 }

@@ -32,7 +32,10 @@ pub(super) struct Known {
 }
 
 impl Known {
-    pub fn new(subject: &dyn Sealed, plan: Plan) -> Self {
+    pub fn new(subject: &dyn Sealed, mut plan: Plan) -> Self {
+        if subject.declared().network.is_some() {
+            plan.0.exhaustive = Some(0);
+        }
         let name = plan.0.subject_name(subject);
         Self { plan, name, hooks: OnceLock::new(), axiom_one: OnceLock::new(), printing: OnceLock::new() }
     }
@@ -90,6 +93,7 @@ impl<'a> Request<'a> {
 
     pub fn setup(&self, hooks: Hooks, journals: Option<&'a Journals>) -> Setup<'a> {
         let declared = self.subject.declared();
+        let asks = |law: Law| self.settings().laws.as_ref().is_none_or(|laws| laws.contains(&law));
         Setup {
             subject: self.subject,
             declared,
@@ -98,8 +102,8 @@ impl<'a> Request<'a> {
             replicas: self.settings().replicas as u32,
             axiom_one: false,
             is_patient: false,
-            asks_invariant: hooks.has(Method::Invariant)
-                && self.settings().laws.as_ref().is_none_or(|laws| laws.contains(&Law::Invariant)),
+            asks_invariant: hooks.has(Method::Invariant) && asks(Law::Invariant),
+            asks_quiescence: asks(Law::Quiescence),
             printing: &self.known.printing,
             filter: None,
             journals,

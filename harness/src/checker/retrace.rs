@@ -21,7 +21,7 @@ pub(super) fn retrace(
 ) -> Option<Counterexample> {
     let mut lines = pinned::lines(snapshot);
     let fewest = lines.iter().map(|line| line.replica + 1).max().unwrap_or(1);
-    lines.retain(|line| !line.is_start());
+    lines.retain(|line| line.is_step());
     let known_draws = fresh.iter().flat_map(|fresh| &fresh.0.history.steps).map(|step| step.draws.clone());
     let known_draws = known_draws.filter(|draws| !draws.is_empty()).collect();
     let mut tracker = Tracker { judge: Judge::new(setup), law, snapshot, lines: &lines, known_draws, plays: 0 };
@@ -57,11 +57,8 @@ impl Tracker<'_> {
             let found = Counterexample(confirm(&self.judge.setup, self.law, history, None)?);
             return pinned::tell_the_same(&found.stable_text(), self.snapshot).then_some(found);
         };
-        let hooks = self.judge.setup.hooks;
-        let kinds = Kind::ALL
-            .into_iter()
-            .filter(|kind| (kind.rules().is_offered)(&hooks) || matches!(kind.rules().form, Form::Setting(_)));
-        let mut steps: Vec<Step> = kinds.flat_map(|kind| candidates(kind, line)).collect();
+        let mut steps = self.candidates(history, line);
+        // A step of a whole network may show no value although it is read.
         if !line.has_value {
             steps.extend(steps.clone().into_iter().map(|step| Step { is_unread: true, ..step }));
         }
@@ -70,6 +67,23 @@ impl Tracker<'_> {
             Kind::Edit => self.follow_each_edit(history, told, step),
             _ => self.play(history, told, step).and_then(|(longer, told)| self.follow(&longer, told)),
         })
+    }
+
+    fn candidates(&mut self, history: &History, line: &Line) -> Vec<Step> {
+        let hooks = self.judge.setup.hooks;
+        let kinds = Kind::OF_REPLICAS
+            .into_iter()
+            .filter(|kind| (kind.rules().is_offered)(&hooks) || matches!(kind.rules().form, Form::Setting(_)));
+        let mut steps: Vec<Step> = kinds.flat_map(|kind| named_in(kind, line)).collect();
+        if hooks.is_network {
+            // Its lines do not name all that a step needs, but few steps are possible at any time.
+            self.judge.play(history, self.judge.setup.reading());
+            let is_there = self.judge.panic.is_none() && line.replica < history.replicas;
+            for kind in Kind::OF_NETWORKS.into_iter().filter(|_| is_there) {
+                (kind.rules().options)(&self.judge.run, line.replica, &mut steps);
+            }
+        }
+        steps
     }
 
     fn follow_each_edit(&mut self, history: &History, told: usize, edit: Step) -> Option<Counterexample> {
@@ -99,13 +113,13 @@ impl Tracker<'_> {
 }
 
 /// The steps of this kind that the numbers in `line` could stand for.
-fn candidates(kind: Kind, line: &Line) -> Vec<Step> {
+fn named_in(kind: Kind, line: &Line) -> Vec<Step> {
     let step = Step::new(line.replica, kind);
     let ops: Vec<usize> = line.numbers_after('#').into_iter().filter_map(|number| number.checked_sub(1)).collect();
     match kind.rules().form {
         Form::Numbers => vec![Step { ops: ops.into(), ..step }],
         Form::MadeOps => vec![Step { ops: ops.into_iter().take(1).collect(), ..step }],
-        Form::Peer => {
+        Form::Peer | Form::Message => {
             let peers = line.numbers_after('r').into_iter().filter(|&peer| peer < u64::BITS as usize);
             peers.map(|peer| Step { peer: Some(peer as u32), ..step.clone() }).collect()
         }

@@ -327,6 +327,7 @@ impl<'a> Session<'a> {
         let context = Context {
             subject: self.name().to_owned(),
             by_value: !setup.hooks.copyable,
+            network: setup.declared.network,
             reads_clock: setup.hooks.clock,
             reading_matters: setup.hooks.reading_matters,
             cannot_have: setup.declared.cannot_have,
@@ -346,9 +347,9 @@ impl<'a> Session<'a> {
 /// The laws that share an exhaustive search. Each of the paper's costs far more than a history does, and
 /// so goes alone; and those that confluence can prove get further than the rest.
 fn groups(setup: &Setup<'_>, laws: &[Law]) -> Vec<Vec<Law>> {
-    let (paper, network): (Vec<Law>, Vec<Law>) = laws.iter().partition(|law| law.is_from_paper());
+    let (paper, of_histories): (Vec<Law>, Vec<Law>) = laws.iter().partition(|law| law.is_from_paper());
     let is_provable = |law: &Law| setup.hooks.copyable && law.definition().provable.is_some();
-    let (provable, rest): (Vec<Law>, Vec<Law>) = network.into_iter().partition(is_provable);
+    let (provable, rest): (Vec<Law>, Vec<Law>) = of_histories.into_iter().partition(is_provable);
     let groups = [provable, rest].into_iter().chain(paper.into_iter().map(|law| vec![law]));
     groups.filter(|group| !group.is_empty()).collect()
 }

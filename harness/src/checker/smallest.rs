@@ -54,7 +54,7 @@ impl Session<'_> {
         if is_timeout {
             self.confirmed_hang.get_or_init(|| best);
         }
-        if self.shard() == Shard::WHOLE {
+        if self.shard() == Shard::WHOLE && !setup.hooks.is_network {
             claim_smallest(&mut failure, &proof);
         }
         let ops = failure.history.op_count();

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, OF, READ};
+use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, NETWORK, OF, OVERTAKES, READ};
 use super::{FileError, Saved};
 use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS, Setting};
 
@@ -84,22 +84,27 @@ impl File {
                 ),
             ));
         }
-        self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "absent", READ, "step"])?;
+        self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "absent", READ, NETWORK, "step"])?;
+        let is_network = self.flag(table, NETWORK)? == Some(true);
         let replicas = table.get("replicas").ok_or_else(|| missing("replicas", "2"))?;
         let replicas = self.number(replicas, "replicas", 1..=MAX_REPLICAS as usize)?;
         let mut ops = 0;
-        let entries =
-            table.get("step").map(|steps| self.list(steps, "step", |step| self.entry(step, replicas, &mut ops)));
+        let entries = table
+            .get("step")
+            .map(|steps| self.list(steps, "step", |step| self.entry(step, replicas, is_network, &mut ops)));
         let absent = table
             .get("absent")
             .map(|list| self.list(list, "absent", |one| self.number(one, "a replica", 0..=replicas - 1)));
         let absent = absent.transpose()?.unwrap_or_default().iter().fold(0, |absent, replica| absent | 1 << replica);
-        if absent == u64::MAX >> (64 - replicas) {
+        if is_network && absent != 0 {
+            return Err(self.error(version, "no peer of a network can be `absent`"));
+        } else if absent == u64::MAX >> (64 - replicas) {
             return Err(self.error(version, "every replica is `absent`; some replica must be there at the start"));
         }
         let saved = Saved {
             absent,
             starts_unread: self.is_unread(table)?,
+            is_network,
             is_fatal: false,
             path: None,
             subject: table.get("subject").map(|subject| self.text(subject, "subject")).transpose()?,
@@ -115,22 +120,30 @@ impl File {
     }
 
     /// `ops` counts the ops that the steps so far have made.
-    fn entry(&self, step: &Value<'_>, replicas: usize, ops: &mut usize) -> Parsed<Entry> {
+    fn entry(&self, step: &Value<'_>, replicas: usize, is_network: bool, ops: &mut usize) -> Parsed<Entry> {
         let table = step
             .get_ref()
             .as_table()
             .ok_or_else(|| self.error(step, "a step must be a table: begin it with [[step]]"))?;
-        let steps = Kind::ALL.into_iter().filter(|kind| kind.rules().form != Form::BesideAnyStep);
+        let steps = Kind::all().filter(|kind| kind.rules().form != Form::BesideAnyStep && kind.is_of(is_network));
         let deeds: Vec<(&str, Kind)> =
             steps.map(|kind| (kind.rules().key, kind)).chain([(ATTEMPT, Kind::Edit)]).collect();
         let replies = Kind::Reply.rules().key;
         let keys: Vec<&str> = deeds.iter().map(|(key, _)| *key).collect();
-        self.known_keys(table, &[&["replica", "choices", OF, READ, replies], &keys[..]].concat())?;
-        let replica = table.get("replica").ok_or_else(|| self.error(step, "this step has no `replica`"))?;
-        let replica = self.number(replica, "replica", 0..=replicas - 1)? as u32;
+        let beside: &[&str] = if is_network {
+            &["replica", "choices", OVERTAKES, READ]
+        } else {
+            &["replica", "choices", OF, READ, replies]
+        };
+        self.known_keys(table, &[beside, &keys[..]].concat())?;
         let mut present = deeds.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
         let (Some((key, kind, value)), None) = (present.next(), present.next()) else {
             return Err(self.error(step, format!("a step needs exactly one of {}", keys.join(", "))));
+        };
+        let replica = match table.get("replica") {
+            _ if kind.is_of_a_whole_network() => 0,
+            Some(replica) => self.number(replica, "replica", 0..=replicas - 1)? as u32,
+            None => return Err(self.error(step, "this step has no `replica`")),
         };
         let mut entry = Entry {
             line: Some(self.line(&value.span())),
@@ -148,7 +161,7 @@ impl File {
             Form::DrawnOp => entry.made = vec![self.text(value, key)?],
             Form::MadeOps => entry.made = self.list(value, key, |text| self.text(text, "an op"))?,
             Form::Numbers => entry.ops = self.list(value, key, |op| self.op_number(op, *ops))?,
-            Form::Peer => entry.peer = Some(self.number(value, key, 0..=replicas - 1)? as u32),
+            Form::Peer | Form::Message => entry.peer = Some(self.number(value, key, 0..=replicas - 1)? as u32),
             Form::Setting(ways) => entry.setting = self.setting(value, key, ways)?,
             Form::True if value.get_ref().as_bool() == Some(true) => {}
             Form::True | Form::BesideAnyStep => return Err(self.error(value, format!("`{key}` must be true"))),
@@ -158,6 +171,12 @@ impl File {
                 return Err(self.error(step, format!("`{OF}` belongs only beside `undo`")));
             }
             entry.ops = vec![self.op_number(edit, *ops)?];
+        }
+        if let Some(count) = table.get(OVERTAKES) {
+            if kind.rules().form != Form::Message {
+                return Err(self.error(step, format!("`{OVERTAKES}` belongs only beside a step about one message")));
+            }
+            entry.setting.amount = self.number(count, OVERTAKES, 0..=u32::MAX as usize)? as i64;
         }
         if let Some(texts) = table.get(replies) {
             entry.replies = self.list(texts, replies, |text| self.text(text, "an op"))?;
@@ -170,10 +189,12 @@ impl File {
     }
 
     fn is_unread(&self, table: &DeTable<'_>) -> Parsed<bool> {
-        let Some(value) = table.get(READ) else { return Ok(false) };
-        let is_read =
-            value.get_ref().as_bool().ok_or_else(|| self.error(value, format!("`{READ}` must be true or false")))?;
-        Ok(!is_read)
+        Ok(self.flag(table, READ)? == Some(false))
+    }
+
+    fn flag(&self, table: &DeTable<'_>, key: &str) -> Parsed<Option<bool>> {
+        let Some(value) = table.get(key) else { return Ok(None) };
+        value.get_ref().as_bool().map(Some).ok_or_else(|| self.error(value, format!("`{key}` must be true or false")))
     }
 
     fn setting(&self, value: &Value<'_>, key: &str, ways: &[&str]) -> Parsed<Setting> {

@@ -17,6 +17,9 @@ impl Saved {
         if self.replicas > setup.replicas {
             let why = format!("it has {} replicas, and the check allows {}", self.replicas, setup.replicas);
             return Err(stale(None, why));
+        } else if self.is_network != setup.hooks.is_network {
+            let kinds = if self.is_network { ["a network", "none"] } else { ["replicas", "a network"] };
+            return Err(stale(None, format!("it is a history of {}, and the subject is {}", kinds[0], kinds[1])));
         } else if self.law.unfit(&setup.hooks).is_some() {
             return Err(stale(None, format!("{} no longer applies to the subject", self.law)));
         }
@@ -27,6 +30,12 @@ impl Saved {
                 break;
             }
             resolver.add(entry).map_err(|why| stale(entry.line, why))?;
+        }
+        // The peers may have got past what was the last step, and only a heal shows whether they are right.
+        let lacks_its_heal = self.entries.last().is_none_or(|last| last.kind != Kind::Heal);
+        if self.is_network && lacks_its_heal && resolver.judge.panic.is_none() && resolver.judge.run.objection.is_none()
+        {
+            resolver.history.steps.push(Step::new(0, Kind::Heal));
         }
         Ok(resolver.history)
     }
@@ -70,6 +79,11 @@ impl<'a> Resolver<'a> {
         }
         if entry.kind == Kind::Receive {
             self.check_arrival(entry)?;
+        } else if self.judge.setup.hooks.is_network && !self.judge.run.net.offers(&step) {
+            return Err(format!("the network's topology and faults no longer allow this `{}`", entry.kind));
+        } else if self.judge.run.net.is_over {
+            // It has failed on its way.
+            return Ok(());
         }
         let events = self.judge.run.events.len();
         match &entry.made[..] {
@@ -99,17 +113,24 @@ impl<'a> Resolver<'a> {
         redraws: Option<&mut Redraws>,
     ) -> bool {
         step.draws = draws(choices);
-        let checkpoint = self.judge.run.checkpoint(&mut *self.judge.machine, step.replica);
+        // A network cannot go back, so it is played again.
+        let Judge { run, machine, setup, .. } = &mut self.judge;
+        let (next_op, checkpoint) =
+            (run.ops.len(), (!setup.hooks.is_network).then(|| run.checkpoint(&mut **machine, step.replica)));
         self.play(step);
         let Judge { run, machine, .. } = &mut self.judge;
-        let text = run.ops.get(checkpoint.ops).and_then(|op| guarded(|| machine.op_text(op.handle)).ok());
+        let text = run.ops.get(next_op).and_then(|op| guarded(|| machine.op_text(op.handle)).ok());
         if text.is_some_and(|text| is_wanted(&text)) {
-            let _ = guarded(|| run.keep_step(&mut **machine, checkpoint));
+            let _ = checkpoint.map(|checkpoint| guarded(|| run.keep_step(&mut **machine, checkpoint)));
             return true;
         }
         if let Some(redraws) = redraws {
             redraws.note(&run.choices);
         }
+        let Some(checkpoint) = checkpoint else {
+            self.judge.play(&self.history, self.judge.setup.reading());
+            return false;
+        };
         while self.judge.release(checkpoint.mark).is_some() {}
         self.judge.run.rewind(checkpoint);
         self.judge.panic = None;

@@ -4,12 +4,12 @@ use std::fmt::{self, Display};
 use std::path::PathBuf;
 
 use super::abridged::abridged;
-use crate::history::{Form, Kind, MAX_REPLICAS, Row, Setting, Story};
+use crate::history::{Form, Kind, MAX_REPLICAS, NETWORK_FORMAT, Row, Setting, Story};
 use crate::laws::{Failure, Law};
 use crate::subject::{Delivery, ReplicaId};
 
 /// The newest format that this release reads. A file is written in the oldest that has all its steps.
-pub(super) const FORMAT: usize = 3;
+pub(super) const FORMAT: usize = NETWORK_FORMAT;
 
 /// The line by which a file asks to be played in a child process. It is a comment, so that the format stays as it is.
 pub(super) const FATAL: &str = "# It crashes or hangs. Keep this line, and it is replayed in a child process.";
@@ -22,6 +22,10 @@ pub(super) const OF: &str = "of";
 /// The key that is `false` where a replica is not read.
 pub(super) const READ: &str = "read";
 const READ_FORMAT: usize = 3;
+/// The key that is `true` in the file of a network.
+pub(super) const NETWORK: &str = "network";
+/// The key of how many earlier messages are still in flight on the link of the one that a step is about.
+pub(super) const OVERTAKES: &str = "overtakes";
 
 /// One step of a file. Each kind uses the fields that its [`Form`] has.
 #[derive(Clone, Debug)]
@@ -80,7 +84,10 @@ impl Entry {
             (*ops - texts.len() + 1..=*ops).map(|op| format!(" #{op}")).collect()
         };
         let (numbers, reply_numbers) = (numbered(&self.made), numbered(&self.replies));
-        writeln!(f, "\n[[step]]\nreplica = {}", self.replica)?;
+        writeln!(f, "\n[[step]]")?;
+        if !self.kind.is_of_a_whole_network() {
+            writeln!(f, "replica = {}", self.replica)?;
+        }
         match (self.kind.rules().form, &self.made[..]) {
             (Form::DrawnOp, [text]) => {
                 writeln!(f, "{key} = {}{numbers}\nchoices = {}", quoted(text), choices(&self.choices))
@@ -88,7 +95,10 @@ impl Entry {
             (Form::DrawnOp, _) => writeln!(f, "{ATTEMPT} = {}", choices(&self.choices)),
             (Form::MadeOps, texts) => writeln!(f, "{key} = {}{numbers}", array(texts, |text| quoted(text))),
             (Form::Numbers, _) => writeln!(f, "{key} = {}", array(&self.ops, |op| (op + 1).to_string())),
-            (Form::Peer, _) => writeln!(f, "{key} = {}", self.peer.unwrap_or_default()),
+            (Form::Message, _) if self.setting.amount > 0 => {
+                writeln!(f, "{key} = {}\n{OVERTAKES} = {}", self.peer.unwrap_or_default(), self.setting.amount)
+            }
+            (Form::Peer | Form::Message, _) => writeln!(f, "{key} = {}", self.peer.unwrap_or_default()),
             (Form::Setting(ways), _) => {
                 writeln!(f, "{key} = {{ {} = {} }}", ways[usize::from(self.setting.way)], self.setting.amount)
             }
@@ -120,6 +130,7 @@ pub struct Saved {
     /// Those that are never there, as bits.
     pub(super) absent: u64,
     pub(super) starts_unread: bool,
+    pub(super) is_network: bool,
     /// Playing it may end the process.
     pub(crate) is_fatal: bool,
     pub(super) entries: Vec<Entry>,
@@ -148,6 +159,9 @@ impl Saved {
 
     /// The first format that has all that it says.
     pub(super) fn format(&self) -> usize {
+        if self.is_network {
+            return NETWORK_FORMAT;
+        }
         let of_steps = self.entries.iter().map(Entry::format).max().unwrap_or(1);
         let of_start = if self.starts_unread { READ_FORMAT } else { 1 + usize::from(self.absent != 0) };
         of_steps.max(of_start)
@@ -172,7 +186,8 @@ impl Saved {
             path: None,
             subject: Some(subject.to_owned()),
             law: failure.law,
-            delivery: Some(failure.delivery),
+            is_network: failure.story.network.is_some(),
+            delivery: failure.story.network.is_none().then_some(failure.delivery),
             replicas: failure.history.replicas.min(MAX_REPLICAS),
             absent: failure.history.absent & !failure.history.active(),
             starts_unread: failure.history.starts_unread,
@@ -213,6 +228,9 @@ impl Display for Saved {
         self.subject.iter().try_for_each(|subject| writeln!(f, "subject = {}", quoted(subject)))?;
         writeln!(f, "law = \"{}\"", self.law)?;
         self.delivery.iter().try_for_each(|delivery| writeln!(f, "delivery = \"{delivery}\""))?;
+        if self.is_network {
+            writeln!(f, "{NETWORK} = true")?;
+        }
         writeln!(f, "replicas = {}", self.replicas)?;
         let absent: Vec<u32> = (0..self.replicas).filter(|replica| self.absent >> replica & 1 == 1).collect();
         if !absent.is_empty() {

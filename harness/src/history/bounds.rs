@@ -6,10 +6,10 @@ use super::Kind;
 
 /// A number for each kind of step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Counts([u8; Kind::ALL.len()]);
+pub(crate) struct Counts([u8; Kind::OF_REPLICAS.len()]);
 
 impl Counts {
-    pub const NONE: Self = Self([0; Kind::ALL.len()]);
+    pub const NONE: Self = Self([0; Kind::OF_REPLICAS.len()]);
 
     pub fn total(self) -> u8 {
         self.0.iter().sum()

@@ -39,6 +39,8 @@ pub(crate) enum Outcome {
     Repeat,
     /// An op that waited is accepted. That is no step, but follows from one.
     Retried,
+    /// The step before has called this peer too. That is no step either.
+    Affected,
 }
 
 /// One thing that happened at one replica, and how that left it.
@@ -76,7 +78,12 @@ pub(super) fn widen(range: &Range<u32>) -> Range<usize> {
 impl Event {
     /// Whether it is a step of the history, rather than something that follows from one.
     pub fn is_step(&self) -> bool {
-        self.kind.is_some() && self.outcome != Outcome::Retried
+        self.kind.is_some() && !self.follows_from_a_step()
+    }
+
+    #[inline]
+    pub(super) fn follows_from_a_step(&self) -> bool {
+        matches!(self.outcome, Outcome::Retried | Outcome::Affected)
     }
 
     pub fn is(&self, kind: Kind) -> bool {
@@ -126,4 +133,13 @@ pub(crate) struct Refusal {
 pub(crate) enum Objection {
     Says(String),
     Panics(Panic),
+}
+
+impl Objection {
+    pub(super) fn of(answer: Result<Result<(), Refused>, Panic>) -> Option<Self> {
+        match answer {
+            Ok(verdict) => verdict.err().map(|message| Self::Says(message.to_string())),
+            Err(panic) => Some(Self::Panics(panic)),
+        }
+    }
 }

@@ -11,6 +11,9 @@ impl Run {
     /// Records how the last event left its replica.
     #[inline(always)]
     pub(super) fn look(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
+        if self.hooks.is_network {
+            return self.look_at_peers(machine, replica);
+        }
         let (event, settled) = (self.events.len() - 1, self.is_settled(replica));
         let lane = &mut self.lanes[replica as usize];
         let record = &mut self.events[event];
@@ -53,11 +56,8 @@ impl Run {
     #[inline(never)]
     fn note_objection(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
         let event = self.lane(replica).last_event;
-        self.objection = match guarded(|| machine.call(self.lane(replica).state, Call::Invariant, None).refusal()) {
-            Ok(Ok(())) => None,
-            Ok(Err(message)) => Some((event, Objection::Says(message.to_string()))),
-            Err(panic) => Some((event, Objection::Panics(panic))),
-        };
+        let answer = guarded(|| machine.call(self.lane(replica).state, Call::Invariant, None).refusal());
+        self.objection = Objection::of(answer).map(|objection| (event, objection));
     }
 
     /// It goes by the set of ops alone, so that replicas which meet are both looked at.
@@ -99,6 +99,10 @@ impl Run {
 
     /// Reads the last values that were passed over.
     pub fn finish(&mut self, machine: &mut dyn Machine) {
+        if self.hooks.is_network {
+            // Its last heal has read them all.
+            return;
+        }
         for replica in self.replicas() {
             let Lane { is_unread, value, .. } = *self.lane(replica);
             if (is_unread && !self.keep.unread) || (!self.is_worth_a_look(replica) && value.is_none()) {

@@ -64,7 +64,8 @@ impl Run {
     pub fn play(&mut self, machine: &mut dyn Machine, history: &History, keep: Keep) {
         self.start_for(machine, history, keep);
         let mut player = Player::default();
-        for step in &history.steps {
+        for (index, step) in history.steps.iter().enumerate() {
+            self.net.is_ending = index + 1 == history.steps.len();
             player.step(self, machine, step);
         }
         self.finish(machine);

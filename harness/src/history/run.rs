@@ -5,6 +5,7 @@
 use super::event::widen;
 use super::lane::Lane;
 use super::meetings::Meetings;
+use super::network::Net;
 use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
 use crate::subject::{
     Choices, ClockWatch, Declared, Delivery, Draw, Hooks, Machine, Method, OpId, OpRef, ReplicaId, StateRef, Tokens,
@@ -47,6 +48,10 @@ pub(crate) struct Run {
     pub(super) step_trace_start: usize,
     /// Some edit drew from a generator that no search can walk.
     pub sampled: bool,
+    /// It goes up to the user's limits, where it would else give up early.
+    pub is_patient: bool,
+    /// It stays empty unless the subject is a network.
+    pub net: Box<Net>,
 }
 
 impl Run {
@@ -77,12 +82,14 @@ impl Run {
             clock_watch: ClockWatch::start(),
             step_trace_start: 0,
             sampled: false,
+            is_patient: false,
+            net: Box::default(),
         }
     }
 
     /// A run of the same subject on the same network, not yet started.
     pub fn another(&self) -> Self {
-        Self::new(self.declared, self.hooks, self.delivery)
+        Self { is_patient: self.is_patient, ..Self::new(self.declared, self.hooks, self.delivery) }
     }
 
     /// Forgets the last run but keeps its buffers, and starts `replicas` new replicas, but for those in `absent`.
@@ -106,6 +113,7 @@ impl Run {
         self.lanes.clear();
         self.lanes.resize_with(replicas as usize, Lane::default);
         self.trace_start();
+        self.start_network(machine);
         self.skips_read = keep.starts_unread;
         for replica in self.replicas() {
             self.lanes[replica as usize].last_event = self.events.len();
@@ -119,6 +127,9 @@ impl Run {
 
     /// Plays a step whose ops are given by number. One that is not possible leaves no event.
     pub fn take(&mut self, machine: &mut dyn Machine, step: &Step) {
+        if self.hooks.is_network && !self.net.allows(step) {
+            return;
+        }
         let rules = step.kind.rules();
         if (rules.brings_replica || self.is_present(step.replica)) && step.peer.is_none_or(|peer| self.is_present(peer))
         {

@@ -80,10 +80,19 @@ pub(crate) struct History {
     pub steps: Vec<Step>,
 }
 
+/// What makes the history of a network longer, beside its edits. It is all zero for replicas.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct NetworkSize {
+    pub faults: usize,
+    pub steps: usize,
+    peers: u32,
+}
+
 /// The order of counterexamples. The fields after `draws` only break ties, so that one is first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Rank {
     pub ops: usize,
+    network: NetworkSize,
     active_replicas: u32,
     deliveries: usize,
     /// Steps that neither make nor deliver ops: a failure that needs none is plainer.
@@ -177,6 +186,14 @@ impl History {
         (self.op_count(), self.active_replicas(), self.steps.iter().map(Step::weight).sum())
     }
 
+    pub fn network_size(&self) -> NetworkSize {
+        if !self.steps.iter().any(|step| step.kind.is_only_of_networks()) {
+            return NetworkSize::default();
+        }
+        let faults = self.steps.iter().filter(|step| (step.kind.rules().is_fault)(step)).count();
+        NetworkSize { faults, steps: self.steps.len(), peers: self.replicas }
+    }
+
     pub fn rank(&self) -> Rank {
         let count = |test: fn(&Step) -> bool| self.steps.iter().filter(|step| test(step)).count();
         let place = |step: &Step| {
@@ -186,6 +203,7 @@ impl History {
         let settings = self.steps.iter().map(|step| step.setting).filter(|setting| *setting != Setting::default());
         Rank {
             ops: self.op_count(),
+            network: self.network_size(),
             active_replicas: self.active_replicas(),
             deliveries: self.steps.iter().map(Step::weight).sum(),
             side_steps: count(|step| step.kind.is_side_step()),

@@ -1,7 +1,7 @@
 //! A run as plain text and numbers, which outlives the subject and crosses threads.
 
-use super::{Kind, Occasion, Outcome, Role, Run, Setting};
-use crate::subject::{Machine, ReplicaId, Sends, guarded};
+use super::{Kind, Occasion, Outcome, Role, Run, Setting, ToldMessage, Traffic};
+use crate::subject::{Conditions, Machine, ReplicaId, Sends, guarded};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
@@ -30,16 +30,42 @@ pub(crate) struct Row {
     pub reading: Reading,
     /// Whether this is where the law is broken.
     pub marked: bool,
+    pub traffic: Traffic,
 }
 
 impl Row {
+    /// The row of an event, not yet read.
+    pub(super) fn of(run: &Run, index: usize, marked: bool) -> Self {
+        let event = &run.events[index];
+        let mut refusals = run.refusals.iter().filter(|refusal| matches!(refusal.occasion, Occasion::Arrival(_)));
+        Self {
+            replica: event.replica,
+            kind: event.kind,
+            outcome: event.outcome,
+            made: event.made().collect(),
+            about: run.about(event).to_vec(),
+            peer: event.peer,
+            setting: run.setting_of(index),
+            time: run.times.iter().find(|(event, _)| *event == index).map(|(_, time)| *time),
+            refusal: refusals.find(|refusal| refusal.event == index).map(|refusal| refusal.reason.to_string()),
+            reading: Reading::Unread,
+            marked,
+            traffic: Traffic::default(),
+        }
+    }
+
+    /// Whether it is a step of a whole network, and not of one peer.
+    pub fn is_of_everyone(&self) -> bool {
+        self.is_step() && self.kind.is_some_and(Kind::is_of_a_whole_network)
+    }
+
     pub fn is(&self, kind: Kind) -> bool {
         self.kind == Some(kind)
     }
 
     /// Whether it is a step of the history, rather than something that follows from one.
     pub fn is_step(&self) -> bool {
-        self.kind.is_some() && self.outcome != Outcome::Retried && !self.is(Kind::Reply)
+        self.kind.is_some() && !matches!(self.outcome, Outcome::Retried | Outcome::Affected) && !self.is(Kind::Reply)
     }
 
     /// The step and then its replies, after which the replica was read.
@@ -51,7 +77,7 @@ impl Row {
     }
 
     pub fn is_for_ops(&self) -> bool {
-        self.kind.is_some_and(|kind| kind.rules().role == Role::MakesOps)
+        self.outcome != Outcome::Affected && self.kind.is_some_and(|kind| kind.rules().role == Role::MakesOps)
     }
 
     /// The ops that come over the network in this row.
@@ -72,6 +98,13 @@ pub(crate) struct Story {
     /// The author and text of each op.
     pub ops: Vec<(ReplicaId, String)>,
     pub rows: Vec<Row>,
+    pub network: Option<Conditions>,
+    /// The messages of a network that rows name.
+    pub messages: Vec<ToldMessage>,
+}
+
+pub(super) fn printed(print: &dyn Fn() -> String) -> String {
+    guarded(print).unwrap_or_else(|_| "(its Debug panicked)".to_owned())
 }
 
 /// "#1 #3".
@@ -82,7 +115,12 @@ pub(super) fn numbers(ops: &[usize]) -> String {
 impl Story {
     /// Tells `run`, with the events in `marks` marked. Starts are told only where marked.
     pub fn of(run: &Run, machine: &dyn Machine, marks: &[usize]) -> Self {
-        let text = |print: &dyn Fn() -> String| guarded(print).unwrap_or_else(|_| "(its Debug panicked)".to_owned());
+        let ops = run.ops.iter().map(|op| (op.id.replica, printed(&|| machine.op_text(op.handle)))).collect();
+        let (replicas, sends, network) = (run.lanes.len() as u32, run.declared.sends, run.declared.network);
+        let story = Self { replicas, sends, ops, network, ..Self::default() };
+        if network.is_some() {
+            return Self::of_network(story, run, machine, marks);
+        }
         let mut rows = Vec::new();
         for (index, event) in run.events.iter().enumerate() {
             let marked = marks.contains(&index);
@@ -90,7 +128,7 @@ impl Story {
                 continue;
             }
             let reading = match event.value {
-                Some(value) => Reading::Value(text(&|| machine.value_text(value))),
+                Some(value) => Reading::Value(printed(&|| machine.value_text(value))),
                 None if index + 1 == run.events.len() && run.is_present(event.replica)
                     || event.outcome == Outcome::Unfinished =>
                 {
@@ -98,35 +136,29 @@ impl Story {
                 }
                 None => Reading::Unread,
             };
-            let mut refusals = run.refusals.iter().filter(|refusal| matches!(refusal.occasion, Occasion::Arrival(_)));
-            let row = Row {
-                replica: event.replica,
-                kind: event.kind,
-                outcome: event.outcome,
-                made: event.made().collect(),
-                about: run.about(event).to_vec(),
-                peer: event.peer,
-                setting: run.setting_of(index),
-                time: run.times.iter().find(|(event, _)| *event == index).map(|(_, time)| *time),
-                refusal: refusals.find(|refusal| refusal.event == index).map(|refusal| refusal.reason.to_string()),
-                reading,
-                marked,
-            };
+            let row = Row { reading, ..Row::of(run, index, marked) };
             if event.replies().is_empty() {
                 rows.push(row);
             } else {
                 rows.extend(row.with_replies(event.replies().collect()));
             }
         }
-        let ops = run.ops.iter().map(|op| (op.id.replica, text(&|| machine.op_text(op.handle)))).collect();
-        Self { replicas: run.lanes.len() as u32, sends: run.declared.sends, ops, rows }
+        Self { rows, ..story }
     }
 
     /// What a row's replica did: "makes #1 Add('A')".
     pub fn tell(&self, row: &Row) -> String {
         let Some(kind) = row.kind else { return "starts".to_owned() };
+        if row.outcome == Outcome::Affected {
+            return if kind == Kind::Heal { "ends with" } else { "has come to" }.to_owned();
+        }
         let time = row.time.map(|time| format!(", at {time} ms")).unwrap_or_default();
-        (kind.rules().tell)(self, row) + &time
+        (kind.rules().tell)(self, row) + &time + &self.asides(row)
+    }
+
+    /// The same after the name of its replica, if it has one: "r0 makes #1 Add('A')".
+    pub fn line(&self, row: &Row) -> String {
+        if row.is_of_everyone() { self.tell(row) } else { format!("r{} {}", row.replica, self.tell(row)) }
     }
 
     /// "#1 Add('A'), #2 Add('B')".
@@ -138,11 +170,15 @@ impl Story {
     pub fn active(&self) -> Vec<ReplicaId> {
         let takes_part =
             |&replica: &ReplicaId| self.rows.iter().any(|row| row.replica == replica || row.peer == Some(replica));
-        (0..self.replicas).filter(takes_part).collect()
+        // A peer takes part even if it does nothing, since the others have links to it.
+        (0..self.replicas).filter(|replica| self.network.is_some() || takes_part(replica)).collect()
     }
 
     /// The replicas from which something comes in this row.
     pub fn senders(&self, row: &Row) -> Vec<ReplicaId> {
+        if self.network.is_some() {
+            return Vec::from_iter(row.peer.filter(|_| !row.traffic.got.is_empty()));
+        }
         let mut senders: Vec<ReplicaId> = row.arrivals().iter().map(|&op| self.ops[op].0).chain(row.peer).collect();
         senders.sort_unstable();
         senders.dedup();

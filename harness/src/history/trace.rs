@@ -43,7 +43,7 @@ impl Header {
     fn from_word(word: u64) -> Option<Self> {
         let [kind, replica, peer, is_unread, first_op @ ..] = word.to_le_bytes();
         Some(Self {
-            kind: Kind::ALL.into_iter().find(|&known| known as u8 == kind)?,
+            kind: Kind::all().find(|&known| known as u8 == kind)?,
             replica: replica.into(),
             peer: (peer != Self::NO_PEER).then_some(peer.into()),
             is_unread: is_unread == 1,

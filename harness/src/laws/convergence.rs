@@ -16,6 +16,7 @@ pub(super) static LAW: Definition = Definition {
     keep: |_| Keep::NOTHING,
     provable: Some(Provable::Meetings),
     check,
+    on_networks: Some(super::network::convergence::LAW),
     ..Definition::PLAIN
 };
 

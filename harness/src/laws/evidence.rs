@@ -1,7 +1,7 @@
 //! What the searches hand to the report.
 
 use super::{Finding, Law, Tally};
-use crate::history::{Bounds, History, Story};
+use crate::history::{Bounds, Exercised, History, Story};
 use crate::subject::{Delivery, Hooks};
 
 /// Every history of up to this many ops, within these bounds, was checked and none failed.
@@ -66,6 +66,7 @@ pub(crate) struct Evidence {
     /// Some draws were too wide to walk.
     pub sampled: bool,
     pub surprises: Surprises,
+    pub exercised: Exercised,
     pub made_ops: bool,
     pub value_changed: bool,
     /// An op that its own author refused, and why.
@@ -89,6 +90,7 @@ impl Evidence {
         self.set_aside += later.set_aside;
         self.sampled |= later.sampled;
         self.surprises.add(later.surprises);
+        self.exercised.add(&later.exercised);
         self.made_ops |= later.made_ops;
         self.value_changed |= later.value_changed;
         self.refused_edit = self.refused_edit.take().or(later.refused_edit);

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use crate::history::{Kind, Run, Story};
-use crate::subject::{Machine, OpRef, Panic};
+use crate::history::{Endless, Kind, Run, Story};
+use crate::subject::{Machine, OpRef, Panic, ReplicaId};
 
 pub(super) type Checked = Result<(), Box<Finding>>;
 
@@ -67,6 +67,22 @@ pub(crate) enum Anomaly {
         shown: usize,
         added: usize,
     },
+    /// The two marked events are peers after a heal.
+    NeverAgree,
+    /// It went on past `limit`. `cycle` is the exchange that repeats, exactly or with other contents.
+    NeverRests {
+        endless: Endless,
+        limit: usize,
+        cycle: Vec<String>,
+        is_exact: bool,
+    },
+    /// The last marked peer lacks a token that `witness` has shown, or else has saved.
+    TokenNotKept {
+        token: char,
+        op: usize,
+        witness: ReplicaId,
+        was_saved: bool,
+    },
     /// The last side is refused.
     NotOk,
     /// The two sides end in different states.
@@ -108,7 +124,13 @@ impl Anomaly {
     /// Whether shrinking from one to the other keeps the same failure.
     pub fn is_like(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Panicked(a), Self::Panicked(b)) => (&a.site, a.is_timeout) == (&b.site, b.is_timeout),
+            (Self::Panicked(a), Self::Panicked(b)) => {
+                (&a.site, a.is_timeout, a.is_misuse) == (&b.site, b.is_timeout, b.is_misuse)
+                    && (!a.is_misuse || self.says_like(other))
+            }
+            (Self::NeverRests { endless: a, .. }, Self::NeverRests { endless: b, .. }) => {
+                std::mem::discriminant(a) == std::mem::discriminant(b)
+            }
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }
@@ -196,6 +218,11 @@ impl Finding {
             twin: None,
             is_provisional: false,
         })
+    }
+
+    pub fn provisional_if(mut self: Box<Self>, is_provisional: bool) -> Box<Self> {
+        self.is_provisional = is_provisional;
+        self
     }
 
     pub fn is_timeout(&self) -> bool {

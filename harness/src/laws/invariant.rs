@@ -1,6 +1,6 @@
 //! The subject's own invariant, in every state.
 
-use super::{Anomaly, Checked, Definition, Finding, Provable, Trial, Unfit};
+use super::{Anomaly, Checked, Definition, Finding, OnNetworks, Provable, Trial, Unfit};
 use crate::history::{Keep, Objection, Outcome};
 use crate::subject::Method;
 
@@ -11,6 +11,7 @@ pub(super) static LAW: Definition = Definition {
     compares_values: false,
     provable: Some(Provable::Method(Method::Invariant)),
     check,
+    on_networks: Some(OnNetworks { statement: "the invariant is true of every peer after every step", check }),
     ..Definition::PLAIN
 };
 
@@ -18,7 +19,8 @@ fn check(trial: &mut Trial<'_>) -> Checked {
     let Some((event, objection)) = &trial.run.objection else {
         let changes =
             trial.run.events.iter().filter(|event| event.kind.is_some() && event.outcome != Outcome::Declined);
-        trial.tally.cases += changes.count() as u64;
+        trial.tally.cases +=
+            if trial.run.hooks.is_network { trial.run.net.invariants_asked } else { changes.count() as u64 };
         return Ok(());
     };
     let anomaly = match objection {

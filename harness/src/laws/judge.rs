@@ -29,6 +29,8 @@ pub(crate) struct Setup<'a> {
     pub journals: Option<&'a Journals>,
     /// The invariant is one of the laws of this check. It may change a replica, so every read then goes with it.
     pub asks_invariant: bool,
+    /// So is quiescence, which then reports a network that never rests.
+    pub asks_quiescence: bool,
     /// A shortcut leaves no trace of what it is doing, so a search that must explain a crash goes without.
     pub takes_shortcuts: bool,
 }
@@ -81,6 +83,7 @@ impl<'a> Judge<'a> {
         let mut run = Run::new(setup.declared, setup.hooks, setup.delivery);
         let journal = setup.journals.map(Journals::lend);
 
+        run.is_patient = setup.is_patient;
         run.choices.journal = journal.as_deref().cloned();
         let machine = setup.subject.machine(journal.as_deref().cloned());
         Self { setup: *setup, machine, run, panic: None, journal, clock_watch: ClockWatch::start() }
@@ -140,11 +143,13 @@ impl<'a> Judge<'a> {
         if law.definition().about.is_some_and(|kind| !self.run.has(kind)) {
             return None;
         }
+        let on_networks = law.definition().on_networks.filter(|_| self.setup.hooks.is_network);
+        let check = on_networks.map_or(law.definition().check, |variant| variant.check);
         let mark = self.machine.mark();
         let checked = self.call_after_steps(|judge| {
             let machine = &mut *judge.machine;
             let mut trial = Trial { machine, run: &judge.run, setup: &judge.setup, depth, first_new, tally };
-            let checked = (law.definition().check)(&mut trial);
+            let checked = check(&mut trial);
             judge.machine.release(mark);
             checked
         });
@@ -204,7 +209,7 @@ impl<'a> Judge<'a> {
         Failure {
             law,
             delivery: self.setup.delivery,
-            by_value: !self.setup.hooks.copyable,
+            by_value: !self.setup.hooks.copyable && !self.setup.hooks.is_network,
             history: self.run.history(),
             story: Story::of(&self.run, &*self.machine, &finding.marks),
             finding,
@@ -235,6 +240,9 @@ impl<'a> Judge<'a> {
     pub fn note(&self, evidence: &mut Evidence) {
         evidence.made_ops |= !self.run.ops.is_empty();
         evidence.sampled |= self.run.sampled;
+        if self.setup.hooks.is_network {
+            evidence.exercised.add(&self.run.net.exercised);
+        }
         evidence.surprises.add(self.surprises());
         evidence.value_changed = evidence.value_changed || self.has_new_value();
         let refusal = self.run.refusals.iter().find(|refusal| refusal.occasion == Occasion::OwnEdit);

@@ -61,6 +61,8 @@ pub enum Law {
     NoLostEdit,
     /// No replica shows a token more often than its ops added it.
     NoDuplicate,
+    /// Without edits, faults or ticks, the messages of a [network](crate::network) stop.
+    Quiescence,
 }
 
 /// Why a law does not apply to a subject.
@@ -69,6 +71,8 @@ pub(crate) enum Unfit {
     MissingMethod(Method),
     NeedsModel,
     NoTokens,
+    NeedsNetwork,
+    NeedsReplicas,
 }
 
 /// Which steps after the last op can matter to a law.
@@ -115,6 +119,15 @@ pub(crate) struct Definition {
     /// The same failing history, with its steps in the order that shows this law best.
     pub arrange: fn(History, &Anomaly) -> History,
     pub(super) check: fn(&mut Trial<'_>) -> Checked,
+    /// `None`: it does not apply to a network.
+    pub on_networks: Option<OnNetworks>,
+}
+
+/// What a law says of a network, and how that is checked.
+#[derive(Clone, Copy)]
+pub(crate) struct OnNetworks {
+    pub statement: &'static str,
+    pub(super) check: fn(&mut Trial<'_>) -> Checked,
 }
 
 impl Definition {
@@ -130,6 +143,7 @@ impl Definition {
         provable: None,
         arrange: |history, _| history,
         check: |_| Ok(()),
+        on_networks: None,
     };
 }
 
@@ -165,6 +179,7 @@ impl Law {
         Self::RedoRestores,
         Self::NoLostEdit,
         Self::NoDuplicate,
+        Self::Quiescence,
     ];
 
     /// The laws that every right CRDT keeps, which are those of [`check`](crate::check).
@@ -181,6 +196,7 @@ impl Law {
         Self::RedoRestores,
         Self::NoLostEdit,
         Self::NoDuplicate,
+        Self::Quiescence,
     ];
 
     pub(crate) fn is_from_paper(self) -> bool {
@@ -193,6 +209,9 @@ impl Law {
     }
 
     pub(crate) fn unfit(self, hooks: &Hooks) -> Option<Unfit> {
+        if hooks.is_network && self.definition().on_networks.is_none() {
+            return Some(Unfit::NeedsReplicas);
+        }
         (self.definition().lacks)(hooks)
     }
 
@@ -211,6 +230,7 @@ impl Law {
             Self::RedoRestores => &super::redo_restores::LAW,
             Self::NoLostEdit => &super::no_lost_edit::LAW,
             Self::NoDuplicate => &super::no_duplicate::LAW,
+            Self::Quiescence => &super::network::quiescence::LAW,
             Self::Commutativity => &paper::commutativity::LAW,
             Self::Undoability => &paper::undoability::LAW,
             Self::Closure => &paper::closure::LAW,

@@ -34,7 +34,24 @@ pub(super) struct Ledger {
     pub unobserved: Vec<usize>,
     /// The first and the last op of each step that made several.
     steps: Vec<(usize, usize)>,
-    places: FxHashMap<char, usize>,
+    counter: Counter,
+}
+
+/// Counts tokens in a value, as that prints.
+pub(super) struct Counter(FxHashMap<char, usize>);
+
+impl Counter {
+    pub fn new(letters: impl Iterator<Item = char>) -> Self {
+        Self(letters.zip(0..).collect())
+    }
+
+    pub fn counts(&self, machine: &dyn Machine, value: ValueRef) -> Vec<usize> {
+        let (text, mut counts) = (machine.value_text(value), vec![0; self.0.len()]);
+        for place in text.chars().filter(|letter| !letter.is_ascii()).filter_map(|letter| self.0.get(&letter)) {
+            counts[*place] += 1;
+        }
+        counts
+    }
 }
 
 /// How often each token is shown, before an op and after it.
@@ -57,7 +74,7 @@ pub(super) fn check_each_event(
         let mut cases = 0;
         for event in (trial.first_new..run.events.len()).filter(|_| !ledger.tokens.is_empty()) {
             let Some(value) = run.events[event].value.filter(|_| ledger.is_whole(run, event)) else { continue };
-            let counts = ledger.counts(trial.machine, value);
+            let counts = ledger.counter.counts(trial.machine, value);
             cases += judge(run, &ledger, &Showing { event, ops: &run.sets[event], counts: &counts })?;
         }
         trial.tally.cases += cases;
@@ -74,8 +91,8 @@ impl Ledger {
             let token = |letter| Token { letter, op, was_seen: false, shown_before: 0, rises: Vec::new() };
             tokens.extend(made.tokens.letters().map(token));
         }
-        let places = tokens.iter().enumerate().map(|(place, token)| (token.letter, place)).collect();
-        let mut ledger = Self { tokens, discarding: Vec::new(), unobserved: Vec::new(), steps: Vec::new(), places };
+        let counter = Counter::new(tokens.iter().map(|token| token.letter));
+        let mut ledger = Self { tokens, discarding: Vec::new(), unobserved: Vec::new(), steps: Vec::new(), counter };
         for (index, event) in run.events.iter().enumerate() {
             let ops = event.made().start..event.replies().end;
             let Some(last) = ops.clone().last().filter(|_| !ledger.tokens.is_empty()) else { continue };
@@ -98,16 +115,16 @@ impl Ledger {
     fn change_by(&self, trial: &Trial<'_>, event: usize) -> Option<Change> {
         let event = &trial.run.events[event];
         let before = trial.run.ops[event.made().start].read_before?;
-        Some([before, event.value?].map(|value| self.counts(trial.machine, value)))
+        Some([before, event.value?].map(|value| self.counter.counts(trial.machine, value)))
     }
 
     /// The step that was answered has changed the replica too, and a witness that gets its ops may answer them in the
     /// same way. So replies are credited only with a change that both their author and a witness show.
     fn change_by_replies(&self, trial: &mut Trial<'_>, index: usize) -> Option<Change> {
         let (run, event) = (trial.run, &trial.run.events[index]);
-        let at_author = self.counts(trial.machine, event.value?);
+        let at_author = self.counter.counts(trial.machine, event.value?);
         let [without, with] = [&run.ops[event.replies().start].saw, &run.sets[index]]
-            .map(|ops| witness_reads(trial, run, ops, false).map(|value| self.counts(trial.machine, value)));
+            .map(|ops| witness_reads(trial, run, ops, false).map(|value| self.counter.counts(trial.machine, value)));
         let (before, mut after) = (without?, with?);
         for ((after, &before), &at_author) in after.iter_mut().zip(&before).zip(&at_author) {
             *after = (*after).clamp(before.min(at_author), before.max(at_author));
@@ -130,14 +147,6 @@ impl Ledger {
             }
         }
         before.iter().zip(&after).any(|(before, after)| after < before)
-    }
-
-    fn counts(&self, machine: &dyn Machine, value: ValueRef) -> Vec<usize> {
-        let (text, mut counts) = (machine.value_text(value), vec![0; self.tokens.len()]);
-        for place in text.chars().filter(|letter| !letter.is_ascii()).filter_map(|letter| self.places.get(&letter)) {
-            counts[*place] += 1;
-        }
-        counts
     }
 
     /// Whether the replica has all that its ops build on, and no step's ops only in part. Else it may rightly lack

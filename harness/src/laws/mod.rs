@@ -11,6 +11,7 @@ mod judge;
 mod law;
 mod ledger;
 mod merge;
+mod network;
 mod no_duplicate;
 mod no_lost_edit;
 mod paper;
@@ -28,8 +29,8 @@ pub(crate) use evidence::{Complete, Evidence, Failure, Found, Surprises, Unstead
 pub(crate) use finding::{Anomaly, Cited, Finding, Given, Side, SideEnd};
 use finding::{Checked, cite};
 pub(crate) use judge::{FailureFilter, Judge, Setup};
-use law::Definition;
 pub use law::Law;
+use law::{Definition, OnNetworks};
 pub(crate) use law::{Ending, Provable, Unfit};
 pub(crate) use paper::{CONTINUATION, SEARCH_REPEATS, SEARCH_STATES};
 pub(crate) use trial::{Depth, Tally};

@@ -2,8 +2,10 @@
 //!
 //! Snapshots pin these words, so they stay as they are.
 
+use super::network;
 use super::sentences::SAME_IS_THE_CURE;
 use super::text::{clean, count, quote};
+use crate::history::Endless;
 use crate::laws::{Anomaly, Failure, Law};
 use crate::subject::Sends;
 
@@ -14,6 +16,7 @@ pub(super) fn argue(failure: &Failure, stable: bool) -> (&'static str, String) {
 
 fn headline(failure: &Failure) -> &'static str {
     match &failure.finding.anomaly {
+        Anomaly::Panicked(panic) if panic.is_misuse => "the subject breaks a rule of the harness",
         Anomaly::Panicked(_) => "the subject panics",
         Anomaly::Crashed(_) => "the subject crashes",
         Anomaly::Hangs(_) => "the subject hangs",
@@ -25,7 +28,11 @@ fn headline(failure: &Failure) -> &'static str {
         Anomaly::OrderMatters { .. } => "the order of two concurrent ops matters",
         Anomaly::InvariantBroken(_) => "a replica reaches a state that is not allowed",
         Anomaly::WrongMeaning(_) => "a replica reads the wrong value",
-        Anomaly::TokenLost { .. } => "an edit is lost",
+        Anomaly::NeverAgree => "the peers never agree",
+        Anomaly::NeverRests { endless: Endless::Exchange, .. } => "the messages never stop",
+        Anomaly::NeverRests { endless: Endless::Poll { .. }, .. } => "`poll` never returns `None`",
+        Anomaly::NeverRests { .. } => "the disk calls never stop",
+        Anomaly::TokenLost { .. } | Anomaly::TokenNotKept { .. } => "an edit is lost",
         Anomaly::TokenDoubled { .. } => "content is shown more often than it was added",
         Anomaly::UndoMisses => "an undo does not bring the value back",
         Anomaly::RedoMisses => "a redo does not bring the value back",
@@ -57,6 +64,19 @@ fn sentence(failure: &Failure, stable: bool) -> String {
         None => "an op".to_owned(),
     };
     match &failure.finding.anomaly {
+        Anomaly::Panicked(panic) if panic.is_misuse => clean(&panic.message),
+        Anomaly::NeverAgree => network::never_agree(failure),
+        Anomaly::NeverRests { endless, limit, .. } => network::never_rests(*endless, *limit),
+        Anomaly::TokenNotKept { token, op: number, witness, was_saved } => {
+            network::token_not_kept(&op(*number), *token, *witness, *was_saved, &at)
+        }
+        Anomaly::TokenDoubled { token, op: number, shown, added } if failure.story.network.is_some() => format!(
+            "{} made the token {token}. In the end {at} shows it {}, though edits added it {}. Look for a message that is \
+             applied twice, a document that is rebuilt from its content, or an edit that removes something and inserts a copy.",
+            op(*number),
+            count(*shown, "time", "times"),
+            count(*added, "time", "times")
+        ),
         Anomaly::Panicked(panic) if stable || panic.site.is_empty() => {
             format!("It panicked: {}", quote(&panic.message))
         }

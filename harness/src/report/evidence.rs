@@ -1,7 +1,8 @@
 //! The grounds for a verdict, in words.
 
 use super::explain::{bounds, given};
-use super::sentences::{CAUSES, NOW_IS_THE_CURE};
+use super::network;
+use super::sentences::likely_causes;
 use super::text::{count, quote};
 use super::{Entry, Report, Verdict};
 use crate::laws::{CONTINUATION, Evidence, Given, Law, SEARCH_REPEATS, SEARCH_STATES, Unfit, Unsteady};
@@ -13,6 +14,8 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
         (Some(Unfit::MissingMethod(method)), ..) => format!("the subject has no `{}`", method.name()),
         (Some(Unfit::NoTokens), ..) => "no edit took a `token`".to_owned(),
         (Some(Unfit::NeedsModel), ..) => "it needs a Model, whose states can be compared".to_owned(),
+        (Some(Unfit::NeedsNetwork), ..) => "it needs a Network, whose peers send their own messages".to_owned(),
+        (Some(Unfit::NeedsReplicas), ..) => "it does not apply to a Network".to_owned(),
         (_, Some(found), _) => {
             let proof = if found.is_proven_smallest() { ", proven smallest" } else { "" };
             let steady = if found.is_deterministic() { "" } else { ", non-deterministic" };
@@ -64,6 +67,9 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
 
 fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
     let random = count(evidence.random_histories, "random history", "random histories");
+    if let Some(conditions) = &report.context.network {
+        return format!("{random}, {}", network::exercised(conditions, &evidence.exercised));
+    }
     match report.claim(law) {
         Some(claim) => {
             let part = if report.context.shard.is_some() { "this shard's part of " } else { "" };
@@ -92,7 +98,8 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
     } else if let Some(Unsteady { differed, replayed, example: (what, first, second), .. }) = &report.context.unsteady {
         // A counterexample that comes and goes names the likely causes itself.
         let is_told = report.counterexamples().next().is_some_and(|first| !first.is_deterministic());
-        let causes = if is_told { String::new() } else { format!(" {CAUSES} {NOW_IS_THE_CURE}") };
+        let causes =
+            if is_told { String::new() } else { format!(" {}", likely_causes(report.context.network).join(" ")) };
         problems.push(format!(
             "The subject is non-deterministic: {differed} of {replayed} histories went differently when played again. \
              For one, {what} gave {} and then {}.{causes}",
@@ -120,6 +127,17 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
             "The subject never makes an op, so nothing was tested: `{method}` returned `None` every time. It must be able to \
              make one from the initial state; note that `below(0)` and `pick(&[])` give `None`."
         ));
+    }
+    if let Some(conditions) =
+        report.context.network.filter(|_| searched && report.context.replicas > 1 && report.never_sent_a_message())
+    {
+        // A failure may have ended every history before its first message.
+        if report.counterexamples().all(|found| !found.0.finding.anomaly.is_panic()) {
+            problems.push(network::never_sent(
+                &conditions,
+                report.laws().map(|law| report.histories(law)).max().unwrap_or(0),
+            ));
+        }
     }
     if searched && problems.is_empty() && report.compared_a_constant() {
         problems.push(

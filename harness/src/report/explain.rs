@@ -3,7 +3,8 @@
 use super::argument::argue;
 use super::difference::{differing, is_reordering};
 use super::hints::{likely_slip, more_facts};
-use super::sentences::{BY_VALUE, CAUSES, NOTATION, NOW_IS_THE_CURE};
+use super::network;
+use super::sentences::{BY_VALUE, NOTATION, likely_causes};
 use super::text::{clean, clip, count, quote, series};
 use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story};
 use crate::laws::{Anomaly, Cited, Failure, Given, Law, Side, SideEnd};
@@ -31,6 +32,10 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     let Failure { law, finding, story, history, .. } = failure;
     let (ops, replicas) = (count(history.op_count(), "op", "ops"), count(story.active().len(), "replica", "replicas"));
     let mut size = format!("{ops} on {replicas}, {} delivery.", failure.delivery);
+    let mut statement = law.definition().statement;
+    if let (Some(conditions), Some(variant)) = (&story.network, law.definition().on_networks) {
+        (size, statement) = (network::size(failure, conditions), variant.statement);
+    }
     if let Some(within) = if stable { &failure.smallest_alone } else { &failure.smallest } {
         size += &format!(" Proven smallest: no history of fewer ops{} breaks this law.", bounds(within));
     }
@@ -43,7 +48,7 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     let stories =
         finding.twin.as_ref().map_or_else(|| vec![("The history", story)], |twin| vec![(with, story), (without, twin)]);
     let mut columns: Vec<Column> = finding.sides.iter().map(side_column).collect();
-    if columns.is_empty() {
+    if columns.is_empty() && (story.network.is_none() || finding.anomaly == Anomaly::NeverAgree) {
         columns = marked_columns(&stories, &finding.anomaly);
     }
     let (headline, sentence) = argue(failure, stable);
@@ -54,8 +59,9 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     }
     if let Some((failed, replays)) = failure.recurrence {
         let often = if stable { "some replays only".to_owned() } else { format!("{failed} of {replays} replays") };
-        argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {CAUSES}"));
-        argument.extend((!stable).then(|| NOW_IS_THE_CURE.to_owned()));
+        let [causes, cure] = likely_causes(story.network);
+        argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {causes}"));
+        argument.extend((!stable).then(|| cure.to_owned()));
     }
     argument.extend(failure.sampled.then(|| "Some draws were sampled from your own generators.".to_owned()));
     argument.extend(law.definition().consequence.filter(|_| !finding.anomaly.is_panic()).map(str::to_owned));
@@ -63,9 +69,13 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     let notation = (law.is_from_paper() && !finding.given.is_empty()).then(|| NOTATION.to_owned());
     Explanation {
         headline: format!("{law} fails: {headline}"),
-        preamble: vec![format!("The law: {}.", law.definition().statement), size],
+        preamble: vec![format!("The law: {statement}."), size],
         stories,
-        given: notation.into_iter().chain(finding.given.iter().map(given)).collect(),
+        given: notation
+            .into_iter()
+            .chain(finding.given.iter().map(given))
+            .chain(network::cycle(&finding.anomaly))
+            .collect(),
         columns,
         argument,
     }
@@ -140,7 +150,8 @@ fn marked_columns(stories: &[(&'static str, &Story)], anomaly: &Anomaly) -> Vec<
     let mut columns = Vec::new();
     for (caption, story) in stories {
         for (index, marked) in story.rows.iter().enumerate().filter(|(_, row)| row.marked) {
-            let rows = story.rows[..=index].iter().filter(|row| row.replica == marked.replica);
+            let rows =
+                story.rows[..=index].iter().filter(|row| row.replica == marked.replica && story.network.is_none());
             let steps = rows.flat_map(|row| column_lines(story, row));
             let moment = match anomaly {
                 _ if stories.len() > 1 => format!(", {}", caption.to_lowercase()),
@@ -184,10 +195,28 @@ pub(super) fn deed(story: &Story, row: &Row) -> String {
     clean(&story.tell(row))
 }
 
+/// What the peers that a step of all has called read afterwards, unless marked rows are about to say that.
+fn all_readings(story: &Story, row: &Row) -> String {
+    let (readings, is_last) = (
+        &row.traffic.readings,
+        story.rows.iter().rfind(|row| row.is_step()).is_some_and(|last| std::ptr::eq(last, row)),
+    );
+    match &readings[..] {
+        [(_, first), rest @ ..]
+            if readings.len() == story.replicas as usize && rest.iter().all(|(_, value)| value == first) =>
+        {
+            first.clone()
+        }
+        _ if is_last && story.rows.last().is_some_and(|last| !last.is_step()) => String::new(),
+        _ => readings.iter().map(|(peer, value)| format!("r{peer}: {value}")).collect::<Vec<_>>().join(", "),
+    }
+}
+
 /// What each row's replica read afterwards, and what to compare that with when it is too long to show.
 pub(super) fn readings(story: &Story) -> Vec<(String, String)> {
     let read = |row: &Row| match &row.reading {
         Reading::Value(value) => clean(value),
+        Reading::Unread if row.is_of_everyone() => clean(&all_readings(story, row)),
         Reading::Unread => String::new(),
         Reading::Cut(word) => (*word).to_owned(),
     };

@@ -45,6 +45,13 @@ pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
                 .to_owned(),
         );
     }
+    if failure.story.messages.iter().any(|message| is_bytes(&message.text)) {
+        facts.push(
+            "These messages print as bytes. To read what each one is, let the message be a `crdtcheck::Labelled`, made \
+             with `Labelled::new(\"state vector\", bytes)`."
+                .to_owned(),
+        );
+    }
     if failure.story.ops.iter().any(|(_, text)| is_bytes(text)) {
         facts.push(
             "These ops print as bytes. To read what each one did, let the op be a `crdtcheck::Labelled`, made with \

@@ -9,6 +9,7 @@ mod evidence;
 mod explain;
 mod hints;
 mod html;
+mod network;
 #[cfg(feature = "insta")]
 pub(crate) mod pinned;
 mod sentences;
@@ -16,6 +17,8 @@ mod structure;
 mod summary;
 mod survey;
 mod svg;
+mod svg_network;
+mod svg_shapes;
 mod terminal;
 mod text;
 mod theorem;

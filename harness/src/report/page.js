@@ -9,13 +9,19 @@ for (const section of document.querySelectorAll("section")) {
     section.querySelector("output").textContent = `step ${now} of ${last}`;
     for (const figure of section.querySelectorAll("figure")) {
       const reads = new Map();
+      let inFlight = "";
       for (const step of figure.querySelectorAll(".step")) {
         step.classList.toggle("later", numberOf(step) > now);
         step.classList.toggle("current", numberOf(step) === now);
-        if (numberOf(step) <= now) reads.set(Number(step.dataset.replica), step.dataset.value);
+        if (numberOf(step) > now) continue;
+        if (!("everyone" in step.dataset)) reads.set(Number(step.dataset.replica), step.dataset.value);
+        for (const [key, value] of Object.entries(step.dataset)) {
+          if (key.startsWith("reads-")) reads.set(Number(key.slice("reads-".length)), value);
+        }
+        inFlight = step.dataset.inFlight ?? inFlight;
       }
       const lines = [...reads].sort((a, b) => a[0] - b[0]).map(([replica, value]) => `r${replica} reads ${value}`);
-      figure.querySelector("figcaption").textContent = lines.join("\n") || "nothing has happened yet";
+      figure.querySelector("figcaption").textContent = [...lines, inFlight].join("\n").trim() || "nothing has happened yet";
     }
   };
   const moves = { Home: () => 0, ArrowLeft: () => now - 1, ArrowRight: () => now + 1, End: () => last };

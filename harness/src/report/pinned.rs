@@ -1,6 +1,6 @@
 //! Reads the history back out of the text of a snapshot.
 
-use super::diagram::LANE;
+use super::diagram::{ACROSS, LANE};
 use super::explain::deed;
 use super::text::{head, width};
 use crate::history::{Row, Story};
@@ -18,8 +18,9 @@ pub(crate) struct Line {
 }
 
 impl Line {
-    pub fn is_start(&self) -> bool {
-        self.deed == "starts"
+    /// Other lines only show a value.
+    pub fn is_step(&self) -> bool {
+        !["starts", "ends with", "has come to"].contains(&self.deed.as_str())
     }
 
     /// Whether `row` would be drawn as this, but for its value.
@@ -52,7 +53,9 @@ pub(crate) fn lines(text: &str) -> Vec<Line> {
         let named = words.strip_prefix('r').and_then(|rest| rest.split_once(' '));
         let begun = named
             .and_then(|(replica, deed)| Some(Line { replica: replica.parse().ok()?, deed: deed.into(), has_value }));
-        match (begun.filter(|_| lanes == 0 || picture.contains(['●', '○'])), lines.last_mut()) {
+        let of_everyone = picture.contains(ACROSS).then(|| Line { replica: 0, deed: words.into(), has_value });
+        match (of_everyone.or(begun.filter(|_| lanes == 0 || picture.contains(['●', '○', '✕']))), lines.last_mut())
+        {
             (Some(line), _) => lines.push(line),
             (None, Some(last)) if !words.is_empty() => last.deed = format!("{} {words}", last.deed),
             (None, _) => {}

@@ -15,7 +15,7 @@ pub enum FailureKind {
     Panic,
     /// Its process died.
     Crash,
-    /// A call did not return, or replies did not die down.
+    /// A call did not return, or replies or messages did not die down.
     Hang,
     /// It refused an op or declined a step that it had to take.
     Refusal,
@@ -42,7 +42,7 @@ pub struct Step<'a> {
 }
 
 impl<'a> Step<'a> {
-    /// The replica that takes it.
+    /// The replica that takes it. It is 0 for a step of a whole network.
     pub fn replica(self) -> ReplicaId {
         self.row.replica
     }
@@ -62,7 +62,7 @@ impl<'a> Step<'a> {
         self.row.about.iter().map(|op| op + 1).collect()
     }
 
-    /// The replica whose state is merged or joined from.
+    /// The replica whose state is merged or joined from, or the peer at the other end of a link.
     pub fn peer(self) -> Option<ReplicaId> {
         self.row.peer
     }
@@ -80,7 +80,7 @@ impl<'a> Step<'a> {
 
 impl Display for Step<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "r{} {}", self.row.replica, self.story.tell(self.row))
+        f.write_str(&self.story.line(self.row))
     }
 }
 
@@ -97,7 +97,7 @@ impl Counterexample {
             Anomaly::Panicked(panic) if panic.is_timeout => FailureKind::Hang,
             Anomaly::Panicked(_) => FailureKind::Panic,
             Anomaly::Crashed(_) => FailureKind::Crash,
-            Anomaly::Hangs(_) | Anomaly::EndlessReplies { .. } => FailureKind::Hang,
+            Anomaly::Hangs(_) | Anomaly::EndlessReplies { .. } | Anomaly::NeverRests { .. } => FailureKind::Hang,
             Anomaly::Stuck { .. } | Anomaly::UndoRefused { .. } | Anomaly::StoppedWorking(_) | Anomaly::NotOk => {
                 FailureKind::Refusal
             }

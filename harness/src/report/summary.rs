@@ -2,7 +2,7 @@
 
 use super::explain::bounds;
 use super::text::{clean, count, series};
-use super::{Report, Verdict};
+use super::{Report, Verdict, network};
 use crate::laws::{Law, Unfit};
 
 impl Report {
@@ -40,8 +40,12 @@ impl Report {
         matches!(unfit, Some(Unfit::MissingMethod(method)) if self.context.cannot_have.contains(method))
     }
 
-    /// The size that is complete for every law that holds.
+    /// The size that is complete for every law that holds, or what has happened in a network.
     fn completed(&self) -> String {
+        let fullest = self.entries.iter().map(|entry| &entry.evidence).max_by_key(|evidence| evidence.random_histories);
+        if let (Some(conditions), Some(evidence)) = (&self.context.network, fullest) {
+            return format!(", {}", network::exercised(conditions, &evidence.exercised));
+        }
         let held = self.laws().filter(|&law| self.verdict(law) == Verdict::Holds);
         let least = held.map(|law| self.claim(law)).min_by_key(|claim| claim.map(|claim| claim.ops)).flatten();
         let part = if self.context.shard.is_some() { "this shard's part of " } else { "" };

@@ -4,8 +4,10 @@ use std::fmt::Write;
 
 use super::difference::window;
 use super::explain::{Explanation, deed, readings};
-use super::text::{clip, width, wrap};
-use crate::history::{Outcome, Row, Story};
+use super::svg_network;
+use super::svg_shapes::arrow;
+use super::text::{clean, clip, quote, width, wrap};
+use crate::history::{Kind, Outcome, Row, Story};
 use crate::subject::ReplicaId;
 
 // In pixels. The font is monospaced, so that widths can be known without measuring.
@@ -59,6 +61,9 @@ pub(super) fn picture(explanation: &Explanation<'_>) -> String {
 pub(super) fn panels(explanation: &Explanation<'_>) -> Vec<Panel> {
     let (_, main) = explanation.stories[0];
     let drawn = explanation.stories.iter().map(|(caption, story)| {
+        if story.network.is_some() {
+            return panel(caption, story, &story.active(), &Vec::from_iter(1..=story.rows.len()));
+        }
         let mut cursor = 0;
         let steps = story.rows.iter().map(|row| {
             let mirrors =
@@ -91,28 +96,39 @@ fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> 
     let (mut rows, mut tops, mut top) = (String::new(), Vec::new(), HEADER);
     for (index, row) in story.rows.iter().enumerate() {
         let (value, other) = &values[index];
-        let left = wrap(&clip(&deeds[index], 3 * deed_room), deed_room);
+        let most_lines = if story.network.is_some() { 6 } else { 3 };
+        let left = wrap(&clip(&deeds[index], most_lines * deed_room), deed_room);
         let right = wrap(&window(value, other, 2 * value_room), value_room);
         let (height, x, y) = (left.len().max(right.len()) * LINE + 12, lane_x(row.replica), top + 15);
         tops.push(y);
         let _ = write!(
             rows,
-            "<g class=\"step r{}{}\" data-step=\"{}\" data-replica=\"{}\" data-value=\"{}\">\n<title>r{} {}</title>\n\
+            "<g class=\"step r{}{}\" data-step=\"{}\" data-replica=\"{}\" data-value=\"{}\"{}>\n<title>{}</title>\n\
              <rect class=\"band\" x=\"6\" y=\"{top}\" width=\"{}\" height=\"{height}\" rx=\"5\"/>\n",
             row.replica % 5,
             if row.marked { " marked" } else { "" },
             steps[index],
             row.replica,
             escape(value),
-            row.replica,
-            escape(&deeds[index]),
+            network_data(story, row),
+            escape(&clean(&story.line(row))),
             width - 12,
         );
+        if story.network.is_some() {
+            rows += &svg_network::shapes(story, &tops, &lane_x);
+        }
         for source in sources(story, index) {
             rows += &arrow((lane_x(story.rows[source].replica), tops[source]), (x, y), row.outcome == Outcome::Waits);
         }
         let dot = if row.is_for_ops() { "made" } else { "got" };
-        let _ = writeln!(rows, "<circle class=\"{dot}\" cx=\"{x}\" cy=\"{y}\" r=\"5\"/>");
+        let is_crash = row.is_step() && row.is(Kind::Crash);
+        for x in lanes
+            .iter()
+            .filter(|&&lane| row.is_of_everyone() || (lane == row.replica && !is_crash))
+            .map(|&lane| lane_x(lane))
+        {
+            let _ = writeln!(rows, "<circle class=\"{dot}\" cx=\"{x}\" cy=\"{y}\" r=\"5\"/>");
+        }
         rows += &(text(dot, deed_x, y + 4, &left) + &text("value", value_x, y + 4, &right) + "</g>\n");
         top += height;
     }
@@ -123,27 +139,33 @@ fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> 
         let _ = writeln!(body, "<g class=\"r{}\"><path class=\"lane\" d=\"M{x} {}V{top}\"/>", lane % 5, HEADER - 4);
         body += &(text("name", x, HEADER - 10, &[format!("r{lane}")]) + "</g>\n");
     }
+    body.extend(story.network.map(|_| svg_network::STYLE));
     Panel { body: body + &rows, width, height: top + MARGIN }
+}
+
+/// For the page's script: what the other peers read after a row, and which messages are then in flight.
+fn network_data(story: &Story, row: &Row) -> String {
+    if story.network.is_none() || !row.is_step() {
+        return String::new();
+    }
+    let read = |(peer, value): &(ReplicaId, String)| format!(" data-reads-{peer}=\"{}\"", escape(&clean(value)));
+    let told = |&message: &usize| {
+        let sent = &story.messages[message];
+        format!("in flight from r{} to r{}: m{} {}", sent.from, sent.to, message + 1, escape(&quote(&sent.text)))
+    };
+    let in_flight: Vec<String> = row.traffic.in_flight.iter().map(told).collect();
+    let everyone = if row.is_of_everyone() { " data-everyone=\"\"" } else { "" };
+    format!(
+        "{everyone} data-in-flight=\"{}\"{}",
+        in_flight.join("&#10;"),
+        row.traffic.readings.iter().map(read).collect::<String>()
+    )
 }
 
 /// The rows from which arrows lead to this one.
 fn sources(story: &Story, index: usize) -> Vec<usize> {
     let (row, earlier) = (&story.rows[index], &story.rows[..index]);
     let makers = row.arrivals().iter().filter_map(|op| earlier.iter().position(|maker| maker.made.contains(op)));
-    let peer = earlier.iter().rposition(|other| Some(other.replica) == row.peer);
+    let peer = earlier.iter().rposition(|other| Some(other.replica) == row.peer && story.network.is_none());
     makers.chain(peer).collect()
-}
-
-fn arrow(from: (usize, usize), to: (usize, usize), dashed: bool) -> String {
-    let ((x1, y1), (x2, y2)) = ((from.0 as f64, from.1 as f64), (to.0 as f64, to.1 as f64));
-    // It comes in level, so that its head is clear of the lane however long ago the op was made.
-    let side = (x2 - x1).signum();
-    let (tip, neck) = (x2 - side * 6.0, x2 - side * 13.0);
-    format!(
-        "<path class=\"arrow{}\" d=\"M{x1} {y1}C{} {y1} {} {y2} {neck} {y2}\"/><path class=\"head\" d=\"M{tip} {y2}L{neck} {}v8z\"/>\n",
-        if dashed { " waits" } else { "" },
-        x1 + side * 22.0,
-        neck - side * 20.0,
-        y2 - 4.0,
-    )
 }

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use super::sentences::BY_VALUE;
 use super::text::{COLUMNS, Paint, Tone, clean, count, pad, paragraph, wrap};
-use super::{Counterexample, evidence, html};
+use super::{Counterexample, evidence, html, network};
 use crate::laws::{Complete, Evidence, Law, Unfit, Unsteady};
-use crate::subject::{Delivery, Methods};
+use crate::subject::{Conditions, Delivery, Methods};
 use crate::theorem::TradeOff;
 
 /// What a run can say of one law.
@@ -60,6 +60,7 @@ pub(crate) struct Context {
     pub subject: String,
     /// The subject's states could only be compared by what they read.
     pub by_value: bool,
+    pub network: Option<Conditions>,
     pub reads_clock: bool,
     pub reading_matters: bool,
     pub cannot_have: Methods,
@@ -97,7 +98,10 @@ impl Report {
 
     /// The laws that have a row in a table.
     pub(super) fn shown_laws(&self) -> impl Iterator<Item = Law> + '_ {
-        let is_hidden = |entry: &Entry| entry.unfit.is_some() && entry.law.is_shown_only_where_it_applies();
+        let is_hidden = |entry: &Entry| match entry.unfit {
+            Some(unfit) if self.context.network.is_some() => unfit == Unfit::NeedsReplicas,
+            unfit => unfit.is_some() && entry.law.is_shown_only_where_it_applies(),
+        };
         let shows_all = self.entries.iter().all(is_hidden);
         self.entries.iter().filter(move |entry| shows_all || !is_hidden(entry)).map(|entry| entry.law)
     }
@@ -122,7 +126,14 @@ impl Report {
     }
 
     fn can_be_trusted(&self) -> bool {
-        self.is_deterministic() && self.refused_edit().is_none() && !self.compared_a_constant()
+        self.is_deterministic()
+            && self.refused_edit().is_none()
+            && !self.compared_a_constant()
+            && !self.never_sent_a_message()
+    }
+
+    pub(super) fn never_sent_a_message(&self) -> bool {
+        self.context.network.is_some() && self.entries.iter().all(|entry| entry.evidence.exercised.messages == 0)
     }
 
     /// Whether some law compared values, and every value that was read is the same.
@@ -243,6 +254,14 @@ impl Report {
 
     pub(super) fn title(&self) -> String {
         let Context { subject, delivery, replicas, .. } = &self.context;
+        if let Some(conditions) = &self.context.network {
+            return format!(
+                "{}: up to {} in {}",
+                clean(subject),
+                count(*replicas, "peer", "peers"),
+                network::described(conditions)
+            );
+        }
         format!("{}: up to {}, {delivery} delivery", clean(subject), count(*replicas, "replica", "replicas"))
     }
 
@@ -253,7 +272,8 @@ impl Report {
             shard.as_ref().map(|shard| format!("This is shard {shard}: each figure is for its part of the search."));
         let trade_off = trade_off.map(|case| format!("The price of undo, in the paper's terms: {case}."));
         // The first counterexample says so itself.
-        let by_value = (*by_value && self.counterexamples().next().is_none()).then(|| BY_VALUE.to_owned());
+        let by_value = (*by_value && self.context.network.is_none() && self.counterexamples().next().is_none())
+            .then(|| BY_VALUE.to_owned());
         self.problems().into_iter().chain(shard).chain(trade_off).chain(by_value).collect()
     }
 

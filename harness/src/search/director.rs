@@ -7,8 +7,9 @@ mod collisions;
 mod deliveries;
 
 use super::Deadline;
+use super::scheduler::Scheduler;
 use super::style::{Plot, Style, Weather};
-use crate::history::{Keep, Kind, Outcome, Role, Run};
+use crate::history::{Keep, Kind, Outcome, Role, Run, Step};
 use crate::laws::Setup;
 use crate::subject::{Dice, Machine, ReplicaId, Taste, mix};
 
@@ -22,6 +23,7 @@ const SKIPPED_READS: [u8; 4] = [100, 100, 80, 50];
 #[derive(Default)]
 pub(super) struct Scratch {
     missing: Vec<usize>,
+    options: Vec<Step>,
 }
 
 pub(super) struct Generator<'a> {
@@ -52,24 +54,33 @@ impl<'a> Generator<'a> {
         Self { setup, keep, max_ops, is_long: false, unread_share: 0, deadline: Deadline::NEVER }
     }
 
+    /// Which reads a history skips. That takes dice of its own, so that a seed gives the same steps either way.
+    fn reading(&self, seed: u64) -> Keep {
+        let mut dice = Dice::new(!seed);
+        if !dice.percent(self.unread_share) {
+            return Keep::NOTHING;
+        }
+        let (skipped_reads, starts_unread) = (dice.pick(&SKIPPED_READS), dice.percent(50));
+        Keep { skipped_reads, starts_unread, skip_seed: seed as u16, ..Keep::VALUES }
+    }
+
     pub fn direct(&self, seed: u64, run: &mut Run, machine: &mut dyn Machine, scratch: &mut Scratch) {
-        let mut dice = Dice::new(seed);
+        let (mut dice, reading) = (Dice::new(seed), self.reading(seed));
+        if self.setup.hooks.is_network {
+            let scheduler =
+                Scheduler::start(self.setup, dice, self.keep.and(reading), run, machine, &mut scratch.options);
+            return scheduler.play(self.max_ops, self.is_long, self.deadline);
+        }
         let style = Style::roll(&mut dice, self.setup, self.max_ops, self.is_long);
         let weather = Weather::roll(&mut dice, style.plot);
-        // Dice of its own, so that a seed gives the same steps either way.
-        let mut reading_dice = Dice::new(!seed);
-        let skips_reads = reading_dice.percent(self.unread_share);
         let needed = Keep {
-            skipped_reads: if skips_reads { reading_dice.pick(&SKIPPED_READS) } else { 0 },
-            starts_unread: skips_reads && reading_dice.percent(50),
-            skip_seed: seed as u16,
             // A side step leaves its replica at a set of ops that only it may have had.
-            values: !style.side_steps.is_empty() || skips_reads,
+            values: !style.side_steps.is_empty(),
             befores: !style.makers.is_empty() || style.plot == Plot::LastUndone,
             sparse: true,
             ..Keep::NOTHING
         };
-        run.start(machine, style.replicas, style.late, self.keep.and(needed));
+        run.start(machine, style.replicas, style.late, self.keep.and(needed).and(reading));
         Director { run, machine, scratch, dice, style, weather, deadline: self.deadline }.play(self.max_ops);
         run.finish(machine);
     }

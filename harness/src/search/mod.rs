@@ -10,12 +10,15 @@ mod mutate;
 
 mod random;
 mod reduce;
+mod reduce_network;
 mod replayer;
 mod scenario;
+mod scheduler;
 mod shortcuts;
 mod shrink;
 mod steadiness;
 mod style;
+mod swarm;
 mod tier;
 mod turns;
 mod workers;

@@ -128,12 +128,12 @@ impl History {
 }
 
 /// Runs of `items`, halving in length, later ones first.
-fn chunks(items: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
+pub(super) fn chunks(items: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
     let lengths = std::iter::successors(Some(items.len()), |length| Some(length / 2)).take_while(|&length| length > 0);
     lengths.flat_map(move |length| items.rchunks(length).map(<[usize]>::to_vec).collect::<Vec<_>>())
 }
 
-fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
+pub(super) fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (1..count).flat_map(move |gap| (0..count - gap).map(move |first| (first, first + gap)))
 }
 
@@ -212,7 +212,7 @@ pub(super) fn fewer_replicas(history: &History) -> Variants<'_> {
 
 /// Without whole kinds of side step, which a failure mostly does not need.
 pub(super) fn fewer_kinds(history: &History) -> Variants<'_> {
-    let kinds = Kind::ALL.into_iter().filter(|&kind| kind.is_side_step() && history.has(kind));
+    let kinds = Kind::OF_REPLICAS.into_iter().filter(|&kind| kind.is_side_step() && history.has(kind));
     Box::new(kinds.map(|kind| history.changed(|history| history.steps.retain(|step| step.kind != kind))))
 }
 

@@ -61,6 +61,10 @@ impl Oracle for Replayer<'_> {
         self.judge.setup.replicas
     }
 
+    fn is_network(&self) -> bool {
+        self.judge.setup.hooks.is_network
+    }
+
     fn fresh(&mut self, seed: u64, max_ops: usize) -> Option<History> {
         let setup = self.judge.setup;
         let keep = setup.keep_with_values([self.law]);

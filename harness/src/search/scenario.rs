@@ -4,7 +4,7 @@ use std::fmt::{self, Debug};
 
 use super::director::{Generator, Scratch};
 use super::random::unread_share;
-use crate::history::{Keep, Kind, Role, Run};
+use crate::history::{Keep, Kind, Role, Run, Step};
 use crate::laws::{Judge, Setup};
 use crate::subject::{EDIT_BYTES, Machine, Method, ReplicaId};
 
@@ -47,6 +47,11 @@ impl Scenario {
                 let generator = Generator { unread_share: unread_share(&setup.hooks), ..generator };
                 generator.direct(*seed, run, machine, &mut Scratch::default());
             }
+            Source::Bytes(bytes) if setup.hooks.is_network => {
+                run.start(machine, setup.replicas, 0, keep);
+                let kinds = Kind::OF_NETWORKS.into_iter().chain(Kind::optional(&setup.hooks)).collect();
+                Decoder { run, machine, setup: &setup, kinds, most_ops }.play_network(bytes);
+            }
             Source::Bytes(bytes) => {
                 let kinds: Vec<Kind> = Kind::optional(&setup.hooks).collect();
                 let needed =
@@ -78,6 +83,14 @@ fn late(bytes: &[u8], setup: &Setup<'_>, kinds: &[Kind]) -> u64 {
     }
 }
 
+fn moves(bytes: &[u8]) -> impl Iterator<Item = [u8; MOVE_BYTES]> {
+    bytes.chunks(MOVE_BYTES).map(|chunk| {
+        let mut padded = [0; MOVE_BYTES];
+        padded[..chunk.len()].copy_from_slice(chunk);
+        padded
+    })
+}
+
 struct Decoder<'a> {
     run: &'a mut Run,
     machine: &'a mut dyn Machine,
@@ -89,10 +102,7 @@ struct Decoder<'a> {
 
 impl Decoder<'_> {
     fn play(&mut self, bytes: &[u8]) {
-        for chunk in bytes.chunks(MOVE_BYTES) {
-            let mut padded = [0; MOVE_BYTES];
-            padded[..chunk.len()].copy_from_slice(chunk);
-            let [kind, replica, details @ ..] = padded;
+        for [kind, replica, details @ ..] in moves(bytes) {
             let replica = ReplicaId::from(replica) % self.setup.replicas;
             let [first, second] = [details[0], details[1]].map(usize::from);
             match kind % 8 {
@@ -108,6 +118,20 @@ impl Decoder<'_> {
         for _ in 0..1 + u8::from(self.setup.hooks.has(Method::Replies)) {
             self.run.replicas().for_each(|replica| self.catch_up(replica, replica as u8 % 2));
         }
+    }
+
+    /// A quarter of the moves are edits, and the rest any other step.
+    fn play_network(&mut self, bytes: &[u8]) {
+        for [kind, peer, details @ ..] in moves(bytes) {
+            let peer = ReplicaId::from(peer) % self.setup.replicas;
+            let other = self.kinds[usize::from(kind / 4) % self.kinds.len()];
+            match kind % 4 {
+                0 if !self.run.net.is_over && self.run.net.can(peer, Method::Edit) => self.edit(peer, details),
+                _ => self.take_option(if other.is_of_a_whole_network() { 0 } else { peer }, other, details[0].into()),
+            }
+        }
+        self.run.net.is_ending = true;
+        self.run.take(self.machine, &Step::new(0, Kind::Heal));
     }
 
     fn edit(&mut self, replica: ReplicaId, details: [u8; EDIT_BYTES]) {

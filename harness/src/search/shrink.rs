@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::Deadline;
 use super::mutate::mutated;
 use super::reduce::{self, Variants};
+use super::reduce_network;
 use crate::history::History;
 use crate::subject::Dice;
 
@@ -30,6 +31,7 @@ pub(crate) trait Oracle {
     /// Whether deliveries after the last op can bring the failure to light.
     fn may_need_deliveries(&self) -> bool;
     fn replicas(&self) -> u32;
+    fn is_network(&self) -> bool;
     /// A new random history of up to so many ops, if it fails alike.
     fn fresh(&mut self, _seed: u64, _max_ops: usize) -> Option<History> {
         None
@@ -40,28 +42,72 @@ pub(crate) trait Oracle {
 const FEWEST_TRIES: u32 = 200;
 
 type Pass = fn(&History) -> Variants<'_>;
-const QUICK: &[Pass] = &[
-    reduce::without_attempts,
-    reduce::shorter,
-    reduce::fewer_kinds,
-    reduce::fewer_ops,
-    reduce::fewer_replicas,
-    reduce::fewer_deliveries,
-    reduce::fewer_whole_states,
-];
-const SLOW: &[Pass] = &[
-    reduce::two_fewer_ops,
-    reduce::lower_draws,
-    reduce::simpler_steps,
-    reduce::other_authors,
-    reduce::tidier,
-    reduce::fewer_ops_redrawn,
-    reduce::more_reads,
-];
-const SLOW_AND_FAITHFUL: &[Pass] = &[reduce::two_fewer_ops, reduce::fewer_ops_shifted, reduce::tidier];
+
+/// The changes that suit one kind of subject.
+struct Passes {
+    quick: &'static [Pass],
+    slow: &'static [Pass],
+    /// Those of the slow ones that only take away.
+    slow_and_faithful: &'static [Pass],
+    /// With the steps at its end that bring a failure to light.
+    settled: fn(&History) -> History,
+    /// It is given the most replicas.
+    mutated: fn(&History, u32, &mut Dice) -> History,
+}
+
+const OF_REPLICAS: Passes = Passes {
+    quick: &[
+        reduce::without_attempts,
+        reduce::shorter,
+        reduce::fewer_kinds,
+        reduce::fewer_ops,
+        reduce::fewer_replicas,
+        reduce::fewer_deliveries,
+        reduce::fewer_whole_states,
+    ],
+    slow: &[
+        reduce::two_fewer_ops,
+        reduce::lower_draws,
+        reduce::simpler_steps,
+        reduce::other_authors,
+        reduce::tidier,
+        reduce::fewer_ops_redrawn,
+        reduce::more_reads,
+    ],
+    slow_and_faithful: &[reduce::two_fewer_ops, reduce::fewer_ops_shifted, reduce::tidier],
+    settled: History::settled,
+    mutated,
+};
+
+const OF_NETWORKS: Passes = Passes {
+    quick: &[
+        reduce::without_attempts,
+        reduce::shorter,
+        reduce_network::fewer_kinds,
+        reduce_network::fewer_steps,
+        reduce::fewer_ops,
+        reduce_network::fewer_peers,
+    ],
+    slow: &[
+        reduce_network::shorter_stretches,
+        reduce::simpler_steps,
+        reduce_network::two_fewer_steps,
+        reduce::lower_draws,
+        reduce::tidier,
+        reduce::fewer_ops_redrawn,
+        reduce::more_reads,
+    ],
+    slow_and_faithful: &[reduce_network::shorter_stretches, reduce::simpler_steps, reduce_network::two_fewer_steps],
+    settled: reduce_network::healed,
+    mutated: |history, _, dice| reduce_network::mutated(history, dice),
+};
+
+/// A history of one edit and no more steps than this is not worth wandering from.
+const FEWEST_NETWORK_STEPS: usize = 3;
 
 struct Shrinker<'a> {
     oracle: &'a mut dyn Oracle,
+    passes: &'static Passes,
     /// Hashes of variants that did not fail.
     passing: HashSet<u64>,
     limit: u64,
@@ -74,24 +120,35 @@ struct Shrinker<'a> {
 /// The smallest history that it can find with the oracle's failure. Without a time, it depends on nothing else.
 pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> History {
     let mut shrinker = Shrinker::new(oracle, effort, false);
-    let mut best = shrinker.descend(history.clone(), &[QUICK, SLOW]);
+    let groups = [shrinker.passes.quick, shrinker.passes.slow];
+    let mut best = shrinker.descend(history.clone(), &groups);
     let (mut dice, wandering) = (Dice::new(0), Deadline::after(effort.time.map(|time| time / 5)));
     while let Some(smaller) = shrinker.wander(&best, effort.wander, wandering, &mut dice) {
         shrinker.limit = shrinker.oracle.work() + effort.descent;
-        best = shrinker.descend(smaller, &[QUICK, SLOW]);
+        best = shrinker.descend(smaller, &groups);
     }
     best
 }
 
 /// Only takes away. What is left was all in `history`, edit for edit, so it cannot be another bug than one that was there.
 pub(crate) fn shrink_faithfully(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> History {
-    Shrinker::new(oracle, effort, true).descend(history.clone(), &[QUICK, SLOW_AND_FAITHFUL])
+    let mut shrinker = Shrinker::new(oracle, effort, true);
+    shrinker.descend(history.clone(), &[shrinker.passes.quick, shrinker.passes.slow_and_faithful])
 }
 
 impl<'a> Shrinker<'a> {
     fn new(oracle: &'a mut dyn Oracle, effort: Effort, is_faithful: bool) -> Self {
         let limit = oracle.work() + effort.descent;
-        Self { oracle, passing: HashSet::new(), limit, tries: 0, deadline: Deadline::after(effort.time), is_faithful }
+        let passes = if oracle.is_network() { &OF_NETWORKS } else { &OF_REPLICAS };
+        Self {
+            oracle,
+            passes,
+            passing: HashSet::new(),
+            limit,
+            tries: 0,
+            deadline: Deadline::after(effort.time),
+            is_faithful,
+        }
     }
 
     fn is_spent(&self) -> bool {
@@ -114,7 +171,7 @@ impl<'a> Shrinker<'a> {
     /// A change often leaves the bug in place but no longer delivers the ops that show it.
     fn fails_once_settled(&mut self, variant: &History) -> Option<History> {
         match self.fails(variant) {
-            None if self.oracle.may_need_deliveries() => self.fails(&variant.settled()),
+            None if self.oracle.may_need_deliveries() => self.fails(&(self.passes.settled)(variant)),
             failing => failing,
         }
     }
@@ -144,7 +201,8 @@ impl<'a> Shrinker<'a> {
                 break;
             }
             let has_fewer_ops = variant.op_count() < rank.ops;
-            if self.is_faithful && !has_fewer_ops && variant.sightings() != best.sightings() {
+            let minds_sightings = self.is_faithful && !has_fewer_ops && !self.oracle.is_network();
+            if minds_sightings && variant.sightings() != best.sightings() {
                 continue;
             }
             let is_smaller = has_fewer_ops || variant.active_replicas() < best.active_replicas();
@@ -159,12 +217,13 @@ impl<'a> Shrinker<'a> {
     /// Looks for a failure of fewer ops or replicas, by walking among failures of the same size and
     /// by starting again from new ones.
     fn wander(&mut self, best: &History, budget: u64, deadline: Deadline, dice: &mut Dice) -> Option<History> {
-        let size = |history: &History| (history.op_count(), history.active_replicas());
+        let size = |history: &History| (history.op_count(), history.network_size(), history.active_replicas());
         let mut here = best.clone();
         self.tries = FEWEST_TRIES;
         self.limit = self.oracle.work() + budget;
         // Variants that were tried before cost no work, so their number needs a limit too.
-        let turns = if best.op_count() > 1 { budget / 8 } else { 0 };
+        let is_worth_it = best.op_count() > 1 || best.network_size().steps > FEWEST_NETWORK_STEPS;
+        let turns = if is_worth_it { budget / 8 } else { 0 };
         for turn in 0..turns {
             if self.is_spent() || deadline.has_passed() {
                 break;
@@ -180,7 +239,7 @@ impl<'a> Shrinker<'a> {
     }
 
     fn nearby(&mut self, here: &History, dice: &mut Dice) -> Option<History> {
-        let replicas = self.oracle.replicas();
+        let (replicas, mutated) = (self.oracle.replicas(), self.passes.mutated);
         let mut variant = mutated(here, replicas, dice);
         while dice.percent(35) {
             variant = mutated(&variant, replicas, dice);
@@ -193,7 +252,7 @@ impl<'a> Shrinker<'a> {
     }
 
     fn fresh(&mut self, ops: usize, dice: &mut Dice) -> Option<History> {
-        let failing = self.oracle.fresh(dice.word(), 2 * ops)?;
-        Some(self.descend(failing, &[QUICK]))
+        let failing = self.oracle.fresh(dice.word(), 2 * ops.max(1))?;
+        Some(self.descend(failing, &[self.passes.quick]))
     }
 }

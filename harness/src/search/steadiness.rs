@@ -107,6 +107,12 @@ fn difference(first: &Run, again: &Run, machine: &dyn Machine) -> Option<Differe
             return Some(("a read", machine.value_text(a), machine.value_text(b)));
         }
     }
+    let messages = [first, again].map(|run| format!("{} messages", run.net.messages.len()));
+    if let [a, b] = messages
+        && a != b
+    {
+        return Some(("a history", a, b));
+    }
     let lengths = (first.events.len(), again.events.len());
     (lengths.0 != lengths.1).then(|| ("a history", format!("{} events", lengths.0), format!("{} events", lengths.1)))
 }

@@ -120,6 +120,10 @@ const TASTES: [Taste; 10] = [
     echoing(97),
 ];
 
+pub(super) fn any_taste(dice: &mut Dice) -> Taste {
+    Taste { salt: dice.word(), ..dice.pick(&TASTES) }
+}
+
 /// A typist mostly does one thing on and on.
 const TYPING_TASTES: [Taste; 5] = [biased(100), biased(100), biased(90), echoing(97), Taste::UNIFORM];
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::defaults::reaches_default;
 use super::method::Methods;
 use super::{
-    Ancestry, Answer, Call, Choices, Dice, Journal, Machine, Method, OpId, OpRef, Origin, Reversal, Sealed, StateRef,
-    Taste, clock, guarded,
+    Ancestry, Answer, Call, Choices, Dice, Journal, Machine, Method, OpId, OpRef, Origin, PeerCall, Reversal, Sealed,
+    StateRef, Taste, clock, guarded,
 };
 
 /// How many edits are tried for an op with which to call the methods that take one.
@@ -25,12 +25,17 @@ pub(crate) struct Hooks {
     pub reading_matters: bool,
     /// It has been seen to take a token.
     pub tokens: bool,
+    /// Its machine has [`Peers`](super::Peers).
+    pub is_network: bool,
 }
 
 impl Hooks {
     /// No optional method, which takes no call of the subject to say.
     pub fn none(subject: &dyn Sealed) -> Self {
-        Self { copyable: subject.machine(None).copyable().is_some(), ..Self::default() }
+        let is_network = subject.declared().network.is_some();
+        // No peer is without these, unless it says so when it starts.
+        let methods = [Method::Poll, Method::Edit].into_iter().filter(|_| is_network).collect();
+        Self { methods, copyable: subject.machine(None).copyable().is_some(), is_network, ..Self::default() }
     }
 
     /// Calls each optional method once. A default `invariant` passes everything, and to report that as
@@ -40,7 +45,8 @@ impl Hooks {
         let mut hooks = Self { observed: declared.is_observed, ..Self::none(subject) };
         journal.inspect(|journal| journal.set_busy(true));
         clock::set_time(clock::EPOCH);
-        for method in Method::ALL {
+        let methods: &[Method] = if hooks.is_network { &Method::OF_PEERS } else { &Method::ALL };
+        for &method in methods {
             let is_ruled_out = declared.lacks.contains(method) || (method == Method::Redo && !hooks.has(Method::Undo));
             if !is_ruled_out && probe.finds(method) {
                 hooks.methods.insert(method);
@@ -74,6 +80,10 @@ impl Probe<'_> {
 
     /// `false`: a new replica declines a step that it has to take, or there is no op to call the method with.
     fn try_out(&self, machine: &mut dyn Machine, method: Method) -> bool {
+        if self.subject.declared().network.is_some_and(|conditions| conditions.is_asynchronous()) {
+            // Each of its peers says what it has, once it is up.
+            return true;
+        }
         let (state, other_id) = (machine.spawn(0), 1.min(self.replicas - 1));
         let call = match method {
             Method::ApplyBatch | Method::Undo | Method::Redo => return self.try_with_an_op(machine, method),
@@ -82,6 +92,11 @@ impl Probe<'_> {
                 let _ = machine.specification(&NothingSeen, &[], value);
                 return true;
             }
+            Method::Tick | Method::Save => {
+                let call = if method == Method::Tick { PeerCall::Tick } else { PeerCall::Save };
+                return machine.peers().map(|peers| peers.perform(state, call)).is_some();
+            }
+            Method::Poll | Method::Edit => return true,
             Method::Invariant => Call::Invariant,
             Method::Reload => Call::Reload,
             Method::Merge => Call::Merge(machine.spawn(other_id)),

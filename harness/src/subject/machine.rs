@@ -1,4 +1,4 @@
-//! One interface to both kinds of subject.
+//! One interface to every kind of subject.
 //!
 //! A machine keeps the subject's states, ops and values on stacks and hands out indices. So the
 //! searches and laws are compiled once rather than once a model, and nothing needs to be `Send`.
@@ -7,15 +7,15 @@ use std::sync::Arc;
 
 use super::method::Methods;
 use super::{
-    Ancestry, Answer, Call, Choices, Delivery, Journal, OpId, OpRef, Refused, ReplicaId, Reversal, StateRef, UndoScope,
-    ValueRef,
+    Ancestry, Answer, Call, Choices, Conditions, Delivery, Journal, Method, Notice, OpId, OpRef, PeerCall, Refused,
+    ReplicaId, Reversal, StateRef, UndoScope, ValueRef,
 };
 
 /// What can be checked: any [`Model`](crate::Model), a [`Replica`](crate::Replica) inside
-/// [`Live`](crate::Live), or either of them as a `Box<dyn Subject>`.
+/// [`Live`](crate::Live), a [`Network`](crate::network::Network), or any of them as a `Box<dyn Subject>`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is neither a `Model` nor a `Live` replica",
-    note = "implement `crdtcheck::Model` for it; or, if it implements `Replica`, pass `Live::new(|id| ...)`"
+    note = "implement `crdtcheck::Model` for it; or pass `Live::new(|id| ...)` for a `Replica`, or `Network::new(|boot| ...)` for a `Peer`"
 )]
 pub trait Subject: Sealed {}
 
@@ -81,6 +81,8 @@ pub struct Declared {
     /// Those of them that its user could not give it, so that a pass does not miss them.
     pub cannot_have: Methods,
     pub undo_scope: UndoScope,
+    /// It is a network of peers, and not a set of replicas.
+    pub network: Option<Conditions>,
 }
 
 impl Declared {
@@ -98,7 +100,13 @@ impl Declared {
             lacks: Methods::default(),
             cannot_have: Methods::default(),
             undo_scope,
+            network: None,
         }
+    }
+
+    pub(super) fn of_network(type_name: &'static str, conditions: Conditions) -> Self {
+        let lacks = Method::ALL.into_iter().filter(|method| !Method::OF_PEERS.contains(method)).collect();
+        Self { lacks, network: Some(conditions), ..Self::new(type_name, Delivery::CAUSAL, UndoScope::default()) }
     }
 }
 
@@ -126,7 +134,7 @@ pub struct Mark {
     pub(super) calls: usize,
 }
 
-/// What both machines do alike.
+/// What all machines do alike.
 pub trait Stacks {
     fn mark(&self) -> Mark;
     /// Drops all that was made since `mark`. No older state may have been changed since.
@@ -161,6 +169,10 @@ pub trait Machine: Stacks {
     fn specification(&mut self, ancestry: &dyn Ancestry, members: &[usize], value: ValueRef) -> Result<(), String>;
 
     fn copyable(&mut self) -> Option<&mut dyn Copyable> {
+        None
+    }
+
+    fn peers(&mut self) -> Option<&mut dyn Peers> {
         None
     }
 
@@ -204,4 +216,13 @@ pub trait Copyable: Machine {
         self.write_state(state, &mut text);
         text
     }
+}
+
+/// What only a network can do. Its states are its peers.
+pub trait Peers: Machine {
+    /// It comes before the first peer of a history is spawned.
+    fn begin(&mut self);
+    fn perform(&mut self, peer: StateRef, call: PeerCall);
+    /// The oldest thing that a peer has done in any call, and that has not been taken yet.
+    fn next_notice(&mut self) -> Option<(ReplicaId, Notice)>;
 }

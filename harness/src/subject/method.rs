@@ -24,10 +24,24 @@ pub enum Method {
     Compact,
     /// `replies`
     Replies,
+    /// `tick`, of a [`Peer`](crate::network::Peer)
+    Tick,
+    /// `save`, of a [`Peer`](crate::network::Peer)
+    Save,
+    /// `poll`, which only a peer in JavaScript may lack
+    #[doc(hidden)]
+    Poll,
+    /// `edit`, likewise
+    #[doc(hidden)]
+    Edit,
 }
 
 impl Method {
-    /// Every optional method.
+    /// Those that some peers lack.
+    #[doc(hidden)]
+    pub const OF_PEERS: [Self; 5] = [Self::Invariant, Self::Tick, Self::Save, Self::Poll, Self::Edit];
+
+    /// Every optional method of a replica.
     #[doc(hidden)]
     pub const ALL: [Self; 10] = [
         Self::ApplyBatch,
@@ -56,6 +70,10 @@ impl Method {
             Self::Join => "join",
             Self::Compact => "compact",
             Self::Replies => "replies",
+            Self::Tick => "tick",
+            Self::Save => "save",
+            Self::Poll => "poll",
+            Self::Edit => "edit",
         }
     }
 }
@@ -67,6 +85,10 @@ pub struct Methods(pub(crate) u16);
 impl Methods {
     pub(crate) fn insert(&mut self, method: Method) {
         self.0 |= 1 << method as u16;
+    }
+
+    pub(crate) fn shared_with(self, other: Self) -> Self {
+        Self(self.0 & other.0)
     }
 
     pub(crate) fn without(self, method: Method) -> Self {

@@ -1,4 +1,4 @@
-//! What is tested: the two traits that users write, and the one machine that drives both.
+//! What is tested: the traits that users write, and the one machine that drives them all.
 
 mod call;
 mod call_log;
@@ -19,6 +19,7 @@ mod memo;
 mod method;
 mod model;
 mod model_machine;
+pub mod network;
 mod panics;
 mod position;
 pub mod remote;
@@ -44,12 +45,14 @@ pub(crate) use journal::{DRAW, Journal, Journals, Loan};
 pub use labelled::Labelled;
 pub use live::Live;
 pub use machine::Subject;
-pub(crate) use machine::{Copyable, Declared, Machine, Mark, Sealed, Sends, Terms};
+pub(crate) use machine::{Copyable, Declared, Machine, Mark, Peers, Sealed, Sends, Terms};
 pub(crate) use memo::Memo;
 pub use method::Method;
 pub(crate) use method::Methods;
 pub use model::{FiniteOps, Model, OpId, Refused, ReplicaId};
-pub(crate) use panics::{Panic, guarded};
+pub(crate) use network::Conditions;
+pub(crate) use network::calls::{Deed, Notice, PeerCall};
+pub(crate) use panics::{Panic, guarded, misuse};
 pub(crate) use position::Position;
 pub use replica::Replica;
 pub(crate) use seen::{Ancestry, NOT_KEPT, Origin};

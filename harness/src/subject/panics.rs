@@ -5,13 +5,15 @@ use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Panic {
     pub message: String,
     /// File name and line, without folders: a counterexample reads the same on every machine.
     pub site: String,
     /// It stands for a call that a client stopped, perhaps before the user's limit.
     pub is_timeout: bool,
+    /// The harness raised it, since the subject broke one of its rules or limits.
+    pub is_misuse: bool,
 }
 
 const MOST_RECENT: usize = 8;
@@ -34,8 +36,16 @@ pub(crate) fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, Panic> {
         }
         let message = message_of(&*payload);
         let site = RECENT.take().into_iter().rfind(|panic| panic.message == message).map(|panic| panic.site);
-        Panic { message, site: site.unwrap_or_default(), is_timeout: false }
+        Panic { message, site: site.unwrap_or_default(), ..Panic::default() }
     })
+}
+
+/// Ends the present history. `message` names the cause and the cure, in whole sentences.
+pub fn misuse(message: String) -> ! {
+    if !GUARDED.get() {
+        panic!("crdtcheck: {message}");
+    }
+    panic::resume_unwind(Box::new(Panic { message, is_misuse: true, ..Panic::default() }))
 }
 
 fn message_of(payload: &dyn Any) -> String {
@@ -54,7 +64,7 @@ fn install_hook() {
             RECENT.with_borrow_mut(|recent| {
                 recent.drain(..recent.len().saturating_sub(MOST_RECENT));
                 let site = format!("{file}:{}", location.line());
-                recent.push(Panic { message: message_of(info.payload()), site, is_timeout: false });
+                recent.push(Panic { message: message_of(info.payload()), site, ..Panic::default() });
             });
         }
     }));
@@ -73,6 +83,6 @@ mod tests {
             panic::resume_unwind(first)
         });
         let site = format!("panics.rs:{line}");
-        assert_eq!(outcome, Err::<(), _>(Panic { message: "first".to_owned(), site, is_timeout: false }));
+        assert_eq!(outcome, Err::<(), _>(Panic { message: "first".to_owned(), site, ..Panic::default() }));
     }
 }

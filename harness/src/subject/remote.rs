@@ -9,6 +9,9 @@ pub use super::driver::{Answered, Driver, Operands};
 use super::live_machine::live_machine;
 pub use super::machine::{Remote, Terms};
 pub use super::method::Methods;
+pub use super::network::Conditions;
+pub use super::network::calls::{Deed, Notice, Notices, PeerCall, PeerDriver};
+use super::network::machine::network_machine;
 pub use super::taste::{Bias, Echo, Forecast};
 pub use super::tokens::alphabet;
 use super::{Choices, Declared, Delivery, Journal, Machine, Method, Panic, Sealed, Subject, UndoScope};
@@ -56,9 +59,24 @@ impl<D: Driver + Remote + Sync> Sealed for Client<'_, D> {
     }
 }
 
+/// Peers in another process as a subject.
+pub struct ClientNetwork<'a, D>(pub &'a D);
+
+impl<D: PeerDriver + Sync> Subject for ClientNetwork<'_, D> {}
+
+impl<D: PeerDriver + Sync> Sealed for ClientNetwork<'_, D> {
+    fn machine(&self, journal: Option<Arc<Journal>>) -> Box<dyn Machine + '_> {
+        network_machine(self.0, journal)
+    }
+
+    fn declared(&self) -> Declared {
+        Declared::of_network("Remote", self.0.conditions())
+    }
+}
+
 /// Ends the present call as a panic of the subject would. `site` is where the client says that it was thrown.
 pub fn throw(message: String, site: String, is_timeout: bool) -> ! {
-    std::panic::resume_unwind(Box::new(Panic { message, site, is_timeout }))
+    std::panic::resume_unwind(Box::new(Panic { message, site, is_timeout, is_misuse: false }))
 }
 
 /// How the first draws of the edit that was just begun are to be made.

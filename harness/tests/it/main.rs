@@ -13,6 +13,7 @@ mod ignoring;
 mod interleavings;
 mod layout;
 mod live;
+mod networks;
 mod saved_files;
 mod soundness;
 mod splitting;

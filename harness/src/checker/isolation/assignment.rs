@@ -167,14 +167,14 @@ pub(super) fn from_line(line: &str) -> Vec<u64> {
 
 pub(super) fn hooks_to_word(hooks: Hooks) -> u64 {
     let [low, high] = hooks.methods.0.to_le_bytes();
-    let [copyable, observed, clock, reading_matters] =
-        [hooks.copyable, hooks.observed, hooks.clock, hooks.reading_matters].map(u8::from);
-    u64::from_le_bytes([low, high, copyable, observed, clock, reading_matters, 0, 0])
+    let [copyable, observed, clock, reading_matters, is_network] =
+        [hooks.copyable, hooks.observed, hooks.clock, hooks.reading_matters, hooks.is_network].map(u8::from);
+    u64::from_le_bytes([low, high, copyable, observed, clock, reading_matters, is_network, 0])
 }
 
 pub(super) fn hooks_from_word(word: u64) -> Hooks {
     let [low, high, flags @ ..] = word.to_le_bytes();
-    let [copyable, observed, clock, reading_matters, ..] = flags.map(|flag| flag == 1);
+    let [copyable, observed, clock, reading_matters, is_network, _] = flags.map(|flag| flag == 1);
     Hooks {
         methods: Methods(u16::from_le_bytes([low, high])),
         copyable,
@@ -182,5 +182,6 @@ pub(super) fn hooks_from_word(word: u64) -> Hooks {
         clock,
         reading_matters,
         tokens: false,
+        is_network,
     }
 }

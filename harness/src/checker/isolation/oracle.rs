@@ -101,6 +101,10 @@ impl Oracle for ChildOracle {
         true
     }
 
+    fn is_network(&self) -> bool {
+        self.assignment.hooks.is_some_and(|hooks| hooks.is_network)
+    }
+
     fn replicas(&self) -> u32 {
         self.replicas
     }

@@ -17,6 +17,7 @@ pub(super) static RULES: Rules = Rules {
     limit: Some(Limit { most: 1, one: "change of a clock", many: "changes of a clock" }),
     chances: &[5, 20, 50],
     is_offered: |hooks| hooks.clock,
+    is_offered_by: |_, _| true,
     options,
     roll: Some(roll),
     simpler,

@@ -7,6 +7,7 @@ mod compact;
 mod edit;
 mod join;
 mod merge;
+mod network;
 mod receive;
 mod redo;
 mod reload;
@@ -15,10 +16,12 @@ mod undo;
 
 use std::fmt::{self, Display};
 
-use super::{Event, Row, Run, Step, Story};
-use crate::subject::{Call, Dice, Hooks, Machine, ReplicaId, StateRef};
+pub(crate) use network::NETWORK_FORMAT;
 
-/// A kind of thing that a replica does. It prints as its key in a saved file.
+use super::{Event, Row, Run, Setting, Step, Story};
+use crate::subject::{Call, Conditions, Dice, Hooks, Machine, ReplicaId, StateRef};
+
+/// A kind of thing that a replica does, or from `Send` on a peer of a network. It prints as its key in a saved file.
 // Their order breaks ties between counterexamples, so a new one goes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -43,6 +46,32 @@ pub enum Kind {
     Clock,
     /// It brings back the edit that it undid last.
     Redo,
+    /// It is polled, and its message is then in flight.
+    Send,
+    /// It gets one message.
+    Deliver,
+    /// It gets a copy of a message that stays in flight.
+    Repeat,
+    /// A message on its way to it is lost.
+    Lose,
+    /// One of its links comes up.
+    Connect,
+    /// One of its links goes down.
+    Cut,
+    /// Its timers fire.
+    Tick,
+    /// It is asked to save.
+    Save,
+    /// Its disk finishes a call. Only asynchronous peers have this step.
+    Disk,
+    /// It crashes and restarts.
+    Crash,
+    /// Virtual time passes for all. Only asynchronous peers have this step.
+    Wait,
+    /// Everything arrives, on all links that are up.
+    Settle,
+    /// Faults stop, all links come up, and everything arrives until the peers agree.
+    Heal,
 }
 
 impl Display for Kind {
@@ -52,8 +81,8 @@ impl Display for Kind {
 }
 
 impl Kind {
-    /// In the order in which reports name them.
-    pub(crate) const ALL: [Self; 10] = [
+    /// Those of replicas, in the order in which reports name them.
+    pub(crate) const OF_REPLICAS: [Self; 10] = [
         Self::Edit,
         Self::Undo,
         Self::Receive,
@@ -65,6 +94,41 @@ impl Kind {
         Self::Clock,
         Self::Redo,
     ];
+
+    /// Those that a network has beside edits and changes of a clock.
+    pub(crate) const OF_NETWORKS: [Self; 13] = [
+        Self::Send,
+        Self::Deliver,
+        Self::Repeat,
+        Self::Lose,
+        Self::Connect,
+        Self::Cut,
+        Self::Tick,
+        Self::Save,
+        Self::Disk,
+        Self::Crash,
+        Self::Wait,
+        Self::Settle,
+        Self::Heal,
+    ];
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> + Clone {
+        Self::OF_REPLICAS.into_iter().chain(Self::OF_NETWORKS)
+    }
+
+    pub(crate) fn is_only_of_networks(self) -> bool {
+        self >= Self::Send
+    }
+
+    /// Whether networks have it, or else whether replicas do.
+    pub(crate) fn is_of(self, networks: bool) -> bool {
+        matches!(self, Self::Edit | Self::Clock) || self.is_only_of_networks() == networks
+    }
+
+    /// Whether it is a step of all peers, and not of one.
+    pub(crate) fn is_of_a_whole_network(self) -> bool {
+        self.is_only_of_networks() && self.rules().role == Role::WithEveryone
+    }
 
     #[inline]
     pub(crate) fn rules(self) -> &'static Rules {
@@ -79,13 +143,26 @@ impl Kind {
             Self::Compact => &compact::RULES,
             Self::Join => &join::RULES,
             Self::Reply => &reply::RULES,
+            Self::Send => &network::send::RULES,
+            Self::Deliver => &network::deliver::RULES,
+            Self::Repeat => &network::repeat::RULES,
+            Self::Lose => &network::lose::RULES,
+            Self::Connect => &network::connect::RULES,
+            Self::Cut => &network::cut::RULES,
+            Self::Tick => &network::tick::RULES,
+            Self::Save => &network::save::RULES,
+            Self::Disk => &network::disk::RULES,
+            Self::Crash => &network::crash::RULES,
+            Self::Wait => &network::wait::RULES,
+            Self::Settle => &network::settle::RULES,
+            Self::Heal => &network::heal::RULES,
         }
     }
 
     /// The kinds that the subject offers beside edits and deliveries, which all do.
     pub(crate) fn optional(hooks: &Hooks) -> impl Iterator<Item = Self> + '_ {
         let is_optional = |kind: &Self| !matches!(kind, Self::Edit | Self::Receive);
-        Self::ALL.into_iter().filter(is_optional).filter(|kind| (kind.rules().is_offered)(hooks))
+        Self::OF_REPLICAS.into_iter().filter(is_optional).filter(|kind| (kind.rules().is_offered)(hooks))
     }
 
     /// Whether it neither makes ops nor delivers them.
@@ -101,7 +178,7 @@ pub(crate) enum Role {
     Local,
     /// It also depends on the state of `Step::peer`.
     WithPeer,
-    /// It depends on what every replica has applied.
+    /// It depends on every replica, or is a step of a whole network.
     WithEveryone,
 }
 
@@ -115,6 +192,8 @@ pub(crate) enum Form {
     /// The numbers of the ops that it is about.
     Numbers,
     Peer,
+    /// The peer that has sent it. Beside that stands how many messages it overtakes, if any.
+    Message,
     True,
     /// A table of one number, whose key is one of these ways.
     Setting(&'static [&'static str]),
@@ -145,6 +224,10 @@ pub(crate) struct Rules {
     /// The chances in percent, of which a random history that has this kind takes one.
     pub chances: &'static [usize],
     pub is_offered: fn(&Hooks) -> bool,
+    /// Whether a network has such a step, with this setting.
+    pub is_offered_by: fn(&Conditions, Setting) -> bool,
+    /// Whether it is something that goes wrong in a network.
+    pub is_fault: fn(&Step) -> bool,
     /// Pushes each such step that the replica may take now.
     pub options: fn(&Run, ReplicaId, &mut Vec<Step>),
     /// A random one, at or near the replica. Without it, any of the options.
@@ -181,6 +264,8 @@ impl Rules {
         limit: None,
         chances: &[10, 25, 60],
         is_offered: |_| true,
+        is_offered_by: |_, _| false,
+        is_fault: |_| false,
         options: |_, _, _| {},
         roll: None,
         simpler: |_| Vec::new(),

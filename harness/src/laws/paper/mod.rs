@@ -43,7 +43,7 @@ fn either(
     on_states: fn(&mut StateTrial<'_>) -> Checked,
     observed: fn(&mut Observer<'_, '_>) -> Checked,
 ) -> Checked {
-    let has_side_steps = Kind::ALL.into_iter().any(|kind| kind.is_side_step() && trial.run.has(kind));
+    let has_side_steps = Kind::OF_REPLICAS.into_iter().any(|kind| kind.is_side_step() && trial.run.has(kind));
     // A long history has too many cases for a sample of them to be worth its cost.
     let is_too_long = trial.depth == Depth::Sample && trial.run.ops.len() > 100;
     if has_side_steps || is_too_long {

@@ -26,7 +26,8 @@ impl Start {
     pub fn roots(job: &Enumeration<'_>) -> Vec<Self> {
         let replicas = job.setup.replicas;
         let can_tell = |kind: Kind| kind.rules().depends_on_who_is_there() && job.limits.allow(Counts::NONE, kind, 1);
-        let sets = if Kind::ALL.into_iter().any(can_tell) { (1 << replicas.min(MOST_ABSENT + 1)) - 1 } else { 1 };
+        let sets =
+            if Kind::OF_REPLICAS.into_iter().any(can_tell) { (1 << replicas.min(MOST_ABSENT + 1)) - 1 } else { 1 };
         (0..sets).map(|absent| Self { history: History::empty(replicas, absent), turns: Turns::default() }).collect()
     }
 }

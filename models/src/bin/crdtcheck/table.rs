@@ -6,6 +6,8 @@ use crdtcheck_models::{Bundled, catalog};
 use crate::Misuse;
 
 const NAME: usize = 23;
+/// The last law is only about networks, which have no row.
+const LAWS: &[Law] = Law::ALL.split_at(Law::ALL.len() - 1).0;
 
 fn mark(verdict: Verdict) -> &'static str {
     match verdict {
@@ -29,13 +31,13 @@ fn row(model: Bundled) -> Result<String, Misuse> {
     let (name, group, checker) = (model.name, group(&model), model.checker().progress(true));
     checker.validate()?;
     let report = checker.run();
-    let marks: String = Law::ALL.iter().map(|&law| format!("  {}", mark(report.verdict(law)))).collect();
+    let marks: String = LAWS.iter().map(|&law| format!("  {}", mark(report.verdict(law)))).collect();
     Ok(format!("{name:<NAME$}{marks} {group}\n"))
 }
 
 fn legend() -> String {
-    let rows = Law::ALL.len().div_ceil(3);
-    let cell = |index: usize| Law::ALL.get(index).map_or(String::new(), |law| format!("{:>4} {law:<26}", index + 1));
+    let rows = LAWS.len().div_ceil(3);
+    let cell = |index: usize| LAWS.get(index).map_or(String::new(), |law| format!("{:>4} {law:<26}", index + 1));
     let laws: String = (0..rows)
         .map(|row| (row..).step_by(rows).take(3).map(cell).collect::<String>().trim_end().to_owned() + "\n")
         .collect();
@@ -46,7 +48,7 @@ fn legend() -> String {
 
 /// Gives `print` each line as soon as it is known.
 pub fn table(print: &mut dyn FnMut(&str)) -> Result<(), Misuse> {
-    let numbers: String = (1..=Law::ALL.len()).map(|number| format!("{number:>3}")).collect();
+    let numbers: String = (1..=LAWS.len()).map(|number| format!("{number:>3}")).collect();
     for (heading, models) in catalog() {
         let mut pending = format!("\x1b[1m{heading:<NAME$}{numbers} group\x1b[0m\n");
         for model in models {

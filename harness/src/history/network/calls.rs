@@ -1,0 +1,173 @@
+//! Calls a peer, and records what comes of it. These are the parts of which a network's steps are made.
+
+use super::{Calling, Incident, Message, OpenCall, Task};
+use crate::history::{Kind, Run};
+use crate::subject::{Deed, Machine, Method, Notice, OpRef, PeerCall, Peers, ReplicaId, clock};
+
+pub(in crate::history) fn peers(machine: &mut dyn Machine) -> &mut dyn Peers {
+    machine.peers().expect("only a network takes a network's steps")
+}
+
+impl Run {
+    pub(in crate::history) fn start_network(&mut self, machine: &mut dyn Machine) {
+        if let Some(conditions) = self.declared.network {
+            self.net.reset(conditions, self.lanes.len() as u32);
+            peers(machine).begin();
+        }
+    }
+
+    /// The event of the present step.
+    #[inline]
+    pub(super) fn step_event(&self) -> usize {
+        self.events.iter().rposition(|event| !event.follows_from_a_step()).unwrap_or(0)
+    }
+
+    #[inline]
+    pub(in crate::history) fn note(&mut self, incident: Incident) {
+        self.net.incidents.push((self.step_event(), incident));
+    }
+
+    pub(in crate::history) fn call_peer(&mut self, machine: &mut dyn Machine, peer: ReplicaId, call: PeerCall) {
+        self.call_about(machine, peer, call, None);
+    }
+
+    #[inline]
+    fn call_about(&mut self, machine: &mut dyn Machine, peer: ReplicaId, call: PeerCall, message: Option<usize>) {
+        let is_for_all = matches!(call, PeerCall::Wait(_));
+        self.net.calling = Some(Calling { peer: (!is_for_all).then_some(peer), name: call.name(), message });
+        match call {
+            _ if is_for_all => self.replicas().for_each(|peer| self.note_activity(peer)),
+            PeerCall::Poll(_) => self.note_called(peer),
+            PeerCall::Connected(other) | PeerCall::Disconnected(other) => {
+                self.note_called(peer);
+                self.net.link_mut(peer, other).seems_idle = false;
+            }
+            _ => self.note_activity(peer),
+        }
+        clock::set_time(self.time_at(peer));
+        peers(machine).perform(self.lane(peer).state, call);
+        self.net.calling = None;
+        self.take_notices(machine);
+    }
+
+    #[inline]
+    fn note_called(&mut self, peer: ReplicaId) {
+        self.net.touched |= 1 << peer;
+        self.net.stale |= 1 << peer;
+    }
+
+    /// The peer does something that a story tells, so no crash can strike in a call before that.
+    #[inline]
+    pub(super) fn note_activity(&mut self, peer: ReplicaId) {
+        self.note_called(peer);
+        self.net.node_mut(peer).open_call = None;
+        (0..self.lanes.len() as ReplicaId).for_each(|to| self.net.link_mut(peer, to).seems_idle = false);
+    }
+
+    #[inline]
+    pub(super) fn take_notices(&mut self, machine: &mut dyn Machine) {
+        let (machine, first_message) = (peers(machine), self.net.messages.len());
+        while let Some((peer, notice)) = machine.next_notice() {
+            match notice {
+                Notice::Sent(to, handle) => self.put_in_flight(peer, to, handle),
+                Notice::Other(deed) => self.note_deed(peer, deed, first_message),
+            }
+        }
+    }
+
+    fn put_in_flight(&mut self, from: ReplicaId, to: ReplicaId, handle: OpRef) {
+        if to as usize >= self.lanes.len() || !self.net.link(from, to).is_up {
+            return;
+        }
+        let number = self.net.messages.len();
+        self.net.messages.push(Message { from, to, handle, due: self.net.due_time() });
+        self.net.link_mut(from, to).in_flight.push_back(number);
+        self.net.exercised.messages += 1;
+        self.note(Incident::Sent(number));
+    }
+
+    /// `first_message` is the number of the first that the present call may have sent.
+    fn note_deed(&mut self, peer: ReplicaId, deed: Deed, first_message: usize) {
+        let (event, due) = (self.step_event(), self.net.due_time());
+        let node = &mut self.net.nodes[peer as usize];
+        match deed {
+            Deed::Up(methods) => (node.is_up, node.methods) = (true, methods.shared_with(self.hooks.methods)),
+            Deed::Wrote(writes, synced) => {
+                // An asynchronous peer's calls end at each write, so a crash between two is one between steps.
+                let can_be_interrupted = !self.net.conditions.is_asynchronous();
+                node.open_call =
+                    can_be_interrupted.then_some(OpenCall { event, synced_before: node.synced, first_message });
+                node.backups.extend((writes > node.writes).then_some(writes));
+                self.net.exercised.writes += writes.saturating_sub(node.writes) as u64;
+                (node.writes, node.synced) = (writes, synced.min(writes));
+            }
+            Deed::LostWrites(writes) => self.note(Incident::LostWrites(writes)),
+            Deed::CalledDisk(words) => node.disk_calls.push_back((words, due)),
+            Deed::Promised => self.note_promise(event),
+            Deed::Pending => self.net.tasks.push(Task { peer, event, ended_in: None }),
+            Deed::Finished(number, words) => {
+                let Some(task) = self.net.tasks.get_mut(number) else { return };
+                task.ended_in = Some(event);
+                let began = task.event;
+                if self.events[began].is(Kind::Save) && words.is_some() {
+                    self.note_promise(began);
+                }
+                self.note(Incident::FinishedTask(number, words));
+            }
+            Deed::Reached(time) => self.net.time = time,
+        }
+    }
+
+    fn note_promise(&mut self, save: usize) {
+        self.net.promises.push(save);
+        self.net.exercised.saves += 1;
+    }
+
+    /// Asks `from` for one message. `false`: it has none.
+    #[inline]
+    pub(in crate::history) fn poll(&mut self, machine: &mut dyn Machine, from: ReplicaId, to: ReplicaId) -> bool {
+        let before = self.net.link(from, to).in_flight.len();
+        if self.net.can(from, Method::Poll) {
+            self.call_peer(machine, from, PeerCall::Poll(to));
+        }
+        let link = self.net.link_mut(from, to);
+        link.seems_idle = link.in_flight.len() == before;
+        !link.seems_idle
+    }
+
+    /// Hands a message to its receiver, whether or not it stays in flight.
+    #[inline]
+    pub(in crate::history) fn hand_over(&mut self, machine: &mut dyn Machine, message: usize) {
+        let Message { from, to, handle, .. } = self.net.messages[message];
+        self.net.node_mut(from).open_call.take_if(|call| message >= call.first_message);
+        self.note(Incident::Got(message));
+        self.call_about(machine, to, PeerCall::Receive(from, handle), Some(message));
+    }
+
+    pub(in crate::history) fn finish_disk_call(&mut self, machine: &mut dyn Machine, peer: ReplicaId) {
+        if let Some((words, _)) = self.net.node_mut(peer).disk_calls.pop_front() {
+            self.note(Incident::FinishedDiskCall(words));
+            self.call_peer(machine, peer, PeerCall::FinishDiskCall);
+        }
+    }
+
+    pub(in crate::history) fn may_connect(&self, a: ReplicaId, b: ReplicaId) -> bool {
+        !self.net.link(a, b).is_up && self.net.node(a).is_up && self.net.node(b).is_up
+    }
+
+    pub(in crate::history) fn connect(&mut self, machine: &mut dyn Machine, a: ReplicaId, b: ReplicaId) {
+        (self.net.link_mut(a, b).is_up, self.net.link_mut(b, a).is_up) = (true, true);
+        self.call_peer(machine, a, PeerCall::Connected(b));
+        self.call_peer(machine, b, PeerCall::Connected(a));
+    }
+
+    /// Takes a link down, which loses what is in flight. Its ends are not told yet.
+    pub(in crate::history) fn take_down(&mut self, a: ReplicaId, b: ReplicaId) {
+        for (from, to) in [(a, b), (b, a)] {
+            self.net.link_mut(from, to).is_up = false;
+            while let Some(message) = self.net.link_mut(from, to).in_flight.pop_front() {
+                self.note(Incident::Lost(message));
+            }
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! How much of what can go wrong in a network has happened.
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Exercised {
+    pub messages: u64,
+    /// On links that stayed up.
+    pub losses: u64,
+    pub cuts: u64,
+    pub crashes: u64,
+    /// Those that promised.
+    pub saves: u64,
+    pub writes: u64,
+    pub tokens: u64,
+}
+
+impl Exercised {
+    #[inline]
+    pub fn add(&mut self, other: &Self) {
+        self.messages += other.messages;
+        self.losses += other.losses;
+        self.cuts += other.cuts;
+        self.crashes += other.crashes;
+        self.saves += other.saves;
+        self.writes += other.writes;
+        self.tokens += other.tokens;
+    }
+}

@@ -1,0 +1,33 @@
+//! One message arrives. On a lossy link it may overtake others.
+
+use super::{OF_A_NETWORK, Place, about_the_oldest, each_message, play_on_message, tell_of_none};
+use crate::history::steps::Rules;
+use crate::history::{Form, Kind, Role, Row, Run, Story};
+use crate::subject::Machine;
+
+pub(in crate::history::steps) static RULES: Rules = Rules {
+    key: "deliver",
+    form: Form::Message,
+    role: Role::WithPeer,
+    is_offered_by: |conditions, place| conditions.is_lossy || place.amount == 0,
+    is_fault: |step| step.setting.amount > 0,
+    options: |run, to, steps| each_message(Kind::Deliver, run, to, steps),
+    simpler: about_the_oldest,
+    play: |run, machine, step| play_on_message(run, machine, step, deliver),
+    tell,
+    ..OF_A_NETWORK
+};
+
+fn deliver(run: &mut Run, machine: &mut dyn Machine, place: Place) {
+    let message = place.take(run);
+    run.hand_over(machine, message);
+}
+
+fn tell(story: &Story, row: &Row) -> String {
+    let from = row.peer.unwrap_or_default();
+    let order = if row.setting.amount > 0 { ", out of order" } else { "" };
+    match row.traffic.got.first() {
+        Some(&message) => format!("gets {} from r{from}{order}", story.message(row, message)),
+        None => tell_of_none(from, row.outcome),
+    }
+}

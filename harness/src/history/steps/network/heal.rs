@@ -1,0 +1,96 @@
+//! Faults stop, links that are down come up, and everything arrives. Then timers fire, round after round, until the
+//! peers agree. Every history ends so. One that goes on after a heal tests the end of a shorter history on its way.
+
+use super::settle::tell_arrivals;
+use super::{OF_A_NETWORK, counted, once};
+use crate::history::network::{Arrivals, Heal};
+use crate::history::steps::Rules;
+use crate::history::{Incident, Kind, Outcome, Role, Row, Run, Step, Story};
+use crate::subject::{Machine, Method, PeerCall, ReplicaId, misuse};
+
+/// The virtual milliseconds of one round.
+const ROUND: u64 = 1_000;
+
+pub(in crate::history::steps) static RULES: Rules = Rules {
+    key: "heal",
+    role: Role::WithEveryone,
+    options: |_, replica, steps| once(Kind::Heal, replica, steps),
+    simpler: |_| vec![Step::new(0, Kind::Settle)],
+    play,
+    tell,
+    ..OF_A_NETWORK
+};
+
+fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
+    let event = run.events.len();
+    run.open(0, Kind::Heal, &[], None);
+    run.skips_read = false;
+    run.let_arrive(machine, Arrivals::AllOnEveryLink);
+    let has_timers = run.net.conditions.is_asynchronous() || run.hooks.has(Method::Tick);
+    let limit = if has_timers { run.net.conditions.round_limit } else { 0 };
+    // Peers may agree on a value that still lacks something. Before that is reported, they get every round.
+    let takes_every_round = run.is_patient && run.net.is_ending;
+    let mut rounds = 0;
+    while rounds < limit && !run.net.is_over {
+        // To read after each round would make every failing history slow.
+        let is_time_to_look = rounds == 0 || rounds.is_power_of_two();
+        if is_time_to_look && !takes_every_round && unfinished(run).is_none() && agree(run, machine) {
+            break;
+        }
+        take_round(run, machine);
+        rounds += 1;
+    }
+    run.note(Incident::Rounds(rounds));
+    if let Some((peer, what)) = unfinished(run).filter(|_| !run.net.is_over) {
+        misuse(never_finished(peer, what, rounds));
+    }
+    run.net.is_over = run.net.is_over || !agree(run, machine);
+    run.net.touched = run.net.everyone();
+    run.close(machine, 0, Outcome::Done);
+    let readings = run.events.len() - run.lanes.len()..run.events.len();
+    run.net.heals.push(Heal { event, readings, has_rounds_left: rounds < limit });
+}
+
+fn take_round(run: &mut Run, machine: &mut dyn Machine) {
+    if run.net.conditions.is_asynchronous() {
+        return run.pass_time(machine, ROUND, Arrivals::AllOnEveryLink);
+    }
+    run.ticks += 1;
+    run.replicas().for_each(|peer| run.call_peer(machine, peer, PeerCall::Tick));
+    run.let_arrive(machine, Arrivals::All);
+}
+
+fn agree(run: &mut Run, machine: &mut dyn Machine) -> bool {
+    let first = run.read_peer(machine, 0);
+    run.replicas().skip(1).all(|peer| {
+        let value = run.read_peer(machine, peer);
+        machine.equal_values(first, value)
+    })
+}
+
+/// A peer that still waits for a promise, and what gave that promise.
+fn unfinished(run: &Run) -> Option<(ReplicaId, &'static str)> {
+    let starting = run.replicas().find(|&peer| !run.net.node(peer).is_up);
+    let task = run.net.tasks.iter().find(|task| task.ended_in.is_none());
+    let name = |event: usize| if run.events[event].is(Kind::Edit) { "`edit`" } else { "`save`" };
+    starting.map(|peer| (peer, "function that starts it")).or(task.map(|task| (task.peer, name(task.event))))
+}
+
+fn never_finished(peer: ReplicaId, what: &str, rounds: usize) -> String {
+    format!(
+        "At r{peer}, the {what} returned a promise that nothing has resolved, although every message and disk call \
+         has finished and {rounds} virtual seconds have passed. It may wait for an answer that was lost, for a connection \
+         that comes only once the node is up, or for something outside the simulation. Do not await that there."
+    )
+}
+
+fn tell(story: &Story, row: &Row) -> String {
+    let is_asynchronous = story.network.is_some_and(|conditions| conditions.is_asynchronous());
+    match row.traffic.rounds {
+        0 => format!("all links are up, and {}", tell_arrivals(row)),
+        rounds if is_asynchronous => {
+            format!("all links are up for {}, and {}", counted(rounds, "second"), tell_arrivals(row))
+        }
+        rounds => format!("all links are up for {} of ticks, and {}", counted(rounds, "round"), tell_arrivals(row)),
+    }
+}

@@ -1,0 +1,105 @@
+//! The kinds of step that only a network has.
+
+pub(super) mod connect;
+pub(super) mod crash;
+pub(super) mod cut;
+pub(super) mod deliver;
+pub(super) mod disk;
+pub(super) mod heal;
+pub(super) mod lose;
+pub(super) mod repeat;
+pub(super) mod save;
+pub(super) mod send;
+pub(super) mod settle;
+pub(super) mod tick;
+pub(super) mod wait;
+
+use super::Rules;
+use crate::history::{Kind, Outcome, Run, Setting, Step};
+use crate::subject::{Machine, Method, ReplicaId};
+
+/// The first format of saved files that has networks.
+pub(crate) const NETWORK_FORMAT: usize = 4;
+
+/// What a network's kind has unless it says otherwise.
+const OF_A_NETWORK: Rules =
+    Rules { format: NETWORK_FORMAT, is_offered: |hooks| hooks.is_network, is_offered_by: |_, _| true, ..Rules::PLAIN };
+
+fn on_link(kind: Kind, replica: ReplicaId, peer: ReplicaId) -> Step {
+    Step { peer: Some(peer), ..Step::new(replica, kind) }
+}
+
+/// The neighbours to which `replica` has a link that is up.
+fn linked(run: &Run, replica: ReplicaId) -> impl Iterator<Item = ReplicaId> + '_ {
+    run.net.neighbours(replica).filter(move |&peer| run.net.link(replica, peer).is_up)
+}
+
+/// A step that is about everyone is listed once, as one of the first peer's.
+fn once(kind: Kind, replica: ReplicaId, steps: &mut Vec<Step>) {
+    steps.extend((replica == 0).then(|| Step::new(0, kind)));
+}
+
+/// Pushes a step of this kind for each message on its way to `to`, or that a sender may have for it.
+fn each_message(kind: Kind, run: &Run, to: ReplicaId, steps: &mut Vec<Step>) {
+    for from in linked(run, to) {
+        let in_flight = run.net.link(from, to).in_flight.len().max(run.net.can(from, Method::Poll).into());
+        let places = if run.net.conditions.is_lossy { in_flight } else { in_flight.min(1) };
+        let at = |place: usize| Step { setting: Setting { way: 0, amount: place as i64 }, ..on_link(kind, to, from) };
+        steps.extend((0..places).map(at));
+    }
+}
+
+/// The same step, about the oldest message.
+fn about_the_oldest(step: &Step) -> Vec<Step> {
+    vec![Step { setting: Setting::default(), ..step.clone() }]
+}
+
+/// Plays a step about one message, which `act` gets by its place among those in flight. If there is none, the
+/// sender is polled for one, which saves the story a line.
+fn play_on_message(run: &mut Run, machine: &mut dyn Machine, step: &Step, act: fn(&mut Run, &mut dyn Machine, Place)) {
+    let to = step.replica;
+    let Some(from) = step.peer.filter(|&from| run.net.link(from, to).is_up) else { return };
+    let in_flight = run.net.link(from, to).in_flight.len();
+    if in_flight == 0 && !run.net.can(from, Method::Poll) {
+        return;
+    }
+    let index = (step.setting.amount.max(0) as usize).min(in_flight.saturating_sub(1));
+    run.open(to, step.kind, &[], Some(from));
+    run.note_setting(Setting { way: 0, amount: index as i64 });
+    if in_flight == 0 && !run.poll(machine, from, to) {
+        return run.close(machine, to, Outcome::Declined);
+    }
+    act(run, machine, Place { from, to, index });
+    run.close(machine, to, Outcome::Done);
+}
+
+/// Where a message is in flight.
+struct Place {
+    from: ReplicaId,
+    to: ReplicaId,
+    index: usize,
+}
+
+impl Place {
+    fn message(&self, run: &Run) -> usize {
+        run.net.link(self.from, self.to).in_flight[self.index]
+    }
+
+    fn take(&self, run: &mut Run) -> usize {
+        run.net.link_mut(self.from, self.to).in_flight.remove(self.index).expect("it is in flight")
+    }
+}
+
+/// "1 message", "2 messages".
+fn counted(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// What a step about one message tells if it had none.
+fn tell_of_none(from: ReplicaId, outcome: Outcome) -> String {
+    if outcome == Outcome::Declined {
+        format!("asks r{from} for a message, and there is none")
+    } else {
+        format!("is to get a message from r{from}")
+    }
+}

@@ -1,0 +1,46 @@
+//! Virtual time passes for asynchronous peers. A message or a disk call finishes only when it may wait no longer.
+
+use super::{OF_A_NETWORK, counted};
+use crate::history::network::Arrivals;
+use crate::history::steps::Rules;
+use crate::history::{Form, Kind, Outcome, Role, Row, Run, Setting, Step, Story};
+use crate::subject::Machine;
+
+/// In milliseconds: around the usual throttles, debounces, retries and heartbeats.
+const USUAL: [i64; 9] = [1, 20, 60, 120, 250, 1_000, 2_500, 10_000, 35_000];
+const LONGEST: i64 = 3_600_000;
+
+pub(in crate::history::steps) static RULES: Rules = Rules {
+    key: "wait",
+    form: Form::Setting(&["ms"]),
+    role: Role::WithEveryone,
+    is_offered_by: |conditions, _| conditions.is_asynchronous(),
+    options: |_, replica, steps| steps.extend(USUAL.map(step).into_iter().filter(|_| replica == 0)),
+    simpler: |wait| USUAL.into_iter().filter(|&amount| amount < wait.setting.amount).map(step).collect(),
+    play,
+    tell,
+    ..OF_A_NETWORK
+};
+
+fn step(amount: i64) -> Step {
+    Step { setting: Setting { way: 0, amount }, ..Step::new(0, Kind::Wait) }
+}
+
+fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
+    let amount = step.setting.amount.clamp(0, LONGEST);
+    run.open(0, Kind::Wait, &[], None);
+    run.note_setting(Setting { way: 0, amount });
+    run.pass_time(machine, amount as u64, Arrivals::Overdue);
+    run.close(machine, 0, Outcome::Done);
+}
+
+fn tell(_: &Story, row: &Row) -> String {
+    let (messages, calls) = (row.traffic.arrivals, row.traffic.disk_calls.len());
+    let meanwhile = match (messages, calls) {
+        _ if row.traffic.is_endless => ", and the network never comes to rest".to_owned(),
+        (0, 0) => String::new(),
+        (_, 0) => format!(", with {}", counted(messages, "message")),
+        _ => format!(", with {} and {}", counted(messages, "message"), counted(calls, "disk call")),
+    };
+    format!("{} ms pass{meanwhile}", row.setting.amount)
+}

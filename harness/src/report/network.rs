@@ -1,0 +1,113 @@
+//! The words that only reports on a network need.
+
+use super::text::{count, series};
+use crate::history::{Endless, Exercised};
+use crate::laws::{Anomaly, Failure};
+use crate::subject::{Conditions, ReplicaId};
+
+/// "a mesh with cuts and crashes".
+pub(super) fn described(conditions: &Conditions) -> String {
+    let faults = [
+        (true, "cuts"),
+        (conditions.is_lossy, "lossy links"),
+        (conditions.has_crashes, "crashes"),
+        (conditions.has_backups, "backups"),
+    ];
+    let faults: Vec<String> = faults.into_iter().filter(|(is_on, _)| *is_on).map(|(_, name)| name.to_owned()).collect();
+    format!("a {} with {}", conditions.topology, series(&faults, "and"))
+}
+
+pub(super) fn size(failure: &Failure, conditions: &Conditions) -> String {
+    let history = &failure.history;
+    format!(
+        "{} and {} on {}, in {}. Links are down at the start.",
+        count(history.op_count(), "edit", "edits"),
+        count(history.network_size().faults, "fault", "faults"),
+        count(history.replicas, "peer", "peers"),
+        described(conditions)
+    )
+}
+
+/// "with 12 messages, 2 cuts and 5 tokens", and what that leaves untested.
+pub(super) fn exercised(conditions: &Conditions, all: &Exercised) -> String {
+    let figures = [
+        Some(count(all.messages, "message", "messages")),
+        conditions.is_lossy.then(|| count(all.losses, "loss", "losses")),
+        Some(count(all.cuts, "cut", "cuts")),
+        Some(count(all.crashes, "crash", "crashes")),
+        Some(count(all.saves, "save", "saves")),
+        Some(count(all.tokens, "token", "tokens")),
+    ];
+    let has_idle_disks = conditions.has_crashes && all.writes == 0;
+    let disks =
+        if has_idle_disks { "; no peer ever wrote to its disk, so each crash lost all that it had" } else { "" };
+    format!("with {}{disks}", series(&Vec::from_iter(figures.into_iter().flatten()), "and"))
+}
+
+pub(super) fn never_sent(conditions: &Conditions, histories: u64) -> String {
+    let cure = if conditions.is_asynchronous() {
+        "Call `node.send` once a link is up, or return the message from `poll`"
+    } else {
+        "`poll` returned `None` every time. Let it return what the peer has to say"
+    };
+    format!(
+        "The network never sent a message in {}, so no sync code was tested. {cure}, and let peers share nothing else.",
+        count(histories, "history", "histories")
+    )
+}
+
+/// The lines of an exchange that repeats.
+pub(super) fn cycle(anomaly: &Anomaly) -> Vec<String> {
+    let Anomaly::NeverRests { endless: Endless::Exchange, cycle, is_exact, .. } = anomaly else { return Vec::new() };
+    let caption =
+        if *is_exact { "This exchange repeats:" } else { "It goes on like this, with other contents each time:" };
+    [caption.to_owned()].into_iter().chain(cycle.iter().map(|line| super::text::quote(line))).collect()
+}
+
+pub(super) fn never_rests(endless: Endless, limit: usize) -> String {
+    let messages = count(limit, "message", "messages");
+    match endless {
+        Endless::Exchange => format!(
+            "With no edit, fault or tick between them, more than {messages} went one way over one link. Look for a \
+             message that is answered although it brings nothing new. If so many are right, raise the message limit."
+        ),
+        Endless::Poll { from, to } => format!(
+            "r{from} gave more than {messages} for r{to} in a row, with no other call between them. `poll` is asked until \
+             it has nothing, so let it remember what it has sent, and leave resending to a timer. If so many are right, \
+             raise the message limit."
+        ),
+        Endless::DiskCalls(peer) => format!(
+            "r{peer} made more than {} of its disk in a row, while no time passed. Look for a write that sets off \
+             another. If so many are right, raise the message limit.",
+            count(limit, "call", "calls")
+        ),
+    }
+}
+
+pub(super) fn never_agree(failure: &Failure) -> String {
+    let rounds = failure.story.rows.iter().rfind(|row| row.is_step()).map_or(0, |heal| heal.traffic.rounds);
+    let is_asynchronous = failure.story.network.is_some_and(|conditions| conditions.is_asynchronous());
+    let setting = if is_asynchronous { "settleTime" } else { "round_limit" };
+    let more = if rounds > 0 { format!(" If they only need longer, raise `{setting}`.") } else { String::new() };
+    format!(
+        "The faults have stopped, and all that was sent has arrived. Look for something that one peer has and never offers.{more}"
+    )
+}
+
+pub(super) fn token_not_kept(edit: &str, token: char, witness: ReplicaId, was_saved: bool, at: &str) -> String {
+    let (why, cure) = if was_saved {
+        (
+            "showed it when its save promised that it would survive",
+            "Look for a write that was not finished or not synced by then, or that a later one destroys",
+        )
+    } else {
+        (
+            "showed it and did not crash afterwards",
+            "If that is intended, as in a last-writer-wins field, call `choices.discards()` in the edit that wins",
+        )
+    };
+    format!(
+        "{edit} added the token {token}, and r{witness} {why}. In the end {at} does not show it, though no edit that may \
+         have followed it removed a token or said that it discards. {cure}."
+    )
+}

@@ -1,0 +1,181 @@
+//! Makes one random history of a network.
+//!
+//! Each step is chosen among those that are possible. A history has several episodes, and each ends with a heal, after
+//! which the laws judge.
+
+use smallvec::SmallVec;
+
+use super::Deadline;
+use super::swarm::Swarm;
+use crate::history::{Keep, Kind, Run, Step};
+use crate::laws::Setup;
+use crate::subject::{Dice, Machine, Method, ReplicaId, Taste};
+
+/// A history of so many edits has at most this many times as many steps.
+const STEPS_PER_EDIT: usize = 8;
+/// The chances, in percent, that a history has all the peers, and that it begins in sync.
+const EVERYONE: usize = 50;
+const BEGINS_IN_SYNC: usize = 65;
+
+/// The chance that asynchronous peers which do not begin in sync have at least finished starting.
+const BEGINS_STARTED: usize = 80;
+/// A faulty peer may double its document at each restart, and would then seem to hang.
+const MOST_CRASHES: u64 = 10;
+/// A peer that has declined so many edits and made none is taken for a server.
+const ATTEMPTS: u32 = 6;
+/// How often a kind is drawn before it is taken that no step is possible.
+const DRAWS_OF_A_KIND: usize = 16;
+
+pub(super) struct Scheduler<'a> {
+    run: &'a mut Run,
+    machine: &'a mut dyn Machine,
+    dice: Dice,
+    swarm: Swarm,
+    /// The peer of the last step.
+    focus: ReplicaId,
+    /// For each peer, how many more edits it may decline. One that has made an edit may decline any number.
+    attempts: SmallVec<[u32; 8]>,
+    options: &'a mut Vec<Step>,
+}
+
+impl<'a> Scheduler<'a> {
+    /// Starts the peers of a new history.
+    pub fn start(
+        setup: &Setup<'_>,
+        mut dice: Dice,
+        keep: Keep,
+        run: &'a mut Run,
+        machine: &'a mut dyn Machine,
+        options: &'a mut Vec<Step>,
+    ) -> Self {
+        let fewest = setup.replicas.min(2);
+        let some = fewest + dice.below((setup.replicas - fewest + 1) as usize) as u32;
+        let peers = if dice.percent(EVERYONE) { setup.replicas } else { some };
+        run.start(machine, peers, 0, keep);
+        Self {
+            swarm: Swarm::roll(&mut dice, &setup.hooks, &run.net.conditions),
+            focus: dice.below(peers as usize) as ReplicaId,
+            attempts: SmallVec::from_elem(ATTEMPTS, peers as usize),
+            run,
+            machine,
+            dice,
+            options,
+        }
+    }
+
+    /// Plays it, with up to `max_ops` edits. A long one has nearly that many.
+    pub fn play(mut self, max_ops: usize, is_long: bool, deadline: Deadline) {
+        let longest = if is_long { max_ops } else { self.dice.pick(&[2, 4, 8, 8, 16, max_ops]).min(max_ops) };
+        let edits = longest - self.dice.below(longest.div_ceil(2));
+        let (episode, mut steps_left) = (self.swarm.episode, STEPS_PER_EDIT * (edits + 1));
+        if self.dice.percent(BEGINS_IN_SYNC) {
+            self.heal();
+        } else if self.run.net.conditions.is_asynchronous() && self.dice.percent(BEGINS_STARTED) {
+            self.take(&Step::new(0, Kind::Settle));
+        }
+        while !self.run.net.is_over && !self.run.net.is_ending {
+            self.isolate_perhaps();
+            for _ in 0..episode - self.dice.below(episode.div_ceil(2)) {
+                let writes = self.run.net.exercised.writes;
+                self.take_a_step(self.run.ops.len() < edits);
+                self.crash_perhaps(self.swarm.crashes_after_writes * (self.run.net.exercised.writes - writes) as usize);
+                steps_left = steps_left.saturating_sub(1);
+            }
+            self.crash_perhaps(if self.swarm.ends_episodes_with_a_crash { 100 } else { 0 });
+            self.run.net.is_ending = self.run.ops.len() >= edits || steps_left == 0 || deadline.has_passed();
+            self.heal();
+        }
+    }
+
+    fn isolate_perhaps(&mut self) {
+        if self.dice.percent(self.swarm.isolation) {
+            let mut cuts = Vec::new();
+            (Kind::Cut.rules().options)(self.run, self.focus, &mut cuts);
+            cuts.iter().for_each(|cut| self.take(cut));
+        }
+    }
+
+    fn heal(&mut self) {
+        self.run.take(self.machine, &Step::new(0, Kind::Heal));
+    }
+
+    fn take_a_step(&mut self, may_edit: bool) {
+        for _ in 0..DRAWS_OF_A_KIND {
+            let (kind, is_near) = (self.swarm.any_kind(&mut self.dice), self.dice.percent(self.swarm.locality));
+            let is_taken = match kind {
+                _ if self.run.net.is_over => true,
+                Kind::Edit => may_edit && self.edit(is_near),
+                _ => self.roll(kind, is_near).map(|step| self.take(&step)).is_some(),
+            };
+            if is_taken {
+                return;
+            }
+        }
+    }
+
+    fn crash_perhaps(&mut self, chance: usize) {
+        if self.dice.percent(chance)
+            && let Some(crash) = self.roll(Kind::Crash, true)
+        {
+            self.take(&crash);
+        }
+    }
+
+    fn some_peer(&mut self, is_near: bool) -> ReplicaId {
+        if is_near { self.focus } else { self.dice.below(self.run.lanes.len()) as ReplicaId }
+    }
+
+    fn take(&mut self, step: &Step) {
+        self.run.take(self.machine, step);
+        if !step.kind.is_of_a_whole_network() && self.swarm.locality < 100 {
+            self.focus = step.replica;
+        }
+    }
+
+    fn edit(&mut self, is_near: bool) -> bool {
+        let (first, peers) = (self.some_peer(is_near), self.run.lanes.len() as ReplicaId);
+        let may_edit = |&peer: &ReplicaId| self.attempts[peer as usize] > 0 && self.run.net.can(peer, Method::Edit);
+        let Some(peer) = (first..first + peers).map(|peer| peer % peers).find(may_edit) else { return false };
+        // The favoured edit may be impossible here.
+        for taste in [self.swarm.taste, Taste::UNIFORM] {
+            self.run.choices.roll(taste, &mut self.dice);
+            if self.run.edit(self.machine, peer) {
+                (self.focus, self.attempts[peer as usize]) = (peer, u32::MAX);
+                return true;
+            }
+            self.attempts[peer as usize] = self.attempts[peer as usize].saturating_sub(1);
+        }
+        false
+    }
+
+    fn roll(&mut self, kind: Kind, is_near: bool) -> Option<Step> {
+        if kind == Kind::Crash && self.run.net.exercised.crashes >= MOST_CRASHES {
+            return None;
+        }
+        if kind.rules().roll.is_some() {
+            let peer = self.some_peer(is_near);
+            return self.run.roll(kind, peer, &mut self.dice);
+        }
+        self.options.clear();
+        self.run.replicas().for_each(|peer| (kind.rules().options)(self.run, peer, self.options));
+        self.options.retain(|step| is_promising(self.run, step, self.swarm.reorders));
+        let is_close = |step: &Step| step.replicas() >> self.focus & 1 == 1;
+        if is_near && self.options.iter().any(is_close) {
+            self.options.retain(is_close);
+        }
+        (!self.options.is_empty()).then(|| self.options.swap_remove(self.dice.below(self.options.len())))
+    }
+}
+
+/// Leaves out a poll of a peer that has just had nothing to send.
+fn is_promising(run: &Run, step: &Step, reorders: bool) -> bool {
+    match (step.kind, step.peer) {
+        (Kind::Send, Some(to)) => !run.net.link(step.replica, to).seems_idle,
+        (Kind::Deliver, _) if step.setting.amount > 0 => reorders,
+        (Kind::Deliver | Kind::Repeat | Kind::Lose, Some(from)) => {
+            let link = run.net.link(from, step.replica);
+            !link.in_flight.is_empty() || !link.seems_idle
+        }
+        _ => true,
+    }
+}

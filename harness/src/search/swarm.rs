@@ -1,0 +1,117 @@
+//! The character of one random history of a network.
+//!
+//! It is swarm testing (Groce et al., ISSTA 2012): each history has only some kinds of step, each with a weight of its own.
+
+use smallvec::SmallVec;
+
+use crate::history::{Kind, Setting};
+use crate::subject::{Conditions, Dice, Hooks, Taste};
+
+/// What histories of one sort are like. Chances are in percent, and of each list a history takes one.
+struct Plot {
+    /// A kind of step, the chance that a history has it, and its weights.
+    kinds: &'static [(Kind, usize, &'static [usize])],
+    localities: &'static [usize],
+    isolations: &'static [usize],
+    crashes_after_writes: &'static [usize],
+    episodes: &'static [usize],
+    ends_episodes_with_a_crash: bool,
+}
+
+/// Anything may happen anywhere.
+const MIXED: Plot = Plot {
+    kinds: &[
+        (Kind::Edit, 100, &[6, 10, 16]),
+        (Kind::Deliver, 90, &[6, 12, 24]),
+        (Kind::Send, 55, &[4, 8, 12]),
+        (Kind::Settle, 55, &[1, 3, 8]),
+        (Kind::Connect, 85, &[6, 16]),
+        (Kind::Cut, 45, &[1, 3, 6]),
+        (Kind::Lose, 65, &[2, 4, 8]),
+        (Kind::Repeat, 35, &[2, 5]),
+        (Kind::Crash, 55, &[1, 3, 6]),
+        (Kind::Save, 60, &[2, 5]),
+        (Kind::Tick, 60, &[2, 5, 10]),
+        (Kind::Disk, 80, &[4, 10, 20]),
+        (Kind::Wait, 70, &[1, 3, 6]),
+        (Kind::Clock, 30, &[1, 3]),
+    ],
+    localities: &[0, 50, 75, 90],
+    isolations: &[0, 0, 0, 0, 0, 70],
+    crashes_after_writes: &[0, 0, 0, 10],
+    episodes: &[3, 4, 6, 8, 12, 24, 60],
+    ends_episodes_with_a_crash: false,
+};
+
+/// One peer works offline and crashes. No other has its edits then, so its storage is all that keeps them.
+const OFFLINE: Plot = Plot {
+    kinds: &[
+        (Kind::Edit, 100, &[6, 10]),
+        (Kind::Save, 100, &[4, 8, 12]),
+        (Kind::Tick, 80, &[3, 8]),
+        (Kind::Disk, 100, &[6, 12, 24]),
+        (Kind::Settle, 50, &[1, 3]),
+        (Kind::Wait, 50, &[1, 3]),
+        (Kind::Crash, 25, &[1]),
+    ],
+    localities: &[100],
+    isolations: &[100],
+    crashes_after_writes: &[0, 10, 30],
+    episodes: &[6, 12, 16, 24],
+    ends_episodes_with_a_crash: true,
+};
+
+/// The chances that a history of a network with crashes is an offline one, and that messages overtake where they may.
+const CHANCE_OF_OFFLINE: usize = 35;
+const CHANCE_OF_REORDERING: usize = 50;
+
+/// Chances are in percent.
+pub(super) struct Swarm {
+    weights: SmallVec<[(Kind, usize); MIXED.kinds.len()]>,
+    /// That a step is near the one before, since a race is between a few steps at one peer.
+    pub locality: usize,
+    /// That an episode begins with one peer cut off from all.
+    pub isolation: usize,
+    /// That a peer crashes right after a step, for each write of that step.
+    pub crashes_after_writes: usize,
+    /// The most steps of an episode.
+    pub episode: usize,
+    pub ends_episodes_with_a_crash: bool,
+    pub reorders: bool,
+    pub taste: Taste,
+}
+
+impl Swarm {
+    pub fn roll(dice: &mut Dice, hooks: &Hooks, conditions: &Conditions) -> Self {
+        let plot = if conditions.has_crashes && dice.percent(CHANCE_OF_OFFLINE) { &OFFLINE } else { &MIXED };
+        let mut weights = SmallVec::new();
+        for &(kind, chance, choices) in plot.kinds {
+            let is_offered =
+                (kind.rules().is_offered)(hooks) && (kind.rules().is_offered_by)(conditions, Setting::default());
+            if is_offered && dice.percent(chance) {
+                weights.push((kind, dice.pick(choices)));
+            }
+        }
+        Self {
+            weights,
+            locality: dice.pick(plot.localities),
+            isolation: dice.pick(plot.isolations),
+            crashes_after_writes: if conditions.has_crashes { dice.pick(plot.crashes_after_writes) } else { 0 },
+            episode: dice.pick(plot.episodes),
+            ends_episodes_with_a_crash: plot.ends_episodes_with_a_crash,
+            reorders: dice.percent(CHANCE_OF_REORDERING),
+            taste: super::style::any_taste(dice),
+        }
+    }
+
+    pub fn any_kind(&self, dice: &mut Dice) -> Kind {
+        let mut place = dice.below(self.weights.iter().map(|(_, weight)| weight).sum());
+        for &(kind, weight) in &self.weights {
+            if place < weight {
+                return kind;
+            }
+            place -= weight;
+        }
+        unreachable!("the place is below the sum of the weights")
+    }
+}

@@ -1,0 +1,129 @@
+//! A call to a peer, and what comes of it, as values.
+
+use std::fmt::Debug;
+
+use super::conditions::Conditions;
+use crate::subject::{Choices, Methods, OpRef, ReplicaId};
+
+/// What only a peer is asked. Edits, reads and its invariant are the calls that a replica has too.
+#[derive(Clone, Copy, Debug)]
+pub enum PeerCall<Message = OpRef> {
+    /// `poll`
+    Poll(ReplicaId),
+    /// `receive`
+    Receive(ReplicaId, Message),
+    /// `connected`
+    Connected(ReplicaId),
+    /// `disconnected`
+    Disconnected(ReplicaId),
+    /// `tick`
+    Tick,
+    /// `save`
+    Save,
+    /// It crashes, and starts again on a disk that has this many of its first writes.
+    Restart(usize),
+    /// The oldest call that its disk has pending finishes.
+    FinishDiskCall,
+    /// Virtual time passes for all peers: up to this millisecond, or until there is something to notice.
+    Wait(u64),
+}
+
+impl<Message> PeerCall<Message> {
+    /// The user's method that it runs.
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Poll(_) => "`poll`",
+            Self::Receive(..) => "`receive`",
+            Self::Connected(_) => "`connected`",
+            Self::Disconnected(_) => "`disconnected`",
+            Self::Tick => "`tick`",
+            Self::Save => "`save`",
+            Self::Restart(_) => "the restart",
+            Self::FinishDiskCall => "what follows a disk call",
+            Self::Wait(_) => "a timer",
+        }
+    }
+
+    pub(super) fn with_message<Other>(self, convert: impl FnOnce(Message) -> Other) -> PeerCall<Other> {
+        match self {
+            Self::Poll(to) => PeerCall::Poll(to),
+            Self::Receive(from, message) => PeerCall::Receive(from, convert(message)),
+            Self::Connected(to) => PeerCall::Connected(to),
+            Self::Disconnected(to) => PeerCall::Disconnected(to),
+            Self::Tick => PeerCall::Tick,
+            Self::Save => PeerCall::Save,
+            Self::Restart(kept) => PeerCall::Restart(kept),
+            Self::FinishDiskCall => PeerCall::FinishDiskCall,
+            Self::Wait(until) => PeerCall::Wait(until),
+        }
+    }
+}
+
+/// Something that a peer did during a call. An asynchronous peer may do any of it in any call.
+#[derive(Clone, Debug)]
+pub enum Notice<Message = OpRef> {
+    /// It sent a message to this peer.
+    Sent(ReplicaId, Message),
+    /// Anything else.
+    Other(Deed),
+}
+
+/// What a peer does beside sending.
+#[derive(Clone, Debug)]
+pub enum Deed {
+    /// It has started, and may have these of the methods that some peers lack.
+    Up(Methods),
+    /// Its disk has now had so many writes, of which so many are synced.
+    Wrote(usize, usize),
+    /// Its restart has lost these writes.
+    LostWrites(Vec<String>),
+    /// It has begun this call of its disk, which waits to be finished.
+    CalledDisk(String),
+    /// The present `save` has returned `true`.
+    Promised,
+    /// The present edit or `save` is not finished yet. Such tasks are numbered from 0 in each history.
+    Pending,
+    /// The task of this number is finished. An edit says what it did, and a `save` whether it promises.
+    Finished(usize, Option<String>),
+    /// Virtual time has come to this millisecond.
+    Reached(u64),
+}
+
+/// What happened during a call, each beside the peer that did it.
+pub type Notices<Message> = Vec<(ReplicaId, Notice<Message>)>;
+
+/// Starts peers and calls them, wherever they live.
+pub trait PeerDriver {
+    /// One peer, through all its lives.
+    type Host;
+    /// What goes over a link.
+    type Message: Debug;
+    /// What a peer reads.
+    type Value: PartialEq + Debug;
+
+    /// The settings of the network.
+    fn conditions(&self) -> Conditions;
+
+    /// A history begins. No peer of an earlier one is called again.
+    fn begin(&self) {}
+
+    /// Starts a peer on an empty disk.
+    fn boot(&self, id: ReplicaId, notices: &mut Notices<Self::Message>) -> Self::Host;
+
+    /// `edit`
+    fn edit(
+        &self,
+        host: &mut Self::Host,
+        choices: &mut Choices,
+        notices: &mut Notices<Self::Message>,
+    ) -> Option<String>;
+
+    /// `value`
+    fn value(&self, host: &mut Self::Host, notices: &mut Notices<Self::Message>) -> Self::Value;
+
+    /// `invariant`
+    fn invariant(&self, host: &mut Self::Host, notices: &mut Notices<Self::Message>) -> Result<(), String>;
+
+    /// Any other call.
+    fn perform(&self, host: &mut Self::Host, call: PeerCall<&Self::Message>, notices: &mut Notices<Self::Message>);
+}

@@ -1,0 +1,81 @@
+//! The shape of a network, the faults that it has, and its limits.
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use crate::subject::{ReplicaId, named};
+
+/// Which peers have a link. It prints and parses in lower case.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Topology {
+    /// Every peer has a link to every other.
+    #[default]
+    Mesh,
+    /// Every peer has a link to peer 0 alone, as clients have to a server.
+    Star,
+    /// Each peer has a link to the one before it and the one after it.
+    Line,
+}
+
+impl Topology {
+    pub(crate) fn links(self, a: ReplicaId, b: ReplicaId) -> bool {
+        match self {
+            Self::Mesh => a != b,
+            Self::Star => (a == 0) != (b == 0),
+            Self::Line => a.abs_diff(b) == 1,
+        }
+    }
+}
+
+impl Display for Topology {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl FromStr for Topology {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        named(text, "topology", &[Self::Mesh, Self::Star, Self::Line])
+    }
+}
+
+/// The settings of a [`Network`](super::Network), which its methods explain. It is no promise.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs)]
+pub struct Conditions {
+    pub topology: Topology,
+    pub is_lossy: bool,
+    pub has_crashes: bool,
+    pub has_backups: bool,
+    pub message_limit: Option<usize>,
+    pub round_limit: usize,
+    pub message_size_limit: usize,
+    pub disk_size_limit: usize,
+    /// Only where peers are asynchronous: for how many virtual milliseconds a message or a disk call may be pending.
+    pub max_delay: Option<u64>,
+}
+
+impl Conditions {
+    pub(crate) fn is_asynchronous(&self) -> bool {
+        self.max_delay.is_some()
+    }
+}
+
+impl Default for Conditions {
+    fn default() -> Self {
+        Self {
+            topology: Topology::Mesh,
+            is_lossy: false,
+            has_crashes: false,
+            has_backups: false,
+            message_limit: None,
+            round_limit: 120,
+            message_size_limit: 4 << 20,
+            disk_size_limit: 64 << 20,
+            max_delay: None,
+        }
+    }
+}
