@@ -34,8 +34,11 @@ use crate::planted::MagicRegister;
 mod field;
 mod libraries;
 mod life;
+mod protocols;
 #[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 mod wide;
+
+pub use protocols::protocols;
 
 /// A model of this crate.
 pub struct Bundled {
@@ -57,7 +60,12 @@ impl Bundled {
             #[cfg(feature = "loro")]
             wide::loro_diffs(),
         ];
-        catalog().into_iter().flat_map(|(_, models)| models).chain(unlisted).find(|model| model.name == name)
+        catalog()
+            .into_iter()
+            .flat_map(|(_, models)| models)
+            .chain(protocols())
+            .chain(unlisted)
+            .find(|model| model.name == name)
     }
 
     /// A checker for it, with the default settings.
@@ -82,7 +90,7 @@ where
     Bundled { finite: Some(AnyFinite::new(model.clone())), ..plain(name, about, model) }
 }
 
-/// The models whose cargo features are on, under headings.
+/// The models whose cargo features are on, under headings. Networks are listed by [`protocols`].
 pub fn catalog() -> Vec<(&'static str, Vec<Bundled>)> {
     let mut shelves =
         vec![("The paper's", paper()), ("Published designs", designs()), ("A replica's life", life::shelf())];

@@ -10,8 +10,9 @@ pub mod life;
 mod manual;
 pub mod paper;
 pub mod planted;
+pub mod protocols;
 pub mod specifications;
 
-pub use catalog::{Bundled, catalog};
+pub use catalog::{Bundled, catalog, protocols};
 pub use element::Element;
 pub use finite::AnyFinite;

@@ -24,6 +24,9 @@ mod models {}
 #[doc = include_str!("../../docs/settings.md")]
 mod settings {}
 
+#[doc = include_str!("../../docs/sync.md")]
+mod sync {}
+
 #[doc = include_str!("../../docs/text.md")]
 mod text {}
 

@@ -58,6 +58,21 @@ fn keys_and_clicks_step_through_figure_1() {
     assert_eq!(drive(&page, script), expected);
 }
 
+#[test]
+#[ignore = "needs chromium"]
+fn the_page_of_a_network_shows_what_is_in_flight_and_what_each_peer_reads() {
+    let checker = crdtcheck_models::Bundled::named("sync-kept-state").unwrap().checker();
+    let page = checker.laws([Law::Convergence]).pinned_seed(0).run().to_html();
+    let script =
+        "press('Home'); all('.step').forEach(() => (press('ArrowRight'), note(all('figcaption')[0].textContent)));
+        note(all('.fault').length);";
+    let notes = drive(&page, script);
+    let [.., end, faults] = &notes[..] else { panic!("{notes:?}") };
+    assert!(notes.iter().any(|note| note.contains("in flight from r")) && !end.contains("in flight"), "{notes:?}");
+    assert!(end.contains("r0 reads \"") && end.contains("r1 reads \""), "{notes:?}");
+    assert_eq!(faults, "2", "a cross for the cut, and one for the message that it loses");
+}
+
 const MARKUP: [&str; 2] = ["<script>window.ran=1</script>", "</svg><img src=x onerror='window.ran=1'>"];
 
 /// The last write to arrive wins, and each write is markup.

@@ -5,13 +5,16 @@
 mod live;
 mod network;
 mod peers;
+mod sync;
 mod work;
 
 use std::process::Command;
 use std::time::Instant;
 
+use crdtcheck::network::{Boot, Peer};
 use crdtcheck::{Checker, Law, Live, Subject, Verdict};
 use crdtcheck_models::planted::{BUGS, Bug};
+use crdtcheck_models::protocols;
 use live::{AddWins, Owned, calls};
 use work::{Counted, Counter, Hashable, OrSet, Ours, Work, count};
 
@@ -26,11 +29,12 @@ fn main() {
         }
         words => {
             let (quick, picked) = (words.contains(&"--quick"), words.iter().find(|word| !word.starts_with('-')));
-            let sections: [(&str, Rows); 9] = [
+            let sections: [(&str, Rows); 10] = [
                 ("exhaustive", exhaustive_rows),
                 ("traits", trait_rows),
                 ("threads", thread_rows),
                 ("random", random_rows),
+                ("sync", sync_rows),
                 ("shrink", shrink_rows),
                 ("scale", scale_rows),
                 ("hooks", hook_rows),
@@ -183,6 +187,30 @@ fn random_rows(quick: bool) {
     let histories = if quick { 5_000 } else { 100_000 };
     rows("OR-Set", OrSet, histories);
     rows("counter", Counter, histories);
+}
+
+fn sync_rows(quick: bool) {
+    fn rows<P: Peer>(title: &str, open: fn(&Boot) -> P, histories: usize) {
+        let rate = |run: &dyn Fn()| sync::steps(run) / seconds(run) / 1e3;
+        let bare = rate(&|| sync::bare_loop(open, histories));
+        let [ours, all] = [&[Law::Convergence, Law::Quiescence], Law::EXPECTED]
+            .map(|laws| rate(&|| sync::search(open, laws, histories)));
+        let measure = format!("Network, thousand edits and deliveries a second, {title}");
+        let ratios = format!("{:.2} and {:.2} of the bare loop", ours / bare, all / bare);
+        row(
+            &measure,
+            &format!("bare loop: {bare:.0}"),
+            &format!("{ours:.0}; with the laws of tokens {all:.0}"),
+            &ratios,
+        );
+    }
+    let histories = if quick { 100 } else { 10_000 };
+    rows("anti-entropy", |boot| protocols::anti_entropy::AntiEntropy::open(boot, None), histories);
+    #[cfg(feature = "automerge")]
+    {
+        use protocols::automerge::{SyncStates, v0_12};
+        rows("automerge", |boot| v0_12::AutomergePeer::open(boot, SyncStates::Renewed), histories / 30);
+    }
 }
 
 fn shrink_rows(quick: bool) {

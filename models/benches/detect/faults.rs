@@ -97,5 +97,19 @@ pub fn real() -> Vec<Fault> {
         is_slow: model.starts_with("loro") || model.starts_with("automerge"),
         peer,
     };
-    rows.into_iter().map(fault).collect()
+    rows.into_iter().map(fault).chain(of_networks()).collect()
+}
+
+/// The peer has no network, so these have no figure of its.
+fn of_networks() -> impl Iterator<Item = Fault> {
+    const RIGHT: [&str; 6] = ["sync", "sync-gossip", "automerge-sync", "y-sync", "y-sync-large-ids", "loro-sync"];
+    let wrong = crdtcheck_models::protocols().into_iter().filter(|model| !RIGHT.contains(&model.name));
+    wrong.map(|model| Fault {
+        name: format!("network {}", model.name),
+        model: model.name.to_owned(),
+        delivery: Delivery::CAUSAL,
+        laws: Law::EXPECTED.to_vec(),
+        is_slow: model.name.starts_with("automerge"),
+        peer: None,
+    })
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use crdtcheck::{Checker, Classifier, Counterexample, Delivery, Law, Report, Saved, Subject, Verdict};
-use crdtcheck_models::{AnyFinite, Bundled, catalog};
+use crdtcheck_models::{AnyFinite, Bundled, catalog, protocols};
 
 use crate::arguments::{Check, Command, Reach, Search};
 use crate::{Answer, Misuse, json, names, table};
@@ -59,7 +59,7 @@ fn overview() -> Result<Answer, Misuse> {
 
 fn list() -> Answer {
     let mut text = String::new();
-    for (heading, models) in catalog() {
+    for (heading, models) in catalog().into_iter().chain([("Sync protocols", protocols())]) {
         text += &format!("\x1b[1m{heading}\x1b[0m\n");
         text.extend(models.iter().map(|model| format!("  {:<26}{}\n", model.name, model.about)));
     }

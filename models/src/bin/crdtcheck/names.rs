@@ -1,7 +1,7 @@
 //! Looks names up, and offers the nearest to one that is mistyped.
 
 use crdtcheck::{Delivery, Law};
-use crdtcheck_models::{Bundled, catalog};
+use crdtcheck_models::{Bundled, catalog, protocols};
 
 /// The cargo feature that brings the models whose names begin so. The first match counts.
 const FEATURES: [(&str, &str, bool); 6] = [
@@ -24,7 +24,11 @@ pub fn model(name: &str) -> Result<Bundled, String> {
             format!("this build has no model named {name:?}; build it with `--features {feature}`")
         }
         _ => {
-            let names = catalog().into_iter().flat_map(|(_, models)| models).map(|model| model.name.to_owned());
+            let names = catalog()
+                .into_iter()
+                .flat_map(|(_, models)| models)
+                .chain(protocols())
+                .map(|model| model.name.to_owned());
             format!(
                 "there is no model named {name:?}; did you mean {}? `crdtcheck list` has them all",
                 nearest(name, names)
