@@ -165,7 +165,7 @@ impl Remote for Engine {
 }
 
 /// For a call that cannot be refused.
-fn taken(result: Result<Value, Refused>) -> Value {
+pub fn taken(result: Result<Value, Refused>) -> Value {
     result.unwrap_or_else(|reason| {
         remote::throw(format!("only `apply` may refuse, and this call did: {reason}"), String::new(), false)
     })
@@ -188,16 +188,20 @@ fn encoded(bias: Bias) -> i64 {
     }
 }
 
-fn edit(connection: &mut Connection, replica: u64, choices: &mut Choices) -> Answered<Engine> {
+/// How the draws of the edit that begins are to be made, as the end of its call; and whether the search looks at them.
+pub fn forecast(choices: &mut Choices) -> (String, bool) {
     let forecast = remote::foresee(choices);
     let biases: Vec<i64> = forecast.biases.into_iter().map(encoded).collect();
     let echo = forecast.echo.map(|Echo { back, fresh, positions }| format!(",[{back},{fresh},{positions}]"));
-    let (new, biases, echo) = (connection.handles.next, Numbers(&biases), echo.unwrap_or_default());
-    if forecast.is_watched {
+    (format!("{}{}", Numbers(&biases), echo.unwrap_or_default()), forecast.is_watched)
+}
+
+fn edit(connection: &mut Connection, replica: u64, choices: &mut Choices) -> Answered<Engine> {
+    let (new, (draws, is_watched)) = (connection.handles.next, forecast(choices));
+    if is_watched {
         connection.expect_surprise();
     }
-    let label =
-        taken(connection.ask(format_args!(r#""edit",{replica},{new},{biases}{echo}"#), Some(choices), json!("")));
+    let label = taken(connection.ask(format_args!(r#""edit",{replica},{new},{draws}"#), Some(choices), json!("")));
     if label.is_null() { Answer::Declined } else { Answer::Op(op(connection, &label)) }
 }
 

@@ -1,10 +1,13 @@
 //! The client's first line: its version, its replica's methods, and the settings.
 
-use crdtcheck::remote::Methods;
+use crdtcheck::remote::{Conditions, Methods};
 use crdtcheck::{Checker, Delivery, Law, Method, Subject, UndoScope, parse_time};
 use serde_json::{Map, Value};
 
-const PROTOCOL: u64 = 1;
+/// Version 2 adds networks.
+const PROTOCOL: u64 = 2;
+/// In virtual milliseconds.
+const DEFAULT_MAX_DELAY: u64 = 200;
 
 const SETTINGS: &str = "name, laws, delivery, buffersEarlyOps, undoScope, observed, ignore, replicas, seed, time, \
                         histories, exhaustive, maxOps, hangLimit, saveIn, saveUnder, withoutKnownBugs";
@@ -18,6 +21,7 @@ pub struct Hello {
     pub is_observed: bool,
     pub ignores: bool,
     pub knows_bugs: bool,
+    pub network: Option<Conditions>,
     settings: Map<String, Value>,
 }
 
@@ -46,11 +50,34 @@ fn method(name: &Value) -> Option<Method> {
     Method::ALL.into_iter().find(|method| method.name().replace('_', "").eq_ignore_ascii_case(name))
 }
 
+fn conditions(settings: &Map<String, Value>) -> Result<Conditions, String> {
+    let mut conditions = Conditions { max_delay: Some(DEFAULT_MAX_DELAY), ..Conditions::default() };
+    for (name, value) in settings {
+        let flag =
+            || value.as_bool().ok_or_else(|| format!("the setting {name} is {value}; it should be true or false"));
+        match name.as_str() {
+            "topology" => conditions.topology = text(name, value)?.parse()?,
+            "lossy" => conditions.is_lossy = flag()?,
+            "crashes" => conditions.has_crashes = flag()?,
+            "backups" => conditions.has_backups = flag()?,
+            "maxDelay" => conditions.max_delay = Some(number(name, value)?),
+            "messageLimit" => conditions.message_limit = Some(number(name, value)? as usize),
+            "settleTime" => {
+                let time = parse_time(text(name, value)?).map_err(|error| format!("the setting {name}: {error}"))?;
+                conditions.round_limit = time.as_secs_f64().ceil() as usize;
+            }
+            _ => return Err(format!("a network has no setting named {name:?}")),
+        }
+    }
+    conditions.has_crashes |= conditions.has_backups;
+    Ok(conditions)
+}
+
 impl Hello {
     pub fn parse(line: &Value) -> Result<Self, String> {
-        if line["protocol"] != PROTOCOL {
+        if !line["protocol"].as_u64().is_some_and(|version| (1..=PROTOCOL).contains(&version)) {
             return Err(format!(
-                "the client speaks protocol {} and this engine {PROTOCOL}; unset CRDTCHECK_BIN, or point it to the engine of the client's release",
+                "the client speaks protocol {} and this engine 1 to {PROTOCOL}; unset CRDTCHECK_BIN, or point it to the engine of the client's release",
                 line["protocol"]
             ));
         }
@@ -77,6 +104,7 @@ impl Hello {
             is_observed,
             ignores,
             knows_bugs,
+            network: line["network"].as_object().map(conditions).transpose()?,
             settings,
         })
     }

@@ -7,16 +7,18 @@ mod exchange;
 mod handles;
 mod hello;
 mod link;
+mod peers;
 mod speculation;
 
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use crdtcheck::remote::Client;
-use crdtcheck::{Counterexample, Step};
+use crdtcheck::remote::{Client, ClientNetwork};
+use crdtcheck::{Counterexample, Step, Subject};
 use driver::Engine;
 use hello::Hello;
 use link::Link;
+use peers::RemotePeers;
 use serde_json::{Value, json};
 
 /// Checks the client at the other end of standard input and output. It ends the process if that breaks the protocol.
@@ -25,6 +27,9 @@ pub fn serve() -> ExitCode {
     let first_line = link.read().unwrap_or_else(|| link.too_long());
     let hello = Hello::parse(&first_line).unwrap_or_else(|cause| link.give_up(&cause));
     let engine = Arc::new(Engine::new(link, hello.methods));
+    if let Some(conditions) = hello.network {
+        return check(&hello, &engine, ClientNetwork(&RemotePeers::new(&engine, conditions)));
+    }
     let subject = Client {
         driver: &*engine,
         methods: hello.methods,
@@ -34,15 +39,19 @@ pub fn serve() -> ExitCode {
         undo_scope: hello.undo_scope,
         is_observed: hello.is_observed,
     };
+    check(&hello, &engine, subject)
+}
+
+fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode {
     // The client answers one call at a time.
     let mut checker =
         hello.checker(subject).unwrap_or_else(|cause| engine.connection().link.give_up(&cause)).threads(1);
     if hello.ignores {
-        let engine = Arc::clone(&engine);
+        let engine = Arc::clone(engine);
         checker = checker.ignore(move |found| engine.is_known(&described(found)));
     }
     if hello.knows_bugs {
-        let engine = Arc::clone(&engine);
+        let engine = Arc::clone(engine);
         checker = checker.known_bugs(move |found| engine.known_bug(&described(found)));
     }
     checker.validate().unwrap_or_else(|error| engine.connection().link.give_up(&error.to_string()));
@@ -77,7 +86,7 @@ fn described(found: &Counterexample) -> Value {
         "kind": found.kind().to_string(),
         "message": found.message(),
         "origin": found.origin(),
-    "deterministic": found.is_deterministic(),
+        "deterministic": found.is_deterministic(),
         "steps": found.steps().map(step).collect::<Value>(),
     })
 }
