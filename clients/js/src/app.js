@@ -1,7 +1,8 @@
 // An app as a replica, for any library.
 
 import { Misuse } from "./errors.js";
-import { ADAPTER, CLOSE, demandNoObjection } from "./session.js";
+import { demandNoObjection } from "./objections.js";
+import { ADAPTER, CLOSE } from "./session.js";
 import { canonical } from "./text.js";
 
 /** The id under which the starting document is made. A replica's is one more than its number. */

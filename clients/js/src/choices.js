@@ -1,5 +1,7 @@
 // An edit's draws. The engine says ahead how the first few are made, and is asked for the rest.
 
+import { Misuse } from "./errors.js";
+
 /** Ends an edit without an op. */
 export const SKIP = Symbol("an impossible draw");
 
@@ -32,16 +34,11 @@ export class Draws {
    * @type {string[]}
    */
   #alphabets = [];
-  #ask;
-  #askForAlphabet;
+  #engine;
 
-  /**
-   * @param {(question: object) => number | null} ask
-   * @param {(id: number) => string} askForAlphabet
-   */
-  constructor(ask, askForAlphabet) {
-    this.#ask = ask;
-    this.#askForAlphabet = askForAlphabet;
+  /** @param {{ exchange(question: object): any }} engine */
+  constructor(engine) {
+    this.#engine = engine;
   }
 
   /** @type {import("./index.js").Choices & { areTokensCounted: boolean }} */
@@ -76,7 +73,7 @@ export class Draws {
   }
 
   #token() {
-    const alphabet = (this.#alphabets[this.#author.id] ??= this.#askForAlphabet(this.#author.id));
+    const alphabet = (this.#alphabets[this.#author.id] ??= this.#engine.exchange({ tokens: this.#author.id }).alphabet);
     this.#untold.at(-1)?.push(...TOKEN);
     return alphabet[this.#author.tokens++ % alphabet.length];
   }
@@ -109,7 +106,8 @@ export class Draws {
   /** @param {number} bound */
   #asked(bound) {
     this.#biases = [];
-    const value = this.#ask({ below: bound, drew: [this.#untold.at(-1)?.splice(0) ?? []] });
+    const { number: value } = this.#engine.exchange({ below: bound, drew: [this.#untold.at(-1)?.splice(0) ?? []] });
+    if (value === undefined) throw new Misuse("one edit made more than 10,000 draws; look for a loop around `choices` that never ends");
     if (value === null) throw SKIP;
     return value;
   }

@@ -21,6 +21,7 @@ function blockingDescriptor(pipe) {
 
 export class Engine {
   #process;
+  #exited;
   #input;
   #output;
   #chunk = Buffer.allocUnsafe(1 << 16);
@@ -41,6 +42,7 @@ export class Engine {
   /** @param {import("node:child_process").ChildProcess} child */
   constructor(child) {
     this.#process = child;
+    this.#exited = once(child, "exit");
     this.#input = blockingDescriptor(child.stdin);
     this.#output = blockingDescriptor(child.stdout);
   }
@@ -93,11 +95,10 @@ export class Engine {
   }
 
   async stop() {
-    const closed = once(this.#process, "exit");
     this.#process.kill("SIGKILL");
     this.#process.stdin?.destroy();
     this.#process.stdout?.destroy();
-    await closed;
+    await this.#exited;
   }
 }
 

@@ -36,6 +36,30 @@ export class StartOver extends Error {
   }
 }
 
+/** How many errors are kept, of which one may be the cause of the counterexample. */
+const MOST_ERRORS = 1000;
+
+/** The last error that the subject threw with each message, from each place. */
+export class Thrown {
+  /** @type {Map<string, unknown>} */
+  #errors = new Map();
+
+  /**
+   * @param {unknown} error
+   * @param {string} text
+   * @param {string} at
+   */
+  keep(error, text, at) {
+    if (this.#errors.size > MOST_ERRORS) this.#errors.clear();
+    this.#errors.set(`${at} ${text}`, error);
+  }
+
+  /** @param {import("./index.js").Counterexample | null | undefined} found */
+  causeOf(found) {
+    return this.#errors.get(`${found?.origin ?? ""} ${found?.message}`);
+  }
+}
+
 const OWN_FOLDER = new URL(".", import.meta.url).pathname;
 
 /**

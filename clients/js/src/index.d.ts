@@ -21,25 +21,27 @@ export interface SeenOp<Op, Value> {
   redoes: SeenOp<Op, Value> | null;
 }
 
-/** No method may return a promise. An op prints as its `label`, if it has one. */
+type Awaitable<T> = T | PromiseLike<T>;
+
+/** A method may return a promise that settles by itself. An op prints as its `label`, if it has one. */
 export interface Replica<Op = any, Value = any> {
-  edit(choices: Choices): Op | null | undefined;
+  edit(choices: Choices): Awaitable<Op | null | undefined>;
   /** Throws `Refused` for an op that comes too early. */
   apply(op: Op): unknown;
-  value(): Value;
+  value(): Awaitable<Value>;
   applyBatch?(ops: Op[]): unknown;
-  undo?(op: Op): Op[] | null | undefined;
-  redo?(op: Op): Op[] | null | undefined;
+  undo?(op: Op): Awaitable<Op[] | null | undefined>;
+  redo?(op: Op): Awaitable<Op[] | null | undefined>;
   /** Throws to fail, or returns `false` or its objection. */
   invariant?(): unknown;
   /** Throws to fail. It must not look at this replica. */
   specification?(seen: SeenOp<Op, Value>[] & { hasGaps: boolean }, value: Value): unknown;
   /** Returns the replica that was loaded. */
-  reload?(): Replica<Op, Value> | null;
+  reload?(): Awaitable<Replica<Op, Value> | null>;
   merge?(other: this): unknown;
-  join?(id: number): Replica<Op, Value> | null;
+  join?(id: number): Awaitable<Replica<Op, Value> | null>;
   compact?(stable: Op[]): unknown;
-  replies?(): Op[];
+  replies?(): Awaitable<Op[]>;
 }
 
 /** One line of a counterexample's history. */
@@ -97,7 +99,7 @@ export interface Options {
 }
 
 /** Rejects with a `CheckError` if a law fails or nothing could be tested. */
-export function check<Op, Value>(make: (id: number) => Replica<Op, Value>, options?: Options): Promise<void>;
+export function check<Op, Value>(make: (id: number) => Awaitable<Replica<Op, Value>>, options?: Options): Promise<void>;
 
 /** The wall clock of the replica being driven, in milliseconds. */
 export function now(): number;

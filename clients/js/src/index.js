@@ -1,10 +1,10 @@
-import { basename } from "node:path";
-
+import { context } from "./context.js";
 import { Engine } from "./engine.js";
-import { CheckError, Misuse, StartOver } from "./errors.js";
-import { milliseconds } from "./hangs.js";
+import { Misuse, StartOver } from "./errors.js";
+import { hangLimitOf, settlesWithin } from "./hangs.js";
+import { report, settingsOf } from "./hello.js";
 import { serve } from "./serve.js";
-import { ADAPTER, OPTIONAL_METHODS, Session, settled } from "./session.js";
+import { ADAPTER, OPTIONAL_METHODS, Session } from "./session.js";
 
 export { CheckError, Refused } from "./errors.js";
 
@@ -14,11 +14,8 @@ const MOST_STARTS = 8;
 /** What `now` gives outside a call of the engine's. */
 const EPOCH = 1_000_000;
 
-/** @type {Session | null} */
-let current = null;
-
 export function now() {
-  return current?.ask({ now: true }) ?? EPOCH;
+  return context.getStore()?.now() ?? EPOCH;
 }
 
 /**
@@ -26,16 +23,14 @@ export function now() {
  * @param {import("./index.js").Options} options
  */
 export async function check(make, options = {}) {
-  const { ignore, hangLimit = "10s", seed, ...rest } = options;
-  const limit = milliseconds(process.env.CRDTCHECK_HANG_LIMIT || hangLimit);
-  const first = settled("the function that makes a replica", make(0));
+  const [limit, made] = [hangLimitOf(options), make(0)];
+  if (!(await settlesWithin(made, limit))) throw new Misuse("the function that makes a replica returned a promise that nothing has resolved within the hang limit");
+  const first = await made;
   for (const method of ["edit", "apply", "value"]) {
     if (typeof first?.[method] !== "function") throw new Misuse(`a replica needs the method ${method}; pass a function from an id to a replica`);
   }
-  const name = rest.name ?? first.constructor?.name ?? "replica";
-  const folder = `${basename(process.argv[1] ?? "test").replace(/\.[cm]?[jt]s$/, "")}.${name}`.replace(/[^\w.]+/g, "-");
-  const files = rest.saveIn === undefined ? { saveUnder: folder } : {};
-  const settings = { ...rest, ...files, name, seed: seed?.toString(), ignore: ignore !== undefined, hangLimit: `${2 * limit + 10_000}ms` };
+  const enginesLimit = 2 * limit + 10_000;
+  const settings = settingsOf(options, options.name ?? first.constructor?.name ?? "replica", enginesLimit);
   const methods = OPTIONAL_METHODS.filter((method) => typeof first[method] === "function");
   const adapter = make[ADAPTER];
   const hello = { protocol: PROTOCOL, methods, settings, cannotHave: adapter?.cannotHave, knowsBugs: adapter !== undefined };
@@ -43,31 +38,18 @@ export async function check(make, options = {}) {
   const precautions = { copiesOps: false, watchesEachBatch: false };
   for (let starts = 1; ; starts++) {
     const engine = Engine.start();
-    const session = new Session(engine, { make, first, ignore, copiesOps: precautions.copiesOps });
+    const session = new Session(engine, { make, first, ignore: options.ignore, copiesOps: precautions.copiesOps });
     try {
-      current = session;
-      const onResume = adapter?.freesLate ? () => void (current = session) : undefined;
-      const outcome = await serve(engine, session, engine.exchange(hello), { limit, onResume, ...precautions });
+      const manner = { limit, enginesLimit, pauses: adapter?.freesLate ?? false, ...precautions };
+      const outcome = await context.run(session, () => serve(engine, session, engine.exchange(hello), manner));
       session.ops.demandUnchanged();
-      return report(outcome, session);
+      return report(outcome, session.thrown);
     } catch (error) {
       if (!(error instanceof StartOver) || starts === MOST_STARTS) throw error;
       precautions[error.precaution] = true;
     } finally {
-      current = null;
+      session.isOver = true;
       await engine.stop();
     }
   }
-}
-
-/**
- * @param {any} outcome The engine's last line.
- * @param {Session} session
- */
-function report(outcome, session) {
-  if (typeof outcome?.passed === "string") return void process.stderr.write(`crdtcheck: ${outcome.passed}\n`);
-  if (typeof outcome?.failed !== "string") throw new Misuse("the engine's answer is not the protocol; check CRDTCHECK_BIN");
-  const cause = session.causeOf(outcome.counterexample);
-  const stack = cause instanceof Error ? `\n${cause.stack}` : "";
-  throw new CheckError(`\n${outcome.failed}${stack}`, outcome, cause);
 }

@@ -1,8 +1,10 @@
 // Answers the engine's calls, and keeps the replicas, ops and values that it names by number.
 
 import { Draws, SKIP } from "./choices.js";
-import { Misuse, Refused, originOf } from "./errors.js";
+import { isPromise } from "./context.js";
+import { Misuse, Refused, Thrown, originOf } from "./errors.js";
 import { realTime } from "./hangs.js";
+import { demandNoObjection } from "./objections.js";
 import { deepCopy } from "./objects.js";
 import { Ops } from "./ops.js";
 import { canonical, label } from "./text.js";
@@ -16,9 +18,6 @@ export const ADAPTER = Symbol("adapter");
 /** The method by which an adapter's replica is told that it is no longer needed. */
 export const CLOSE = Symbol("close");
 
-/** How many errors are kept, of which one may be the cause of the counterexample. */
-const MOST_ERRORS = 1000;
-
 export class Session {
   /**
    * The replicas and the values.
@@ -30,7 +29,7 @@ export class Session {
    * @type {Map<number, import("./choices.js").Author>}
    */
   #authors = new Map();
-  #draws = new Draws((question) => this.ask(question), (id) => this.#engine.exchange({ tokens: id }).alphabet);
+  #draws;
   /**
    * Of the present batch, so far.
    * @type {unknown[]}
@@ -45,11 +44,13 @@ export class Session {
   #first;
   #engine;
   #ignore;
+  thrown = new Thrown();
   /**
-   * The last error that the subject threw with each message, from each place.
-   * @type {Map<string, unknown>}
+   * The promise of the call at which the present batch has paused, and how that has settled.
+   * @type {{ method: string, promise: PromiseLike<unknown>, outcome?: () => unknown } | null}
    */
-  #thrown = new Map();
+  awaited = null;
+  isOver = false;
   /** When the last call into the subject began. */
   callBegan = 0;
   /** How long the slowest call took that has returned. */
@@ -66,42 +67,71 @@ export class Session {
   constructor(engine, { make, first, ignore, copiesOps }) {
     this.ops = new Ops(copiesOps);
     this.#engine = engine;
+    this.#draws = new Draws(engine);
     this.#make = make;
     this.#first = first;
     this.#ignore = ignore;
   }
 
-  /**
-   * @param {object} question
-   * @returns {number | null}
-   */
-  ask(question) {
-    const answer = this.#engine.exchange(question);
-    if (answer.number === undefined) throw new Misuse("one edit made more than 10,000 draws; look for a loop around `choices` that never ends");
-    return answer.number;
+  now() {
+    return this.isOver ? null : this.#engine.exchange({ now: true }).number;
   }
 
-  /** @param {{ calls: any[][], forget: number[], counted?: boolean }} request */
+  /**
+   * `null`: a call has returned a promise. Once that has settled, call this again with the same request.
+   * @param {{ calls: any[][], forget: number[], counted?: boolean }} request
+   */
   answer({ calls, forget, counted = false }) {
-    for (const handle of this.#spent) this.#forget(handle);
-    this.#draws.choices.areTokensCounted = counted;
-    this.#spent = forget;
-    this.#results = [];
-    this.callBegan = realTime();
-    for (const call of calls) {
+    if (this.awaited === null) {
+      for (const handle of this.#spent) this.#forget(handle);
+      this.#draws.choices.areTokensCounted = counted;
+      this.#spent = forget;
+      this.#results = [];
+      this.callBegan = realTime();
+    }
+    while (this.#results.length < calls.length) {
+      const call = calls[this.#results.length];
       let result = null;
       try {
-        result = this.#perform(call) ?? null;
+        const returned = this.awaited === null ? this.#invoke(call) : this.#takeOutcome();
+        if (isPromise(returned)) return this.#pause(call[0], returned);
+        result = this.#digest(call, returned) ?? null;
       } catch (error) {
         if (error !== SKIP) return this.endWith(this.#blame(call[0], error));
       } finally {
-        const ended = realTime();
-        [this.longestCall, this.callBegan] = [Math.max(this.longestCall, ended - this.callBegan), ended];
+        if (this.awaited === null) this.#endCall();
       }
       this.#results.push(result);
       if (isSurprise(call[0], result)) break;
     }
     return this.endWith({});
+  }
+
+  #endCall() {
+    const ended = realTime();
+    this.longestCall = Math.max(this.longestCall, ended - this.callBegan);
+    this.callBegan = ended;
+  }
+
+  /**
+   * @param {string} method
+   * @param {PromiseLike<unknown>} promise
+   */
+  #pause(method, promise) {
+    /** @type {NonNullable<Session["awaited"]>} */
+    const awaited = { method, promise };
+    const rethrow = (/** @type {unknown} */ error) => {
+      throw error;
+    };
+    promise.then((result) => (awaited.outcome = () => result), (error) => (awaited.outcome = () => rethrow(error)));
+    this.awaited = awaited;
+    return null;
+  }
+
+  #takeOutcome() {
+    const outcome = this.awaited?.outcome;
+    this.awaited = null;
+    return outcome?.();
   }
 
   /** @param {number} handle */
@@ -128,6 +158,7 @@ export class Session {
 
   /** @param {{ refused?: string, threw?: string, at?: string, hung?: boolean }} ending */
   endWith(ending) {
+    this.awaited = null;
     return { results: this.#results, drew: this.#draws.tell(), ...ending };
   }
 
@@ -142,14 +173,8 @@ export class Session {
     if (error instanceof Refused && (method === "apply" || method === "applyBatch")) return { refused: message };
     const misplaced = error instanceof Refused ? `${method} threw Refused, which only apply may: ${message}` : String(error);
     const [text, at] = isObjection ? [message, ""] : [misplaced, originOf(error)];
-    if (this.#thrown.size > MOST_ERRORS) this.#thrown.clear();
-    this.#thrown.set(`${at} ${text}`, error);
+    this.thrown.keep(error, text, at);
     return isObjection ? { refused: text } : { threw: text, at };
-  }
-
-  /** @param {import("./index.js").Counterexample | null | undefined} found */
-  causeOf(found) {
-    return this.#thrown.get(`${found?.origin ?? ""} ${found?.message}`);
   }
 
   /**
@@ -161,59 +186,86 @@ export class Session {
     return label(op);
   }
 
-  /** @param {any[]} call */
-  #perform([method, subject, first, second, third]) {
+  /**
+   * Calls the subject.
+   * @param {any[]} call
+   */
+  #invoke([method, subject, first, second, third]) {
     const kept = this.#kept;
     const replica = kept.get(subject);
     switch (method) {
       case "make":
-        return this.#keepReplica(subject, settled("the function that makes a replica", this.#make(first)), { id: first, tokens: 0 });
-      case "edit": {
+        return this.#make(first);
+      case "edit":
         this.#draws.begin(this.#author(subject), second, third);
-        const op = settled(method, replica.edit(this.#draws.choices));
-        return op == null ? null : this.#made(first, op);
-      }
-      case "value": {
-        const value = settled(method, replica.value());
-        const text = canonical(value);
-        if (first !== undefined) kept.set(first, deepCopy(value));
-        return text;
-      }
+        return replica.edit(this.#draws.choices);
+      case "value":
+      case "replies":
+      case "reload":
+      case "invariant":
+        return replica[method]();
       case "apply":
-        return void settled(method, replica.apply(this.ops.get(first)));
+        return replica.apply(this.ops.get(first));
       case "merge":
-        // Whatever it returns, such as whether anything changed, it has merged.
-        return void settled(method, replica.merge(kept.get(first)));
+        return replica.merge(kept.get(first));
       case "applyBatch":
       case "compact":
-        return void settled(method, replica[method](first.map((/** @type {number} */ op) => this.ops.get(op))));
+        return replica[method](first.map((/** @type {number} */ op) => this.ops.get(op)));
       case "undo":
       case "redo":
-      case "replies": {
-        const ops = settled(method, method === "replies" ? replica.replies() : replica[method](this.ops.get(second)));
-        if (ops != null && !Array.isArray(ops)) throw new Misuse(`${method} must return an array of ops, or null`);
-        if (method === "replies" && ops?.length === 0) return null;
-        return ops?.map((/** @type {unknown} */ op, /** @type {number} */ place) => this.#made(first + place, op));
-      }
-      case "reload":
-      case "join": {
-        const other = settled(method, method === "join" ? replica.join(second) : replica.reload());
-        if (other === null) return false;
-        if (typeof other?.value !== "function" || (method === "join" && other === replica)) {
-          throw new Misuse(`${method} must return a new replica, and leave this one as it is; leave the method out if there is no such thing`);
-        }
-        return this.#keepReplica(first, other, method === "join" ? { id: second, tokens: 0 } : { ...this.#author(subject) });
-      }
-      case "invariant":
-        return demandNoObjection(method, settled(method, replica.invariant()));
+        return replica[method](this.ops.get(second));
+      case "join":
+        return replica.join(second);
       case "specification":
-        return demandNoObjection(method, settled(method, this.#first.specification(this.#seen(first, second), kept.get(subject))));
+        return this.#first.specification(this.#seen(first, second), kept.get(subject));
       case "ignore":
-        return Boolean(settled(method, this.#ignore?.(subject)));
+        return this.#ignore?.(subject);
       case "knownBug":
         return this.#make[ADAPTER].knownBug(subject);
       default:
         throw new Misuse(`the engine asked for ${method}, which this client does not know; check CRDTCHECK_BIN`);
+    }
+  }
+
+  /**
+   * Keeps what a call has returned, and gives the result for the engine.
+   * @param {any[]} call
+   * @param {any} returned
+   */
+  #digest([method, subject, first, second], returned) {
+    switch (method) {
+      case "make":
+        return this.#keepReplica(subject, returned, { id: first, tokens: 0 });
+      case "edit":
+        return returned == null ? null : this.#made(first, returned);
+      case "value": {
+        const text = canonical(returned);
+        if (first !== undefined) this.#kept.set(first, deepCopy(returned));
+        return text;
+      }
+      case "undo":
+      case "redo":
+      case "replies":
+        if (returned != null && !Array.isArray(returned)) throw new Misuse(`${method} must return an array of ops, or null`);
+        if (method === "replies" && returned?.length === 0) return null;
+        return returned?.map((/** @type {unknown} */ op, /** @type {number} */ place) => this.#made(first + place, op));
+      case "reload":
+      case "join":
+        if (returned === null) return false;
+        if (typeof returned?.value !== "function" || (method === "join" && returned === this.#kept.get(subject))) {
+          throw new Misuse(`${method} must return a new replica, and leave this one as it is; leave the method out if there is no such thing`);
+        }
+        return this.#keepReplica(first, returned, method === "join" ? { id: second, tokens: 0 } : { ...this.#author(subject) });
+      case "invariant":
+      case "specification":
+        return demandNoObjection(method, returned);
+      case "ignore":
+        return Boolean(returned);
+      case "knownBug":
+        return returned;
+      default:
+        // Whatever a merge returns, such as whether anything changed, it has merged.
+        return null;
     }
   }
 
@@ -242,29 +294,4 @@ function isSurprise(method, result) {
   if (method === "edit") return result === null;
   if (method === "undo" || method === "redo") return result?.length !== 1;
   return result === false || Array.isArray(result);
-}
-
-/**
- * @param {string} method
- * @param {any} result
- */
-export function settled(method, result) {
-  if (typeof result?.then !== "function") return result;
-  result.then(undefined, () => {});
-  throw new Misuse(`${method} returned a promise; make it synchronous, and await what it needs before the check`);
-}
-
-/**
- * One that returned its objection in place of throwing it would otherwise pass for ever.
- * @param {string} method
- * @param {any} result
- */
-export function demandNoObjection(method, result) {
-  if (result == null || result === true || result.length === 0) return;
-  if (result instanceof Error) throw result;
-  if (result === false) throw new Error(`${method} returned false`);
-  if (typeof result === "string" || Array.isArray(result)) throw new Error([result].flat().join("; "));
-  // An assertion library returns objects of its own classes, so that assertions can be chained.
-  const isData = typeof result !== "function" && ["Object", "Number", "BigInt", "Set", "Map"].includes(result.constructor?.name);
-  if (isData) throw new Misuse(`${method} returned ${label(result)}, which is no verdict; throw to fail, and return nothing to pass`);
 }

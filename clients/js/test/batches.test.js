@@ -5,6 +5,7 @@ import { createHash } from "node:crypto";
 import { test } from "node:test";
 
 import { Draws } from "../src/choices.js";
+import { Engine } from "../src/engine.js";
 import { check } from "../src/index.js";
 
 const RANDOM = { seed: 1, histories: 400, exhaustive: 0, maxOps: 10, saveIn: null };
@@ -104,9 +105,15 @@ test("values that only together are too long for a line are no fault", async () 
   assert.ok(reads > 1008);
 });
 
+test("a history takes less than one round trip, also where it skips reads", async (context) => {
+  const exchange = context.mock.method(Engine.prototype, "exchange");
+  await check(() => new Counter(), { ...RANDOM, histories: 3000, laws: ["convergence"] });
+  assert.ok(exchange.mock.callCount() < 3000, `${exchange.mock.callCount()} round trips`);
+});
+
 test("a draw follows its echo, then its bias, and a wide one is asked for", () => {
   const questions = [];
-  const draws = new Draws((question) => (questions.push(question), 70));
+  const draws = new Draws({ exchange: (question) => (questions.push(question), { number: 70 }) });
   const drawn = (bounds) => bounds.map((bound) => draws.choices.below(bound));
   draws.begin({ id: 0, tokens: 0 }, [9, -32769, 1]);
   assert.deepEqual(drawn([4, 10, 5]), [3, 5, 1]);

@@ -1,0 +1,76 @@
+import type { Choices, Options } from "./index.js";
+
+export { CheckError } from "./index.js";
+
+/** Its calls finish in order, when the search decides. A write is durable once its promise has resolved. */
+export interface Disk {
+  /** A copy of what was put there, or `undefined`. */
+  get(key: string): Promise<any>;
+  /** The value is copied with `structuredClone`. */
+  put(key: string, value: unknown): Promise<void>;
+  remove(key: string): Promise<void>;
+  /** In order. */
+  keys(): Promise<string[]>;
+}
+
+/** What a peer is given when it starts, and again after each crash. */
+export interface Node {
+  id: number;
+  /** 0 at first, and 1 after the first restart. */
+  life: number;
+  /** The message is copied with `structuredClone`, and dropped if the link is down. It prints as its `label`, if it has one. */
+  send(to: number, message: unknown): void;
+  disk: Disk;
+}
+
+/** The methods of a peer that are about its links. */
+export interface Link {
+  receive(from: number, message: any): unknown;
+  connected?(to: number): unknown;
+  disconnected?(to: number): unknown;
+}
+
+/** Any method may return a promise. */
+export interface Peer extends Link {
+  /** Says what it did, or gives nothing if it made no edit. It draws before its first await. A server has none. */
+  edit?(choices: Choices): unknown;
+  /** It may await reads of the disk, and nothing else. */
+  value(): unknown;
+  /** The next message for `to`, if there is one. Most peers call `node.send` instead. */
+  poll?(to: number): unknown;
+  /** Once it has resolved to anything but `false`, all that the peer showed when it was called must survive a crash. */
+  save?(): unknown;
+  /** Throws to fail, or returns `false` or its objection. */
+  invariant?(): unknown;
+  /** Frees what it holds, after a crash or a history. Nothing that it does reaches a disk or a link. */
+  dispose?(): unknown;
+}
+
+export interface NetworkOptions extends Pick<Options, "name" | "laws" | "replicas" | "seed" | "time" | "histories" | "maxOps" | "hangLimit" | "saveIn" | "ignore"> {
+  /** A star is around node 0. The default is a mesh. */
+  topology?: "mesh" | "star" | "line";
+  /** A link that is up may lose, repeat and reorder messages. */
+  lossy?: boolean;
+  /** A node may crash, and restart from its disk. */
+  crashes?: boolean;
+  /** As `crashes`, and the disk may also be an older copy, or empty. */
+  backups?: boolean;
+  /** For how many virtual milliseconds a message or a disk call may be pending. The default is 200. */
+  maxDelay?: number;
+  /** How much virtual time the nodes get to agree at the end, in whole seconds. The default is "2m". */
+  settleTime?: string;
+  /** How many messages may go one way over one link while no time passes. The default is 1,000, and 100 more for each edit. */
+  messageLimit?: number;
+}
+
+/** Rejects with a `CheckError` if a law fails or nothing could be tested. */
+export function checkNetwork(start: (node: Node) => Peer | Promise<Peer>, options?: NetworkOptions): Promise<void>;
+
+/** A `WebSocket` class whose sockets go to the node `server`, whatever their URL. Spread `link` into the peer. */
+export function webSocketClient(node: Node, server?: number): { WebSocket: any; link: Link };
+
+/** Calls `onConnection` as a server of the package `ws` does. Spread `link` into the peer. */
+export function webSocketServer(node: Node, onConnection: (socket: any, request: any) => unknown): { link: Link };
+
+/** What a `Repo` takes as `network` and `storage`. Spread `link` into the peer. */
+export function automergeRepoAdapters(node: Node): { network: any; storage: any; link: Link };

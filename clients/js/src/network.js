@@ -1,0 +1,61 @@
+// Checks asynchronous sync code under a deterministic network. Importing this makes timers, clocks and random numbers
+// virtual for the code of a node. Everywhere else they stay real.
+
+import { Engine } from "./engine.js";
+import { Misuse } from "./errors.js";
+import { hangLimitOf } from "./hangs.js";
+import { report, settingsOf } from "./hello.js";
+import { virtualizeGlobals } from "./network/globals.js";
+import { watchForEscapes } from "./network/escapes.js";
+import { Simulation } from "./network/simulation.js";
+import { Watchdog } from "./watchdog.js";
+
+export { CheckError } from "./errors.js";
+export { automergeRepoAdapters } from "./network/automerge-repo.js";
+export { webSocketClient, webSocketServer } from "./network/websocket.js";
+
+const PROTOCOL = 2;
+
+// For good, since a library that is loaded next may keep what it finds there.
+virtualizeGlobals();
+
+/** Checks take turns, since the code under test may keep state in its modules. */
+let lastCheck = Promise.resolve();
+
+/**
+ * @param {(node: import("./network.js").Node) => any} start
+ * @param {import("./network.js").NetworkOptions} options
+ */
+export function checkNetwork(start, options = {}) {
+  const check = lastCheck.then(() => checkAlone(start, options));
+  lastCheck = check.catch(() => {});
+  return check;
+}
+
+/**
+ * @param {(node: import("./network.js").Node) => any} start
+ * @param {import("./network.js").NetworkOptions} options
+ */
+async function checkAlone(start, { topology, lossy, crashes, backups, maxDelay, settleTime, messageLimit, ...options }) {
+  if (typeof start !== "function") throw new Misuse("checkNetwork needs a function from a node to its peer");
+  const limit = hangLimitOf(options);
+  const network = { topology, lossy, crashes, backups, maxDelay, settleTime, messageLimit };
+  const hello = { protocol: PROTOCOL, network, settings: settingsOf(options, options.name ?? (start.name || "network"), limit) };
+  const engine = Engine.start();
+  const simulation = new Simulation(engine, start, options.ignore);
+  // A test runner may have put its own fake timers in place since the import.
+  const undo = [virtualizeGlobals(), watchForEscapes()];
+  const watchdog = new Watchdog(limit);
+  try {
+    let request = engine.exchange(hello);
+    while (request?.calls !== undefined) {
+      watchdog.beat();
+      request = engine.exchange(await simulation.answer(request.calls[0]));
+    }
+    return report(request, simulation.thrown);
+  } finally {
+    await simulation.endHistory();
+    undo.reverse().forEach((restore) => restore());
+    await Promise.all([watchdog.stop(), engine.stop()]);
+  }
+}

@@ -1,0 +1,129 @@
+// One life of a node, from its start to its crash: the code that runs in it, and its timers.
+
+import { context } from "../context.js";
+import { Misuse } from "../errors.js";
+import { Random } from "./random.js";
+
+/** What virtual `Date.now()` reads at the start of a history. */
+export const EPOCH = Date.UTC(2024, 0, 1);
+
+/**
+ * What the lives of one history share.
+ * @typedef {object} World
+ * @property {import("@sinonjs/fake-timers").Clock} clock
+ * @property {(() => void)[]} immediates
+ * @property {(error: unknown) => void} fail Ends the history as a counterexample, or the check if it is a `Misuse`.
+ */
+
+export class Life {
+  isDead = false;
+  /** Its `value` or its `invariant` is being asked, for which the disk answers at once. */
+  isObserved = false;
+  /**
+   * What the function that starts it has given.
+   * @type {any}
+   */
+  peer = null;
+  /**
+   * What has to be undone when it ends.
+   * @type {(() => void)[]}
+   */
+  cleanups = [];
+  /** @type {Set<any>} */
+  #timers = new Set();
+
+  /**
+   * @param {World} world
+   * @param {number} id
+   * @param {number} number
+   */
+  constructor(world, id, number) {
+    this.world = world;
+    this.id = id;
+    this.number = number;
+    this.random = new Random(id, number);
+  }
+
+  /** The life whose code is running, if any is. */
+  static current() {
+    const store = context.getStore();
+    return store instanceof Life ? store : undefined;
+  }
+
+  now() {
+    return this.world.clock.now;
+  }
+
+  /** @param {unknown} error */
+  fail(error) {
+    if (!this.isDead) this.world.fail(error);
+  }
+
+  /**
+   * Its own last code may do that, and goes unheard. For any other life's code it is a mistake.
+   * @param {string} part
+   */
+  usedAfterItsEnd(part) {
+    const user = Life.current();
+    if (user === undefined || user === this) return;
+    user.fail(new Misuse(`node ${user.id} used the ${part} of a node that has crashed, or is of an earlier history. Something outlives its node, such as a module's variable; make or reset that in the function that starts a node`));
+  }
+
+  /**
+   * Runs code as this life's, unless that is over. A throw fails the history.
+   * @param {() => unknown} work
+   */
+  run(work) {
+    try {
+      return this.isDead ? undefined : context.run(this, work);
+    } catch (error) {
+      return this.fail(error);
+    }
+  }
+
+  /**
+   * @param {"setTimeout" | "setInterval"} kind
+   * @param {Function} callback
+   * @param {unknown} delay
+   * @param {unknown[]} rest
+   */
+  startTimer(kind, callback, delay, rest) {
+    const fire = () => {
+      if (kind === "setTimeout") this.#timers.delete(timer);
+      this.run(() => callback(...rest));
+    };
+    // As in Node. With no delay at all, timers could go on for ever while no time passes.
+    const timer = this.world.clock[kind](fire, Number(delay) >= 1 ? Number(delay) : 1);
+    if (this.isDead) this.stopTimer(timer);
+    else this.#timers.add(timer);
+    return timer;
+  }
+
+  /** @param {any} timer */
+  stopTimer(timer) {
+    this.#timers.delete(timer);
+    if (timer) this.world.clock.clearTimeout(timer);
+  }
+
+  /**
+   * @param {Function} callback
+   * @param {unknown[]} rest
+   */
+  startImmediate(callback, rest) {
+    const immediate = { isCleared: false, ref: () => immediate, unref: () => immediate, hasRef: () => true };
+    this.world.immediates.push(() => immediate.isCleared || this.run(() => callback(...rest)));
+    return immediate;
+  }
+
+  /** Its `dispose` runs only once nothing that it does can reach a disk, a link or a timer. */
+  end() {
+    this.isDead = true;
+    this.#timers.forEach((timer) => this.stopTimer(timer));
+    try {
+      context.run(this, () => Promise.resolve(this.peer?.dispose?.()).catch(() => {}));
+    } catch {
+      // A real crash runs no such code.
+    }
+    this.cleanups.splice(0).forEach((cleanup) => cleanup());
+  }
+}

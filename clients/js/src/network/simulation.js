@@ -1,0 +1,281 @@
+// Answers the engine's calls about a network. After each call, all that can run without a message, a disk or time has run.
+
+import FakeTimers from "@sinonjs/fake-timers";
+
+import { Draws, SKIP } from "../choices.js";
+import { isPromise } from "../context.js";
+import { Misuse, Thrown, originOf } from "../errors.js";
+import { realImmediate } from "../hangs.js";
+import { demandNoObjection } from "../objections.js";
+import { brief, canonical, label } from "../text.js";
+import { Disk } from "./disk.js";
+import { EPOCH, Life } from "./life.js";
+
+/** Those that the engine has to know of. */
+const METHODS = ["edit", "poll", "save", "invariant"];
+/** So many turns of `setImmediate` in a row are taken for a loop. */
+const MOST_TURNS = 10_000;
+const UNFINISHED_EDIT = "an edit that has not finished yet";
+
+/** @typedef {{ life: Life, disk: Disk, author: import("../choices.js").Author }} Host One node, through all its lives. */
+
+/** @typedef {{ isSettled: boolean, value?: any, onResolve?: (value: any) => void }} Outcome What a method has given so far. */
+
+export class Simulation {
+  thrown = new Thrown();
+  clock = FakeTimers.createClock(EPOCH, Infinity);
+  /** @type {(() => void)[]} */
+  immediates = [];
+  /** @type {Host[]} */
+  #hosts = [];
+  /** @type {unknown[]} */
+  #messages = [];
+  /** @type {unknown[][]} */
+  #notices = [];
+  #tasks = 0;
+  /** @type {{ error: unknown } | null} */
+  #failure = null;
+  #draws;
+  #start;
+  #ignore;
+
+  /**
+   * @param {import("../engine.js").Engine} engine
+   * @param {(node: import("../network.js").Node) => any} start
+   * @param {((found: any) => boolean) | undefined} ignore
+   */
+  constructor(engine, start, ignore) {
+    this.#draws = new Draws(engine);
+    this.#start = start;
+    this.#ignore = ignore;
+  }
+
+  /** @param {unknown} error */
+  fail(error) {
+    // What an escape from the simulation leads to is no counterexample.
+    if (this.#failure === null || (error instanceof Misuse && !(this.#failure.error instanceof Misuse))) this.#failure = { error };
+  }
+
+  /** @param {any[]} call */
+  async answer([method, ...parts]) {
+    if (method === "ignore") return { results: [Boolean(await this.#ignore?.(parts[0]))] };
+    const result = await this.#perform(method, parts);
+    const [failure, notices, drew] = [this.#failure, this.#notices, this.#draws.tell()];
+    [this.#failure, this.#notices] = [null, []];
+    if (failure === null) return { results: [[result ?? null, notices]], drew };
+    if (failure.error instanceof Misuse) throw failure.error;
+    const [threw, at] = [String(failure.error), originOf(failure.error)];
+    this.thrown.keep(failure.error, threw, at);
+    return { results: [], drew, threw, at };
+  }
+
+  /**
+   * @param {string} method
+   * @param {any[]} parts
+   */
+  #perform(method, [id, first, second]) {
+    const host = this.#hosts[id];
+    switch (method) {
+      case "boot":
+        return this.#boot(id);
+      case "restart":
+        host.life.end();
+        host.disk.crash(first);
+        return this.#begin(host, host.life.number + 1);
+      case "edit":
+        return this.#edit(host, first, second);
+      case "save":
+        return this.#save(host.life);
+      case "value":
+        return this.#observe(host.life, method, canonical);
+      case "invariant":
+        return this.#askInvariant(host.life);
+      case "poll":
+        this.#call(host.life, () => host.life.peer.poll(first)).onResolve = (message) => message == null || this.#send(host.life, first, message);
+        return this.#drain();
+      case "receive":
+        // A copy, since it may arrive again.
+        this.#call(host.life, () => host.life.peer.receive(first, structuredClone(this.#messages[second])));
+        return this.#drain();
+      case "connected":
+      case "disconnected":
+        this.#call(host.life, () => host.life.peer[method]?.(first));
+        return this.#drain();
+      case "disk":
+        host.disk.finishCall();
+        return this.#drain();
+      case "wait":
+        return this.#wait(id);
+      default:
+        throw new Misuse(`the engine asked for ${method}, which this client does not know; check CRDTCHECK_BIN`);
+    }
+  }
+
+  /**
+   * @param {Life} life
+   * @param {() => unknown} work
+   * @returns {Outcome}
+   */
+  #call(life, work) {
+    /** @type {Outcome} */
+    const outcome = { isSettled: false };
+    const resolved = (/** @type {unknown} */ value) => {
+      Object.assign(outcome, { isSettled: true, value });
+      life.run(() => outcome.onResolve?.(value));
+    };
+    life.run(() => {
+      const skipped = (/** @type {unknown} */ error) => (error === SKIP ? resolved(null) : life.fail(error));
+      new Promise((resolve) => resolve(work())).then(resolved, skipped);
+    });
+    return outcome;
+  }
+
+  /** One turn of the event loop runs all microtasks, and tells of rejections that nobody has handled. */
+  async #drain() {
+    for (let turns = 0; turns < MOST_TURNS; turns++) {
+      await new Promise((resolve) => realImmediate(resolve));
+      if (this.immediates.length === 0) return;
+      this.immediates.shift()?.();
+    }
+    this.fail(new Misuse("a node calls setImmediate again and again, while no time passes. Let it wait with setTimeout"));
+  }
+
+  /** @param {number} id */
+  async #boot(id) {
+    if (id === 0) await this.endHistory();
+    const disk = new Disk((...notice) => this.#notices.push([id, ...notice]));
+    this.#hosts[id] = { life: new Life(this, id, 0), disk, author: { id, tokens: 0 } };
+    return this.#begin(this.#hosts[id], 0);
+  }
+
+  /**
+   * @param {Host} host
+   * @param {number} number
+   */
+  #begin(host, number) {
+    const life = (host.life = new Life(this, host.author.id, number));
+    const send = (/** @type {number} */ to, /** @type {unknown} */ message) => this.#send(life, to, message);
+    this.#call(life, () => this.#start({ id: life.id, life: number, disk: host.disk.handleFor(life), send })).onResolve = (peer) => {
+      for (const method of ["value", "receive"]) {
+        if (typeof peer?.[method] !== "function") throw new Misuse(`a peer needs the method ${method}; pass a function from a node to its peer`);
+      }
+      life.peer = peer;
+      this.#notices.push([life.id, "up", METHODS.filter((method) => typeof peer[method] === "function")]);
+    };
+    return this.#drain();
+  }
+
+  async endHistory() {
+    this.#hosts.splice(0).forEach((host) => host.life.end());
+    await this.#drain();
+    this.clock.reset();
+    [this.#messages, this.#notices, this.#tasks, this.#failure] = [[], [], 0, null];
+  }
+
+  /**
+   * @param {Life} life
+   * @param {number} to
+   * @param {unknown} message
+   */
+  #send(life, to, message) {
+    if (life.isDead) return life.usedAfterItsEnd("send");
+    if (!Number.isInteger(to) || to < 0) throw new Misuse(`node.send needs the id of a node first, and got ${label(to)}`);
+    this.#messages.push(structuredClone(message));
+    this.#notices.push([life.id, "sent", to, brief(message)]);
+  }
+
+  /**
+   * Tells the engine of a promise that is still pending, and later of how it ends.
+   * @param {Life} life
+   * @param {Outcome} outcome
+   * @param {(value: unknown) => string | null} words
+   */
+  #follow(life, outcome, words) {
+    const task = this.#tasks++;
+    this.#notices.push([life.id, "pending"]);
+    outcome.onResolve = (value) => this.#notices.push([life.id, "finished", task, words(value)]);
+  }
+
+  /**
+   * @param {Host} host
+   * @param {number[]} biases
+   * @param {number[]} echo
+   */
+  async #edit({ life, author }, biases, echo) {
+    this.#draws.begin(author, biases, echo);
+    let mayDraw = true;
+    const guarded = (/** @type {Function} */ draw) => (/** @type {unknown} */ part) => {
+      if (mayDraw) return draw(part);
+      throw new Misuse("an edit used its choices after an await. Make every draw, and take every token, before the first await");
+    };
+    const draws = Object.entries(this.#draws.choices).filter(([, draw]) => typeof draw === "function");
+    const outcome = this.#call(life, () => life.peer.edit(Object.fromEntries(draws.map(([name, draw]) => [name, guarded(draw)]))));
+    mayDraw = false;
+    await this.#drain();
+    const words = (/** @type {unknown} */ value) => (value == null ? null : typeof value === "string" ? value : label(value));
+    if (outcome.isSettled) return words(outcome.value);
+    this.#follow(life, outcome, words);
+    return UNFINISHED_EDIT;
+  }
+
+  /** @param {Life} life */
+  async #save(life) {
+    const outcome = this.#call(life, () => life.peer.save());
+    await this.#drain();
+    if (!outcome.isSettled) this.#follow(life, outcome, (value) => (value === false ? null : ""));
+    else if (outcome.value !== false) this.#notices.push([life.id, "promised"]);
+  }
+
+  /**
+   * @param {Life} life
+   * @param {string} method
+   * @param {(value: any) => string | null} digest
+   * @param {() => unknown} work
+   */
+  async #observe(life, method, digest, work = () => life.peer[method]()) {
+    life.isObserved = true;
+    /** @type {string | null | undefined} */
+    let text;
+    // At once, since a live object may change in the next microtask.
+    const outcome = this.#call(life, () => {
+      const result = work();
+      return isPromise(result) ? result.then((value) => (text = digest(value))) : (text = digest(result));
+    });
+    await this.#drain();
+    life.isObserved = false;
+    if (!outcome.isSettled && this.#failure === null) {
+      throw new Misuse(`the ${method} of node ${life.id} returned a promise that waits for a message, a write or time. It may await only reads of node.disk`);
+    }
+    return text;
+  }
+
+  /** @param {Life} life */
+  #askInvariant(life) {
+    const objection = async () => {
+      try {
+        return demandNoObjection("invariant", await life.peer.invariant()) ?? null;
+      } catch (error) {
+        if (error instanceof Misuse) throw error;
+        const message = error instanceof Error ? error.message : String(error);
+        this.thrown.keep(error, message, "");
+        return message;
+      }
+    };
+    return this.#observe(life, "invariant", (message) => message, objection);
+  }
+
+  /**
+   * Fires timers, one at a time, until one does something that the engine has to know.
+   * @param {number} until In milliseconds from the start of the history.
+   */
+  async #wait(until) {
+    let isThere = false;
+    const alarm = this.clock.setTimeout(() => (isThere = true), EPOCH + until - this.clock.now);
+    while (!isThere && this.#notices.length === 0 && this.#failure === null) {
+      this.clock.next();
+      if (!isThere) await this.#drain();
+    }
+    this.clock.clearTimeout(alarm);
+    this.#notices.unshift([0, "time", this.clock.now - EPOCH]);
+  }
+}

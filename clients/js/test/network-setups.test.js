@@ -1,0 +1,24 @@
+// The bundled networks: each fault is found, and the right ones pass.
+
+import { checkNetwork } from "../src/network.js";
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { RIGHT, WRONG } from "./network/setups.js";
+
+const SEEDED = { seed: 1, maxOps: 6, saveIn: null };
+/** The most lines of a counterexample. */
+const SHORT_STORY = 14;
+
+for (const [name, [start, options]] of Object.entries(RIGHT)) {
+  test(`${name} passes`, () => checkNetwork(start, { ...options, ...SEEDED, name, histories: 25 }));
+}
+
+for (const [name, [start, options, law]] of Object.entries(WRONG)) {
+  test(`${name} breaks ${law}`, async () => {
+    const error = await checkNetwork(start, { ...options, ...SEEDED, name, laws: [law], time: "20s" }).catch((error) => error);
+    assert.equal(error?.law, law, error?.message);
+    assert.ok(error.counterexample.deterministic && error.counterexample.steps.length <= SHORT_STORY, error.message);
+  });
+}

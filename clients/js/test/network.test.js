@@ -1,0 +1,182 @@
+// What `checkNetwork` promises a node, and what it says when a node leaves the simulation.
+
+import { checkNetwork, webSocketClient, webSocketServer } from "../src/network.js";
+
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { test } from "node:test";
+import { setTimeout as realSleep } from "node:timers/promises";
+
+import { check } from "../src/index.js";
+
+const QUICK = { seed: 1, histories: 60, maxOps: 4, saveIn: null };
+const NEVER = () => new Promise(() => {});
+const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/** A right peer with a set of letters. `vary` gets its node and its parts, and gives methods to add or replace. */
+const letters = (vary = () => ({})) => async (node) => {
+  const [set, linked] = [new Set(await node.disk.get("set")), new Set()];
+  const take = (more) => {
+    const size = set.size;
+    more.forEach((letter) => set.add(letter));
+    if (set.size > size) linked.forEach((to) => node.send(to, set));
+  };
+  const peer = {
+    edit: (choices) => (take([choices.token()]), "add"),
+    value: () => set,
+    connected: (to) => (linked.add(to), node.send(to, set)),
+    disconnected: (to) => linked.delete(to),
+    receive: (_from, more) => take(more),
+    save: () => node.disk.put("set", set),
+  };
+  return { ...peer, ...(await vary(node, peer, take)) };
+};
+
+const failure = (vary, options) => checkNetwork(letters(vary), { ...QUICK, ...options }).then(() => assert.fail("it passes"), (error) => error);
+
+test("a right peer passes under every fault that it survives, whichever of its methods await", async () => {
+  await checkNetwork(letters(), { ...QUICK, backups: true });
+  const slow = (node, peer, take) => ({
+    edit: async (choices) => ((letter) => node.disk.keys().then(() => sleep(30)).then(() => (take([letter]), "add")))(choices.token()),
+    receive: async (from, more) => (await sleep(500), peer.receive(from, more)),
+    value: async () => (await node.disk.keys(), peer.value()),
+    invariant: async () => assert.ok(Array.isArray(await node.disk.keys())),
+  });
+  await checkNetwork(letters(slow), { ...QUICK, crashes: true, topology: "line" });
+});
+
+test("a save has promised once it has resolved, and not before", async () => {
+  const { law, counterexample } = await failure((_node, peer) => ({ save: async () => void peer.save() }), { crashes: true, histories: 600 });
+  assert.equal(law, "no-lost-edit");
+  assert.match(counterexample.text, /crashes, and restarts, without put "set"/);
+  await checkNetwork(letters((_node, peer) => ({ save: () => (peer.save(), false) })), { ...QUICK, crashes: true, histories: 200 });
+});
+
+test("no message or disk call is pending for longer than maxDelay", async () => {
+  const timed = (node, peer) => {
+    let longest = 0;
+    const save = async (began = Date.now()) => (await node.disk.keys(), (longest = Math.max(longest, Date.now() - began)), peer.save());
+    return { save, invariant: () => longest <= 200 };
+  };
+  await checkNetwork(letters(timed), { ...QUICK, histories: 200 });
+  assert.equal((await failure(timed, { maxDelay: 5000, histories: 600 })).law, "invariant");
+});
+
+test("a crashed node's timers never run, and what its dispose does goes nowhere", async () => {
+  let [started, disposed, late] = [0, 0, 0];
+  const vary = (node) => {
+    let isOver = false;
+    started++;
+    setInterval(() => (late += Number(isOver)), 40);
+    return { dispose: () => ((isOver = true), disposed++, node.disk.put("set", []), node.send(0, ["x"]), assert.fail("no matter")) };
+  };
+  await checkNetwork(letters(vary), { ...QUICK, crashes: true });
+  assert.deepEqual([late, disposed], [0, started]);
+});
+
+test("time and randomness are virtual in a node, and real elsewhere, also after a failure", async () => {
+  const globals = () => [Date, Date.now, setTimeout, Math.random, crypto.getRandomValues, process.emit, console.log, process.listenerCount("exit")];
+  const [before, seen] = [globals(), new Set()];
+  const vary = (node) => {
+    process.on("exit", () => {});
+    if (node.id === 0) seen.add(JSON.stringify([Math.random(), randomUUID(), ...crypto.getRandomValues(new Uint8Array(4)), new Date().getFullYear()]));
+    return { receive: () => assert.fail("no room") };
+  };
+  assert.match((await failure(vary)).cause.message, /no room/);
+  assert.equal(seen.size, 1);
+  assert.deepEqual(globals(), before);
+  assert.ok(Math.abs(Date.now() - performance.timeOrigin - performance.now()) < 1000 && Math.random() !== Math.random());
+});
+
+test("a rejection that nobody handles is a counterexample, and so is a throw in a timer or a microtask", async () => {
+  const lose = () => assert.fail("lost");
+  for (const escape of [() => void Promise.resolve().then(lose), () => setTimeout(lose, 5), () => queueMicrotask(lose), () => setImmediate(lose), () => process.nextTick(lose)]) {
+    const { counterexample } = await failure((_node, peer) => ({ edit: (choices) => (escape(), peer.edit(choices)) }));
+    assert.deepEqual([counterexample.kind, counterexample.ops, /lost/.test(counterexample.message)], ["panic", 1, true]);
+  }
+});
+
+test("each way out of the simulation is named", async () => {
+  let [shared, kept] = [0, undefined];
+  const ways = [
+    [() => ({ receive: () => readFile(process.execPath) }), /used the real file system at network.test.js:\d+.*node\.disk/],
+    [() => ({ save: () => realSleep(1) }), /started a real timer/],
+    [() => ({ receive: () => crypto.subtle.digest("SHA-256", new Uint8Array(1)) }), /crypto\.subtle/],
+    [() => NEVER(), /function that starts it returned a promise that nothing has\s+resolved/],
+    [() => ({ save: NEVER }), /`save` returned a promise that nothing has\s+resolved/],
+    [() => ({ value: NEVER }), /the value of node 0 returned a promise/],
+    [() => ({ edit: async (choices) => (await null, choices.token()) }), /before the first await/],
+    [() => ({ value: undefined }), /a peer needs the method value/],
+    [(node) => ((kept ??= node), { save: () => kept.disk.put("a", 1) }), /used the disk of a node that has crashed, or is of an earlier history/],
+    [(_node, _peer, take) => ({ edit: () => (take([shared++]), "add") }), /non-deterministic[^]*outlives a\s+node/],
+    [() => ({ connected() {} }), /never sent a message/],
+  ];
+  for (const [vary, words] of ways) assert.match((await failure(vary)).message, words);
+  assert.match((await failure(undefined, { topology: "ring" })).message, /no topology named "ring"; use one of mesh, star, line/);
+});
+
+function run(program) {
+  const imports = `const { checkNetwork } = await import("${new URL("../src/network.js", import.meta.url)}");`;
+  const options = { cwd: new URL(".", import.meta.url), encoding: "utf8" };
+  return spawnSync(process.execPath, ["--input-type=module", "--eval", program.replace("IMPORT", imports)], options).stderr;
+}
+
+test("a library that was imported too early is named, and a loop after an await ends the process with a message", () => {
+  assert.match(run(`const Y = await import("yjs"); IMPORT await checkNetwork(() => (new Y.Doc(), { value() {}, receive() {} }));`), /drew real random bytes.*import that first/);
+  assert.match(run(`IMPORT await checkNetwork(async () => { await null; for (;;); }, { hangLimit: "200ms" });`), /CRDTCHECK_SEED[^]*Look for an endless loop/);
+});
+
+test("checks at once do not disturb each other, nor do the runner's fake timers", async (context) => {
+  context.mock.timers.enable();
+  const waiting = (_node, peer) => ({ receive: async (from, more) => (await sleep(50), peer.receive(from, more)) });
+  const counter = () => ({ count: 0, edit() { return (this.count++, 1); }, async apply() { this.count++; }, value() { return this.count; } });
+  const [, { law }] = await Promise.all([checkNetwork(letters(waiting), QUICK), failure(() => ({ receive() {} })), check(counter, { ...QUICK, exhaustive: 0 })]);
+  assert.equal(law, "convergence");
+  let hasFired = false;
+  setTimeout(() => (hasFired = true), 1000);
+  context.mock.timers.tick(1000);
+  assert.ok(hasFired);
+});
+
+test("a failure is saved, replayed first, and passes once it is mended", async (context) => {
+  const saveIn = mkdtempSync(join(tmpdir(), "crdtcheck-"));
+  const ci = process.env.CI;
+  context.after(() => (rmSync(saveIn, { recursive: true }), ci === undefined || (process.env.CI = ci)));
+  delete process.env.CI;
+  const silent = (node, peer) => ({ connected: (to) => node.life === 0 && peer.connected(to) });
+  await failure(silent, { crashes: true, saveIn });
+  assert.equal(readdirSync(saveIn).length, 1);
+  assert.match((await failure(silent, { crashes: true, saveIn, histories: 1 })).message, /Replayed from/);
+  await checkNetwork(letters(), { ...QUICK, crashes: true, saveIn });
+});
+
+test("a socket opens, carries text and bytes in order, and closes once at both ends", async () => {
+  const logs = new Set();
+  const start = (node) => {
+    const log = [];
+    const peer = { value: () => log.length > 0, dispose: () => logs.add(log.join(" ")) };
+    if (node.id === 0) {
+      const accept = (socket, { url }) => {
+        log.push(url);
+        socket.on("message", (data, isBinary) => (log.push(isBinary ? data[0] : String(data)), isBinary && socket.close(4000)));
+        socket.on("close", (code) => log.push(code));
+      };
+      return { ...peer, ...webSocketServer(node, accept).link };
+    }
+    const { WebSocket, link } = webSocketClient(node);
+    const socket = new WebSocket("ws://server/room?a=1");
+    socket.onopen = () => (log.push("open"), socket.send("a"), socket.send(Uint8Array.of(7)));
+    socket.onerror = () => log.push("error");
+    socket.addEventListener("close", ({ code }) => log.push(code));
+    return { ...peer, ...link, edit: () => "nothing" };
+  };
+  await checkNetwork(start, { ...QUICK, replicas: 2, histories: 400, laws: ["quiescence"] });
+  const allowed = /^(|error 1006|open (4000|1006)|\/room\?a=1 (a (7 )?)?1006|\/room\?a=1 a 7 4000)$/;
+  assert.deepEqual([...logs].filter((log) => !allowed.test(log)), []);
+  assert.ok(logs.has("open 4000") && logs.has("open 1006") && logs.has("/room?a=1 a 7 4000"));
+});

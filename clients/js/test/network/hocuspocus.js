@@ -1,0 +1,30 @@
+// A hocuspocus server with its store and load hooks, and its clients. Use them in a star.
+
+import { webSocketClient, webSocketServer } from "../../src/network.js";
+
+import { HocuspocusProvider } from "@hocuspocus/provider";
+import { Hocuspocus } from "@hocuspocus/server";
+import * as Y from "yjs";
+
+import { editText } from "./text.js";
+
+function server(node) {
+  const load = async (doc) => Y.applyUpdate(doc, (await node.disk.get("doc")) ?? Y.encodeStateAsUpdate(doc));
+  const hocuspocus = new Hocuspocus({
+    onLoadDocument: ({ document }) => load(document),
+    onStoreDocument: ({ document }) => node.disk.put("doc", Y.encodeStateAsUpdate(document)),
+  });
+  const stored = async (doc = new Y.Doc()) => (await load(doc), doc);
+  return {
+    ...webSocketServer(node, (socket, request) => hocuspocus.handleConnection(socket, request)).link,
+    value: async () => (hocuspocus.documents.get("room") ?? (await stored())).getText().toString(),
+  };
+}
+
+function client(node) {
+  const [document, { WebSocket, link }] = [new Y.Doc(), webSocketClient(node)];
+  new HocuspocusProvider({ url: "ws://server", name: "room", document, WebSocketPolyfill: WebSocket });
+  return { ...link, edit: (choices) => editText(document.getText(), choices), value: () => document.getText().toString() };
+}
+
+export const hocuspocus = (node) => (node.id === 0 ? server : client)(node);

@@ -1,0 +1,24 @@
+// Every bundled network: the right ones, and those with a fault and the law that it breaks.
+
+import "../../src/network.js";
+
+import { keysAndHeads, repos } from "./automerge-repo.js";
+import { hocuspocus } from "./hocuspocus.js";
+import { MISTAKES, provider } from "./provider.js";
+import { textAndPresence, yWebsocket } from "./y-websocket.js";
+
+const STAR = { topology: "star" };
+
+export const RIGHT = {
+  provider: [provider(), { backups: true }],
+  "y-websocket": [yWebsocket(), { ...STAR, crashes: true }],
+  hocuspocus: [hocuspocus, { ...STAR, crashes: true }],
+  "automerge-repo": [repos(), { crashes: true }],
+};
+
+export const WRONG = {
+  ...Object.fromEntries(Object.entries(MISTAKES).map(([name, [law, options]]) => [name, [provider(name), options, law]])),
+  "y-websocket-presence": [yWebsocket(textAndPresence), { ...STAR, settleTime: "10s" }, "convergence"],
+  "automerge-repo-heads": [repos(keysAndHeads), { topology: "line" }, "convergence"],
+  "automerge-repo-lossy": [repos(), { lossy: true, laws: ["quiescence"] }, "quiescence"],
+};
