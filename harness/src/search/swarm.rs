@@ -61,8 +61,28 @@ const OFFLINE: Plot = Plot {
     ends_episodes_with_a_crash: true,
 };
 
-/// The chances that a history of a network with crashes is an offline one, and that messages overtake where they may.
+/// The links stay up and lose much. A message can be lost only while it is in flight, so time passes in small steps.
+const FLAKY: Plot = Plot {
+    kinds: &[
+        (Kind::Edit, 100, &[6, 10]),
+        (Kind::Lose, 100, &[12, 24]),
+        (Kind::Deliver, 80, &[4, 12]),
+        (Kind::Send, 100, &[4, 8]),
+        (Kind::Tick, 100, &[6, 12]),
+        (Kind::Disk, 100, &[10, 20]),
+        (Kind::Wait, 100, &[4, 8]),
+        (Kind::Repeat, 35, &[2, 5]),
+    ],
+    localities: &[0, 50, 75],
+    isolations: &[0],
+    crashes_after_writes: &[0],
+    episodes: &[12, 24, 60],
+    ends_episodes_with_a_crash: false,
+};
+
+/// The chances of those two plots where the network allows them, and that messages overtake where they may.
 const CHANCE_OF_OFFLINE: usize = 35;
+const CHANCE_OF_FLAKY: usize = 40;
 const CHANCE_OF_REORDERING: usize = 50;
 
 /// Chances are in percent.
@@ -83,7 +103,13 @@ pub(super) struct Swarm {
 
 impl Swarm {
     pub fn roll(dice: &mut Dice, hooks: &Hooks, conditions: &Conditions) -> Self {
-        let plot = if conditions.has_crashes && dice.percent(CHANCE_OF_OFFLINE) { &OFFLINE } else { &MIXED };
+        let plot = if conditions.has_crashes && dice.percent(CHANCE_OF_OFFLINE) {
+            &OFFLINE
+        } else if conditions.is_lossy && dice.percent(CHANCE_OF_FLAKY) {
+            &FLAKY
+        } else {
+            &MIXED
+        };
         let mut weights = SmallVec::new();
         for &(kind, chance, choices) in plot.kinds {
             let is_offered =
