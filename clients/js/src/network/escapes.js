@@ -40,8 +40,11 @@ function noteResource(_id, type) {
   if (escape === undefined || life === undefined || life.isDead) return;
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = Infinity;
-  const origin = originOf(new Error());
+  const here = new Error();
   Error.stackTraceLimit = limit;
+  // Node itself starts a timer after an uncaught error.
+  if (here.stack?.includes("process._fatalException")) return;
+  const origin = originOf(here);
   life.fail(new Misuse(`node ${life.id} ${escape[1]}${origin && ` at ${origin}`}, so its histories cannot be replayed. ${escape[2]}`));
 }
 
