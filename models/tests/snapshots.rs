@@ -38,7 +38,9 @@ fn each_counterexample_is_pinned_and_each_law_both_holds_and_fails() {
             pin(name, &found);
         }
     }
-    assert_eq!([Vec::from_iter(held), Vec::from_iter(failed)], [Law::ALL; 2]);
+    // Only a network can have it, and `protocols.rs` has one that keeps it and one that does not.
+    let laws: BTreeSet<Law> = Law::ALL.iter().copied().filter(|&law| law != Law::Quiescence).collect();
+    assert_eq!([held, failed], [laws.clone(), laws]);
 }
 
 #[test]

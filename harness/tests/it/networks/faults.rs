@@ -65,8 +65,8 @@ fn a_link_is_reliable_and_in_order_unless_it_is_lossy() {
             StepKind::Lose | StepKind::Repeat => step.kind() != kind,
             _ => kind != StepKind::Deliver && step.to_string().contains("out of order"),
         };
-        let report =
-            seeded(network().lossy()).laws([Law::Invariant]).ignore(move |found| found.steps().any(is_another)).run();
+        let checker = seeded(network().lossy()).histories(5_000).laws([Law::Invariant]);
+        let report = checker.ignore(move |found| found.steps().any(is_another)).run();
         let found = report.counterexample(Law::Invariant).unwrap_or_else(|| panic!("{report}"));
         assert!(found.steps().any(|step| step.to_string().contains(words)), "{found}");
         assert_says_all(found, &["0 edits and 1 fault on 2 peers"]);
