@@ -1,7 +1,26 @@
-//! Tests an app that is built on a CRDT library. You write the app's starting document and its edits
-//! as an `App`, and the adapter brings the rest of a replica's life.
+//! Tests an app that is built on yrs, loro or automerge. Each library is a cargo feature of the same name.
 //!
-//! Each library is a cargo feature: `yrs`, `loro` or `automerge`.
+//! You write the app's starting document and its edits as an `App`. The adapter makes several replicas of the document,
+//! delivers their updates in many orders, and also saves, loads, merges and undoes. A check fails if replicas disagree,
+//! or if an edit is lost or duplicated on all of them alike.
+//!
+//! ```
+//! # #[cfg(feature = "yrs")] {
+//! use crdtcheck_adapters::App;
+//! use yrs::{Doc, Map, Transact};
+//!
+//! let app = App::<Doc>::new(
+//!     |doc| _ = doc.get_or_insert_map("tags"),
+//!     |doc, choices| {
+//!         // A token is a character that occurs nowhere else, so the check can tell if it goes missing.
+//!         let tag = choices.token().to_string();
+//!         doc.get_or_insert_map("tags").insert(&mut doc.transact_mut(), tag.as_str(), true);
+//!         Some(format!("add the tag {tag}"))
+//!     },
+//! );
+//! app.without_undo().checker().histories(100).exhaustive(1).check();
+//! # }
+//! ```
 
 #![cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 

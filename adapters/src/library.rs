@@ -5,6 +5,16 @@ use crdtcheck::{Counterexample, Refused, ReplicaId};
 use crate::value::Value;
 
 /// A library's own document type: `yrs::Doc`, `loro::LoroDoc` or `automerge::AutoCommit`.
+///
+/// You do not implement it. Name it to share settings among apps:
+///
+/// ```
+/// use crdtcheck_adapters::{App, Document};
+///
+/// fn check_without_undo<D: Document>(app: App<D>) {
+///     app.without_undo().check();
+/// }
+/// ```
 pub trait Document: Opens {}
 
 /// The id under which the starting document is made. No replica has it.

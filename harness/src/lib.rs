@@ -1,5 +1,8 @@
-//! Tests any operation-based CRDT. Describe it, call [`check`] in a test, and get the smallest
-//! concurrent history that breaks it, explained.
+//! Tests a CRDT, or the code that syncs and stores one. Describe it, call [`check`] in a test, and get the smallest
+//! concurrent history in which replicas disagree or an edit is lost, explained.
+//!
+//! What you test is the *subject*. A *replica* is one copy of its data, an *op* is what an edit sends to the other
+//! replicas, and a *history* is a sequence of edits and deliveries. A [`Law`] is something that must hold in every history.
 //!
 //! ```
 //! use crdtcheck::{Checker, Choices, Law, Model, OpId, Refused, Verdict};

@@ -148,6 +148,33 @@ pub trait Model: Sync {
 }
 
 /// A [`Model`] with the paper's finite set P of ops, and a hashable abstract state.
+///
+/// ```
+/// use crdtcheck::{Choices, FiniteOps, Model, OpId, Refused};
+///
+/// /// A switch that every op flips.
+/// struct Toggle;
+///
+/// impl Model for Toggle {
+///     type State = bool;
+///     type Op = ();
+///     type Value = bool;
+///
+///     fn initial(&self) -> bool { false }
+///     fn prepare(&self, _: &bool, _: OpId, _: &mut Choices) -> Option<()> { Some(()) }
+///     fn apply(&self, on: &mut bool, _: &()) -> Result<(), Refused> { Ok(*on = !*on) }
+///     fn value(&self, on: &bool) -> bool { *on }
+/// }
+///
+/// impl FiniteOps for Toggle {
+///     type Key = bool;
+///
+///     fn operations(&self) -> Vec<()> { vec![()] }
+///     fn key(&self, on: &bool) -> bool { *on }
+/// }
+///
+/// assert_eq!(crdtcheck::classify(&Toggle).unwrap().name(), "ℤ₂");
+/// ```
 pub trait FiniteOps: Model {
     /// An abstract state: equal exactly where two states are logically one.
     type Key: Eq + Hash;
