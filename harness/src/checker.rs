@@ -1,6 +1,7 @@
 //! The front door: settings, `check` and `run`.
 
 mod budgets;
+mod clock;
 mod emptiness;
 mod error;
 mod gate;
@@ -8,7 +9,11 @@ mod given;
 mod home;
 mod ignore;
 mod isolation;
+mod message;
+mod news;
+mod other_bugs;
 mod process;
+mod progress;
 mod request;
 #[cfg(feature = "insta")]
 mod retrace;
@@ -56,7 +61,31 @@ pub fn check_undoable(subject: impl Subject) {
     Checker::new(subject).check_undoable();
 }
 
-/// A subject, and how to search it.
+/// A subject, and how to search it. [`check`](Self::check) fails a test, and [`run`](Self::run) returns the verdicts.
+///
+/// ```
+/// use crdtcheck::{Checker, Choices, Law, Live, Refused, Replica, Verdict};
+///
+/// /// A register that keeps whichever write arrives last, which is wrong.
+/// struct Register(bool);
+///
+/// impl Replica for Register {
+///     type Op = bool;
+///     type Value = bool;
+///
+///     fn edit(&mut self, choices: &mut Choices) -> Option<bool> {
+///         self.0 = choices.flip();
+///         Some(self.0)
+///     }
+///     fn apply(&mut self, write: &bool) -> Result<(), Refused> { Ok(self.0 = *write) }
+///     fn value(&self) -> bool { self.0 }
+/// }
+///
+/// let checker = Checker::new(Live::new(|_| Register(false))).laws([Law::Convergence]).replicas(2).seed(7);
+/// let report = checker.run();
+/// assert_eq!(report.verdict(Law::Convergence), Verdict::Fails);
+/// println!("{}", report.counterexample(Law::Convergence).unwrap());
+/// ```
 ///
 /// The variables `CRDTCHECK_SEED`, `CRDTCHECK_TIME`, `CRDTCHECK_HISTORIES`, `CRDTCHECK_EXHAUSTIVE`,
 /// `CRDTCHECK_SHARD`, `CRDTCHECK_ISOLATE`, `CRDTCHECK_HANG_LIMIT` and `CRDTCHECK_DIR`
@@ -124,9 +153,14 @@ impl<S: Subject> Checker<S> {
     }
 
     /// Searches for this long, in place of the counted budgets. A [`check`](Self::check) with no seed, count or
-    /// time of its own takes about 3 seconds, or up to 10 for a slow subject. Shrinking comes on top.
+    /// time of its own takes about 3 seconds. A slow subject gets 9, and up to a minute until it has had 100 histories.
     pub fn time(self, time: Duration) -> Self {
         self.with(|settings| settings.time = Some(time))
+    }
+
+    /// Shortens a default [`check`](Self::check) so that it ends within `limit`, such as a test runner's time-out.
+    pub fn finish_within(self, limit: Duration) -> Self {
+        self.with(|settings| settings.time_limit = Some(limit))
     }
 
     /// Sets aside the failures that `is_known` says yes to, and looks on. It may be given again.
@@ -191,6 +225,16 @@ impl<S: Subject> Checker<S> {
         self.with(|settings| settings.folder = Folder::Exactly(folder.into()))
     }
 
+    /// Also replays those counterexamples in `folder` that fit the subject. It may be given again.
+    pub fn replay_from(self, folder: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.more_folders.push(folder.into()))
+    }
+
+    /// The file to which a failing check writes its page. By default that is under `target/crdtcheck/`.
+    pub fn page(self, path: impl Into<PathBuf>) -> Self {
+        self.with(|settings| settings.page = Some(path.into()))
+    }
+
     /// Reads and writes no file.
     pub fn without_files(self) -> Self {
         self.with(|settings| settings.folder = Folder::Off)
@@ -224,7 +268,8 @@ impl<S: Subject> Checker<S> {
         watched(self.request(), |session| session.search(Law::ALL))
     }
 
-    /// Replays this test's saved counterexamples, then searches. A pass prints one line on what was shown.
+    /// Replays this test's saved counterexamples, then searches. A pass prints one line on what was shown. A search by
+    /// the clock goes on after a failure, and reports up to five that look like different bugs.
     ///
     /// # Panics
     /// If a law fails, after saving the counterexample and a page that draws it; with `CI` set it

@@ -7,12 +7,23 @@ use crate::history::{History, Kind};
 use crate::laws::{Law, Setup};
 use crate::search::{Budget, Deadline, Effort, Reach, SHORT_OPS};
 
+/// How much work goes into a failure.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Care {
+    Full,
+    /// It will only be named.
+    Brief,
+}
+
 /// The size at which a default exhaustive search ends, even if it has budget left.
 const DEEPEST: usize = 8;
 
 const NETWORK_HISTORIES: u64 = 2_000;
 /// Each try of a network has heals, which take many calls.
-const NETWORK_SHRINKING: Effort = Effort { descent: 500_000, wander: 50_000, time: None };
+const NETWORK_SHRINKING: Effort =
+    Effort { descent: 500_000, wander: 50_000, fewest_tries: Effort::FEWEST_TRIES, time: None };
+
+const BRIEF_SHRINKING: Effort = Effort { descent: 1_000, wander: 0, fewest_tries: 0, time: None };
 
 fn scaled(setup: &Setup<'_>, model: u64, live: u64) -> u64 {
     if setup.hooks.copyable { model } else { live.div_ceil(setup.declared.slowness.into()) }
@@ -59,5 +70,10 @@ pub(super) fn shrinking(setup: &Setup<'_>, history: &History) -> Effort {
         return Effort { descent: NETWORK_SHRINKING.descent + for_length, ..NETWORK_SHRINKING };
     }
     let descent = scaled(setup, 5_000_000, 100_000).max(20_000) + for_length;
-    Effort { descent, wander: scaled(setup, 400_000, 20_000), time: None }
+    Effort { descent, wander: scaled(setup, 400_000, 20_000), fewest_tries: Effort::FEWEST_TRIES, time: None }
+}
+
+/// For a failure that a test only names. A model's calls cost so little that it loses nothing.
+pub(super) fn brief_shrinking(setup: &Setup<'_>, history: &History) -> Effort {
+    if setup.hooks.copyable { shrinking(setup, history) } else { BRIEF_SHRINKING }
 }

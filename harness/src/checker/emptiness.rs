@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use super::clock::FEWEST_HISTORIES;
 use super::session::Session;
 use crate::laws::Law;
 use crate::report::{Report, Verdict, paragraph};
@@ -23,6 +24,23 @@ pub(super) fn nothing_shown(
         return nothing_to_show(session, default_laws, strict);
     }
     Err(format!("{why}\n\n{report}"))
+}
+
+/// What a pass on few histories adds to its line. A search that is only exhaustive has the histories that it enumerated.
+pub(super) fn thin_evidence(session: &Session<'_>, report: &Report) -> Option<String> {
+    let settings = session.settings();
+    let in_all = report.laws().map(|law| report.histories(law)).max().unwrap_or(0);
+    let histories = if settings.histories == Some(0) { in_all } else { report.random_histories() };
+    let cure = match (session.clock(), settings.histories) {
+        (_, Some(0)) => "Raise `exhaustive`, or turn random histories on",
+        (Some(clock), None) if settings.time.is_none() && clock.is_hurried() => {
+            "The subject is too slow for this test's time-out. Give the test a time-out of two minutes"
+        }
+        (Some(_), None) => "Give it a longer `time`, or make the subject faster",
+        _ => "Raise `histories`",
+    };
+    (histories < FEWEST_HISTORIES)
+        .then(|| format!(". Warning: fewer than {FEWEST_HISTORIES} histories are too few to trust. {cure}."))
 }
 
 /// For a check that is too small to tell, asks a short search of the whole.

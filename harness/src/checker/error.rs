@@ -9,6 +9,7 @@ use crate::report::Counterexample;
 pub struct CheckError {
     pub(super) message: String,
     pub(super) counterexample: Option<Box<Counterexample>>,
+    pub(super) others: Vec<Counterexample>,
 }
 
 impl CheckError {
@@ -17,8 +18,13 @@ impl CheckError {
         self.counterexample.as_deref()
     }
 
+    /// The failures that look like other bugs, which the message lists after the first.
+    pub fn others(&self) -> &[Counterexample] {
+        &self.others
+    }
+
     pub(super) fn new(message: String) -> Self {
-        Self { message, counterexample: None }
+        Self { message, counterexample: None, others: Vec::new() }
     }
 }
 

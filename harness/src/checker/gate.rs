@@ -1,30 +1,23 @@
 //! Turns a report into a passing or a failing test, with its files.
 
-use std::io::IsTerminal;
 use std::panic::Location;
 use std::path::{Path, PathBuf};
 
-use super::emptiness::{nothing_shown, nothing_shown_by_scenarios};
+use super::emptiness::{nothing_shown, nothing_shown_by_scenarios, thin_evidence};
 use super::error::CheckError;
 use super::home::{Home, RunningNote, warn};
 use super::isolation::{self, CheckId, CheckResult, Ended};
+use super::message::{failure, is_set, replayed_failure, showing};
+use super::other_bugs::{MOST_BUGS, are_one_bug};
 use super::request::Request;
 use super::session::Session;
 use super::settings::Folder;
 use super::watchdog::{watched, watched_with};
-use crate::corpus::{FileError, Saved, saved_files, write_atomically};
+use crate::corpus::{FileError, Saved, saved_files};
 use crate::laws::{Failure, Law};
-use crate::report::{Counterexample, Report, paragraph};
+use crate::report::Counterexample;
 use crate::search::Scenario;
 use crate::subject::{Hooks, Journals, Position};
-
-fn is_set(variable: &str) -> bool {
-    std::env::var_os(variable).is_some_and(|value| !value.is_empty())
-}
-
-fn in_ci() -> bool {
-    is_set("CI") && !std::env::var("CI").is_ok_and(|value| value == "0" || value.eq_ignore_ascii_case("false"))
-}
 
 #[track_caller]
 pub(super) fn check(request: Request<'_>, strict: bool) {
@@ -95,11 +88,7 @@ fn outcome(session: &Session<'_>, home: &Home, strict: bool) -> Result<String, C
     failure(session.name(), home, &report).map_err(|message| showing(&report, message))?;
     nothing_shown(session, &report, laws, strict).map_err(CheckError::new)?;
     unseen_warnings(&replayed.stale).map_err(CheckError::new)?;
-    Ok(report.summary(replayed.ignored))
-}
-
-fn showing(report: &Report, message: String) -> CheckError {
-    CheckError { message, counterexample: report.leading_counterexample().cloned().map(Box::new) }
+    Ok(report.summary(replayed.ignored) + &thin_evidence(session, &report).unwrap_or_default())
 }
 
 fn fatal_message(request: Request<'_>, home: &Home, found: Failure, position: Position) -> String {
@@ -146,15 +135,18 @@ fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Repl
     let Some(folder) = &home.folder else { return Ok(Replayed::default()) };
     let own = read_folder(folder).map_err(CheckError::new)?;
     let former = home.former.iter().flat_map(|folder| read_folder(folder).unwrap_or_default());
-    let mut replayed = Replayed::default();
+    let (mut replayed, mut failing) = (Replayed::default(), Vec::<(PathBuf, Counterexample)>::new());
     for (path, saved) in own.into_iter().chain(former).filter(|(_, saved)| laws.contains(&saved.law())) {
         match session.replay(&saved) {
             Ok(None) => {}
             Ok(Some(counterexample)) if session.settings().ignored.knows(&counterexample) => replayed.ignored += 1,
             Ok(Some(counterexample)) => {
-                let report = session.report_of(counterexample);
-                let (explained, drawn) = (explanation(&report), draw(home, &report));
-                return Err(showing(&report, format!("{explained}\nReplayed from {}\n{drawn}", path.display())));
+                // A hang costs the whole limit each time that it is played.
+                if counterexample.0.finding.is_timeout() {
+                    failing = vec![(path, counterexample)];
+                    break;
+                }
+                failing.push((path, counterexample));
             }
             Err(error) if path.starts_with(folder) => {
                 warn(&error.to_string());
@@ -163,7 +155,24 @@ fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Repl
             Err(_) => {}
         }
     }
-    Ok(replayed)
+    if failing.is_empty() { Ok(replayed) } else { Err(failure_of_files(session, home, failing)) }
+}
+
+/// Shows the smallest file of each bug.
+fn failure_of_files(session: &Session<'_>, home: &Home, mut failing: Vec<(PathBuf, Counterexample)>) -> CheckError {
+    failing.iter_mut().for_each(|(_, found)| found.0.known_bug = session.settings().ignored.known_bug(found));
+    failing.sort_by_key(|(_, found)| (found.known_bug().is_some(), found.op_count()));
+    let (mut paths, mut bugs) = (Vec::new(), Vec::new());
+    for (path, found) in failing {
+        let setup = session.setup_for(&[found.law()]);
+        if bugs.len() < MOST_BUGS && !bugs.iter().any(|bug| are_one_bug(&setup, &found, bug)) {
+            paths.push(path);
+            bugs.push(found);
+        }
+    }
+    let mut report = session.report_of(bugs[0].clone());
+    report.set_bugs(bugs);
+    showing(&report, replayed_failure(home, &report, &paths))
 }
 
 /// nextest shows nothing of a test that passes, so there a file that guards nothing must fail it.
@@ -173,56 +182,4 @@ fn unseen_warnings(stale: &[FileError]) -> Result<(), String> {
     }
     let files: String = stale.iter().map(|error| format!("{error}\n")).collect();
     Err(format!("{files}The search found nothing. This fails the test only because nextest would hide a warning."))
-}
-
-/// The first counterexample, the names of the other laws that fail, and the subject's problems.
-fn explanation(report: &Report) -> String {
-    let colours = std::io::stdout().is_terminal()
-        && !is_set("NO_COLOR")
-        && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-    let leading = report.leading_counterexample();
-    let is_other =
-        |law: &Law| leading.is_some_and(|leading| leading.law() != *law) && report.counterexample(*law).is_some();
-    let first = leading.map(|first| if colours { format!("{first:#}\n") } else { format!("{first}\n") });
-    let others: Vec<String> = report.laws().filter(is_other).map(|law| law.to_string()).collect();
-    let others = (!others.is_empty()).then(|| paragraph(&format!("Also failing: {}.", others.join(", ")), 0));
-    let problems = report.problems().into_iter().map(|problem| paragraph(&problem, 0));
-    first.into_iter().chain(others).chain(problems).collect::<Vec<_>>().join("\n")
-}
-
-fn failure(subject: &str, home: &Home, report: &Report) -> Result<(), String> {
-    let mut message = explanation(report);
-    if message.is_empty() {
-        return Ok(());
-    }
-    message.push('\n');
-    message.extend(report.rerun_hint().map(|hint| hint + "\n"));
-    if let (Some(first), Some(folder)) = (report.leading_counterexample(), &home.folder) {
-        let saved = Saved::of(&first.0, subject);
-        message += &if in_ci() {
-            format!(
-                "CI is set, so nothing was written. To keep this case, save it as {}\n\n{saved}",
-                saved.path_in(folder).display()
-            )
-        } else {
-            match saved.write_into(folder) {
-                Ok(path) => {
-                    format!("Saved as {}\nIt is replayed first from now on; commit it to keep it.\n", path.display())
-                }
-                Err(error) => {
-                    format!("It could not be saved: {error}\nTo keep this case, save it yourself:\n\n{saved}")
-                }
-            }
-        };
-        message += &draw(home, report);
-    }
-    Err(message)
-}
-
-fn draw(home: &Home, report: &Report) -> String {
-    match home.page.as_ref().filter(|_| !in_ci()).map(|page| (page, write_atomically(page, &report.to_html()))) {
-        Some((page, Ok(()))) => format!("Step through it in {}\n", page.display()),
-        Some((_, Err(error))) => format!("Its page could not be drawn: {error}\n"),
-        None => String::new(),
-    }
 }

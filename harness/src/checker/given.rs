@@ -1,5 +1,6 @@
 //! Histories that are given rather than searched for: an engine's scenario, or a saved file.
 
+use super::budgets::Care;
 use super::searched::{Refuted, Searched, demand_unsurprised, surprises, until_upheld};
 use super::session::Session;
 use crate::corpus::{FileError, Saved};
@@ -47,7 +48,7 @@ impl<'a> Session<'a> {
             if entry.counterexample.is_none() && entry.unfit.is_none() && may_lead(law) {
                 let (mut exhaustive, mut one) = (self.exhaustive(setup, &[law], Shard::WHOLE), Searched::new(law));
                 exhaustive.search(setup, &[law], self.reach(setup, law), std::slice::from_mut(&mut one.evidence));
-                entry.counterexample = self.smallest(setup, &mut one, &mut exhaustive)?;
+                entry.counterexample = self.smallest(setup, &mut one, &mut exhaustive, Care::Full)?;
             }
         }
         Ok(report)

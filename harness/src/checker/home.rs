@@ -27,13 +27,14 @@ impl Home {
         let test = format!("{file}.{}", std::thread::current().name().unwrap_or("main"));
         let whole_name = format!("{test}.{}", request.name());
         let name = file_name(&whole_name);
-        let page = output_folder().map(|folder| folder.join(format!("{name}.html")));
+        let settings = request.settings();
+        let page = settings.page.clone().or_else(|| Some(output_folder()?.join(format!("{name}.html"))));
         let root = || std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).unwrap_or_default();
-        let parent = match &request.settings().folder {
+        let parent = match &settings.folder {
             Folder::Default => root().join("counterexamples"),
             Folder::Under(parent) => parent.clone(),
             Folder::Exactly(folder) => {
-                return Self { folder: Some(folder.clone()), page, former: Vec::new() };
+                return Self { folder: Some(folder.clone()), page, former: settings.more_folders.clone() };
             }
             Folder::Off => return Self { folder: None, page: None, former: Vec::new() },
         };
@@ -47,6 +48,7 @@ impl Home {
             USE_OF_FOLDERS.with_borrow_mut(|known| known.0.insert(ascii_only.clone(), true));
             former.push(ascii_only);
         }
+        former.extend(settings.more_folders.iter().cloned());
         Self { folder: Some(folder), page, former }
     }
 

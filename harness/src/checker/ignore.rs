@@ -34,11 +34,6 @@ impl Ignored {
         self.tests.is_empty() && (self.recognisers.is_empty() || !self.sets_known_bugs_aside)
     }
 
-    /// Whether the failure that a search meets first may be a known bug, and so should not end it.
-    pub fn may_report_known_bugs(&self) -> bool {
-        !self.recognisers.is_empty() && !self.sets_known_bugs_aside
-    }
-
     pub fn known_bug(&self, found: &Counterexample) -> Option<String> {
         self.recognisers.iter().find_map(|recognise| recognise(found))
     }
@@ -56,7 +51,8 @@ impl Ignored {
     pub fn unless_known(&self, setup: &Setup<'_>, law: Law, found: Found) -> Option<Found> {
         let mut replayer = Replayer::new(setup, law, &found);
         replayer.minds_messages = true;
-        let history = shrink_faithfully(&mut replayer, &found.history, budgets::shrinking(setup, &found.history));
+        let history =
+            shrink_faithfully(&mut replayer, &found.history, budgets::shrinking(setup, &found.history)).history;
         let failure = confirm(setup, law, &history, Some(&found.finding))?;
         (!self.knows(&Counterexample(failure))).then_some(Found { history, ..found })
     }

@@ -1,26 +1,13 @@
 //! What a call of a checker is asked to do, before anything of the subject has run.
 
 use std::sync::OnceLock;
-use std::time::Duration;
 
+use super::clock::Clock;
 use super::settings::{Plan, Settings};
 
 use crate::laws::{Law, Setup};
 use crate::search::Shard;
 use crate::subject::{Hooks, Journals, Method, Position, Sealed};
-
-/// How long a search by the clock goes on.
-#[derive(Clone, Copy)]
-pub(super) struct Clock {
-    pub time: Duration,
-    pub if_slow: Duration,
-}
-
-impl Clock {
-    pub fn share(self, share: f64) -> Self {
-        Self { time: self.time.mul_f64(share), if_slow: self.if_slow.mul_f64(share) }
-    }
-}
 
 /// What stays the same from one call of a checker to the next.
 pub(super) struct Known {
@@ -81,8 +68,8 @@ impl<'a> Request<'a> {
         let has_count = settings.histories.is_some() || settings.exhaustive.is_some_and(|ops| ops > 0);
         let is_plain_test = self.is_test && settings.seed.is_none() && settings.shard.is_none() && !has_count;
         match settings.time {
-            Some(time) => Some(Clock { time, if_slow: time }),
-            None => is_plain_test.then_some(Clock { time: Duration::from_secs(3), if_slow: Duration::from_secs(9) }),
+            Some(time) => Some(Clock::exactly(time)),
+            None => is_plain_test.then(|| Clock::by_default(settings.time_limit)),
         }
     }
 

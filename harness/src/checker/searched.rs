@@ -27,8 +27,12 @@ impl Searched {
         self.evidence.failure.as_ref().is_some_and(|found| self.evidence.covers_all_below(found.history.op_count()))
     }
 
+    pub fn failure(&self) -> Option<&Found> {
+        self.evidence.failure.as_ref().or(self.random_failure.as_ref())
+    }
+
     pub fn has_failed(&self) -> bool {
-        self.evidence.failure.is_some() || self.random_failure.is_some()
+        self.failure().is_some()
     }
 
     pub fn add_random(&mut self, mut random: Evidence) {
@@ -43,6 +47,10 @@ pub(super) enum Refuted {
     Surprised(Surprises),
     /// A failure came of giving up early. For a time-out, the client has now seen how slow a call can be.
     GaveUpEarly { is_timeout: bool },
+}
+
+pub(super) fn any_has_failed(searched: &[Searched]) -> bool {
+    searched.iter().any(Searched::has_failed)
 }
 
 pub(super) fn surprises(searched: &[Searched]) -> Surprises {

@@ -2,11 +2,11 @@
 
 use std::cell::{Cell, OnceCell};
 use std::ops::Deref;
-use std::time::{Duration, Instant};
 
-use super::budgets;
+use super::budgets::{self, Care};
+use super::progress::Progress;
 use super::request::{Known, Request};
-use super::searched::{Refuted, Searched, demand_unsurprised, surprises, until_upheld};
+use super::searched::{Refuted, Searched, any_has_failed, demand_unsurprised, surprises, until_upheld};
 use super::settings::{Plan, Settings};
 use crate::laws::{Evidence, Failure, FailureFilter, Found, Law, Setup, Surprises, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
@@ -24,33 +24,6 @@ pub(super) struct Session<'a> {
     pub progress: Cell<Progress>,
     /// A history in which a client's call has outlasted the whole hang limit.
     pub confirmed_hang: OnceCell<Found>,
-}
-
-/// How far a search by the clock has come.
-#[derive(Clone, Copy)]
-pub(super) struct Progress {
-    pub began: Instant,
-    /// How long after that the present attempt began.
-    pub attempt_began: Duration,
-    /// One above the highest number of a random history so far.
-    pub histories: u64,
-    pub first_failure_after: Option<Duration>,
-    /// The size of a failure that the exhaustive search met.
-    pub enumerated_ops: Option<usize>,
-    pub failures_shrunk: u32,
-}
-
-impl Progress {
-    fn new() -> Self {
-        Self {
-            began: Instant::now(),
-            attempt_began: Duration::ZERO,
-            histories: 0,
-            first_failure_after: None,
-            enumerated_ops: None,
-            failures_shrunk: 0,
-        }
-    }
 }
 
 impl<'a> Deref for Session<'a> {
@@ -130,7 +103,7 @@ impl<'a> Session<'a> {
 
     fn search_assuming(&self, mut setup: Setup<'_>, laws: &[Law]) -> Result<Report, Refuted> {
         let settings = self.settings();
-        self.note(|progress| (progress.attempt_began, progress.failures_shrunk) = (progress.began.elapsed(), 0));
+        self.note(|progress| progress.attempt_began = progress.began.elapsed());
         let mut exhaustive = self.exhaustive(&setup, laws, self.shard());
         let mut fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
         // One of the proofs against Axiom 2 rests on Axiom 1, so that comes first, asked for or not.
@@ -150,11 +123,14 @@ impl<'a> Session<'a> {
         let mut report = self.conclude(&setup, laws, searched, &mut exhaustive)?;
         report.context.seed = Some(self.seed);
         report.context.rerun = self.rerun_variables();
-        report.context.first_failure_after = self.progress.get().first_failure_after;
+        report.context.first_failure_after = self.clock().and(self.progress.get().first_failure_after);
         report.context.unsteady = unsteady;
         report.context.shard =
             settings.shard.filter(|&(_, count)| count > 1).map(|(index, count)| format!("{index}/{count}"));
         report.context.trade_off = trade_off(&setup, &report);
+        if let Some(clock) = self.clock().filter(|_| self.is_test && !settings.skips_shrinking) {
+            self.seek_other_bugs(&setup, &mut report, clock.after_a_failure());
+        }
         Ok(report)
     }
 
@@ -206,19 +182,28 @@ impl<'a> Session<'a> {
         Ok(searched)
     }
 
-    /// The exhaustive search, then the random one for the laws that it has not settled.
+    /// The exhaustive search, and the random one for the laws that it has not settled.
     pub(super) fn search_by_count(
         &self,
         setup: &Setup<'_>,
         searched: &mut [Searched],
         exhaustive: &mut Exhaustive<'_>,
     ) {
-        self.enumerate(setup, searched, exhaustive, |law, _| self.reach(setup, law));
-        if surprises(searched).contradict(&setup.hooks) {
-            return;
-        }
         let count = |law: Law| self.settings().histories.unwrap_or_else(|| budgets::histories(setup, law));
-        self.sample(setup, searched, 0, count, [Deadline::NEVER; 2]);
+        // One size of a live subject may cost more than all its random histories, and one failure is enough for a test.
+        let begins_at_random = self.is_test && !setup.hooks.copyable;
+        if begins_at_random {
+            self.sample(setup, searched, 0, count, [Deadline::NEVER; 2]);
+            self.note_failure(searched);
+        }
+        let has_enough = any_has_failed(searched) && self.settings().exhaustive.is_none();
+        if !has_enough && !surprises(searched).contradict(&setup.hooks) {
+            self.enumerate(setup, searched, exhaustive, |law, _| self.reach(setup, law));
+        }
+        if !begins_at_random && !surprises(searched).contradict(&setup.hooks) {
+            self.sample(setup, searched, 0, count, [Deadline::NEVER; 2]);
+        }
+        self.note_failure(searched);
     }
 
     /// `reach` is given the first law of a group, and the number of groups left.
@@ -303,12 +288,7 @@ impl<'a> Session<'a> {
                 Entry { law, unfit: law.unfit(&setup.hooks), evidence: Evidence::default(), counterexample: None };
             if let Some(place) = searched.iter().position(|one| one.law == law) {
                 let mut one = searched.swap_remove(place);
-                entry.counterexample = self.smallest(setup, &mut one, exhaustive)?;
-                if entry.counterexample.as_ref().is_some_and(|found| self.settings().ignored.known_bug(found).is_some())
-                {
-                    // It will not be shown first, so the next failure gets the full time to shrink.
-                    self.note(|progress| progress.failures_shrunk = progress.failures_shrunk.saturating_sub(1));
-                }
+                entry.counterexample = self.smallest(setup, &mut one, exhaustive, self.care_for(law, &entries))?;
                 entry.evidence = one.evidence;
                 if entry.counterexample.is_none() {
                     // The search may only have assumed that there are tokens.
@@ -318,6 +298,15 @@ impl<'a> Session<'a> {
             entries.push(entry);
         }
         Ok(self.report(setup, entries))
+    }
+
+    /// A test shows one failure in full: the first that is no known bug, or that of a side step which it has.
+    fn care_for(&self, law: Law, earlier: &[Entry]) -> Care {
+        let mut failures = earlier.iter().filter_map(|entry| entry.counterexample.as_ref());
+        match failures.find(|found| self.settings().ignored.known_bug(found).is_none()) {
+            Some(first) if self.is_test && !first.may_come_of(law) => Care::Brief,
+            _ => Care::Full,
+        }
     }
 
     pub(super) fn report(&self, setup: &Setup<'_>, mut entries: Vec<Entry>) -> Report {
@@ -331,6 +320,7 @@ impl<'a> Session<'a> {
             reads_clock: setup.hooks.clock,
             reading_matters: setup.hooks.reading_matters,
             cannot_have: setup.declared.cannot_have,
+            language: setup.declared.language,
             delivery: setup.delivery,
             replicas: setup.replicas,
             seed: None,
@@ -340,7 +330,7 @@ impl<'a> Session<'a> {
             unsteady: None,
             trade_off: None,
         };
-        Report { context, entries }
+        Report { context, entries, bugs: Vec::new() }
     }
 }
 

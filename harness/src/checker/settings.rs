@@ -52,6 +52,8 @@ pub(crate) struct Settings {
     pub histories: Option<u64>,
     pub max_ops: Option<usize>,
     pub time: Option<Duration>,
+    /// A default search fits within it.
+    pub time_limit: Option<Duration>,
     pub hang_limit: Duration,
     pub is_isolated: bool,
     /// It ends at the first failure, and tells that as it was found.
@@ -62,6 +64,9 @@ pub(crate) struct Settings {
     pub progress: bool,
     pub name: Option<String>,
     pub folder: Folder,
+    /// Their files are replayed too, where they fit.
+    pub more_folders: Vec<PathBuf>,
+    pub page: Option<PathBuf>,
     pub reads_variables: bool,
 }
 
@@ -77,6 +82,7 @@ impl Default for Settings {
             histories: None,
             max_ops: None,
             time: None,
+            time_limit: None,
             hang_limit: Duration::from_secs(10),
             is_isolated: false,
             skips_shrinking: false,
@@ -86,6 +92,8 @@ impl Default for Settings {
             progress: false,
             name: None,
             folder: Folder::Default,
+            more_folders: Vec::new(),
+            page: None,
             reads_variables: true,
         }
     }
@@ -113,7 +121,9 @@ impl Settings {
                 "`laws` is empty, so nothing would be checked; name a law, or leave `laws` out".to_owned(),
             ));
         }
-        for (setting, time) in [("time", self.time), ("hang_limit", Some(self.hang_limit))] {
+        for (setting, time) in
+            [("time", self.time), ("finish_within", self.time_limit), ("hang_limit", Some(self.hang_limit))]
+        {
             if let Some(time) = time.filter(|time| !TIMES.contains(time)) {
                 return Err(SettingsError(format!(
                     "`{setting}({time:?})` is out of range: use a millisecond to a year"

@@ -4,19 +4,17 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::budgets;
-use super::request::Clock;
-use super::searched::{Searched, surprises};
-use super::session::{Progress, Session};
-use crate::laws::{Law, Setup};
+use super::clock::{Clock, FEWEST_HISTORIES, USEFUL_HISTORIES};
+use super::searched::{Searched, any_has_failed, surprises};
+use super::session::Session;
+use crate::laws::Setup;
 use crate::search::{Deadline, Exhaustive, Reach, SHORT_OPS};
 use crate::subject::Position;
 
-/// A slow subject gets more time until it has had this many random histories.
-const USEFUL_HISTORIES: u64 = 3_000;
 /// The random search looks up from its work about this often.
 const SLICE: Duration = Duration::from_millis(100);
 /// How many histories it plays between two looks, at first and at most.
-const FIRST_BATCH: u64 = 4;
+pub(super) const FIRST_BATCH: u64 = 4;
 const LARGEST_BATCH: u64 = 1 << 20;
 /// The most of the time that goes to the first random histories, to the exhaustive search, and to the other laws
 /// once one has failed.
@@ -38,6 +36,14 @@ struct Sampling<'s, 'a> {
 }
 
 impl Sampling<'_, '_> {
+    fn most(&self) -> u64 {
+        self.session.settings().histories.unwrap_or(u64::MAX)
+    }
+
+    fn can_go_on(&self, searched: &[Searched], deadline: Deadline, is_over: &dyn Fn(&[Searched]) -> bool) -> bool {
+        self.next < self.most() && !deadline.has_passed() && !is_over(searched) && !is_refuted(self.setup, searched)
+    }
+
     /// Goes on to history `end`, or until `deadline`, or until `is_over`.
     fn go_on(
         &mut self,
@@ -46,8 +52,8 @@ impl Sampling<'_, '_> {
         deadline: Deadline,
         is_over: &dyn Fn(&[Searched]) -> bool,
     ) {
-        let end = end.min(self.session.settings().histories.unwrap_or(u64::MAX));
-        while self.next < end && !deadline.has_passed() && !is_over(searched) && !is_refuted(self.setup, searched) {
+        let end = end.min(self.most());
+        while self.next < end && self.can_go_on(searched, deadline, is_over) {
             let (began, stop) = (Instant::now(), end.min(self.next + self.batch));
             self.session.sample_batch(self.setup, searched, self.next..stop, [deadline, self.last_moment]);
             self.next = stop;
@@ -58,8 +64,8 @@ impl Sampling<'_, '_> {
     }
 }
 
-fn any_has_failed(searched: &[Searched]) -> bool {
-    searched.iter().any(Searched::has_failed)
+fn played(searched: &[Searched]) -> u64 {
+    searched.iter().map(|one| one.evidence.random_histories).max().unwrap_or(0)
 }
 
 fn is_refuted(setup: &Setup<'_>, searched: &[Searched]) -> bool {
@@ -81,24 +87,29 @@ impl Session<'_> {
             return;
         }
         let after = |share: f64| Deadline::after(Some(clock.time.mul_f64(share)));
-        let (end, last_moment) = (after(1.0), Deadline::after(Some(clock.if_slow)));
+        let [end, slow_end, last_moment] =
+            [clock.time, clock.if_slow, clock.if_very_slow].map(|time| Deadline::after(Some(time)));
         let counted = searched.iter().map(|one| budgets::histories(setup, one.law)).max().unwrap_or(0);
-        let mut sampling = Sampling { session: self, setup, next: 0, batch: FIRST_BATCH, last_moment };
+        let mut sampling = Sampling { session: self, setup, next: 0, batch: FIRST_BATCH, last_moment: slow_end };
         sampling.go_on(searched, 4 * counted, after(FIRST_LOOK), &any_has_failed);
         if is_refuted(setup, searched) || (any_has_failed(searched) && self.settings().skips_shrinking) {
             return;
         }
         self.enumerate_by_clock(setup, searched, exhaustive, clock);
 
-        // A test ends at its first failure, unless a library's bug may hide the app's. A report has every law searched.
-        let is_one_enough = self.is_test && !self.settings().ignored.may_report_known_bugs();
-        let ends_at_first = is_one_enough || self.settings().skips_shrinking;
+        // A test looks for other bugs once its first is shrunk, but whoever asks for a report wants every law searched.
+        let ends_at_first = self.is_test || self.settings().skips_shrinking;
         let is_over = |searched: &[Searched]| {
             if ends_at_first { any_has_failed(searched) } else { searched.iter().all(Searched::has_failed) }
         };
         let most = if self.has_nothing_left(searched) { counted } else { u64::MAX };
         sampling.go_on(searched, most, end, &is_over);
-        sampling.go_on(searched, most.min(USEFUL_HISTORIES), last_moment, &is_over);
+        sampling.go_on(searched, most.min(USEFUL_HISTORIES), slow_end, &is_over);
+        sampling.last_moment = last_moment;
+        // A batch that its deadline cut short has used up numbers without playing them.
+        while played(searched) < most.min(FEWEST_HISTORIES) && sampling.can_go_on(searched, last_moment, &is_over) {
+            sampling.go_on(searched, sampling.next + FIRST_BATCH, last_moment, &is_over);
+        }
 
         // Which law trips first is chance, so those that would be shown before it get a moment more.
         if is_over(searched) && !self.settings().skips_shrinking {
@@ -108,7 +119,13 @@ impl Session<'_> {
         }
     }
 
-    fn sample_batch(&self, setup: &Setup<'_>, searched: &mut [Searched], batch: Range<u64>, deadlines: [Deadline; 2]) {
+    pub(super) fn sample_batch(
+        &self,
+        setup: &Setup<'_>,
+        searched: &mut [Searched],
+        batch: Range<u64>,
+        deadlines: [Deadline; 2],
+    ) {
         setup.journals.inspect(|journals| journals.move_on(|at| (at.first, at.end) = (batch.start, batch.end)));
         self.sample(setup, searched, batch.start, |_| batch.end, deadlines);
         self.note(|progress| progress.histories = progress.histories.max(batch.end));
@@ -176,38 +193,10 @@ impl Session<'_> {
         searched.iter().all(is_covered) || !searched.iter().any(|one| one.evidence.made_ops)
     }
 
-    pub(super) fn note(&self, change: impl FnOnce(&mut Progress)) {
-        let mut progress = self.progress.get();
-        change(&mut progress);
-        self.progress.set(progress);
-    }
-
-    fn note_failure(&self, searched: &[Searched]) {
-        let only_enumerated =
-            searched.iter().filter(|one| one.random_failure.is_none()).filter_map(|one| one.evidence.failure.as_ref());
-        let ops = only_enumerated.map(|found| found.history.op_count()).max();
-        let has_failed = searched.iter().any(Searched::has_failed);
-        self.note(|progress| {
-            progress.enumerated_ops = ops;
-            progress.first_failure_after =
-                progress.first_failure_after.or(has_failed.then(|| progress.began.elapsed()));
-        });
-    }
-
     /// The variables beside the seed with which any machine finds what this search found.
     pub(super) fn rerun_variables(&self) -> String {
         let progress = self.progress.get();
         let size = progress.enumerated_ops.filter(|_| self.settings().exhaustive.is_none());
         self.variables_for(Position { first: 0, end: progress.histories, size })
-    }
-
-    /// How long the next failure may be shrunk, if the search is by the clock. A test shows only its first.
-    pub(super) fn time_to_shrink(&self, law: Law) -> Option<Duration> {
-        let clock = self.clock()?;
-        let is_shown = !self.is_test
-            || self.progress.get().failures_shrunk == 0
-            || law.definition().about.is_some_and(|kind| kind.is_side_step());
-        self.note(|progress| progress.failures_shrunk += 1);
-        Some(if is_shown { (clock.time / 10).max(Duration::from_secs(12)) } else { Duration::from_secs(1) })
     }
 }

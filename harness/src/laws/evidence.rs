@@ -2,7 +2,7 @@
 
 use super::{Finding, Law, Tally};
 use crate::history::{Bounds, Exercised, History, Story};
-use crate::subject::{Delivery, Hooks};
+use crate::subject::{Delivery, Hooks, Language};
 
 /// Every history of up to this many ops, within these bounds, was checked and none failed.
 #[derive(Clone, Debug)]
@@ -131,6 +131,9 @@ pub(crate) struct Failure {
     pub sampled: bool,
     /// The bug of the subject's library that it matches.
     pub known_bug: Option<String>,
+    /// Shrinking ended before it had tried all that it would.
+    pub is_cut_short: bool,
+    pub language: Language,
 }
 
 /// A subject that answered differently when one history was played twice.

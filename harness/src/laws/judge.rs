@@ -218,6 +218,8 @@ impl<'a> Judge<'a> {
             recurrence: None,
             sampled: self.run.sampled,
             known_bug: None,
+            is_cut_short: false,
+            language: self.setup.declared.language,
         }
     }
 

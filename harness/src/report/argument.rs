@@ -2,14 +2,16 @@
 //!
 //! Snapshots pin these words, so they stay as they are.
 
+use super::difference::quote_lines;
 use super::network;
 use super::sentences::SAME_IS_THE_CURE;
 use super::text::{clean, count, quote};
+use super::words::Words;
 use crate::history::Endless;
 use crate::laws::{Anomaly, Failure, Law};
 use crate::subject::Sends;
 
-/// With `stable`, it leaves out lines of source.
+/// With `stable`, it leaves out lines of source. Without, the sentence has as many lines as the subject's message.
 pub(super) fn argue(failure: &Failure, stable: bool) -> (&'static str, String) {
     (headline(failure), sentence(failure, stable))
 }
@@ -17,7 +19,8 @@ pub(super) fn argue(failure: &Failure, stable: bool) -> (&'static str, String) {
 fn headline(failure: &Failure) -> &'static str {
     match &failure.finding.anomaly {
         Anomaly::Panicked(panic) if panic.is_misuse => "the subject breaks a rule of the harness",
-        Anomaly::Panicked(_) => "the subject panics",
+        Anomaly::Panicked(panic) if panic.is_timeout => "the subject hangs",
+        Anomaly::Panicked(_) => Words::of(failure.language).throws,
         Anomaly::Crashed(_) => "the subject crashes",
         Anomaly::Hangs(_) => "the subject hangs",
         Anomaly::Diverged if failure.story.sends != Sends::Ops => "the same edits, and different values",
@@ -63,6 +66,8 @@ fn sentence(failure: &Failure, stable: bool) -> String {
         Some((_, text)) => format!("#{} {}", number + 1, quote(text)),
         None => "an op".to_owned(),
     };
+    let Words { threw, nothing, .. } = Words::of(failure.language);
+    let told = if stable { quote } else { quote_lines };
     match &failure.finding.anomaly {
         Anomaly::Panicked(panic) if panic.is_misuse => clean(&panic.message),
         Anomaly::NeverAgree => network::never_agree(failure),
@@ -77,10 +82,11 @@ fn sentence(failure: &Failure, stable: bool) -> String {
             count(*shown, "time", "times"),
             count(*added, "time", "times")
         ),
+        Anomaly::Panicked(panic) if panic.is_timeout => format!("At the marked step {}.", told(&panic.message)),
         Anomaly::Panicked(panic) if stable || panic.site.is_empty() => {
-            format!("It panicked: {}", quote(&panic.message))
+            format!("{threw}: {}", told(&panic.message))
         }
-        Anomaly::Panicked(panic) => format!("It panicked at {}: {}", clean(&panic.site), quote(&panic.message)),
+        Anomaly::Panicked(panic) => format!("{threw} at {}: {}", clean(&panic.site), told(&panic.message)),
         Anomaly::Crashed(how) => format!("The process died: {}.", quote(how)),
         Anomaly::Hangs(limit) => format!(
             "A call into the subject did not return within {limit:?}. If it is only slow, raise `hang_limit` or \
@@ -109,10 +115,10 @@ fn sentence(failure: &Failure, stable: bool) -> String {
         }
         Anomaly::OrderMatters { .. } => "Neither op saw the other, so a replica may get them in either order.".into(),
         Anomaly::InvariantBroken(message) => {
-            format!("At the marked step the invariant says of {at}: {}", quote(message))
+            format!("At the marked step the invariant says of {at}: {}", told(message))
         }
         Anomaly::WrongMeaning(message) => {
-            format!("Of the marked value at {at}, the specification says: {}", quote(message))
+            format!("Of the marked value at {at}, the specification says: {}", told(message))
         }
         Anomaly::TokenLost { token, op: number } => format!(
             "{} added the token {token}, and its author saw it. At the last marked step {at} has that op and does not \
@@ -143,7 +149,7 @@ fn sentence(failure: &Failure, stable: bool) -> String {
             op(*edit)
         ),
         Anomaly::StoppedWorking(kind) => format!(
-            "`{}` works on a new replica, but at {at} it gave up: {}. Look for an error that is turned into `None` or \
+            "`{}` works on a new replica, but at {at} it gave up: {}. Look for an error that is turned into {nothing} or \
              `false`.",
             kind.rules().key,
             kind.rules().stopped

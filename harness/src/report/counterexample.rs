@@ -1,12 +1,11 @@
 //! A failure, as users hold it.
 
-use std::collections::BTreeSet;
 use std::fmt::{self, Debug, Display};
 
 use super::explain::explain;
 use super::text::Paint;
 use super::{svg, terminal};
-use crate::history::{Kind, Outcome, Row};
+
 use crate::laws::{Failure, Law};
 
 /// A history that breaks a law. It has been replayed.
@@ -46,27 +45,14 @@ impl Counterexample {
         self.0.known_bug.as_deref()
     }
 
-    /// Whether it looks like the same bug as `other`: the same law fails in the same way, and this history has
-    /// every sort of step that `other` has. Edits are of one sort if their ops begin with the same word.
-    pub fn is_like(&self, other: &Self) -> bool {
-        let (mine, theirs) = (&self.0.finding.anomaly, &other.0.finding.anomaly);
-        let is_same_failure = self.law() == other.law() && mine.is_like(theirs) && mine.says_like(theirs);
-        is_same_failure && (mine.is_panic() || other.sorts_of_step().is_subset(&self.sorts_of_step()))
-    }
-
-    fn sorts_of_step(&self) -> BTreeSet<(Option<Kind>, bool, &str)> {
-        let story = &self.0.story;
-        let name =
-            |op: &usize| story.ops[*op].1.split(|letter: char| !letter.is_alphabetic()).next().unwrap_or_default();
-        let sort = |row: &Row| {
-            (row.kind, row.arrivals().len() > 1 || row.outcome == Outcome::Repeat, row.made.first().map_or("", name))
-        };
-        story.rows.iter().filter(|row| row.kind.is_some()).map(sort).collect()
-    }
-
     /// A space-time diagram, as a whole SVG document for light and dark backgrounds.
     pub fn to_svg(&self) -> String {
         svg::picture(&explain(&self.0, false))
+    }
+
+    /// Its headline, its steps and why they are wrong, in a few lines.
+    pub(crate) fn brief(&self, number: usize) -> String {
+        terminal::lay_out_briefly(&self.0, number)
     }
 
     /// The explanation, without what changes from run to run or as source lines move.

@@ -1,6 +1,11 @@
 //! Finds the part in which two printed values differ.
 
-use super::text::{clip, width};
+use super::text::{QUOTED, clean, clip, width};
+
+/// The most lines of a message that are shown.
+const MOST_LINES: usize = 30;
+/// A label such as `right: ` is no longer than this.
+const LONGEST_LABEL: usize = 12;
 
 fn is_word(letter: char) -> bool {
     letter.is_alphanumeric() || matches!(letter, '.' | '-' | '\'' | '"')
@@ -58,6 +63,32 @@ pub(super) fn window(text: &str, other: &str, columns: usize) -> String {
     }
 }
 
+/// As much of `text` as a sentence quotes, around the place where it first differs from `other`.
+pub(super) fn quote_beside(text: &str, other: &str) -> String {
+    window(&clean(text), &clean(other), QUOTED)
+}
+
+/// A subject's message, line by line. An assertion prints two long values on neighbouring lines, so a long line shows
+/// where it differs from its longer neighbour.
+pub(super) fn quote_lines(message: &str) -> String {
+    let lines: Vec<&str> = message.lines().filter(|line| !line.trim().is_empty()).collect();
+    let quoted = |place: usize| {
+        let neighbours = [place.checked_sub(1), Some(place + 1)].into_iter().filter_map(|place| lines.get(place?));
+        let (label, text) = labelled(lines[place]);
+        let other = neighbours.max_by_key(|line| line.len()).map_or(text, |line| labelled(line).1);
+        clean(label) + &quote_beside(text, other)
+    };
+    let more = (lines.len() > MOST_LINES).then(|| "…".to_owned());
+    (0..lines.len().min(MOST_LINES)).map(quoted).chain(more).collect::<Vec<_>>().join("\n")
+}
+
+/// Splits off a start such as `left: ` or `+ `.
+fn labelled(line: &str) -> (&str, &str) {
+    let after_colon = line.find(": ").filter(|&colon| colon <= LONGEST_LABEL).map(|colon| colon + 2);
+    let after_sign = (line.starts_with("+ ") || line.starts_with("- ")).then_some(2);
+    line.split_at(after_sign.or(after_colon).unwrap_or(0))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -69,6 +100,16 @@ mod tests {
         assert_eq!(differing("{a: 2, b: 1}", "{b: 1}"), "a: 2");
         assert_eq!(differing("[1, 2]", "[1]"), "2");
         assert_eq!(differing("x: 0.61", "x: 0.62"), "0.61");
+    }
+
+    #[test]
+    fn an_assertion_keeps_its_lines_and_shows_where_its_values_differ() {
+        let list = |last: u32| format!("[{}{last}]", "5, ".repeat(500));
+        let quoted = quote_lines(&format!("assertion failed\n  left: {}\n right: {}", list(777), list(888)));
+        let lines: Vec<&str> = quoted.lines().collect();
+        assert_eq!(lines[0], "assertion failed");
+        assert!(lines[1].starts_with("  left: …") && lines[1].ends_with("777]"), "{quoted}");
+        assert!(lines[2].starts_with(" right: …") && lines[2].ends_with("888]"), "{quoted}");
     }
 
     #[test]

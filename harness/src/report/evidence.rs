@@ -1,9 +1,11 @@
 //! The grounds for a verdict, in words.
 
+use super::difference::quote_beside;
 use super::explain::{bounds, given};
 use super::network;
 use super::sentences::likely_causes;
 use super::text::{count, quote};
+use super::words::Words;
 use super::{Entry, Report, Verdict};
 use crate::laws::{CONTINUATION, Evidence, Given, Law, SEARCH_REPEATS, SEARCH_STATES, Unfit, Unsteady};
 
@@ -92,19 +94,21 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
         problems.push(format!(
             "A clone of this replica is not its own: {what} gave {} and, once a clone had taken a step, {}. They may share \
              state behind an Rc or an Arc, or `clone` may leave something out. Mend `Clone`, or remove `cloned()`.",
-            quote(first),
-            quote(second),
+            quote_beside(first, second), quote_beside(second, first),
         ));
     } else if let Some(Unsteady { differed, replayed, example: (what, first, second), .. }) = &report.context.unsteady {
         // A counterexample that comes and goes names the likely causes itself.
         let is_told = report.counterexamples().next().is_some_and(|first| !first.is_deterministic());
-        let causes =
-            if is_told { String::new() } else { format!(" {}", likely_causes(report.context.network).join(" ")) };
+        let causes = if is_told {
+            String::new()
+        } else {
+            format!(" {}", likely_causes(report.context.network, report.context.language).join(" "))
+        };
         problems.push(format!(
             "The subject is non-deterministic: {differed} of {replayed} histories went differently when played again. \
              For one, {what} gave {} and then {}.{causes}",
-            quote(first),
-            quote(second),
+            quote_beside(first, second),
+            quote_beside(second, first),
         ));
     }
     if let Some((op, reason)) = report.refused_edit() {
@@ -122,10 +126,11 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
         .iter()
         .any(|entry| entry.evidence.made_ops || entry.evidence.set_aside > 0 || entry.counterexample.is_some());
     if searched && !made_ops && problems.is_empty() {
+        let Words { nothing, impossible_draws, .. } = Words::of(report.context.language);
         let method = if report.context.by_value { "edit" } else { "prepare" };
         problems.push(format!(
-            "The subject never makes an op, so nothing was tested: `{method}` returned `None` every time. It must be able to \
-             make one from the initial state; note that `below(0)` and `pick(&[])` give `None`."
+            "The subject never makes an op, so nothing was tested: `{method}` returned {nothing} every time. It must be able to \
+             make one from the initial state; note that {impossible_draws}."
         ));
     }
     if let Some(conditions) =

@@ -8,6 +8,7 @@ use super::sentences::{BY_VALUE, NOTATION, likely_causes};
 use super::text::{clean, clip, count, quote, series};
 use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story};
 use crate::laws::{Anomaly, Cited, Failure, Given, Law, Side, SideEnd};
+use crate::subject::Language;
 
 pub(super) struct Explanation<'a> {
     pub headline: String,
@@ -52,14 +53,15 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
         columns = marked_columns(&stories, &finding.anomaly);
     }
     let (headline, sentence) = argue(failure, stable);
-    let mut argument: Vec<String> = difference(&columns).into_iter().chain([sentence]).collect();
-    argument.extend(likely_slip(failure).map(str::to_owned));
+    let mut argument: Vec<String> =
+        difference(&columns).into_iter().chain(sentence.lines().map(str::to_owned)).collect();
+    argument.extend(likely_slip(failure));
     if !stable {
         argument.extend(more_facts(failure));
     }
     if let Some((failed, replays)) = failure.recurrence {
         let often = if stable { "some replays only".to_owned() } else { format!("{failed} of {replays} replays") };
-        let [causes, cure] = likely_causes(story.network);
+        let [causes, cure] = likely_causes(story.network, failure.language);
         argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {causes}"));
         argument.extend((!stable).then(|| cure.to_owned()));
     }
@@ -67,9 +69,15 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     argument.extend(law.definition().consequence.filter(|_| !finding.anomaly.is_panic()).map(str::to_owned));
     argument.extend(failure.by_value.then(|| BY_VALUE.to_owned()));
     let notation = (law.is_from_paper() && !finding.given.is_empty()).then(|| NOTATION.to_owned());
+    // An error fails whichever law is being checked. Rust's reports name that law all the same, as its snapshots do.
+    let (headline, preamble) = if finding.anomaly.is_panic() && failure.language != Language::Rust {
+        (headline.to_owned(), vec![size])
+    } else {
+        (format!("{law} fails: {headline}"), vec![format!("The law: {statement}."), size])
+    };
     Explanation {
-        headline: format!("{law} fails: {headline}"),
-        preamble: vec![format!("The law: {statement}."), size],
+        headline,
+        preamble,
         stories,
         given: notation
             .into_iter()

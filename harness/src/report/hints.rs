@@ -1,23 +1,28 @@
 //! What a counterexample adds to its argument: slips in describing a CRDT, and facts that its rows lack.
 
 use super::text::quote;
+use super::words::Words;
 use crate::history::{Kind, Outcome, Row};
 use crate::laws::{Anomaly, Failure};
-use crate::subject::Sends;
+use crate::subject::{Language, Sends};
 
 /// Slips in describing a CRDT that show as a failure of the CRDT itself.
-pub(super) fn likely_slip(failure: &Failure) -> Option<&'static str> {
+pub(super) fn likely_slip(failure: &Failure) -> Option<String> {
+    let nothing = Words::of(failure.language).nothing;
     let has_marked = |kind: Kind, outcome: Outcome| {
         failure.story.rows.iter().any(|row| row.marked && row.is(kind) && row.outcome == outcome)
     };
     if !matches!(failure.finding.anomaly, Anomaly::Diverged) || failure.recurrence.is_some() {
         None
     } else if has_marked(Kind::Receive, Outcome::Waits) {
-        Some("`apply` changed the state and then refused the op. A refused op must leave the state as it was.")
+        Some(
+            "`apply` changed the state and then refused the op. A refused op must leave the state as it was."
+                .to_owned(),
+        )
     } else if has_marked(Kind::Edit, Outcome::Declined) {
-        Some("`edit` changed the replica and then returned `None`, so the others never hear of the change.")
+        Some(format!("`edit` changed the replica and then returned {nothing}, so the others never hear of the change."))
     } else if has_marked(Kind::Undo, Outcome::Declined) {
-        Some("`undo` changed the replica and then returned `None`, so the others never hear of the change.")
+        Some(format!("`undo` changed the replica and then returned {nothing}, so the others never hear of the change."))
     } else if failure.story.sends != Sends::Ops {
         None
     } else if failure.by_value
@@ -25,7 +30,10 @@ pub(super) fn likely_slip(failure: &Failure) -> Option<&'static str> {
         && has_marked(Kind::Edit, Outcome::Done)
         && is_plain(failure)
     {
-        Some("`edit` must change its own replica just as `apply` changes the others: it makes the op and applies it.")
+        Some(
+            "`edit` must change its own replica just as `apply` changes the others: it makes the op and applies it."
+                .to_owned(),
+        )
     } else {
         None
     }
@@ -36,6 +44,7 @@ fn is_plain(failure: &Failure) -> bool {
 }
 
 pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
+    let Words { labelling, without_known_bugs, .. } = Words::of(failure.language);
     let mut facts: Vec<String> = failure.story.rows.iter().filter_map(|row| refusal(failure, row)).take(3).collect();
     facts.extend(unfinished_draws(failure));
     if failure.history.skips_reads() {
@@ -45,7 +54,7 @@ pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
                 .to_owned(),
         );
     }
-    if failure.story.messages.iter().any(|message| is_bytes(&message.text)) {
+    if failure.language == Language::Rust && failure.story.messages.iter().any(|message| is_bytes(&message.text)) {
         facts.push(
             "These messages print as bytes. To read what each one is, let the message be a `crdtcheck::Labelled`, made \
              with `Labelled::new(\"state vector\", bytes)`."
@@ -53,16 +62,17 @@ pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
         );
     }
     if failure.story.ops.iter().any(|(_, text)| is_bytes(text)) {
+        facts.push(format!("These ops print as bytes. To read what each one did, {labelling}."));
+    }
+    if failure.is_cut_short && failure.smallest.is_none() {
         facts.push(
-            "These ops print as bytes. To read what each one did, let the op be a `crdtcheck::Labelled`, made with \
-             `Labelled::new(\"insert 'a' at 0\", bytes)`."
+            "Shrinking was cut short, so a smaller counterexample may exist. A longer `time` lets it go on for longer."
                 .to_owned(),
         );
     }
     facts.extend(failure.known_bug.as_ref().map(|bug| {
         format!(
-            "This matches a known bug of the library: {bug}. To set it aside and look on, use \
-             `without_known_bugs` (`withoutKnownBugs` in JavaScript)."
+            "This matches a known bug of the library: {bug}. To set it aside and look on, use {without_known_bugs}."
         )
     }));
     facts

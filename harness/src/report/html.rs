@@ -29,7 +29,7 @@ pub(super) fn page(report: &Report) -> String {
         script = include_str!("page.js"),
         rows = report.shown_laws().map(row).collect::<String>(),
         remarks = paragraphs(report.remarks().iter().chain(&report.rerun_hint())),
-        sections = shown.iter().copied().map(section).collect::<String>(),
+        sections = (0..shown.len()).map(|place| section(shown[place], &shown[..place])).collect::<String>(),
     )
 }
 
@@ -37,7 +37,11 @@ fn paragraphs<'a>(texts: impl IntoIterator<Item = &'a String>) -> String {
     texts.into_iter().map(|text| format!("<p>{}</p>\n", escape(text))).collect()
 }
 
-fn section(counterexample: &Counterexample) -> String {
+fn section(counterexample: &Counterexample, earlier: &[&Counterexample]) -> String {
+    let law = counterexample.law();
+    let id =
+        if earlier.iter().any(|one| one.law() == law) { format!("{law}-{}", earlier.len()) } else { law.to_string() };
+
     let explanation = explain(&counterexample.0, false);
     let figures = panels(&explanation).into_iter().zip(&explanation.stories);
     let sides = match &explanation.columns[..] {
@@ -45,8 +49,7 @@ fn section(counterexample: &Counterexample) -> String {
         _ => String::new(),
     };
     format!(
-        "<section id=\"{}\" tabindex=\"-1\">\n<h2>{}</h2>\n{}{CONTROLS}\n<div class=\"row\">\n{}</div>\n{}<div class=\"row\">\n{sides}</div>\n{}</section>\n",
-        counterexample.law(),
+        "<section id=\"{id}\" tabindex=\"-1\">\n<h2>{}</h2>\n{}{CONTROLS}\n<div class=\"row\">\n{}</div>\n{}<div class=\"row\">\n{sides}</div>\n{}</section>\n",
         escape(&explanation.headline),
         paragraphs(&explanation.preamble),
         figures

@@ -9,6 +9,7 @@ mod evidence;
 mod explain;
 mod hints;
 mod html;
+mod likeness;
 mod network;
 #[cfg(feature = "insta")]
 pub(crate) mod pinned;
@@ -24,12 +25,14 @@ mod text;
 mod theorem;
 mod undo;
 mod verdicts;
+mod words;
 
 pub use counterexample::Counterexample;
 pub use coverage::Coverage;
 pub use structure::{FailureKind, Step};
 pub use survey::DeliveryReport;
-pub(crate) use text::{clean, paragraph};
+pub(crate) use terminal::BRIEF_INDENT;
+pub(crate) use text::{clean, count, paragraph};
 pub use undo::UndoReport;
 pub(crate) use undo::has_double_undo;
 pub(crate) use verdicts::{Context, Entry};

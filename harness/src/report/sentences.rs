@@ -1,20 +1,15 @@
 //! Sentences that several reports share.
 
-use crate::subject::Conditions;
+use super::words::Words;
+use crate::subject::{Conditions, Language};
 
 pub(super) const NOTATION: &str =
     "Here s·a is the state s with the ops of a applied in turn, and no network is involved.";
 
 pub(super) const BY_VALUE: &str = "A live replica's states are rebuilt by replay and compared by value.";
 
-const CAUSES: &str = "Likely causes: the iteration order of a HashMap or HashSet (sort what comes out of it, or use a \
-     BTreeMap), a clock, random ids, NaN, or state that replicas or runs share through a static or an Arc.";
-
 pub(super) const SAME_IS_THE_CURE: &str = "The values agree. If the two states are logically one, implement `same` to say so. If \
      they are not, a later op may bring the difference to light.";
-
-const NOW_IS_THE_CURE: &str =
-    "If it reads the system clock, call `crdtcheck::now()` there instead, which makes time part of the history.";
 
 const ASYNCHRONOUS_CAUSES: &str = "Likely causes: a library that was imported before \"crdtcheck/network\" and has \
      kept the real clock, or state that outlives a node, such as a module's cache of documents or a counter.";
@@ -23,10 +18,10 @@ const ASYNCHRONOUS_CURE: &str =
     "Import \"crdtcheck/network\" first, and make or clear all such state in the function that starts a node.";
 
 /// Why a subject may be non-deterministic, and what to do about it.
-pub(super) fn likely_causes(network: Option<Conditions>) -> [&'static str; 2] {
+pub(super) fn likely_causes(network: Option<Conditions>, language: Language) -> [&'static str; 2] {
     if network.is_some_and(|conditions| conditions.is_asynchronous()) {
         [ASYNCHRONOUS_CAUSES, ASYNCHRONOUS_CURE]
     } else {
-        [CAUSES, NOW_IS_THE_CURE]
+        [Words::of(language).causes_of_chance, Words::of(language).cure_of_chance]
     }
 }

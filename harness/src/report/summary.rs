@@ -15,7 +15,7 @@ impl Report {
         let with_known_failures = names(&|law| self.ignored(law) > 0);
         let idle =
             names(&|law| self.verdict(law) != Verdict::Holds && self.ignored(law) == 0 && !self.is_out_of_reach(law));
-        let random = self.entries.iter().map(|entry| entry.evidence.random_histories).max().unwrap_or(0);
+        let random = self.random_histories();
         let verb = if held.len() == 1 { "holds" } else { "hold" };
         let laws =
             if held.is_empty() { "nothing new fails".to_owned() } else { format!("{} {verb}", series(&held, "and")) };
@@ -32,6 +32,10 @@ impl Report {
             line += &format!("; not exercised: {}", idle.join(", "));
         }
         line
+    }
+
+    pub(crate) fn random_histories(&self) -> u64 {
+        self.entries.iter().map(|entry| entry.evidence.random_histories).max().unwrap_or(0)
     }
 
     /// Whether it needs a method that the subject cannot have.

@@ -1,12 +1,18 @@
 //! A counterexample as text for a terminal.
 
+use super::argument::argue;
 use super::diagram::diagram;
 use super::difference::window;
-use super::explain::{Column, Explanation};
+use super::explain::{Column, Explanation, explain};
 use super::hints::is_bytes;
-use super::text::{COLUMNS, Paint, Tone, clip, pad, paragraph, tail, width, wrap};
+use super::text::{COLUMNS, Paint, Tone, clean, clip, count, pad, paragraph, tail, width, wrap};
+
+use crate::laws::Failure;
 
 const HALF: usize = (COLUMNS - 5) / 2;
+/// The most steps that a brief account lists, and how far it is indented.
+const BRIEF_STEPS: usize = 14;
+pub(crate) const BRIEF_INDENT: usize = 3;
 
 pub(super) fn lay_out(explanation: &Explanation<'_>, paint: Paint) -> String {
     let headline = wrap(&explanation.headline, COLUMNS);
@@ -25,6 +31,21 @@ pub(super) fn lay_out(explanation: &Explanation<'_>, paint: Paint) -> String {
     text.push('\n');
     text.extend(explanation.argument.iter().map(|line| paragraph(line, 0)));
     text.trim_end().to_owned()
+}
+
+pub(super) fn lay_out_briefly(failure: &Failure, number: usize) -> String {
+    let ops = count(failure.history.op_count(), "op", "ops");
+    let mut text = paragraph(&format!("{number}. {} ({ops})", explain(failure, false).headline), 0);
+    let steps: Vec<_> = failure.story.rows.iter().filter(|row| row.is_step()).collect();
+    let mut lines: Vec<String> = steps.iter().take(BRIEF_STEPS).map(|row| clean(&failure.story.line(row))).collect();
+    if steps.len() > BRIEF_STEPS {
+        lines.push(format!("and {}", count(steps.len() - BRIEF_STEPS, "more step", "more steps")));
+    }
+    text.extend(lines.iter().map(|line| paragraph(&clip(line, COLUMNS - 2 * BRIEF_INDENT), 2 * BRIEF_INDENT)));
+    text.extend(argue(failure, false).1.lines().take(1).map(|line| paragraph(line, BRIEF_INDENT)));
+    let known = failure.known_bug.iter().map(|bug| format!("This matches a known bug of the library: {}.", clean(bug)));
+    text.extend(known.map(|line| paragraph(&line, BRIEF_INDENT)));
+    text
 }
 
 /// A numbered op stands in full in the diagram, so here one line is enough.

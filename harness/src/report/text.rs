@@ -5,7 +5,7 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 pub(super) const COLUMNS: usize = 100;
 
 /// The most of a subject's text that a sentence quotes.
-const QUOTED: usize = 400;
+pub(super) const QUOTED: usize = 400;
 
 /// Escapes what would move the cursor, change colours or turn the line around.
 pub(crate) fn clean(text: &str) -> String {
@@ -78,7 +78,7 @@ pub(crate) fn paragraph(text: &str, indent: usize) -> String {
 }
 
 /// "1 op", "2,000 ops".
-pub(super) fn count(number: impl TryInto<u64>, one: &str, many: &str) -> String {
+pub(crate) fn count(number: impl TryInto<u64>, one: &str, many: &str) -> String {
     let number = number.try_into().unwrap_or(u64::MAX);
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();

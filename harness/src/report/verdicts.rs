@@ -7,7 +7,7 @@ use super::sentences::BY_VALUE;
 use super::text::{COLUMNS, Paint, Tone, clean, count, pad, paragraph, wrap};
 use super::{Counterexample, evidence, html, network};
 use crate::laws::{Complete, Evidence, Law, Unfit, Unsteady};
-use crate::subject::{Conditions, Delivery, Methods};
+use crate::subject::{Conditions, Delivery, Language, Methods};
 use crate::theorem::TradeOff;
 
 /// What a run can say of one law.
@@ -64,6 +64,7 @@ pub(crate) struct Context {
     pub reads_clock: bool,
     pub reading_matters: bool,
     pub cannot_have: Methods,
+    pub language: Language,
     pub delivery: Delivery,
     pub replicas: u32,
     /// `None` where the history was given, not searched for.
@@ -84,6 +85,8 @@ pub(crate) struct Context {
 pub struct Report {
     pub(crate) context: Context,
     pub(crate) entries: Vec<Entry>,
+    /// The distinct bugs in the order in which they are shown, where they have been looked for.
+    pub(crate) bugs: Vec<Counterexample>,
 }
 
 impl Report {
@@ -230,10 +233,25 @@ impl Report {
         let has_new_bug = self.counterexamples().any(|found| found.known_bug().is_none());
         let candidates = || self.counterexamples().filter(move |found| !has_new_bug || found.known_bug().is_none());
         let first = candidates().next()?;
-        let is_the_cause = |other: &&Counterexample| {
-            other.law().definition().about.is_some_and(|kind| kind.is_side_step() && first.0.history.has(kind))
-        };
-        candidates().find(is_the_cause).or(Some(first))
+        self.bugs.first().or_else(|| candidates().find(|other| first.may_come_of(other.law()))).or(Some(first))
+    }
+
+    /// The bugs that are shown after the leading one.
+    pub(crate) fn other_bugs(&self) -> &[Counterexample] {
+        self.bugs.get(1..).unwrap_or_default()
+    }
+
+    /// Known bugs go last, and otherwise the smallest first. `true`: the first of `bugs` has lost its place.
+    pub(crate) fn set_bugs(&mut self, bugs: Vec<Counterexample>) -> bool {
+        let place = |bug: &Counterexample| (bug.known_bug().is_some(), bug.op_count());
+        let has_new_leader = bugs.iter().any(|bug| place(bug) < place(&bugs[0]));
+        self.bugs = bugs;
+        self.bugs.sort_by_key(place);
+        for entry in &mut self.entries {
+            let smallest = self.bugs.iter().find(|bug| bug.law() == entry.law);
+            entry.counterexample = smallest.cloned().or(entry.counterexample.take());
+        }
+        has_new_leader
     }
 
     pub(super) fn refused_edit(&self) -> Option<&(String, String)> {
@@ -242,8 +260,8 @@ impl Report {
 
     /// Leaves out a panic that an earlier law has shown already.
     pub(super) fn distinct_counterexamples(&self) -> Vec<&Counterexample> {
-        let mut distinct: Vec<&Counterexample> = Vec::new();
-        for next in self.counterexamples() {
+        let mut distinct: Vec<&Counterexample> = self.bugs.iter().collect();
+        for next in self.counterexamples().filter(|next| self.bugs.iter().all(|bug| bug.law() != next.law())) {
             let anomaly = &next.0.finding.anomaly;
             if !(anomaly.is_panic() && distinct.iter().any(|shown| shown.0.finding.anomaly.is_like(anomaly))) {
                 distinct.push(next);
@@ -279,7 +297,7 @@ impl Report {
 
     pub(crate) fn rerun_hint(&self) -> Option<String> {
         let (seed, more) = (self.seed()?, &self.context.rerun);
-        let manner = if more.is_empty() { " with the same seed" } else { "" };
+        let manner = if more.is_empty() || more.contains("TIME") { " with the same seed" } else { "" };
         Some(format!("To run it again{manner}, set CRDTCHECK_SEED={seed}{more}"))
     }
 

@@ -5,14 +5,23 @@ use crate::laws::{Depth, Failure, Finding, Judge, Law, Setup};
 
 /// Replays by which a failure is told to be steady or not.
 const REPLAYS: u32 = 20;
-/// A history of more ops than this gets only a few, and so does one that hangs.
+/// A history of more ops than this is not judged in full.
 const LONG: usize = 100;
+/// Such a one gets only a few replays, and so does one that hangs.
 const FEW_REPLAYS: u32 = 3;
 
 /// `first` is what search saw, and is told if the failure never comes back; without it, such a history is no failure.
 pub(crate) fn confirm(setup: &Setup<'_>, law: Law, history: &History, first: Option<&Finding>) -> Option<Failure> {
     let is_slow = history.op_count() > LONG || first.is_some_and(Finding::is_timeout);
-    let wanted = if is_slow { FEW_REPLAYS } else { REPLAYS };
+    replay(setup, law, history, first, if is_slow { FEW_REPLAYS } else { REPLAYS })
+}
+
+/// The same with few replays, where it matters less whether the failure is steady.
+pub(crate) fn confirm_briefly(setup: &Setup<'_>, law: Law, history: &History, first: &Finding) -> Option<Failure> {
+    replay(setup, law, history, Some(first), FEW_REPLAYS)
+}
+
+fn replay(setup: &Setup<'_>, law: Law, history: &History, first: Option<&Finding>, wanted: u32) -> Option<Failure> {
     // A given history is judged in full, unless that is out of all proportion to its length.
     let depth = if first.is_none() && history.op_count() <= LONG && !law.is_from_paper() {
         Depth::Complete

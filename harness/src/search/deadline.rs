@@ -18,7 +18,12 @@ impl Deadline {
         self.0.is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    /// `None`: it never comes.
+    pub fn time_left(self) -> Option<Duration> {
+        self.0.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     pub fn leaves(self, time: Duration) -> bool {
-        self.0.is_none_or(|deadline| deadline.saturating_duration_since(Instant::now()) >= time)
+        self.time_left().is_none_or(|left| left >= time)
     }
 }

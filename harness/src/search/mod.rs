@@ -23,13 +23,13 @@ mod tier;
 mod turns;
 mod workers;
 
-pub(crate) use confirm::{confirm, stands};
+pub(crate) use confirm::{confirm, confirm_briefly, stands};
 pub(crate) use deadline::Deadline;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
 pub(crate) use random::{Random, SHORT_OPS, unread_share};
 pub(crate) use replayer::Replayer;
 pub use scenario::Scenario;
 pub(crate) use shortcuts::Judges;
-pub(crate) use shrink::{Effort, Oracle, shrink, shrink_faithfully};
+pub(crate) use shrink::{Effort, Oracle, Shrunk, shrink, shrink_faithfully};
 pub(crate) use steadiness::steadiness;
 pub(crate) use workers::{Shard, Workers};

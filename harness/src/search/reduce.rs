@@ -111,7 +111,7 @@ impl History {
     }
 
     /// Ends with everyone getting everything: even replicas oldest first, odd ones newest first.
-    pub(super) fn settled(&self) -> Self {
+    pub(crate) fn settled(&self) -> Self {
         let labels: Vec<usize> = self.steps.iter().flat_map(|step| step.labels.clone()).collect();
         let (had, is_unread) = (self.had_before(self.steps.len()), self.skips_reads());
         self.changed(|history| {

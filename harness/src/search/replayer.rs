@@ -18,6 +18,9 @@ pub(crate) struct Replayer<'a> {
     pub minds_messages: bool,
     /// Failures that this says yes to do not count.
     pub is_barred: Option<&'a dyn Fn(Failure) -> bool>,
+    /// It is told before each try how many ops the smallest failure so far has.
+    pub on_try: Option<&'a dyn Fn(usize)>,
+    fewest_ops: usize,
 }
 
 impl<'a> Replayer<'a> {
@@ -29,20 +32,34 @@ impl<'a> Replayer<'a> {
         let seen = &found.finding.anomaly;
         let anomaly = again.iter().find(|again| again.is_like(seen)).or(again.first()).unwrap_or(seen).clone();
         let replays = if again.len() < 3 { PATIENCE } else { 1 };
-        Self { judge, law, anomaly, replays, scratch: Scratch::default(), minds_messages: false, is_barred: None }
+        Self {
+            judge,
+            law,
+            anomaly,
+            replays,
+            scratch: Scratch::default(),
+            minds_messages: false,
+            is_barred: None,
+            on_try: None,
+            fewest_ops: found.history.op_count(),
+        }
     }
 
-    fn accept(&self, finding: Box<Finding>) -> Option<History> {
+    fn accept(&mut self, finding: Box<Finding>) -> Option<History> {
         let is_alike = finding.anomaly.is_like(&self.anomaly)
             && (!self.minds_messages || finding.anomaly.says_like(&self.anomaly));
         let is_accepted =
             is_alike && self.is_barred.is_none_or(|is_barred| !is_barred(self.judge.failure(self.law, finding)));
+        if is_accepted {
+            self.fewest_ops = self.fewest_ops.min(self.judge.run.ops.len());
+        }
         is_accepted.then(|| self.judge.run.history())
     }
 }
 
 impl Oracle for Replayer<'_> {
     fn fails(&mut self, history: &History) -> Option<History> {
+        self.on_try.inspect(|on_try| on_try(self.fewest_ops));
         (0..self.replays).find_map(|_| {
             let finding = self.judge.retry(self.law, history, Depth::Thorough)?;
             self.accept(finding)

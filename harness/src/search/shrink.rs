@@ -18,8 +18,23 @@ pub(crate) struct Effort {
     pub descent: u64,
     /// For random variants, since the last op was shed.
     pub wander: u64,
+    /// A law that plays twins may use up the calls in a few tries, so the first descent has this many in any case.
+    pub fewest_tries: u32,
+
     /// For all of it, of which wandering may have a fifth.
     pub time: Option<Duration>,
+}
+
+impl Effort {
+    /// The usual `fewest_tries`.
+    pub const FEWEST_TRIES: u32 = 200;
+}
+
+/// What the shrinker ends with.
+pub(crate) struct Shrunk {
+    pub history: History,
+    /// The calls or the time ran out while there were simpler variants left to try.
+    pub is_cut_short: bool,
 }
 
 /// Says whether a history still has the failure.
@@ -37,9 +52,6 @@ pub(crate) trait Oracle {
         None
     }
 }
-
-/// A law that plays twins may use up the calls in a few tries, so the first descent has this many in any case.
-const FEWEST_TRIES: u32 = 200;
 
 type Pass = fn(&History) -> Variants<'_>;
 
@@ -105,25 +117,31 @@ const OF_NETWORKS: Passes = Passes {
 /// A history of one edit and no more steps than this is not worth wandering from.
 const FEWEST_NETWORK_STEPS: usize = 3;
 
+/// Few histories are smaller than one of so many ops, so a part of the wandering is enough to meet them.
+const FEW_OPS: usize = 2;
+const FEW_OPS_SHARE: u64 = 10;
+
 struct Shrinker<'a> {
     oracle: &'a mut dyn Oracle,
     passes: &'static Passes,
     /// Hashes of variants that did not fail.
     passing: HashSet<u64>,
     limit: u64,
-    tries: u32,
+    /// How many more tries it has whatever they cost.
+    free_tries: u32,
     deadline: Deadline,
     /// The ops that remain must have seen what they saw.
     is_faithful: bool,
+    has_left_variants: bool,
 }
 
 /// The smallest history that it can find with the oracle's failure. Without a time, it depends on nothing else.
-pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> History {
+pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> Shrunk {
     let mut shrinker = Shrinker::new(oracle, effort, false);
     let groups = [shrinker.passes.quick, shrinker.passes.slow];
     let mut best = shrinker.descend(history.clone(), &groups);
     let (mut dice, wandering) = (Dice::new(0), Deadline::after(effort.time.map(|time| time / 5)));
-    while let Some(smaller) = shrinker.wander(&best, effort.wander, wandering, &mut dice) {
+    while let Some(smaller) = shrinker.wander(&best.history, effort.wander, wandering, &mut dice) {
         shrinker.limit = shrinker.oracle.work() + effort.descent;
         best = shrinker.descend(smaller, &groups);
     }
@@ -131,7 +149,7 @@ pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort)
 }
 
 /// Only takes away. What is left was all in `history`, edit for edit, so it cannot be another bug than one that was there.
-pub(crate) fn shrink_faithfully(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> History {
+pub(crate) fn shrink_faithfully(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> Shrunk {
     let mut shrinker = Shrinker::new(oracle, effort, true);
     shrinker.descend(history.clone(), &[shrinker.passes.quick, shrinker.passes.slow_and_faithful])
 }
@@ -145,14 +163,15 @@ impl<'a> Shrinker<'a> {
             passes,
             passing: HashSet::new(),
             limit,
-            tries: 0,
+            free_tries: effort.fewest_tries,
             deadline: Deadline::after(effort.time),
             is_faithful,
+            has_left_variants: false,
         }
     }
 
     fn is_spent(&self) -> bool {
-        (self.oracle.work() > self.limit && self.tries >= FEWEST_TRIES) || self.deadline.has_passed()
+        (self.oracle.work() > self.limit && self.free_tries == 0) || self.deadline.has_passed()
     }
 
     fn fails(&mut self, variant: &History) -> Option<History> {
@@ -160,7 +179,7 @@ impl<'a> Shrinker<'a> {
         if self.passing.contains(&hash) {
             return None;
         }
-        self.tries += 1;
+        self.free_tries = self.free_tries.saturating_sub(1);
         let failing = self.oracle.fails(variant);
         if failing.is_none() {
             self.passing.insert(hash);
@@ -177,7 +196,8 @@ impl<'a> Shrinker<'a> {
     }
 
     /// Takes simpler variants until there is none. A later group of passes runs when the earlier find nothing.
-    fn descend(&mut self, mut best: History, groups: &[&[Pass]]) -> History {
+    fn descend(&mut self, mut best: History, groups: &[&[Pass]]) -> Shrunk {
+        self.has_left_variants = false;
         let mut group = 0;
         while let Some(passes) = groups.get(group) {
             group += 1;
@@ -191,13 +211,14 @@ impl<'a> Shrinker<'a> {
                 }
             }
         }
-        best
+        Shrunk { history: best, is_cut_short: self.has_left_variants }
     }
 
     fn first_simpler(&mut self, best: &History, pass: Pass, from: usize) -> Option<(usize, History)> {
         let rank = best.rank();
         for (index, variant) in pass(best).enumerate().skip(from).filter(|(_, variant)| variant != best) {
             if self.is_spent() {
+                self.has_left_variants = true;
                 break;
             }
             let has_fewer_ops = variant.op_count() < rank.ops;
@@ -219,8 +240,11 @@ impl<'a> Shrinker<'a> {
     fn wander(&mut self, best: &History, budget: u64, deadline: Deadline, dice: &mut Dice) -> Option<History> {
         let size = |history: &History| (history.op_count(), history.network_size(), history.active_replicas());
         let mut here = best.clone();
-        self.tries = FEWEST_TRIES;
+        self.free_tries = 0;
+        let budget =
+            if best.op_count() <= FEW_OPS && !self.oracle.is_network() { budget / FEW_OPS_SHARE } else { budget };
         self.limit = self.oracle.work() + budget;
+
         // Variants that were tried before cost no work, so their number needs a limit too.
         let is_worth_it = best.op_count() > 1 || best.network_size().steps > FEWEST_NETWORK_STEPS;
         let turns = if is_worth_it { budget / 8 } else { 0 };
@@ -253,6 +277,6 @@ impl<'a> Shrinker<'a> {
 
     fn fresh(&mut self, ops: usize, dice: &mut Dice) -> Option<History> {
         let failing = self.oracle.fresh(dice.word(), 2 * ops.max(1))?;
-        Some(self.descend(failing, &[self.passes.quick]))
+        Some(self.descend(failing, &[self.passes.quick]).history)
     }
 }

@@ -13,6 +13,16 @@ use super::{
 
 /// What can be checked: any [`Model`](crate::Model), a [`Replica`](crate::Replica) inside
 /// [`Live`](crate::Live), a [`Network`](crate::network::Network), or any of them as a `Box<dyn Subject>`.
+///
+/// You do not implement it. Name it to share settings among tests:
+///
+/// ```
+/// use crdtcheck::{Checker, Subject};
+///
+/// fn check_thoroughly(subject: impl Subject) {
+///     Checker::new(subject).replicas(5).histories(100_000).check();
+/// }
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is neither a `Model` nor a `Live` replica",
     note = "implement `crdtcheck::Model` for it; or pass `Live::new(|id| ...)` for a `Replica`, or `Network::new(|boot| ...)` for a `Peer`"
@@ -83,6 +93,20 @@ pub struct Declared {
     pub undo_scope: UndoScope,
     /// It is a network of peers, and not a set of replicas.
     pub network: Option<Conditions>,
+    pub language: Language,
+}
+
+/// The language that a subject is written in, whose words its reports use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// Also that of a client which names none.
+    #[default]
+    Rust,
+    /// Or TypeScript.
+    JavaScript,
+    /// Python 3.
+    Python,
 }
 
 impl Declared {
@@ -101,6 +125,7 @@ impl Declared {
             cannot_have: Methods::default(),
             undo_scope,
             network: None,
+            language: Language::Rust,
         }
     }
 

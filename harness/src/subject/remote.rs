@@ -7,6 +7,7 @@ use std::sync::Arc;
 pub use super::call::{Answer, Call, OpRef};
 pub use super::driver::{Answered, Driver, Operands};
 use super::live_machine::live_machine;
+pub use super::machine::Language;
 pub use super::machine::{Remote, Terms};
 pub use super::method::Methods;
 pub use super::network::Conditions;
@@ -35,6 +36,8 @@ pub struct Client<'a, D> {
     pub undo_scope: UndoScope,
     /// As `Live::observed`.
     pub is_observed: bool,
+    /// The client's.
+    pub language: Language,
 }
 
 impl<D: Driver + Remote + Sync> Subject for Client<'_, D> {}
@@ -50,6 +53,7 @@ impl<D: Driver + Remote + Sync> Sealed for Client<'_, D> {
             cannot_have: self.cannot_have,
             buffers: self.buffers_early_ops,
             is_observed: self.is_observed,
+            language: self.language,
             ..Declared::new("Remote", self.delivery, self.undo_scope)
         }
     }
@@ -60,7 +64,7 @@ impl<D: Driver + Remote + Sync> Sealed for Client<'_, D> {
 }
 
 /// Peers in another process as a subject.
-pub struct ClientNetwork<'a, D>(pub &'a D);
+pub struct ClientNetwork<'a, D>(pub &'a D, pub Language);
 
 impl<D: PeerDriver + Sync> Subject for ClientNetwork<'_, D> {}
 
@@ -70,7 +74,7 @@ impl<D: PeerDriver + Sync> Sealed for ClientNetwork<'_, D> {
     }
 
     fn declared(&self) -> Declared {
-        Declared::of_network("Remote", self.0.conditions())
+        Declared { language: self.1, ..Declared::of_network("Remote", self.0.conditions()) }
     }
 }
 

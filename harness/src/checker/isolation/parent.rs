@@ -16,7 +16,7 @@ use crate::report::Counterexample;
 use crate::search::{Effort, shrink, shrink_faithfully};
 use crate::subject::{Hooks, Position, mix};
 
-const SHRINKING: Effort = Effort { descent: 400_000, wander: 6_000, time: None };
+const SHRINKING: Effort = Effort { descent: 400_000, wander: 6_000, fewest_tries: Effort::FEWEST_TRIES, time: None };
 /// Shrinking gets time for this many of the subject's longest plays, within these bounds.
 const PLAYS: u32 = 100;
 const SHORTEST_SHRINKING: Duration = Duration::from_secs(30);
@@ -163,12 +163,12 @@ impl Inquest<'_> {
 
     fn shrunk(&mut self, first: &Death) -> io::Result<History> {
         let time = Some((PLAYS * self.oracle.longest_play).clamp(SHORTEST_SHRINKING, LONGEST_SHRINKING));
-        let faithful = shrink_faithfully(&mut self.oracle, &first.history, Effort { time, ..SHRINKING });
+        let faithful = shrink_faithfully(&mut self.oracle, &first.history, Effort { time, ..SHRINKING }).history;
         if self.is_known(&faithful)? {
             return Ok(faithful);
         }
         let wander = if matches!(first.anomaly, Anomaly::Hangs(_)) { SHRINKING.wander / 3 } else { SHRINKING.wander };
-        let smallest = shrink(&mut self.oracle, &faithful, Effort { wander, time, ..SHRINKING });
+        let smallest = shrink(&mut self.oracle, &faithful, Effort { wander, time, ..SHRINKING }).history;
         Ok(if self.is_known(&smallest)? { faithful } else { smallest })
     }
 

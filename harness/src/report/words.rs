@@ -1,0 +1,64 @@
+//! The words that differ with the language of the subject.
+
+use crate::subject::Language;
+
+pub(super) struct Words {
+    /// The headline of a failure in which the subject threw, and how its sentence begins.
+    pub throws: &'static str,
+    pub threw: &'static str,
+    /// What a method returns to decline.
+    pub nothing: &'static str,
+    /// How an op gets a label.
+    pub labelling: &'static str,
+    pub without_known_bugs: &'static str,
+    /// Why a subject may be non-deterministic, and the cure for one that reads the clock.
+    pub causes_of_chance: &'static str,
+    pub cure_of_chance: &'static str,
+    pub impossible_draws: &'static str,
+}
+
+const RUST: Words = Words {
+    throws: "the subject panics",
+    threw: "It panicked",
+    nothing: "`None`",
+    labelling: "let the op be a `crdtcheck::Labelled`, made with `Labelled::new(\"insert 'a' at 0\", bytes)`",
+    without_known_bugs: "`without_known_bugs`",
+    causes_of_chance: "Likely causes: the iteration order of a HashMap or HashSet (sort what comes out of it, or use a \
+         BTreeMap), a clock, random ids, NaN, or state that replicas or runs share through a static or an Arc.",
+    cure_of_chance: "If it reads the system clock, call `crdtcheck::now()` there instead, which makes time part of the history.",
+    impossible_draws: "`below(0)` and `pick(&[])` give `None`",
+};
+
+const JAVASCRIPT: Words = Words {
+    throws: "the subject throws",
+    threw: "It threw",
+    nothing: "`null`",
+    labelling: "give the op a label, as in `{ label: \"insert 'a' at 0\", update }`",
+    without_known_bugs: "`withoutKnownBugs: true`",
+    causes_of_chance: "Likely causes: `Math.random`, `Date.now`, random ids, or state that replicas or runs share \
+         through a module or a closure.",
+    cure_of_chance: "If it reads the clock, call the `now()` that crdtcheck exports instead, which makes time part of the history.",
+    impossible_draws: "`below(0)` and `pick([])` skip the edit",
+};
+
+const PYTHON: Words = Words {
+    throws: "the subject raises an exception",
+    threw: "It raised",
+    nothing: "`None`",
+    labelling: "let the op be a `crdtcheck.Labelled(\"insert 'a' at 0\", update)`",
+    without_known_bugs: "`without_known_bugs=True`",
+    causes_of_chance: "Likely causes: `random`, `time`, random ids, the order of a set, or state that replicas or runs \
+         share through a module, a class attribute or a default argument.",
+    cure_of_chance: "If it reads the clock, call `crdtcheck.now()` there instead, which makes time part of the history.",
+    impossible_draws: "`below(0)` and `pick([])` skip the edit",
+};
+
+impl Words {
+    pub fn of(language: Language) -> &'static Self {
+        match language {
+            Language::Rust => &RUST,
+            Language::JavaScript => &JAVASCRIPT,
+            Language::Python => &PYTHON,
+        }
+    }
+}
