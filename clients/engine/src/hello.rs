@@ -1,8 +1,10 @@
 //! The client's first line: its version, its replica's methods, and the settings.
 
-use crdtcheck::remote::{Conditions, Methods};
+use crdtcheck::remote::{Conditions, Language, Methods};
 use crdtcheck::{Checker, Delivery, Law, Method, Subject, UndoScope, parse_time};
 use serde_json::{Map, Value};
+
+use crate::files;
 
 /// Version 2 adds networks.
 const PROTOCOL: u64 = 2;
@@ -10,7 +12,8 @@ const PROTOCOL: u64 = 2;
 const DEFAULT_MAX_DELAY: u64 = 200;
 
 const SETTINGS: &str = "name, laws, delivery, buffersEarlyOps, undoScope, observed, ignore, replicas, seed, time, \
-                        histories, exhaustive, maxOps, hangLimit, saveIn, saveUnder, withoutKnownBugs";
+                        histories, exhaustive, maxOps, hangLimit, finishWithin, shard, threads, saveIn, \
+                        withoutKnownBugs";
 
 pub struct Hello {
     pub methods: Methods,
@@ -21,6 +24,7 @@ pub struct Hello {
     pub is_observed: bool,
     pub ignores: bool,
     pub knows_bugs: bool,
+    pub language: Language,
     pub network: Option<Conditions>,
     settings: Map<String, Value>,
 }
@@ -33,6 +37,12 @@ fn text<'a>(name: &str, value: &'a Value) -> Result<&'a str, String> {
 fn number(name: &str, value: &Value) -> Result<u64, String> {
     let number = value.as_u64().or_else(|| value.as_str()?.parse().ok());
     number.ok_or_else(|| format!("the setting {name} is {value}; it should be a whole number, 0 or more"))
+}
+
+fn shard(value: &Value) -> Result<(usize, usize), String> {
+    let parts = value.as_str().and_then(|text| text.split_once('/'));
+    let shard = parts.and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
+    shard.ok_or_else(|| format!("the setting shard is {value}; write it like \"2/8\""))
 }
 
 fn undo_scope(name: &str) -> Result<UndoScope, String> {
@@ -95,6 +105,14 @@ impl Hello {
         let [methods, cannot_have] = ["methods", "cannotHave"]
             .map(|key| line[key].as_array().into_iter().flatten().filter_map(method).collect());
         let knows_bugs = line["knowsBugs"] == true;
+        for unknown in line["methods"].as_array().into_iter().flatten().filter(|name| method(name).is_none()) {
+            eprintln!("crdtcheck: this engine knows no optional method named {unknown}, and will not call it");
+        }
+        let language = match line["language"].as_str() {
+            Some("javascript") => Language::JavaScript,
+            Some("python") => Language::Python,
+            _ => Language::default(),
+        };
         Ok(Self {
             methods,
             cannot_have,
@@ -104,6 +122,7 @@ impl Hello {
             is_observed,
             ignores,
             knows_bugs,
+            language,
             network: line["network"].as_object().map(conditions).transpose()?,
             settings,
         })
@@ -127,13 +146,16 @@ impl Hello {
                 "maxOps" => checker.max_ops(count()?),
                 "hangLimit" => checker.hang_limit(time()?),
                 "saveIn" if value.is_null() => checker.without_files(),
-                "saveIn" => checker.save_in(text(name, value)?),
-                "saveUnder" => match std::env::var("CRDTCHECK_DIR").ok().filter(|folder| !folder.is_empty()) {
-                    Some(off) if off.eq_ignore_ascii_case("off") => checker.without_files(),
-                    parent => checker.save_in(
-                        std::path::Path::new(parent.as_deref().unwrap_or("counterexamples")).join(text(name, value)?),
-                    ),
-                },
+                "saveIn" => files::save_in(checker, text(name, value)?.as_ref()),
+                "saveUnder" => files::save_under(checker, text(name, value)?),
+                "replayUnder" => files::replay_under(checker, text(name, value)?),
+                "finishWithin" => checker.finish_within(time()?),
+                "shard" => {
+                    let (index, count) = shard(value)?;
+                    checker.shard(index, count)
+                }
+                // A client answers one call at a time, whatever this says.
+                "threads" => checker.threads(count()?),
                 _ => return Err(format!("there is no setting named {name:?}; use one of {SETTINGS}")),
             };
         }

@@ -4,6 +4,7 @@ mod calls;
 mod connection;
 mod driver;
 mod exchange;
+mod files;
 mod handles;
 mod hello;
 mod link;
@@ -28,7 +29,7 @@ pub fn serve() -> ExitCode {
     let hello = Hello::parse(&first_line).unwrap_or_else(|cause| link.give_up(&cause));
     let engine = Arc::new(Engine::new(link, hello.methods));
     if let Some(conditions) = hello.network {
-        return check(&hello, &engine, ClientNetwork(&RemotePeers::new(&engine, conditions)));
+        return check(&hello, &engine, ClientNetwork(&RemotePeers::new(&engine, conditions), hello.language));
     }
     let subject = Client {
         driver: &*engine,
@@ -38,6 +39,7 @@ pub fn serve() -> ExitCode {
         buffers_early_ops: hello.buffers_early_ops,
         undo_scope: hello.undo_scope,
         is_observed: hello.is_observed,
+        language: hello.language,
     };
     check(&hello, &engine, subject)
 }
@@ -60,7 +62,15 @@ fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode
         Ok(line) => json!({ "passed": line }),
         Err(error) => {
             let found = error.counterexample().map_or(Value::Null, described);
-            json!({ "failed": error.to_string(), "law": found["law"], "ops": found["ops"], "counterexample": found })
+            let others: Value = error.others().iter().map(described).collect();
+            files::keep_pages_out_of_git();
+            json!({
+                "failed": error.to_string(),
+                "law": found["law"],
+                "ops": found["ops"],
+                "counterexample": found,
+                "others": others,
+            })
         }
     };
     engine.connection().link.write(last_line.to_string());

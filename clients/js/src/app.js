@@ -2,7 +2,7 @@
 
 import { Misuse } from "./errors.js";
 import { demandNoObjection } from "./objections.js";
-import { ADAPTER, CLOSE } from "./session.js";
+import { ADAPTER } from "./session.js";
 import { canonical } from "./text.js";
 
 /** The id under which the starting document is made. A replica's is one more than its number. */
@@ -205,7 +205,7 @@ export function appOn(library, app) {
       return updates?.map((update) => ({ label: direction, update })) ?? null;
     }
 
-    [CLOSE]() {
+    dispose() {
       if (this.stage !== BLANK) app.teardown?.(this.context);
       this.peer.close?.();
     }

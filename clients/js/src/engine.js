@@ -3,17 +3,29 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readSync, writeSync } from "node:fs";
-import { fileURLToPath } from "node:url";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
 
 import { Misuse } from "./errors.js";
 
 const NEWLINE = 10;
+
+/** The engine comes in a package for each platform, of which npm installs the one that fits. */
+function packagedEngine() {
+  const name = `crdtcheck-${process.platform}-${process.arch}`;
+  try {
+    return join(dirname(createRequire(import.meta.url).resolve(`${name}/package.json`)), "crdtcheck");
+  } catch {
+    throw new Misuse(`cannot start the engine, since the package ${name} is not installed; install it, or set CRDTCHECK_BIN to an engine that was built for this machine`);
+  }
+}
 
 /**
  * @param {any} pipe
  * @returns {number}
  */
 function blockingDescriptor(pipe) {
+  if (process.versions.bun || process.versions.deno) throw new Misuse("this client runs only on Node; run the tests with node, vitest or jest");
   if (!(pipe._handle?.fd >= 0)) throw new Misuse("this system's pipes cannot be read in step; use Linux, macOS or WSL");
   pipe._handle.setBlocking(true);
   return pipe._handle.fd;
@@ -30,7 +42,7 @@ export class Engine {
 
   /** Starts one. Talk to it before the event loop turns again, or Node takes its lines. */
   static start() {
-    const path = process.env.CRDTCHECK_BIN || fileURLToPath(new URL("../engine/crdtcheck", import.meta.url));
+    const path = process.env.CRDTCHECK_BIN || packagedEngine();
     // The client watches for hangs itself.
     const env = { ...process.env, CRDTCHECK_HANG_LIMIT: undefined };
     const child = spawn(path, ["serve"], { stdio: ["pipe", "pipe", "inherit"], env });

@@ -1,3 +1,14 @@
+import { types } from "node:util";
+
+/**
+ * Under jest, Node's own errors come from another realm, and are no instances of this one's `Error`.
+ * @param {unknown} thing
+ * @returns {thing is Error}
+ */
+export function isError(thing) {
+  return thing instanceof Error || types.isNativeError(thing);
+}
+
 /** Thrown by `apply` for an op that comes too early. */
 export class Refused extends Error {}
 
@@ -7,15 +18,16 @@ export class CheckError extends Error {
 
   /**
    * @param {string} message
-   * @param {{ law: string | null, ops: number | null, counterexample?: import("./index.js").Counterexample | null }} outcome
+   * @param {{ law: string | null, ops: number | null, counterexample?: import("./index.js").Counterexample | null, others?: import("./index.js").Counterexample[] }} outcome
    * @param {unknown} cause
    */
-  constructor(message, { law, ops, counterexample }, cause) {
+  constructor(message, { law, ops, counterexample, others }, cause) {
     super(message, cause === undefined ? {} : { cause });
     this.law = law;
     this.ops = ops;
     // Test runners print an error's enumerable fields, and the message says all this already.
     Object.defineProperty(this, "counterexample", { value: counterexample ?? null });
+    Object.defineProperty(this, "others", { value: others ?? [] });
   }
 }
 

@@ -42,6 +42,8 @@ export interface Replica<Op = any, Value = any> {
   join?(id: number): Awaitable<Replica<Op, Value> | null>;
   compact?(stable: Op[]): unknown;
   replies?(): Awaitable<Op[]>;
+  /** Called once, when this replica is no longer needed. It is not awaited. */
+  dispose?(): unknown;
 }
 
 /** One line of a counterexample's history. */
@@ -87,6 +89,12 @@ export interface Options {
   seed?: number | bigint;
   /** Such as "90s" or "10m". */
   time?: string;
+  /** Shortens a default check to fit this time. A test runner's time-out is found without it. */
+  finishWithin?: string;
+  /** One part of the search, such as "2/8". */
+  shard?: string;
+  /** It has no effect, since a client answers one call at a time. */
+  threads?: number;
   histories?: number;
   exhaustive?: number;
   maxOps?: number;
@@ -110,4 +118,6 @@ export class CheckError extends Error {
   law: string | null;
   ops: number | null;
   counterexample: Counterexample | null;
+  /** The failures that look like other bugs. */
+  others: Counterexample[];
 }

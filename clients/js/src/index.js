@@ -2,9 +2,9 @@ import { context } from "./context.js";
 import { Engine } from "./engine.js";
 import { Misuse, StartOver } from "./errors.js";
 import { hangLimitOf, settlesWithin } from "./hangs.js";
-import { report, settingsOf } from "./hello.js";
+import { LANGUAGE, report, settingsOf } from "./hello.js";
 import { serve } from "./serve.js";
-import { ADAPTER, OPTIONAL_METHODS, Session } from "./session.js";
+import { ADAPTER, OPTIONAL_METHODS, Session, dispose } from "./session.js";
 
 export { CheckError, Refused } from "./errors.js";
 
@@ -23,6 +23,7 @@ export function now() {
  * @param {import("./index.js").Options} options
  */
 export async function check(make, options = {}) {
+  const settingsFor = settingsOf(options);
   const [limit, made] = [hangLimitOf(options), make(0)];
   if (!(await settlesWithin(made, limit))) throw new Misuse("the function that makes a replica returned a promise that nothing has resolved within the hang limit");
   const first = await made;
@@ -30,18 +31,31 @@ export async function check(make, options = {}) {
     if (typeof first?.[method] !== "function") throw new Misuse(`a replica needs the method ${method}; pass a function from an id to a replica`);
   }
   const enginesLimit = 2 * limit + 10_000;
-  const settings = settingsOf(options, options.name ?? first.constructor?.name ?? "replica", enginesLimit);
+  const settings = settingsFor(options.name ?? first.constructor?.name ?? "replica", enginesLimit);
   const methods = OPTIONAL_METHODS.filter((method) => typeof first[method] === "function");
   const adapter = make[ADAPTER];
-  const hello = { protocol: PROTOCOL, methods, settings, cannotHave: adapter?.cannotHave, knowsBugs: adapter !== undefined };
+  const hello = { protocol: PROTOCOL, language: LANGUAGE, methods, settings, cannotHave: adapter?.cannotHave, knowsBugs: adapter !== undefined };
 
+  try {
+    await checkWith(hello, { make, first, ignore: options.ignore }, { limit, enginesLimit, pauses: adapter?.freesLate ?? false });
+  } finally {
+    dispose(first);
+  }
+}
+
+/**
+ * Begins again, with one more precaution, whenever the subject turns out to need it.
+ * @param {object} hello
+ * @param {{ make: any, first: any, ignore: import("./index.js").Options["ignore"] }} subject
+ * @param {{ limit: number, enginesLimit: number, pauses: boolean }} manner
+ */
+async function checkWith(hello, subject, manner) {
   const precautions = { copiesOps: false, watchesEachBatch: false };
   for (let starts = 1; ; starts++) {
     const engine = Engine.start();
-    const session = new Session(engine, { make, first, ignore: options.ignore, copiesOps: precautions.copiesOps });
+    const session = new Session(engine, { ...subject, copiesOps: precautions.copiesOps });
     try {
-      const manner = { limit, enginesLimit, pauses: adapter?.freesLate ?? false, ...precautions };
-      const outcome = await context.run(session, () => serve(engine, session, engine.exchange(hello), manner));
+      const outcome = await context.run(session, () => serve(engine, session, engine.exchange(hello), { ...manner, ...precautions }));
       session.ops.demandUnchanged();
       return report(outcome, session.thrown);
     } catch (error) {
@@ -50,6 +64,7 @@ export async function check(make, options = {}) {
     } finally {
       session.isOver = true;
       await engine.stop();
+      session.disposeOfAll();
     }
   }
 }

@@ -4,7 +4,7 @@
 import { Engine } from "./engine.js";
 import { Misuse } from "./errors.js";
 import { hangLimitOf } from "./hangs.js";
-import { report, settingsOf } from "./hello.js";
+import { LANGUAGE, report, settingsOf } from "./hello.js";
 import { virtualizeGlobals } from "./network/globals.js";
 import { watchForEscapes } from "./network/escapes.js";
 import { Simulation } from "./network/simulation.js";
@@ -26,21 +26,23 @@ let lastCheck = Promise.resolve();
  * @param {(node: import("./network.js").Node) => any} start
  * @param {import("./network.js").NetworkOptions} options
  */
-export function checkNetwork(start, options = {}) {
-  const check = lastCheck.then(() => checkAlone(start, options));
+export function checkNetwork(start, { topology, lossy, crashes, backups, maxDelay, settleTime, messageLimit, ...options } = {}) {
+  const [network, settingsFor] = [{ topology, lossy, crashes, backups, maxDelay, settleTime, messageLimit }, settingsOf(options)];
+  const check = lastCheck.then(() => checkAlone(start, network, options, settingsFor));
   lastCheck = check.catch(() => {});
   return check;
 }
 
 /**
  * @param {(node: import("./network.js").Node) => any} start
- * @param {import("./network.js").NetworkOptions} options
+ * @param {object} network
+ * @param {import("./index.js").Options} options
+ * @param {ReturnType<typeof settingsOf>} settingsFor
  */
-async function checkAlone(start, { topology, lossy, crashes, backups, maxDelay, settleTime, messageLimit, ...options }) {
+async function checkAlone(start, network, options, settingsFor) {
   if (typeof start !== "function") throw new Misuse("checkNetwork needs a function from a node to its peer");
   const limit = hangLimitOf(options);
-  const network = { topology, lossy, crashes, backups, maxDelay, settleTime, messageLimit };
-  const hello = { protocol: PROTOCOL, network, settings: settingsOf(options, options.name ?? (start.name || "network"), limit) };
+  const hello = { protocol: PROTOCOL, language: LANGUAGE, network, settings: settingsFor(options.name ?? (start.name || "network"), limit) };
   const engine = Engine.start();
   const simulation = new Simulation(engine, start, options.ignore);
   // A test runner may have put its own fake timers in place since the import.

@@ -1,6 +1,6 @@
 // What an invariant, a specification or a view may return.
 
-import { Misuse } from "./errors.js";
+import { Misuse, isError } from "./errors.js";
 import { label } from "./text.js";
 
 /**
@@ -10,7 +10,7 @@ import { label } from "./text.js";
  */
 export function demandNoObjection(method, result) {
   if (result == null || result === true || result.length === 0) return;
-  if (result instanceof Error) throw result;
+  if (isError(result)) throw result;
   if (result === false) throw new Error(`${method} returned false`);
   if (typeof result === "string" || Array.isArray(result)) throw new Error([result].flat().join("; "));
   // An assertion library returns objects of its own classes, so that assertions can be chained.

@@ -14,6 +14,8 @@ const SLICE = 50;
  */
 const SHORT_LIMIT = 150;
 const TIMES_THE_LONGEST = 5;
+/** A test runner takes a worker for dead whose event loop stands still, so it turns after this many milliseconds. */
+const LONGEST_STANDSTILL = 10_000;
 
 /**
  * @param {import("./engine.js").Engine} engine
@@ -26,7 +28,7 @@ const TIMES_THE_LONGEST = 5;
  * @param {boolean} manner.pauses The event loop gets a turn now and then.
  */
 export async function serve(engine, session, request, { limit, enginesLimit, watchesEachBatch, pauses }) {
-  let [hasHung, isInSubject] = [false, false];
+  let [hasHung, isInSubject, lastPause] = [false, false, realTime()];
   /** @type {object | null} */
   let unsent = null;
   /** @type {Watchdog | undefined} */
@@ -54,7 +56,10 @@ export async function serve(engine, session, request, { limit, enginesLimit, wat
   try {
     while (request?.calls !== undefined) {
       // Any real input or output will do, which no fake timer holds up.
-      if (pauses) await access(process.execPath).catch(() => {});
+      if (pauses || realTime() - lastPause > LONGEST_STANDSTILL) {
+        await access(process.execPath).catch(() => {});
+        lastPause = realTime();
+      }
       watchdog?.beat();
       const shortLimit = Math.max(SHORT_LIMIT, TIMES_THE_LONGEST * session.longestCall);
       const patience = hasHung && !request.patient ? Math.min(limit, shortLimit) : limit;

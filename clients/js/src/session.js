@@ -2,7 +2,7 @@
 
 import { Draws, SKIP } from "./choices.js";
 import { isPromise } from "./context.js";
-import { Misuse, Refused, Thrown, originOf } from "./errors.js";
+import { Misuse, Refused, Thrown, isError, originOf } from "./errors.js";
 import { realTime } from "./hangs.js";
 import { demandNoObjection } from "./objections.js";
 import { deepCopy } from "./objects.js";
@@ -14,9 +14,16 @@ import { canonical, label } from "./text.js";
 export const OPTIONAL_METHODS = ["applyBatch", "undo", "redo", "invariant", "specification", "reload", "merge", "join", "compact", "replies"];
 
 /** The key under which an adapter tells `check` of its library. */
-export const ADAPTER = Symbol("adapter");
-/** The method by which an adapter's replica is told that it is no longer needed. */
-export const CLOSE = Symbol("close");
+export const ADAPTER = Symbol.for("crdtcheck.adapter");
+
+/** @param {any} replica */
+export function dispose(replica) {
+  try {
+    if (typeof replica?.dispose === "function") replica.dispose();
+  } catch (error) {
+    throw new Misuse(`dispose threw ${error}. It is called once on each replica that is no longer needed, also on one that was reloaded`);
+  }
+}
 
 export class Session {
   /**
@@ -29,6 +36,11 @@ export class Session {
    * @type {Map<number, import("./choices.js").Author>}
    */
   #authors = new Map();
+  /**
+   * How many handles each replica has. It has two if its `reload` returned itself.
+   * @type {Map<unknown, number>}
+   */
+  #holders = new Map();
   #draws;
   /**
    * Of the present batch, so far.
@@ -136,8 +148,20 @@ export class Session {
 
   /** @param {number} handle */
   #forget(handle) {
-    if (this.#authors.delete(handle)) this.#kept.get(handle)?.[CLOSE]?.();
+    if (this.#authors.delete(handle)) this.#release(this.#kept.get(handle));
     if (!this.#kept.delete(handle)) this.ops.forget(handle);
+  }
+
+  /** @param {unknown} replica */
+  #release(replica) {
+    const holders = (this.#holders.get(replica) ?? 1) - 1;
+    if (holders > 0) return void this.#holders.set(replica, holders);
+    this.#holders.delete(replica);
+    dispose(replica);
+  }
+
+  disposeOfAll() {
+    for (const handle of this.#authors.keys()) this.#forget(handle);
   }
 
   /**
@@ -146,6 +170,7 @@ export class Session {
    * @param {import("./choices.js").Author} author
    */
   #keepReplica(handle, replica, author) {
+    this.#holders.set(replica, (this.#holders.get(replica) ?? 0) + 1);
     if (this.#authors.has(handle)) this.#forget(handle);
     this.#kept.set(handle, replica);
     this.#authors.set(handle, author);
@@ -169,7 +194,7 @@ export class Session {
   #blame(method, error) {
     if (error instanceof Misuse || method === "ignore" || method === "knownBug") throw error;
     const isObjection = method === "invariant" || method === "specification";
-    const message = error instanceof Error ? error.message : String(error);
+    const message = isError(error) ? error.message : String(error);
     if (error instanceof Refused && (method === "apply" || method === "applyBatch")) return { refused: message };
     const misplaced = error instanceof Refused ? `${method} threw Refused, which only apply may: ${message}` : String(error);
     const [text, at] = isObjection ? [message, ""] : [misplaced, originOf(error)];

@@ -183,7 +183,6 @@ test("a hang is reported with its history", async () => {
 });
 
 test("misuse gets a message that names the cure", async () => {
-  await assert.rejects(check(counterWith({ apply: async () => {} }), QUICK), /make it synchronous/);
   await assert.rejects(check(counterWith({ value: () => () => 1 }), QUICK), /plain data/);
   await assert.rejects(check(counterWith({ value: () => "x".repeat(17 << 20) }), QUICK), /16 MiB/);
   await assert.rejects(check(counterWith({}), { ...QUICK, laws: ["convergance"] }), /did you mean convergence/);

@@ -17,7 +17,9 @@ for (const [name, [start, options]] of Object.entries(RIGHT)) {
 
 for (const [name, [start, options, law]] of Object.entries(WRONG)) {
   test(`${name} breaks ${law}`, async () => {
-    const error = await checkNetwork(start, { ...options, ...SEEDED, name, laws: [law], time: "20s" }).catch((error) => error);
+    // The counted budget for shrinking would take a minute on so slow a library.
+    const budget = name.startsWith("automerge") ? { time: "20s" } : { histories: 5_000 };
+    const error = await checkNetwork(start, { ...options, ...SEEDED, ...budget, name, laws: [law] }).catch((error) => error);
     assert.equal(error?.law, law, error?.message);
     assert.ok(error.counterexample.deterministic && error.counterexample.steps.length <= SHORT_STORY, error.message);
   });

@@ -6,7 +6,7 @@ import { once } from "node:events";
 import { test } from "node:test";
 
 import { Refused, check } from "../src/index.js";
-import { milliseconds } from "../src/hangs.js";
+import { hangLimitOf } from "../src/hangs.js";
 
 const QUICK = { seed: 1, histories: 60, exhaustive: 2, maxOps: 8, saveIn: null };
 const RANDOM = { ...QUICK, laws: ["convergence"], exhaustive: 0 };
@@ -178,5 +178,5 @@ test("nor does a pause of the process", async () => {
 });
 
 test("a hang limit is written as in Rust", () => {
-  assert.deepEqual(["5", "1min", "2M", "500 ms", "1d"].map(milliseconds), [5000, 60_000, 120_000, 500, 86_400_000]);
+  assert.deepEqual(["5", "1min", "2M", "500 ms", "1d"].map((hangLimit) => hangLimitOf({ hangLimit })), [5000, 60_000, 120_000, 500, 86_400_000]);
 });

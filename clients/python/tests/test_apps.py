@@ -100,7 +100,7 @@ def test_a_report_names_a_known_bug_and_the_option_that_sets_it_aside():
 
     app = App(lambda doc: doc.get("root", type=Map).update({"key": 0}), edit)
     options = {"laws": ["undo-restores"], "histories": 400}
-    assert "`without_known_bugs`" in str(failure(app, **options))
+    assert "`without_known_bugs=True`" in str(failure(app, **options))
     crdtcheck.check(app, **{**QUICK, **options}, without_known_bugs=True)
 
 

@@ -4,7 +4,7 @@ import FakeTimers from "@sinonjs/fake-timers";
 
 import { Draws, SKIP } from "../choices.js";
 import { isPromise } from "../context.js";
-import { Misuse, Thrown, originOf } from "../errors.js";
+import { Misuse, Thrown, isError, originOf } from "../errors.js";
 import { realImmediate } from "../hangs.js";
 import { demandNoObjection } from "../objections.js";
 import { brief, canonical, label } from "../text.js";
@@ -256,7 +256,7 @@ export class Simulation {
         return demandNoObjection("invariant", await life.peer.invariant()) ?? null;
       } catch (error) {
         if (error instanceof Misuse) throw error;
-        const message = error instanceof Error ? error.message : String(error);
+        const message = isError(error) ? error.message : String(error);
         this.thrown.keep(error, message, "");
         return message;
       }

@@ -1,19 +1,18 @@
 """One check, from the first line to the outcome."""
 
 import os
-import re
 import sys
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
-from pathlib import Path
 from types import EllipsisType
 from typing import Any
 
 from ._counterexample import Counterexample, from_engine
 from ._engine import Engine
 from ._errors import CheckError, Misuse, OpChanged
-from ._hangs import Watch, seconds
-from ._session import Session, settled
+from ._folders import folders
+from ._hangs import Watch, seconds, time_left
+from ._session import Session, dispose, settled
 from ._types import Replica
 
 _PROTOCOL = 1
@@ -61,6 +60,9 @@ def check(
     save_in: str | os.PathLike[str] | None | EllipsisType = ...,
     ignore: Callable[[Counterexample], bool] | None = None,
     without_known_bugs: bool = False,
+    finish_within: str | None = None,
+    shard: str | None = None,
+    threads: int | None = None,
 ) -> None:
     """Raises `CheckError` if a law fails or nothing could be tested. `save_in=None` turns files off."""
     __tracebackhide__ = True
@@ -70,6 +72,7 @@ def check(
         if not callable(getattr(first, method, None)):
             raise Misuse(f"a replica needs the method {method}; pass a function from an id to a replica")
     name = name or type(first).__name__
+    left = time_left()
     given = {
         "name": name,
         "laws": laws,
@@ -86,17 +89,19 @@ def check(
         "hangLimit": f"{round(2 * watch.limit) + 10}s",
         "ignore": ignore is not None,
         "withoutKnownBugs": without_known_bugs,
+        "finishWithin": finish_within or (f"{max(left, 0.001):.3f}s" if left else None),
+        "shard": shard,
+        "threads": threads,
     }
     settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     if save_in is ...:
-        caller = sys._getframe(1).f_code
-        settings["saveUnder"] = re.sub(r"[^\w.]+", "-", f"{Path(caller.co_filename).stem}.{caller.co_name}.{name}")
+        settings |= folders(sys._getframe(1).f_code, name)
     else:
         settings["saveIn"] = None if save_in is None else os.fspath(save_in)
     methods = [
         method.replace("_batch", "Batch") for method in _OPTIONAL_METHODS if callable(getattr(first, method, None))
     ]
-    hello = {"protocol": _PROTOCOL, "methods": methods, "settings": settings}
+    hello = {"protocol": _PROTOCOL, "language": "python", "methods": methods, "settings": settings}
     # An adapter tells of its library.
     if hasattr(make, "_known_bug"):
         hello |= {"knowsBugs": True, "cannotHave": [method for method in _OPTIONAL_METHODS if method not in methods]}
@@ -115,14 +120,19 @@ def check(
         finally:
             _current.reset(token)
             engine.stop()
+            session.dispose_of_all()
 
     try:
         outcome, session = ask_engine(copies_ops=False)
     except OpChanged:
         outcome, session = ask_engine(copies_ops=True)
+    finally:
+        dispose(first)
     if "failed" in outcome:
         found = from_engine(outcome["counterexample"]) if outcome.get("counterexample") else None
-        raise CheckError(f"\n{outcome['failed']}", outcome["law"], outcome["ops"], found) from session.cause_of(found)
+        others = [from_engine(other) for other in outcome.get("others", [])]
+        error = CheckError(f"\n{outcome['failed']}", outcome["law"], outcome["ops"], found, others)
+        raise error from session.cause_of(found)
     if "passed" not in outcome:
         raise Misuse("the engine's answer is not the protocol; check CRDTCHECK_BIN")
     print(f"crdtcheck: {outcome['passed']}", file=sys.stderr)

@@ -1,5 +1,6 @@
 """What a check and its subject raise."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ._counterexample import Counterexample
@@ -13,12 +14,19 @@ class CheckError(AssertionError):
     """A law fails, or nothing could be tested."""
 
     def __init__(
-        self, message: str, law: str | None, ops: int | None, counterexample: Counterexample | None = None
+        self,
+        message: str,
+        law: str | None,
+        ops: int | None,
+        counterexample: Counterexample | None = None,
+        others: Sequence[Counterexample] = (),
     ) -> None:
         super().__init__(message)
         self.law = law
         self.ops = ops
         self.counterexample = counterexample
+        # The failures that look like other bugs.
+        self.others = list(others)
 
 
 class Misuse(Exception):
@@ -31,6 +39,10 @@ class Skip(BaseException):
 
 class Hang(BaseException):
     """Ends a call that has outlasted the limit."""
+
+
+class Interrupted(BaseException):
+    """The test's own time-out has come. Its cause is what the test runner raised, which is none of the subject's doing."""
 
 
 class OpChanged(BaseException):

@@ -6,8 +6,9 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
+from types import FrameType
 
-from ._errors import Hang, Misuse
+from ._errors import Hang, Interrupted, Misuse
 
 _UNITS = {"ms": 0.001, "s": 1.0, "": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
 _TICK = 0.05
@@ -24,6 +25,12 @@ def seconds(text: str) -> float:
     return float(match[1]) * _UNITS[match[2]]
 
 
+def time_left() -> float | None:
+    """The seconds until the test's own alarm, such as that of pytest-timeout."""
+    left = signal.getitimer(signal.ITIMER_REAL)[0] if hasattr(signal, "getitimer") else 0
+    return left or None
+
+
 class Watch:
     def __init__(self, limit: float) -> None:
         self.limit = limit
@@ -35,7 +42,7 @@ class Watch:
         self._last_look = (0.0, 0.0)
         self._longest_call = 0.0
 
-    def _look(self, *_: object) -> None:
+    def _look(self) -> None:
         looked_at, had_run = self._last_look
         if looked_at != self.began:
             self._longest_call = max(self._longest_call, had_run)
@@ -52,10 +59,28 @@ class Watch:
         if threading.current_thread() is not threading.main_thread() or not hasattr(signal, "setitimer"):
             yield
             return
-        handler = signal.signal(signal.SIGALRM, self._look)
-        timer = signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
+        handler, (left, interval) = signal.getsignal(signal.SIGALRM), signal.getitimer(signal.ITIMER_REAL)
+        # There is only one timer, so the alarm that was set before is rung from here.
+        due = time.monotonic() + left if left else None
+
+        def tick(number: int, frame: FrameType | None) -> None:
+            nonlocal due
+            if due is not None and time.monotonic() >= due and callable(handler):
+                due = due + interval if interval else None
+                try:
+                    handler(number, frame)
+                except BaseException as error:
+                    raise Interrupted from error
+            self._look()
+
+        signal.signal(signal.SIGALRM, tick)
+        signal.setitimer(signal.ITIMER_REAL, _TICK, _TICK)
         try:
             yield
+        except Interrupted as interruption:
+            raise interruption.__cause__ or interruption from None
         finally:
-            signal.setitimer(signal.ITIMER_REAL, *timer)
+            signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, handler)
+            if due is not None:
+                signal.setitimer(signal.ITIMER_REAL, max(due - time.monotonic(), _TICK), interval)

@@ -2,6 +2,7 @@
 
 import copy
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from types import CoroutineType
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from ._counterexample import Counterexample, from_engine
 from ._draws import NO_ECHO, Author, Draws
 from ._engine import Engine
-from ._errors import Hang, Misuse, Refused, Skip, origin_of
+from ._errors import Hang, Interrupted, Misuse, Refused, Skip, origin_of
 from ._hangs import Watch
 from ._ops import Ops
 from ._text import canonical, label
@@ -24,6 +25,18 @@ def settled(method: str, result: Any) -> Any:
         result.close()
         raise Misuse(f"{method} is a coroutine; make it synchronous, and await what it needs before the check")
     return result
+
+
+def dispose(replica: Any) -> None:
+    method = getattr(replica, "dispose", None)
+    try:
+        if callable(method):
+            settled("dispose", method())
+    except Misuse:
+        raise
+    except Exception as error:
+        when = "It is called once on each replica that is no longer needed, also on one that was reloaded"
+        raise Misuse(f"dispose raised {error!r}. {when}") from error
 
 
 class Session:
@@ -42,6 +55,8 @@ class Session:
         self._kept: dict[int, Any] = {}
         # By the handle of each replica.
         self._authors: dict[int, Author] = {}
+        # How many handles each replica has, by its `id`. It has two if its `reload` returned itself.
+        self._holders: Counter[int] = Counter()
         self.ops = Ops(copies_ops)
         # The methods that have given a new replica.
         self._has_worked: set[str] = set()
@@ -84,12 +99,30 @@ class Session:
             raise Misuse("one edit made more than 10,000 draws; look for a loop around `choices` that never ends")
         return answer["number"]
 
+    def _keep_replica(self, handle: int, replica: Any, author: Author) -> None:
+        self._holders[id(replica)] += 1
+        if handle in self._authors:
+            self._forget(handle)
+        self._kept[handle], self._authors[handle] = replica, author
+
+    def _forget(self, handle: int) -> None:
+        kept = self._kept.pop(handle, self)
+        if kept is self:
+            self.ops.forget(handle)
+        elif self._authors.pop(handle, None) is not None:
+            self._holders[id(kept)] -= 1
+            if self._holders[id(kept)] == 0:
+                del self._holders[id(kept)]
+                dispose(kept)
+
+    def dispose_of_all(self) -> None:
+        for handle in list(self._authors):
+            self._forget(handle)
+
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
         self._draws.are_counted = "counted" in request
         for handle in self._spent:
-            self._authors.pop(handle, None)
-            if self._kept.pop(handle, self) is self:
-                self.ops.forget(handle)
+            self._forget(handle)
         self._spent, self._watch.is_patient = request["forget"], "patient" in request
         results: list[Any] = []
         answer: dict[str, Any] = {"results": results}
@@ -97,7 +130,7 @@ class Session:
             self._perform(request["calls"], results)
         except Skip:
             results.append(None)
-        except (Misuse, KeyboardInterrupt, SystemExit):
+        except (Misuse, Interrupted, KeyboardInterrupt, SystemExit):
             raise
         # A panic in a library that is written in Rust is no `Exception`.
         except BaseException as error:
@@ -154,13 +187,12 @@ class Session:
             cure = "leave the method out if there is no such thing"
             raise Misuse(f"{method} must return a new replica, and leave this one as it is; {cure}")
         self._has_worked.add(method)
-        self._kept[handle] = replica
-        self._authors[handle] = Author(*arguments) if method == "join" else copy.copy(self._authors[source])
+        author = Author(*arguments) if method == "join" else copy.copy(self._authors[source])
+        self._keep_replica(handle, replica, author)
         return None
 
     def _new(self, handle: int, replica_id: int) -> None:
-        self._kept[handle] = self._make(replica_id)
-        self._authors[handle] = Author(replica_id)
+        self._keep_replica(handle, self._make(replica_id), Author(replica_id))
 
     def _edit(self, replica: int, handle: int, biases: list[int], echo: Sequence[int] = NO_ECHO) -> str | None:
         self._draws.begin(self._authors[replica], biases, echo)

@@ -55,7 +55,10 @@ class Choices:
 
 
 class Replica(Protocol):
-    """It may also have apply_batch, undo, redo, invariant, specification, reload, merge, join, compact and replies."""
+    """It may also have optional methods.
+
+    They are apply_batch, undo, redo, invariant, specification, reload, merge, join, compact, replies and dispose.
+    """
 
     def edit(self, choices: Choices, /) -> Any: ...
 
