@@ -8,7 +8,7 @@ use crdtcheck::{Delivery, Law};
 
 use crate::names;
 
-/// Checks the bundled CRDTs. With no command: every model against every law, then the paper's figure 1.
+/// Checks the bundled CRDTs. With no command: a verdict on each, then the paper's figure 1.
 #[derive(Parser)]
 #[command(
     name = "crdtcheck",
@@ -24,6 +24,9 @@ pub struct Arguments {
 pub enum Command {
     /// Lists the models
     List,
+    /// Checks every model against every law
+    Table,
+
     /// Checks one model, and explains each law that fails
     Check(Check),
     /// Says under which modes of delivery a model converges; exits 1 if under none

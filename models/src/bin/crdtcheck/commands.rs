@@ -7,7 +7,7 @@ use crdtcheck::{Checker, Classifier, Counterexample, Delivery, Law, Report, Save
 use crdtcheck_models::{AnyFinite, Bundled, catalog, protocols};
 
 use crate::arguments::{Check, Command, Reach, Search};
-use crate::{Answer, Misuse, json, names, table};
+use crate::{Answer, Misuse, json, names, overview, table};
 
 type AnyChecker = Checker<Box<dyn Subject>>;
 
@@ -16,7 +16,8 @@ const MOST_FURTHER_FAILURES: usize = 20;
 
 pub fn run(command: Option<Command>) -> Result<Answer, Misuse> {
     match command {
-        None => overview(),
+        None => Ok(Answer { text: overview::overview(&mut print)?, passed: true }),
+        Some(Command::Table) => Ok(Answer { text: table::table(&mut print)?, passed: true }),
         Some(Command::List) => Ok(list()),
         Some(Command::Serve) => unreachable!("the engine writes its own lines"),
         Some(Command::Check(options)) => check(&options),
@@ -45,16 +46,9 @@ fn either(outcome: Result<impl ToString, impl ToString>) -> Answer {
     Answer { passed: outcome.is_ok(), text: outcome.map_or_else(|no| no.to_string(), |yes| yes.to_string()) }
 }
 
-fn overview() -> Result<Answer, Misuse> {
-    // A stream that cannot be written to is reported when the rest is printed.
-    table::table(&mut |text| _ = anstream::stdout().write_all(text.as_bytes()))?;
-    let report = names::model("or-set")?.checker().laws([Law::UndoNeutrality]).run();
-    let figure =
-        report.counterexample(Law::UndoNeutrality).map_or_else(|| format!("{report:#}"), |found| format!("{found:#}"));
-    Ok(Answer {
-        text: format!("\n\x1b[1mcrdtcheck check or-set --law undo-neutrality\x1b[0m\n\n{figure}"),
-        passed: true,
-    })
+/// A stream that cannot be written to is reported when the rest is printed.
+fn print(text: &str) {
+    let _ = anstream::stdout().write_all(text.as_bytes());
 }
 
 fn list() -> Answer {

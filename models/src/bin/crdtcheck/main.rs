@@ -4,7 +4,7 @@ mod arguments;
 mod commands;
 mod json;
 mod names;
-
+mod overview;
 mod table;
 
 use std::io::{ErrorKind, Write};

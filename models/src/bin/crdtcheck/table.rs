@@ -5,11 +5,11 @@ use crdtcheck_models::{Bundled, catalog};
 
 use crate::Misuse;
 
-const NAME: usize = 23;
+pub const NAME: usize = 23;
 /// The last law is only about networks, which have no row.
 const LAWS: &[Law] = Law::ALL.split_at(Law::ALL.len() - 1).0;
 
-fn mark(verdict: Verdict) -> &'static str {
+pub fn mark(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Holds => "\x1b[32m✓\x1b[0m",
         Verdict::Fails => "\x1b[31m✗\x1b[0m",
@@ -46,8 +46,8 @@ fn legend() -> String {
     format!("{laws}\n{verdicts}\n   A right CRDT may fail 5, and 9 to 18: only counters pass them all.\n")
 }
 
-/// Gives `print` each line as soon as it is known.
-pub fn table(print: &mut dyn FnMut(&str)) -> Result<(), Misuse> {
+/// Gives `print` each line as soon as it is known, and returns the legend.
+pub fn table(print: &mut dyn FnMut(&str)) -> Result<String, Misuse> {
     let numbers: String = (1..=LAWS.len()).map(|number| format!("{number:>3}")).collect();
     for (heading, models) in catalog() {
         let mut pending = format!("\x1b[1m{heading:<NAME$}{numbers} group\x1b[0m\n");
@@ -56,6 +56,5 @@ pub fn table(print: &mut dyn FnMut(&str)) -> Result<(), Misuse> {
         }
         print("\n");
     }
-    print(&legend());
-    Ok(())
+    Ok(legend())
 }
