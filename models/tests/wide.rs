@@ -47,6 +47,14 @@ fn automerge_panics_on_overwritten_text_and_its_patches_miscount() {
     assert_quiet("automerge-nested", &[Reload, Merge, Join], 100);
 }
 
+#[cfg(feature = "past-releases")]
+#[test]
+fn automerge_0_5_loses_a_field_in_a_diff_and_panics_on_an_aborted_edit() {
+    assert_found(checker("automerge-0-5-versions", &[Invariant], 1_000), 3, &["a diff from"]);
+    assert_found(checker("automerge-0-5-versions", &[Convergence], 1_000), 3, &["abort", "panics"]);
+    assert_quiet("automerge-versions", &[Convergence, Invariant], 100);
+}
+
 #[test]
 fn loro_panics_on_a_cursor_in_a_shallow_document() {
     assert_found(checker("loro-cursors", &[Convergence], 1_000), 4, &["compacts", "PANIC"]);

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { createRequire } from "node:module";
 import { test } from "node:test";
 
+import { versionsOn } from "../test/versions.js";
 import { foundAndMended } from "./mended.js";
 
 const require = createRequire(import.meta.url);
@@ -47,5 +48,11 @@ function textOn(A) {
 test("issue 707: elements of several letters are multiplied", async () => {
   const [broken, mended] = ["automerge-2-0-3", "automerge-2-1-1"].map((name) => textOn(require(name)));
   const found = await foundAndMended(broken, mended, { laws: ["reload"], histories: 500, maxOps: 8 });
+  assert(found.ops <= 2);
+});
+
+test("issue 532: a view of a past version is copied as the present one", async () => {
+  const [broken, mended] = ["automerge-2-2-8", "automerge-2-2-9"].map((name) => versionsOn(require(name)));
+  const found = await foundAndMended(broken, mended, { laws: ["invariant"], histories: 100, maxOps: 8 });
   assert(found.ops <= 2);
 });

@@ -17,3 +17,9 @@ test("issue 606: a reloaded text loses a style", async () => {
   const found = await foundAndMended(broken, mended, { laws: ["reload"], replicas: 1, histories: 5_000, maxOps: 16 });
   assert(found.ops <= 5);
 });
+
+test("issue 457: an event's path counts several items as one", async () => {
+  const [broken, mended] = await both(menus.wide, ["yjs-13-6-15", "yjs-13-6-16"], { undo: false });
+  const found = await foundAndMended(broken, mended, { laws: ["invariant"], histories: 300 });
+  assert(found.ops <= 2);
+});

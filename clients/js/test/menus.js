@@ -1,6 +1,7 @@
 // General menus of edits for any release of yjs.
 
 import { yjsApp } from "../src/yjs.js";
+import { copyFromEvents } from "./events.js";
 
 const KEYS = ["j", "k"];
 const STYLES = [{}, { bold: true }, { italic: true }, { color: "red" }, { color: "blue" }];
@@ -55,8 +56,30 @@ export const menus = {
   array: (Y, more) => within(Y, (doc) => doc.getArray("root"), [], more),
   nested: (Y, more) => within(Y, (doc) => doc.getMap("root"), ["Map", "Array", "Text"], more),
   text: (Y, more) => within(Y, (doc) => doc.getText("root"), [], more),
+  wide,
   richText: (Y, more) => yjsApp(Y, { start: (doc) => doc.getText("root"), edit: (doc, choices) => editText(doc.getText("root"), choices, true), ...more }),
 };
+
+/** As large as those that yjs draws. */
+const LARGE_ID = 2 ** 32 - 100;
+
+/** Nested types with several writes in a transaction, several items in an insert, long values, large ids and events. */
+function wide(Y, more) {
+  const root = (doc) => doc.getArray("root");
+  const items = { 1: () => 1, "a map": () => new Y.Map(), "a long value": () => "x".repeat(200) };
+  const insertSeveral = (doc, choices) => {
+    const [index, names] = [choices.below(root(doc).length + 1), Array.from({ length: 2 + choices.below(2) }, () => choices.pick(Object.keys(items)))];
+    root(doc).insert(index, names.map((name) => items[name]()));
+    return `insert at ${index}: ${names.join(" and ")}`;
+  };
+  const write = (doc, choices) => (choices.below(4) === 3 ? insertSeveral(doc, choices) : editWithin(Y, root(doc), choices, ["Map", "Array", "Text"]));
+  const edit = (doc, choices) => {
+    const words = [];
+    doc.transact(() => Array.from({ length: choices.pick([1, 1, 2, 3]) }, () => words.push(write(doc, choices))));
+    return words.join(", ");
+  };
+  return yjsApp(Y, { start: root, setup: (doc) => void (doc.clientID += LARGE_ID), edit, views: [copyFromEvents(root)], ...more });
+}
 
 function within(Y, root, kinds, more) {
   return yjsApp(Y, { start: root, edit: (doc, choices) => editWithin(Y, root(doc), choices, kinds), ...more });

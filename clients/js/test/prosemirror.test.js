@@ -74,4 +74,14 @@ for (const release of ["y-prosemirror-1-2-9", "y-prosemirror"]) {
   });
 }
 
-test("it does not when the paragraph has text", async () => check(editor(await import("y-prosemirror"), "x"), QUICK));
+test("y-prosemirror keeps a letter in the document if the first edit empties the editor", async () => {
+  const [doc, { ySyncPlugin }] = [new Y.Doc(), await import("y-prosemirror")];
+  start(doc, "a");
+  const view = new EditorView(null, { state: EditorState.create({ schema, plugins: [ySyncPlugin(doc.getXmlFragment("prosemirror"))] }) });
+  const shown = view.state.doc.textContent;
+  view.dispatch(view.state.tr.delete(1, 2));
+  assert.deepEqual([shown, view.state.doc.textContent, doc.getXmlFragment("prosemirror").toString()], ["a", "", "<paragraph>a</paragraph>"]);
+  view.destroy();
+});
+
+test("it does not double a letter when the paragraph has text", async () => check(editor(await import("y-prosemirror"), "x"), QUICK));

@@ -82,6 +82,8 @@ pub fn real() -> Vec<Fault> {
         ("loro-list", Invariant, causal, None),
         ("automerge-list", Convergence, causal, of_menu(Automerge::new, Menu::new(Kind::List, &[Kind::Counter]))),
         ("automerge-nested", Invariant, causal, None),
+        ("automerge-0-5-versions", Invariant, causal, None),
+        ("automerge-0-5-versions", Convergence, causal, None),
         ("y-octo-map", Convergence, causal, of_menu(Octo::new, map)),
         ("y-octo-text", Convergence, causal, of_menu(Octo::new, Menu::new(Kind::Text, &[]))),
         ("crdt-kit-map", Convergence, causal, of_replica(Kit::<AWMap<char, usize>>::new)),

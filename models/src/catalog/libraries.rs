@@ -142,6 +142,8 @@ mod documents {
         shelves.extend(shelf(v0_17::Yrs::new, 1, &[("yrs-0-17-map", "yrs 0.17.2, as yrs-map", Menu::new(Map, &[]))]));
         shelves.extend(shelf(v0_27::Yrs::new, 1, &[("yrs-0-27-map", "yrs 0.27.0, as yrs-map", Menu::new(Map, &[]))]));
         shelves.push(plain("crdts-6-list", "crdts 6.2.0, as crdts-list", libraries::crdts::v6::List));
+        let versions = crdtcheck::Live::new(libraries::versions::v0_5::Versions::new).slow(15);
+        shelves.push(plain("automerge-0-5-versions", "automerge 0.5.1, as automerge-versions", versions));
         shelves
     }
 }

@@ -81,6 +81,11 @@ pub fn automerge() -> Vec<Bundled> {
             "maps, lists and counters, and a copy from patches",
             wide::automerge::nested().subject(),
         ),
+        plain(
+            "automerge-versions",
+            "maps and lists, with old versions, diffs and aborted edits",
+            crdtcheck::Live::new(crate::libraries::versions::v0_12::Versions::new).slow(15),
+        ),
         plain("automerge-large-ids", LARGE_IDS, wide::automerge::nested().with_large_ids().subject()),
         plain("automerge-forwards", FORWARDS, text(ForwardRuns)),
         plain("automerge-backwards", BACKWARDS, text(BackwardRuns)),

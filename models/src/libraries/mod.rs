@@ -40,3 +40,6 @@ impl<Deed: Debug, Wire> Debug for Sent<Deed, Wire> {
         self.deed.fmt(f)
     }
 }
+
+#[cfg(any(feature = "automerge", feature = "past-releases"))]
+pub mod versions;
