@@ -106,30 +106,35 @@ fn what_check_saves_replay_plays() {
     feature = "crdts",
     not(any(feature = "yrs", feature = "loro", feature = "automerge", feature = "past-releases"))
 ))]
-#[test]
-#[ignore = "it takes minutes, so it has a step of its own in CI"]
-fn the_table_has_every_law_and_figure_1_is_as_the_paper_has_it() {
-    let table = crdtcheck_with(&[("CRDTCHECK_SEED", "0")], &["table"]);
-    assert!(table.code == Some(0) && table.out.lines().all(|line| line.chars().count() <= 100));
-    let command = "check or-set --law undo-neutrality";
-    insta::assert_snapshot!("table", format!("{}\ncrdtcheck {command}\n\n{}", table.out, figure_1()));
-}
+mod all_models {
+    use super::{Outcome, crdtcheck_with};
 
-/// The end of what the command prints with no arguments.
-fn figure_1() -> String {
-    let model = crdtcheck_models::Bundled::named("or-set").unwrap();
-    let report = model.checker().laws([crdtcheck::Law::UndoNeutrality]).run();
-    format!("{}\n", report.counterexample(crdtcheck::Law::UndoNeutrality).unwrap())
-}
+    #[test]
+    #[ignore = "it takes minutes, so it has a step of its own in CI"]
+    fn the_table_has_every_law_and_figure_1_is_as_the_paper_has_it() {
+        let table = crdtcheck_with(&[("CRDTCHECK_SEED", "0")], &["table"]);
+        assert!(table.code == Some(0) && table.out.lines().all(|line| line.chars().count() <= 100));
+        let command = "check or-set --law undo-neutrality";
+        let out = format!("{}\ncrdtcheck {command}\n\n{}", table.out, figure_1());
+        insta::with_settings!({ prepend_module_to_snapshot => false }, { insta::assert_snapshot!("cli__table", out) });
+    }
 
-#[test]
-fn no_arguments_print_a_verdict_on_each_model_and_figure_1() {
-    let quick = [("CRDTCHECK_SEED", "0"), ("CRDTCHECK_HISTORIES", "200"), ("CRDTCHECK_EXHAUSTIVE", "0")];
-    let Outcome { code, out, .. } = crdtcheck_with(&quick, &[]);
-    assert!(code == Some(0) && out.lines().all(|line| line.chars().count() <= 100), "{out}");
-    let has_row = |row: &str| out.lines().any(|line| Vec::from_iter(line.split_whitespace()).join(" ") == row);
-    assert!(has_row("counter ✓ no bug found undo leaves no trace"), "{out}");
-    assert!(has_row("or-set ✓ no bug found undo leaves a trace"), "{out}");
-    assert!(has_row("plain-set ✗ convergence fails in 2 ops"), "{out}");
-    assert_eq!(out.lines().last(), figure_1().lines().last());
+    /// The end of what the command prints with no arguments.
+    fn figure_1() -> String {
+        let model = crdtcheck_models::Bundled::named("or-set").unwrap();
+        let report = model.checker().laws([crdtcheck::Law::UndoNeutrality]).run();
+        format!("{}\n", report.counterexample(crdtcheck::Law::UndoNeutrality).unwrap())
+    }
+
+    #[test]
+    fn no_arguments_print_a_verdict_on_each_model_and_figure_1() {
+        let quick = [("CRDTCHECK_SEED", "0"), ("CRDTCHECK_HISTORIES", "200"), ("CRDTCHECK_EXHAUSTIVE", "0")];
+        let Outcome { code, out, .. } = crdtcheck_with(&quick, &[]);
+        assert!(code == Some(0) && out.lines().all(|line| line.chars().count() <= 100), "{out}");
+        let has_row = |row: &str| out.lines().any(|line| Vec::from_iter(line.split_whitespace()).join(" ") == row);
+        assert!(has_row("counter ✓ no bug found undo leaves no trace"), "{out}");
+        assert!(has_row("or-set ✓ no bug found undo leaves a trace"), "{out}");
+        assert!(has_row("plain-set ✗ convergence fails in 2 ops"), "{out}");
+        assert_eq!(out.lines().last(), figure_1().lines().last());
+    }
 }
