@@ -73,7 +73,8 @@ impl Replica for Versions {
         self.doc.commit_with(CommitOptions::default().with_time(0));
         self.note_version();
         let words = if is_aborted { format!("abort {words}") } else { words };
-        Some(Labelled::new(words, self.doc.save_after(&before)))
+        let changes = self.doc.get_changes(&before).into_iter().flat_map(|change| change.raw_bytes().to_vec());
+        Some(Labelled::new(words, changes.collect()))
     }
 
     fn apply(&mut self, op: &Self::Op) -> Result<(), Refused> {
