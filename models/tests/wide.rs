@@ -51,7 +51,7 @@ fn automerge_panics_on_overwritten_text_and_its_patches_miscount() {
 #[test]
 fn automerge_0_5_loses_a_field_in_a_diff_and_panics_on_an_aborted_edit() {
     assert_found(checker("automerge-0-5-versions", &[Invariant], 1_000), 3, &["a diff from"]);
-    assert_found(checker("automerge-0-5-versions", &[Convergence], 1_000), 3, &["abort", "panics"]);
+    assert_found(checker("automerge-0-5-versions", &[Convergence], 1_000), 4, &["panicked at automerge.rs"]);
     assert_quiet("automerge-versions", &[Convergence, Invariant], 100);
 }
 

@@ -108,7 +108,7 @@ fn one_bug_is_shown_once_however_many_laws_and_sizes_have_it() {
     assert_eq!(bugs(&error), ["convergence Title"], "{error}");
     assert_says(error, "Also failing: concurrent-commutativity, merge.");
     assert_eq!(bugs(&failure(form(Faults { merge: true, ..none }))), ["merge Tag"]);
-    assert_eq!(bugs(&failure(form(Faults { panic: true, ..none }))), ["convergence Tag+Title"]);
+    assert_eq!(bugs(&failure(form(Faults { panic: true, ..none }))), ["convergence Title"]);
 }
 
 #[test]
