@@ -118,7 +118,7 @@ test("a throw in a call that was sent on a guess is blamed on that call", async 
       return amount;
     },
   });
-  await assert.rejects(check(make, { ...QUICK, exhaustive: 0 }), { ops: 4, message: /gets #\d +PANIC[^]*it fell over/ });
+  await assert.rejects(check(make, { ...QUICK, exhaustive: 0 }), { ops: 4, message: /gets #\d +ERROR[^]*it fell over/ });
 });
 
 test("a known failure can be set aside", async () => {

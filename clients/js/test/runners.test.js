@@ -103,7 +103,7 @@ test("each replica is disposed of once, and is not used afterwards", async () =>
 test("a report is in the words of JavaScript", async () => {
   const thrown = await failure(counter({ edit: () => null.length }));
   assert.match(thrown.message, /the subject throws/);
-  assert.doesNotMatch(thrown.message, /panic|convergence fails/);
+  assert.doesNotMatch(thrown.message, /panic|convergence fails/i);
 
   const unsteady = await failure(counter({ value: Math.random }));
   assert.match(unsteady.message, /Math\.random/);

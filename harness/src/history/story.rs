@@ -1,7 +1,7 @@
 //! A run as plain text and numbers, which outlives the subject and crosses threads.
 
 use super::{Kind, Occasion, Outcome, Role, Run, Setting, ToldMessage, Traffic};
-use crate::subject::{Conditions, Machine, ReplicaId, Sends, guarded};
+use crate::subject::{Conditions, Language, Machine, ReplicaId, Sends, guarded};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
@@ -112,6 +112,12 @@ pub(super) fn numbers(ops: &[usize]) -> String {
     ops.iter().map(|op| format!("#{}", op + 1)).collect::<Vec<_>>().join(" ")
 }
 
+impl Reading {
+    pub(super) fn thrown(run: &Run) -> Self {
+        Self::Cut(if run.declared.language == Language::Rust { "PANIC" } else { "ERROR" })
+    }
+}
+
 impl Story {
     /// Tells `run`, with the events in `marks` marked. Starts are told only where marked.
     pub fn of(run: &Run, machine: &dyn Machine, marks: &[usize]) -> Self {
@@ -132,7 +138,7 @@ impl Story {
                 None if index + 1 == run.events.len() && run.is_present(event.replica)
                     || event.outcome == Outcome::Unfinished =>
                 {
-                    Reading::Cut("PANIC")
+                    Reading::thrown(run)
                 }
                 None => Reading::Unread,
             };

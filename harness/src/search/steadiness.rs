@@ -62,7 +62,7 @@ impl Replays<'_> {
                     .or_else(|| difference(&judge.run, &again, &*judge.machine))
             });
             let difference = outcome.unwrap_or_else(|panic| {
-                Some(("a history", "no panic".to_owned(), format!("a panic: {}", panic.message)))
+                Some(("a history", "no error".to_owned(), format!("an error: {}", panic.message)))
             });
             let as_failure = || Failure {
                 recurrence: Some((1, 2)),

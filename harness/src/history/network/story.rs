@@ -83,7 +83,8 @@ impl Story {
     pub(in crate::history) fn asides(&self, row: &Row) -> String {
         let Traffic { sent, got, lost, in_flight, remarks, .. } = &row.traffic;
         let is_untold = |message: &&usize| {
-            !got.contains(message) && !lost.contains(message) && !(row.is(Kind::Send) && sent.last() == Some(message))
+            let is_the_step = row.is(Kind::Send) && sent.last() == Some(message);
+            !(is_the_step || got.contains(message) || lost.contains(message))
         };
         let sends = sent.iter().filter(is_untold).map(|&message| {
             let ToldMessage { from, to, .. } = self.messages[message];
@@ -120,7 +121,7 @@ impl Teller<'_> {
         let is_cut_short = index + 1 == run.events.len() && (run.net.calling.is_some() || run.keep.unread);
         match event.value {
             Some(value) => Reading::Value(printed(&|| self.machine.value_text(value))),
-            None if is_cut_short || event.outcome == Outcome::Unfinished => Reading::Cut("PANIC"),
+            None if is_cut_short || event.outcome == Outcome::Unfinished => Reading::thrown(run),
             None => Reading::Unread,
         }
     }
