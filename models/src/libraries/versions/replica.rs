@@ -143,7 +143,10 @@ fn fresh(value: &Value<'_>) -> Tree {
 /// At `heads`, or else now.
 fn read(doc: &AutoCommit, object: &ObjId, heads: Option<&[ChangeHash]>) -> Tree {
     let child = |slot: Prop| {
-        let held = heads.map_or_else(|| doc.get(object, slot.clone()), |heads| doc.get_at(object, slot.clone(), heads));
+        let held = match heads {
+            Some(heads) => doc.get_at(object, slot, heads),
+            None => doc.get(object, slot),
+        };
         let (value, id) = held.ok().flatten().expect("automerge has what it lists");
         if value.is_object() { read(doc, &id, heads) } else { fresh(&value) }
     };

@@ -72,7 +72,8 @@ impl YSync {
     /// Loads what the disk has. `open` makes an empty text with an id, which is `lowest_id` or more.
     pub fn open(boot: &Boot, open: fn(u64) -> Box<dyn Text>, lowest_id: u64) -> Self {
         let (text, disk) = (open(lowest_id + session_id(boot)), boot.disk());
-        let files = disk.keys().iter().filter_map(|key| disk.get(key)).map(|update| text.apply(&update)).count();
+        let files = disk.keys().len();
+        disk.keys().iter().filter_map(|key| disk.get(key)).for_each(|update| _ = text.apply(&update));
         Self { text, is_relay: boot.id() == 0, outboxes: BTreeMap::new(), disk, files }
     }
 
