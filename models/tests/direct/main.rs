@@ -5,6 +5,8 @@
 #[cfg(feature = "automerge")]
 mod automerge_list;
 #[cfg(feature = "automerge")]
+mod automerge_sync;
+#[cfg(feature = "automerge")]
 mod automerge_wide;
 #[cfg(feature = "crdt-kit")]
 mod crdt_kit;

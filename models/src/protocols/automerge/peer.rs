@@ -1,6 +1,6 @@
 //! A peer on automerge.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crdtcheck::network::{Boot, Disk, Peer};
 use crdtcheck::{Choices, Labelled, ReplicaId};
@@ -15,6 +15,8 @@ use crate::protocols::session_id;
 pub struct AutomergePeer {
     doc: AutoCommit,
     states: BTreeMap<ReplicaId, State>,
+    /// Who has had a message since the last event. automerge would repeat a request to start afresh for ever.
+    told: BTreeSet<ReplicaId>,
     manner: SyncStates,
     disk: Disk,
 }
@@ -27,7 +29,7 @@ impl AutomergePeer {
             doc.load_incremental(&chunk).expect("automerge loads what it has saved");
         }
         doc.set_actor(ActorId::from(&session_id(boot).to_be_bytes()[..]));
-        Self { doc, states: BTreeMap::new(), manner, disk }
+        Self { doc, states: BTreeMap::new(), told: BTreeSet::new(), manner, disk }
     }
 }
 
@@ -46,22 +48,28 @@ impl Peer for AutomergePeer {
             format!("put {key} = {number}")
         };
         self.doc.commit();
+        self.told.clear();
         Some(words)
     }
 
     fn disconnected(&mut self, to: ReplicaId) {
+        self.told.remove(&to);
         if let (Some(state), SyncStates::Renewed) = (self.states.get_mut(&to), self.manner) {
             *state = State::decode(&state.encode()).expect("automerge decodes what it has encoded");
         }
     }
 
     fn poll(&mut self, to: ReplicaId) -> Option<Labelled<Message>> {
+        if !self.told.insert(to) {
+            return None;
+        }
         let message = self.doc.sync().generate_sync_message(self.states.entry(to).or_default())?;
         let (heads, need, changes) = (message.heads.len(), message.need.len(), message.changes.len());
         Some(Labelled::new(format!("(heads: {heads}, need: {need}, changes: {changes})"), message))
     }
 
     fn receive(&mut self, from: ReplicaId, message: &Labelled<Message>) {
+        self.told.clear();
         let state = self.states.entry(from).or_default();
         self.doc.sync().receive_sync_message(state, (**message).clone()).expect("automerge takes its own message");
     }
