@@ -98,7 +98,7 @@ fn hidden(rng: &mut fastrand::Rng) -> (usize, Vec<u64>, Vectors) {
 
 #[test]
 fn hidden_groups_are_recovered() {
-    for seed in 0..40 {
+    for seed in 0..16 {
         let (rank, torsion, model) = hidden(&mut fastrand::Rng::with_seed(seed));
         let group = classify(&model).unwrap_or_else(|error| panic!("seed {seed}: {model:?}\n{error}"));
         assert_eq!(

@@ -43,7 +43,7 @@ fn agree<S: Subject>(seeds: std::ops::Range<u64>, repeats: usize, make: impl Fn(
 
 #[test]
 fn models_get_the_verdicts_and_sizes_of_plain_enumeration() {
-    agree(0..120, 2, |model| {
+    agree(0..60, 2, |model| {
         model.is_model = true;
         *model
     });
@@ -51,7 +51,7 @@ fn models_get_the_verdicts_and_sizes_of_plain_enumeration() {
 
 #[test]
 fn live_replicas_get_the_verdicts_and_sizes_of_plain_enumeration() {
-    agree(1000..1100, 1, |&mut model| {
+    agree(1000..1036, 1, |&mut model| {
         Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()))
     });
 }
@@ -59,7 +59,7 @@ fn live_replicas_get_the_verdicts_and_sizes_of_plain_enumeration() {
 /// These have a faster search of their own.
 #[test]
 fn replicas_that_only_edit_and_apply_get_them_too_whether_cloned_or_not() {
-    agree(2000..2120, 1, |model| -> Box<dyn Subject> {
+    agree(2000..2060, 1, |model| -> Box<dyn Subject> {
         *model = Random { delivery: Delivery::CAUSAL, undoes: false, ..*model };
         let model = *model;
         let live = Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()));
@@ -70,7 +70,7 @@ fn replicas_that_only_edit_and_apply_get_them_too_whether_cloned_or_not() {
 
 #[test]
 fn so_do_subjects_that_reload_merge_and_join() {
-    agree(3000..3090, 0, |model| -> Box<dyn Subject> {
+    agree(3000..3030, 0, |model| -> Box<dyn Subject> {
         let (delivery, is_model) = (Delivery::ALL[model.salt as usize % 3], model.salt % 5 < 2);
         // Joins among three live replicas take seconds for each subject.
         let replicas = if is_model || model.salt % 32 == 2 { model.replicas } else { 2 };

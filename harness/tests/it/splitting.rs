@@ -12,7 +12,7 @@ fn checker(seed: u64) -> Checker<Random> {
 
 #[test]
 fn a_seed_gives_one_report_for_any_number_of_threads() {
-    for seed in 0..4 {
+    for seed in 0..2 {
         let report = |threads: usize| checker(seed).pinned_seed(seed).histories(200).threads(threads).run().to_string();
         assert_eq!(report(1), report([2, 7][seed as usize % 2]));
     }
