@@ -59,7 +59,9 @@ impl Saved {
             let entry = &self.entries[index];
             entry.kind == Kind::Edit && (entry.made.is_empty() || self.law == Law::Reload)
         };
-        let mut loose = (0..history.steps.len()).filter(|_| history.steps.len() <= SHORT).filter(is_loose);
+        // The history of a network may end with a heal that its file lacks.
+        let mut loose =
+            (0..self.entries.len().min(history.steps.len())).filter(|_| history.steps.len() <= SHORT).filter(is_loose);
         loose.find_map(|index| self.failing_redraw(&mut Judge::new(setup), history, index))
     }
 

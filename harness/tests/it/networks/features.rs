@@ -49,6 +49,8 @@ fn a_file_fails_while_the_bug_is_there_and_is_stale_where_it_cannot_happen() {
     let redrawn =
         Saved::from_bytes(FILE.replace("[0]", "[3]").replace("[[step]]\nheal = true", "").as_bytes()).unwrap();
     assert!(seeded(other_menu.network()).replay(&redrawn).unwrap().is_some());
+    let unhealed = Saved::from_bytes(FILE.replace("[[step]]\nheal = true", "").as_bytes()).unwrap();
+    assert!(seeded(Recipe { fault: None, ..unsynced() }.network()).replay(&unhealed).unwrap().is_none());
     for (old, new, cause) in [
         ("format = 4", "format = 2", "needs `format = 4`"),
         ("network = true", "", "\"save\" is unknown"),
