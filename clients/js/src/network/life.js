@@ -125,5 +125,7 @@ export class Life {
       // A real crash runs no such code.
     }
     this.cleanups.splice(0).forEach((cleanup) => cleanup());
+    // A promise that never settles keeps the life that waited for it in memory.
+    this.peer = null;
   }
 }
