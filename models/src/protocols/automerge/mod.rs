@@ -1,12 +1,14 @@
 //! automerge's sync protocol, with incremental saves. One peer is compiled against each release.
 #![allow(clippy::duplicate_mod)]
 
-/// What becomes of a sync state when its link goes down.
+/// How a peer treats its sync states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SyncStates {
-    /// It is encoded and decoded, which keeps only what is true of any later connection. That is right.
+    /// When its link goes down, a state is encoded and decoded, which keeps only what is true of any later
+    /// connection. It is asked for one message after each event. That is right.
     Renewed,
-    /// It is kept as it is, although the protocol assumes that no message is lost.
+    /// A state is kept as it is, although the protocol assumes that no message is lost. It is asked for messages
+    /// until it has none.
     Kept,
 }
 

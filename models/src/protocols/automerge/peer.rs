@@ -60,7 +60,7 @@ impl Peer for AutomergePeer {
     }
 
     fn poll(&mut self, to: ReplicaId) -> Option<Labelled<Message>> {
-        if !self.told.insert(to) {
+        if self.manner == SyncStates::Renewed && !self.told.insert(to) {
             return None;
         }
         let message = self.doc.sync().generate_sync_message(self.states.entry(to).or_default())?;
