@@ -6,6 +6,7 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { NetworkAdapter, Repo } from "@automerge/automerge-repo";
+import { Hocuspocus } from "@hocuspocus/server";
 import { docs, setupWSConnection } from "@y/websocket-server/utils";
 import { WebsocketProvider } from "y-websocket";
 import * as Y from "yjs";
@@ -70,6 +71,18 @@ test("automerge-repo sends messages without end after one was lost on a live lin
   inFlight.length = 0;
   handles[0].change((doc) => (doc.c = 1));
   assert.equal(await deliver(300), 300);
+});
+
+test("hocuspocus drops a document that is in use, if an earlier copy of it has just been stored and unloaded", async () => {
+  const server = new Hocuspocus({ onStoreDocument: async () => {} });
+  await (await server.openDirectConnection("room")).disconnect();
+  const first = await server.openDirectConnection("room");
+  await sleep(20);
+  const second = await server.openDirectConnection("room");
+  second.document.getText().insert(0, "a");
+  const texts = [first, second].map(({ document }) => document.getText().toString());
+  await Promise.all([first, second].map((connection) => connection.disconnect()));
+  assert.deepEqual(texts, ["", "a"]);
 });
 
 /** The class of a browser's WebSocket, whose other end is y-websocket's server in this process. */

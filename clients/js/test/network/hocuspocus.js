@@ -13,6 +13,8 @@ function server(node) {
   const hocuspocus = new Hocuspocus({
     onLoadDocument: ({ document }) => load(document),
     onStoreDocument: ({ document }) => node.disk.put("doc", Y.encodeStateAsUpdate(document)),
+    // Else a late timer of an earlier copy unloads the present one: see docs/findings.md.
+    beforeUnloadDocument: ({ document }) => document === hocuspocus.documents.get("room") || Promise.reject(),
   });
   const stored = async (doc = new Y.Doc()) => (await load(doc), doc);
   return {
