@@ -27,6 +27,8 @@ mod yrs_bold;
 #[cfg(feature = "yrs")]
 mod yrs_documents;
 #[cfg(feature = "yrs")]
+mod yrs_sync;
+#[cfg(feature = "yrs")]
 mod yrs_texts;
 #[cfg(feature = "yrs")]
 mod yrs_xml;
