@@ -48,10 +48,12 @@ impl<D: Document> App<D> {
     }
 
     /// For an app whose devices share no first document, and each run `start`. A replica's first op then makes a copy
-    /// of its own of all that `start` made, knowing nothing of the others'.
+    /// of its own of all that `start` made, knowing nothing of the others'. Such an app is not compacted, since a
+    /// document that has forgotten its beginning refuses a copy that depends on nothing.
     pub fn start_on_each(mut self) -> Self {
         let has_content = D::Peer::own_start(&self.parts.start, 0).is_some();
         self.parts.own_starts = has_content.then(|| vec![OnceLock::new(); FOUNDER as usize]);
+        self.compacts &= !has_content;
         D::Peer::share_no_start(&mut self.parts.start);
         self
     }

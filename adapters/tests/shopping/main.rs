@@ -29,6 +29,12 @@ fn each_bug_is_found<D: Store>() {
     }
 }
 
+/// Its devices lose each other's items, and nothing else goes wrong.
+fn a_list_that_each_device_starts_converges<D: Store>() {
+    let checker = shopping_list::<D>(Some(Bug::StartOnEach)).without_known_bugs().checker().laws([Law::Convergence]);
+    checker.pinned_seed(0).histories(100).max_ops(6).exhaustive(0).without_files().check();
+}
+
 fn the_right_list_passes<D: Store>() {
     let checker = shopping_list::<D>(None).without_known_bugs().checker();
     let line = checker.pinned_seed(0).histories(100).max_ops(12).exhaustive(1).without_files().try_check().unwrap();
@@ -66,6 +72,11 @@ macro_rules! tests_on {
         #[test]
         fn each_bug_is_found() {
             crate::each_bug_is_found::<$document>();
+        }
+
+        #[test]
+        fn a_list_that_each_device_starts_converges() {
+            crate::a_list_that_each_device_starts_converges::<$document>();
         }
 
         #[test]
