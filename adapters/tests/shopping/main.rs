@@ -42,10 +42,12 @@ fn the_right_list_passes<D: Store>() {
 }
 
 /// Prints how often a check with the default settings finds each bug in up to 4 ops, and how often the right list passes.
+/// The variable BUG names the bugs to count, if not all.
 fn count_default_checks<D: Store>() {
     let runs = std::env::var("RUNS").map_or(20, |runs| runs.parse().unwrap());
     let library = std::any::type_name::<D>();
-    for (bug, law) in BUGS {
+    let is_picked = |bug: &Bug| std::env::var("BUG").ok().is_none_or(|names| names.contains(&format!("{bug:?}")));
+    for (bug, law) in BUGS.into_iter().filter(|(bug, _)| is_picked(bug)) {
         let finds = |_: &usize| {
             let error = shopping_list::<D>(Some(bug)).checker().without_files().try_check().err();
             let found = error.as_ref().and_then(|error| error.counterexample());
