@@ -80,8 +80,11 @@ test("hocuspocus drops a document that is in use, if an earlier copy of it has j
   await sleep(20);
   const second = await server.openDirectConnection("room");
   second.document.getText().insert(0, "a");
-  const texts = [first, second].map(({ document }) => document.getText().toString());
+  const documents = [first.document, second.document];
+  const texts = documents.map((document) => document.getText().toString());
   await Promise.all([first, second].map((connection) => connection.disconnect()));
+  // Each has a timer, and the server has lost track of one.
+  documents.forEach((document) => document.destroy());
   assert.deepEqual(texts, ["", "a"]);
 });
 
