@@ -1,5 +1,6 @@
 //! When a call goes to the client. In a random history, what speculation has not answered is guessed to give null,
 //! and waits for the next call whose result is needed. After a wrong guess the history is played again, call by call.
+//! A replay and a law's twins are speculated too, but guess nothing after that, since they look at what they read.
 
 use std::fmt::Arguments;
 use std::sync::{Arc, OnceLock};
@@ -28,6 +29,8 @@ enum Mode {
     Speculating,
     /// A history is played for real, and its calls wait for one another.
     Guessing,
+    /// Other work is done for real. What speculation has not answered is sent alone.
+    Recalling,
 }
 
 /// How well a shortcut has done.
@@ -54,13 +57,17 @@ pub struct Connection {
     pub terms: remote::Terms,
     mode: Mode,
     speculation: Speculation,
+    /// That of other work during a random history, and that of the histories ahead during other work.
+    paused_speculation: Speculation,
     calls: Calls,
     /// For each of those: its text is kept, or else its result is taken to be null.
     waiting: Vec<Option<Text>>,
     /// A guess of this history was wrong, so the rest of it is not worth a call.
     has_missed: bool,
     read_clock: bool,
+    has_hung: bool,
     speculations: Score,
+    batches: Score,
     guesses: Score,
 }
 
@@ -71,12 +78,15 @@ impl Connection {
             handles: Handles::new(),
             terms: remote::Terms::default(),
             mode: Mode::Asking,
-            speculation: Speculation::default(),
+            speculation: Speculation::of_histories(),
+            paused_speculation: Speculation::of_other_work(),
             calls: Calls::default(),
             waiting: Vec::new(),
             has_missed: false,
             read_clock: false,
+            has_hung: false,
             speculations: Score::default(),
+            batches: Score::default(),
             guesses: Score::default(),
         }
     }
@@ -105,7 +115,10 @@ impl Connection {
         match (reply.results.pop(), reply.failure) {
             (Some(result), _) => Ok(result),
             (None, Some(Failure::Refused(reason))) => Err(reason),
-            (None, Some(Failure::Threw { message, at, hung })) => remote::throw(message, at, hung),
+            (None, Some(Failure::Threw { message, at, hung })) => {
+                self.has_hung |= hung;
+                remote::throw(message, at, hung)
+            }
             (None, None) => self.link.give_up(&format!("the client gave no result for [{call}]; see docs/protocol.md")),
         }
     }
@@ -161,7 +174,16 @@ impl Connection {
     }
 
     /// Has the planned calls made, and says whether to speculate on from their answers.
-    pub fn end_speculation(&mut self) -> bool {
+    pub fn end_history_speculation(&mut self) -> bool {
+        let progress = self.end_speculation();
+        if progress != Progress::WorthAnother {
+            self.speculations.count(progress == Progress::Spoilt);
+        }
+        progress == Progress::WorthAnother
+    }
+
+    /// Has the planned calls made.
+    pub fn end_speculation(&mut self) -> Progress {
         self.handles.end_speculation();
         let has_missed = std::mem::take(&mut self.has_missed);
         let Self { link, handles, speculation, read_clock, terms, .. } = self;
@@ -171,13 +193,36 @@ impl Connection {
             reply
         };
         let progress = if has_missed { Progress::Spoilt } else { speculation.send(send) };
-        if progress != Progress::WorthAnother {
-            self.speculations.count(progress == Progress::Spoilt);
-        }
         if progress == Progress::Spoilt {
             self.speculation.clear();
         }
-        progress == Progress::WorthAnother
+        progress
+    }
+
+    /// Begins work other than a random history. `false`: it is to be done call by call.
+    pub fn begin_batches(&mut self) -> bool {
+        // While a hang is shrunk, each would be waited for twice.
+        let may_batch = self.batches.pays() && !self.read_clock && !self.has_hung;
+        if may_batch {
+            std::mem::swap(&mut self.speculation, &mut self.paused_speculation);
+        }
+        may_batch
+    }
+
+    pub fn begin_recalling(&mut self) {
+        self.mode = Mode::Recalling;
+    }
+
+    /// Ends that work, and says whether its last play had true answers.
+    pub fn end_batches(&mut self, progress: Progress) -> bool {
+        let has_missed = std::mem::take(&mut self.has_missed);
+        if progress != Progress::NeededNoCall {
+            self.batches.count(has_missed || progress == Progress::Spoilt);
+        }
+        self.speculation.clear();
+        std::mem::swap(&mut self.speculation, &mut self.paused_speculation);
+        self.mode = Mode::Asking;
+        !has_missed
     }
 
     pub fn begin_guessing(&mut self) {

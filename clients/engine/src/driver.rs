@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::connection::{Connection, Text};
 use super::handles::Handle;
 use super::link::{Link, Numbers};
+use super::speculation::Progress;
 
 type Op = Labelled<Handle>;
 
@@ -28,7 +29,8 @@ impl Read {
 
 impl PartialEq for Read {
     fn eq(&self, other: &Self) -> bool {
-        self.text == other.text
+        // Only a speculative play has values without a text, and its guess is that they are as they should be.
+        self.text.get().zip(other.text.get()).is_none_or(|(one, other)| one == other)
     }
 }
 
@@ -152,11 +154,30 @@ impl Remote for Engine {
             while play(ahead) && self.connection().takes_another() {
                 ahead += 1;
             }
-            is_worth_it = self.connection().end_speculation();
+            is_worth_it = self.connection().end_history_speculation();
         }
         self.connection().begin_guessing();
         let has_ended_well = play(0);
         self.connection().end_history() && has_ended_well
+    }
+
+    fn batch(&self, work: &mut dyn FnMut()) {
+        if !self.connection().begin_batches() {
+            return work();
+        }
+        let mut progress = Progress::WorthAnother;
+        while progress == Progress::WorthAnother {
+            self.connection().begin_speculation();
+            work();
+            progress = self.connection().end_speculation();
+        }
+        if progress != Progress::NeededNoCall {
+            self.connection().begin_recalling();
+            work();
+        }
+        if !self.connection().end_batches(progress) {
+            work();
+        }
     }
 
     fn set_terms(&self, terms: Terms) {

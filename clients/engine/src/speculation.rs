@@ -17,7 +17,7 @@ use super::exchange::{Failure, Reply, note_draws};
 const ROOM: RangeInclusive<usize> = 16..=1024;
 /// The room follows the subject's speed, so that a batch takes about this long, and no clock or hang limit is upset.
 const BATCH_TIME: Duration = Duration::from_millis(20);
-/// A batch that got fewer edits made has saved less than it cost.
+/// A random history can go on with a round trip for each edit, so a batch of fewer has saved less than it cost.
 const EDITS_THAT_PAY: usize = 3;
 /// So many histories in a row without a surprise earn a batch one more, since a surprise wastes those after it.
 const CALM_FOR_ONE_MORE: usize = 8;
@@ -35,6 +35,8 @@ pub struct Speculation {
     play: Play,
     room: usize,
     calm_histories: usize,
+    /// A batch that got fewer edits made is the last of its history.
+    edits_that_pay: usize,
 }
 
 /// How far the present play has come.
@@ -55,8 +57,10 @@ pub enum Recalled<'a> {
     NotMade,
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Progress {
+    /// The play guessed nothing, so it was a true one.
+    NeededNoCall,
     WorthAnother,
     Enough,
     /// The client's replicas are not those of any history.
@@ -64,6 +68,14 @@ pub enum Progress {
 }
 
 impl Speculation {
+    pub fn of_histories() -> Self {
+        Self { edits_that_pay: EDITS_THAT_PAY, ..Self::default() }
+    }
+
+    pub fn of_other_work() -> Self {
+        Self::default()
+    }
+
     /// An edit comes with its `choices`, which get its draws.
     pub fn recall(&mut self, call: Arguments<'_>, choices: Option<&mut Choices>) -> Recalled<'_> {
         let Some(result) = self.results.get_mut(self.play.recalled_calls) else { return Recalled::NotMade };
@@ -128,7 +140,7 @@ impl Speculation {
     pub fn send(&mut self, exchange: impl FnOnce(&Calls, usize) -> Reply) -> Progress {
         let play = std::mem::take(&mut self.play);
         if self.calls.len() == self.results.len() {
-            return Progress::Enough;
+            return if self.results.is_empty() { Progress::NeededNoCall } else { Progress::Enough };
         }
         if let Some(end) = self.ends.back() {
             self.calls.truncate(self.calls.len().min(end + 1));
@@ -151,7 +163,7 @@ impl Speculation {
         if is_whole {
             self.calm_histories = calm_histories + self.ends.len().max(1);
         }
-        let is_enough = self.is_ahead() || (is_whole && !play.is_cut) || edits < EDITS_THAT_PAY;
+        let is_enough = self.is_ahead() || (is_whole && !play.is_cut) || edits < self.edits_that_pay;
         if is_enough { Progress::Enough } else { Progress::WorthAnother }
     }
 

@@ -111,6 +111,39 @@ test("a history takes less than one round trip, also where it skips reads", asyn
   assert.ok(exchange.mock.callCount() < 3000, `${exchange.mock.callCount()} round trips`);
 });
 
+/** A reload loses a count of 7. */
+class Forgetful extends Surprising {
+  reload() {
+    return Object.assign(super.reload(), this.count === 7 && { count: 0 });
+  }
+}
+
+test("a law's twins and the shrinker's tries go in batches too", async (context) => {
+  const exchange = context.mock.method(Engine.prototype, "exchange");
+  const callsPerTrip = () => exchange.mock.calls.flatMap(({ result }) => result.calls ?? []).length / exchange.mock.callCount();
+  await check(() => new Counter(), { ...RANDOM, laws: ["reload"] });
+  assert.ok(exchange.mock.callCount() < 2 * RANDOM.histories, `${exchange.mock.callCount()} round trips`);
+  exchange.mock.resetCalls();
+  await assert.rejects(check(() => Object.assign(new Counter(), { invariant() { assert.ok(this.count < 7); } }), RANDOM), { ops: 3 });
+  assert.ok(callsPerTrip() > 5, `${callsPerTrip()} calls in a round trip`);
+});
+
+test("a seed gives one report of a twin's difference, wherever its batches end", async () => {
+  const reportWith = (onApply) => {
+    class Watched extends Forgetful {
+      apply(amount) {
+        onApply();
+        super.apply(amount);
+      }
+    }
+    return check(() => new Watched(), { ...RANDOM, laws: ["reload"] }).catch((error) => error);
+  };
+  let applies = 0;
+  const [halting, steady] = [await reportWith(() => ++applies % 100 === 0 && sleep(20)), await reportWith(() => {})];
+  assert.equal(steady?.law, "reload");
+  assert.equal(halting.message, steady.message);
+});
+
 test("a draw follows its echo, then its bias, and a wide one is asked for", () => {
   const questions = [];
   const draws = new Draws({ exchange: (question) => (questions.push(question), { number: 70 }) });

@@ -5,8 +5,8 @@ use std::sync::{Arc, OnceLock};
 use super::{Anomaly, Depth, Evidence, Failure, Finding, Found, Law, Surprises, Tally, Trial, Unfit};
 use crate::history::{History, Keep, Occasion, Run, Story};
 use crate::subject::{
-    ClockWatch, Declared, Delivery, Hooks, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Sealed, Terms, guarded,
-    prints_by_chance,
+    ClockWatch, Declared, Delivery, Hooks, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Remote, Sealed, Terms,
+    guarded, prints_by_chance,
 };
 
 /// How often a failure is replayed both ways before reading is blamed for it, rather than chance.
@@ -76,6 +76,8 @@ pub(crate) struct Judge<'a> {
     pub panic: Option<Panic>,
     journal: Option<Loan<'a>>,
     clock_watch: ClockWatch,
+    /// What sends this judge's calls to a client in batches.
+    batcher: Option<&'a dyn Remote>,
 }
 
 impl<'a> Judge<'a> {
@@ -86,14 +88,30 @@ impl<'a> Judge<'a> {
         run.is_patient = setup.is_patient;
         run.choices.journal = journal.as_deref().cloned();
         let machine = setup.subject.machine(journal.as_deref().cloned());
-        Self { setup: *setup, machine, run, panic: None, journal, clock_watch: ClockWatch::start() }
+        // A call that hangs in a batch is waited for twice.
+        let batcher = setup.subject.remote().filter(|_| !setup.is_patient);
+        Self { setup: *setup, machine, run, panic: None, journal, clock_watch: ClockWatch::start(), batcher }
     }
 
     /// One that plays each sequence of a live replica's calls only once, and keeps up to `room` of them.
     /// Its edits must follow scripts.
     pub fn remembering(setup: &Setup<'a>, room: usize) -> Self {
         let judge = Self::new(setup);
-        Self { machine: Box::new(Memo::new(judge.machine, room)), ..judge }
+        // A memo would remember guesses as answers.
+        Self { machine: Box::new(Memo::new(judge.machine, room)), batcher: None, ..judge }
+    }
+
+    /// Does `work` in few round trips to a client. It may be done several times, so it has to drop what it made the
+    /// last time, and may call no replica that it did not make.
+    #[inline]
+    pub fn in_batches<T>(&mut self, mut work: impl FnMut(&mut Self) -> T) -> T {
+        let Some(batcher) = self.batcher else { return work(self) };
+        let (work_before, mut outcome) = (self.machine.work(), None);
+        batcher.batch(&mut || {
+            self.machine.set_work(work_before);
+            outcome = Some(work(self));
+        });
+        outcome.expect("the work is done at least once")
     }
 
     /// Calls into the subject under the watchdog's eye, and catches its panic.
@@ -132,7 +150,7 @@ impl<'a> Judge<'a> {
     }
 
     pub fn play(&mut self, history: &History, keep: Keep) {
-        self.direct(|run, machine| run.play(machine, history, keep));
+        self.in_batches(|judge| judge.direct(|run, machine| run.play(machine, history, keep)));
     }
 
     /// Puts the last run to `law`.
@@ -143,6 +161,17 @@ impl<'a> Judge<'a> {
         if law.definition().about.is_some_and(|kind| !self.run.has(kind)) {
             return None;
         }
+        if law.is_from_paper() {
+            return self.check(law, depth, first_new, tally);
+        }
+        let cases_before = tally.cases;
+        self.in_batches(|judge| {
+            tally.cases = cases_before;
+            judge.check(law, depth, first_new, tally)
+        })
+    }
+
+    fn check(&mut self, law: Law, depth: Depth, first_new: usize, tally: &mut Tally) -> Option<Box<Finding>> {
         let on_networks = law.definition().on_networks.filter(|_| self.setup.hooks.is_network);
         let check = on_networks.map_or(law.definition().check, |variant| variant.check);
         let mark = self.machine.mark();

@@ -86,7 +86,8 @@ impl Oracle for Replayer<'_> {
         let setup = self.judge.setup;
         let keep = setup.keep_with_values([self.law]);
         let generator = Generator::new(&setup, keep, max_ops);
-        self.judge.direct(|run, machine| generator.direct(seed, run, machine, &mut self.scratch));
+        self.judge
+            .in_batches(|judge| judge.direct(|run, machine| generator.direct(seed, run, machine, &mut self.scratch)));
         let finding = self.judge.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
         self.accept(finding)
     }

@@ -51,15 +51,19 @@ impl Replays<'_> {
         while replayed < self.most && !self.deadline.has_passed() {
             let seed = mix(!self.seed) ^ u64::from(replayed);
             replayed += 1;
-            judge.direct(|run, machine| generator.direct(seed, run, machine, &mut scratch));
+            judge.in_batches(|judge| judge.direct(|run, machine| generator.direct(seed, run, machine, &mut scratch)));
             // A panic is for the laws to report.
             if judge.panic.is_some() {
                 continue;
             }
-            let outcome = guarded(|| {
-                let mut again = judge.run.another();
-                replay(&mut again, &mut *judge.machine, &judge.run.history())
-                    .or_else(|| difference(&judge.run, &again, &*judge.machine))
+            let mark = judge.machine.mark();
+            let outcome = judge.in_batches(|judge| {
+                guarded(|| {
+                    judge.machine.release(mark);
+                    let mut again = judge.run.another();
+                    replay(&mut again, &mut *judge.machine, &judge.run.history())
+                        .or_else(|| difference(&judge.run, &again, &*judge.machine))
+                })
             });
             let difference = outcome.unwrap_or_else(|panic| {
                 Some(("a history", "no error".to_owned(), format!("an error: {}", panic.message)))

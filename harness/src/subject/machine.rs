@@ -47,6 +47,10 @@ pub trait Remote {
     /// told each time whether that ended without a panic, and says whether its last play stands as the present history.
     fn speculate(&self, play: &mut dyn FnMut(u64) -> bool) -> bool;
 
+    /// Calls `work`, perhaps several times on guessed answers, and last on true ones. It may call only replicas that it
+    /// makes itself, and must begin anew each time.
+    fn batch(&self, work: &mut dyn FnMut());
+
     /// Told before each history.
     fn set_terms(&self, terms: Terms);
 }
@@ -172,6 +176,8 @@ pub trait Stacks {
     fn drop_states(&mut self);
     /// How many calls the subject has answered: the unit of every counted budget.
     fn work(&self) -> u64;
+    /// Takes back the count of calls that were only guessed.
+    fn set_work(&mut self, work: u64);
     fn equal_values(&self, a: ValueRef, b: ValueRef) -> bool;
     fn op_text(&self, op: OpRef) -> String;
     fn value_text(&self, value: ValueRef) -> String;

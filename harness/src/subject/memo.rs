@@ -155,6 +155,10 @@ impl Stacks for Memo<'_> {
         self.work
     }
 
+    fn set_work(&mut self, work: u64) {
+        self.work = work;
+    }
+
     fn equal_values(&self, a: ValueRef, b: ValueRef) -> bool {
         self.inner.equal_values(a, b)
     }

@@ -45,7 +45,7 @@ pub(crate) use journal::{DRAW, Journal, Journals, Loan};
 pub use labelled::Labelled;
 pub use live::Live;
 pub use machine::Subject;
-pub(crate) use machine::{Copyable, Declared, Language, Machine, Mark, Peers, Sealed, Sends, Terms};
+pub(crate) use machine::{Copyable, Declared, Language, Machine, Mark, Peers, Remote, Sealed, Sends, Terms};
 pub(crate) use memo::Memo;
 pub use method::Method;
 pub(crate) use method::Methods;

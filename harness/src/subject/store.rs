@@ -134,6 +134,10 @@ impl<Subject: Logs, State, Op: Debug, Value: PartialEq + Debug> Stacks for Store
         self.work
     }
 
+    fn set_work(&mut self, work: u64) {
+        self.work = work;
+    }
+
     fn equal_values(&self, a: ValueRef, b: ValueRef) -> bool {
         self.value(a) == self.value(b)
     }
