@@ -10,6 +10,7 @@ mod hello;
 mod link;
 mod peers;
 mod speculation;
+mod spin;
 
 use std::process::ExitCode;
 use std::sync::Arc;

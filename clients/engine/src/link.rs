@@ -6,6 +6,8 @@ use std::io::{BufRead, BufReader, Read, Stdin, Stdout, Write};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::spin::Spinner;
+
 const LONGEST_LINE: u64 = 16 << 20;
 const BUFFER_BYTES: usize = 1 << 16;
 /// The exit status when the check cannot go on.
@@ -30,11 +32,13 @@ impl<N: Display> Display for Numbers<'_, N> {
 pub struct Link {
     input: BufReader<Stdin>,
     output: Stdout,
+    spinner: Spinner,
 }
 
 impl Link {
     pub fn standard() -> Self {
-        Self { input: BufReader::with_capacity(BUFFER_BYTES, std::io::stdin()), output: std::io::stdout() }
+        let input = BufReader::with_capacity(BUFFER_BYTES, std::io::stdin());
+        Self { input, output: std::io::stdout(), spinner: Spinner::default() }
     }
 
     /// Tells the client why, if it is still there, and ends the process.
@@ -61,6 +65,9 @@ impl Link {
 
     /// `None`: the line was too long, and has been skipped.
     pub fn read<Line: DeserializeOwned>(&mut self) -> Option<Line> {
+        if self.input.buffer().is_empty() {
+            self.spinner.wait(|| is_ready(self.input.get_ref()));
+        }
         let mut line = Vec::new();
         let length = self.input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).unwrap_or(0);
         if length == 0 {
@@ -80,4 +87,15 @@ impl Link {
             )),
         }
     }
+}
+
+/// Whether to read now. Where that cannot be told, the read itself waits.
+#[cfg(unix)]
+fn is_ready(input: &Stdin) -> bool {
+    rustix::io::ioctl_fionread(input) != Ok(0)
+}
+
+#[cfg(not(unix))]
+fn is_ready(_: &Stdin) -> bool {
+    true
 }
