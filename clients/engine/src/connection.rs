@@ -123,6 +123,15 @@ impl Connection {
         }
     }
 
+    /// Makes these calls at once, up to the first that fails or surprises.
+    pub fn ask_all(&mut self, calls: &Calls) -> Reply {
+        let reply = exchange(&mut self.link, Request { calls, first: 0, forget: Vec::new(), terms: self.terms }, None);
+        if reply.is_spoilt {
+            self.link.too_long();
+        }
+        reply
+    }
+
     /// Makes a call later, if it may, and else now. Later, it gives null, and its result goes to `text`.
     pub fn guess(&mut self, call: Arguments<'_>, text: Option<&Text>) -> Result<Value, Refused> {
         if self.mode != Mode::Guessing {

@@ -1,13 +1,21 @@
-//! The peers of a client's network. Each call is one round trip, and its result comes with what the peers did.
+//! The peers of a client's network. Each result comes with what the peers did. Calls that the harness has planned
+//! go in one batch, and their answers wait here until it makes them.
 
-use std::fmt::{self, Arguments, Debug};
+use std::collections::VecDeque;
+use std::fmt::{self, Arguments, Debug, Display};
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crdtcheck::remote::{Conditions, Deed, Notice, Notices, PeerCall, PeerDriver};
+use crdtcheck::remote::{self, Conditions, Deed, Notice, Notices, PeerCall, PeerDriver, Planned};
 use crdtcheck::{Choices, Labelled, Method, ReplicaId};
 use serde_json::Value;
 
+use super::calls::Calls;
 use super::driver::{Engine, forecast, taken};
+use super::exchange::Failure;
+
+/// The hang limit is for a whole batch, so a batch has few calls.
+const MOST_PLANNED: usize = 24;
 
 /// A message is known by how many were sent before it in its history.
 type Message = Labelled<usize>;
@@ -22,29 +30,82 @@ impl Debug for Text {
     }
 }
 
+/// A call, as it is written between its brackets.
+struct Written<'a>(ReplicaId, Planned<&'a Message>);
+
+impl Display for Written<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let id = self.0;
+        match self.1 {
+            Planned::Read => write!(f, r#""value",{id}"#),
+            Planned::Invariant => write!(f, r#""invariant",{id}"#),
+            Planned::Call(PeerCall::Poll(to)) => write!(f, r#""poll",{id},{to}"#),
+            Planned::Call(PeerCall::Receive(from, message)) => write!(f, r#""receive",{id},{from},{}"#, **message),
+            Planned::Call(PeerCall::Connected(to)) => write!(f, r#""connected",{id},{to}"#),
+            Planned::Call(PeerCall::Disconnected(to)) => write!(f, r#""disconnected",{id},{to}"#),
+            Planned::Call(PeerCall::Save) => write!(f, r#""save",{id}"#),
+            Planned::Call(PeerCall::Restart(kept)) => write!(f, r#""restart",{id},{kept}"#),
+            Planned::Call(PeerCall::FinishDiskCall) => write!(f, r#""disk",{id}"#),
+            Planned::Call(PeerCall::Wait(until)) => write!(f, r#""wait",{until}"#),
+            Planned::Call(PeerCall::Tick) => unreachable!("asynchronous peers have timers in place of ticks"),
+        }
+    }
+}
+
+/// A planned call that the client has made.
+struct Answered {
+    call: String,
+    outcome: Result<(Value, Notices<Message>), Failure>,
+}
+
 pub struct RemotePeers<'a> {
     engine: &'a Engine,
     conditions: Conditions,
     /// How many messages and how many peers the present history has had.
     messages: AtomicUsize,
     started: AtomicUsize,
+    answered: Mutex<VecDeque<Answered>>,
 }
 
 impl<'a> RemotePeers<'a> {
     pub fn new(engine: &'a Engine, conditions: Conditions) -> Self {
-        Self { engine, conditions, messages: AtomicUsize::new(0), started: AtomicUsize::new(0) }
+        let (messages, started) = (AtomicUsize::new(0), AtomicUsize::new(0));
+        Self { engine, conditions, messages, started, answered: Mutex::default() }
+    }
+
+    fn answered(&self) -> MutexGuard<'_, VecDeque<Answered>> {
+        self.answered.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn call(&self, call: Arguments<'_>, choices: Option<&mut Choices>, notices: &mut Notices<Message>) -> Value {
-        let connection = &mut *self.engine.connection();
-        let mut answer = taken(connection.ask(call, choices, Value::Null));
-        let Some([result, Value::Array(told)]) = answer.as_array_mut().map(Vec::as_mut_slice) else {
-            connection.link.malformed("a result and a list of notices", &answer)
-        };
-        for one in told.iter() {
-            notices.push(self.notice(one).unwrap_or_else(|| connection.link.malformed("a notice", one)));
+        let answer = taken(self.engine.connection().ask(call, choices, Value::Null));
+        let (result, told) = self.parts_of(answer);
+        notices.extend(told);
+        result
+    }
+
+    /// For a call that may have been planned.
+    fn recall(&self, call: Written<'_>, notices: &mut Notices<Message>) -> Value {
+        let (call, mut answered) = (call.to_string(), self.answered());
+        let place = answered.iter().position(|answered| answered.call == call);
+        match place.and_then(|place| answered.remove(place)).map(|answered| answered.outcome) {
+            None => self.call(format_args!("{call}"), None, notices),
+            Some(Ok((result, told))) => {
+                notices.extend(told);
+                result
+            }
+            Some(Err(Failure::Refused(reason))) => taken(Err(reason)),
+            Some(Err(Failure::Threw { message, at, hung })) => remote::throw(message, at, hung),
         }
-        result.take()
+    }
+
+    fn parts_of(&self, mut answer: Value) -> (Value, Notices<Message>) {
+        let malformed = |wanted: &str, got: &Value| -> ! { self.engine.connection().link.malformed(wanted, got) };
+        let Some([result, Value::Array(told)]) = answer.as_array_mut().map(Vec::as_mut_slice) else {
+            malformed("a result and a list of notices", &answer)
+        };
+        let notices = told.iter().map(|one| self.notice(one).unwrap_or_else(|| malformed("a notice", one))).collect();
+        (result.take(), notices)
     }
 
     fn notice(&self, told: &Value) -> Option<(ReplicaId, Notice<Message>)> {
@@ -86,6 +147,19 @@ impl PeerDriver for RemotePeers<'_> {
 
     fn begin(&self) {
         self.messages.store(0, Ordering::Relaxed);
+        self.answered().clear();
+    }
+
+    fn plan(&self, planned: &[(ReplicaId, Planned<&Message>)]) {
+        if planned.len() < 2 {
+            return;
+        }
+        let texts = planned.iter().take(MOST_PLANNED).map(|&(id, call)| Written(id, call).to_string());
+        let (texts, mut calls) = (Vec::from_iter(texts), Calls::default());
+        texts.iter().for_each(|text| calls.push(format_args!("{text}")));
+        let reply = self.engine.connection().ask_all(&calls);
+        let outcomes = reply.results.into_iter().map(|answer| Ok(self.parts_of(answer))).chain(reply.failure.map(Err));
+        self.answered().extend(texts.into_iter().zip(outcomes).map(|(call, outcome)| Answered { call, outcome }));
     }
 
     fn boot(&self, id: ReplicaId, notices: &mut Notices<Message>) -> ReplicaId {
@@ -100,30 +174,19 @@ impl PeerDriver for RemotePeers<'_> {
     }
 
     fn value(&self, id: &mut ReplicaId, notices: &mut Notices<Message>) -> Text {
-        match self.call(format_args!(r#""value",{id}"#), None, notices) {
+        match self.recall(Written(*id, Planned::Read), notices) {
             Value::String(text) => Text(text),
             other => self.engine.connection().link.malformed("a value's text", &other),
         }
     }
 
     fn invariant(&self, id: &mut ReplicaId, notices: &mut Notices<Message>) -> Result<(), String> {
-        self.call(format_args!(r#""invariant",{id}"#), None, notices)
+        self.recall(Written(*id, Planned::Invariant), notices)
             .as_str()
             .map_or(Ok(()), |objection| Err(objection.to_owned()))
     }
 
     fn perform(&self, id: &mut ReplicaId, call: PeerCall<&Message>, notices: &mut Notices<Message>) {
-        let mut send = |call: Arguments<'_>| drop(self.call(call, None, notices));
-        match call {
-            PeerCall::Poll(to) => send(format_args!(r#""poll",{id},{to}"#)),
-            PeerCall::Receive(from, message) => send(format_args!(r#""receive",{id},{from},{}"#, **message)),
-            PeerCall::Connected(to) => send(format_args!(r#""connected",{id},{to}"#)),
-            PeerCall::Disconnected(to) => send(format_args!(r#""disconnected",{id},{to}"#)),
-            PeerCall::Save => send(format_args!(r#""save",{id}"#)),
-            PeerCall::Restart(kept) => send(format_args!(r#""restart",{id},{kept}"#)),
-            PeerCall::FinishDiskCall => send(format_args!(r#""disk",{id}"#)),
-            PeerCall::Wait(until) => send(format_args!(r#""wait",{until}"#)),
-            PeerCall::Tick => unreachable!("asynchronous peers have timers in place of ticks"),
-        }
+        self.recall(Written(*id, Planned::Call(call)), notices);
     }
 }

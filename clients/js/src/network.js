@@ -52,7 +52,7 @@ async function checkAlone(start, network, options, settingsFor) {
     let request = engine.exchange(hello);
     while (request?.calls !== undefined) {
       watchdog.beat();
-      request = engine.exchange(await simulation.answer(request.calls[0]));
+      request = engine.exchange(await simulation.answer(request.calls));
     }
     return report(request, simulation.thrown);
   } finally {

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use super::method::Methods;
 use super::{
-    Ancestry, Answer, Call, Choices, Conditions, Delivery, Journal, Method, Notice, OpId, OpRef, PeerCall, Refused,
-    ReplicaId, Reversal, StateRef, UndoScope, ValueRef,
+    Ancestry, Answer, Call, Choices, Conditions, Delivery, Journal, Method, Notice, OpId, OpRef, PeerCall, Planned,
+    Refused, ReplicaId, Reversal, StateRef, UndoScope, ValueRef,
 };
 
 /// What can be checked: any [`Model`](crate::Model), a [`Replica`](crate::Replica) inside
@@ -253,6 +253,8 @@ pub trait Copyable: Machine {
 pub trait Peers: Machine {
     /// It comes before the first peer of a history is spawned.
     fn begin(&mut self);
+    /// Says which calls come next.
+    fn plan(&mut self, calls: &[(ReplicaId, Planned)]);
     fn perform(&mut self, peer: StateRef, call: PeerCall);
     /// The oldest thing that a peer has done in any call, and that has not been taken yet.
     fn next_notice(&mut self) -> Option<(ReplicaId, Notice)>;

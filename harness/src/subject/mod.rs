@@ -51,7 +51,7 @@ pub use method::Method;
 pub(crate) use method::Methods;
 pub use model::{FiniteOps, Model, OpId, Refused, ReplicaId};
 pub(crate) use network::Conditions;
-pub(crate) use network::calls::{Deed, Notice, PeerCall};
+pub(crate) use network::calls::{Deed, Notice, PeerCall, Planned};
 pub(crate) use panics::{Panic, guarded, misuse};
 pub(crate) use position::Position;
 pub use replica::Replica;

@@ -11,7 +11,7 @@ pub use super::machine::Language;
 pub use super::machine::{Remote, Terms};
 pub use super::method::Methods;
 pub use super::network::Conditions;
-pub use super::network::calls::{Deed, Notice, Notices, PeerCall, PeerDriver};
+pub use super::network::calls::{Deed, Notice, Notices, PeerCall, PeerDriver, Planned};
 use super::network::machine::network_machine;
 pub use super::taste::{Bias, Echo, Forecast};
 pub use super::tokens::alphabet;

@@ -56,17 +56,30 @@ export class Simulation {
     if (this.#failure === null || (error instanceof Misuse && !(this.#failure.error instanceof Misuse))) this.#failure = { error };
   }
 
-  /** @param {any[]} call */
-  async answer([method, ...parts]) {
-    if (method === "ignore") return { results: [Boolean(await this.#ignore?.(parts[0]))] };
-    const result = await this.#perform(method, parts);
-    const [failure, notices, drew] = [this.#failure, this.#notices, this.#draws.tell()];
-    [this.#failure, this.#notices] = [null, []];
-    if (failure === null) return { results: [[result ?? null, notices]], drew };
-    if (failure.error instanceof Misuse) throw failure.error;
-    const [threw, at] = [String(failure.error), originOf(failure.error)];
-    this.thrown.keep(failure.error, threw, at);
-    return { results: [], drew, threw, at };
+  /**
+   * Makes the calls in order, up to the first that fails or objects.
+   * @param {any[][]} calls
+   */
+  async answer(calls) {
+    const results = [];
+    for (const [method, ...parts] of calls) {
+      if (method === "ignore") return { results: [Boolean(await this.#ignore?.(parts[0]))] };
+      const result = (await this.#perform(method, parts)) ?? null;
+      const [failure, notices] = [this.#failure, this.#notices];
+      [this.#failure, this.#notices] = [null, []];
+      if (failure !== null) return { results, drew: this.#draws.tell(), ...this.#blame(failure.error) };
+      results.push([result, notices]);
+      if (method === "invariant" && result !== null) break;
+    }
+    return { results, drew: this.#draws.tell() };
+  }
+
+  /** @param {unknown} error */
+  #blame(error) {
+    if (error instanceof Misuse) throw error;
+    const [threw, at] = [String(error), originOf(error)];
+    this.thrown.keep(error, threw, at);
+    return { threw, at };
   }
 
   /**

@@ -1,13 +1,18 @@
 //! Lets everything arrive, and lets time pass.
 
-use super::{Endless, Flood};
+use smallvec::SmallVec;
+
+use super::{Endless, Flood, Message};
 use crate::history::Run;
-use crate::subject::{Machine, PeerCall, ReplicaId};
+use crate::subject::{Machine, Method, PeerCall, Planned, ReplicaId};
 
 /// How many messages one direction of a link may carry in a row: so many, and so many more for each edit.
 const DEFAULT_LIMIT: (usize, usize) = (1_000, 100);
 /// The same while searching and shrinking. It proves nothing, so a failure is confirmed under the user's limit.
 const HASTY_LIMIT: (usize, usize) = (50, 10);
+
+/// Directions of links, each as its sender and its receiver.
+type Directions = SmallVec<[(ReplicaId, ReplicaId); 8]>;
 
 /// What is delivered.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,84 +50,102 @@ impl Run {
 
     fn deliver_until_quiet(&mut self, machine: &mut dyn Machine, arrivals: Arrivals) -> Result<(), Endless> {
         let latest_due = if arrivals == Arrivals::Overdue { self.net.time } else { u64::MAX };
+        let directions = Directions::from_slice(&self.net.directions);
+        // A client's links move together, since each batch of calls costs a round trip.
+        let together = if self.net.conditions.is_asynchronous() { directions.len().max(1) } else { 1 };
         let mut has_moved = true;
         while std::mem::take(&mut has_moved) {
-            for peer in self.replicas().filter(|_| self.net.conditions.is_asynchronous()).collect::<Vec<_>>() {
-                has_moved |= self.finish_disk_calls(machine, peer, latest_due)?;
+            if self.net.conditions.is_asynchronous() {
+                has_moved |= self.finish_disk_calls(machine, latest_due)?;
             }
-            for place in 0..if arrivals == Arrivals::AllOnEveryLink { self.net.directions.len() } else { 0 } {
-                let (from, to) = self.net.directions[place];
-                if self.may_connect(from, to) {
-                    self.connect(machine, from, to);
-                    has_moved = true;
-                }
+            if arrivals == Arrivals::AllOnEveryLink {
+                let apart = directions.iter().copied().filter(|&(a, b)| a < b && self.may_connect(a, b));
+                let apart: Directions = apart.collect();
+                self.connect(machine, &apart);
+                has_moved |= !apart.is_empty();
             }
-            for place in 0..self.net.directions.len() {
-                let (from, to) = self.net.directions[place];
-                if self.net.link(from, to).is_up && arrivals != Arrivals::Overdue {
-                    self.poll_until_empty(machine, from, to)?;
+            for some in directions.chunks(together) {
+                if arrivals != Arrivals::Overdue {
+                    self.poll_until_empty(machine, some)?;
                 }
-                has_moved |= self.carry(machine, from, to, latest_due)?;
+                has_moved |= self.carry(machine, some, latest_due)?;
             }
         }
         Ok(())
     }
 
-    fn finish_disk_calls(
-        &mut self,
-        machine: &mut dyn Machine,
-        peer: ReplicaId,
-        latest_due: u64,
-    ) -> Result<bool, Endless> {
-        let mut finished = 0;
-        while self.net.node(peer).disk_calls.front().is_some_and(|(_, due)| *due <= latest_due) {
-            if finished == self.present_limit() {
-                return Err(Endless::DiskCalls(peer));
+    /// Finishes the calls that are due, and those that come of them. `false`: there was none.
+    fn finish_disk_calls(&mut self, machine: &mut dyn Machine, latest_due: u64) -> Result<bool, Endless> {
+        let mut finished = vec![0; self.lanes.len()];
+        loop {
+            let mut waiting = Vec::new();
+            for peer in self.replicas() {
+                let due = self.net.node(peer).disk_calls.iter().take_while(|(_, due)| *due <= latest_due).count();
+                finished[peer as usize] += due;
+                if finished[peer as usize] > self.present_limit() {
+                    return Err(Endless::DiskCalls(peer));
+                }
+                waiting.extend(std::iter::repeat_n(peer, due));
             }
-            self.finish_disk_call(machine, peer);
-            self.ask_invariant_within_step(machine, peer);
-            finished += 1;
+            if waiting.is_empty() {
+                return Ok(finished.iter().any(|&calls| calls > 0));
+            }
+            self.plan_within_step(machine, waiting.iter().map(|&peer| (peer, PeerCall::FinishDiskCall)));
+            for peer in waiting {
+                self.finish_disk_call(machine, peer);
+                self.ask_invariant_within_step(machine, peer);
+            }
         }
-        Ok(finished > 0)
     }
 
     #[inline]
-    fn poll_until_empty(&mut self, machine: &mut dyn Machine, from: ReplicaId, to: ReplicaId) -> Result<(), Endless> {
-        let mut polled = 0;
-        while self.poll(machine, from, to) {
-            polled += 1;
-            if polled > self.present_limit() {
+    fn poll_until_empty(
+        &mut self,
+        machine: &mut dyn Machine,
+        directions: &[(ReplicaId, ReplicaId)],
+    ) -> Result<(), Endless> {
+        let mut busy = Directions::from_slice(directions);
+        busy.retain(|&mut (from, to)| self.net.link(from, to).is_up && self.net.can(from, Method::Poll));
+        let mut polls = 0;
+        while let Some(&(from, to)) = busy.first() {
+            if polls > self.present_limit() {
                 return Err(Endless::Poll { from, to });
             }
+            self.plan(machine, busy.iter().map(|&(from, to)| (from, Planned::Call(PeerCall::Poll(to)))));
+            busy.retain(|&mut (from, to)| self.poll(machine, from, to));
+            polls += 1;
         }
         Ok(())
     }
 
-    /// Delivers what is in flight one way, in order. `false`: there was nothing.
+    /// Delivers what is in flight now in these directions, in order. `false`: there was nothing.
     #[inline]
     fn carry(
         &mut self,
         machine: &mut dyn Machine,
-        from: ReplicaId,
-        to: ReplicaId,
+        directions: &[(ReplicaId, ReplicaId)],
         latest_due: u64,
     ) -> Result<bool, Endless> {
-        let mut has_carried = false;
-        while let Some(&message) = self.net.link(from, to).in_flight.front() {
-            if self.net.messages[message].due > latest_due {
-                break;
-            }
-            if self.net.link(from, to).carried == self.present_limit() {
-                return Err(Endless::Exchange);
-            }
+        let (mut arriving, mut is_flooded) = (SmallVec::<[usize; 16]>::new(), false);
+        for &(from, to) in directions {
+            let link = self.net.link(from, to);
+            let due =
+                link.in_flight.iter().take_while(|&&message| self.net.messages[message].due <= latest_due).count();
+            let room = self.present_limit() - link.carried;
+            arriving.extend(link.in_flight.iter().copied().take(due.min(room)));
+            is_flooded |= due > room;
+        }
+        let receipts = arriving.iter().map(|&message| &self.net.messages[message]);
+        self.plan_within_step(machine, receipts.map(|sent| (sent.to, PeerCall::Receive(sent.from, sent.handle))));
+        for &message in &arriving {
+            let Message { from, to, .. } = self.net.messages[message];
             let link = self.net.link_mut(from, to);
             link.in_flight.pop_front();
             link.carried += 1;
             self.hand_over(machine, message);
             self.ask_invariant_within_step(machine, to);
-            has_carried = true;
         }
-        Ok(has_carried)
+        if is_flooded { Err(Endless::Exchange) } else { Ok(!arriving.is_empty()) }
     }
 
     /// Lets virtual time pass for asynchronous peers. After each timer that does something, `arrivals` are delivered.

@@ -2,7 +2,7 @@
 
 use super::{Calling, Incident, Message, OpenCall, Task};
 use crate::history::{Kind, Run};
-use crate::subject::{Deed, Machine, Method, Notice, OpRef, PeerCall, Peers, ReplicaId, clock};
+use crate::subject::{Deed, Machine, Method, Notice, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
 
 pub(in crate::history) fn peers(machine: &mut dyn Machine) -> &mut dyn Peers {
     machine.peers().expect("only a network takes a network's steps")
@@ -25,6 +25,18 @@ impl Run {
     #[inline]
     pub(in crate::history) fn note(&mut self, incident: Incident) {
         self.net.incidents.push((self.step_event(), incident));
+    }
+
+    /// Says which calls come next, so that a client can make them in one round trip. They must then be made.
+    #[inline]
+    pub(in crate::history) fn plan(
+        &self,
+        machine: &mut dyn Machine,
+        calls: impl Iterator<Item = (ReplicaId, Planned)>,
+    ) {
+        if self.net.conditions.is_asynchronous() {
+            peers(machine).plan(&Vec::from_iter(calls));
+        }
     }
 
     pub(in crate::history) fn call_peer(&mut self, machine: &mut dyn Machine, peer: ReplicaId, call: PeerCall) {
@@ -155,10 +167,15 @@ impl Run {
         !self.net.link(a, b).is_up && self.net.node(a).is_up && self.net.node(b).is_up
     }
 
-    pub(in crate::history) fn connect(&mut self, machine: &mut dyn Machine, a: ReplicaId, b: ReplicaId) {
-        (self.net.link_mut(a, b).is_up, self.net.link_mut(b, a).is_up) = (true, true);
-        self.call_peer(machine, a, PeerCall::Connected(b));
-        self.call_peer(machine, b, PeerCall::Connected(a));
+    /// Brings up each of these links, and tells both its ends.
+    pub(in crate::history) fn connect(&mut self, machine: &mut dyn Machine, links: &[(ReplicaId, ReplicaId)]) {
+        let ends = links.iter().flat_map(|&(a, b)| [(a, b), (b, a)]);
+        self.plan(machine, ends.map(|(peer, other)| (peer, Planned::Call(PeerCall::Connected(other)))));
+        for &(a, b) in links {
+            (self.net.link_mut(a, b).is_up, self.net.link_mut(b, a).is_up) = (true, true);
+            self.call_peer(machine, a, PeerCall::Connected(b));
+            self.call_peer(machine, b, PeerCall::Connected(a));
+        }
     }
 
     /// Takes a link down, which loses what is in flight. Its ends are not told yet.

@@ -2,7 +2,7 @@
 
 use super::Calling;
 use crate::history::{Kind, Objection, Outcome, Run};
-use crate::subject::{Call, Machine, Method, ReplicaId, ValueRef, clock, guarded};
+use crate::subject::{Call, Machine, Method, PeerCall, Planned, ReplicaId, ValueRef, clock, guarded};
 
 impl Run {
     /// The step's own peer is read into its event, and each of the others gets an event that follows from it.
@@ -18,9 +18,14 @@ impl Run {
         let is_read = !self.keep.unread && (kind == Some(Kind::Heal) || (self.keep.values && !self.skips_read));
         self.events[step].is_unread = !is_read;
         let mut others = std::mem::take(&mut self.net.touched);
-        if !kind.is_some_and(Kind::is_of_a_whole_network) {
+        let own = Some(own).filter(|_| !kind.is_some_and(Kind::is_of_a_whole_network));
+        others &= !own.map_or(0, |own| 1 << own);
+        if is_read {
+            let peers = own.into_iter().chain(self.replicas().filter(|peer| others >> peer & 1 == 1));
+            self.plan(machine, peers.flat_map(|peer| self.calls_of_a_look(peer)));
+        }
+        if let Some(own) = own {
             self.look_at(machine, own, is_read);
-            others &= !(1 << own);
         }
         if let Some((peer, value, objection)) = self.net.objector.take() {
             self.open_following(peer, is_read);
@@ -53,9 +58,19 @@ impl Run {
         }
     }
 
+    fn calls_of_a_look(&self, peer: ReplicaId) -> impl Iterator<Item = (ReplicaId, Planned)> + use<> {
+        let read = (self.net.node(peer).is_up && self.needs_reading(peer)).then_some((peer, Planned::Read));
+        read.into_iter().chain(self.wants_invariant_of(peer).then_some((peer, Planned::Invariant)))
+    }
+
+    /// Whether it has been called since it was last read.
+    pub(in crate::history) fn needs_reading(&self, peer: ReplicaId) -> bool {
+        self.lane(peer).value.is_none() || self.net.stale >> peer & 1 == 1
+    }
+
     /// What a peer that is up shows now.
     pub(in crate::history) fn read_peer(&mut self, machine: &mut dyn Machine, peer: ReplicaId) -> ValueRef {
-        if let Some(value) = self.lane(peer).value.filter(|_| self.net.stale >> peer & 1 == 0) {
+        if let Some(value) = self.lane(peer).value.filter(|_| !self.needs_reading(peer)) {
             return value;
         }
         self.net.calling = Some(Calling { peer: Some(peer), name: "`value`", message: None });
@@ -69,15 +84,34 @@ impl Run {
 
     /// Only the first objection of a run is kept, so none is asked for after it.
     #[inline]
+    fn wants_invariant_of(&self, peer: ReplicaId) -> bool {
+        let has_objection = self.objection.is_some() || self.net.objector.is_some();
+        self.keep.invariant && !has_objection && self.net.can(peer, Method::Invariant)
+    }
+
+    #[inline]
     fn objection_of(&mut self, machine: &mut dyn Machine, peer: ReplicaId) -> Option<Objection> {
-        let has_one = self.objection.is_some() || self.net.objector.is_some();
-        if !self.keep.invariant || has_one || !self.net.can(peer, Method::Invariant) {
+        if !self.wants_invariant_of(peer) {
             return None;
         }
         self.net.invariants_asked += 1;
         let objection = Objection::of(guarded(|| machine.call(self.lane(peer).state, Call::Invariant, None).refusal()));
         self.take_notices(machine);
         objection
+    }
+
+    /// Plans calls after each of which `ask_invariant_within_step` is called.
+    #[inline]
+    pub(super) fn plan_within_step(
+        &self,
+        machine: &mut dyn Machine,
+        calls: impl Iterator<Item = (ReplicaId, PeerCall)>,
+    ) {
+        let with_invariant = |(peer, call): (ReplicaId, PeerCall)| {
+            let is_asked = !self.skips_read && self.wants_invariant_of(peer);
+            std::iter::once((peer, Planned::Call(call))).chain(is_asked.then_some((peer, Planned::Invariant)))
+        };
+        self.plan(machine, calls.flat_map(with_invariant));
     }
 
     /// A step that delivers many messages passes through states that single steps could stop in.

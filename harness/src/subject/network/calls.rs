@@ -59,6 +59,17 @@ impl<Message> PeerCall<Message> {
     }
 }
 
+/// A call that is about to be made.
+#[derive(Clone, Copy, Debug)]
+pub enum Planned<Message = OpRef> {
+    /// `value`
+    Read,
+    /// `invariant`
+    Invariant,
+    /// Any other but an edit.
+    Call(PeerCall<Message>),
+}
+
 /// Something that a peer did during a call. An asynchronous peer may do any of it in any call.
 #[derive(Clone, Debug)]
 pub enum Notice<Message = OpRef> {
@@ -106,6 +117,9 @@ pub trait PeerDriver {
 
     /// A history begins. No peer of an earlier one is called again.
     fn begin(&self) {}
+
+    /// These calls come next, in this order, up to the first that fails or objects. A client makes them in one batch.
+    fn plan(&self, _calls: &[(ReplicaId, Planned<&Self::Message>)]) {}
 
     /// Starts a peer on an empty disk.
     fn boot(&self, id: ReplicaId, notices: &mut Notices<Self::Message>) -> Self::Host;

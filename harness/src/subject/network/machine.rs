@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::fmt::{self, Debug, Write};
 use std::sync::Arc;
 
-use super::calls::{Notice, Notices, PeerCall, PeerDriver};
+use super::calls::{Notice, Notices, PeerCall, PeerDriver, Planned};
 use crate::subject::store::{Logs, Store};
 use crate::subject::{
-    Ancestry, Answer, Call, Choices, Journal, Machine, Peers, Refused, ReplicaId, StateRef, ValueRef, misuse,
+    Ancestry, Answer, Call, Choices, Journal, Machine, OpRef, Peers, Refused, ReplicaId, StateRef, ValueRef, misuse,
 };
 
 /// To print a message is costly, so only one in so many is measured, until one has printed as this many bytes.
@@ -105,6 +105,13 @@ impl<D: PeerDriver> NetworkMachine<'_, D> {
     }
 }
 
+fn message<Message>(items: &[Item<Message>], handle: OpRef) -> &Message {
+    match &items[handle.0 as usize] {
+        Item::Message(message) => message,
+        Item::Words(_) => unreachable!("only messages are received"),
+    }
+}
+
 impl<D: PeerDriver> Machine for NetworkMachine<'_, D> {
     fn spawn(&mut self, id: ReplicaId) -> StateRef {
         self.begin_call(1);
@@ -156,13 +163,20 @@ impl<D: PeerDriver> Peers for NetworkMachine<'_, D> {
         carrier.driver.begin();
     }
 
+    fn plan(&mut self, calls: &[(ReplicaId, Planned)]) {
+        let with_message = |&(peer, planned): &(ReplicaId, Planned)| match planned {
+            Planned::Read => (peer, Planned::Read),
+            Planned::Invariant => (peer, Planned::Invariant),
+            Planned::Call(call) => (peer, Planned::Call(call.with_message(|handle| message(&self.ops, handle)))),
+        };
+        self.beat();
+        self.subject.driver.plan(&Vec::from_iter(calls.iter().map(with_message)));
+    }
+
     fn perform(&mut self, peer: StateRef, call: PeerCall) {
         // Most polls give nothing, and cost next to nothing.
         self.begin_call(u64::from(!matches!(call, PeerCall::Poll(_))));
-        let call = call.with_message(|handle| match &self.ops[handle.0 as usize] {
-            Item::Message(message) => message,
-            Item::Words(_) => unreachable!("only messages are received"),
-        });
+        let call = call.with_message(|handle| message(&self.ops, handle));
         self.subject.driver.perform(&mut self.states[peer.0 as usize], call, &mut self.subject.fresh);
         self.keep_notices();
     }

@@ -23,6 +23,6 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     let Some(peer) = step.peer.filter(|&peer| run.may_connect(step.replica, peer)) else { return };
     run.open(step.replica, Kind::Connect, &[], Some(peer));
-    run.connect(machine, step.replica, peer);
+    run.connect(machine, &[(step.replica, peer)]);
     run.close(machine, step.replica, Outcome::Done);
 }

@@ -3,7 +3,7 @@
 use super::{OF_A_NETWORK, linked, on_link};
 use crate::history::steps::Rules;
 use crate::history::{Form, Kind, Outcome, Role, Run, Step};
-use crate::subject::{Machine, PeerCall};
+use crate::subject::{Machine, PeerCall, Planned};
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
     key: "cut",
@@ -21,8 +21,9 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     let Some(b) = step.peer.filter(|&b| run.net.link(a, b).is_up) else { return };
     run.open(a, Kind::Cut, &[], Some(b));
     run.take_down(a, b);
-    run.call_peer(machine, a, PeerCall::Disconnected(b));
-    run.call_peer(machine, b, PeerCall::Disconnected(a));
+    let calls = [(a, PeerCall::Disconnected(b)), (b, PeerCall::Disconnected(a))];
+    run.plan(machine, calls.into_iter().map(|(peer, call)| (peer, Planned::Call(call))));
+    calls.into_iter().for_each(|(peer, call)| run.call_peer(machine, peer, call));
     run.net.exercised.cuts += 1;
     run.close(machine, a, Outcome::Done);
 }
