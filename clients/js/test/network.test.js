@@ -12,6 +12,7 @@ import { join } from "node:path";
 import { test } from "node:test";
 import { setTimeout as realSleep } from "node:timers/promises";
 
+import { Engine } from "../src/engine.js";
 import { check } from "../src/index.js";
 
 const QUICK = { seed: 1, histories: 60, maxOps: 4, saveIn: null };
@@ -98,6 +99,34 @@ test("a rejection that nobody handles is a counterexample, and so is a throw in 
   for (const escape of [() => void Promise.resolve().then(lose), () => setTimeout(lose, 5), () => queueMicrotask(lose), () => setImmediate(lose), () => process.nextTick(lose)]) {
     const { counterexample } = await failure((_node, peer) => ({ edit: (choices) => (escape(), peer.edit(choices)) }));
     assert.deepEqual([counterexample.kind, counterexample.ops, /lost/.test(counterexample.message)], ["panic", 1, true]);
+  }
+});
+
+test("a throw or an objection among calls that go together is laid to its own node", async (context) => {
+  const exchange = context.mock.method(Engine.prototype, "exchange");
+  const throwing = (node, peer) => ({ receive: (from, more) => (assert.ok(node.id !== 2 || more.size === 0, "full"), peer.receive(from, more)) });
+  const thrown = await failure(throwing);
+  assert.match(thrown.message, /r2 .*`receive`|`receive`.* r2/s);
+  assert.equal(thrown.ops, 1);
+  const objected = await failure((node, peer) => ({ edit: node.id === 0 ? peer.edit : undefined, invariant: () => assert.ok(node.id !== 1 || peer.value().size === 0) }));
+  assert.deepEqual([objected.law, objected.counterexample.steps.filter((step) => step.marked).map((step) => step.replica)], ["invariant", [1]]);
+  assert.ok(exchange.mock.calls.some(({ result }) => result.calls?.length > 4));
+});
+
+test("a fault that needs a handshake to be cut off halfway is found in few histories", async () => {
+  // Node 0 asks for the edits after the highest that it has, so a gap stays.
+  const gapped = (node) => {
+    const edits = new Set();
+    const after = (highest) => [...edits].filter((number) => number > highest);
+    return {
+      edit: node.id === 1 ? () => (node.send(0, [edits.add(edits.size + 1).size]), "add") : undefined,
+      value: () => edits,
+      connected: (to) => node.id === 0 && node.send(to, Math.max(0, ...edits)),
+      receive: (from, message) => (node.id === 0 ? message.forEach((number) => edits.add(number)) : node.send(from, after(message))),
+    };
+  };
+  for (const seed of [1, 2, 3]) {
+    await assert.rejects(checkNetwork(gapped, { seed, histories: 100, replicas: 2, laws: ["convergence"], saveIn: null }), { law: "convergence", ops: 2 });
   }
 });
 

@@ -13,11 +13,7 @@ use crate::subject::{Dice, Machine, Method, ReplicaId, Taste};
 
 /// A history of so many edits has at most this many times as many steps.
 const STEPS_PER_EDIT: usize = 8;
-/// The chances, in percent, that a history has all the peers, and that it begins in sync.
-const EVERYONE: usize = 50;
-const BEGINS_IN_SYNC: usize = 65;
-
-/// The chance that asynchronous peers which do not begin in sync have at least finished starting.
+/// The chance, in percent, that asynchronous peers which do not begin in sync have at least finished starting.
 const BEGINS_STARTED: usize = 80;
 /// A faulty peer may double its document at each restart, and would then seem to hang.
 const MOST_CRASHES: u64 = 10;
@@ -33,6 +29,7 @@ pub(super) struct Scheduler<'a> {
     swarm: Swarm,
     /// The peer of the last step.
     focus: ReplicaId,
+    previous_kind: Option<Kind>,
     /// For each peer, how many more edits it may decline. One that has made an edit may decline any number.
     attempts: SmallVec<[u32; 8]>,
     options: &'a mut Vec<Step>,
@@ -48,12 +45,15 @@ impl<'a> Scheduler<'a> {
         machine: &'a mut dyn Machine,
         options: &'a mut Vec<Step>,
     ) -> Self {
+        let conditions = setup.declared.network.unwrap_or_default();
+        let swarm = Swarm::roll(&mut dice, &setup.hooks, &conditions);
         let fewest = setup.replicas.min(2);
-        let some = fewest + dice.below((setup.replicas - fewest + 1) as usize) as u32;
-        let peers = if dice.percent(EVERYONE) { setup.replicas } else { some };
+        let some = fewest + dice.below((setup.replicas - fewest) as usize) as u32;
+        let peers = if swarm.has_everyone { setup.replicas } else { some };
         run.start(machine, peers, 0, keep);
         Self {
-            swarm: Swarm::roll(&mut dice, &setup.hooks, &run.net.conditions),
+            swarm,
+            previous_kind: None,
             focus: dice.below(peers as usize) as ReplicaId,
             attempts: SmallVec::from_elem(ATTEMPTS, peers as usize),
             run,
@@ -68,20 +68,22 @@ impl<'a> Scheduler<'a> {
         let longest = if is_long { max_ops } else { self.dice.pick(&[2, 4, 8, 8, 16, max_ops]).min(max_ops) };
         let edits = longest - self.dice.below(longest.div_ceil(2));
         let (episode, mut steps_left) = (self.swarm.episode, STEPS_PER_EDIT * (edits + 1));
-        if self.dice.percent(BEGINS_IN_SYNC) {
+        if self.swarm.begins_in_sync {
             self.heal();
         } else if self.run.net.conditions.is_asynchronous() && self.dice.percent(BEGINS_STARTED) {
             self.take(&Step::new(0, Kind::Settle));
         }
         while !self.run.net.is_over && !self.run.net.is_ending {
             self.isolate_perhaps();
-            for _ in 0..episode - self.dice.below(episode.div_ceil(2)) {
+            for _ in 0..episode - self.dice.below(episode / 2) {
                 let writes = self.run.net.exercised.writes;
                 self.take_a_step(self.run.ops.len() < edits);
                 self.crash_perhaps(self.swarm.crashes_after_writes * (self.run.net.exercised.writes - writes) as usize);
                 steps_left = steps_left.saturating_sub(1);
             }
-            self.crash_perhaps(if self.swarm.ends_episodes_with_a_crash { 100 } else { 0 });
+            if let Some(kind) = self.swarm.last_kind {
+                self.try_kind(kind, true, self.run.ops.len() < edits);
+            }
             self.run.net.is_ending = self.run.ops.len() >= edits || steps_left == 0 || deadline.has_passed();
             self.heal();
         }
@@ -96,28 +98,35 @@ impl<'a> Scheduler<'a> {
     }
 
     fn heal(&mut self) {
+        self.previous_kind = None;
         self.run.take(self.machine, &Step::new(0, Kind::Heal));
     }
 
     fn take_a_step(&mut self, may_edit: bool) {
         for _ in 0..DRAWS_OF_A_KIND {
             let (kind, is_near) = (self.swarm.any_kind(&mut self.dice), self.dice.percent(self.swarm.locality));
-            let is_taken = match kind {
-                _ if self.run.net.is_over => true,
-                Kind::Edit => may_edit && self.edit(is_near),
-                _ => self.roll(kind, is_near).map(|step| self.take(&step)).is_some(),
-            };
-            if is_taken {
+            if self.previous_kind == Some(kind) && self.dice.percent(self.swarm.variety) {
+                continue;
+            }
+            if self.run.net.is_over || self.try_kind(kind, is_near, may_edit) {
+                self.previous_kind = Some(kind);
                 return;
             }
         }
     }
 
+    /// `false`: no step of this kind was possible.
+    fn try_kind(&mut self, kind: Kind, is_near: bool, may_edit: bool) -> bool {
+        match kind {
+            _ if self.run.net.is_over => false,
+            Kind::Edit => may_edit && self.edit(is_near),
+            _ => self.roll(kind, is_near).map(|step| self.take(&step)).is_some(),
+        }
+    }
+
     fn crash_perhaps(&mut self, chance: usize) {
-        if self.dice.percent(chance)
-            && let Some(crash) = self.roll(Kind::Crash, true)
-        {
-            self.take(&crash);
+        if self.dice.percent(chance) {
+            self.try_kind(Kind::Crash, true, false);
         }
     }
 
@@ -158,7 +167,7 @@ impl<'a> Scheduler<'a> {
         }
         self.options.clear();
         self.run.replicas().for_each(|peer| (kind.rules().options)(self.run, peer, self.options));
-        self.options.retain(|step| is_promising(self.run, step, self.swarm.reorders));
+        self.options.retain(|step| is_promising(self.run, step, &self.swarm));
         let is_close = |step: &Step| step.replicas() >> self.focus & 1 == 1;
         if is_near && self.options.iter().any(is_close) {
             self.options.retain(is_close);
@@ -167,11 +176,12 @@ impl<'a> Scheduler<'a> {
     }
 }
 
-/// Leaves out a poll of a peer that has just had nothing to send.
-fn is_promising(run: &Run, step: &Step, reorders: bool) -> bool {
+/// Leaves out what this history goes without, and a poll of a peer that has just had nothing to send.
+fn is_promising(run: &Run, step: &Step, swarm: &Swarm) -> bool {
     match (step.kind, step.peer) {
         (Kind::Send, Some(to)) => !run.net.link(step.replica, to).seems_idle,
-        (Kind::Deliver, _) if step.setting.amount > 0 => reorders,
+        (Kind::Deliver, _) if step.setting.amount > 0 => swarm.reorders,
+        (Kind::Wait, _) => step.setting.amount <= swarm.longest_wait,
         (Kind::Deliver | Kind::Repeat | Kind::Lose, Some(from)) => {
             let link = run.net.link(from, step.replica);
             !link.in_flight.is_empty() || !link.seems_idle

@@ -11,11 +11,16 @@ use crate::subject::{Conditions, Dice, Hooks, Taste};
 struct Plot {
     /// A kind of step, the chance that a history has it, and its weights.
     kinds: &'static [(Kind, usize, &'static [usize])],
+    /// That a history has all the peers. With fewer, no third peer makes up for what two get wrong.
+    everyone: usize,
+    begins_in_sync: usize,
+    /// That a step is of another kind than the one before.
+    variety: usize,
     localities: &'static [usize],
     isolations: &'static [usize],
     crashes_after_writes: &'static [usize],
     episodes: &'static [usize],
-    ends_episodes_with_a_crash: bool,
+    last_kind: Option<Kind>,
 }
 
 /// Anything may happen anywhere.
@@ -36,11 +41,14 @@ const MIXED: Plot = Plot {
         (Kind::Wait, 70, &[1, 3, 6]),
         (Kind::Clock, 30, &[1, 3]),
     ],
+    everyone: 75,
+    begins_in_sync: 65,
+    variety: 0,
     localities: &[0, 50, 75, 90],
     isolations: &[0, 0, 0, 0, 0, 70],
     crashes_after_writes: &[0, 0, 0, 10],
     episodes: &[3, 4, 6, 8, 12, 24, 60],
-    ends_episodes_with_a_crash: false,
+    last_kind: None,
 };
 
 /// One peer works offline and crashes. No other has its edits then, so its storage is all that keeps them.
@@ -58,7 +66,8 @@ const OFFLINE: Plot = Plot {
     isolations: &[100],
     crashes_after_writes: &[0, 10, 30],
     episodes: &[6, 12, 16, 24],
-    ends_episodes_with_a_crash: true,
+    last_kind: Some(Kind::Crash),
+    ..MIXED
 };
 
 /// The links stay up and lose much. A message can be lost only while it is in flight, so time passes in small steps.
@@ -74,20 +83,66 @@ const FLAKY: Plot = Plot {
         (Kind::Repeat, 35, &[2, 5]),
     ],
     localities: &[0, 50, 75],
-    isolations: &[0],
-    crashes_after_writes: &[0],
     episodes: &[12, 24, 60],
-    ends_episodes_with_a_crash: false,
+    ..CALM
 };
 
-/// The chances of those two plots where the network allows them, and that messages overtake where they may.
-const CHANCE_OF_OFFLINE: usize = 35;
-const CHANCE_OF_FLAKY: usize = 40;
+const CALM: Plot = Plot { isolations: &[0], crashes_after_writes: &[0], ..MIXED };
+
+/// Nothing fails, but peers edit in the middle of an exchange. Each episode is one short race.
+const RACING: Plot = Plot {
+    kinds: &[
+        (Kind::Edit, 100, &[10]),
+        (Kind::Deliver, 100, &[10]),
+        (Kind::Send, 20, &[4]),
+        (Kind::Disk, 50, &[4]),
+        (Kind::Wait, 20, &[2]),
+    ],
+    everyone: 20,
+    begins_in_sync: 100,
+    variety: 85,
+    localities: &[90, 100],
+    episodes: &[2, 3, 4],
+    last_kind: Some(Kind::Edit),
+    ..CALM
+};
+
+/// Links come and go, so most handshakes are cut off halfway.
+const FLAPPING: Plot = Plot {
+    kinds: &[
+        (Kind::Edit, 100, &[6, 10]),
+        (Kind::Connect, 100, &[8, 16]),
+        (Kind::Cut, 100, &[4, 8]),
+        (Kind::Deliver, 100, &[12, 24]),
+        (Kind::Send, 50, &[4, 8]),
+        (Kind::Disk, 100, &[10, 20]),
+    ],
+    everyone: 20,
+    begins_in_sync: 30,
+    localities: &[75, 90],
+    episodes: &[12, 24, 60],
+    ..CALM
+};
+
+/// The chances of the plots, each among the histories that those before it leave. The rest are mixed.
+const CHANCE_OF_RACING: usize = 30;
+const CHANCE_OF_FLAPPING: usize = 12;
+const CHANCE_OF_OFFLINE: usize = 40;
+const CHANCE_OF_FLAKY: usize = 45;
+/// That messages overtake where they may.
 const CHANCE_OF_REORDERING: usize = 50;
+/// In milliseconds. Most histories go without long waits, in which heartbeats cost far more than all the steps.
+const LONGEST_WAITS: [i64; 3] = [1_000, 2_500, i64::MAX];
 
 /// Chances are in percent.
 pub(super) struct Swarm {
     weights: SmallVec<[(Kind, usize); MIXED.kinds.len()]>,
+    pub has_everyone: bool,
+    pub begins_in_sync: bool,
+    /// That a step is of another kind than the one before.
+    pub variety: usize,
+    /// In milliseconds.
+    pub longest_wait: i64,
     /// That a step is near the one before, since a race is between a few steps at one peer.
     pub locality: usize,
     /// That an episode begins with one peer cut off from all.
@@ -96,14 +151,19 @@ pub(super) struct Swarm {
     pub crashes_after_writes: usize,
     /// The most steps of an episode.
     pub episode: usize,
-    pub ends_episodes_with_a_crash: bool,
+    /// The step with which each episode ends, at the peer of the step before.
+    pub last_kind: Option<Kind>,
     pub reorders: bool,
     pub taste: Taste,
 }
 
 impl Swarm {
     pub fn roll(dice: &mut Dice, hooks: &Hooks, conditions: &Conditions) -> Self {
-        let plot = if conditions.has_crashes && dice.percent(CHANCE_OF_OFFLINE) {
+        let plot = if dice.percent(CHANCE_OF_RACING) {
+            &RACING
+        } else if dice.percent(CHANCE_OF_FLAPPING) {
+            &FLAPPING
+        } else if conditions.has_crashes && dice.percent(CHANCE_OF_OFFLINE) {
             &OFFLINE
         } else if conditions.is_lossy && dice.percent(CHANCE_OF_FLAKY) {
             &FLAKY
@@ -120,11 +180,15 @@ impl Swarm {
         }
         Self {
             weights,
+            has_everyone: dice.percent(plot.everyone),
+            begins_in_sync: dice.percent(plot.begins_in_sync),
+            variety: plot.variety,
+            longest_wait: dice.pick(&LONGEST_WAITS),
             locality: dice.pick(plot.localities),
             isolation: dice.pick(plot.isolations),
             crashes_after_writes: if conditions.has_crashes { dice.pick(plot.crashes_after_writes) } else { 0 },
             episode: dice.pick(plot.episodes),
-            ends_episodes_with_a_crash: plot.ends_episodes_with_a_crash,
+            last_kind: plot.last_kind,
             reorders: dice.percent(CHANCE_OF_REORDERING),
             taste: super::style::any_taste(dice),
         }
