@@ -8,7 +8,7 @@ mod deliveries;
 
 use super::Deadline;
 use super::scheduler::Scheduler;
-use super::style::{Plot, Style, Weather};
+use super::style::{Broadening, Plot, Style, Weather};
 use crate::history::{Keep, Kind, Outcome, Role, Run, Step};
 use crate::laws::Setup;
 use crate::subject::{Dice, Machine, ReplicaId, Taste, mix};
@@ -32,6 +32,7 @@ pub(super) struct Generator<'a> {
     pub max_ops: usize,
     /// It has nearly `max_ops` ops, rather than any number up to that.
     pub is_long: bool,
+    pub broadening: Broadening,
     /// The chance, in percent, that it leaves replicas unread between steps.
     pub unread_share: usize,
     /// Past it the history is cut short, and must then not be judged.
@@ -51,7 +52,15 @@ struct Director<'a> {
 impl<'a> Generator<'a> {
     /// For histories that are read after every step, and not cut short.
     pub fn new(setup: &'a Setup<'a>, keep: Keep, max_ops: usize) -> Self {
-        Self { setup, keep, max_ops, is_long: false, unread_share: 0, deadline: Deadline::NEVER }
+        Self {
+            setup,
+            keep,
+            max_ops,
+            is_long: false,
+            broadening: Broadening::default(),
+            unread_share: 0,
+            deadline: Deadline::NEVER,
+        }
     }
 
     /// Which reads a history skips. That takes dice of its own, so that a seed gives the same steps either way.
@@ -71,7 +80,10 @@ impl<'a> Generator<'a> {
                 Scheduler::start(self.setup, dice, self.keep.and(reading), run, machine, &mut scratch.options);
             return scheduler.play(self.max_ops, self.is_long, self.deadline);
         }
-        let style = Style::roll(&mut dice, self.setup, self.max_ops, self.is_long);
+        let mut style = Style::roll(&mut dice, self.setup, self.max_ops, self.is_long);
+        if self.broadening.replaces(style.plot, seed) {
+            style = Style::broad(&mut dice, self.setup, self.max_ops);
+        }
         let weather = Weather::roll(&mut dice, style.plot);
         let needed = Keep {
             // A side step leaves its replica at a set of ops that only it may have had.
@@ -89,7 +101,7 @@ impl<'a> Generator<'a> {
 impl Director<'_> {
     fn play(&mut self, max_ops: usize) {
         match self.style.plot {
-            Plot::Together => {
+            Plot::Together | Plot::Broad => {
                 self.edits(self.style.length);
                 self.settle();
             }

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::director::{Generator, Scratch};
+use super::style::Broadening;
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
 use crate::laws::{Evidence, Judge, Law, Setup};
@@ -13,6 +14,15 @@ use crate::subject::{Hooks, guarded, mix};
 pub(crate) const SHORT_OPS: usize = 32;
 /// One history in so many has up to so many ops. Real structures change shape at 32 or 64 items, and again later.
 const LONG_ONES: [(u64, usize); 3] = [(1_499, 500), (307, 180), (29, 80)];
+/// A search that is given no seed draws one of these, and only these have broad histories. Users pin the reports of
+/// their seeds, so a seed has to keep its histories from one release to the next.
+pub(crate) const FRESH_SEEDS: Range<u64> = 1 << 32..1 << 33;
+/// For the histories before each number. The plain bugs that the broad plot meets are soon found, so it gets rarer.
+const BROADENING: [(u64, Broadening); 3] = [
+    (6, Broadening { together: 100, rounds: 100 }),
+    (256, Broadening { together: 75, rounds: 25 }),
+    (u64::MAX, Broadening { together: 35, rounds: 0 }),
+];
 /// Tasks whose results are gathered before the next begin, which keeps memory flat.
 const WAVE: u64 = 256;
 
@@ -69,11 +79,14 @@ impl Random<'_> {
         // Short histories first: most failures then need little shrinking.
         let usual = self.max_ops.unwrap_or(SHORT_OPS).min(if number < 8 { 8 } else { usize::MAX });
         let max_ops = long.map_or(usual, |(_, max_ops)| *max_ops);
+        let may_be_broad = FRESH_SEEDS.contains(&self.seed) && long.is_none();
+        let broadening = BROADENING.iter().find(|(end, _)| number < *end && may_be_broad);
         Generator {
             setup: self.setup,
             keep,
             max_ops,
             is_long: long.is_some(),
+            broadening: broadening.map(|(_, broadening)| *broadening).unwrap_or_default(),
             unread_share: self.unread_share,
             deadline: self.deadlines[1],
         }

@@ -2,15 +2,17 @@
 
 use smallvec::SmallVec;
 
-use crate::history::Kind;
+use crate::history::{Kind, Role};
 use crate::laws::Setup;
-use crate::subject::{Dice, Method, ReplicaId, Taste};
+use crate::subject::{Dice, Method, ReplicaId, Taste, mix};
 
 /// The outline of a history.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Plot {
     /// Everyone edits, and in the end gets everything.
     Together,
+    /// The same with nothing left out and no favourite draws. That meets most plain bugs at once.
+    Broad,
     /// It ends with one replica that edits and undoes while nothing arrives.
     Alone,
     /// It ends with an edit and its undo, which no other op has seen.
@@ -31,6 +33,25 @@ impl Plot {
             Self::Interrupted => 0,
             _ => 50,
         }
+    }
+}
+
+/// The chances, in percent, that the broad plot takes the place of these two. The plots about undo keep their share.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Broadening {
+    pub together: usize,
+    pub rounds: usize,
+}
+
+impl Broadening {
+    /// It takes no dice, so that the other histories of a seed are the same with it and without.
+    pub fn replaces(self, plot: Plot, seed: u64) -> bool {
+        let chance = match plot {
+            Plot::Together => self.together,
+            Plot::Rounds => self.rounds,
+            _ => 0,
+        };
+        mix(seed) % 100 < chance as u64
     }
 }
 
@@ -97,6 +118,15 @@ const TRAFFIC: [Traffic; 10] = [
     Traffic { trickle: 25, gossip: 20, flush: 15, sync: 0 },
 ];
 
+/// A broad history has this many ops, and these chances of a repeat or a batch, of a step with a peer's whole state,
+/// and of any other kind of step.
+const BROAD_OPS: usize = 12;
+const BROAD_REPEATS: usize = 30;
+const BROAD_WHOLE_STATES: usize = 30;
+const BROAD_OTHERS: usize = 10;
+const BROAD_WITH_JOINS: usize = 40;
+const BROAD_TRAFFIC: Traffic = Traffic { trickle: 30, gossip: 10, flush: 15, sync: 0 };
+
 /// Draws that follow a favourite this often, in percent.
 const fn biased(strength: usize) -> Taste {
     Taste { strength, ..Taste::UNIFORM }
@@ -128,6 +158,31 @@ pub(super) fn any_taste(dice: &mut Dice) -> Taste {
 const TYPING_TASTES: [Taste; 5] = [biased(100), biased(100), biased(90), echoing(97), Taste::UNIFORM];
 
 impl Style {
+    pub fn broad(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize) -> Self {
+        // A replica that comes late takes part in fewer conflicts, so only some histories have one.
+        let has_joins = dice.percent(BROAD_WITH_JOINS);
+        let kinds = Kind::optional(&setup.hooks).filter(|kind| has_joins || !kind.rules().brings_replica);
+        let chance = |kind: Kind| if kind.rules().role == Role::WithPeer { BROAD_WHOLE_STATES } else { BROAD_OTHERS };
+        let (side_steps, makers): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
+            kinds.map(|kind| (kind, chance(kind))).partition(|(kind, _)| kind.is_side_step());
+        let mut style = Self {
+            plot: Plot::Broad,
+            replicas: setup.replicas,
+            late: 0,
+            length: BROAD_OPS.min(max_ops),
+            listener: None,
+            held: None,
+            makers: SmallVec::from_slice(&makers),
+            side_steps,
+            careful: false,
+            repeat: if setup.delivery.repeats { BROAD_REPEATS } else { 0 },
+            batch: if setup.hooks.has(Method::ApplyBatch) { BROAD_REPEATS } else { 0 },
+            spell: usize::MAX,
+        };
+        style.choose_late_replicas(dice);
+        style
+    }
+
     pub fn roll(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize, is_long: bool) -> Self {
         let plot = match if setup.hooks.has(Method::Undo) { dice.below(10) } else { 0 } {
             _ if is_long => dice.pick(&[Plot::Together, Plot::Typing]),
@@ -172,13 +227,17 @@ impl Style {
             // Each side step handles a whole state, so there should be no more of them than in a short history.
             style.side_steps.iter_mut().for_each(|(_, chance)| *chance = (*chance * 16).div_ceil(length.max(16)));
         }
-        if replicas > 1 && style.side_steps.iter().any(|(kind, _)| kind.rules().brings_replica) {
-            let everyone = u64::MAX >> (64 - replicas);
-            let founder = 1 << dice.below(replicas as usize);
-            let late = everyone & !founder & dice.word();
-            style.late = if late == 0 { everyone & !founder } else { late };
-        }
+        style.choose_late_replicas(dice);
         style
+    }
+
+    fn choose_late_replicas(&mut self, dice: &mut Dice) {
+        if self.replicas > 1 && self.side_steps.iter().any(|(kind, _)| kind.rules().brings_replica) {
+            let everyone = u64::MAX >> (64 - self.replicas);
+            let founder = 1 << dice.below(self.replicas as usize);
+            let late = everyone & !founder & dice.word();
+            self.late = if late == 0 { everyone & !founder } else { late };
+        }
     }
 
     /// A few, since steps of one kind crowd out what those of another would find.
@@ -208,6 +267,9 @@ impl Style {
 
 impl Weather {
     pub fn roll(dice: &mut Dice, plot: Plot) -> Self {
+        if plot == Plot::Broad {
+            return Self { burst: 0, traffic: BROAD_TRAFFIC, side: 0, taste: Taste::UNIFORM, personal: false };
+        }
         let traffic = dice.pick(&TRAFFIC);
         let burst = if plot == Plot::Alone { dice.pick(&[70, 90, 100]) } else { dice.pick(&[0, 0, 0, 40, 70, 90]) };
         let taste = dice.pick(&TASTES);

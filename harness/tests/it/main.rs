@@ -7,6 +7,7 @@ mod clocked;
 mod cloning;
 mod crashes;
 mod failing_check;
+mod fresh_seeds;
 mod hooks;
 mod idle_undo;
 mod ignoring;
