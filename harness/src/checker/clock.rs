@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 /// A slow subject gets more time until it has had this many random histories.
-pub(super) const USEFUL_HISTORIES: u64 = 3_000;
+pub(super) const USEFUL_HISTORIES: u64 = 6_000;
 /// It gets more still until it has had this many, and a pass on fewer carries a warning.
 pub(super) const FEWEST_HISTORIES: u64 = 100;
 

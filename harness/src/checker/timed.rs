@@ -21,6 +21,9 @@ const LARGEST_BATCH: u64 = 1 << 20;
 const FIRST_LOOK: f64 = 0.4;
 const EXHAUSTIVE: f64 = 0.3;
 const LAST_LOOK: f64 = 0.1;
+/// A `Replica` that had fewer histories than this in the first look gets less of that exhaustive share, in proportion. It
+/// would finish no size.
+const QUICK_HISTORIES: u64 = 1_000;
 /// The least of the time that a search gets when it has to begin again.
 const SECOND_TRY: f64 = 0.5;
 /// How long the exhaustive search may take to come back to where the last run died.
@@ -163,7 +166,14 @@ impl Session<'_> {
         clock: Clock,
     ) {
         let (began, has_failed) = (Instant::now(), any_has_failed(searched));
-        let time = clock.time.mul_f64(if self.settings().histories == Some(0) { 1.0 } else { EXHAUSTIVE });
+        let share = match self.settings().histories {
+            Some(0) => 1.0,
+            None if !has_failed && !setup.hooks.copyable => {
+                EXHAUSTIVE * played(searched).min(QUICK_HISTORIES) as f64 / QUICK_HISTORIES as f64
+            }
+            _ => EXHAUSTIVE,
+        };
+        let time = clock.time.mul_f64(share);
         self.enumerate(setup, searched, exhaustive, |law, groups_left| {
             let deadline = Deadline::after(Some(time.saturating_sub(began.elapsed()) / groups_left));
             match self.settings().exhaustive {
