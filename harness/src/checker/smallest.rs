@@ -18,6 +18,9 @@ const TIME_TO_SHRINK_A_HANG: Duration = Duration::from_secs(12);
 const FULL_SHARE: f64 = 0.6;
 const BRIEF_SHARE: f64 = 0.1;
 
+/// A `Replica`'s counted budget suits a slow one. Where time is the bound, a quick one may wander this much further.
+const WANDERING_BY_THE_CLOCK: u64 = 10;
+
 /// A failure after shrinking.
 pub(super) struct Smaller {
     pub found: Found,
@@ -127,6 +130,9 @@ impl Session<'_> {
     pub(super) fn effort(&self, setup: &Setup<'_>, found: &Found, is_sampled: bool, care: Care) -> Effort {
         let budget = if care == Care::Full { budgets::shrinking } else { budgets::brief_shrinking };
         let mut effort = Effort { time: self.time_to_shrink(care), ..budget(setup, &found.history) };
+        if effort.time.is_some() && !setup.hooks.copyable {
+            effort.wander *= WANDERING_BY_THE_CLOCK;
+        }
         // The first failure of its size needs only to be tidied.
         if found.is_enumerated && !is_sampled {
             effort.wander = 0;

@@ -252,7 +252,14 @@ impl<'a> Shrinker<'a> {
             if self.is_spent() || deadline.has_passed() {
                 break;
             }
-            let found = if turn % 8 == 7 { self.fresh(best.op_count(), dice) } else { self.nearby(&here, dice) };
+            let found = match turn % 8 {
+                7 => self.fresh(2 * best.op_count().max(1), dice),
+                // A bug may have a smaller form that looks quite unlike this one. Counted budgets have no room for that.
+                1 | 3 | 5 if deadline.time_left().is_some() && best.op_count() > FEW_OPS => {
+                    self.fresh(best.op_count() - 1, dice)
+                }
+                _ => self.nearby(&here, dice),
+            };
             match found {
                 Some(found) if size(&found) < size(best) => return Some(found),
                 Some(found) if found.op_count() == best.op_count() => here = found,
@@ -275,8 +282,8 @@ impl<'a> Shrinker<'a> {
         self.fails_once_settled(&variant)
     }
 
-    fn fresh(&mut self, ops: usize, dice: &mut Dice) -> Option<History> {
-        let failing = self.oracle.fresh(dice.word(), 2 * ops.max(1))?;
+    fn fresh(&mut self, max_ops: usize, dice: &mut Dice) -> Option<History> {
+        let failing = self.oracle.fresh(dice.word(), max_ops)?;
         Some(self.descend(failing, &[self.passes.quick]).history)
     }
 }
