@@ -93,7 +93,9 @@ impl CallLog {
         while let Some(place) = next {
             places.push(place);
             next = self.at(place).previous();
-            others.extend(self.at(place).peer);
+            if let Some(peer) = self.at(place).peer {
+                others.push(peer);
+            }
             if !others.is_empty() {
                 others.extend(next);
                 next = others.iter().copied().max();

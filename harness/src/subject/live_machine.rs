@@ -72,7 +72,12 @@ impl<D: Driver> LiveMachine<'_, D> {
     fn rebuild_alone(&mut self, first: Place, later: &[Place]) -> D::Replica {
         let mut replica = self.make_again(first);
         for &place in later.iter().rev() {
-            self.call_again(&mut replica, place, None);
+            // The two usual answers are named, so that the compiler drops them in line.
+            match self.call_again(&mut replica, place, None) {
+                Answer::Done => {}
+                Answer::Value(value) => drop(value),
+                other => drop(other),
+            }
         }
         replica
     }
@@ -113,7 +118,7 @@ impl<D: Driver> LiveMachine<'_, D> {
         self.subject.driver.make(id)
     }
 
-    #[inline]
+    #[inline(always)]
     fn call_again(&mut self, replica: &mut D::Replica, place: Place, peer: Option<&D::Replica>) -> Answered<D> {
         self.beat();
         let Rebuilder { driver, log, redrawn, .. } = &mut self.subject;
