@@ -28,6 +28,8 @@ pub struct Fault {
     pub laws: Vec<Law>,
     /// Its library plays too few histories in three seconds, so a plain `check` gives it longer.
     pub is_slow: bool,
+    /// The fewest ops that any search has shown a library's own fault in.
+    pub smallest_known: Option<usize>,
     /// `None` where only an undo or a specification shows the fault, which the peer does not have.
     pub peer: Option<Peer>,
 }
@@ -57,7 +59,15 @@ pub fn planted() -> Vec<Fault> {
         let delivery: Delivery = fields[2].parse().expect("a delivery");
         // Without causal delivery a remove takes more than its author saw, so the plain meaning does not hold.
         let laws = if delivery == Delivery::FIFO { vec![Convergence, Merge] } else { Law::EXPECTED.to_vec() };
-        Fault { name: fields[0].to_owned(), model: fields[1].to_owned(), delivery, laws, is_slow: false, peer }
+        Fault {
+            name: fields[0].to_owned(),
+            model: fields[1].to_owned(),
+            delivery,
+            laws,
+            is_slow: false,
+            smallest_known: None,
+            peer,
+        }
     };
     rows.map(fault).collect()
 }
@@ -68,35 +78,36 @@ pub fn real() -> Vec<Fault> {
     let mut tenths = Menu::new(Kind::Counter, &[]);
     tenths.amounts = &[0.1, 0.2, 0.3];
     let rows = [
-        ("crdts-map-mvreg", Convergence, causal, of_model(v7::Map::<v7::MvReg>::under(causal))),
-        ("crdts-map-orswot", Convergence, Delivery::FIFO, of_model(v7::Map::<v7::Orswot>::under(Delivery::FIFO))),
-        ("crdts-6-list", Specification, causal, of_model(v6::List)),
-        ("yrs-0-18-map", Convergence, unordered, of_menu(v0_18::Yrs::new, map)),
-        ("yrs-0-25-nested-map", Convergence, causal, of_menu(v0_25::Yrs::new, nested)),
-        ("yrs-map", Convergence, unordered, of_menu(v0_28::Yrs::new, map)),
-        ("yrs-map", UndoRestores, causal, None),
-        ("yrs-text", UndoRestores, causal, None),
-        ("loro-counter-fractions", Convergence, causal, of_menu(Loro::new, tenths)),
-        ("loro-tree", UndoRestores, causal, None),
-        ("loro-text-one-manager", UndoRestores, causal, None),
-        ("loro-list", Invariant, causal, None),
-        ("automerge-list", Convergence, causal, of_menu(Automerge::new, Menu::new(Kind::List, &[Kind::Counter]))),
-        ("automerge-nested", Invariant, causal, None),
-        ("automerge-0-5-versions", Invariant, causal, None),
-        ("automerge-0-5-versions", Convergence, causal, None),
-        ("y-octo-map", Convergence, causal, of_menu(Octo::new, map)),
-        ("y-octo-text", Convergence, causal, of_menu(Octo::new, Menu::new(Kind::Text, &[]))),
-        ("crdt-kit-map", Convergence, causal, of_replica(Kit::<AWMap<char, usize>>::new)),
-        ("crdt-kit-text", Convergence, causal, of_replica(Kit::<TextCrdt>::new)),
-        ("crdt-kit-or-set", Compaction, causal, None),
-        ("crdt-tree-truncated", Compaction, causal, None),
+        ("crdts-map-mvreg", Convergence, 3, causal, of_model(v7::Map::<v7::MvReg>::under(causal))),
+        ("crdts-map-orswot", Convergence, 3, Delivery::FIFO, of_model(v7::Map::<v7::Orswot>::under(Delivery::FIFO))),
+        ("crdts-6-list", Specification, 3, causal, of_model(v6::List)),
+        ("yrs-0-18-map", Convergence, 2, unordered, of_menu(v0_18::Yrs::new, map)),
+        ("yrs-0-25-nested-map", Convergence, 3, causal, of_menu(v0_25::Yrs::new, nested)),
+        ("yrs-map", Convergence, 3, unordered, of_menu(v0_28::Yrs::new, map)),
+        ("yrs-map", UndoRestores, 4, causal, None),
+        ("yrs-text", UndoRestores, 6, causal, None),
+        ("loro-counter-fractions", Convergence, 2, causal, of_menu(Loro::new, tenths)),
+        ("loro-tree", UndoRestores, 4, causal, None),
+        ("loro-text-one-manager", UndoRestores, 3, causal, None),
+        ("loro-list", Invariant, 5, causal, None),
+        ("automerge-list", Convergence, 5, causal, of_menu(Automerge::new, Menu::new(Kind::List, &[Kind::Counter]))),
+        ("automerge-nested", Invariant, 3, causal, None),
+        ("automerge-0-5-versions", Invariant, 2, causal, None),
+        ("automerge-0-5-versions", Convergence, 3, causal, None),
+        ("y-octo-map", Convergence, 2, causal, of_menu(Octo::new, map)),
+        ("y-octo-text", Convergence, 2, causal, of_menu(Octo::new, Menu::new(Kind::Text, &[]))),
+        ("crdt-kit-map", Convergence, 2, causal, of_replica(Kit::<AWMap<char, usize>>::new)),
+        ("crdt-kit-text", Convergence, 2, causal, of_replica(Kit::<TextCrdt>::new)),
+        ("crdt-kit-or-set", Compaction, 2, causal, None),
+        ("crdt-tree-truncated", Compaction, 1, causal, None),
     ];
-    let fault = |(model, law, delivery, peer): (&str, Law, Delivery, Option<Peer>)| Fault {
+    let fault = |(model, law, ops, delivery, peer): (&str, Law, usize, Delivery, Option<Peer>)| Fault {
         name: format!("{model}, {law}"),
         model: model.to_owned(),
         delivery,
         laws: vec![law],
         is_slow: model.starts_with("loro") || model.starts_with("automerge"),
+        smallest_known: Some(ops),
         peer,
     };
     rows.into_iter().map(fault).chain(of_networks()).collect()
@@ -112,6 +123,7 @@ fn of_networks() -> impl Iterator<Item = Fault> {
         delivery: Delivery::CAUSAL,
         laws: Law::EXPECTED.to_vec(),
         is_slow: model.name.starts_with("automerge"),
+        smallest_known: None,
         peer: None,
     })
 }

@@ -9,17 +9,20 @@ use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crdtcheck::{Checker, Subject};
+use crdtcheck::{Checker, Counterexample, Subject};
 use crdtcheck_models::Bundled;
 use faults::Fault;
 
 /// What a plain `check` takes. A slow subject gets the second time, until it has had so many histories.
 const LIMIT: Duration = Duration::from_secs(3);
-const IF_SLOW: (Duration, usize) = (Duration::from_secs(9), 3_000);
+const IF_SLOW: (Duration, usize) = (Duration::from_secs(9), 6_000);
+
+/// A plain `check` draws its seed from here on.
+const FIRST_FRESH_SEED: u64 = 1 << 32;
 
 fn checker(fault: &Fault, seed: u64) -> Checker<Box<dyn Subject>> {
     let checker = Bundled::named(&fault.model).expect("a bundled model").checker().delivery(fault.delivery);
-    checker.laws(fault.laws.clone()).pinned_seed(seed).threads(1)
+    checker.laws(fault.laws.clone()).pinned_seed(FIRST_FRESH_SEED + seed).threads(1)
 }
 
 /// A plain `check` has no seed, so its limits are spelled out here.
@@ -43,8 +46,13 @@ fn work(fault: &Fault, job: &str, seeds: std::ops::Range<u64>) {
         let figure = match (job, &fault.peer) {
             ("peer", Some(search)) => search(fault.delivery, seed, limit(fault)).map(|time| time.as_secs_f64()),
             ("size", _) => {
-                let error = checker(fault, seed).time(limit(fault)).without_files().try_check().err();
-                error.and_then(|error| Some(error.counterexample()?.op_count() as f64))
+                let report = checker(fault, seed).time(limit(fault)).run();
+                report
+                    .laws()
+                    .filter_map(|law| report.counterexample(law))
+                    .map(Counterexample::op_count)
+                    .min()
+                    .map(|ops| ops as f64)
             }
             _ => our_search(fault, seed).map(|time| time.as_secs_f64()),
         };
@@ -96,14 +104,24 @@ impl Score {
     }
 }
 
+/// The fewest ops that it shrinks to. Where a size is known, also how many of the seeds that find it end there.
+fn size_cells(fault: &Fault, outcomes: &[Option<f64>]) -> String {
+    let Some(known) = fault.smallest_known else {
+        let lucky_seed = outcomes.iter().position(Option::is_some).map(|seed| seed as u64);
+        let size = lucky_seed.and_then(|seed| figures(fault, "size", seed..seed + 1)[0]);
+        return format!("{} | ", size.map(|ops| ops.to_string()).unwrap_or_default());
+    };
+    let sizes = Vec::from_iter(figures(fault, "size", 0..outcomes.len() as u64).into_iter().flatten());
+    let fewest = sizes.iter().copied().fold(known as f64, f64::min);
+    format!("{fewest} | {} of {}", sizes.iter().filter(|&&ops| ops == fewest).count(), sizes.len())
+}
+
 /// Prints the fault's row, and gives the ratio of the times if the peer finds it too.
 fn measure(fault: &Fault, seeds: u64) -> Option<f64> {
     let outcomes = figures(fault, "ours", 0..seeds);
-    let lucky_seed = outcomes.iter().position(Option::is_some).map(|seed| seed as u64);
-    let size = lucky_seed.and_then(|seed| figures(fault, "size", seed..seed + 1)[0]);
+    let size = size_cells(fault, &outcomes);
     let ours = Score::of(&outcomes, limit(fault));
     let peer = fault.peer.is_some().then(|| Score::of(&figures(fault, "peer", 0..seeds), limit(fault)));
-    let size = size.map(|ops| ops.to_string()).unwrap_or_default();
     println!(
         "| `{}` | {size} | {} | {} |",
         fault.name,
@@ -128,7 +146,9 @@ fn main() {
         if arguments.iter().any(|argument| argument == "--planted") { faults::planted() } else { Vec::new() };
     faults.extend(faults::real());
     faults.retain(|fault| word.is_none_or(|word| fault.name.contains(word)));
-    println!("| Fault | Ops | Seeds of {seeds} | Median ms | Peer's seeds | Peer's ms |\n|---|---|---|---|---|---|");
+    println!(
+        "| Fault | Ops | Shrunk to that | Seeds of {seeds} | Median ms | Peer's seeds | Peer's ms |\n|---|---|---|---|---|---|---|"
+    );
     let logarithms: Vec<f64> = faults.iter().filter_map(|fault| measure(fault, seeds)).map(f64::ln).collect();
     let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
     println!(
