@@ -132,3 +132,21 @@ test("any replica can take tokens, and say that it discards", async () => {
   await assert.rejects(check(register(false), QUICK), { law: "no-lost-edit", ops: 2, message: /token Ⓐ/ });
   await check(register(true), QUICK);
 });
+
+test("a board that duplicates its card is reported after few replicas", async () => {
+  const board = automergeApp(Automerge, {
+    start: (doc) => Object.assign(doc, { todo: ["card"], doing: [], done: [] }),
+    edit(doc, choices) {
+      const columns = Object.keys(doc).sort();
+      const [from, to] = [choices.pick(columns.filter((name) => doc[name].length > 0)), choices.pick(columns)];
+      doc[from].pop();
+      doc[to].push("card");
+      return `move from ${from} to ${to}`;
+    },
+    invariant: (doc) => assert.equal(Object.values(doc).flat().length, 1),
+  });
+  let replicas = 0;
+  const counted = Object.assign((id) => (replicas++, board(id)), board);
+  await assert.rejects(check(counted, { seed: 1, histories: 60, exhaustive: 0, saveIn: null }), { law: "invariant", ops: 2 });
+  assert.ok(replicas <= 1500, `${replicas} replicas`);
+});
