@@ -155,7 +155,8 @@ impl Speculation {
             Some(Failure::Refused(reason)) => Some(Err(reason)),
             None => None,
         };
-        let edits = reply.drew.len();
+        // A client that answers nothing is told so once it is asked for one call alone.
+        let is_paying = reply.drew.len() >= self.edits_that_pay && (!reply.results.is_empty() || refusal.is_some());
         self.drew.extend(reply.drew);
         self.results.extend(reply.results.into_iter().map(Ok).chain(refusal));
         let is_whole = self.results.len() == self.calls.len();
@@ -163,7 +164,7 @@ impl Speculation {
         if is_whole {
             self.calm_histories = calm_histories + self.ends.len().max(1);
         }
-        let is_enough = self.is_ahead() || (is_whole && !play.is_cut) || edits < self.edits_that_pay;
+        let is_enough = self.is_ahead() || (is_whole && !play.is_cut) || !is_paying;
         if is_enough { Progress::Enough } else { Progress::WorthAnother }
     }
 

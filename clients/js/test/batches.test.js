@@ -144,6 +144,17 @@ test("a seed gives one report of a twin's difference, wherever its batches end",
   assert.equal(halting.message, steady.message);
 });
 
+test("a client that stops answering in the middle of a twin is told so", async (context) => {
+  const [exchange, FIRST_OF_A_TWIN] = [Engine.prototype.exchange, 2 ** 40];
+  let isMute = false;
+  context.mock.method(Engine.prototype, "exchange", function (message) {
+    const request = exchange.call(this, isMute ? { results: [] } : message);
+    isMute ||= request.calls?.length > 3 && request.calls[0][1] >= FIRST_OF_A_TWIN;
+    return request;
+  });
+  await assert.rejects(check(() => new Counter(), { ...RANDOM, laws: ["reload"] }), /the client gave no result/);
+});
+
 test("a draw follows its echo, then its bias, and a wide one is asked for", () => {
   const questions = [];
   const draws = new Draws({ exchange: (question) => (questions.push(question), { number: 70 }) });
