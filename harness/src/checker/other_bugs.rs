@@ -11,7 +11,7 @@ use super::timed::FIRST_BATCH;
 use crate::history::History;
 use crate::laws::{Depth, Found, Judge, Law, Setup};
 use crate::report::{Counterexample, Report};
-use crate::search::{Deadline, Effort, Replayer, confirm, confirm_briefly, shrink_faithfully, stands};
+use crate::search::{Deadline, Effort, Replayer, Stop, confirm, confirm_briefly, shrink_faithfully, stands};
 
 /// The most bugs in one report.
 pub(super) const MOST_BUGS: usize = 5;
@@ -73,7 +73,7 @@ impl Triage<'_, '_> {
             }
             let mut searched: Vec<Searched> = laws.iter().copied().map(Searched::new).collect();
             let numbers = progress.histories..most.min(progress.histories + batch);
-            session.sample_batch(self.setup, &mut searched, numbers, [end; 2]);
+            session.sample_batch(self.setup, &mut searched, numbers, Stop::at(end));
             session.note(|now| now.enumerated_ops = progress.enumerated_ops);
             if surprises(&searched).contradict(&self.setup.hooks) {
                 return;

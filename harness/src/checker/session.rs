@@ -10,7 +10,9 @@ use super::searched::{Refuted, Searched, any_has_failed, demand_unsurprised, sur
 use super::settings::{Plan, Settings};
 use crate::laws::{Evidence, Failure, FailureFilter, Found, Law, Setup, Surprises, Unsteady};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
-use crate::search::{Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Shard, Workers, steadiness, unread_share};
+use crate::search::{
+    Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Shard, Stop, Workers, steadiness, unread_share,
+};
 use crate::subject::{ClockWatch, Delivery, Hooks, Journals};
 use crate::theorem::{TradeOff, undoable_trade_off};
 
@@ -193,7 +195,7 @@ impl<'a> Session<'a> {
         // One size of a live subject may cost more than all its random histories, and one failure is enough for a test.
         let begins_at_random = self.is_test && !setup.hooks.copyable;
         if begins_at_random {
-            self.sample(setup, searched, 0, count, [Deadline::NEVER; 2]);
+            self.sample(setup, searched, 0, count, Stop::NEVER);
             self.note_failure(searched);
         }
         let has_enough = any_has_failed(searched) && self.settings().exhaustive.is_none();
@@ -201,7 +203,7 @@ impl<'a> Session<'a> {
             self.enumerate(setup, searched, exhaustive, |law, _| self.reach(setup, law));
         }
         if !begins_at_random && !surprises(searched).contradict(&setup.hooks) {
-            self.sample(setup, searched, 0, count, [Deadline::NEVER; 2]);
+            self.sample(setup, searched, 0, count, Stop::NEVER);
         }
         self.note_failure(searched);
     }
@@ -235,13 +237,11 @@ impl<'a> Session<'a> {
         searched: &mut [Searched],
         first: u64,
         end: impl Fn(Law) -> u64,
-        deadlines: [Deadline; 2],
+        stop: Stop,
     ) {
         let end_of = |one: &Searched| if one.is_settled() || one.random_failure.is_some() { 0 } else { end(one.law) };
         let ends: Vec<(Law, u64)> = searched.iter().map(|one| (one.law, end_of(one))).collect();
-
-        let ends_at_first = self.settings().skips_shrinking && self.clock().is_some();
-        let random = Random { max_ops: self.settings().max_ops, deadlines, ends_at_first, ..self.random(setup) };
+        let random = Random { max_ops: self.settings().max_ops, stop, ..self.random(setup) };
         for (one, evidence) in searched.iter_mut().zip(random.search(first, &ends)) {
             one.add_random(evidence);
         }
@@ -254,8 +254,7 @@ impl<'a> Session<'a> {
             shard: self.shard(),
             seed: self.seed,
             max_ops: None,
-            deadlines: [Deadline::NEVER; 2],
-            ends_at_first: false,
+            stop: Stop::NEVER,
             unread_share: unread_share(&setup.hooks),
         }
     }
@@ -269,7 +268,7 @@ impl<'a> Session<'a> {
         let setup = Setup { filter: None, ..*setup };
         let deadline = Deadline::after(self.clock().map(|clock| clock.time / 10));
         let random =
-            Random { max_ops: Some(max_ops), unread_share: 100, deadlines: [deadline; 2], ..self.random(&setup) };
+            Random { max_ops: Some(max_ops), unread_share: 100, stop: Stop::at(deadline), ..self.random(&setup) };
         for (one, evidence) in claimed.iter_mut().zip(random.search(0, &ends)) {
             one.evidence.surprises.add(evidence.surprises);
         }

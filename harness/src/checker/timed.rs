@@ -8,12 +8,13 @@ use super::clock::{Clock, FEWEST_HISTORIES, USEFUL_HISTORIES};
 use super::searched::{Searched, any_has_failed, surprises};
 use super::session::Session;
 use crate::laws::Setup;
-use crate::search::{Deadline, Exhaustive, Reach, SHORT_OPS};
+use crate::search::{Deadline, Exhaustive, Reach, SHORT_OPS, Stop};
 use crate::subject::Position;
 
-/// The random search looks up from its work about this often.
-const SLICE: Duration = Duration::from_millis(100);
-/// How many histories it plays between two looks, at first and at most.
+/// Batches of random histories grow until one takes this long. Threads wait for each other at the end of each, and a
+/// run that has died plays its last batch again.
+const BATCH_TIME: Duration = Duration::from_secs(1);
+/// How many histories a batch has for each thread at first, and how many in all at most.
 pub(super) const FIRST_BATCH: u64 = 4;
 const LARGEST_BATCH: u64 = 1 << 20;
 /// The most of the time that goes to the first random histories, to the exhaustive search, and to the other laws
@@ -21,6 +22,7 @@ const LARGEST_BATCH: u64 = 1 << 20;
 const FIRST_LOOK: f64 = 0.4;
 const EXHAUSTIVE: f64 = 0.3;
 const LAST_LOOK: f64 = 0.1;
+const LONGEST_LAST_LOOK: Duration = Duration::from_secs(1);
 /// A `Replica` that had fewer histories than this in the first look gets less of that exhaustive share, in proportion. It
 /// would finish no size.
 const QUICK_HISTORIES: u64 = 1_000;
@@ -56,11 +58,11 @@ impl Sampling<'_, '_> {
         is_over: &dyn Fn(&[Searched]) -> bool,
     ) {
         let end = end.min(self.most());
+        let stop = Stop { begin_by: deadline, finish_by: self.last_moment, at_first_failure: true };
         while self.next < end && self.can_go_on(searched, deadline, is_over) {
-            let (began, stop) = (Instant::now(), end.min(self.next + self.batch));
-            self.session.sample_batch(self.setup, searched, self.next..stop, [deadline, self.last_moment]);
-            self.next = stop;
-            if began.elapsed() < SLICE / 2 {
+            let (began, batch) = (Instant::now(), self.next..end.min(self.next + self.batch));
+            self.next = self.session.sample_batch(self.setup, searched, batch.clone(), stop);
+            if self.next == batch.start + self.batch && began.elapsed() < BATCH_TIME {
                 self.batch = (2 * self.batch).min(LARGEST_BATCH);
             }
         }
@@ -69,6 +71,10 @@ impl Sampling<'_, '_> {
 
 fn played(searched: &[Searched]) -> u64 {
     searched.iter().map(|one| one.evidence.random_histories).max().unwrap_or(0)
+}
+
+fn failures(searched: &[Searched]) -> usize {
+    searched.iter().filter(|one| one.has_failed()).count()
 }
 
 fn is_refuted(setup: &Setup<'_>, searched: &[Searched]) -> bool {
@@ -93,7 +99,8 @@ impl Session<'_> {
         let [end, slow_end, last_moment] =
             [clock.time, clock.if_slow, clock.if_very_slow].map(|time| Deadline::after(Some(time)));
         let counted = searched.iter().map(|one| budgets::histories(setup, one.law)).max().unwrap_or(0);
-        let mut sampling = Sampling { session: self, setup, next: 0, batch: FIRST_BATCH, last_moment: slow_end };
+        let batch = FIRST_BATCH * self.workers.threads() as u64;
+        let mut sampling = Sampling { session: self, setup, next: 0, batch, last_moment: slow_end };
         sampling.go_on(searched, 4 * counted, after(FIRST_LOOK), &any_has_failed);
         if is_refuted(setup, searched) || (any_has_failed(searched) && self.settings().skips_shrinking) {
             return;
@@ -109,30 +116,37 @@ impl Session<'_> {
         sampling.go_on(searched, most, end, &is_over);
         sampling.go_on(searched, most.min(USEFUL_HISTORIES), slow_end, &is_over);
         sampling.last_moment = last_moment;
-        // A batch that its deadline cut short has used up numbers without playing them.
+        // A batch that its deadline cut short may have used up numbers without playing them.
         while played(searched) < most.min(FEWEST_HISTORIES) && sampling.can_go_on(searched, last_moment, &is_over) {
-            sampling.go_on(searched, sampling.next + FIRST_BATCH, last_moment, &is_over);
+            let missing = FEWEST_HISTORIES - played(searched);
+            sampling.go_on(searched, sampling.next + missing, last_moment, &is_over);
         }
 
         // Which law trips first is chance, so those that would be shown before it get a moment more.
         if is_over(searched) && !self.settings().skips_shrinking {
-            let moment = Deadline::after(Some(clock.time.mul_f64(LAST_LOOK).min(10 * SLICE)));
+            let moment = Deadline::after(Some(clock.time.mul_f64(LAST_LOOK).min(LONGEST_LAST_LOOK)));
             sampling.last_moment = moment;
             sampling.go_on(searched, sampling.next + counted, moment, &|searched| searched[0].has_failed());
         }
     }
 
+    /// Gives the number of the history to go on with.
     pub(super) fn sample_batch(
         &self,
         setup: &Setup<'_>,
         searched: &mut [Searched],
         batch: Range<u64>,
-        deadlines: [Deadline; 2],
-    ) {
+        stop: Stop,
+    ) -> u64 {
         setup.journals.inspect(|journals| journals.move_on(|at| (at.first, at.end) = (batch.start, batch.end)));
-        self.sample(setup, searched, batch.start, |_| batch.end, deadlines);
-        self.note(|progress| progress.histories = progress.histories.max(batch.end));
+        let failures_before = failures(searched);
+        self.sample(setup, searched, batch.start, |_| batch.end, stop);
+        let has_stopped = stop.begin_by.has_passed() || (stop.at_first_failure && failures(searched) > failures_before);
+        let reached = searched.iter().map(|one| one.evidence.next_history).fold(batch.start, u64::max);
+        let next = if has_stopped { reached } else { batch.end };
+        self.note(|progress| progress.histories = progress.histories.max(next));
         self.note_failure(searched);
+        next
     }
 
     /// Does again what the last run was doing when it died, which this one might not get to in its time.
@@ -149,7 +163,7 @@ impl Session<'_> {
                 self.enumerate(setup, searched, exhaustive, |_, _| reach);
                 self.note_failure(searched);
             }
-            None => self.sample_batch(setup, searched, position.first..position.end, [Deadline::NEVER; 2]),
+            None => _ = self.sample_batch(setup, searched, position.first..position.end, Stop::NEVER),
         }
         if any_has_failed(searched) || is_refuted(setup, searched) {
             return true;

@@ -58,6 +58,8 @@ impl Surprises {
 pub(crate) struct Evidence {
     pub tally: Tally,
     pub random_histories: u64,
+    /// One above the highest number among those.
+    pub next_history: u64,
     pub enumerated_histories: u64,
     /// With every kind of step that the subject offers.
     pub complete: Option<Complete>,
@@ -86,6 +88,7 @@ impl Evidence {
     pub fn absorb(&mut self, later: Self) {
         self.tally.absorb(later.tally);
         self.random_histories += later.random_histories;
+        self.next_history = self.next_history.max(later.next_history);
         self.enumerated_histories += later.enumerated_histories;
         self.set_aside += later.set_aside;
         self.sampled |= later.sampled;

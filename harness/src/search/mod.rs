@@ -26,7 +26,7 @@ mod workers;
 pub(crate) use confirm::{confirm, confirm_briefly, stands};
 pub(crate) use deadline::Deadline;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
-pub(crate) use random::{FRESH_SEEDS, Random, SHORT_OPS, unread_share};
+pub(crate) use random::{FRESH_SEEDS, Random, SHORT_OPS, Stop, unread_share};
 pub(crate) use replayer::Replayer;
 pub use scenario::Scenario;
 pub(crate) use shortcuts::Judges;

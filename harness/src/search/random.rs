@@ -31,6 +31,25 @@ pub(crate) fn unread_share(hooks: &Hooks) -> usize {
     if hooks.reading_matters { 50 } else { 12 }
 }
 
+/// What may end a search before it has had its histories.
+#[derive(Clone, Copy)]
+pub(crate) struct Stop {
+    /// No history is begun after this.
+    pub begin_by: Deadline,
+    /// One that is not finished by this is dropped.
+    pub finish_by: Deadline,
+    /// The first failure of any law ends the search for all.
+    pub at_first_failure: bool,
+}
+
+impl Stop {
+    pub const NEVER: Self = Self::at(Deadline::NEVER);
+
+    pub const fn at(deadline: Deadline) -> Self {
+        Self { begin_by: deadline, finish_by: deadline, at_first_failure: false }
+    }
+}
+
 pub(crate) struct Random<'a> {
     pub setup: &'a Setup<'a>,
     pub workers: &'a Workers,
@@ -38,10 +57,7 @@ pub(crate) struct Random<'a> {
     pub seed: u64,
     /// `None`: mostly short histories, and now and then a long one.
     pub max_ops: Option<usize>,
-    /// No history is begun after the first, and one that is not finished by the second is dropped.
-    pub deadlines: [Deadline; 2],
-    /// The first failure of any law ends the search for all.
-    pub ends_at_first: bool,
+    pub stop: Stop,
     /// How many histories in a hundred leave replicas unread between steps.
     pub unread_share: usize,
 }
@@ -58,20 +74,26 @@ impl Random<'_> {
         let ends: Vec<AtomicU64> = laws.iter().map(|&(_, end)| AtomicU64::new(end)).collect();
         let bar = self.workers.bar(tasks, || format!("{most} random histories"));
         for first_task in (0..tasks).step_by(WAVE as usize) {
+            let start_of = |task: usize| first + (first_task + task as u64) * task_size;
+            if !self.goes_on_to(start_of(0), &ends) {
+                break;
+            }
             let results = self.workers.map(WAVE.min(tasks - first_task) as usize, bar.as_ref(), |task| {
-                let start = first + (first_task + task as u64) * task_size;
-                self.task(start..start + task_size, laws, &ends, evidence.iter().map(Evidence::branch).collect())
+                let numbers = start_of(task)..start_of(task + 1);
+                let branches = || evidence.iter().map(Evidence::branch).collect();
+                self.goes_on_to(numbers.start, &ends).then(|| self.task(numbers, laws, &ends, branches()))
             });
-            for result in results {
+            for result in results.into_iter().flatten() {
                 for (total, part) in evidence.iter_mut().zip(result).filter(|(total, _)| total.failure.is_none()) {
                     total.absorb(part);
                 }
             }
-            if evidence.iter().zip(laws).all(|(evidence, &(_, end))| evidence.failure.is_some() || end == 0) {
-                break;
-            }
         }
         evidence
+    }
+
+    fn goes_on_to(&self, number: u64, ends: &[AtomicU64]) -> bool {
+        ends.iter().any(|end| number < end.load(Ordering::Relaxed)) && !self.stop.begin_by.has_passed()
     }
 
     fn generator(&self, number: u64, keep: Keep) -> Generator<'_> {
@@ -88,7 +110,7 @@ impl Random<'_> {
             is_long: long.is_some(),
             broadening: broadening.map(|(_, broadening)| *broadening).unwrap_or_default(),
             unread_share: self.unread_share,
-            deadline: self.deadlines[1],
+            deadline: self.stop.finish_by,
         }
     }
 
@@ -101,12 +123,11 @@ impl Random<'_> {
     ) -> Vec<Evidence> {
         let (mut judge, mut scratch) = (Judge::new(self.setup), Scratch::default());
         for number in numbers.filter(|&number| self.shard.owns(number)) {
-            // What the run keeps must not depend on how far other threads have come.
-            let keep = self.setup.keep(laws.iter().filter(|&&(_, end)| number < end).map(|&(law, _)| law));
-            let is_wanted = |index: usize| number < ends[index].load(Ordering::Relaxed);
-            if !(0..laws.len()).any(is_wanted) || self.deadlines[0].has_passed() {
+            if !self.goes_on_to(number, ends) {
                 break;
             }
+            // What the run keeps must not depend on how far other threads have come.
+            let keep = self.setup.keep(laws.iter().filter(|&&(_, end)| number < end).map(|&(law, _)| law));
             judge.direct(|run, machine| {
                 let mut play = |ahead: u64| {
                     let number = number + ahead * self.shard.count;
@@ -117,13 +138,18 @@ impl Random<'_> {
                     play(0);
                 }
             });
-            if self.deadlines[1].has_passed() {
+            if self.stop.finish_by.has_passed() {
                 break;
             }
+            let is_wanted = |index: usize| number < ends[index].load(Ordering::Relaxed);
             let wanted = evidence.iter_mut().enumerate().filter(|(index, _)| is_wanted(*index));
-            judge.record(wanted.map(|(index, evidence)| (laws[index].0, evidence)));
+            judge.record(wanted.map(|(index, evidence)| {
+                evidence.next_history = number + 1;
+                (laws[index].0, evidence)
+            }));
             let ends_all = evidence.iter().any(|evidence| {
-                (self.ends_at_first && evidence.failure.is_some()) || evidence.surprises.contradict(&self.setup.hooks)
+                (self.stop.at_first_failure && evidence.failure.is_some())
+                    || evidence.surprises.contradict(&self.setup.hooks)
             });
             for (end, _) in ends.iter().zip(&evidence).filter(|(_, evidence)| ends_all || evidence.failure.is_some()) {
                 end.fetch_min(number, Ordering::Relaxed);

@@ -40,7 +40,7 @@ impl Workers {
         Self { threads: threads.unwrap_or_else(|| *CORES), progress }
     }
 
-    pub(super) fn threads(&self) -> usize {
+    pub fn threads(&self) -> usize {
         self.threads
     }
 

@@ -1,5 +1,6 @@
 //! The search by the clock. How long it takes is for the benchmark; here is what it finds.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use crdtcheck::{Checker, Law, Verdict, parse_time};
@@ -49,6 +50,23 @@ fn a_search_by_the_clock_ends_when_nothing_is_left_to_try() {
     assert_eq!(report.complete_up_to(Law::Convergence), Some(3));
     let one_op_each = Toy { prepare: |_, id, _| (id.seq == 1).then_some(1), ..COUNTER };
     Checker::new(one_op_each).without_files().time(day).check();
+}
+
+#[test]
+fn a_slow_subject_gets_every_thread() {
+    const THREADS: usize = 8;
+    static EDITING: AtomicUsize = AtomicUsize::new(0);
+    static MOST_AT_ONCE: AtomicUsize = AtomicUsize::new(0);
+    let edit = |count: &mut i64, _, _: &mut crdtcheck::Choices| {
+        MOST_AT_ONCE.fetch_max(EDITING.fetch_add(1, Ordering::Relaxed) + 1, Ordering::Relaxed);
+        std::thread::sleep(Duration::from_millis(20));
+        EDITING.fetch_sub(1, Ordering::Relaxed);
+        add(count, &1).ok().map(|()| 1)
+    };
+    let checker = Checker::new(Parts::new(edit, add, |count| *count).live()).laws([Law::Convergence]);
+    let report = checker.exhaustive(0).histories(24).threads(THREADS).time(Duration::from_secs(60)).run();
+    assert_eq!(report.histories(Law::Convergence), 24);
+    assert!(MOST_AT_ONCE.load(Ordering::Relaxed) > THREADS / 2, "{MOST_AT_ONCE:?}");
 }
 
 #[test]
