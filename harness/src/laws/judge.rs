@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Anomaly, Depth, Evidence, Failure, Finding, Found, Law, Surprises, Tally, Trial, Unfit};
-use crate::history::{History, Keep, Occasion, Run, Story};
+use super::shared_twin;
+use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, Surprises, Tally, Trial, Unfit};
+use crate::history::{History, Keep, Kind, Occasion, Run, Story};
 use crate::subject::{
     ClockWatch, Declared, Delivery, Hooks, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Remote, Sealed, Terms,
     guarded, prints_by_chance,
@@ -78,6 +79,8 @@ pub(crate) struct Judge<'a> {
     clock_watch: ClockWatch,
     /// What sends this judge's calls to a client in batches.
     batcher: Option<&'a dyn Remote>,
+    /// What the shared twin has shown of the last run.
+    cleared: Cleared,
 }
 
 impl<'a> Judge<'a> {
@@ -90,7 +93,8 @@ impl<'a> Judge<'a> {
         let machine = setup.subject.machine(journal.as_deref().cloned());
         // A call that hangs in a batch is waited for twice.
         let batcher = setup.subject.remote().filter(|_| !setup.is_patient);
-        Self { setup: *setup, machine, run, panic: None, journal, clock_watch: ClockWatch::start(), batcher }
+        let (clock_watch, cleared) = (ClockWatch::start(), Cleared::default());
+        Self { setup: *setup, machine, run, panic: None, journal, clock_watch, batcher, cleared }
     }
 
     /// One that plays each sequence of a live replica's calls only once, and keeps up to `room` of them.
@@ -146,6 +150,7 @@ impl<'a> Judge<'a> {
     /// Adds to the last run.
     #[inline]
     pub fn go_on(&mut self, script: impl FnOnce(&mut Run, &mut dyn Machine)) {
+        self.cleared.0.clear();
         self.panic = self.call(|judge| script(&mut judge.run, &mut *judge.machine)).err();
     }
 
@@ -174,21 +179,38 @@ impl<'a> Judge<'a> {
     fn check(&mut self, law: Law, depth: Depth, first_new: usize, tally: &mut Tally) -> Option<Box<Finding>> {
         let on_networks = law.definition().on_networks.filter(|_| self.setup.hooks.is_network);
         let check = on_networks.map_or(law.definition().check, |variant| variant.check);
+        let checked = self.hold_trial(depth, first_new, tally, check);
+        checked.map_or_else(|panic| Some(Finding::at(Anomaly::Panicked(panic), &[])), Checked::err)
+    }
+
+    /// Gives the last run to `work`, and drops what that makes.
+    #[inline]
+    fn hold_trial<T>(
+        &mut self,
+        depth: Depth,
+        first_new: usize,
+        tally: &mut Tally,
+        work: fn(&mut Trial<'_>) -> T,
+    ) -> Result<T, Panic> {
         let mark = self.machine.mark();
-        let checked = self.call_after_steps(|judge| {
-            let machine = &mut *judge.machine;
-            let mut trial = Trial { machine, run: &judge.run, setup: &judge.setup, depth, first_new, tally };
-            let checked = check(&mut trial);
-            judge.machine.release(mark);
-            checked
+        let outcome = self.call_after_steps(|judge| {
+            let Self { machine, run, setup, cleared, .. } = judge;
+            let outcome = work(&mut Trial { machine: &mut **machine, run, setup, depth, first_new, cleared, tally });
+            machine.release(mark);
+            outcome
         });
-        match checked {
-            Ok(checked) => checked.err(),
-            Err(panic) => {
-                // This law's twins may be poisoned now. Dropped later, they would be laid to another law.
-                while self.release(mark).is_some() {}
-                Some(Finding::at(Anomaly::Panicked(panic), &[]))
-            }
+        // Its twins may be poisoned now. Dropped later, they would be laid to another law.
+        while outcome.is_err() && self.release(mark).is_some() {}
+        outcome
+    }
+
+    /// Plays one twin of the last run for all of `laws` that need one. If it panics, their own twins tell of that.
+    pub fn share_twin(&mut self, mut laws: impl Iterator<Item = Law>) {
+        let is_shared = |kind: Kind| shared_twin::LEFT_OUT.contains(&kind) && self.run.has(kind);
+        let is_wanted = |law: Law| law.definition().about.is_some_and(is_shared);
+        if self.panic.is_none() && shared_twin::saves_work(&self.run) && laws.any(is_wanted) {
+            let play = |judge: &mut Self| judge.hold_trial(Depth::Sample, 0, &mut Tally::default(), shared_twin::play);
+            self.cleared = self.in_batches(play).unwrap_or_default();
         }
     }
 

@@ -1,9 +1,9 @@
 //! Merging a state equals having received its ops.
 
-use super::twin::{Made, Twin, demand_taken, is_blind};
+use super::twin::{Arrival, Made, Twin, demand_taken, is_blind};
 use super::{Anomaly, Checked, Definition, Ending, Finding, Provable, Trial, Unfit};
-use crate::history::{Keep, Kind, Run, Step};
-use crate::subject::{Method, ReplicaId};
+use crate::history::{Keep, Kind};
+use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "merging a state equals having received its ops, in any order and any number of times",
@@ -18,7 +18,9 @@ pub(super) static LAW: Definition = Definition {
 
 fn check(trial: &mut Trial<'_>) -> Checked {
     demand_taken(trial, Kind::Merge)?;
-    like_delivery(trial)?;
+    if !trial.takes_cases_of(Kind::Merge) {
+        like_delivery(trial)?;
+    }
     in_any_order(trial)
 }
 
@@ -37,16 +39,6 @@ fn in_any_order(trial: &mut Trial<'_>) -> Checked {
         }
     }
     Ok(())
-}
-
-/// The order in which a twin receives the ops that a merge brought.
-#[derive(Clone, Copy)]
-enum Arrival {
-    OldestFirst,
-    NewestFirst,
-    ByAuthor,
-    ByAuthorReversed,
-    AsTheSourceGotThem,
 }
 
 /// An edit may rightly depend on the order in which ops came, so a difference that an op makes after
@@ -91,7 +83,7 @@ fn compare(trial: &mut Trial<'_>, arrival: Arrival) -> Comparison {
     let mut cases = 0;
     for (step, end) in run.steps() {
         let made = match step.peer.filter(|_| step.kind == Kind::Merge) {
-            Some(from) => deliver_instead(trial, &mut twin, &step, from, arrival),
+            Some(from) => twin.deliver_instead(trial, &step, from, arrival),
             None => twin.step(trial, &step, end),
         };
         if step.kind == Kind::Merge || merged & step.replicas() != 0 {
@@ -135,30 +127,6 @@ fn compare(trial: &mut Trial<'_>, arrival: Arrival) -> Comparison {
         }
     }
     Comparison::Alike { cases }
-}
-
-fn deliver_instead(trial: &mut Trial<'_>, twin: &mut Twin, merge: &Step, from: ReplicaId, arrival: Arrival) -> Made {
-    let ops_before = twin.run.ops.len();
-    let mut missing = twin.run.missing(merge.replica);
-    missing.retain(|&op| twin.run.lane(from).applied.contains(op));
-    let author = |op: usize| twin.run.ops[op].id.replica;
-    match arrival {
-        Arrival::OldestFirst => {}
-        Arrival::NewestFirst => missing.reverse(),
-        Arrival::ByAuthor => missing.sort_by_key(|&op| author(op)),
-        Arrival::ByAuthorReversed => missing.sort_by_key(|&op| std::cmp::Reverse(author(op))),
-        Arrival::AsTheSourceGotThem => missing.sort_by_cached_key(|&op| when_got(&twin.run, from, op)),
-    }
-    for op in missing {
-        twin.run.receive_with_needed(trial.machine, merge.replica, op);
-    }
-    if twin.run.ops.len() == ops_before && merge.labels.is_empty() { Made::Alike } else { Made::OtherReplies }
-}
-
-fn when_got(run: &Run, replica: ReplicaId, op: usize) -> Option<usize> {
-    run.events
-        .iter()
-        .position(|event| event.replica == replica && (event.made().contains(&op) || run.about(event).contains(&op)))
 }
 
 /// `None` where states cannot be compared. A merge may rightly bring back what a compaction has dropped.

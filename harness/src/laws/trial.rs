@@ -1,7 +1,7 @@
 //! All that a law gets, and what it gives back beside a finding.
 
 use super::{Given, Setup};
-use crate::history::Run;
+use crate::history::{Kind, Run};
 use crate::subject::{Copyable, Machine};
 
 /// How many of one history's cases a law looks at. Each depth begins with the cases of the one before.
@@ -36,6 +36,17 @@ impl Tally {
     }
 }
 
+/// The kinds of step that have been seen not to show in a run, each with its number of cases.
+#[derive(Default)]
+pub(super) struct Cleared(pub Vec<(Kind, u64)>);
+
+impl Cleared {
+    /// `None`: the law about that kind has to play its own twin.
+    pub fn cases(&self, kind: Kind) -> Option<u64> {
+        self.0.iter().find(|(cleared, _)| *cleared == kind).map(|(_, cases)| *cases)
+    }
+}
+
 pub(super) struct Trial<'a> {
     pub machine: &'a mut dyn Machine,
     pub run: &'a Run,
@@ -43,6 +54,7 @@ pub(super) struct Trial<'a> {
     pub depth: Depth,
     /// The events before this one were judged in a shorter history, so a law may pass over them.
     pub first_new: usize,
+    pub cleared: &'a Cleared,
     pub tally: &'a mut Tally,
 }
 
@@ -59,6 +71,11 @@ impl Trial<'_> {
     pub fn on_states(&mut self) -> Option<StateTrial<'_>> {
         let Self { run, setup, depth, .. } = *self;
         Some(StateTrial { machine: self.machine.copyable()?, run, setup, depth, tally: self.tally })
+    }
+
+    /// Counts the cases in which the shared twin has cleared steps of this kind. `false`: it has not cleared them.
+    pub fn takes_cases_of(&mut self, kind: Kind) -> bool {
+        self.cleared.cases(kind).inspect(|cases| self.tally.cases += cases).is_some()
     }
 
     /// Whether two events read alike. `None`: one of them was not read, so there is no case.

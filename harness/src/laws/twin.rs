@@ -17,6 +17,16 @@ pub(super) enum Made {
     OtherOps,
 }
 
+/// The order in which a twin receives the ops that a merge brought.
+#[derive(Clone, Copy)]
+pub(super) enum Arrival {
+    OldestFirst,
+    NewestFirst,
+    ByAuthor,
+    ByAuthorReversed,
+    AsTheSourceGotThem,
+}
+
 pub(super) struct Twin {
     pub run: Run,
     pub player: Player,
@@ -49,6 +59,25 @@ impl Twin {
         } else {
             Made::Alike
         }
+    }
+
+    /// Hands over the ops that a merge of the run has brought.
+    pub fn deliver_instead(&mut self, trial: &mut Trial<'_>, merge: &Step, from: ReplicaId, arrival: Arrival) -> Made {
+        let ops_before = self.run.ops.len();
+        let mut missing = self.run.missing(merge.replica);
+        missing.retain(|&op| self.run.lane(from).applied.contains(op));
+        let author = |op: usize| self.run.ops[op].id.replica;
+        match arrival {
+            Arrival::OldestFirst => {}
+            Arrival::NewestFirst => missing.reverse(),
+            Arrival::ByAuthor => missing.sort_by_key(|&op| author(op)),
+            Arrival::ByAuthorReversed => missing.sort_by_key(|&op| std::cmp::Reverse(author(op))),
+            Arrival::AsTheSourceGotThem => missing.sort_by_cached_key(|&op| when_got(&self.run, from, op)),
+        }
+        for op in missing {
+            self.run.receive_with_needed(trial.machine, merge.replica, op);
+        }
+        if self.run.ops.len() == ops_before && merge.labels.is_empty() { Made::Alike } else { Made::OtherReplies }
     }
 
     /// Whether the run's replica reads after `event` what its own ops do not account for, unlike the twin's.
@@ -109,6 +138,12 @@ impl Twin {
     }
 }
 
+fn when_got(run: &Run, replica: ReplicaId, op: usize) -> Option<usize> {
+    run.events
+        .iter()
+        .position(|event| event.replica == replica && (event.made().contains(&op) || run.about(event).contains(&op)))
+}
+
 /// Whether the step makes ops and went unread just before or after. Nobody could then tell if the twin's are others.
 pub(super) fn is_blind(trial: &Trial<'_>, step: &Step, end: usize) -> bool {
     let events = &trial.run.events;
@@ -158,6 +193,9 @@ pub(super) enum LaterOps {
 
 /// Demands that the run reads the same at every step, with its steps of this kind and without them.
 pub(super) fn demand_no_effect(trial: &mut Trial<'_>, kind: Kind, later_ops: LaterOps, anomaly: Anomaly) -> Checked {
+    if trial.takes_cases_of(kind) {
+        return Ok(());
+    }
     let (run, mut twin) = (trial.run, Twin::start(trial));
     // Once the two have different ops, a difference counts only if those do not account for it.
     let (mut is_under_test, mut have_other_ops) = (false, false);

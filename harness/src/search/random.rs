@@ -14,8 +14,8 @@ use crate::subject::{Hooks, guarded, mix};
 pub(crate) const SHORT_OPS: usize = 32;
 /// One history in so many has up to so many ops. Real structures change shape at 32 or 64 items, and again later.
 const LONG_ONES: [(u64, usize); 3] = [(1_499, 500), (307, 180), (29, 80)];
-/// A search that is given no seed draws one of these, and only these have broad histories. Users pin the reports of
-/// their seeds, so a seed has to keep its histories from one release to the next.
+/// A search that is given no seed draws one of these, and only these have broad histories and shared twins. Users pin
+/// the reports of their seeds, so a seed has to keep its report from one release to the next.
 pub(crate) const FRESH_SEEDS: Range<u64> = 1 << 32..1 << 33;
 /// For the histories before each number. The plain bugs that the broad plot meets are soon found, so it gets rarer.
 const BROADENING: [(u64, Broadening); 3] = [
@@ -142,6 +142,9 @@ impl Random<'_> {
                 break;
             }
             let is_wanted = |index: usize| number < ends[index].load(Ordering::Relaxed);
+            if FRESH_SEEDS.contains(&self.seed) {
+                judge.share_twin((0..laws.len()).filter(|&index| is_wanted(index)).map(|index| laws[index].0));
+            }
             let wanted = evidence.iter_mut().enumerate().filter(|(index, _)| is_wanted(*index));
             judge.record(wanted.map(|(index, evidence)| {
                 evidence.next_history = number + 1;

@@ -17,6 +17,7 @@ mod live;
 mod networks;
 mod saved_files;
 mod several_bugs;
+mod shared_twin;
 mod soundness;
 mod splitting;
 mod stability;
