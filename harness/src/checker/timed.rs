@@ -23,6 +23,8 @@ const FIRST_LOOK: f64 = 0.4;
 const EXHAUSTIVE: f64 = 0.3;
 const LAST_LOOK: f64 = 0.1;
 const LONGEST_LAST_LOOK: Duration = Duration::from_secs(1);
+/// Within that last look each law gets this many histories, however soon another has failed.
+const FOR_EACH_LAW: u64 = 32;
 /// A `Replica` that had fewer histories than this in the first look gets less of that exhaustive share, in proportion. It
 /// would finish no size.
 const QUICK_HISTORIES: u64 = 1_000;
@@ -122,10 +124,11 @@ impl Session<'_> {
             sampling.go_on(searched, sampling.next + missing, last_moment, &is_over);
         }
 
-        // Which law trips first is chance, so those that would be shown before it get a moment more.
+        // Which law trips first is chance, so the others get a moment more, above all those that would be shown before it.
         if is_over(searched) && !self.settings().skips_shrinking {
             let moment = Deadline::after(Some(clock.time.mul_f64(LAST_LOOK).min(LONGEST_LAST_LOOK)));
             sampling.last_moment = moment;
+            sampling.go_on(searched, FOR_EACH_LAW, moment, &|_| false);
             sampling.go_on(searched, sampling.next + counted, moment, &|searched| searched[0].has_failed());
         }
     }
