@@ -8,7 +8,7 @@ mod deliveries;
 
 use super::Deadline;
 use super::scheduler::Scheduler;
-use super::style::{Broadening, Plot, Style, Weather};
+use super::style::{NewPlots, Plot, Style, Weather};
 use crate::history::{Keep, Kind, Outcome, Role, Run, Step};
 use crate::laws::Setup;
 use crate::subject::{Dice, Machine, ReplicaId, Taste, mix};
@@ -32,7 +32,7 @@ pub(super) struct Generator<'a> {
     pub max_ops: usize,
     /// It has nearly `max_ops` ops, rather than any number up to that.
     pub is_long: bool,
-    pub broadening: Broadening,
+    pub new_plots: NewPlots,
     /// The chance, in percent, that it leaves replicas unread between steps.
     pub unread_share: usize,
     /// Past it the history is cut short, and must then not be judged.
@@ -57,7 +57,7 @@ impl<'a> Generator<'a> {
             keep,
             max_ops,
             is_long: false,
-            broadening: Broadening::default(),
+            new_plots: NewPlots::default(),
             unread_share: 0,
             deadline: Deadline::NEVER,
         }
@@ -80,10 +80,12 @@ impl<'a> Generator<'a> {
                 Scheduler::start(self.setup, dice, self.keep.and(reading), run, machine, &mut scratch.options);
             return scheduler.play(self.max_ops, self.is_long, self.deadline);
         }
-        let mut style = Style::roll(&mut dice, self.setup, self.max_ops, self.is_long);
-        if self.broadening.replaces(style.plot, seed) {
-            style = Style::broad(&mut dice, self.setup, self.max_ops);
-        }
+        let rolled = Style::roll(&mut dice, self.setup, self.max_ops, self.is_long);
+        let style = match self.new_plots.in_place_of(rolled.plot, seed) {
+            None => rolled,
+            Some(Plot::Unwinding) => Style::unwinding(self.setup, self.max_ops),
+            Some(_) => Style::broad(&mut dice, self.setup, self.max_ops),
+        };
         let weather = Weather::roll(&mut dice, style.plot);
         let needed = Keep {
             // A side step leaves its replica at a set of ops that only it may have had.
@@ -107,6 +109,7 @@ impl Director<'_> {
             }
             Plot::Rounds => self.rounds(),
             Plot::Interrupted => self.interrupted(),
+            Plot::Unwinding => self.unwinding(),
             Plot::Typing => {
                 let shared = self.dice.pick(&[0, 0, 4]);
                 let typist = self.edits(shared);

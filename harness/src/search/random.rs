@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::director::{Generator, Scratch};
-use super::style::Broadening;
+use super::style::NewPlots;
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
 use crate::laws::{Evidence, Judge, Law, Setup};
@@ -14,14 +14,14 @@ use crate::subject::{Hooks, guarded, mix};
 pub(crate) const SHORT_OPS: usize = 32;
 /// One history in so many has up to so many ops. Real structures change shape at 32 or 64 items, and again later.
 const LONG_ONES: [(u64, usize); 3] = [(1_499, 500), (307, 180), (29, 80)];
-/// A search that is given no seed draws one of these, and only these have broad histories and shared twins. Users pin
+/// A search that is given no seed draws one of these, and only these have the new plots and shared twins. Users pin
 /// the reports of their seeds, so a seed has to keep its report from one release to the next.
 pub(crate) const FRESH_SEEDS: Range<u64> = 1 << 32..1 << 33;
 /// For the histories before each number. The plain bugs that the broad plot meets are soon found, so it gets rarer.
-const BROADENING: [(u64, Broadening); 3] = [
-    (6, Broadening { together: 100, rounds: 100 }),
-    (256, Broadening { together: 75, rounds: 25 }),
-    (u64::MAX, Broadening { together: 35, rounds: 0 }),
+const NEW_PLOTS: [(u64, NewPlots); 3] = [
+    (6, NewPlots { broad_for_together: 100, broad_for_rounds: 100, unwinding_for_interrupted: 0 }),
+    (256, NewPlots { broad_for_together: 75, broad_for_rounds: 25, unwinding_for_interrupted: 50 }),
+    (u64::MAX, NewPlots { broad_for_together: 35, broad_for_rounds: 0, unwinding_for_interrupted: 50 }),
 ];
 /// Tasks whose results are gathered before the next begin, which keeps memory flat.
 const WAVE: u64 = 256;
@@ -101,14 +101,14 @@ impl Random<'_> {
         // Short histories first: most failures then need little shrinking.
         let usual = self.max_ops.unwrap_or(SHORT_OPS).min(if number < 8 { 8 } else { usize::MAX });
         let max_ops = long.map_or(usual, |(_, max_ops)| *max_ops);
-        let may_be_broad = FRESH_SEEDS.contains(&self.seed) && long.is_none();
-        let broadening = BROADENING.iter().find(|(end, _)| number < *end && may_be_broad);
+        let may_be_new = FRESH_SEEDS.contains(&self.seed) && long.is_none();
+        let new_plots = NEW_PLOTS.iter().find(|(end, _)| number < *end && may_be_new);
         Generator {
             setup: self.setup,
             keep,
             max_ops,
             is_long: long.is_some(),
-            broadening: broadening.map(|(_, broadening)| *broadening).unwrap_or_default(),
+            new_plots: new_plots.map(|(_, chances)| *chances).unwrap_or_default(),
             unread_share: self.unread_share,
             deadline: self.stop.finish_by,
         }

@@ -19,6 +19,8 @@ pub(super) enum Plot {
     LastUndone,
     /// One replica edits, undoes and redoes, while others now and then edit what it has made.
     Interrupted,
+    /// One replica takes back its edits one by one, and another works on what each undo has brought back.
+    Unwinding,
     /// One replica makes nearly all the ops.
     Typing,
     /// Round after round, all edit at once from one state, and then get everything. So edits collide.
@@ -36,22 +38,24 @@ impl Plot {
     }
 }
 
-/// The chances, in percent, that the broad plot takes the place of these two. The plots about undo keep their share.
+/// The chances, in percent, that a plot which not every seed has takes the place of another.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Broadening {
-    pub together: usize,
-    pub rounds: usize,
+pub(super) struct NewPlots {
+    pub broad_for_together: usize,
+    pub broad_for_rounds: usize,
+    pub unwinding_for_interrupted: usize,
 }
 
-impl Broadening {
+impl NewPlots {
     /// It takes no dice, so that the other histories of a seed are the same with it and without.
-    pub fn replaces(self, plot: Plot, seed: u64) -> bool {
-        let chance = match plot {
-            Plot::Together => self.together,
-            Plot::Rounds => self.rounds,
-            _ => 0,
+    pub fn in_place_of(self, plot: Plot, seed: u64) -> Option<Plot> {
+        let (new_plot, chance) = match plot {
+            Plot::Together => (Plot::Broad, self.broad_for_together),
+            Plot::Rounds => (Plot::Broad, self.broad_for_rounds),
+            Plot::Interrupted => (Plot::Unwinding, self.unwinding_for_interrupted),
+            _ => return None,
         };
-        mix(seed) % 100 < chance as u64
+        (mix(seed) % 100 < chance as u64).then_some(new_plot)
     }
 }
 
@@ -118,14 +122,18 @@ const TRAFFIC: [Traffic; 10] = [
     Traffic { trickle: 25, gossip: 20, flush: 15, sync: 0 },
 ];
 
-/// A broad history has this many ops, and these chances of a repeat or a batch, of a step with a peer's whole state,
+/// A broad history has this many ops, and these chances of a repeat, of a batch, of a step with a peer's whole state,
 /// and of any other kind of step.
 const BROAD_OPS: usize = 12;
 const BROAD_REPEATS: usize = 30;
+const BROAD_BATCHES: usize = 30;
 const BROAD_WHOLE_STATES: usize = 30;
 const BROAD_OTHERS: usize = 10;
 const BROAD_WITH_JOINS: usize = 40;
 const BROAD_TRAFFIC: Traffic = Traffic { trickle: 30, gossip: 10, flush: 15, sync: 0 };
+
+/// The most ops of a history that unwinds.
+const UNWINDING_OPS: usize = 16;
 
 /// Draws that follow a favourite this often, in percent.
 const fn biased(strength: usize) -> Taste {
@@ -158,6 +166,29 @@ pub(super) fn any_taste(dice: &mut Dice) -> Taste {
 const TYPING_TASTES: [Taste; 5] = [biased(100), biased(100), biased(90), echoing(97), Taste::UNIFORM];
 
 impl Style {
+    /// With nothing but edits and deliveries.
+    fn plain(plot: Plot, replicas: u32, length: usize) -> Self {
+        Self {
+            plot,
+            replicas,
+            late: 0,
+            length,
+            listener: None,
+            held: None,
+            makers: SmallVec::new(),
+            side_steps: SmallVec::new(),
+            careful: false,
+            repeat: 0,
+            batch: 0,
+            spell: usize::MAX,
+        }
+    }
+
+    pub fn unwinding(setup: &Setup<'_>, max_ops: usize) -> Self {
+        let makers = Kind::optional(&setup.hooks).filter(|kind| !kind.is_side_step()).map(|kind| (kind, 0)).collect();
+        Self { makers, ..Self::plain(Plot::Unwinding, setup.replicas.min(2), UNWINDING_OPS.min(max_ops)) }
+    }
+
     pub fn broad(dice: &mut Dice, setup: &Setup<'_>, max_ops: usize) -> Self {
         // A replica that comes late takes part in fewer conflicts, so only some histories have one.
         let has_joins = dice.percent(BROAD_WITH_JOINS);
@@ -166,18 +197,11 @@ impl Style {
         let (side_steps, makers): (SmallVec<[_; 4]>, SmallVec<[_; 4]>) =
             kinds.map(|kind| (kind, chance(kind))).partition(|(kind, _)| kind.is_side_step());
         let mut style = Self {
-            plot: Plot::Broad,
-            replicas: setup.replicas,
-            late: 0,
-            length: BROAD_OPS.min(max_ops),
-            listener: None,
-            held: None,
             makers: SmallVec::from_slice(&makers),
             side_steps,
-            careful: false,
             repeat: if setup.delivery.repeats { BROAD_REPEATS } else { 0 },
-            batch: if setup.hooks.has(Method::ApplyBatch) { BROAD_REPEATS } else { 0 },
-            spell: usize::MAX,
+            batch: if setup.hooks.has(Method::ApplyBatch) { BROAD_BATCHES } else { 0 },
+            ..Self::plain(Plot::Broad, setup.replicas, BROAD_OPS.min(max_ops))
         };
         style.choose_late_replicas(dice);
         style
@@ -267,7 +291,7 @@ impl Style {
 
 impl Weather {
     pub fn roll(dice: &mut Dice, plot: Plot) -> Self {
-        if plot == Plot::Broad {
+        if matches!(plot, Plot::Broad | Plot::Unwinding) {
             return Self { burst: 0, traffic: BROAD_TRAFFIC, side: 0, taste: Taste::UNIFORM, personal: false };
         }
         let traffic = dice.pick(&TRAFFIC);

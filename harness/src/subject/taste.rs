@@ -15,6 +15,8 @@ pub(crate) struct Taste {
     pub gap: usize,
     /// How many draws at the end of an edit are not echoed. The last mostly say what is written, and the rest where.
     pub fresh: usize,
+    /// How many draws at the start of an edit may be echoed.
+    pub echoed: usize,
     /// The values that an edit's first draw avoids, as bits.
     pub shunned: u64,
 }
@@ -68,7 +70,7 @@ impl Bias {
 }
 
 impl Taste {
-    pub const UNIFORM: Self = Self { salt: 0, strength: 0, echo: 0, gap: 0, fresh: 0, shunned: 0 };
+    pub const UNIFORM: Self = Self { salt: 0, strength: 0, echo: 0, gap: 0, fresh: 0, echoed: usize::MAX, shunned: 0 };
 
     /// `earlier` holds the draws of earlier edits; those of the last few begin at `starts`.
     #[inline]
@@ -98,7 +100,7 @@ impl Taste {
             return Forecast::default();
         }
         let biases = (0..FORESEEN_DRAWS).map(|position| self.lean(dice, position)).collect();
-        let echoing = (0..FORESEEN_DRAWS).filter(|_| dice.percent(self.echo));
+        let echoing = (0..FORESEEN_DRAWS.min(self.echoed)).filter(|_| dice.percent(self.echo));
         let positions = echoing.map(|position| 1 << position).sum();
         let echo = Echo { back: self.gap + 1, fresh: self.fresh, positions };
         let has_echo = positions != 0 && echo.back <= earlier_edits;
@@ -107,7 +109,7 @@ impl Taste {
 
     #[inline]
     fn echoed(self, dice: &mut Dice, position: usize, earlier: &[Draw], starts: &[usize; 3]) -> Option<Bias> {
-        if !dice.percent(self.echo) {
+        if !dice.percent(self.echo) || position >= self.echoed {
             return None;
         }
         let end = if self.gap == 0 { earlier.len() } else { starts[self.gap - 1] };

@@ -1,4 +1,4 @@
-//! The seeds that a search draws for itself begin with broad histories, which have every kind of step.
+//! The seeds that a search draws for itself have plots that other seeds lack.
 
 use std::collections::BTreeSet;
 
@@ -44,6 +44,52 @@ fn a_plain_bug_mostly_falls_to_the_first_history_of_a_fresh_seed() {
     };
     let (given, fresh) = (finds(0), finds(1 << 32));
     assert!(given < 50 && fresh > 75, "{given} and {fresh} of 100");
+}
+
+/// A counter whose undo does nothing at home, if each of its last two was followed by one op of another.
+#[derive(Default)]
+struct Answered {
+    count: i64,
+    /// `u` for an undo of its own, `e` for an edit of its own, and `a` for another's op.
+    log: String,
+}
+
+impl Replica for Answered {
+    type Op = i64;
+    type Value = i64;
+
+    fn edit(&mut self, _: &mut Choices) -> Option<i64> {
+        self.count += 1;
+        self.log.push('e');
+        Some(1)
+    }
+
+    fn apply(&mut self, step: &i64) -> Result<(), Refused> {
+        self.count += step;
+        self.log.push('a');
+        Ok(())
+    }
+
+    fn value(&self) -> i64 {
+        self.count
+    }
+
+    fn undo(&mut self, step: &i64) -> Option<Vec<i64>> {
+        self.count -= if self.log.ends_with("uaua") { 0 } else { *step };
+        self.log.push('u');
+        Some(vec![-step])
+    }
+}
+
+#[test]
+fn a_fresh_seed_soon_has_undos_with_the_edits_of_another_between_them() {
+    let finds = |first_seed: u64| {
+        let checker = || Checker::new(Live::new(|_| Answered::default())).laws([Law::Convergence]).exhaustive(0);
+        let report = |seed: u64| checker().histories(40).threads(1).without_shrinking().pinned_seed(seed).run();
+        (first_seed..first_seed + 100).filter(|&seed| report(seed).verdict(Law::Convergence) == Verdict::Fails).count()
+    };
+    let (given, fresh) = (finds(0), finds(1 << 32));
+    assert!(given < 30 && fresh > 65, "{given} and {fresh} of 100");
 }
 
 #[test]

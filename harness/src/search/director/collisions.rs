@@ -12,6 +12,17 @@ const fn echoing(echo: usize, fresh: usize) -> Taste {
 /// Does something else in the same place, as the last draw mostly says what is written.
 const SAME_PLACE: Taste = echoing(100, 1);
 
+/// Does the same kind of thing anywhere, as the first draw mostly says what kind of edit it is.
+const SAME_KIND: Taste = Taste { echoed: 1, ..echoing(100, 0) };
+
+/// How many edits a replica makes before it unwinds them.
+const UNWOUND_EDITS: [usize; 4] = [2, 3, 4, 5];
+/// The chances, in percent, that those are all of one kind, that another replica edits after an undo or a redo, and
+/// that the undos are redone in the end.
+const UNWINDS_ONE_KIND: usize = 65;
+const UNWINDING_IS_INTERRUPTED: usize = 70;
+const UNWINDING_IS_REDONE: usize = 30;
+
 const COLLIDING_TASTES: [Taste; 7] =
     [Taste::UNIFORM, Taste::UNIFORM, SAME_PLACE, SAME_PLACE, SAME_PLACE, echoing(100, 2), echoing(85, 0)];
 
@@ -82,6 +93,36 @@ impl Director<'_> {
             }
         }
         self.settle();
+    }
+
+    pub(super) fn unwinding(&mut self) {
+        let person = self.anyone();
+        let taste = if self.dice.percent(UNWINDS_ONE_KIND) { SAME_KIND } else { Taste::UNIFORM };
+        for _ in 0..self.dice.pick(&UNWOUND_EDITS) {
+            if !self.is_over() {
+                self.edit_with(person, taste);
+            }
+        }
+        self.go_all_the_way(Kind::Undo, person);
+        if self.dice.percent(UNWINDING_IS_REDONE) {
+            self.go_all_the_way(Kind::Redo, person);
+        }
+        self.settle();
+    }
+
+    /// Undoes or redoes while it can, and mostly gets in between an edit that has seen the last such step.
+    fn go_all_the_way(&mut self, kind: Kind, person: ReplicaId) {
+        let other = (person + 1) % self.style.replicas;
+        for _ in 0..self.style.length {
+            if self.is_over() || !self.try_offered(kind, person) {
+                break;
+            }
+            if !self.is_over() && self.dice.percent(UNWINDING_IS_INTERRUPTED) {
+                self.catch_up(other, None);
+                self.edit_with(other, Taste::UNIFORM);
+                self.catch_up(person, None);
+            }
+        }
     }
 
     fn try_offered(&mut self, kind: Kind, replica: ReplicaId) -> bool {
