@@ -14,9 +14,6 @@ use super::calls::Calls;
 use super::driver::{Engine, forecast, taken};
 use super::exchange::Failure;
 
-/// The hang limit is for a whole batch, so a batch has few calls.
-const MOST_PLANNED: usize = 24;
-
 /// A message is known by how many were sent before it in its history.
 type Message = Labelled<usize>;
 
@@ -154,7 +151,7 @@ impl PeerDriver for RemotePeers<'_> {
         if planned.len() < 2 {
             return;
         }
-        let texts = planned.iter().take(MOST_PLANNED).map(|&(id, call)| Written(id, call).to_string());
+        let texts = planned.iter().map(|&(id, call)| Written(id, call).to_string());
         let (texts, mut calls) = (Vec::from_iter(texts), Calls::default());
         texts.iter().for_each(|text| calls.push(format_args!("{text}")));
         let reply = self.engine.connection().ask_all(&calls);

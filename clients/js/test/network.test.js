@@ -113,6 +113,13 @@ test("a throw or an objection among calls that go together is laid to its own no
   assert.ok(exchange.mock.calls.some(({ result }) => result.calls?.length > 4));
 });
 
+test("the hang limit is for one call, however many go together", async () => {
+  const [cell, pause] = [new Int32Array(new SharedArrayBuffer(4)), 100];
+  let slowCalls = 30;
+  const slow = (_node, peer) => ({ receive: (from, more) => (slowCalls-- > 0 && Atomics.wait(cell, 0, 0, pause), peer.receive(from, more)) });
+  await checkNetwork(letters(slow), { ...QUICK, replicas: 6, hangLimit: `${10 * pause}ms` });
+});
+
 test("a fault that needs a handshake to be cut off halfway is found in few histories", async () => {
   // Node 0 asks for the edits after the highest that it has, so a gap stays.
   const gapped = (node) => {

@@ -5,7 +5,7 @@ import FakeTimers from "@sinonjs/fake-timers";
 import { Draws, SKIP } from "../choices.js";
 import { isPromise } from "../context.js";
 import { Misuse, Thrown, isError, originOf } from "../errors.js";
-import { realImmediate } from "../hangs.js";
+import { realImmediate, realTime } from "../hangs.js";
 import { demandNoObjection } from "../objections.js";
 import { brief, canonical, label } from "../text.js";
 import { Disk } from "./disk.js";
@@ -15,6 +15,8 @@ import { EPOCH, Life } from "./life.js";
 const METHODS = ["edit", "poll", "save", "invariant"];
 /** So many turns of `setImmediate` in a row are taken for a loop. */
 const MOST_TURNS = 10_000;
+/** In milliseconds. The hang limit is for one call, and the engine cannot tell that from a batch. */
+const LONGEST_BATCH = 20;
 const UNFINISHED_EDIT = "an edit that has not finished yet";
 
 /** @typedef {{ life: Life, disk: Disk, author: import("../choices.js").Author }} Host One node, through all its lives. */
@@ -57,11 +59,11 @@ export class Simulation {
   }
 
   /**
-   * Makes the calls in order, up to the first that fails or objects.
+   * Makes the calls in order, up to the first that fails or objects, or until a while has passed.
    * @param {any[][]} calls
    */
   async answer(calls) {
-    const results = [];
+    const [results, end] = [/** @type {unknown[]} */ ([]), realTime() + LONGEST_BATCH];
     for (const [method, ...parts] of calls) {
       if (method === "ignore") return { results: [Boolean(await this.#ignore?.(parts[0]))] };
       const result = (await this.#perform(method, parts)) ?? null;
@@ -70,6 +72,7 @@ export class Simulation {
       if (failure !== null) return { results, drew: this.#draws.tell(), ...this.#blame(failure.error) };
       results.push([result, notices]);
       if (method === "invariant" && result !== null) break;
+      if (realTime() > end) break;
     }
     return { results, drew: this.#draws.tell() };
   }
