@@ -18,7 +18,8 @@ const TIME_TO_SHRINK_A_HANG: Duration = Duration::from_secs(12);
 const FULL_SHARE: f64 = 0.6;
 const BRIEF_SHARE: f64 = 0.1;
 
-/// A `Replica`'s counted budget suits a slow one. Where time is the bound, a quick one may wander this much further.
+/// A `Replica`'s counted budget suits a slow one. Where time is the bound, it may wander this much further, and `Live::slow`
+/// takes nothing away.
 const WANDERING_BY_THE_CLOCK: u64 = 10;
 
 /// A failure after shrinking.
@@ -131,7 +132,7 @@ impl Session<'_> {
         let budget = if care == Care::Full { budgets::shrinking } else { budgets::brief_shrinking };
         let mut effort = Effort { time: self.time_to_shrink(care), ..budget(setup, &found.history) };
         if effort.time.is_some() && !setup.hooks.copyable {
-            effort.wander *= WANDERING_BY_THE_CLOCK;
+            effort.wander *= WANDERING_BY_THE_CLOCK * u64::from(setup.declared.slowness);
         }
         // The first failure of its size needs only to be tidied.
         if found.is_enumerated && !is_sampled {

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use crdtcheck::{Checker, Law, Verdict, parse_time};
+use crdtcheck::{Checker, Choices, Law, Live, Refused, Replica, Verdict, parse_time};
 
 use crate::toys::{COUNTER, Parts, REGISTER, Toy, add, assert_says, quick, run_child};
 
@@ -17,7 +17,7 @@ const SPLITS_BADLY: Toy<i64, u32> = Toy {
 #[test]
 #[ignore = "the test below runs it in a process of its own"]
 fn child() {
-    let edit = |count: &mut i64, _, _: &mut crdtcheck::Choices| add(count, &1).ok().map(|()| 1);
+    let edit = |count: &mut i64, _, _: &mut Choices| add(count, &1).ok().map(|()| 1);
     let invariant = |count: &i64| if *count > 70 { Err("the node has split badly".to_owned()) } else { Ok(()) };
     Checker::new(Parts { invariant, ..Parts::new(edit, add, |count| *count) }.live()).without_files().check();
 }
@@ -57,7 +57,7 @@ fn a_slow_subject_gets_every_thread() {
     const THREADS: usize = 8;
     static EDITING: AtomicUsize = AtomicUsize::new(0);
     static MOST_AT_ONCE: AtomicUsize = AtomicUsize::new(0);
-    let edit = |count: &mut i64, _, _: &mut crdtcheck::Choices| {
+    let edit = |count: &mut i64, _, _: &mut Choices| {
         MOST_AT_ONCE.fetch_max(EDITING.fetch_add(1, Ordering::Relaxed) + 1, Ordering::Relaxed);
         std::thread::sleep(Duration::from_millis(20));
         EDITING.fetch_sub(1, Ordering::Relaxed);
@@ -67,6 +67,39 @@ fn a_slow_subject_gets_every_thread() {
     let report = checker.exhaustive(0).histories(24).threads(THREADS).time(Duration::from_secs(60)).run();
     assert_eq!(report.histories(Law::Convergence), 24);
     assert!(MOST_AT_ONCE.load(Ordering::Relaxed) > THREADS / 2, "{MOST_AT_ONCE:?}");
+}
+
+/// It may not hold four numbers, nor one certain number.
+#[derive(Default)]
+struct Choosy(Vec<usize>);
+
+impl Replica for Choosy {
+    type Op = usize;
+    type Value = usize;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<usize> {
+        choices.below(200).inspect(|&number| self.0.push(number))
+    }
+
+    fn apply(&mut self, number: &usize) -> Result<(), Refused> {
+        self.0.push(*number);
+        Ok(())
+    }
+
+    fn value(&self) -> usize {
+        self.0.len()
+    }
+
+    fn invariant(&self) -> Result<(), String> {
+        if self.0.len() > 3 || self.0.contains(&77) { Err("it is spoilt".to_owned()) } else { Ok(()) }
+    }
+}
+
+#[test]
+fn by_the_clock_a_subject_that_is_called_slow_shrinks_as_far_as_any() {
+    let checker = Checker::new(Live::new(|_| Choosy::default()).slow(1_000)).laws([Law::Invariant]);
+    let report = checker.pinned_seed(1).exhaustive(0).time(Duration::from_secs(600)).run();
+    assert_eq!(report.counterexample(Law::Invariant).map(|found| found.op_count()), Some(1), "{report}");
 }
 
 #[test]
