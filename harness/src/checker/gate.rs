@@ -161,7 +161,7 @@ fn replay_saved(session: &Session<'_>, home: &Home, laws: &[Law]) -> Result<Repl
 /// Shows the smallest file of each bug.
 fn failure_of_files(session: &Session<'_>, home: &Home, mut failing: Vec<(PathBuf, Counterexample)>) -> CheckError {
     failing.iter_mut().for_each(|(_, found)| found.0.known_bug = session.settings().ignored.known_bug(found));
-    failing.sort_by_key(|(_, found)| (found.known_bug().is_some(), found.op_count()));
+    failing.sort_by_key(|(_, found)| found.place());
     let (mut paths, mut bugs) = (Vec::new(), Vec::new());
     for (path, found) in failing {
         let setup = session.setup_for(&[found.law()]);

@@ -52,7 +52,8 @@ impl Session<'_> {
             triage.sort_out(other);
         }
         triage.search(&report.laws().filter(|&law| is_searched(law)).collect::<Vec<_>>(), clock);
-        let has_new_leader = report.set_bugs(triage.bugs);
+        let has_new_leader = triage.bugs.iter().any(|bug| bug.place() < first.place());
+        report.set_bugs(triage.bugs);
         if has_new_leader {
             // No count of histories leads to it, since a counted run shows the first failure of each law.
             report.context.rerun = format!(" CRDTCHECK_TIME={}s", clock.if_slow.as_secs().max(1));
@@ -124,28 +125,32 @@ impl Triage<'_, '_> {
             return;
         }
 
-        let is_shown = |smaller: &Counterexample| self.bugs.iter().any(|bug| smaller.is_same_bug(bug));
+        let is_shown = |smaller: &Counterexample| {
+            self.bugs.iter().any(|bug| smaller.is_same_bug(bug) && !smaller.is_smaller_form_of(bug))
+        };
         let effort = Effort { wander: 0, ..session.effort(setup, &found, false, Care::Full) };
         let Smaller { found, is_cut_short } =
             session.shrunk(setup, law, Found { history: core.history, ..found }, effort, Some(&is_shown));
         let told = confirm(setup, law, &found.history, Some(&found.finding)).filter(|told| stands(setup, told));
         if let Some(mut bug) = told.and_then(|told| self.unless_a_repeat(Counterexample(told))) {
             bug.0.is_cut_short = is_cut_short;
+            self.repeats.extend(self.bugs.extract_if(.., |shown| bug.is_smaller_form_of(shown)));
             self.bugs.push(bug);
         }
     }
 
-    /// A failure that comes and goes cannot be told from the others.
+    /// A failure that comes and goes cannot be told from the others. A smaller form of a bug is no repeat, but takes its place.
     fn unless_a_repeat(&mut self, mut found: Counterexample) -> Option<Counterexample> {
         let ignored = &self.session.settings().ignored;
         if !found.is_deterministic() || ignored.knows(&found) {
             return None;
         }
         found.0.known_bug = ignored.known_bug(&found);
-        if self.repeats.iter().any(|repeat| found.is_same_bug(repeat)) {
+        let replaces_a_bug = self.bugs.iter().any(|bug| found.is_smaller_form_of(bug));
+        if !replaces_a_bug && self.repeats.iter().any(|repeat| found.is_same_bug(repeat)) {
             return None;
         }
-        if self.bugs.iter().any(|bug| are_one_bug(self.setup, &found, bug)) {
+        if self.bugs.iter().any(|bug| !found.is_smaller_form_of(bug) && are_one_bug(self.setup, &found, bug)) {
             self.repeats.push(found);
             return None;
         }

@@ -26,6 +26,16 @@ impl Counterexample {
         (self.fails_like(other) && (self.is_panic() || is_alike)) || (are_differences && is_alike)
     }
 
+    /// Whether it is the same bug under the same law, in fewer ops.
+    pub(crate) fn is_smaller_form_of(&self, other: &Self) -> bool {
+        self.law() == other.law() && self.op_count() < other.op_count() && self.is_same_bug(other)
+    }
+
+    /// The order of bugs in a report: known ones last, and otherwise the smallest first.
+    pub(crate) fn place(&self) -> (bool, usize) {
+        (self.known_bug().is_some(), self.op_count())
+    }
+
     /// Whether shrinking this one could end at `small`.
     pub(crate) fn may_contain(&self, small: &Self) -> bool {
         let has_its_ops = self.law() == small.law() && small.sorts_of_op().is_subset(&self.sorts_of_op());

@@ -241,17 +241,13 @@ impl Report {
         self.bugs.get(1..).unwrap_or_default()
     }
 
-    /// Known bugs go last, and otherwise the smallest first. `true`: the first of `bugs` has lost its place.
-    pub(crate) fn set_bugs(&mut self, bugs: Vec<Counterexample>) -> bool {
-        let place = |bug: &Counterexample| (bug.known_bug().is_some(), bug.op_count());
-        let has_new_leader = bugs.iter().any(|bug| place(bug) < place(&bugs[0]));
+    pub(crate) fn set_bugs(&mut self, bugs: Vec<Counterexample>) {
         self.bugs = bugs;
-        self.bugs.sort_by_key(place);
+        self.bugs.sort_by_key(Counterexample::place);
         for entry in &mut self.entries {
             let smallest = self.bugs.iter().find(|bug| bug.law() == entry.law);
             entry.counterexample = smallest.cloned().or(entry.counterexample.take());
         }
-        has_new_leader
     }
 
     pub(super) fn refused_edit(&self) -> Option<&(String, String)> {

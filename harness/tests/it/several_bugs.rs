@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crdtcheck::{CheckError, Checker, Choices, Counterexample, Law, Live, Refused, Replica, Subject};
 
-use crate::toys::{assert_says, run_child};
+use crate::toys::{Parts, assert_says, done, run_child};
 
 /// Which of a form's fields are faulty.
 #[derive(Clone, Copy, Default)]
@@ -133,6 +133,24 @@ fn the_smallest_comes_first_and_a_known_bug_last() {
     assert_says(&error, "This matches a known bug of the library: tags.");
     assert_eq!(sizes(error), [2, 1]);
     assert_eq!(sizes(failure(form(faults).ignore(is_about_tags))), [2]);
+}
+
+#[test]
+fn a_bug_is_shown_in_the_smallest_form_that_was_met() {
+    const UNLUCKY: usize = 27;
+    let add = |list: &mut Vec<usize>, number: &usize| done(list.push(*number));
+    let edit = |list: &mut Vec<usize>, _, choices: &mut Choices| choices.below(60).inspect(|&number| list.push(number));
+    let invariant = |list: &Vec<usize>| {
+        if list.len() > 3 || list.contains(&UNLUCKY) { Err("the list is spoilt".to_owned()) } else { Ok(()) }
+    };
+    for seed in 1..=5 {
+        let checker = Checker::new(Parts { invariant, ..Parts::new(edit, add, Vec::clone) }.live()).without_files();
+        let checker = checker.seed(seed).histories(2_000).max_ops(4).exhaustive(0).time(Duration::from_secs(600));
+        let error = checker.try_check().unwrap_err();
+        let shown = error.counterexample().into_iter().chain(error.others());
+        let shown = Vec::from_iter(shown.map(|found| (found.law(), found.op_count())));
+        assert_eq!(shown, [(Law::Invariant, 1), (Law::Convergence, 2)], "{error}");
+    }
 }
 
 #[test]
