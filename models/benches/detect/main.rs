@@ -19,24 +19,39 @@ const IF_SLOW: (Duration, usize) = (Duration::from_secs(9), 6_000);
 
 /// A plain `check` draws its seed from here on.
 const FIRST_FRESH_SEED: u64 = 1 << 32;
+/// How far off the seeds of that extra time are, so that it repeats no history.
+const SECOND_SEEDS: u64 = 1 << 31;
 
 fn checker(fault: &Fault, seed: u64) -> Checker<Box<dyn Subject>> {
     let checker = Bundled::named(&fault.model).expect("a bundled model").checker().delivery(fault.delivery);
     checker.laws(fault.laws.clone()).pinned_seed(FIRST_FRESH_SEED + seed).threads(1)
 }
 
-/// A plain `check` has no seed, so its limits are spelled out here.
+/// A plain `check` has no seed, so its limits are spelled out here. A slow subject's extra time goes to new random histories.
 fn our_search(fault: &Fault, seed: u64) -> Option<Duration> {
-    let hasty = || checker(fault, seed).without_shrinking();
-    if fault.is_slow {
-        hasty().time(IF_SLOW.0).histories(IF_SLOW.1).run().time_to_first_failure()
-    } else {
-        hasty().time(LIMIT).run().time_to_first_failure()
+    let first = checker(fault, seed).without_shrinking().time(LIMIT).run();
+    let left = IF_SLOW.1.saturating_sub(first.histories(fault.laws[0]) as usize);
+    if first.time_to_first_failure().is_some() || !fault.is_slow || left == 0 {
+        return first.time_to_first_failure();
     }
+    let more = checker(fault, seed + SECOND_SEEDS).without_shrinking().exhaustive(0).histories(left);
+    Some(LIMIT + more.time(IF_SLOW.0 - LIMIT).run().time_to_first_failure()?)
 }
 
 fn limit(fault: &Fault) -> Duration {
     if fault.is_slow { IF_SLOW.0 } else { LIMIT }
+}
+
+/// A report ends at each law's first failure, which may be of another, larger bug. A test takes longer, since it goes on
+/// to find more and shows the smallest first, so it is run only then.
+fn fewest_ops(fault: &Fault, seed: u64) -> Option<usize> {
+    let checker = checker(fault, seed).time(limit(fault)).without_files();
+    let report = checker.run();
+    let first = report.laws().filter_map(|law| report.counterexample(law)).map(Counterexample::op_count).min()?;
+    if fault.smallest_known.is_none_or(|known| first <= known) {
+        return Some(first);
+    }
+    checker.try_check().err()?.counterexample().map(Counterexample::op_count)
 }
 
 /// Prints a line for each seed: the seconds to the first failure, or the ops that it shrinks to, or nothing.
@@ -45,15 +60,7 @@ fn work(fault: &Fault, job: &str, seeds: std::ops::Range<u64>) {
     for seed in seeds {
         let figure = match (job, &fault.peer) {
             ("peer", Some(search)) => search(fault.delivery, seed, limit(fault)).map(|time| time.as_secs_f64()),
-            ("size", _) => {
-                let report = checker(fault, seed).time(limit(fault)).run();
-                report
-                    .laws()
-                    .filter_map(|law| report.counterexample(law))
-                    .map(Counterexample::op_count)
-                    .min()
-                    .map(|ops| ops as f64)
-            }
+            ("size", _) => fewest_ops(fault, seed).map(|ops| ops as f64),
             _ => our_search(fault, seed).map(|time| time.as_secs_f64()),
         };
         println!("{}", figure.map(|figure| figure.to_string()).unwrap_or_default());
