@@ -177,6 +177,10 @@ pub(super) fn are_one_bug(setup: &Setup<'_>, one: &Counterexample, other: &Count
         if setup.hooks.is_network {
             return is_seen_by_two_laws && breaks(history, like);
         }
+        // What one replica breaks by itself is broken in most histories, so to meet it in another's says nothing.
+        if like.law() == Law::Invariant && like.replica_count() == 1 && failure.replica_count() > 1 {
+            return false;
+        }
         // A side step may only be where a bug of the ops comes to light.
         let steps = history.steps.iter().filter(|step| !step.kind.is_side_step()).cloned().collect();
         let of_its_ops = History { steps, ..history.clone() };

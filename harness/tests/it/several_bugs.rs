@@ -154,6 +154,16 @@ fn a_bug_is_shown_in_the_smallest_form_that_was_met() {
 }
 
 #[test]
+fn an_invariant_that_one_replica_breaks_is_not_hidden_by_a_divergence_of_the_same_edits() {
+    let add = |list: &mut Vec<usize>, number: &usize| done(list.push(*number));
+    let edit = |list: &mut Vec<usize>, _, choices: &mut Choices| choices.below(2).inspect(|&number| list.push(number));
+    let invariant = |list: &Vec<usize>| if list.len() > 1 { Err("the list is too long".to_owned()) } else { Ok(()) };
+    let checker = Checker::new(Parts { invariant, ..Parts::new(edit, add, Vec::clone) }.live()).without_files();
+    let error = failure(checker);
+    assert_eq!(Vec::from_iter(error.others().iter().map(Counterexample::law)), [Law::Invariant], "{error}");
+}
+
+#[test]
 fn a_counted_run_shows_one() {
     let error = form(Faults { title: true, tags: true, ..Faults::default() }).seed(1).try_check().unwrap_err();
     assert_eq!(bugs(&error), ["convergence Title"]);
