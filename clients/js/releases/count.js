@@ -1,4 +1,4 @@
-// `node count.js RUNS` prints how often a default check finds two faults that need a wide menu, and shrinks them to 2 ops.
+// `node count.js RUNS` prints how often a default check finds two faults that need a wide menu, and how far it shrinks them.
 
 import { createRequire } from "node:module";
 
@@ -6,7 +6,6 @@ import { check } from "../src/index.js";
 import { menus } from "../test/menus.js";
 import { versionsOn } from "../test/versions.js";
 
-const FEWEST_OPS = 2;
 const runs = Number(process.argv[2] ?? 20);
 const subjects = {
   "automerge 2.2.8, issue 532": versionsOn(createRequire(import.meta.url)("automerge-2-2-8")),
@@ -20,5 +19,5 @@ for (const [name, subject] of Object.entries(subjects)) {
     const found = [error?.counterexample, ...(error?.others ?? [])].find((failure) => failure?.law === "invariant");
     if (found) sizes.push(found.ops);
   }
-  console.log(`${name}: found in ${sizes.length} of ${runs}, and shrunk to ${FEWEST_OPS} ops in ${sizes.filter((ops) => ops <= FEWEST_OPS).length}`);
+  console.log(`${name}: found in ${sizes.length} of ${runs}, with these numbers of ops: ${sizes.join(" ")}`);
 }
