@@ -16,26 +16,27 @@ use faults::Fault;
 /// What a plain `check` takes. A slow subject gets the second time, until it has had so many histories.
 const LIMIT: Duration = Duration::from_secs(3);
 const IF_SLOW: (Duration, usize) = (Duration::from_secs(9), 6_000);
+/// The most of that time that goes to the exhaustive search.
+const EXHAUSTIVE_TIME: Duration = Duration::from_millis(900);
 
 /// A plain `check` draws its seed from here on.
 const FIRST_FRESH_SEED: u64 = 1 << 32;
-/// How far off the seeds of that extra time are, so that it repeats no history.
-const SECOND_SEEDS: u64 = 1 << 31;
 
 fn checker(fault: &Fault, seed: u64) -> Checker<Box<dyn Subject>> {
     let checker = Bundled::named(&fault.model).expect("a bundled model").checker().delivery(fault.delivery);
     checker.laws(fault.laws.clone()).pinned_seed(FIRST_FRESH_SEED + seed).threads(1)
 }
 
-/// A plain `check` has no seed, so its limits are spelled out here. A slow subject's extra time goes to new random histories.
+/// A plain `check` has no seed, so its limits are spelled out here. A slow subject's extra time goes only to random
+/// histories, so those are played again without the exhaustive search, whose time is added.
 fn our_search(fault: &Fault, seed: u64) -> Option<Duration> {
-    let first = checker(fault, seed).without_shrinking().time(LIMIT).run();
-    let left = IF_SLOW.1.saturating_sub(first.histories(fault.laws[0]) as usize);
-    if first.time_to_first_failure().is_some() || !fault.is_slow || left == 0 {
-        return first.time_to_first_failure();
+    let hasty = || checker(fault, seed).without_shrinking();
+    let found_after = hasty().time(LIMIT).run().time_to_first_failure();
+    if found_after.is_some() || !fault.is_slow {
+        return found_after;
     }
-    let more = checker(fault, seed + SECOND_SEEDS).without_shrinking().exhaustive(0).histories(left);
-    Some(LIMIT + more.time(IF_SLOW.0 - LIMIT).run().time_to_first_failure()?)
+    let at_random = hasty().exhaustive(0).histories(IF_SLOW.1).time(IF_SLOW.0 - EXHAUSTIVE_TIME).run();
+    Some(EXHAUSTIVE_TIME + at_random.time_to_first_failure()?)
 }
 
 fn limit(fault: &Fault) -> Duration {
