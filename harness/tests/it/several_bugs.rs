@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crdtcheck::{CheckError, Checker, Choices, Counterexample, Law, Live, Refused, Replica, Subject};
 
-use crate::toys::{Parts, assert_says, done, run_child};
+use crate::toys::{Parts, assert_says, run_child};
 
 /// Which of a form's fields are faulty.
 #[derive(Clone, Copy, Default)]
@@ -135,16 +135,21 @@ fn the_smallest_comes_first_and_a_known_bug_last() {
     assert_eq!(sizes(failure(form(faults).ignore(is_about_tags))), [2]);
 }
 
+/// The order of arrival shows in the list, so replicas diverge.
+fn append(list: &mut Vec<usize>, number: &usize) -> Result<(), Refused> {
+    list.push(*number);
+    Ok(())
+}
+
 #[test]
 fn a_bug_is_shown_in_the_smallest_form_that_was_met() {
     const UNLUCKY: usize = 27;
-    let add = |list: &mut Vec<usize>, number: &usize| done(list.push(*number));
     let edit = |list: &mut Vec<usize>, _, choices: &mut Choices| choices.below(60).inspect(|&number| list.push(number));
     let invariant = |list: &Vec<usize>| {
         if list.len() > 3 || list.contains(&UNLUCKY) { Err("the list is spoilt".to_owned()) } else { Ok(()) }
     };
     for seed in 1..=5 {
-        let checker = Checker::new(Parts { invariant, ..Parts::new(edit, add, Vec::clone) }.live()).without_files();
+        let checker = Checker::new(Parts { invariant, ..Parts::new(edit, append, Vec::clone) }.live()).without_files();
         let checker = checker.seed(seed).histories(2_000).max_ops(4).exhaustive(0).time(Duration::from_secs(600));
         let error = checker.try_check().unwrap_err();
         let shown = error.counterexample().into_iter().chain(error.others());
@@ -155,10 +160,9 @@ fn a_bug_is_shown_in_the_smallest_form_that_was_met() {
 
 #[test]
 fn an_invariant_that_one_replica_breaks_is_not_hidden_by_a_divergence_of_the_same_edits() {
-    let add = |list: &mut Vec<usize>, number: &usize| done(list.push(*number));
     let edit = |list: &mut Vec<usize>, _, choices: &mut Choices| choices.below(2).inspect(|&number| list.push(number));
     let invariant = |list: &Vec<usize>| if list.len() > 1 { Err("the list is too long".to_owned()) } else { Ok(()) };
-    let checker = Checker::new(Parts { invariant, ..Parts::new(edit, add, Vec::clone) }.live()).without_files();
+    let checker = Checker::new(Parts { invariant, ..Parts::new(edit, append, Vec::clone) }.live()).without_files();
     let error = failure(checker);
     assert_eq!(Vec::from_iter(error.others().iter().map(Counterexample::law)), [Law::Invariant], "{error}");
 }
