@@ -56,3 +56,9 @@ test("issue 532: a view of a past version is copied as the present one", async (
   const found = await foundAndMended(broken, mended, { laws: ["invariant"], histories: 100, maxOps: 8 });
   assert(found.ops <= 2);
 });
+
+test("a key that one change writes twice is read differently after a concurrent write", async () => {
+  const [broken, mended] = ["automerge-2-2-9", "automerge-3-0-0"].map((name) => versionsOn(require(name)));
+  const found = await foundAndMended(broken, mended, { laws: ["convergence"], histories: 500, maxOps: 8 });
+  assert(found.ops <= 2);
+});
