@@ -74,4 +74,7 @@ async function foundAndMended(setup, releases, options) {
 
 test("automerge issue 702: the peers fall silent with different heads", () => foundAndMended(automerge, ["automerge-2-0-3", "automerge-2-1-1"], {}));
 
-test("yjs issue 308: a gap in merged updates is never filled", () => foundAndMended(yjs, ["yjs-13-5-9", "yjs-13-5-10"], { topology: "star" }));
+// 13.5.10 mends this fault but has the next one, so 13.5.11 is the first release that passes.
+test("yjs issue 308: a gap in merged updates is never filled", () => foundAndMended(yjs, ["yjs-13-5-9", "yjs-13-5-11"], { topology: "star" }));
+
+test("yjs: a merged update gives one client the clock of another", () => foundAndMended(yjs, ["yjs-13-5-10", "yjs-13-5-11"], { topology: "star" }));
