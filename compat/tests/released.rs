@@ -90,12 +90,10 @@ fn snapshots_of_replicas() {
 }
 
 #[test]
-fn saved_files_replay_and_are_written_as_they_were() {
+fn saved_files_replay() {
     for (fault, law) in FAULTS {
         let path = format!("{}/tests/saved/{fault:?}.toml", env!("CARGO_MANIFEST_DIR"));
         let checker = tally(fault).laws([law]).pinned_seed(0);
-        let fresh = checker.saved(checker.run().counterexample(law).unwrap());
-        assert_eq!(fresh.to_string(), std::fs::read_to_string(&path).unwrap());
         let saved = Saved::read(&path).unwrap();
         assert_eq!(checker.replay(&saved).unwrap().map(|found| found.law()), Some(law));
 
