@@ -75,7 +75,9 @@ pub use history::Kind as StepKind;
 #[cfg(feature = "insta")]
 pub use insta;
 pub use laws::Law;
-pub use report::{Counterexample, Coverage, DeliveryReport, FailureKind, Report, Step, UndoReport, Verdict};
+pub use report::{
+    Counterexample, Coverage, DeliveryReport, FailureKind, Report, ReportedStep as Step, UndoReport, Verdict,
+};
 pub use search::Scenario;
 pub use subject::clock::now;
 pub use subject::network;

@@ -3,7 +3,9 @@
 use std::fmt::{self, Debug};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crdtcheck::remote::{self, Answer, Answered, Bias, Call, Driver, Echo, Methods, OpRef, Operands, Remote, Terms};
+use crdtcheck::remote::{
+    self, Answer, Answered, Call, Driver, Echo, Foreseen, Methods, OpRef, Operands, Remote, Terms,
+};
 use crdtcheck::{Choices, Labelled, Method, Refused, ReplicaId, Seen, SeenOp};
 use serde_json::{Value, json};
 
@@ -202,19 +204,19 @@ fn ops(connection: &mut Connection, labels: &Value) -> Option<Vec<Op>> {
     labels.as_array().map(|labels| labels.iter().map(|label| op(connection, label)).collect())
 }
 
-fn encoded(bias: Bias) -> i64 {
-    match bias {
-        Bias::AtMost(value) => value.min(remote::WIDEST_FORESEEN) as i64,
-        Bias::Share(share) => -1 - i64::from(share),
+fn encoded(foreseen: Foreseen) -> i64 {
+    match foreseen {
+        Foreseen::AtMost(value) => value.min(remote::WIDEST_FORESEEN) as i64,
+        Foreseen::Share(share) => -1 - i64::from(share),
     }
 }
 
 /// How the draws of the edit that begins are to be made, as the end of its call; and whether the search looks at them.
 pub fn forecast(choices: &mut Choices) -> (String, bool) {
     let forecast = remote::foresee(choices);
-    let biases: Vec<i64> = forecast.biases.into_iter().map(encoded).collect();
+    let draws: Vec<i64> = forecast.draws.into_iter().map(encoded).collect();
     let echo = forecast.echo.map(|Echo { back, fresh, positions }| format!(",[{back},{fresh},{positions}]"));
-    (format!("{}{}", Numbers(&biases), echo.unwrap_or_default()), forecast.is_watched)
+    (format!("{}{}", Numbers(&draws), echo.unwrap_or_default()), forecast.is_watched)
 }
 
 fn edit(connection: &mut Connection, replica: u64, choices: &mut Choices) -> Answered<Engine> {

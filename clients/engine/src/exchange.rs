@@ -59,7 +59,7 @@ pub struct Request<'a> {
 pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut Choices>) -> Reply {
     let Request { calls, first, forget, terms } = request;
     let counted = if terms.counts_tokens { r#","counted":true"# } else { "" };
-    let patient = if terms.is_patient { r#","patient":true"# } else { "" };
+    let patient = if terms.has_full_limits { r#","patient":true"# } else { "" };
     link.write(format!(r#"{{"calls":[{}],"forget":{}{patient}{counted}}}"#, calls.from(first), Numbers(&forget)));
     let mut reply = Reply { results: Vec::new(), drew: Vec::new(), failure: None, is_spoilt: false, read_clock: false };
     loop {

@@ -6,7 +6,7 @@ use std::fmt::{self, Arguments, Debug, Display};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crdtcheck::remote::{self, Conditions, Deed, Notice, Notices, PeerCall, PeerDriver, Planned};
+use crdtcheck::remote::{self, Conditions, Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned};
 use crdtcheck::{Choices, Labelled, Method, ReplicaId};
 use serde_json::Value;
 
@@ -52,7 +52,7 @@ impl Display for Written<'_> {
 /// A planned call that the client has made.
 struct Answered {
     call: String,
-    outcome: Result<(Value, Notices<Message>), Failure>,
+    outcome: Result<(Value, Effects<Message>), Failure>,
 }
 
 pub struct RemotePeers<'a> {
@@ -74,21 +74,21 @@ impl<'a> RemotePeers<'a> {
         self.answered.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn call(&self, call: Arguments<'_>, choices: Option<&mut Choices>, notices: &mut Notices<Message>) -> Value {
+    fn call(&self, call: Arguments<'_>, choices: Option<&mut Choices>, effects: &mut Effects<Message>) -> Value {
         let answer = taken(self.engine.connection().ask(call, choices, Value::Null));
         let (result, told) = self.parts_of(answer);
-        notices.extend(told);
+        effects.extend(told);
         result
     }
 
     /// For a call that may have been planned.
-    fn recall(&self, call: Written<'_>, notices: &mut Notices<Message>) -> Value {
+    fn recall(&self, call: Written<'_>, effects: &mut Effects<Message>) -> Value {
         let (call, mut answered) = (call.to_string(), self.answered());
         let place = answered.iter().position(|answered| answered.call == call);
         match place.and_then(|place| answered.remove(place)).map(|answered| answered.outcome) {
-            None => self.call(format_args!("{call}"), None, notices),
+            None => self.call(format_args!("{call}"), None, effects),
             Some(Ok((result, told))) => {
-                notices.extend(told);
+                effects.extend(told);
                 result
             }
             Some(Err(Failure::Refused(reason))) => taken(Err(reason)),
@@ -96,40 +96,40 @@ impl<'a> RemotePeers<'a> {
         }
     }
 
-    fn parts_of(&self, mut answer: Value) -> (Value, Notices<Message>) {
+    fn parts_of(&self, mut answer: Value) -> (Value, Effects<Message>) {
         let malformed = |wanted: &str, got: &Value| -> ! { self.engine.connection().link.malformed(wanted, got) };
         let Some([result, Value::Array(told)]) = answer.as_array_mut().map(Vec::as_mut_slice) else {
             malformed("a result and a list of notices", &answer)
         };
-        let notices = told.iter().map(|one| self.notice(one).unwrap_or_else(|| malformed("a notice", one))).collect();
-        (result.take(), notices)
+        let effects = told.iter().map(|one| self.effect(one).unwrap_or_else(|| malformed("a notice", one))).collect();
+        (result.take(), effects)
     }
 
-    fn notice(&self, told: &Value) -> Option<(ReplicaId, Notice<Message>)> {
+    fn effect(&self, told: &Value) -> Option<(ReplicaId, Effect<Message>)> {
         let number = |place: usize| told[place].as_u64().map(|number| number as usize);
         let text = |place: usize| told[place].as_str().map(str::to_owned);
         let texts = || Some(told[2].as_array()?.iter().filter_map(Value::as_str));
         // A peer can only speak of a peer that the engine has started.
         let peer = number(0).filter(|&peer| peer < self.started.load(Ordering::Relaxed))? as ReplicaId;
-        let deed = match told[1].as_str()? {
+        let effect = match told[1].as_str()? {
             "sent" => {
                 let message = Labelled::new(text(3)?, self.messages.fetch_add(1, Ordering::Relaxed));
-                return Some((peer, Notice::Sent(number(2)?.try_into().ok()?, message)));
+                return Some((peer, Effect::Sent(number(2)?.try_into().ok()?, message)));
             }
             "up" => {
                 let names: Vec<&str> = texts()?.collect();
-                Deed::Up(Method::OF_PEERS.into_iter().filter(|method| names.contains(&method.name())).collect())
+                LocalEffect::Up(Method::OF_PEERS.into_iter().filter(|method| names.contains(&method.name())).collect())
             }
-            "wrote" => Deed::Wrote(number(2)?, number(2)?),
-            "lost" => Deed::LostWrites(texts()?.map(str::to_owned).collect()),
-            "disk" => Deed::CalledDisk(text(2)?),
-            "promised" => Deed::Promised,
-            "pending" => Deed::Pending,
-            "finished" => Deed::Finished(number(2)?, text(3)),
-            "time" => Deed::Reached(told[2].as_u64()?),
+            "wrote" => LocalEffect::Wrote(number(2)?, number(2)?),
+            "lost" => LocalEffect::LostWrites(texts()?.map(str::to_owned).collect()),
+            "disk" => LocalEffect::CalledDisk(text(2)?),
+            "promised" => LocalEffect::Promised,
+            "pending" => LocalEffect::Pending,
+            "finished" => LocalEffect::Finished(number(2)?, text(3)),
+            "time" => LocalEffect::Reached(told[2].as_u64()?),
             _ => return None,
         };
-        Some((peer, Notice::Other(deed)))
+        Some((peer, Effect::Local(effect)))
     }
 }
 
@@ -159,31 +159,31 @@ impl PeerDriver for RemotePeers<'_> {
         self.answered().extend(texts.into_iter().zip(outcomes).map(|(call, outcome)| Answered { call, outcome }));
     }
 
-    fn boot(&self, id: ReplicaId, notices: &mut Notices<Message>) -> ReplicaId {
+    fn boot(&self, id: ReplicaId, effects: &mut Effects<Message>) -> ReplicaId {
         self.started.store(id as usize + 1, Ordering::Relaxed);
-        self.call(format_args!(r#""boot",{id}"#), None, notices);
+        self.call(format_args!(r#""boot",{id}"#), None, effects);
         id
     }
 
-    fn edit(&self, id: &mut ReplicaId, choices: &mut Choices, notices: &mut Notices<Message>) -> Option<String> {
+    fn edit(&self, id: &mut ReplicaId, choices: &mut Choices, effects: &mut Effects<Message>) -> Option<String> {
         let (draws, _) = forecast(choices);
-        self.call(format_args!(r#""edit",{id},{draws}"#), Some(choices), notices).as_str().map(str::to_owned)
+        self.call(format_args!(r#""edit",{id},{draws}"#), Some(choices), effects).as_str().map(str::to_owned)
     }
 
-    fn value(&self, id: &mut ReplicaId, notices: &mut Notices<Message>) -> Text {
-        match self.recall(Written(*id, Planned::Read), notices) {
+    fn value(&self, id: &mut ReplicaId, effects: &mut Effects<Message>) -> Text {
+        match self.recall(Written(*id, Planned::Read), effects) {
             Value::String(text) => Text(text),
             other => self.engine.connection().link.malformed("a value's text", &other),
         }
     }
 
-    fn invariant(&self, id: &mut ReplicaId, notices: &mut Notices<Message>) -> Result<(), String> {
-        self.recall(Written(*id, Planned::Invariant), notices)
+    fn invariant(&self, id: &mut ReplicaId, effects: &mut Effects<Message>) -> Result<(), String> {
+        self.recall(Written(*id, Planned::Invariant), effects)
             .as_str()
             .map_or(Ok(()), |objection| Err(objection.to_owned()))
     }
 
-    fn perform(&self, id: &mut ReplicaId, call: PeerCall<&Message>, notices: &mut Notices<Message>) {
-        self.recall(Written(*id, Planned::Call(call)), notices);
+    fn perform(&self, id: &mut ReplicaId, call: PeerCall<&Message>, effects: &mut Effects<Message>) {
+        self.recall(Written(*id, Planned::Call(call)), effects);
     }
 }

@@ -26,22 +26,22 @@ const NETWORK_SHRINKING: Effort =
 const BRIEF_SHRINKING: Effort = Effort { descent: 1_000, wander: 0, fewest_tries: 0, time: None };
 
 fn scaled(setup: &Setup<'_>, model: u64, live: u64) -> u64 {
-    if setup.hooks.copyable { model } else { live.div_ceil(setup.declared.slowness.into()) }
+    if setup.capabilities.copyable { model } else { live.div_ceil(setup.declared.slowness.into()) }
 }
 
 /// Each kind of step that the subject offers has its share of the histories, so each adds to their number.
 pub(super) fn histories(setup: &Setup<'_>, law: Law) -> u64 {
-    if law.is_from_paper() && setup.hooks.copyable {
+    if law.is_from_paper() && setup.capabilities.copyable {
         return 400;
     }
-    if setup.hooks.is_network {
+    if setup.capabilities.is_network {
         return NETWORK_HISTORIES;
     }
     let more = |kind: Kind| if kind == Kind::Undo { scaled(setup, 2_000, 3_000) } else { scaled(setup, 500, 300) };
-    scaled(setup, 3_000, 800) + Kind::optional(&setup.hooks).map(more).sum::<u64>()
+    scaled(setup, 3_000, 800) + Kind::optional(&setup.capabilities).map(more).sum::<u64>()
 }
 
-pub(super) fn steadiness_replays(setup: &Setup<'_>) -> u32 {
+pub(super) fn determinism_replays(setup: &Setup<'_>) -> u32 {
     scaled(setup, 48, 20).max(4) as u32
 }
 
@@ -66,7 +66,7 @@ pub(super) fn exhaustive_after_failure(setup: &Setup<'_>, ops: usize) -> Reach {
 /// A long history gets more, since each try costs more and there is more to take away.
 pub(super) fn shrinking(setup: &Setup<'_>, history: &History) -> Effort {
     let for_length = if history.op_count() > SHORT_OPS { 3_000 * history.steps.len() as u64 } else { 0 };
-    if setup.hooks.is_network {
+    if setup.capabilities.is_network {
         return Effort { descent: NETWORK_SHRINKING.descent + for_length, ..NETWORK_SHRINKING };
     }
     let descent = scaled(setup, 5_000_000, 100_000).max(20_000) + for_length;
@@ -75,5 +75,5 @@ pub(super) fn shrinking(setup: &Setup<'_>, history: &History) -> Effort {
 
 /// For a failure that a test only names. A model's calls cost so little that it loses nothing.
 pub(super) fn brief_shrinking(setup: &Setup<'_>, history: &History) -> Effort {
-    if setup.hooks.copyable { shrinking(setup, history) } else { BRIEF_SHRINKING }
+    if setup.capabilities.copyable { shrinking(setup, history) } else { BRIEF_SHRINKING }
 }

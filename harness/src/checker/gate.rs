@@ -17,7 +17,7 @@ use crate::corpus::{FileError, Saved, saved_files};
 use crate::laws::{Failure, Law};
 use crate::report::Counterexample;
 use crate::search::Scenario;
-use crate::subject::{Hooks, Journals, Position};
+use crate::subject::{Capabilities, Journals, Position};
 
 #[track_caller]
 pub(super) fn check(request: Request<'_>, strict: bool) {
@@ -93,7 +93,7 @@ fn outcome(session: &Session<'_>, home: &Home, strict: bool) -> Result<String, C
 
 fn fatal_message(request: Request<'_>, home: &Home, found: Failure, position: Position) -> String {
     // Nothing of the subject is called for it.
-    let session = Session::new(request, request.setup(Hooks::none(request.subject), None));
+    let session = Session::new(request, request.setup(Capabilities::none(request.subject), None));
     let mut report = session.report_of(Counterexample(found));
     report.context.seed = Some(request.seed);
     report.context.rerun = format!(" CRDTCHECK_ISOLATE=1{}", request.variables_for(position));

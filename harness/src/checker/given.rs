@@ -4,7 +4,7 @@ use super::budgets::Care;
 use super::searched::{Refuted, Searched, demand_unsurprised, surprises, until_upheld};
 use super::session::Session;
 use crate::corpus::{FileError, Saved};
-use crate::laws::{Evidence, Judge, Law, Setup};
+use crate::laws::{Evidence, Executor, Law, Setup};
 use crate::report::{Counterexample, Entry, Report};
 use crate::search::{SHORT_OPS, Scenario, Shard, confirm, stands};
 
@@ -17,7 +17,7 @@ impl<'a> Session<'a> {
             demand_unsurprised(&setup, surprises(&searched)).map(|()| searched[0].is_upheld())
         };
         let check = || until_upheld(self.setup, check_under);
-        let wants_proof = laws.contains(&Law::Undoability) && self.setup.hooks.copyable;
+        let wants_proof = laws.contains(&Law::Undoability) && self.setup.capabilities.copyable;
         Setup { axiom_one: wants_proof && *self.known.axiom_one.get_or_init(check), ..self.setup.for_laws(laws) }
     }
 
@@ -25,10 +25,10 @@ impl<'a> Session<'a> {
     pub(super) fn scenario(&self, scenario: &Scenario, default_laws: &[Law], seeks_other_failures: bool) -> Report {
         let laws = self.laws(default_laws);
         until_upheld(self.setup_for(&laws), |setup| {
-            let fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
-            let (mut judge, mut evidence) = (Judge::new(&setup), vec![Evidence::default(); fit.len()]);
-            scenario.play(&mut judge, setup.keep(fit.iter().copied()), self.settings().max_ops.unwrap_or(SHORT_OPS));
-            judge.record(fit.iter().copied().zip(&mut evidence));
+            let fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.capabilities).is_none()).collect();
+            let (mut executor, mut evidence) = (Executor::new(&setup), vec![Evidence::default(); fit.len()]);
+            scenario.play(&mut executor, setup.keep(fit.iter().copied()), self.settings().max_ops.unwrap_or(SHORT_OPS));
+            executor.record(fit.iter().copied().zip(&mut evidence));
             let mut searched: Vec<Searched> = fit.into_iter().map(Searched::new).collect();
             searched.iter_mut().zip(evidence).for_each(|(one, evidence)| one.add_random(evidence));
             demand_unsurprised(&setup, surprises(&searched))?;

@@ -9,7 +9,7 @@ use super::session::Session;
 use super::smallest::Smaller;
 use super::timed::FIRST_BATCH;
 use crate::history::History;
-use crate::laws::{Depth, Found, Judge, Law, Setup};
+use crate::laws::{Depth, Executor, Found, Law, Setup};
 use crate::report::{Counterexample, Report};
 use crate::search::{Deadline, Effort, Replayer, Stop, confirm, confirm_briefly, shrink_faithfully, stands};
 
@@ -35,7 +35,7 @@ impl Session<'_> {
     /// Puts the distinct bugs into a report that has a failure.
     pub(super) fn seek_other_bugs(&self, setup: &Setup<'_>, report: &mut Report, clock: Clock) {
         // Each further hang would cost the whole limit, and the paper's laws are not about histories.
-        let is_searched = |law: Law| !law.is_from_paper() && law.unfit(&setup.hooks).is_none();
+        let is_searched = |law: Law| !law.is_from_paper() && law.unfit(&setup.capabilities).is_none();
         let Some(first) = report.leading_counterexample().filter(|first| is_searched(first.law())) else { return };
         if report.counterexamples().any(|found| found.0.finding.is_timeout()) {
             return;
@@ -76,7 +76,7 @@ impl Triage<'_, '_> {
             let numbers = progress.histories..most.min(progress.histories + batch);
             session.sample_batch(self.setup, &mut searched, numbers, Stop::at(end));
             session.note(|now| now.enumerated_ops = progress.enumerated_ops);
-            if surprises(&searched).contradict(&self.setup.hooks) {
+            if surprises(&searched).contradict(&self.setup.capabilities) {
                 return;
             }
             batch = (2 * batch).min(LARGEST_BATCH);
@@ -89,9 +89,9 @@ impl Triage<'_, '_> {
 
     /// Most failures are the first bug again, and to shrink them all would leave no time to search.
     fn consider(&mut self, law: Law, found: &Found) {
-        let mut judge = Judge::new(self.setup);
-        let Some(finding) = judge.retry(law, &found.history, Depth::Thorough) else { return };
-        let (began, unshrunk) = (Instant::now(), Counterexample(judge.failure(law, finding)));
+        let mut executor = Executor::new(self.setup);
+        let Some(finding) = executor.retry(law, &found.history, Depth::Thorough) else { return };
+        let (began, unshrunk) = (Instant::now(), Counterexample(executor.failure(law, finding)));
         let may_be_a_repeat = self.seen().any(|seen| unshrunk.may_contain(seen));
         if may_be_a_repeat && self.spent_on_repeats > self.began.elapsed().mul_f64(SHARE_FOR_REPEATS) {
             return;
@@ -168,13 +168,13 @@ pub(super) fn are_one_bug(setup: &Setup<'_>, one: &Counterexample, other: &Count
         return false;
     }
     let breaks = |history: &History, like: &Counterexample| {
-        let finding = Judge::new(setup).retry(like.law(), history, Depth::Thorough);
+        let finding = Executor::new(setup).retry(like.law(), history, Depth::Thorough);
         finding.is_some_and(|finding| finding.anomaly.is_like(&like.0.finding.anomaly))
     };
     let is_seen_by_two_laws = one.law() != other.law() && one.has_steps_like(other);
     let shows = |failure: &Counterexample, like: &Counterexample| {
         let history = &failure.0.history;
-        if setup.hooks.is_network {
+        if setup.capabilities.is_network {
             return is_seen_by_two_laws && breaks(history, like);
         }
         // What one replica breaks by itself is broken in most histories, so to meet it in another's says nothing.

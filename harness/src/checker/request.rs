@@ -7,13 +7,13 @@ use super::settings::{Plan, Settings};
 
 use crate::laws::{Law, Setup};
 use crate::search::{FRESH_SEEDS, Shard};
-use crate::subject::{Hooks, Journals, Method, Position, Sealed};
+use crate::subject::{Capabilities, Journals, Method, Position, Sealed};
 
 /// What stays the same from one call of a checker to the next.
 pub(super) struct Known {
     plan: Plan,
     name: String,
-    pub hooks: OnceLock<Hooks>,
+    pub capabilities: OnceLock<Capabilities>,
     pub axiom_one: OnceLock<bool>,
     printing: OnceLock<bool>,
 }
@@ -24,7 +24,7 @@ impl Known {
             plan.0.exhaustive = Some(0);
         }
         let name = plan.0.subject_name(subject);
-        Self { plan, name, hooks: OnceLock::new(), axiom_one: OnceLock::new(), printing: OnceLock::new() }
+        Self { plan, name, capabilities: OnceLock::new(), axiom_one: OnceLock::new(), printing: OnceLock::new() }
     }
 }
 
@@ -78,18 +78,18 @@ impl<'a> Request<'a> {
         self.clock().map(|_| position.variables()).unwrap_or_default()
     }
 
-    pub fn setup(&self, hooks: Hooks, journals: Option<&'a Journals>) -> Setup<'a> {
+    pub fn setup(&self, capabilities: Capabilities, journals: Option<&'a Journals>) -> Setup<'a> {
         let declared = self.subject.declared();
         let asks = |law: Law| self.settings().laws.as_ref().is_none_or(|laws| laws.contains(&law));
         Setup {
             subject: self.subject,
             declared,
-            hooks,
+            capabilities,
             delivery: self.settings().delivery.unwrap_or(declared.delivery),
             replicas: self.settings().replicas as u32,
             axiom_one: false,
-            is_patient: false,
-            asks_invariant: hooks.has(Method::Invariant) && asks(Law::Invariant),
+            has_full_limits: false,
+            asks_invariant: capabilities.has(Method::Invariant) && asks(Law::Invariant),
             asks_quiescence: asks(Law::Quiescence),
             printing: &self.known.printing,
             filter: None,

@@ -1,7 +1,7 @@
 //! Finds the history that a snapshot tells. It has no draws, so each line is matched by trying the steps that it may be.
 
 use crate::history::{Form, History, Keep, Kind, Setting, Step, Story};
-use crate::laws::{Judge, Law, Setup};
+use crate::laws::{Executor, Law, Setup};
 use crate::report::Counterexample;
 use crate::report::pinned::{self, Line};
 use crate::search::confirm;
@@ -24,9 +24,9 @@ pub(super) fn retrace(
     lines.retain(|line| line.is_step());
     let known_draws = fresh.iter().flat_map(|fresh| &fresh.0.history.steps).map(|step| step.draws.clone());
     let known_draws = known_draws.filter(|draws| !draws.is_empty()).collect();
-    let mut tracker = Tracker { judge: Judge::new(setup), law, snapshot, lines: &lines, known_draws, plays: 0 };
+    let mut tracker = Tracker { executor: Executor::new(setup), law, snapshot, lines: &lines, known_draws, plays: 0 };
     // A diagram does not show the replicas that do nothing, nor whether any was read at its start.
-    let may_be_late = Kind::optional(&setup.hooks).any(|kind| kind.rules().depends_on_who_is_there());
+    let may_be_late = Kind::optional(&setup.capabilities).any(|kind| kind.rules().depends_on_who_is_there());
     for starts_unread in [false, true] {
         for replicas in fewest..=setup.replicas {
             for absent in 0..if may_be_late { (1 << replicas.min(MOST_LATE)) - 1 } else { 1 } {
@@ -41,7 +41,7 @@ pub(super) fn retrace(
 }
 
 struct Tracker<'a> {
-    judge: Judge<'a>,
+    executor: Executor<'a>,
     law: Law,
     snapshot: &'a str,
     lines: &'a [Line],
@@ -54,7 +54,7 @@ impl Tracker<'_> {
     /// Goes on from `history`, which accounts for the first `told` lines.
     fn follow(&mut self, history: &History, told: usize) -> Option<Counterexample> {
         let Some(line) = self.lines.get(told) else {
-            let found = Counterexample(confirm(&self.judge.setup, self.law, history, None)?);
+            let found = Counterexample(confirm(&self.executor.setup, self.law, history, None)?);
             return pinned::tell_the_same(&found.stable_text(), self.snapshot).then_some(found);
         };
         let mut steps = self.candidates(history, line);
@@ -70,17 +70,17 @@ impl Tracker<'_> {
     }
 
     fn candidates(&mut self, history: &History, line: &Line) -> Vec<Step> {
-        let hooks = self.judge.setup.hooks;
+        let capabilities = self.executor.setup.capabilities;
         let kinds = Kind::OF_REPLICAS
             .into_iter()
-            .filter(|kind| (kind.rules().is_offered)(&hooks) || matches!(kind.rules().form, Form::Setting(_)));
+            .filter(|kind| (kind.rules().is_offered)(&capabilities) || matches!(kind.rules().form, Form::Setting(_)));
         let mut steps: Vec<Step> = kinds.flat_map(|kind| named_in(kind, line)).collect();
-        if hooks.is_network {
+        if capabilities.is_network {
             // Its lines do not name all that a step needs, but few steps are possible at any time.
-            self.judge.play(history, self.judge.setup.reading());
-            let is_there = self.judge.panic.is_none() && line.replica < history.replicas;
+            self.executor.play(history, self.executor.setup.reading());
+            let is_there = self.executor.panic.is_none() && line.replica < history.replicas;
             for kind in Kind::OF_NETWORKS.into_iter().filter(|_| is_there) {
-                (kind.rules().options)(&self.judge.run, line.replica, &mut steps);
+                (kind.rules().options)(&self.executor.run, line.replica, &mut steps);
             }
         }
         steps
@@ -92,7 +92,7 @@ impl Tracker<'_> {
             let is_walking = known.is_empty();
             let draws = known.pop().unwrap_or_else(|| walk.script().to_vec());
             let played = self.play(history, told, Step { draws, ..edit.clone() });
-            has_more = !is_walking || walk.advance(&self.judge.run.choices);
+            has_more = !is_walking || walk.advance(&self.executor.run.choices);
             if let Some(found) = played.and_then(|(longer, told)| self.follow(&longer, told)) {
                 return Some(found);
             }
@@ -104,11 +104,11 @@ impl Tracker<'_> {
     fn play(&mut self, history: &History, told: usize, step: Step) -> Option<(History, usize)> {
         self.plays += 1;
         let longer = History { steps: [&history.steps[..], &[step]].concat(), ..*history };
-        self.judge.play(&longer, self.judge.setup.reading().and(Keep { befores: true, ..Keep::NOTHING }));
-        let story = Story::of(&self.judge.run, &*self.judge.machine, &[]);
+        self.executor.play(&longer, self.executor.setup.reading().and(Keep { befores: true, ..Keep::NOTHING }));
+        let story = Story::of(&self.executor.run, &*self.executor.machine, &[]);
         let is_told = (told + 1..=self.lines.len()).contains(&story.rows.len())
             && self.lines.iter().zip(&story.rows).all(|(line, row)| line.tells(&story, row));
-        (is_told && self.plays < PLAYS).then(|| (self.judge.run.history(), story.rows.len()))
+        (is_told && self.plays < PLAYS).then(|| (self.executor.run.history(), story.rows.len()))
     }
 }
 

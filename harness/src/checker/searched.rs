@@ -60,7 +60,7 @@ pub(super) fn surprises(searched: &[Searched]) -> Surprises {
 }
 
 pub(super) fn demand_unsurprised(setup: &Setup<'_>, surprises: Surprises) -> Result<(), Refuted> {
-    if surprises.contradict(&setup.hooks) { Err(Refuted::Surprised(surprises)) } else { Ok(()) }
+    if surprises.contradict(&setup.capabilities) { Err(Refuted::Surprised(surprises)) } else { Ok(()) }
 }
 
 /// Searches again, each time without the assumption that was refuted, until none is.
@@ -69,10 +69,10 @@ pub(super) fn until_upheld<'a, T>(mut setup: Setup<'a>, mut search: impl FnMut(S
     loop {
         match search(setup) {
             Ok(result) => return result,
-            Err(Refuted::Surprised(surprises)) => setup.hooks = surprises.added_to(setup.hooks),
+            Err(Refuted::Surprised(surprises)) => setup.capabilities = surprises.added_to(setup.capabilities),
             Err(Refuted::GaveUpEarly { is_timeout }) => {
                 timeouts += u32::from(is_timeout);
-                setup.is_patient = !is_timeout || timeouts > FALSE_TIMEOUTS;
+                setup.has_full_limits = !is_timeout || timeouts > FALSE_TIMEOUTS;
             }
         }
     }

@@ -8,12 +8,12 @@ use super::progress::Progress;
 use super::request::{Known, Request};
 use super::searched::{Refuted, Searched, any_has_failed, demand_unsurprised, surprises, until_upheld};
 use super::settings::{Plan, Settings};
-use crate::laws::{Evidence, Failure, FailureFilter, Found, Law, Setup, Surprises, Unsteady};
+use crate::laws::{Evidence, Failure, FailureFilter, Found, Law, Nondeterminism, Setup, Surprises};
 use crate::report::{Context, Counterexample, Entry, Report, UndoReport, Verdict, has_double_undo};
 use crate::search::{
-    Deadline, Exhaustive, Judges, Random, Reach, SHORT_OPS, Shard, Stop, Workers, steadiness, unread_share,
+    Deadline, Exhaustive, Random, Reach, SHORT_OPS, Shard, StateChecks, Stop, Workers, determinism, unread_share,
 };
-use crate::subject::{ClockWatch, Delivery, Hooks, Journals};
+use crate::subject::{Capabilities, ClockWatch, Delivery, Journals};
 use crate::theorem::{TradeOff, undoable_trade_off};
 
 /// About how far an exhaustive search gets by its budgets.
@@ -48,14 +48,14 @@ impl<'a> Session<'a> {
         journals: Option<&Journals>,
         body: impl FnOnce(&Session<'_>) -> T,
     ) -> T {
-        let hooks = *request.known.hooks.get_or_init(|| {
+        let capabilities = *request.known.capabilities.get_or_init(|| {
             let journal = journals.map(Journals::lend);
-            Hooks::of(request.subject, request.settings().replicas as u32, journal.as_deref())
+            Capabilities::of(request.subject, request.settings().replicas as u32, journal.as_deref())
         });
         let ignored = &request.settings().ignored;
         let unless_known = |setup: &Setup<'_>, law: Law, found: Found| ignored.unless_known(setup, law, found);
         let filter: Option<FailureFilter<'_>> = if ignored.is_empty() { None } else { Some(&unless_known) };
-        body(&Session::new(request, Setup { filter, ..request.setup(hooks, journals) }))
+        body(&Session::new(request, Setup { filter, ..request.setup(capabilities, journals) }))
     }
 
     /// Another search of the same subject, under the same watchdog.
@@ -82,8 +82,9 @@ impl<'a> Session<'a> {
     }
 
     pub(super) fn survey_undo(&self) -> UndoReport {
-        let (hooks, scope) = (self.setup.hooks, self.setup.declared.undo_scope);
-        let setup = Setup { hooks: Hooks { observed: !hooks.copyable, ..hooks }, ..self.setup };
+        let (capabilities, scope) = (self.setup.capabilities, self.setup.declared.undo_scope);
+        let setup =
+            Setup { capabilities: Capabilities { observed: !capabilities.copyable, ..capabilities }, ..self.setup };
         let report = self.search_under(setup, &UndoReport::laws(scope));
         let mut failing = UndoReport::judges_of_double_undo(scope).to_vec();
         failing.retain(|&law| report.counterexample(law).is_some());
@@ -107,26 +108,26 @@ impl<'a> Session<'a> {
         let settings = self.settings();
         self.note(|progress| progress.attempt_began = progress.began.elapsed());
         let mut exhaustive = self.exhaustive(&setup, laws, self.shard());
-        let mut fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.hooks).is_none()).collect();
+        let mut fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.capabilities).is_none()).collect();
         // One of the proofs against Axiom 2 rests on Axiom 1, so that comes first, asked for or not.
-        let wants_proof = fit.contains(&Law::Undoability) && setup.hooks.copyable;
+        let wants_proof = fit.contains(&Law::Undoability) && setup.capabilities.copyable;
         fit.retain(|&law| law != Law::Undoability || !wants_proof);
         if wants_proof && !fit.contains(&Law::Commutativity) {
             fit.push(Law::Commutativity);
         }
         let share = if wants_proof { 0.75 } else { 0.95 };
         let mut searched = self.gather(&setup, &fit, &mut exhaustive, share)?;
-        let unsteady = self.steadiness(&setup)?;
+        let nondeterminism = self.determinism(&setup)?;
         if wants_proof {
             let is_axiom_one = |one: &Searched| one.law == Law::Commutativity && one.is_upheld();
-            setup.axiom_one = unsteady.is_none() && searched.iter().any(is_axiom_one);
+            setup.axiom_one = nondeterminism.is_none() && searched.iter().any(is_axiom_one);
             searched.extend(self.gather(&setup, &[Law::Undoability], &mut exhaustive, 0.2)?);
         }
         let mut report = self.conclude(&setup, laws, searched, &mut exhaustive)?;
         report.context.seed = Some(self.seed);
         report.context.rerun = self.rerun_variables();
         report.context.first_failure_after = self.clock().and(self.progress.get().first_failure_after);
-        report.context.unsteady = unsteady;
+        report.context.nondeterminism = nondeterminism;
         report.context.shard =
             settings.shard.filter(|&(_, count)| count > 1).map(|(index, count)| format!("{index}/{count}"));
         report.context.trade_off = trade_off(&setup, &report);
@@ -136,23 +137,23 @@ impl<'a> Session<'a> {
         Ok(report)
     }
 
-    fn steadiness(&self, setup: &Setup<'_>) -> Result<Option<Unsteady>, Refuted> {
+    fn determinism(&self, setup: &Setup<'_>) -> Result<Option<Nondeterminism>, Refuted> {
         let settings = self.settings();
         let longest = match settings.histories {
             Some(0) => settings.exhaustive.unwrap_or(SHORT_EXHAUSTIVE),
             _ => settings.max_ops.unwrap_or(SHORT_OPS).min(SHORT_OPS),
         };
-        let replays = if longest > 0 { budgets::steadiness_replays(setup) } else { 0 };
+        let replays = if longest > 0 { budgets::determinism_replays(setup) } else { 0 };
         let deadline = Deadline::after(self.clock().map(|clock| clock.time / 10));
         let clock_watch = ClockWatch::start();
         let is_known = |failure: Failure| settings.ignored.is_known_bug_set_aside(&Counterexample(failure));
-        let unsteady = steadiness(setup, self.seed, longest, replays, deadline, &is_known);
+        let nondeterminism = determinism(setup, self.seed, longest, replays, deadline, &is_known);
         demand_unsurprised(setup, Surprises { read_clock: clock_watch.saw_a_reading(), ..Surprises::default() })?;
-        Ok(unsteady)
+        Ok(nondeterminism)
     }
 
     pub(super) fn exhaustive(&self, setup: &Setup<'_>, laws: &[Law], shard: Shard) -> Exhaustive<'_> {
-        Exhaustive::new(&self.workers, shard, Judges::of(laws, &setup.hooks))
+        Exhaustive::new(&self.workers, shard, StateChecks::of(laws, &setup.capabilities))
     }
 
     pub(super) fn reach(&self, setup: &Setup<'_>, law: Law) -> Reach {
@@ -177,7 +178,7 @@ impl<'a> Session<'a> {
             }
             None => self.search_by_count(setup, &mut searched, exhaustive),
         }
-        if self.settings().histories == Some(0) && !setup.hooks.reading_matters {
+        if self.settings().histories == Some(0) && !setup.capabilities.reading_matters {
             self.test_reading(setup, &mut searched);
         }
         demand_unsurprised(setup, surprises(&searched))?;
@@ -193,16 +194,16 @@ impl<'a> Session<'a> {
     ) {
         let count = |law: Law| self.settings().histories.unwrap_or_else(|| budgets::histories(setup, law));
         // One size of a live subject may cost more than all its random histories, and one failure is enough for a test.
-        let begins_at_random = self.is_test && !setup.hooks.copyable;
+        let begins_at_random = self.is_test && !setup.capabilities.copyable;
         if begins_at_random {
             self.sample(setup, searched, 0, count, Stop::NEVER);
             self.note_failure(searched);
         }
         let has_enough = any_has_failed(searched) && self.settings().exhaustive.is_none();
-        if !has_enough && !surprises(searched).contradict(&setup.hooks) {
+        if !has_enough && !surprises(searched).contradict(&setup.capabilities) {
             self.enumerate(setup, searched, exhaustive, |law, _| self.reach(setup, law));
         }
-        if !begins_at_random && !surprises(searched).contradict(&setup.hooks) {
+        if !begins_at_random && !surprises(searched).contradict(&setup.capabilities) {
             self.sample(setup, searched, 0, count, Stop::NEVER);
         }
         self.note_failure(searched);
@@ -255,7 +256,7 @@ impl<'a> Session<'a> {
             seed: self.seed,
             max_ops: None,
             stop: Stop::NEVER,
-            unread_share: unread_share(&setup.hooks),
+            unread_share: unread_share(&setup.capabilities),
         }
     }
 
@@ -283,15 +284,19 @@ impl<'a> Session<'a> {
     ) -> Result<Report, Refuted> {
         let (mut entries, has_tokens) = (Vec::new(), surprises(&searched).took_token);
         for &law in laws {
-            let mut entry =
-                Entry { law, unfit: law.unfit(&setup.hooks), evidence: Evidence::default(), counterexample: None };
+            let mut entry = Entry {
+                law,
+                unfit: law.unfit(&setup.capabilities),
+                evidence: Evidence::default(),
+                counterexample: None,
+            };
             if let Some(place) = searched.iter().position(|one| one.law == law) {
                 let mut one = searched.swap_remove(place);
                 entry.counterexample = self.smallest(setup, &mut one, exhaustive, self.care_for(law, &entries))?;
                 entry.evidence = one.evidence;
                 if entry.counterexample.is_none() {
                     // The search may only have assumed that there are tokens.
-                    entry.unfit = law.unfit(&Hooks { tokens: has_tokens, ..setup.hooks });
+                    entry.unfit = law.unfit(&Capabilities { tokens: has_tokens, ..setup.capabilities });
                 }
             }
             entries.push(entry);
@@ -314,10 +319,10 @@ impl<'a> Session<'a> {
         }
         let context = Context {
             subject: self.name().to_owned(),
-            by_value: !setup.hooks.copyable,
+            by_value: !setup.capabilities.copyable,
             network: setup.declared.network,
-            reads_clock: setup.hooks.clock,
-            reading_matters: setup.hooks.reading_matters,
+            reads_clock: setup.capabilities.clock,
+            reading_matters: setup.capabilities.reading_matters,
             cannot_have: setup.declared.cannot_have,
             language: setup.declared.language,
             delivery: setup.delivery,
@@ -326,7 +331,7 @@ impl<'a> Session<'a> {
             rerun: String::new(),
             first_failure_after: None,
             shard: None,
-            unsteady: None,
+            nondeterminism: None,
             trade_off: None,
         };
         Report { context, entries, bugs: Vec::new() }
@@ -337,7 +342,7 @@ impl<'a> Session<'a> {
 /// so goes alone; and those that confluence can prove get further than the rest.
 fn groups(setup: &Setup<'_>, laws: &[Law]) -> Vec<Vec<Law>> {
     let (paper, of_histories): (Vec<Law>, Vec<Law>) = laws.iter().partition(|law| law.is_from_paper());
-    let is_provable = |law: &Law| setup.hooks.copyable && law.definition().provable.is_some();
+    let is_provable = |law: &Law| setup.capabilities.copyable && law.definition().provable.is_some();
     let (provable, rest): (Vec<Law>, Vec<Law>) = of_histories.into_iter().partition(is_provable);
     let groups = [provable, rest].into_iter().chain(paper.into_iter().map(|law| vec![law]));
     groups.filter(|group| !group.is_empty()).collect()

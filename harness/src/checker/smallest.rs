@@ -57,7 +57,7 @@ impl Session<'_> {
         let Some(mut best) = smaller.min_by_key(|best| best.found.history.op_count()) else { return Ok(None) };
 
         let mut proof = evidence.clone();
-        let wants_proof = !is_settled && (care == Care::Full || setup.hooks.copyable);
+        let wants_proof = !is_settled && (care == Care::Full || setup.capabilities.copyable);
         if let Some(reach) = self.reach_for_proof(setup, &best.found, evidence).filter(|_| wants_proof) {
             proof = Evidence::default();
             let reach = Reach { deadline: Deadline::after(self.time_to_shrink(care).map(|time| time / 4)), ..reach };
@@ -82,7 +82,7 @@ impl Session<'_> {
         if is_timeout {
             self.confirmed_hang.get_or_init(|| best);
         }
-        if self.shard() == Shard::WHOLE && !setup.hooks.is_network {
+        if self.shard() == Shard::WHOLE && !setup.capabilities.is_network {
             claim_smallest(&mut failure, &proof);
         }
         let ops = failure.history.op_count();
@@ -131,7 +131,7 @@ impl Session<'_> {
     pub(super) fn effort(&self, setup: &Setup<'_>, found: &Found, is_sampled: bool, care: Care) -> Effort {
         let budget = if care == Care::Full { budgets::shrinking } else { budgets::brief_shrinking };
         let mut effort = Effort { time: self.time_to_shrink(care), ..budget(setup, &found.history) };
-        if effort.time.is_some() && !setup.hooks.copyable {
+        if effort.time.is_some() && !setup.capabilities.copyable {
             effort.wander *= WANDERING_BY_THE_CLOCK * u64::from(setup.declared.slowness);
         }
         // The first failure of its size needs only to be tidied.

@@ -80,7 +80,7 @@ fn failures(searched: &[Searched]) -> usize {
 }
 
 fn is_refuted(setup: &Setup<'_>, searched: &[Searched]) -> bool {
-    surprises(searched).contradict(&setup.hooks)
+    surprises(searched).contradict(&setup.capabilities)
 }
 
 impl Session<'_> {
@@ -185,7 +185,7 @@ impl Session<'_> {
         let (began, has_failed) = (Instant::now(), any_has_failed(searched));
         let share = match self.settings().histories {
             Some(0) => 1.0,
-            None if !has_failed && !setup.hooks.copyable => {
+            None if !has_failed && !setup.capabilities.copyable => {
                 EXHAUSTIVE * played(searched).min(QUICK_HISTORIES) as f64 / QUICK_HISTORIES as f64
             }
             _ => EXHAUSTIVE,

@@ -8,9 +8,9 @@ use std::time::Duration;
 use super::request::Request;
 use super::session::Session;
 use crate::history::{History, Keep, Reading, Stage};
-use crate::laws::{Anomaly, Failure, Finding, Judge, Law, Setup};
+use crate::laws::{Anomaly, Executor, Failure, Finding, Law, Setup};
 use crate::report::Counterexample;
-use crate::subject::{Hooks, Journal, Journals, Position};
+use crate::subject::{Capabilities, Journal, Journals, Position};
 
 /// A call has hung when this many looks in a row find it unchanged. Looks are counted, not time, so that
 /// a process which was suspended is not taken to hang.
@@ -61,7 +61,7 @@ pub(super) fn watch<T>(
 
 /// A thread that hangs cannot be stopped, and borrows from its test. So the whole process must end.
 fn explain_and_exit(request: Request<'_>, journal: &Journal, position: Position) {
-    let hooks = request.known.hooks.get().copied().unwrap_or_else(|| Hooks::none(request.subject));
+    let capabilities = request.known.capabilities.get().copied().unwrap_or_else(|| Capabilities::none(request.subject));
     let limit = request.settings().hang_limit;
     let say = |history: &str| -> ! {
         let _ = writeln!(
@@ -76,7 +76,7 @@ fn explain_and_exit(request: Request<'_>, journal: &Journal, position: Position)
         std::process::exit(FAILED)
     };
     let tell = |(history, stage): (History, Stage)| -> ! {
-        let (setup, law) = (request.setup(hooks, None), request.laws(Law::EXPECTED)[0]);
+        let (setup, law) = (request.setup(capabilities, None), request.laws(Law::EXPECTED)[0]);
         thread::scope(|scope| {
             // A value that the search did not read may hang too, and then it is told without values.
             for keep in [setup.reading(), Keep { unread: true, ..Keep::NOTHING }] {
@@ -103,7 +103,7 @@ fn explain_and_exit(request: Request<'_>, journal: &Journal, position: Position)
     let on_hang = |journal: &Journal| _ = History::from_trace(&journal.words()).map(tell);
     thread::scope(|scope| {
         scope.spawn(|| {
-            let setup = Setup { takes_shortcuts: false, ..request.setup(hooks, Some(&journals)) };
+            let setup = Setup { takes_shortcuts: false, ..request.setup(capabilities, Some(&journals)) };
             watch(&journals, limit.min(PATIENCE), &on_hang, || {
                 drop(Session::new(request, setup).search(Law::EXPECTED))
             });
@@ -124,15 +124,15 @@ pub(super) fn fatal_failure(
     anomaly: Anomaly,
     keep: Keep,
 ) -> Failure {
-    let mut judge = Judge::new(setup);
-    judge.direct(|run, machine| run.play_traced(machine, history, stage, keep));
+    let mut executor = Executor::new(setup);
+    executor.direct(|run, machine| run.play_traced(machine, history, stage, keep));
     let word = if matches!(anomaly, Anomaly::Hangs(_)) { "HANG" } else { "CRASH" };
-    let marks = Vec::from_iter(judge.run.events.len().checked_sub(1).filter(|_| stage != Stage::Judging));
-    let mut failure = judge.failure(law, Finding::at(anomaly, &marks));
+    let marks = Vec::from_iter(executor.run.events.len().checked_sub(1).filter(|_| stage != Stage::Judging));
+    let mut failure = executor.failure(law, Finding::at(anomaly, &marks));
     for row in failure.story.rows.iter_mut().filter(|row| matches!(row.reading, Reading::Cut(_))) {
         row.reading = Reading::Cut(word);
     }
     // To drop its replicas may be what is fatal.
-    std::mem::forget(judge);
+    std::mem::forget(executor);
     failure
 }

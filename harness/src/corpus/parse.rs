@@ -126,17 +126,17 @@ impl File {
             .as_table()
             .ok_or_else(|| self.error(step, "a step must be a table: begin it with [[step]]"))?;
         let steps = Kind::all().filter(|kind| kind.rules().form != Form::BesideAnyStep && kind.is_of(is_network));
-        let deeds: Vec<(&str, Kind)> =
+        let actions: Vec<(&str, Kind)> =
             steps.map(|kind| (kind.rules().key, kind)).chain([(ATTEMPT, Kind::Edit)]).collect();
         let replies = Kind::Reply.rules().key;
-        let keys: Vec<&str> = deeds.iter().map(|(key, _)| *key).collect();
+        let keys: Vec<&str> = actions.iter().map(|(key, _)| *key).collect();
         let beside: &[&str] = if is_network {
             &["replica", "choices", OVERTAKES, READ]
         } else {
             &["replica", "choices", OF, READ, replies]
         };
         self.known_keys(table, &[beside, &keys[..]].concat())?;
-        let mut present = deeds.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
+        let mut present = actions.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
         let (Some((key, kind, value)), None) = (present.next(), present.next()) else {
             return Err(self.error(step, format!("a step needs exactly one of {}", keys.join(", "))));
         };

@@ -8,7 +8,7 @@ use super::saved::Entry;
 use super::variants::{Redraws, draws};
 use super::{FileError, Saved};
 use crate::history::{History, Kind, Player, Step};
-use crate::laws::{Judge, Setup};
+use crate::laws::{Executor, Setup};
 use crate::subject::guarded;
 
 impl Saved {
@@ -17,23 +17,26 @@ impl Saved {
         if self.replicas > setup.replicas {
             let why = format!("it has {} replicas, and the check allows {}", self.replicas, setup.replicas);
             return Err(stale(None, why));
-        } else if self.is_network != setup.hooks.is_network {
+        } else if self.is_network != setup.capabilities.is_network {
             let kinds = if self.is_network { ["a network", "none"] } else { ["replicas", "a network"] };
             return Err(stale(None, format!("it is a history of {}, and the subject is {}", kinds[0], kinds[1])));
-        } else if self.law.unfit(&setup.hooks).is_some() {
+        } else if self.law.unfit(&setup.capabilities).is_some() {
             return Err(stale(None, format!("{} no longer applies to the subject", self.law)));
         }
         let mut resolver = Resolver::new(setup, self);
         for entry in &self.entries {
             // What is left cannot happen, and the panic is the failure.
-            if resolver.judge.panic.is_some() {
+            if resolver.executor.panic.is_some() {
                 break;
             }
             resolver.add(entry).map_err(|why| stale(entry.line, why))?;
         }
         // The peers may have got past what was the last step, and only a heal shows whether they are right.
         let lacks_its_heal = self.entries.last().is_none_or(|last| last.kind != Kind::Heal);
-        if self.is_network && lacks_its_heal && resolver.judge.panic.is_none() && resolver.judge.run.objection.is_none()
+        if self.is_network
+            && lacks_its_heal
+            && resolver.executor.panic.is_none()
+            && resolver.executor.run.objection.is_none()
         {
             resolver.history.steps.push(Step::new(0, Kind::Heal));
         }
@@ -43,7 +46,7 @@ impl Saved {
 
 struct Resolver<'a> {
     /// Its run is always of `history`.
-    judge: Judge<'a>,
+    executor: Executor<'a>,
     player: Player,
     /// Its labels are the file's numbers.
     history: History,
@@ -59,9 +62,16 @@ impl<'a> Resolver<'a> {
         let history = History { starts_unread: saved.starts_unread, ..History::empty(saved.replicas, saved.absent) };
         let outline = |entry: &Entry| Step { peer: entry.peer, ..Step::new(entry.replica, entry.kind) };
         let outline = History { steps: saved.entries.iter().map(outline).collect(), ..history };
-        let mut judge = Judge::new(setup);
-        judge.direct(|run, machine| run.start_for(machine, &outline, setup.reading()));
-        Self { judge, player: Player::default(), history, next_label: 0, may_be_mended: false, moved: HashMap::new() }
+        let mut executor = Executor::new(setup);
+        executor.direct(|run, machine| run.start_for(machine, &outline, setup.reading()));
+        Self {
+            executor,
+            player: Player::default(),
+            history,
+            next_label: 0,
+            may_be_mended: false,
+            moved: HashMap::new(),
+        }
     }
 
     fn add(&mut self, entry: &Entry) -> Result<(), String> {
@@ -74,23 +84,23 @@ impl<'a> Resolver<'a> {
             labels: self.next_label..self.next_label + entry.made.len() + entry.replies.len(),
             ..Step::new(entry.replica, entry.kind)
         };
-        if !self.judge.run.is_present(entry.replica) && !entry.kind.rules().brings_replica {
+        if !self.executor.run.is_present(entry.replica) && !entry.kind.rules().brings_replica {
             return Err(format!("r{} has not joined", entry.replica));
         }
         if entry.kind == Kind::Receive {
             self.check_arrival(entry)?;
-        } else if self.judge.setup.hooks.is_network && !self.judge.run.net.offers(&step) {
+        } else if self.executor.setup.capabilities.is_network && !self.executor.run.net.offers(&step) {
             return Err(format!("the network's topology and faults no longer allow this `{}`", entry.kind));
-        } else if self.judge.run.net.is_over {
+        } else if self.executor.run.net.is_over {
             // It has failed on its way.
             return Ok(());
         }
-        let events = self.judge.run.events.len();
+        let events = self.executor.run.events.len();
         match &entry.made[..] {
             [text] if entry.kind == Kind::Edit => self.find_edit(&mut step, text, &entry.choices)?,
             _ => self.play(&step),
         }
-        if self.judge.run.events.len() == events && entry.kind != Kind::Edit && !self.may_be_mended {
+        if self.executor.run.events.len() == events && entry.kind != Kind::Edit && !self.may_be_mended {
             return Err(format!("r{} can no longer take this step", entry.replica));
         }
         self.may_be_mended |=
@@ -101,7 +111,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn play(&mut self, step: &Step) {
-        self.judge.go_on(|run, machine| self.player.step(run, machine, step));
+        self.executor.go_on(|run, machine| self.player.step(run, machine, step));
     }
 
     /// Plays the edit with these choices, and keeps it if `is_wanted` likes the text of its op.
@@ -114,11 +124,11 @@ impl<'a> Resolver<'a> {
     ) -> bool {
         step.draws = draws(choices);
         // A network cannot go back, so it is played again.
-        let Judge { run, machine, setup, .. } = &mut self.judge;
+        let Executor { run, machine, setup, .. } = &mut self.executor;
         let (next_op, checkpoint) =
-            (run.ops.len(), (!setup.hooks.is_network).then(|| run.checkpoint(&mut **machine, step.replica)));
+            (run.ops.len(), (!setup.capabilities.is_network).then(|| run.checkpoint(&mut **machine, step.replica)));
         self.play(step);
-        let Judge { run, machine, .. } = &mut self.judge;
+        let Executor { run, machine, .. } = &mut self.executor;
         let text = run.ops.get(next_op).and_then(|op| guarded(|| machine.op_text(op.handle)).ok());
         if text.is_some_and(|text| is_wanted(&text)) {
             let _ = checkpoint.map(|checkpoint| guarded(|| run.keep_step(&mut **machine, checkpoint)));
@@ -128,12 +138,12 @@ impl<'a> Resolver<'a> {
             redraws.note(&run.choices);
         }
         let Some(checkpoint) = checkpoint else {
-            self.judge.play(&self.history, self.judge.setup.reading());
+            self.executor.play(&self.history, self.executor.setup.reading());
             return false;
         };
-        while self.judge.release(checkpoint.mark).is_some() {}
-        self.judge.run.rewind(checkpoint);
-        self.judge.panic = None;
+        while self.executor.release(checkpoint.mark).is_some() {}
+        self.executor.run.rewind(checkpoint);
+        self.executor.panic = None;
         false
     }
 
@@ -164,7 +174,7 @@ impl<'a> Resolver<'a> {
 
     /// Playing a history mends its deliveries. A saved one must need no mending.
     fn check_arrival(&self, entry: &Entry) -> Result<(), String> {
-        let (run, replica) = (&self.judge.run, entry.replica);
+        let (run, replica) = (&self.executor.run, entry.replica);
         let (mut had, delivery) = (run.lane(replica).arrived.clone(), run.delivery);
         for (number, op) in entry.ops.iter().flat_map(|&label| self.player.ops(label).map(move |op| (label + 1, op))) {
             if run.ops[op].id.replica == replica {

@@ -3,7 +3,7 @@
 use super::Saved;
 
 use crate::history::{History, Keep, Kind};
-use crate::laws::{Depth, Judge, Law, Setup};
+use crate::laws::{Depth, Executor, Law, Setup};
 use crate::subject::{Choices, Draw, Walk};
 
 /// Only a history of up to this many steps is tried with other draws.
@@ -62,19 +62,20 @@ impl Saved {
         // The history of a network may end with a heal that its file lacks.
         let mut loose =
             (0..self.entries.len().min(history.steps.len())).filter(|_| history.steps.len() <= SHORT).filter(is_loose);
-        loose.find_map(|index| self.failing_redraw(&mut Judge::new(setup), history, index))
+        loose.find_map(|index| self.failing_redraw(&mut Executor::new(setup), history, index))
     }
 
-    fn failing_redraw(&self, judge: &mut Judge<'_>, history: &History, index: usize) -> Option<History> {
+    fn failing_redraw(&self, executor: &mut Executor<'_>, history: &History, index: usize) -> Option<History> {
         let entry = &self.entries[index];
         let mut redraws = Redraws::new(&entry.choices, None);
         while let Some(choices) = redraws.next() {
             let mut variant = history.clone();
             variant.steps[index].draws = draws(&choices);
-            judge.play(&History { steps: variant.steps[..=index].to_vec(), ..variant }, Keep::NOTHING);
-            redraws.note(&judge.run.choices);
-            let made_op = judge.run.events.last().is_some_and(|event| event.is(Kind::Edit) && !event.made().is_empty());
-            if made_op != entry.made.is_empty() && judge.retry(self.law, &variant, Depth::Thorough).is_some() {
+            executor.play(&History { steps: variant.steps[..=index].to_vec(), ..variant }, Keep::NOTHING);
+            redraws.note(&executor.run.choices);
+            let made_op =
+                executor.run.events.last().is_some_and(|event| event.is(Kind::Edit) && !event.made().is_empty());
+            if made_op != entry.made.is_empty() && executor.retry(self.law, &variant, Depth::Thorough).is_some() {
                 return Some(variant);
             }
         }

@@ -11,7 +11,7 @@ impl Run {
     /// Records how the last event left its replica.
     #[inline(always)]
     pub(super) fn look(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
-        if self.hooks.is_network {
+        if self.capabilities.is_network {
             return self.look_at_peers(machine, replica);
         }
         let (event, settled) = (self.events.len() - 1, self.is_settled(replica));
@@ -38,7 +38,7 @@ impl Run {
         }
     }
 
-    /// It takes no dice, so that a history has the same steps whether or not it skips reads. Nor does it look at what
+    /// It takes no random number, so that a history has the same steps whether or not it skips reads. Nor does it look at what
     /// the subject has answered, which a client's engine does not know yet when it speculates.
     #[cold]
     pub(super) fn rolls_a_skip(&self) -> bool {
@@ -99,7 +99,7 @@ impl Run {
 
     /// Reads the last values that were passed over.
     pub fn finish(&mut self, machine: &mut dyn Machine) {
-        if self.hooks.is_network {
+        if self.capabilities.is_network {
             // Its last heal has read them all.
             return;
         }

@@ -111,22 +111,22 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::OpSet;
-    use crate::subject::Dice;
+    use crate::subject::Rng;
 
     #[test]
     fn agrees_with_a_plain_set() {
-        let mut dice = Dice::new(1);
+        let mut rng = Rng::new(1);
         for _ in 0..500 {
             let mut random = || -> BTreeSet<usize> {
-                let bound = 1 + dice.below(200);
-                (0..dice.below(300)).map(|_| dice.below(bound)).collect()
+                let bound = 1 + rng.below(200);
+                (0..rng.below(300)).map(|_| rng.below(bound)).collect()
             };
             let (a, b) = (random(), random());
             let (mut ours, other): (OpSet, OpSet) = (a.iter().copied().collect(), b.iter().copied().collect());
             assert_eq!(ours.first_outside(&other), a.difference(&b).next().copied());
             assert!((0..260).all(|op| ours.contains(op) == a.contains(&op)));
             assert_eq!(Some(ours.first_missing()), (0..).find(|op| !a.contains(op)));
-            let (mut missing, end) = (Vec::new(), dice.below(260));
+            let (mut missing, end) = (Vec::new(), rng.below(260));
             ours.push_missing(end, Some(&other), &mut missing);
             assert!(missing.iter().eq(b.difference(&a).filter(|&&op| op < end)));
             ours.add_all(&other);

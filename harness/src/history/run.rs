@@ -8,14 +8,14 @@ use super::meetings::Meetings;
 use super::network::Net;
 use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
 use crate::subject::{
-    Choices, ClockWatch, Declared, Delivery, Draw, Hooks, Machine, Method, OpId, OpRef, ReplicaId, StateRef, Tokens,
-    clock,
+    Capabilities, Choices, ClockWatch, Declared, Delivery, Draw, Machine, Method, OpId, OpRef, ReplicaId, StateRef,
+    Tokens, clock,
 };
 
 #[derive(Debug)]
 pub(crate) struct Run {
     pub delivery: Delivery,
-    pub hooks: Hooks,
+    pub capabilities: Capabilities,
     pub(super) declared: Declared,
     pub keep: Keep,
     pub choices: Choices,
@@ -49,18 +49,18 @@ pub(crate) struct Run {
     /// Some edit drew from a generator that no search can walk.
     pub sampled: bool,
     /// It goes up to the user's limits, where it would else give up early.
-    pub is_patient: bool,
+    pub has_full_limits: bool,
     /// It stays empty unless the subject is a network.
     pub net: Box<Net>,
 }
 
 impl Run {
-    pub fn new(declared: Declared, hooks: Hooks, delivery: Delivery) -> Self {
+    pub fn new(declared: Declared, capabilities: Capabilities, delivery: Delivery) -> Self {
         let mut choices = Choices::new();
-        choices.are_tokens_counted = hooks.tokens;
+        choices.are_tokens_counted = capabilities.tokens;
         Self {
             delivery,
-            hooks,
+            capabilities,
             declared,
             keep: Keep::NOTHING,
             choices,
@@ -82,14 +82,14 @@ impl Run {
             clock_watch: ClockWatch::start(),
             step_trace_start: 0,
             sampled: false,
-            is_patient: false,
+            has_full_limits: false,
             net: Box::default(),
         }
     }
 
     /// A run of the same subject on the same network, not yet started.
     pub fn another(&self) -> Self {
-        Self { is_patient: self.is_patient, ..Self::new(self.declared, self.hooks, self.delivery) }
+        Self { has_full_limits: self.has_full_limits, ..Self::new(self.declared, self.capabilities, self.delivery) }
     }
 
     /// Forgets the last run but keeps its buffers, and starts `replicas` new replicas, but for those in `absent`.
@@ -127,7 +127,7 @@ impl Run {
 
     /// Plays a step whose ops are given by number. One that is not possible leaves no event.
     pub fn take(&mut self, machine: &mut dyn Machine, step: &Step) {
-        if self.hooks.is_network && !self.net.allows(step) {
+        if self.capabilities.is_network && !self.net.allows(step) {
             return;
         }
         let rules = step.kind.rules();
@@ -276,7 +276,7 @@ impl Run {
         if has_made && self.clock_watch.saw_a_reading() {
             self.times.push((self.events.len() - 1, clock::time()));
         }
-        if self.hooks.has(Method::Replies) {
+        if self.capabilities.has(Method::Replies) {
             self.collect_replies(machine, replica);
         }
         self.look(machine, replica);

@@ -115,7 +115,7 @@ impl Run {
         earlier.iter().for_each(|step| self.take(machine, step));
         if stage == Stage::Answered {
             self.keep.unread = true;
-            self.hooks.methods = self.hooks.methods.without(Method::Replies);
+            self.capabilities.methods = self.capabilities.methods.without(Method::Replies);
             self.lane_mut(last.replica).waiting.clear();
             return self.take(machine, last);
         }

@@ -7,7 +7,7 @@ use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "a history reads the same at every step, with its compactions and without them",
-    lacks: |hooks| Unfit::unless(hooks, Method::Compact),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Compact),
     about: Some(Kind::Compact),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     // An op may name other neighbours once tombstones are gone, and so tie otherwise with a concurrent one.

@@ -6,8 +6,8 @@ use crate::history::{Keep, Kind, Outcome};
 
 pub(super) static LAW: Definition = Definition {
     statement: "two concurrent ops leave the same state in either order",
-    ending: |hooks| if hooks.copyable { Ending::AnySet } else { Ending::TwoReplicas },
-    keep: |hooks| Keep { sets: hooks.copyable, states: hooks.copyable, ..Keep::NOTHING },
+    ending: |capabilities| if capabilities.copyable { Ending::AnySet } else { Ending::TwoReplicas },
+    keep: |capabilities| Keep { sets: capabilities.copyable, states: capabilities.copyable, ..Keep::NOTHING },
     provable: Some(Provable::Swaps),
     check,
     ..Definition::PLAIN

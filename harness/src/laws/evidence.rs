@@ -2,7 +2,7 @@
 
 use super::{Finding, Law, Tally};
 use crate::history::{Bounds, Exercised, History, Story};
-use crate::subject::{Delivery, Hooks, Language};
+use crate::subject::{Capabilities, Delivery, Language};
 
 /// Every history of up to this many ops, within these bounds, was checked and none failed.
 #[derive(Clone, Debug)]
@@ -37,18 +37,18 @@ impl Surprises {
     }
 
     /// Whether `hooks` says otherwise, so that what was searched under it proves nothing.
-    pub fn contradict(self, hooks: &Hooks) -> bool {
-        (self.read_clock && !hooks.clock)
-            || (self.took_token && !hooks.tokens)
-            || (self.reading_mattered && !hooks.reading_matters)
+    pub fn contradict(self, capabilities: &Capabilities) -> bool {
+        (self.read_clock && !capabilities.clock)
+            || (self.took_token && !capabilities.tokens)
+            || (self.reading_mattered && !capabilities.reading_matters)
     }
 
-    pub fn added_to(self, hooks: Hooks) -> Hooks {
-        Hooks {
-            clock: hooks.clock | self.read_clock,
-            tokens: hooks.tokens | self.took_token,
-            reading_matters: hooks.reading_matters | self.reading_mattered,
-            ..hooks
+    pub fn added_to(self, capabilities: Capabilities) -> Capabilities {
+        Capabilities {
+            clock: capabilities.clock | self.read_clock,
+            tokens: capabilities.tokens | self.took_token,
+            reading_matters: capabilities.reading_matters | self.reading_mattered,
+            ..capabilities
         }
     }
 }
@@ -141,7 +141,7 @@ pub(crate) struct Failure {
 
 /// A subject that answered differently when one history was played twice.
 #[derive(Clone, Debug)]
-pub(crate) struct Unsteady {
+pub(crate) struct Nondeterminism {
     pub differed: u32,
     pub replayed: u32,
     /// What differed, then the two answers.

@@ -6,7 +6,7 @@ use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "the invariant is true of every state that a replica reaches",
-    lacks: |hooks| Unfit::unless(hooks, Method::Invariant),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Invariant),
     keep: |_| Keep { invariant: true, ..Keep::VALUES },
     compares_values: false,
     provable: Some(Provable::Method(Method::Invariant)),
@@ -20,7 +20,7 @@ fn check(trial: &mut Trial<'_>) -> Checked {
         let changes =
             trial.run.events.iter().filter(|event| event.kind.is_some() && event.outcome != Outcome::Declined);
         trial.tally.cases +=
-            if trial.run.hooks.is_network { trial.run.net.invariants_asked } else { changes.count() as u64 };
+            if trial.run.capabilities.is_network { trial.run.net.invariants_asked } else { changes.count() as u64 };
         return Ok(());
     };
     let anomaly = match objection {

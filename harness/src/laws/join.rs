@@ -8,10 +8,10 @@ use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "a replica that joins reads what its source reads",
-    lacks: |hooks| Unfit::unless(hooks, Method::Join),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Join),
     about: Some(Kind::Join),
     ending: |_| Ending::None,
-    keep: |hooks| Keep { sets: hooks.has(Method::Replies), ..Keep::VALUES },
+    keep: |capabilities| Keep { sets: capabilities.has(Method::Replies), ..Keep::VALUES },
     check,
     ..Definition::PLAIN
 };

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::{Anomaly, Checked, Trial, paper};
 use crate::history::{History, Keep, Kind};
-use crate::subject::{Hooks, Method};
+use crate::subject::{Capabilities, Method};
 
 /// Something that may be true of a CRDT. It prints and parses in kebab case: `undo-neutrality`.
 ///
@@ -107,11 +107,11 @@ pub(crate) struct Definition {
     /// What its failure means, where a right CRDT may fail it.
     pub consequence: Option<&'static str>,
     /// The subject's method that it needs, if that is missing.
-    pub lacks: fn(&Hooks) -> Option<Unfit>,
+    pub lacks: fn(&Capabilities) -> Option<Unfit>,
     /// A history without a step of this kind has no case.
     pub about: Option<Kind>,
-    pub ending: fn(&Hooks) -> Ending,
-    pub keep: fn(&Hooks) -> Keep,
+    pub ending: fn(&Capabilities) -> Ending,
+    pub keep: fn(&Capabilities) -> Keep,
     /// It compares values, and so shows nothing if they never change.
     pub compares_values: bool,
     /// How a shortcut of the exhaustive search proves it. `None`: its histories must be enumerated.
@@ -148,8 +148,8 @@ impl Definition {
 }
 
 impl Unfit {
-    pub(super) fn unless(hooks: &Hooks, method: Method) -> Option<Self> {
-        (!hooks.has(method)).then_some(Self::MissingMethod(method))
+    pub(super) fn unless(capabilities: &Capabilities, method: Method) -> Option<Self> {
+        (!capabilities.has(method)).then_some(Self::MissingMethod(method))
     }
 }
 
@@ -208,11 +208,11 @@ impl Law {
         self > Self::NegativeStates
     }
 
-    pub(crate) fn unfit(self, hooks: &Hooks) -> Option<Unfit> {
-        if hooks.is_network && self.definition().on_networks.is_none() {
+    pub(crate) fn unfit(self, capabilities: &Capabilities) -> Option<Unfit> {
+        if capabilities.is_network && self.definition().on_networks.is_none() {
             return Some(Unfit::NeedsReplicas);
         }
-        (self.definition().lacks)(hooks)
+        (self.definition().lacks)(capabilities)
     }
 
     pub(crate) fn definition(self) -> &'static Definition {

@@ -9,7 +9,7 @@ use crate::subject::{Machine, Order, ValueRef};
 
 /// What both laws about tokens need.
 pub(super) const ABOUT_TOKENS: Definition = Definition {
-    lacks: |hooks| (!hooks.tokens).then_some(Unfit::NoTokens),
+    lacks: |capabilities| (!capabilities.tokens).then_some(Unfit::NoTokens),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     ..Definition::PLAIN
 };

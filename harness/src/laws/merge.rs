@@ -7,10 +7,14 @@ use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "merging a state equals having received its ops, in any order and any number of times",
-    lacks: |hooks| Unfit::unless(hooks, Method::Merge),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Merge),
     about: Some(Kind::Merge),
     ending: |_| Ending::TwoReplicas,
-    keep: |hooks| Keep { states: hooks.copyable, sets: hooks.has(Method::Replies), ..Keep::VALUES },
+    keep: |capabilities| Keep {
+        states: capabilities.copyable,
+        sets: capabilities.has(Method::Replies),
+        ..Keep::VALUES
+    },
     provable: Some(Provable::InertSteps),
     check,
     ..Definition::PLAIN

@@ -7,7 +7,7 @@ use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "undos and then as many redos, while nothing arrives, bring back the value from before the undos",
-    lacks: |hooks| Unfit::unless(hooks, Method::Undo).or(Unfit::unless(hooks, Method::Redo)),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Undo).or(Unfit::unless(capabilities, Method::Redo)),
     about: Some(Kind::Redo),
     ending: |_| Ending::None,
     check,

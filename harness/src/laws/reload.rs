@@ -7,9 +7,9 @@ use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "a replica that is saved and loaded reads and behaves the same from then on",
-    lacks: |hooks| Unfit::unless(hooks, Method::Reload),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Reload),
     about: Some(Kind::Reload),
-    keep: |hooks| Keep { sets: hooks.has(Method::Replies), ..Keep::VALUES },
+    keep: |capabilities| Keep { sets: capabilities.has(Method::Replies), ..Keep::VALUES },
     provable: Some(Provable::InertSteps),
     check,
     ..Definition::PLAIN

@@ -13,7 +13,7 @@ pub(super) const LEFT_OUT: [Kind; 3] = [Kind::Reload, Kind::Merge, Kind::Compact
 
 /// A model's twins cost little, and its merges are also judged by their states.
 pub(super) fn saves_work(run: &Run) -> bool {
-    !run.hooks.copyable && LEFT_OUT.into_iter().filter(|&kind| run.has(kind)).count() > 1
+    !run.capabilities.copyable && LEFT_OUT.into_iter().filter(|&kind| run.has(kind)).count() > 1
 }
 
 pub(super) fn play(trial: &mut Trial<'_>) -> Cleared {

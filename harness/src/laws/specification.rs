@@ -9,7 +9,7 @@ const JUDGED_IN_FULL: usize = 48;
 
 pub(super) static LAW: Definition = Definition {
     statement: "every value that a replica reads is one that the specification allows",
-    lacks: |hooks| Unfit::unless(hooks, Method::Specification),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Specification),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     compares_values: false,
     provable: Some(Provable::Method(Method::Specification)),

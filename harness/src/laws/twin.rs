@@ -112,8 +112,8 @@ impl Twin {
             ..run.history()
         };
         let (run_before, twin_before) = (before(trial.run, end), before(&self.run, self.events_before));
-        let is_hurried = trial.depth == Depth::Thorough && !trial.setup.is_patient && self.prints_like(trial, end);
-        let tries = if is_hurried { FEW_TRIES } else { usize::MAX };
+        let is_reduced = trial.depth == Depth::Thorough && !trial.setup.has_full_limits && self.prints_like(trial, end);
+        let tries = if is_reduced { FEW_TRIES } else { usize::MAX };
         [(run_before, twin_reads), (twin_before, run_reads)].into_iter().all(|(before, wanted)| {
             let can_read = can_read(trial, &before, step.replica, wanted, tries);
             self.has_given_up |= can_read.is_none();

@@ -12,7 +12,7 @@ pub(super) static LAW: Definition = Definition {
         "Most right CRDTs fail this law: only counters can undo without a trace. For your users it means \
          that an edit which they undid can still override what someone else did at the same time.",
     ),
-    lacks: |hooks| Unfit::unless(hooks, Method::Undo),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Undo),
     about: Some(Kind::Undo),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     arrange: pair_last,

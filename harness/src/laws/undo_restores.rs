@@ -6,7 +6,7 @@ use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
     statement: "while nothing arrives, an undo brings back the value from before its edit",
-    lacks: |hooks| Unfit::unless(hooks, Method::Undo),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Undo),
     about: Some(Kind::Undo),
     ending: |_| Ending::None,
     check,

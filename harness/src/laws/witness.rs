@@ -29,7 +29,7 @@ pub(super) fn is_unexplained(trial: &mut Trial<'_>, suspect: Moment<'_>, control
 
 /// `None`: it refused an op, panicked, or made ops that no control has had.
 fn witness_agrees(trial: &mut Trial<'_>, Moment { run, ops, value }: Moment<'_>) -> Option<bool> {
-    let read = witness_reads(trial, run, ops, trial.setup.hooks.has(Method::Replies))?;
+    let read = witness_reads(trial, run, ops, trial.setup.capabilities.has(Method::Replies))?;
     guarded(|| Some(trial.machine.equal_values(read, value?))).ok()?
 }
 

@@ -15,19 +15,20 @@ pub(super) const ACROSS: char = '━';
 
 pub(super) fn diagram(story: &Story, paint: Paint) -> String {
     let lanes = Some(story.active()).filter(|lanes| lanes.len() <= MAX_LANES).unwrap_or_default();
-    let deeds: Vec<String> = story.rows.iter().map(|row| clean(&story.line(row))).collect();
+    let actions: Vec<String> = story.rows.iter().map(|row| clean(&story.line(row))).collect();
     let values = readings(story);
     // Two columns indent, two part the deed from the value, and two are for the mark.
     let room = COLUMNS - LANE * lanes.len() - 6;
     let widest_value = values.iter().map(|(value, _)| width(value)).max().unwrap_or(0).max(5);
-    let deed_room = deeds.iter().map(|deed| width(deed)).max().unwrap_or(0).min(room - widest_value.min(room * 2 / 5));
+    let deed_room =
+        actions.iter().map(|action| width(action)).max().unwrap_or(0).min(room - widest_value.min(room * 2 / 5));
     let value_room = room - deed_room;
     // A line of a network may tell of several messages.
     let most_lines = if story.network.is_some() { 2 * MAX_LINES } else { MAX_LINES };
     let names: String = lanes.iter().map(|lane| pad(&format!("r{lane}"), LANE)).collect();
     let mut text = format!("  {}\n", paint.with(Tone::Faint, &format!("{names}{}  reads", pad("", deed_room))));
-    for ((row, deed), (value, other)) in story.rows.iter().zip(&deeds).zip(&values) {
-        let left = wrap(&clip(deed, deed_room * most_lines), deed_room);
+    for ((row, action), (value, other)) in story.rows.iter().zip(&actions).zip(&values) {
+        let left = wrap(&clip(action, deed_room * most_lines), deed_room);
         let right = wrap(&window(value, other, value_room * 2), value_room);
         for line in 0..left.len().max(right.len()) {
             let picture = if line == 0 { lanes_at(story, row, &lanes) } else { pad("│", LANE).repeat(lanes.len()) };

@@ -7,7 +7,7 @@ use super::sentences::likely_causes;
 use super::text::{count, quote};
 use super::words::Words;
 use super::{Entry, Report, Verdict};
-use crate::laws::{CONTINUATION, Evidence, Given, Law, SEARCH_REPEATS, SEARCH_STATES, Unfit, Unsteady};
+use crate::laws::{CONTINUATION, Evidence, Given, Law, Nondeterminism, SEARCH_REPEATS, SEARCH_STATES, Unfit};
 
 pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
     let Entry { law, unfit, evidence, counterexample } = entry;
@@ -90,13 +90,17 @@ fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
 
 pub(super) fn problems(report: &Report) -> Vec<String> {
     let mut problems = Vec::new();
-    if let Some(Unsteady { example: (what, first, second), is_shared_by_clones: true, .. }) = &report.context.unsteady {
+    if let Some(Nondeterminism { example: (what, first, second), is_shared_by_clones: true, .. }) =
+        &report.context.nondeterminism
+    {
         problems.push(format!(
             "A clone of this replica is not its own: {what} gave {} and, once a clone had taken a step, {}. They may share \
              state behind an Rc or an Arc, or `clone` may leave something out. Mend `Clone`, or remove `cloned()`.",
             quote_beside(first, second), quote_beside(second, first),
         ));
-    } else if let Some(Unsteady { differed, replayed, example: (what, first, second), .. }) = &report.context.unsteady {
+    } else if let Some(Nondeterminism { differed, replayed, example: (what, first, second), .. }) =
+        &report.context.nondeterminism
+    {
         // A counterexample that comes and goes names the likely causes itself.
         let is_told = report.counterexamples().next().is_some_and(|first| !first.is_deterministic());
         let causes = if is_told {

@@ -199,7 +199,7 @@ fn difference(columns: &[Column]) -> Option<String> {
 }
 
 /// What a row's replica did: "makes #1 Add('A')".
-pub(super) fn deed(story: &Story, row: &Row) -> String {
+pub(super) fn action(story: &Story, row: &Row) -> String {
     clean(&story.tell(row))
 }
 

@@ -29,7 +29,7 @@ mod words;
 
 pub use counterexample::Counterexample;
 pub use coverage::Coverage;
-pub use structure::{FailureKind, Step};
+pub use structure::{FailureKind, ReportedStep};
 pub use survey::DeliveryReport;
 pub(crate) use terminal::BRIEF_INDENT;
 pub(crate) use text::{clean, count, paragraph};

@@ -1,7 +1,7 @@
 //! Reads the history back out of the text of a snapshot.
 
 use super::diagram::{ACROSS, LANE};
-use super::explain::deed;
+use super::explain::action;
 use super::text::{head, width};
 use crate::history::{Row, Story};
 use crate::subject::ReplicaId;
@@ -13,19 +13,19 @@ const MARGIN: usize = 2;
 pub(crate) struct Line {
     pub replica: ReplicaId,
     /// What follows the replica's name. Where it was wrapped, a space may be missing or too many.
-    pub deed: String,
+    pub action: String,
     pub has_value: bool,
 }
 
 impl Line {
     /// Other lines only show a value.
     pub fn is_step(&self) -> bool {
-        !["starts", "ends with", "has come to"].contains(&self.deed.as_str())
+        !["starts", "ends with", "has come to"].contains(&self.action.as_str())
     }
 
     /// Whether `row` would be drawn as this, but for its value.
     pub fn tells(&self, story: &Story, row: &Row) -> bool {
-        let (mine, told) = (squeezed(&self.deed), squeezed(&deed(story, row)));
+        let (mine, told) = (squeezed(&self.action), squeezed(&action(story, row)));
         self.replica == row.replica
             && (mine == told || mine.strip_suffix('…').is_some_and(|start| told.starts_with(start)))
     }
@@ -33,7 +33,7 @@ impl Line {
     /// The numbers in it that stand right after `mark`.
     pub fn numbers_after(&self, mark: char) -> Vec<usize> {
         let digits = |rest: &str| rest.split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok();
-        self.deed.split(mark).skip(1).filter_map(digits).collect()
+        self.action.split(mark).skip(1).filter_map(digits).collect()
     }
 }
 
@@ -51,13 +51,14 @@ pub(crate) fn lines(text: &str) -> Vec<Line> {
         let (picture, before_value) = (head(text, MARGIN + LANE * lanes), head(text, values_at));
         let (words, has_value) = (before_value[picture.len()..].trim(), before_value.len() < text.len());
         let named = words.strip_prefix('r').and_then(|rest| rest.split_once(' '));
-        let begun = named
-            .and_then(|(replica, deed)| Some(Line { replica: replica.parse().ok()?, deed: deed.into(), has_value }));
-        let of_everyone = picture.contains(ACROSS).then(|| Line { replica: 0, deed: words.into(), has_value });
+        let begun = named.and_then(|(replica, action)| {
+            Some(Line { replica: replica.parse().ok()?, action: action.into(), has_value })
+        });
+        let of_everyone = picture.contains(ACROSS).then(|| Line { replica: 0, action: words.into(), has_value });
         match (of_everyone.or(begun.filter(|_| lanes == 0 || picture.contains(['●', '○', '✕']))), lines.last_mut())
         {
             (Some(line), _) => lines.push(line),
-            (None, Some(last)) if !words.is_empty() => last.deed = format!("{} {words}", last.deed),
+            (None, Some(last)) if !words.is_empty() => last.action = format!("{} {words}", last.action),
             (None, _) => {}
         }
     }

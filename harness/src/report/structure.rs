@@ -35,13 +35,13 @@ impl Display for FailureKind {
 
 /// One line of a counterexample's history. It prints as that line does: `r0 gets #2`.
 #[derive(Clone, Copy)]
-pub struct Step<'a> {
+pub struct ReportedStep<'a> {
     story: &'a Story,
     row: &'a Row,
     kind: Kind,
 }
 
-impl<'a> Step<'a> {
+impl<'a> ReportedStep<'a> {
     /// The replica that takes it. It is 0 for a step of a whole network.
     pub fn replica(self) -> ReplicaId {
         self.row.replica
@@ -78,13 +78,13 @@ impl<'a> Step<'a> {
     }
 }
 
-impl Display for Step<'_> {
+impl Display for ReportedStep<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.story.line(self.row))
     }
 }
 
-impl fmt::Debug for Step<'_> {
+impl fmt::Debug for ReportedStep<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Display::fmt(self, f)
     }
@@ -128,8 +128,8 @@ impl Counterexample {
     }
 
     /// Its history, line by line.
-    pub fn steps(&self) -> impl DoubleEndedIterator<Item = Step<'_>> + Clone {
+    pub fn steps(&self) -> impl DoubleEndedIterator<Item = ReportedStep<'_>> + Clone {
         let story = &self.0.story;
-        story.rows.iter().filter_map(move |row| Some(Step { story, row, kind: row.kind? }))
+        story.rows.iter().filter_map(move |row| Some(ReportedStep { story, row, kind: row.kind? }))
     }
 }

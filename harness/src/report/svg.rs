@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::difference::window;
-use super::explain::{Explanation, deed, readings};
+use super::explain::{Explanation, action, readings};
 use super::svg_network;
 use super::svg_shapes::arrow;
 use super::text::{clean, clip, quote, width, wrap};
@@ -86,8 +86,9 @@ fn text(class: &str, x: usize, y: usize, lines: &[String]) -> String {
 }
 
 fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> Panel {
-    let (values, deeds): (_, Vec<String>) = (readings(story), story.rows.iter().map(|row| deed(story, row)).collect());
-    let deed_room = deeds.iter().map(|deed| width(deed)).max().unwrap_or(0).min(44);
+    let (values, actions): (_, Vec<String>) =
+        (readings(story), story.rows.iter().map(|row| action(story, row)).collect());
+    let deed_room = actions.iter().map(|action| width(action)).max().unwrap_or(0).min(44);
     let value_room = values.iter().map(|(value, _)| width(value)).max().unwrap_or(0).clamp(5, 36);
     let lane_x = |replica: ReplicaId| MARGIN + 12 + LANE * lanes.iter().position(|&lane| lane == replica).unwrap_or(0);
     let deed_x = MARGIN + LANE * lanes.len();
@@ -97,7 +98,7 @@ fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> 
     for (index, row) in story.rows.iter().enumerate() {
         let (value, other) = &values[index];
         let most_lines = if story.network.is_some() { 6 } else { 3 };
-        let left = wrap(&clip(&deeds[index], most_lines * deed_room), deed_room);
+        let left = wrap(&clip(&actions[index], most_lines * deed_room), deed_room);
         let right = wrap(&window(value, other, 2 * value_room), value_room);
         let (height, x, y) = (left.len().max(right.len()) * LINE + 12, lane_x(row.replica), top + 15);
         tops.push(y);

@@ -115,15 +115,15 @@ impl Paint {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::Dice;
+    use crate::subject::Rng;
 
     #[test]
     fn wrapping_fits_and_loses_nothing_but_spaces() {
-        let mut dice = Dice::new(2);
+        let mut rng = Rng::new(2);
         for _ in 0..500 {
             let text: String =
-                (0..dice.below(120)).map(|_| dice.pick(&['a', 'b', ' ', '界', 'é', '\n', '\x1b'])).collect();
-            let (text, columns) = (clean(&text), 2 + dice.below(30));
+                (0..rng.below(120)).map(|_| rng.pick(&['a', 'b', ' ', '界', 'é', '\n', '\x1b'])).collect();
+            let (text, columns) = (clean(&text), 2 + rng.below(30));
             let lines = wrap(&text, columns);
             assert!(lines.iter().all(|line| width(line) <= columns && !line.contains(char::is_control)));
             assert_eq!(lines.concat().replace(' ', ""), text.replace(' ', ""));

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::sentences::BY_VALUE;
 use super::text::{COLUMNS, Paint, Tone, clean, count, pad, paragraph, wrap};
 use super::{Counterexample, evidence, html, network};
-use crate::laws::{Complete, Evidence, Law, Unfit, Unsteady};
+use crate::laws::{Complete, Evidence, Law, Nondeterminism, Unfit};
 use crate::subject::{Conditions, Delivery, Language, Methods};
 use crate::theorem::TradeOff;
 
@@ -74,7 +74,7 @@ pub(crate) struct Context {
     pub first_failure_after: Option<Duration>,
     /// As the user wrote it.
     pub shard: Option<String>,
-    pub unsteady: Option<Unsteady>,
+    pub nondeterminism: Option<Nondeterminism>,
     pub trade_off: Option<TradeOff>,
 }
 
@@ -205,7 +205,7 @@ impl Report {
 
     /// `false` if the subject was seen to answer differently on replay. No law holds then.
     pub fn is_deterministic(&self) -> bool {
-        self.context.unsteady.is_none() && self.counterexamples().all(Counterexample::is_deterministic)
+        self.context.nondeterminism.is_none() && self.counterexamples().all(Counterexample::is_deterministic)
     }
 
     /// Faults of the subject that keep every law from holding: it is non-deterministic, never makes

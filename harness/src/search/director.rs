@@ -8,10 +8,10 @@ mod deliveries;
 
 use super::Deadline;
 use super::scheduler::Scheduler;
-use super::style::{NewPlots, Plot, Style, Weather};
+use super::style::{NewPlots, Phase, Swarm, Workload};
 use crate::history::{Keep, Kind, Outcome, Role, Run, Step};
 use crate::laws::Setup;
-use crate::subject::{Dice, Machine, ReplicaId, Taste, mix};
+use crate::subject::{Bias, Machine, ReplicaId, Rng, mix};
 
 /// How many times an edit is tried before it is another replica's turn.
 const ATTEMPTS: usize = 4;
@@ -43,9 +43,9 @@ struct Director<'a> {
     run: &'a mut Run,
     machine: &'a mut dyn Machine,
     scratch: &'a mut Scratch,
-    dice: Dice,
-    style: Style,
-    weather: Weather,
+    rng: Rng,
+    swarm: Swarm,
+    phase: Phase,
     deadline: Deadline,
 }
 
@@ -63,83 +63,83 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Which reads a history skips. That takes dice of its own, so that a seed gives the same steps either way.
+    /// Which reads a history skips. That takes a generator of its own, so that a seed gives the same steps either way.
     fn reading(&self, seed: u64) -> Keep {
-        let mut dice = Dice::new(!seed);
-        if !dice.percent(self.unread_share) {
+        let mut rng = Rng::new(!seed);
+        if !rng.percent(self.unread_share) {
             return Keep::NOTHING;
         }
-        let (skipped_reads, starts_unread) = (dice.pick(&SKIPPED_READS), dice.percent(50));
+        let (skipped_reads, starts_unread) = (rng.pick(&SKIPPED_READS), rng.percent(50));
         Keep { skipped_reads, starts_unread, skip_seed: seed as u16, ..Keep::VALUES }
     }
 
     pub fn direct(&self, seed: u64, run: &mut Run, machine: &mut dyn Machine, scratch: &mut Scratch) {
-        let (mut dice, reading) = (Dice::new(seed), self.reading(seed));
-        if self.setup.hooks.is_network {
+        let (mut rng, reading) = (Rng::new(seed), self.reading(seed));
+        if self.setup.capabilities.is_network {
             let scheduler =
-                Scheduler::start(self.setup, dice, self.keep.and(reading), run, machine, &mut scratch.options);
+                Scheduler::start(self.setup, rng, self.keep.and(reading), run, machine, &mut scratch.options);
             return scheduler.play(self.max_ops, self.is_long, self.deadline);
         }
-        let rolled = Style::roll(&mut dice, self.setup, self.max_ops, self.is_long);
-        let style = match self.new_plots.in_place_of(rolled.plot, seed) {
+        let rolled = Swarm::roll(&mut rng, self.setup, self.max_ops, self.is_long);
+        let swarm = match self.new_plots.in_place_of(rolled.workload, seed) {
             None => rolled,
-            Some(Plot::Unwinding) => Style::unwinding(self.setup, self.max_ops),
-            Some(_) => Style::broad(&mut dice, self.setup, self.max_ops),
+            Some(Workload::Unwinding) => Swarm::unwinding(self.setup, self.max_ops),
+            Some(_) => Swarm::broad(&mut rng, self.setup, self.max_ops),
         };
-        let weather = Weather::roll(&mut dice, style.plot);
+        let phase = Phase::roll(&mut rng, swarm.workload);
         let needed = Keep {
             // A side step leaves its replica at a set of ops that only it may have had.
-            values: !style.side_steps.is_empty(),
-            befores: !style.makers.is_empty() || style.plot == Plot::LastUndone,
+            values: !swarm.side_steps.is_empty(),
+            befores: !swarm.makers.is_empty() || swarm.workload == Workload::LastUndone,
             sparse: true,
             ..Keep::NOTHING
         };
-        run.start(machine, style.replicas, style.late, self.keep.and(needed).and(reading));
-        Director { run, machine, scratch, dice, style, weather, deadline: self.deadline }.play(self.max_ops);
+        run.start(machine, swarm.replicas, swarm.late, self.keep.and(needed).and(reading));
+        Director { run, machine, scratch, rng, swarm, phase, deadline: self.deadline }.play(self.max_ops);
         run.finish(machine);
     }
 }
 
 impl Director<'_> {
     fn play(&mut self, max_ops: usize) {
-        match self.style.plot {
-            Plot::Together | Plot::Broad => {
-                self.edits(self.style.length);
+        match self.swarm.workload {
+            Workload::Together | Workload::Broad => {
+                self.edits(self.swarm.length);
                 self.settle();
             }
-            Plot::Rounds => self.rounds(),
-            Plot::Interrupted => self.interrupted(),
-            Plot::Unwinding => self.unwinding(),
-            Plot::Typing => {
-                let shared = self.dice.pick(&[0, 0, 4]);
+            Workload::Rounds => self.rounds(),
+            Workload::Interrupted => self.interrupted(),
+            Workload::Unwinding => self.unwinding(),
+            Workload::Typing => {
+                let shared = self.rng.pick(&[0, 0, 4]);
                 let typist = self.edits(shared);
-                let left_for_all = self.dice.pick(&[0, 2, 6]);
-                self.type_on(typist, self.style.length.saturating_sub(left_for_all));
-                self.weather = Weather::roll(&mut self.dice, Plot::Together);
-                if self.dice.percent(70) {
+                let left_for_all = self.rng.pick(&[0, 2, 6]);
+                self.type_on(typist, self.swarm.length.saturating_sub(left_for_all));
+                self.phase = Phase::roll(&mut self.rng, Workload::Together);
+                if self.rng.percent(70) {
                     self.run.replicas().for_each(|replica| self.catch_up(replica, None));
                 }
-                self.edits(self.style.length);
+                self.edits(self.swarm.length);
                 self.settle();
             }
-            Plot::Alone => {
-                let length = self.style.length - self.style.length / 3;
-                let shared = self.dice.pick(&[0, 0, length / 3, length / 2, length]);
+            Workload::Alone => {
+                let length = self.swarm.length - self.swarm.length / 3;
+                let shared = self.rng.pick(&[0, 0, length / 3, length / 2, length]);
                 let last = self.edits(shared);
-                if shared < length && self.dice.percent(70) {
+                if shared < length && self.rng.percent(70) {
                     self.catch_up(last, None);
                 }
                 self.edits_alone(last, length);
                 while self.run.ops.len() < max_ops && self.run.undo(self.machine, last) {}
-                for (kind, _) in self.style.makers.clone().into_iter().filter(|(kind, _)| *kind != Kind::Undo) {
+                for (kind, _) in self.swarm.makers.clone().into_iter().filter(|(kind, _)| *kind != Kind::Undo) {
                     while self.run.ops.len() < max_ops && self.try_step(kind, last) {}
                 }
-                if self.dice.percent(25) {
+                if self.rng.percent(25) {
                     self.settle();
                 }
             }
-            Plot::LastUndone => {
-                self.edits(self.style.length.saturating_sub(2));
+            Workload::LastUndone => {
+                self.edits(self.swarm.length.saturating_sub(2));
                 self.undo_pair();
                 self.settle();
             }
@@ -148,37 +148,37 @@ impl Director<'_> {
 
     #[inline]
     fn anyone(&mut self) -> ReplicaId {
-        let replica = self.dice.below(self.style.replicas as usize) as ReplicaId;
+        let replica = self.rng.below(self.swarm.replicas as usize) as ReplicaId;
         self.present_from(replica)
     }
 
     #[inline]
     fn present_from(&self, mut replica: ReplicaId) -> ReplicaId {
         while !self.run.is_present(replica) {
-            replica = (replica + 1) % self.style.replicas;
+            replica = (replica + 1) % self.swarm.replicas;
         }
         replica
     }
 
     /// Makes about `length` ops, and returns the replica that acted last.
     fn edits(&mut self, length: usize) -> ReplicaId {
-        let (mut replica, mut change_at) = (self.anyone(), self.style.spell);
+        let (mut replica, mut change_at) = (self.anyone(), self.swarm.phase_length);
         for _ in 0..3 * length {
             if self.run.ops.len() >= length || self.deadline.has_passed() {
                 break;
             }
             if self.run.ops.len() >= change_at {
-                self.weather = Weather::roll(&mut self.dice, self.style.plot);
-                change_at += self.style.spell;
+                self.phase = Phase::roll(&mut self.rng, self.swarm.workload);
+                change_at += self.swarm.phase_length;
             }
-            if self.dice.percent(self.weather.traffic.sync) {
-                (0..self.style.replicas).for_each(|replica| self.catch_up(replica, None));
+            if self.rng.percent(self.phase.rates.sync) {
+                (0..self.swarm.replicas).for_each(|replica| self.catch_up(replica, None));
             }
-            if !self.dice.percent(self.weather.burst) {
+            if !self.rng.percent(self.phase.burst) {
                 replica = self.anyone();
             }
-            if self.style.listener == Some(replica) {
-                replica = self.present_from((replica + 1) % self.style.replicas);
+            if self.swarm.listener == Some(replica) {
+                replica = self.present_from((replica + 1) % self.swarm.replicas);
             }
             self.listen(replica);
             if !self.other_maker(replica) {
@@ -191,10 +191,10 @@ impl Director<'_> {
     /// Perhaps an undo or the like, in place of an edit. `false`: the replica made nothing.
     #[inline]
     fn other_maker(&mut self, replica: ReplicaId) -> bool {
-        for index in 0..self.style.makers.len() {
-            let (kind, chance) = self.style.makers[index];
-            if self.dice.percent(chance) && self.try_step(kind, replica) {
-                if self.style.makers.len() > 1 {
+        for index in 0..self.swarm.makers.len() {
+            let (kind, chance) = self.swarm.makers[index];
+            if self.rng.percent(chance) && self.try_step(kind, replica) {
+                if self.swarm.makers.len() > 1 {
                     self.go_back_and_forth(replica, index);
                 }
                 return true;
@@ -205,20 +205,20 @@ impl Director<'_> {
 
     /// A person undoes several times and then redoes some of it, with others' ops coming in between.
     fn go_back_and_forth(&mut self, replica: ReplicaId, mut index: usize) {
-        while self.run.ops.len() < self.style.length && self.dice.percent(65) {
-            if self.dice.percent(40) {
-                index = (index + 1) % self.style.makers.len();
+        while self.run.ops.len() < self.swarm.length && self.rng.percent(65) {
+            if self.rng.percent(40) {
+                index = (index + 1) % self.swarm.makers.len();
             }
-            if self.style.plot != Plot::Alone && self.dice.percent(20) {
+            if self.swarm.workload != Workload::Alone && self.rng.percent(20) {
                 self.listen(replica);
             }
-            self.try_step(self.style.makers[index].0, replica);
+            self.try_step(self.swarm.makers[index].0, replica);
         }
     }
 
     /// `false`: no such step was possible, or the subject declined it.
     fn try_step(&mut self, kind: Kind, replica: ReplicaId) -> bool {
-        let Some(step) = self.run.roll(kind, replica, &mut self.dice) else { return false };
+        let Some(step) = self.run.roll(kind, replica, &mut self.rng) else { return false };
         let next_event = self.run.events.len();
         self.run.take(self.machine, &step);
         self.run.events.get(next_event).is_some_and(|event| event.outcome == Outcome::Done)
@@ -230,11 +230,11 @@ impl Director<'_> {
             if self.run.ops.len() >= length || self.deadline.has_passed() {
                 break;
             }
-            if self.dice.percent(self.weather.traffic.sync) {
+            if self.rng.percent(self.phase.rates.sync) {
                 self.run.replicas().for_each(|replica| self.catch_up(replica, None));
             }
             if !self.edit(typist) {
-                self.weather.taste.salt = self.dice.word();
+                self.phase.bias.salt = self.rng.word();
             }
         }
     }
@@ -242,7 +242,7 @@ impl Director<'_> {
     /// An undo is judged only if nothing has arrived since its edit, so here nothing arrives.
     fn edits_alone(&mut self, replica: ReplicaId, length: usize) {
         let mut tried = 0;
-        self.run.choices.is_watched = self.style.careful;
+        self.run.choices.is_watched = self.swarm.careful;
         for _ in 0..3 * length {
             if self.run.ops.len() >= length || self.deadline.has_passed() {
                 break;
@@ -253,10 +253,10 @@ impl Director<'_> {
                 // kind of edit it is, so a careful history undoes each kind once, and shuns those that stay.
                 let first_draw = self.run.choices.current().first().filter(|draw| draw.value < 64);
                 let kind = first_draw.map_or(0, |draw| 1 << draw.value);
-                if self.style.careful && kind & !tried != 0 && self.run.ops.len() < length {
+                if self.swarm.careful && kind & !tried != 0 && self.run.ops.len() < length {
                     tried |= kind;
                     if !self.run.undo(self.machine, replica) {
-                        self.weather.taste.shunned |= kind;
+                        self.phase.bias.shunned |= kind;
                     }
                 }
             }
@@ -264,28 +264,27 @@ impl Director<'_> {
     }
 
     fn edit(&mut self, replica: ReplicaId) -> bool {
-        let mut taste = self.weather.taste;
-        if self.weather.personal {
-            taste.salt ^= mix(u64::from(replica));
+        let mut bias = self.phase.bias;
+        if self.phase.personal {
+            bias.salt ^= mix(u64::from(replica));
         }
         (0..ATTEMPTS).any(|attempt| {
             // The favoured edit may be impossible here.
-            self.run.choices.roll(
-                if attempt < 2 { taste } else { Taste { shunned: taste.shunned, ..Taste::UNIFORM } },
-                &mut self.dice,
-            );
+            self.run
+                .choices
+                .roll(if attempt < 2 { bias } else { Bias { shunned: bias.shunned, ..Bias::UNIFORM } }, &mut self.rng);
             self.run.edit(self.machine, replica)
         })
     }
 
     fn undo_pair(&mut self) {
         let replica = self.anyone();
-        if self.dice.percent(50) {
+        if self.rng.percent(50) {
             self.listen(replica);
         }
         if self.edit(replica) {
-            if self.dice.percent(50) {
-                self.weather = Weather::roll(&mut self.dice, self.style.plot);
+            if self.rng.percent(50) {
+                self.phase = Phase::roll(&mut self.rng, self.swarm.workload);
                 self.listen(replica);
             }
             self.run.undo(self.machine, replica);

@@ -11,7 +11,7 @@ use explorer::{Explorer, Start};
 use super::tier::Limits;
 use super::workers::Allowance;
 use super::{Shard, Workers};
-use crate::laws::{Evidence, Judge, Law, Setup};
+use crate::laws::{Evidence, Executor, Law, Setup};
 
 /// The top of the tree is split until there are this many tasks for each shard.
 const TASKS: u64 = 32;
@@ -41,21 +41,21 @@ pub(super) struct Enumerated {
 }
 
 impl<'a> Enumeration<'a> {
-    fn judge(&self, workers: &Workers) -> Judge<'a> {
-        let Setup { hooks, declared, .. } = self.setup;
-        let is_replayed = !hooks.copyable && !declared.is_cloned;
+    fn executor(&self, workers: &Workers) -> Executor<'a> {
+        let Setup { capabilities, declared, .. } = self.setup;
+        let is_replayed = !capabilities.copyable && !declared.is_cloned;
         // What a call answers then depends on the time too.
-        if is_replayed && !hooks.clock && !self.plays_whole {
-            Judge::remembering(self.setup, (REMEMBERED / workers.threads()).max(REMEMBERED / 32))
+        if is_replayed && !capabilities.clock && !self.plays_whole {
+            Executor::remembering(self.setup, (REMEMBERED / workers.threads()).max(REMEMBERED / 32))
         } else {
-            Judge::new(self.setup)
+            Executor::new(self.setup)
         }
     }
 
     /// `None`: work ran out.
     pub fn run(&self, workers: &Workers, known: &[&Evidence]) -> Option<Enumerated> {
-        let mut scouts_judge = Judge::new(self.setup);
-        let mut scout = Explorer::new(self, &mut scouts_judge, known);
+        let mut scouts_executor = Executor::new(self.setup);
+        let mut scout = Explorer::new(self, &mut scouts_executor, known);
         let mut starts = Start::roots(self);
         for _ in 0..self.size.min(DEEPEST_SPLIT) {
             if (starts.len() as u64) < TASKS * self.shard.count {
@@ -68,9 +68,9 @@ impl<'a> Enumeration<'a> {
         let parts = workers.map_with(
             mine.len(),
             bar.as_ref(),
-            || self.judge(workers),
-            |judge, task| {
-                let mut explorer = Explorer::new(self, judge, known);
+            || self.executor(workers),
+            |executor, task| {
+                let mut explorer = Explorer::new(self, executor, known);
                 explorer.explore_from(mine[task]);
                 explorer.finish()
             },

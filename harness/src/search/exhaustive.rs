@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use super::shortcuts::{Judges, Proof, Proven, Shortcut, Strictness};
+use super::shortcuts::{Proof, Proven, Shortcut, StateChecks, Strictness};
 use super::tier::{self, Limits, Tier};
 use super::workers::Allowance;
 use super::{Deadline, Shard, Workers, enumerate};
 use crate::history::Kind;
-use crate::laws::{Complete, Depth, Evidence, Judge, Law, Setup};
+use crate::laws::{Complete, Depth, Evidence, Executor, Law, Setup};
 
 /// A call of the subject costs about this many times less in `confluence` than in `enumerate`.
 const CONFLUENCE_DISCOUNT: u64 = 4;
@@ -35,7 +35,7 @@ pub(crate) struct Reach {
 pub(crate) struct Exhaustive<'a> {
     workers: &'a Workers,
     shard: Shard,
-    judges: Judges,
+    checks: StateChecks,
     deadline: Deadline,
     /// By size, shortcut, whether it is this shard's part only, and the limit on work.
     proofs: HashMap<(usize, Shortcut, bool, u64), Option<Proven>>,
@@ -100,15 +100,16 @@ struct Level {
 }
 
 impl<'a> Exhaustive<'a> {
-    pub fn new(workers: &'a Workers, shard: Shard, judges: Judges) -> Self {
-        Self { workers, shard, judges, deadline: Deadline::NEVER, proofs: HashMap::new() }
+    pub fn new(workers: &'a Workers, shard: Shard, checks: StateChecks) -> Self {
+        Self { workers, shard, checks, deadline: Deadline::NEVER, proofs: HashMap::new() }
     }
 
     /// The laws share the histories. Each stops at the first size and tier that fail it, with the first failure in rank.
     pub fn search(&mut self, setup: &Setup<'_>, laws: &[Law], reach: Reach, evidence: &mut [Evidence]) {
         self.deadline = reach.deadline;
         let is_on_network = laws.iter().any(|law| !law.is_from_paper());
-        let side_kinds = Kind::optional(&setup.hooks).filter(|kind| kind.is_side_step() && is_on_network).collect();
+        let side_kinds =
+            Kind::optional(&setup.capabilities).filter(|kind| kind.is_side_step() && is_on_network).collect();
         let spending = HashMap::new();
         let mut search = Search {
             exhaustive: self,
@@ -145,7 +146,7 @@ impl<'a> Exhaustive<'a> {
         }
         let discount = if shortcut == Shortcut::Orders { 1 } else { CONFLUENCE_DISCOUNT };
         let allowance = Allowance::new(limit.saturating_mul(discount), self.deadline);
-        let proof = Proof { setup, shortcut, size, shard, judges: self.judges, allowance };
+        let proof = Proof { setup, shortcut, size, shard, checks: self.checks, allowance };
         let proven = shortcut.suits(setup, size).then(|| proof.run(self.workers)).flatten();
         // What ran out of time may have more another time.
         if proven.is_some() || !self.deadline.has_passed() {
@@ -161,7 +162,7 @@ impl Search<'_, '_> {
     }
 
     fn is_refuted(&self) -> bool {
-        self.evidence.iter().any(|evidence| evidence.surprises.contradict(&self.setup.hooks))
+        self.evidence.iter().any(|evidence| evidence.surprises.contradict(&self.setup.capabilities))
     }
 
     fn budget(&self, tier: Tier) -> Option<u64> {
@@ -211,7 +212,7 @@ impl Search<'_, '_> {
     }
 
     fn may_have_attempts(&self) -> bool {
-        !self.setup.hooks.copyable && self.laws.iter().any(|law| !law.is_from_paper())
+        !self.setup.capabilities.copyable && self.laws.iter().any(|law| !law.is_from_paper())
     }
 
     fn seeks_attempts(&self, size: usize) -> bool {
@@ -274,7 +275,7 @@ impl Search<'_, '_> {
         let (mut left, mut cost) = (self.open_laws(), 0);
         let by_confluence = level.shown.filter(|_| level.size > 0);
         if let Some(proven) = by_confluence.or_else(|| self.orders_of(level.size)) {
-            left.retain(|&index| match proven.evidence_for(self.laws[index], &self.setup.hooks) {
+            left.retain(|&index| match proven.evidence_for(self.laws[index], &self.setup.capabilities) {
                 Some(part) => {
                     self.evidence[index].absorb(part);
                     false
@@ -311,7 +312,7 @@ impl Search<'_, '_> {
 
     /// How many repeats the plain tier has. Copies are cheap, so they get two.
     fn repeats(&self, law: Law) -> u8 {
-        let has_two = self.setup.hooks.copyable && law.definition().about.is_none();
+        let has_two = self.setup.capabilities.copyable && law.definition().about.is_none();
         u8::from(self.setup.delivery.repeats) * (1 + u8::from(has_two))
     }
 
@@ -358,7 +359,7 @@ impl Search<'_, '_> {
             let alone =
                 alone.barring(self.side_kinds.iter().copied().chain(self.may_have_attempts().then_some(Kind::Edit)));
             let evidence = &mut self.evidence[index];
-            if evidence.sampled || evidence.set_aside > 0 || evidence.surprises.contradict(&self.setup.hooks) {
+            if evidence.sampled || evidence.set_aside > 0 || evidence.surprises.contradict(&self.setup.capabilities) {
                 continue;
             }
             let is_next =
@@ -391,5 +392,5 @@ impl Search<'_, '_> {
 /// them does not, and may then fail where no history played whole does.
 fn are_real(setup: &Setup<'_>, laws: &[Law], evidence: &[Evidence]) -> bool {
     let mut failures = laws.iter().zip(evidence).filter_map(|(&law, evidence)| Some((law, evidence.failure.as_ref()?)));
-    failures.all(|(law, found)| Judge::new(setup).retry(law, &found.history, Depth::Complete).is_some())
+    failures.all(|(law, found)| Executor::new(setup).retry(law, &found.history, Depth::Complete).is_some())
 }

@@ -7,8 +7,8 @@ use super::director::{Generator, Scratch};
 use super::style::NewPlots;
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
-use crate::laws::{Evidence, Judge, Law, Setup};
-use crate::subject::{Hooks, guarded, mix};
+use crate::laws::{Evidence, Executor, Law, Setup};
+use crate::subject::{Capabilities, guarded, mix};
 
 /// The most ops in a random history, unless it is one of the long ones or the user says otherwise.
 pub(crate) const SHORT_OPS: usize = 32;
@@ -27,8 +27,8 @@ const NEW_PLOTS: [(u64, NewPlots); 3] = [
 const WAVE: u64 = 256;
 
 /// How many histories in a hundred test the assumption that reading changes nothing, or do without it.
-pub(crate) fn unread_share(hooks: &Hooks) -> usize {
-    if hooks.reading_matters { 50 } else { 12 }
+pub(crate) fn unread_share(capabilities: &Capabilities) -> usize {
+    if capabilities.reading_matters { 50 } else { 12 }
 }
 
 /// What may end a search before it has had its histories.
@@ -67,8 +67,8 @@ impl Random<'_> {
     pub fn search(&self, first: u64, laws: &[(Law, u64)]) -> Vec<Evidence> {
         let mut evidence = vec![Evidence::default(); laws.len()];
         let most = laws.iter().map(|&(_, end)| end.saturating_sub(first)).max().unwrap_or(0);
-        let task_size =
-            (most / 64).clamp(1, if self.setup.hooks.copyable { 32 } else { 4 }).max(most / 4096) * self.shard.count;
+        let task_size = (most / 64).clamp(1, if self.setup.capabilities.copyable { 32 } else { 4 }).max(most / 4096)
+            * self.shard.count;
         let tasks = most.div_ceil(task_size);
         // Lowered to the first failure so far: nothing beyond it will be reported.
         let ends: Vec<AtomicU64> = laws.iter().map(|&(_, end)| AtomicU64::new(end)).collect();
@@ -121,14 +121,14 @@ impl Random<'_> {
         ends: &[AtomicU64],
         mut evidence: Vec<Evidence>,
     ) -> Vec<Evidence> {
-        let (mut judge, mut scratch) = (Judge::new(self.setup), Scratch::default());
+        let (mut executor, mut scratch) = (Executor::new(self.setup), Scratch::default());
         for number in numbers.filter(|&number| self.shard.owns(number)) {
             if !self.goes_on_to(number, ends) {
                 break;
             }
             // What the run keeps must not depend on how far other threads have come.
             let keep = self.setup.keep(laws.iter().filter(|&&(_, end)| number < end).map(|&(law, _)| law));
-            judge.direct(|run, machine| {
+            executor.direct(|run, machine| {
                 let mut play = |ahead: u64| {
                     let number = number + ahead * self.shard.count;
                     self.generator(number, keep).direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch);
@@ -143,16 +143,16 @@ impl Random<'_> {
             }
             let is_wanted = |index: usize| number < ends[index].load(Ordering::Relaxed);
             if FRESH_SEEDS.contains(&self.seed) {
-                judge.share_twin((0..laws.len()).filter(|&index| is_wanted(index)).map(|index| laws[index].0));
+                executor.share_twin((0..laws.len()).filter(|&index| is_wanted(index)).map(|index| laws[index].0));
             }
             let wanted = evidence.iter_mut().enumerate().filter(|(index, _)| is_wanted(*index));
-            judge.record(wanted.map(|(index, evidence)| {
+            executor.record(wanted.map(|(index, evidence)| {
                 evidence.next_history = number + 1;
                 (laws[index].0, evidence)
             }));
             let ends_all = evidence.iter().any(|evidence| {
                 (self.stop.at_first_failure && evidence.failure.is_some())
-                    || evidence.surprises.contradict(&self.setup.hooks)
+                    || evidence.surprises.contradict(&self.setup.capabilities)
             });
             for (end, _) in ends.iter().zip(&evidence).filter(|(_, evidence)| ends_all || evidence.failure.is_some()) {
                 end.fetch_min(number, Ordering::Relaxed);

@@ -3,13 +3,13 @@
 use super::director::{Generator, Scratch};
 use super::shrink::Oracle;
 use crate::history::History;
-use crate::laws::{Anomaly, Depth, Ending, Failure, Finding, Found, Judge, Law, Setup, Tally};
+use crate::laws::{Anomaly, Depth, Ending, Executor, Failure, Finding, Found, Law, Setup, Tally};
 
 /// Replays of each variant of a failure that comes and goes.
-const PATIENCE: u32 = 6;
+const FLAKY_REPLAYS: u32 = 6;
 
 pub(crate) struct Replayer<'a> {
-    judge: Judge<'a>,
+    executor: Executor<'a>,
     law: Law,
     anomaly: Anomaly,
     replays: u32,
@@ -25,15 +25,15 @@ pub(crate) struct Replayer<'a> {
 
 impl<'a> Replayer<'a> {
     pub fn new(setup: &Setup<'a>, law: Law, found: &Found) -> Self {
-        let mut judge = Judge::new(setup);
-        let replays = (0..3).filter_map(|_| judge.retry(law, &found.history, Depth::Thorough));
+        let mut executor = Executor::new(setup);
+        let replays = (0..3).filter_map(|_| executor.retry(law, &found.history, Depth::Thorough));
         let again: Vec<Anomaly> = replays.map(|finding| finding.anomaly).collect();
         // A replay reads every value, so it may meet a panic before the failure that search saw.
         let seen = &found.finding.anomaly;
         let anomaly = again.iter().find(|again| again.is_like(seen)).or(again.first()).unwrap_or(seen).clone();
-        let replays = if again.len() < 3 { PATIENCE } else { 1 };
+        let replays = if again.len() < 3 { FLAKY_REPLAYS } else { 1 };
         Self {
-            judge,
+            executor,
             law,
             anomaly,
             replays,
@@ -49,11 +49,11 @@ impl<'a> Replayer<'a> {
         let is_alike = finding.anomaly.is_like(&self.anomaly)
             && (!self.minds_messages || finding.anomaly.says_like(&self.anomaly));
         let is_accepted =
-            is_alike && self.is_barred.is_none_or(|is_barred| !is_barred(self.judge.failure(self.law, finding)));
+            is_alike && self.is_barred.is_none_or(|is_barred| !is_barred(self.executor.failure(self.law, finding)));
         if is_accepted {
-            self.fewest_ops = self.fewest_ops.min(self.judge.run.ops.len());
+            self.fewest_ops = self.fewest_ops.min(self.executor.run.ops.len());
         }
-        is_accepted.then(|| self.judge.run.history())
+        is_accepted.then(|| self.executor.run.history())
     }
 }
 
@@ -61,34 +61,35 @@ impl Oracle for Replayer<'_> {
     fn fails(&mut self, history: &History) -> Option<History> {
         self.on_try.inspect(|on_try| on_try(self.fewest_ops));
         (0..self.replays).find_map(|_| {
-            let finding = self.judge.retry(self.law, history, Depth::Thorough)?;
+            let finding = self.executor.retry(self.law, history, Depth::Thorough)?;
             self.accept(finding)
         })
     }
 
     fn work(&self) -> u64 {
-        self.judge.machine.work()
+        self.executor.machine.work()
     }
 
     fn may_need_deliveries(&self) -> bool {
-        (self.law.definition().ending)(&self.judge.setup.hooks) != Ending::None
+        (self.law.definition().ending)(&self.executor.setup.capabilities) != Ending::None
     }
 
     fn replicas(&self) -> u32 {
-        self.judge.setup.replicas
+        self.executor.setup.replicas
     }
 
     fn is_network(&self) -> bool {
-        self.judge.setup.hooks.is_network
+        self.executor.setup.capabilities.is_network
     }
 
     fn fresh(&mut self, seed: u64, max_ops: usize) -> Option<History> {
-        let setup = self.judge.setup;
+        let setup = self.executor.setup;
         let keep = setup.keep_with_values([self.law]);
         let generator = Generator::new(&setup, keep, max_ops);
-        self.judge
-            .in_batches(|judge| judge.direct(|run, machine| generator.direct(seed, run, machine, &mut self.scratch)));
-        let finding = self.judge.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
+        self.executor.in_batches(|executor| {
+            executor.direct(|run, machine| generator.direct(seed, run, machine, &mut self.scratch))
+        });
+        let finding = self.executor.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
         self.accept(finding)
     }
 }

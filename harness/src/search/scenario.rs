@@ -5,7 +5,7 @@ use std::fmt::{self, Debug};
 use super::director::{Generator, Scratch};
 use super::random::unread_share;
 use crate::history::{Keep, Kind, Role, Run, Step};
-use crate::laws::{Judge, Setup};
+use crate::laws::{Executor, Setup};
 use crate::subject::{EDIT_BYTES, Machine, Method, ReplicaId};
 
 /// A move is one byte for its kind, one for its replica, and the rest for its details.
@@ -39,23 +39,23 @@ impl Scenario {
         Self(Source::Seed { seed, max_ops })
     }
 
-    pub(crate) fn play(&self, judge: &mut Judge<'_>, keep: Keep, most_ops: usize) {
-        let setup = judge.setup;
-        judge.direct(|run, machine| match &self.0 {
+    pub(crate) fn play(&self, executor: &mut Executor<'_>, keep: Keep, most_ops: usize) {
+        let setup = executor.setup;
+        executor.direct(|run, machine| match &self.0 {
             Source::Seed { seed, max_ops } => {
                 let generator = Generator::new(&setup, keep, most_ops.min(*max_ops).max(1));
-                let generator = Generator { unread_share: unread_share(&setup.hooks), ..generator };
+                let generator = Generator { unread_share: unread_share(&setup.capabilities), ..generator };
                 generator.direct(*seed, run, machine, &mut Scratch::default());
             }
-            Source::Bytes(bytes) if setup.hooks.is_network => {
+            Source::Bytes(bytes) if setup.capabilities.is_network => {
                 run.start(machine, setup.replicas, 0, keep);
-                let kinds = Kind::OF_NETWORKS.into_iter().chain(Kind::optional(&setup.hooks)).collect();
+                let kinds = Kind::OF_NETWORKS.into_iter().chain(Kind::optional(&setup.capabilities)).collect();
                 Decoder { run, machine, setup: &setup, kinds, most_ops }.play_network(bytes);
             }
             Source::Bytes(bytes) => {
-                let kinds: Vec<Kind> = Kind::optional(&setup.hooks).collect();
+                let kinds: Vec<Kind> = Kind::optional(&setup.capabilities).collect();
                 let needed =
-                    Keep { values: !kinds.is_empty(), befores: setup.hooks.has(Method::Undo), ..Keep::NOTHING };
+                    Keep { values: !kinds.is_empty(), befores: setup.capabilities.has(Method::Undo), ..Keep::NOTHING };
                 run.start(machine, setup.replicas, late(bytes, &setup, &kinds), keep.and(needed));
                 Decoder { run, machine, setup: &setup, kinds, most_ops }.play(bytes);
             }
@@ -115,7 +115,7 @@ impl Decoder<'_> {
             }
         }
         // Once more for the replies to that.
-        for _ in 0..1 + u8::from(self.setup.hooks.has(Method::Replies)) {
+        for _ in 0..1 + u8::from(self.setup.capabilities.has(Method::Replies)) {
             self.run.replicas().for_each(|replica| self.catch_up(replica, replica as u8 % 2));
         }
     }

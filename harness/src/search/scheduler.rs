@@ -6,10 +6,10 @@
 use smallvec::SmallVec;
 
 use super::Deadline;
-use super::swarm::Swarm;
+use super::swarm::NetworkSwarm;
 use crate::history::{Keep, Kind, Run, Step};
 use crate::laws::Setup;
-use crate::subject::{Dice, Machine, Method, ReplicaId, Taste};
+use crate::subject::{Bias, Machine, Method, ReplicaId, Rng};
 
 /// A history of so many edits has at most this many times as many steps.
 const STEPS_PER_EDIT: usize = 8;
@@ -25,8 +25,8 @@ const DRAWS_OF_A_KIND: usize = 16;
 pub(super) struct Scheduler<'a> {
     run: &'a mut Run,
     machine: &'a mut dyn Machine,
-    dice: Dice,
-    swarm: Swarm,
+    rng: Rng,
+    swarm: NetworkSwarm,
     /// The peer of the last step.
     focus: ReplicaId,
     previous_kind: Option<Kind>,
@@ -39,43 +39,43 @@ impl<'a> Scheduler<'a> {
     /// Starts the peers of a new history.
     pub fn start(
         setup: &Setup<'_>,
-        mut dice: Dice,
+        mut rng: Rng,
         keep: Keep,
         run: &'a mut Run,
         machine: &'a mut dyn Machine,
         options: &'a mut Vec<Step>,
     ) -> Self {
         let conditions = setup.declared.network.unwrap_or_default();
-        let swarm = Swarm::roll(&mut dice, &setup.hooks, &conditions);
+        let swarm = NetworkSwarm::roll(&mut rng, &setup.capabilities, &conditions);
         let fewest = setup.replicas.min(2);
-        let some = fewest + dice.below((setup.replicas - fewest) as usize) as u32;
+        let some = fewest + rng.below((setup.replicas - fewest) as usize) as u32;
         let peers = if swarm.has_everyone { setup.replicas } else { some };
         run.start(machine, peers, 0, keep);
         Self {
             swarm,
             previous_kind: None,
-            focus: dice.below(peers as usize) as ReplicaId,
+            focus: rng.below(peers as usize) as ReplicaId,
             attempts: SmallVec::from_elem(ATTEMPTS, peers as usize),
             run,
             machine,
-            dice,
+            rng,
             options,
         }
     }
 
     /// Plays it, with up to `max_ops` edits. A long one has nearly that many.
     pub fn play(mut self, max_ops: usize, is_long: bool, deadline: Deadline) {
-        let longest = if is_long { max_ops } else { self.dice.pick(&[2, 4, 8, 8, 16, max_ops]).min(max_ops) };
-        let edits = longest - self.dice.below(longest.div_ceil(2));
+        let longest = if is_long { max_ops } else { self.rng.pick(&[2, 4, 8, 8, 16, max_ops]).min(max_ops) };
+        let edits = longest - self.rng.below(longest.div_ceil(2));
         let (episode, mut steps_left) = (self.swarm.episode, STEPS_PER_EDIT * (edits + 1));
         if self.swarm.begins_in_sync {
             self.heal();
-        } else if self.run.net.conditions.is_asynchronous() && self.dice.percent(BEGINS_STARTED) {
+        } else if self.run.net.conditions.is_asynchronous() && self.rng.percent(BEGINS_STARTED) {
             self.take(&Step::new(0, Kind::Settle));
         }
         while !self.run.net.is_over && !self.run.net.is_ending {
             self.isolate_perhaps();
-            for _ in 0..episode - self.dice.below(episode / 2) {
+            for _ in 0..episode - self.rng.below(episode / 2) {
                 let writes = self.run.net.exercised.writes;
                 self.take_a_step(self.run.ops.len() < edits);
                 self.crash_perhaps(self.swarm.crashes_after_writes * (self.run.net.exercised.writes - writes) as usize);
@@ -90,7 +90,7 @@ impl<'a> Scheduler<'a> {
     }
 
     fn isolate_perhaps(&mut self) {
-        if self.dice.percent(self.swarm.isolation) {
+        if self.rng.percent(self.swarm.isolation) {
             let mut cuts = Vec::new();
             (Kind::Cut.rules().options)(self.run, self.focus, &mut cuts);
             cuts.iter().for_each(|cut| self.take(cut));
@@ -104,8 +104,8 @@ impl<'a> Scheduler<'a> {
 
     fn take_a_step(&mut self, may_edit: bool) {
         for _ in 0..DRAWS_OF_A_KIND {
-            let (kind, is_near) = (self.swarm.any_kind(&mut self.dice), self.dice.percent(self.swarm.locality));
-            if self.previous_kind == Some(kind) && self.dice.percent(self.swarm.variety) {
+            let (kind, is_near) = (self.swarm.any_kind(&mut self.rng), self.rng.percent(self.swarm.locality));
+            if self.previous_kind == Some(kind) && self.rng.percent(self.swarm.variety) {
                 continue;
             }
             if self.run.net.is_over || self.try_kind(kind, is_near, may_edit) {
@@ -125,13 +125,13 @@ impl<'a> Scheduler<'a> {
     }
 
     fn crash_perhaps(&mut self, chance: usize) {
-        if self.dice.percent(chance) {
+        if self.rng.percent(chance) {
             self.try_kind(Kind::Crash, true, false);
         }
     }
 
     fn some_peer(&mut self, is_near: bool) -> ReplicaId {
-        if is_near { self.focus } else { self.dice.below(self.run.lanes.len()) as ReplicaId }
+        if is_near { self.focus } else { self.rng.below(self.run.lanes.len()) as ReplicaId }
     }
 
     fn take(&mut self, step: &Step) {
@@ -146,8 +146,8 @@ impl<'a> Scheduler<'a> {
         let may_edit = |&peer: &ReplicaId| self.attempts[peer as usize] > 0 && self.run.net.can(peer, Method::Edit);
         let Some(peer) = (first..first + peers).map(|peer| peer % peers).find(may_edit) else { return false };
         // The favoured edit may be impossible here.
-        for taste in [self.swarm.taste, Taste::UNIFORM] {
-            self.run.choices.roll(taste, &mut self.dice);
+        for bias in [self.swarm.bias, Bias::UNIFORM] {
+            self.run.choices.roll(bias, &mut self.rng);
             if self.run.edit(self.machine, peer) {
                 (self.focus, self.attempts[peer as usize]) = (peer, u32::MAX);
                 return true;
@@ -163,7 +163,7 @@ impl<'a> Scheduler<'a> {
         }
         if kind.rules().roll.is_some() {
             let peer = self.some_peer(is_near);
-            return self.run.roll(kind, peer, &mut self.dice);
+            return self.run.roll(kind, peer, &mut self.rng);
         }
         self.options.clear();
         self.run.replicas().for_each(|peer| (kind.rules().options)(self.run, peer, self.options));
@@ -172,12 +172,12 @@ impl<'a> Scheduler<'a> {
         if is_near && self.options.iter().any(is_close) {
             self.options.retain(is_close);
         }
-        (!self.options.is_empty()).then(|| self.options.swap_remove(self.dice.below(self.options.len())))
+        (!self.options.is_empty()).then(|| self.options.swap_remove(self.rng.below(self.options.len())))
     }
 }
 
 /// Leaves out what this history goes without, and a poll of a peer that has just had nothing to send.
-fn is_promising(run: &Run, step: &Step, swarm: &Swarm) -> bool {
+fn is_promising(run: &Run, step: &Step, swarm: &NetworkSwarm) -> bool {
     match (step.kind, step.peer) {
         (Kind::Send, Some(to)) => !run.net.link(step.replica, to).seems_idle,
         (Kind::Deliver, _) if step.setting.amount > 0 => swarm.reorders,

@@ -11,8 +11,8 @@ mod walk;
 pub(super) use alike::Strictness;
 use confluence::Confluence;
 use orders::Orders;
-pub(crate) use proven::Judges;
 pub(super) use proven::Proven;
+pub(crate) use proven::StateChecks;
 use walk::{States, Walker};
 
 use super::workers::Allowance;
@@ -34,19 +34,20 @@ pub(super) enum Shortcut {
 impl Shortcut {
     /// Whether it has a chance at the histories of this size.
     pub fn suits(self, setup: &Setup<'_>, size: usize) -> bool {
-        let hooks = setup.hooks;
+        let capabilities = setup.capabilities;
         let suits_subject = match self {
-            Self::Confluence(_) => hooks.copyable && setup.replicas > 1 && size <= confluence::MAX_OPS,
+            Self::Confluence(_) => capabilities.copyable && setup.replicas > 1 && size <= confluence::MAX_OPS,
             Self::Orders => {
-                let has_other_steps =
-                    [Method::Undo, Method::ApplyBatch, Method::Replies].into_iter().any(|method| hooks.has(method));
-                !hooks.copyable
+                let has_other_steps = [Method::Undo, Method::ApplyBatch, Method::Replies]
+                    .into_iter()
+                    .any(|method| capabilities.has(method));
+                !capabilities.copyable
                     && !has_other_steps
                     && setup.delivery == Delivery::CAUSAL
                     && (1..=orders::MAX_OPS).contains(&size)
             }
         };
-        suits_subject && setup.takes_shortcuts && !hooks.clock && !hooks.reading_matters
+        suits_subject && setup.takes_shortcuts && !capabilities.clock && !capabilities.reading_matters
     }
 
     /// Up to this size it is over before threads would have started.
@@ -61,7 +62,7 @@ pub(super) struct Proof<'a> {
     pub shortcut: Shortcut,
     pub size: usize,
     pub shard: Shard,
-    pub judges: Judges,
+    pub checks: StateChecks,
     pub allowance: Allowance,
 }
 
@@ -84,7 +85,7 @@ impl Proof<'_> {
         let journal = self.setup.journals.map(Journals::lend);
         journal.as_ref().inspect(|journal| journal.set_busy(true));
         let (mut machine, clock_watch) = (self.setup.subject.machine(journal.as_deref().cloned()), ClockWatch::start());
-        let walker = Walker::new(self.setup, self.size, self.judges, &self.allowance, mine);
+        let walker = Walker::new(self.setup, self.size, self.checks, &self.allowance, mine);
         let mut proven = match self.shortcut {
             Shortcut::Confluence(strictness) => {
                 let prints_by_chance = || self.setup.prints_by_chance(journal.as_deref());

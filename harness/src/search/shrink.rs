@@ -9,7 +9,7 @@ use super::mutate::mutated;
 use super::reduce::{self, Variants};
 use super::reduce_network;
 use crate::history::History;
-use crate::subject::Dice;
+use crate::subject::Rng;
 
 /// Each bound is in calls of the subject, and in time too where the search is by the clock.
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +64,7 @@ struct Passes {
     /// With the steps at its end that bring a failure to light.
     settled: fn(&History) -> History,
     /// It is given the most replicas.
-    mutated: fn(&History, u32, &mut Dice) -> History,
+    mutated: fn(&History, u32, &mut Rng) -> History,
 }
 
 const OF_REPLICAS: Passes = Passes {
@@ -111,7 +111,7 @@ const OF_NETWORKS: Passes = Passes {
     ],
     slow_and_faithful: &[reduce_network::shorter_stretches, reduce::simpler_steps, reduce_network::two_fewer_steps],
     settled: reduce_network::healed,
-    mutated: |history, _, dice| reduce_network::mutated(history, dice),
+    mutated: |history, _, rng| reduce_network::mutated(history, rng),
 };
 
 /// A history of one edit and no more steps than this is not worth wandering from.
@@ -140,8 +140,8 @@ pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort)
     let mut shrinker = Shrinker::new(oracle, effort, false);
     let groups = [shrinker.passes.quick, shrinker.passes.slow];
     let mut best = shrinker.descend(history.clone(), &groups);
-    let (mut dice, wandering) = (Dice::new(0), Deadline::after(effort.time.map(|time| time / 5)));
-    while let Some(smaller) = shrinker.wander(&best.history, effort.wander, wandering, &mut dice) {
+    let (mut rng, wandering) = (Rng::new(0), Deadline::after(effort.time.map(|time| time / 5)));
+    while let Some(smaller) = shrinker.wander(&best.history, effort.wander, wandering, &mut rng) {
         shrinker.limit = shrinker.oracle.work() + effort.descent;
         best = shrinker.descend(smaller, &groups);
     }
@@ -237,7 +237,7 @@ impl<'a> Shrinker<'a> {
 
     /// Looks for a failure of fewer ops or replicas, by walking among failures of the same size and
     /// by starting again from new ones.
-    fn wander(&mut self, best: &History, budget: u64, deadline: Deadline, dice: &mut Dice) -> Option<History> {
+    fn wander(&mut self, best: &History, budget: u64, deadline: Deadline, rng: &mut Rng) -> Option<History> {
         let size = |history: &History| (history.op_count(), history.network_size(), history.active_replicas());
         let mut here = best.clone();
         self.free_tries = 0;
@@ -253,12 +253,12 @@ impl<'a> Shrinker<'a> {
                 break;
             }
             let found = match turn % 8 {
-                7 => self.fresh(2 * best.op_count().max(1), dice),
+                7 => self.fresh(2 * best.op_count().max(1), rng),
                 // A bug may have a smaller form that looks quite unlike this one. Counted budgets have no room for that.
                 1 | 3 | 5 if deadline.time_left().is_some() && best.op_count() > FEW_OPS => {
-                    self.fresh(best.op_count() - 1, dice)
+                    self.fresh(best.op_count() - 1, rng)
                 }
-                _ => self.nearby(&here, dice),
+                _ => self.nearby(&here, rng),
             };
             match found {
                 Some(found) if size(&found) < size(best) => return Some(found),
@@ -269,21 +269,21 @@ impl<'a> Shrinker<'a> {
         None
     }
 
-    fn nearby(&mut self, here: &History, dice: &mut Dice) -> Option<History> {
+    fn nearby(&mut self, here: &History, rng: &mut Rng) -> Option<History> {
         let (replicas, mutated) = (self.oracle.replicas(), self.passes.mutated);
-        let mut variant = mutated(here, replicas, dice);
-        while dice.percent(35) {
-            variant = mutated(&variant, replicas, dice);
+        let mut variant = mutated(here, replicas, rng);
+        while rng.percent(35) {
+            variant = mutated(&variant, replicas, rng);
         }
         let makers = variant.makers();
-        if dice.percent(40) && !makers.is_empty() {
-            variant = variant.without(&[dice.pick(&makers)]);
+        if rng.percent(40) && !makers.is_empty() {
+            variant = variant.without(&[rng.pick(&makers)]);
         }
         self.fails_once_settled(&variant)
     }
 
-    fn fresh(&mut self, max_ops: usize, dice: &mut Dice) -> Option<History> {
-        let failing = self.oracle.fresh(dice.word(), max_ops)?;
+    fn fresh(&mut self, max_ops: usize, rng: &mut Rng) -> Option<History> {
+        let failing = self.oracle.fresh(rng.word(), max_ops)?;
         Some(self.descend(failing, &[self.passes.quick]).history)
     }
 }

@@ -5,10 +5,10 @@
 use smallvec::SmallVec;
 
 use crate::history::{Kind, Setting};
-use crate::subject::{Conditions, Dice, Hooks, Taste};
+use crate::subject::{Bias, Capabilities, Conditions, Rng};
 
 /// What histories of one sort are like. Chances are in percent, and of each list a history takes one.
-struct Plot {
+struct Profile {
     /// A kind of step, the chance that a history has it, and its weights.
     kinds: &'static [(Kind, usize, &'static [usize])],
     /// That a history has all the peers. With fewer, no third peer makes up for what two get wrong.
@@ -24,7 +24,7 @@ struct Plot {
 }
 
 /// Anything may happen anywhere.
-const MIXED: Plot = Plot {
+const MIXED: Profile = Profile {
     kinds: &[
         (Kind::Edit, 100, &[6, 10, 16]),
         (Kind::Deliver, 90, &[6, 12, 24]),
@@ -52,7 +52,7 @@ const MIXED: Plot = Plot {
 };
 
 /// One peer works offline and crashes. No other has its edits then, so its storage is all that keeps them.
-const OFFLINE: Plot = Plot {
+const OFFLINE: Profile = Profile {
     kinds: &[
         (Kind::Edit, 100, &[6, 10]),
         (Kind::Save, 100, &[4, 8, 12]),
@@ -71,7 +71,7 @@ const OFFLINE: Plot = Plot {
 };
 
 /// The links stay up and lose much. A message can be lost only while it is in flight, so time passes in small steps.
-const FLAKY: Plot = Plot {
+const FLAKY: Profile = Profile {
     kinds: &[
         (Kind::Edit, 100, &[6, 10]),
         (Kind::Lose, 100, &[12, 24]),
@@ -87,10 +87,10 @@ const FLAKY: Plot = Plot {
     ..CALM
 };
 
-const CALM: Plot = Plot { isolations: &[0], crashes_after_writes: &[0], ..MIXED };
+const CALM: Profile = Profile { isolations: &[0], crashes_after_writes: &[0], ..MIXED };
 
 /// Nothing fails, but peers edit in the middle of an exchange. Each episode is one short race.
-const RACING: Plot = Plot {
+const RACING: Profile = Profile {
     kinds: &[
         (Kind::Edit, 100, &[10]),
         (Kind::Deliver, 100, &[10]),
@@ -108,7 +108,7 @@ const RACING: Plot = Plot {
 };
 
 /// Links come and go, so most handshakes are cut off halfway.
-const FLAPPING: Plot = Plot {
+const FLAPPING: Profile = Profile {
     kinds: &[
         (Kind::Edit, 100, &[6, 10]),
         (Kind::Connect, 100, &[8, 16]),
@@ -124,7 +124,7 @@ const FLAPPING: Plot = Plot {
     ..CALM
 };
 
-/// The chances of the plots, each among the histories that those before it leave. The rest are mixed.
+/// The chances of the profiles, each among the histories that those before it leave. The rest are mixed.
 const CHANCE_OF_RACING: usize = 30;
 const CHANCE_OF_FLAPPING: usize = 12;
 const CHANCE_OF_OFFLINE: usize = 40;
@@ -135,7 +135,7 @@ const CHANCE_OF_REORDERING: usize = 50;
 const LONGEST_WAITS: [i64; 3] = [1_000, 2_500, i64::MAX];
 
 /// Chances are in percent.
-pub(super) struct Swarm {
+pub(super) struct NetworkSwarm {
     weights: SmallVec<[(Kind, usize); MIXED.kinds.len()]>,
     pub has_everyone: bool,
     pub begins_in_sync: bool,
@@ -154,48 +154,48 @@ pub(super) struct Swarm {
     /// The step with which each episode ends, at the peer of the step before.
     pub last_kind: Option<Kind>,
     pub reorders: bool,
-    pub taste: Taste,
+    pub bias: Bias,
 }
 
-impl Swarm {
-    pub fn roll(dice: &mut Dice, hooks: &Hooks, conditions: &Conditions) -> Self {
-        let plot = if dice.percent(CHANCE_OF_RACING) {
+impl NetworkSwarm {
+    pub fn roll(rng: &mut Rng, capabilities: &Capabilities, conditions: &Conditions) -> Self {
+        let profile = if rng.percent(CHANCE_OF_RACING) {
             &RACING
-        } else if dice.percent(CHANCE_OF_FLAPPING) {
+        } else if rng.percent(CHANCE_OF_FLAPPING) {
             &FLAPPING
-        } else if conditions.has_crashes && dice.percent(CHANCE_OF_OFFLINE) {
+        } else if conditions.has_crashes && rng.percent(CHANCE_OF_OFFLINE) {
             &OFFLINE
-        } else if conditions.is_lossy && dice.percent(CHANCE_OF_FLAKY) {
+        } else if conditions.is_lossy && rng.percent(CHANCE_OF_FLAKY) {
             &FLAKY
         } else {
             &MIXED
         };
         let mut weights = SmallVec::new();
-        for &(kind, chance, choices) in plot.kinds {
+        for &(kind, chance, choices) in profile.kinds {
             let is_offered =
-                (kind.rules().is_offered)(hooks) && (kind.rules().is_offered_by)(conditions, Setting::default());
-            if is_offered && dice.percent(chance) {
-                weights.push((kind, dice.pick(choices)));
+                (kind.rules().is_offered)(capabilities) && (kind.rules().is_offered_by)(conditions, Setting::default());
+            if is_offered && rng.percent(chance) {
+                weights.push((kind, rng.pick(choices)));
             }
         }
         Self {
             weights,
-            has_everyone: dice.percent(plot.everyone),
-            begins_in_sync: dice.percent(plot.begins_in_sync),
-            variety: plot.variety,
-            longest_wait: dice.pick(&LONGEST_WAITS),
-            locality: dice.pick(plot.localities),
-            isolation: dice.pick(plot.isolations),
-            crashes_after_writes: if conditions.has_crashes { dice.pick(plot.crashes_after_writes) } else { 0 },
-            episode: dice.pick(plot.episodes),
-            last_kind: plot.last_kind,
-            reorders: dice.percent(CHANCE_OF_REORDERING),
-            taste: super::style::any_taste(dice),
+            has_everyone: rng.percent(profile.everyone),
+            begins_in_sync: rng.percent(profile.begins_in_sync),
+            variety: profile.variety,
+            longest_wait: rng.pick(&LONGEST_WAITS),
+            locality: rng.pick(profile.localities),
+            isolation: rng.pick(profile.isolations),
+            crashes_after_writes: if conditions.has_crashes { rng.pick(profile.crashes_after_writes) } else { 0 },
+            episode: rng.pick(profile.episodes),
+            last_kind: profile.last_kind,
+            reorders: rng.percent(CHANCE_OF_REORDERING),
+            bias: super::style::any_bias(rng),
         }
     }
 
-    pub fn any_kind(&self, dice: &mut Dice) -> Kind {
-        let mut place = dice.below(self.weights.iter().map(|(_, weight)| weight).sum());
+    pub fn any_kind(&self, rng: &mut Rng) -> Kind {
+        let mut place = rng.below(self.weights.iter().map(|(_, weight)| weight).sum());
         for &(kind, weight) in &self.weights {
             if place < weight {
                 return kind;

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use super::bias::{FORESEEN_DRAWS, Forecast, Foreseen};
 use super::draw::{MAX_DRAWS, ZERO_DRAWS};
-use super::taste::{Bias, FORESEEN_DRAWS, Forecast};
 use super::tokens::{MOST_IN_AN_EDIT, Tokens};
-use super::{DRAW, Dice, Draw, Journal, Taste};
+use super::{Bias, DRAW, Draw, Journal, Rng};
 
 /// The bytes that a fuzzer gives to one edit.
 pub(crate) const EDIT_BYTES: usize = 14;
@@ -14,7 +14,7 @@ pub(crate) const EDIT_BYTES: usize = 14;
 enum Source {
     Script,
     Bytes { bytes: [u8; EDIT_BYTES], used: usize },
-    Random(Taste),
+    Random(Bias),
 }
 
 /// Where an edit gets its decisions.
@@ -25,7 +25,7 @@ enum Source {
 pub struct Choices {
     source: Source,
     script: Vec<usize>,
-    dice: Dice,
+    rng: Rng,
     /// Every draw since the last `clear`; those of the current edit begin at `start`.
     log: Vec<Draw>,
     start: usize,
@@ -63,11 +63,11 @@ impl Choices {
             Source::Script => match self.script.get(position) {
                 Some(&value) => value.min(n - 1),
                 None if position < ZERO_DRAWS => 0,
-                None => Dice::new(position as u64).below(n),
+                None => Rng::new(position as u64).below(n),
             },
-            Source::Bytes { bytes, used } => from_bytes(bytes, used, n, &mut self.dice),
-            Source::Random(taste) => {
-                taste.draw(&mut self.dice, position, n, &self.log[..self.start], &self.earlier_starts)
+            Source::Bytes { bytes, used } => from_bytes(bytes, used, n, &mut self.rng),
+            Source::Random(bias) => {
+                bias.draw(&mut self.rng, position, n, &self.log[..self.start], &self.earlier_starts)
             }
         };
         self.note(value, n);
@@ -129,7 +129,7 @@ impl Choices {
     /// Draws evenly from `seed`, for calling an edit outside a check. It serves up to 10,000 draws.
     pub fn from_seed(seed: u64) -> Self {
         let mut choices = Self::new();
-        choices.roll(Taste::UNIFORM, &mut Dice::new(seed));
+        choices.roll(Bias::UNIFORM, &mut Rng::new(seed));
         choices
     }
 
@@ -137,7 +137,7 @@ impl Choices {
         Self {
             source: Source::Script,
             script: Vec::new(),
-            dice: Dice::new(0),
+            rng: Rng::new(0),
             log: Vec::new(),
             start: 0,
             earlier_starts: [0; 3],
@@ -178,23 +178,23 @@ impl Choices {
 
     /// The next edit draws from a fuzzer's bytes.
     pub(crate) fn decode(&mut self, bytes: [u8; EDIT_BYTES]) {
-        self.dice = Dice::new(u64::from(bytes[EDIT_BYTES - 1]));
+        self.rng = Rng::new(u64::from(bytes[EDIT_BYTES - 1]));
         self.begin(Source::Bytes { bytes, used: 0 });
     }
 
     /// The next edit draws at random.
-    pub(crate) fn roll(&mut self, taste: Taste, dice: &mut Dice) {
-        self.dice = Dice::new(dice.word());
-        self.begin(Source::Random(taste));
+    pub(crate) fn roll(&mut self, bias: Bias, rng: &mut Rng) {
+        self.rng = Rng::new(rng.word());
+        self.begin(Source::Random(bias));
     }
 
     pub(super) fn foresee(&mut self) -> Forecast {
         let forecast = match self.source {
             Source::Script => {
-                let scripted = |position: usize| Bias::AtMost(*self.script.get(position).unwrap_or(&0));
-                Forecast { biases: (0..FORESEEN_DRAWS).map(scripted).collect(), ..Forecast::default() }
+                let scripted = |position: usize| Foreseen::AtMost(*self.script.get(position).unwrap_or(&0));
+                Forecast { draws: (0..FORESEEN_DRAWS).map(scripted).collect(), ..Forecast::default() }
             }
-            Source::Random(taste) => taste.foresee(&mut self.dice, self.edits - 1),
+            Source::Random(bias) => bias.foresee(&mut self.rng, self.edits - 1),
             Source::Bytes { .. } => Forecast::default(),
         };
         Forecast { is_watched: self.is_watched, ..forecast }
@@ -216,7 +216,7 @@ impl Choices {
 }
 
 /// Reads whole little-endian bytes, so that a fuzzer can copy a compared constant into its input.
-fn from_bytes(bytes: &[u8], used: &mut usize, bound: usize, overflow: &mut Dice) -> usize {
+fn from_bytes(bytes: &[u8], used: &mut usize, bound: usize, overflow: &mut Rng) -> usize {
     let width = (usize::BITS - (bound - 1).leading_zeros()).div_ceil(8) as usize;
     let Some(field) = bytes.get(*used..*used + width) else {
         return overflow.below(bound);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::method::Methods;
 use super::{
-    Ancestry, Answer, Call, Choices, Conditions, Delivery, Journal, Method, Notice, OpId, OpRef, PeerCall, Planned,
+    Ancestry, Answer, Call, Choices, Conditions, Delivery, Effect, Journal, Method, OpId, OpRef, PeerCall, Planned,
     Refused, ReplicaId, Reversal, StateRef, UndoScope, ValueRef,
 };
 
@@ -59,7 +59,7 @@ pub trait Remote {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Terms {
     /// A call gets the user's whole hang limit even after one has hung.
-    pub is_patient: bool,
+    pub has_full_limits: bool,
     /// Tokens are counted, so it matters whether an edit discards.
     pub counts_tokens: bool,
 }
@@ -257,5 +257,5 @@ pub trait Peers: Machine {
     fn plan(&mut self, calls: &[(ReplicaId, Planned)]);
     fn perform(&mut self, peer: StateRef, call: PeerCall);
     /// The oldest thing that a peer has done in any call, and that has not been taken yet.
-    fn next_notice(&mut self) -> Option<(ReplicaId, Notice)>;
+    fn next_effect(&mut self) -> Option<(ReplicaId, Effect)>;
 }

@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+pub use super::bias::{Echo, Forecast, Foreseen};
 pub use super::call::{Answer, Call, OpRef};
 pub use super::driver::{Answered, Driver, Operands};
 use super::live_machine::live_machine;
@@ -11,9 +12,8 @@ pub use super::machine::Language;
 pub use super::machine::{Remote, Terms};
 pub use super::method::Methods;
 pub use super::network::Conditions;
-pub use super::network::calls::{Deed, Notice, Notices, PeerCall, PeerDriver, Planned};
+pub use super::network::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned};
 use super::network::machine::network_machine;
-pub use super::taste::{Bias, Echo, Forecast};
 pub use super::tokens::alphabet;
 use super::{Choices, Declared, Delivery, Journal, Machine, Method, Panic, Sealed, Subject, UndoScope};
 
@@ -96,29 +96,29 @@ pub fn note_draw(choices: &mut Choices, value: usize, bound: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::{Dice, Taste};
+    use crate::subject::{Bias, Rng};
 
     #[test]
     fn a_script_is_foreseen_as_it_would_be_drawn() {
-        let (mut dice, mut choices) = (Dice::new(0), Choices::new());
+        let (mut rng, mut choices) = (Rng::new(0), Choices::new());
         for _ in 0..500 {
-            choices.follow([dice.below(9), dice.below(90)]);
+            choices.follow([rng.below(9), rng.below(90)]);
             let forecast = foresee(&mut choices);
-            assert!(forecast.echo.is_none() && forecast.biases.len() > 2);
-            for bias in forecast.biases {
-                let bound = 1 + dice.below(WIDEST_FORESEEN);
-                assert_eq!(choices.below(bound), Some(bias.below(bound)));
+            assert!(forecast.echo.is_none() && forecast.draws.len() > 2);
+            for foreseen in forecast.draws {
+                let bound = 1 + rng.below(WIDEST_FORESEEN);
+                assert_eq!(choices.below(bound), Some(foreseen.below(bound)));
             }
         }
     }
 
     #[test]
     fn an_echo_names_only_an_edit_of_its_own_history() {
-        let (mut dice, mut choices) = (Dice::new(0), Choices::new());
+        let (mut rng, mut choices) = (Rng::new(0), Choices::new());
         for gap in [0, 2, 1] {
             choices.clear();
             for earlier_edits in 0..5 {
-                choices.roll(Taste { echo: 100, gap, ..Taste::UNIFORM }, &mut dice);
+                choices.roll(Bias { echo: 100, gap, ..Bias::UNIFORM }, &mut rng);
                 let back = foresee(&mut choices).echo.map(|echo| echo.back);
                 assert_eq!(back, (gap < earlier_edits).then_some(gap + 1));
             }

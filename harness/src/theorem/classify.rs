@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::diagnose::{Found, Probe};
 use super::explore::Explorer;
 use super::{ClassifyError, Fault, Group};
-use crate::subject::{Dice, FiniteOps, guarded};
+use crate::subject::{FiniteOps, Rng, guarded};
 
 const DEFAULT_STEPS: u64 = 1 << 17;
 const MAX_STEPS: u64 = 1 << 32;
@@ -72,7 +72,7 @@ impl Classifier {
             return Ok(true);
         }
         explorer.lines(&distinct(explorer), self.steps)?;
-        let (mut dice, mut tried) = (Dice::new(0), HashSet::new());
+        let (mut rng, mut tried) = (Rng::new(0), HashSet::new());
         loop {
             let known = explorer.relations.len();
             if let Some(order) =
@@ -87,7 +87,7 @@ impl Classifier {
                 }
             }
             if explorer.relations.len() == known {
-                explorer.walk(&mut dice)?;
+                explorer.walk(&mut rng)?;
             }
             if explorer.relations.len() == known {
                 if let Some(op) = explorer.quotient.undos().iter().position(Option::is_none) {

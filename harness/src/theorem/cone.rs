@@ -59,14 +59,13 @@ fn divide_out(row: &mut [BigInt]) {
 mod tests {
     use super::super::lattice::dot;
     use super::*;
-    use crate::subject::Dice;
+    use crate::subject::Rng;
 
     #[test]
     fn finds_counts_exactly_where_no_direction_only_grows() {
-        let mut dice = Dice::new(4);
+        let mut rng = Rng::new(4);
         for _ in 0..400 {
-            let plain: Vec<[i64; 2]> =
-                (0..1 + dice.below(5)).map(|_| [0; 2].map(|_| dice.below(7) as i64 - 3)).collect();
+            let plain: Vec<[i64; 2]> = (0..1 + rng.below(5)).map(|_| [0; 2].map(|_| rng.below(7) as i64 - 3)).collect();
             let vectors: Vec<Row> = plain.iter().map(|vector| vector.map(BigInt::from).to_vec()).collect();
             let along = |[x, y]: [i64; 2], [a, b]: [i64; 2]| x * a + y * b;
             let mut directions = (-7..=7).flat_map(|x| (-7..=7).map(move |y| [x, y]));

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use super::quotient::Speller;
 use super::word::{length, letters};
 use super::{Classifier, ClassifyError, Group, Word};
-use crate::subject::{Dice, FiniteOps, guarded};
+use crate::subject::{FiniteOps, Rng, guarded};
 
 const ROUNDS: usize = 200;
 /// Applications of ops that the tests may spend. Where translations are long, they do fewer rounds.
@@ -115,8 +115,8 @@ impl<M: FiniteOps> Half<'_, M> {
     }
 
     /// The key of a replica that gets `words` in an order of its own.
-    fn shuffled_end(&self, words: &mut [Word], dice: &mut Dice) -> Result<M::Key, &'static str> {
-        (1..words.len()).for_each(|last| words.swap(last, dice.below(last + 1)));
+    fn shuffled_end(&self, words: &mut [Word], rng: &mut Rng) -> Result<M::Key, &'static str> {
+        (1..words.len()).for_each(|last| words.swap(last, rng.below(last + 1)));
         let mut state = self.model.initial();
         words.iter().try_for_each(|word| self.apply(&mut state, word))?;
         Ok(self.model.key(&state))
@@ -178,11 +178,11 @@ impl<A: FiniteOps, B: FiniteOps> Equivalence<'_, A, B> {
         let forward = self.translations[0].iter().enumerate().map(|(op, word)| (vec![(op, 1)], word.clone()));
         let backward = self.translations[1].iter().enumerate().map(|(op, word)| (word.clone(), vec![(op, 1)]));
         let messages: Vec<(Word, Word)> = forward.chain(backward).collect();
-        let (mut dice, mut spent, mut rounds) = (Dice::new(0), 0, 0);
+        let (mut rng, mut spent, mut rounds) = (Rng::new(0), 0, 0);
         let (mut in_first, mut in_second) = (HashMap::new(), HashMap::new());
         while rounds < ROUNDS && spent < TEST_BUDGET {
-            let count = if messages.is_empty() { 0 } else { 1 + dice.below(24) };
-            let sent: Vec<&(Word, Word)> = (0..count).map(|_| &messages[dice.below(messages.len())]).collect();
+            let count = if messages.is_empty() { 0 } else { 1 + rng.below(24) };
+            let sent: Vec<&(Word, Word)> = (0..count).map(|_| &messages[rng.below(messages.len())]).collect();
             let (mut a, mut b) = (first.model.initial(), second.model.initial());
             for (mine, theirs) in std::iter::once(&(Word::new(), Word::new())).chain(sent.iter().copied()) {
                 first.apply(&mut a, mine)?;
@@ -197,8 +197,8 @@ impl<A: FiniteOps, B: FiniteOps> Equivalence<'_, A, B> {
             }
             let (mut mine, mut theirs): (Vec<Word>, Vec<Word>) = sent.into_iter().cloned().unzip();
             for _ in 0..2 {
-                let agree = first.shuffled_end(&mut mine, &mut dice)? == first.model.key(&a)
-                    && second.shuffled_end(&mut theirs, &mut dice)? == second.model.key(&b);
+                let agree = first.shuffled_end(&mut mine, &mut rng)? == first.model.key(&a)
+                    && second.shuffled_end(&mut theirs, &mut rng)? == second.model.key(&b);
                 agree.then_some(()).ok_or("replicas on a mixed network diverged")?;
             }
             rounds += 1;

@@ -5,7 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use super::diagnose::{Found, Probe};
 use super::quotient::Quotient;
 use super::word::{Trails, Word, length, letters};
-use crate::subject::{Dice, FiniteOps};
+use crate::subject::{FiniteOps, Rng};
 
 const WALKS: usize = 24;
 const WALK_STEPS: usize = 1000;
@@ -157,15 +157,15 @@ impl<'a, M: FiniteOps> Explorer<'a, M> {
 
     /// Long random walks, each with a bias of its own. One state must mean one vector, which `visit`
     /// sees to, and one vector must mean one state: order is free, and every relation holds everywhere.
-    pub fn walk(&mut self, dice: &mut Dice) -> Found<()> {
+    pub fn walk(&mut self, rng: &mut Rng) -> Found<()> {
         let (start, ops) = (self.begin(), self.probe.ops.len());
         for walk in 0..WALKS {
-            let favourites: Vec<usize> = (0..=dice.below(4)).map(|_| dice.below(ops)).collect();
-            let (bias, mut spot, mut path) = (dice.pick(&[0, 50, 90, 100]), start.clone(), Vec::new());
+            let favourites: Vec<usize> = (0..=rng.below(4)).map(|_| rng.below(ops)).collect();
+            let (bias, mut spot, mut path) = (rng.pick(&[0, 50, 90, 100]), start.clone(), Vec::new());
             for _ in 0..WALK_STEPS {
-                let op = if dice.percent(bias) { dice.pick(&favourites) } else { dice.below(ops) };
-                if dice.percent(25) {
-                    self.probe.commute(&path, &spot.0, op, dice.below(ops))?;
+                let op = if rng.percent(bias) { rng.pick(&favourites) } else { rng.below(ops) };
+                if rng.percent(25) {
+                    self.probe.commute(&path, &spot.0, op, rng.below(ops))?;
                 }
                 self.go(&mut spot, op, 1)?;
                 self.visit(&spot)?;

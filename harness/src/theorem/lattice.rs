@@ -128,7 +128,7 @@ pub(super) fn shortened(rows: &[Row]) -> Vec<Row> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::Dice;
+    use crate::subject::Rng;
 
     fn determinant(rows: &[Row]) -> BigInt {
         let minor = |skip: usize| -> Vec<Row> {
@@ -142,12 +142,12 @@ mod tests {
 
     #[test]
     fn smith_form_divides_kills_the_relations_and_keeps_the_volume() {
-        let mut dice = Dice::new(3);
+        let mut rng = Rng::new(3);
         for _ in 0..300 {
-            let (k, scale) = (1 + dice.below(5), BigInt::from(dice.pick(&[1, 6, u64::MAX])));
-            let count = dice.pick(&[k, k, k - 1, k + 2]);
+            let (k, scale) = (1 + rng.below(5), BigInt::from(rng.pick(&[1, 6, u64::MAX])));
+            let count = rng.pick(&[k, k, k - 1, k + 2]);
             let relations: Vec<Row> =
-                (0..count).map(|_| (0..k).map(|_| (BigInt::from(dice.below(13)) - 6) * &scale).collect()).collect();
+                (0..count).map(|_| (0..k).map(|_| (BigInt::from(rng.below(13)) - 6) * &scale).collect()).collect();
             let (forms, moduli): (Vec<Row>, Vec<BigInt>) = smith(&relations, k).into_iter().unzip();
             assert_eq!(determinant(&forms).abs(), BigInt::from(1));
             assert!(moduli.windows(2).all(|pair| pair[1].is_multiple_of(&pair[0])));

@@ -21,11 +21,11 @@ export class Disk {
    * @type {Map<string, unknown>}
    */
   #latest = new Map();
-  #notice;
+  #effect;
 
-  /** @param {(kind: string, ...details: unknown[]) => void} notice */
-  constructor(notice) {
-    this.#notice = notice;
+  /** @param {(kind: string, ...details: unknown[]) => void} effect */
+  constructor(effect) {
+    this.#effect = effect;
   }
 
   /**
@@ -58,7 +58,7 @@ export class Disk {
       life.usedAfterItsEnd("disk");
       return NEVER();
     }
-    this.#notice("disk", words);
+    this.#effect("disk", words);
     return new Promise((resolve) => this.#pending.push(() => resolve(work())));
   }
 
@@ -70,7 +70,7 @@ export class Disk {
   #write(words, key, value) {
     const replaced = this.#files.get(key);
     set(this.#files, key, value);
-    this.#notice("wrote", this.#writes.push({ words, undo: () => set(this.#files, key, replaced) }));
+    this.#effect("wrote", this.#writes.push({ words, undo: () => set(this.#files, key, replaced) }));
   }
 
   finishCall() {
@@ -83,7 +83,7 @@ export class Disk {
    */
   crash(kept) {
     const lost = this.#writes.splice(kept);
-    this.#notice("lost", lost.map((write) => write.words));
+    this.#effect("lost", lost.map((write) => write.words));
     lost.reverse().forEach((write) => write.undo());
     this.#pending = [];
     this.#latest = new Map(this.#files);

@@ -33,7 +33,7 @@ export class Simulation {
   /** @type {unknown[]} */
   #messages = [];
   /** @type {unknown[][]} */
-  #notices = [];
+  #effects = [];
   #tasks = 0;
   /** @type {{ error: unknown } | null} */
   #failure = null;
@@ -67,10 +67,10 @@ export class Simulation {
     for (const [method, ...parts] of calls) {
       if (method === "ignore") return { results: [Boolean(await this.#ignore?.(parts[0]))] };
       const result = (await this.#perform(method, parts)) ?? null;
-      const [failure, notices] = [this.#failure, this.#notices];
-      [this.#failure, this.#notices] = [null, []];
+      const [failure, effects] = [this.#failure, this.#effects];
+      [this.#failure, this.#effects] = [null, []];
       if (failure !== null) return { results, drew: this.#draws.tell(), ...this.#blame(failure.error) };
-      results.push([result, notices]);
+      results.push([result, effects]);
       if (method === "invariant" && result !== null) break;
       if (realTime() > end) break;
     }
@@ -159,7 +159,7 @@ export class Simulation {
   /** @param {number} id */
   async #boot(id) {
     if (id === 0) await this.endHistory();
-    const disk = new Disk((...notice) => this.#notices.push([id, ...notice]));
+    const disk = new Disk((...effect) => this.#effects.push([id, ...effect]));
     this.#hosts[id] = { life: new Life(this, id, 0), disk, author: { id, tokens: 0 } };
     return this.#begin(this.#hosts[id], 0);
   }
@@ -176,7 +176,7 @@ export class Simulation {
         if (typeof peer?.[method] !== "function") throw new Misuse(`a peer needs the method ${method}; pass a function from a node to its peer`);
       }
       life.peer = peer;
-      this.#notices.push([life.id, "up", METHODS.filter((method) => typeof peer[method] === "function")]);
+      this.#effects.push([life.id, "up", METHODS.filter((method) => typeof peer[method] === "function")]);
     };
     return this.#drain();
   }
@@ -185,7 +185,7 @@ export class Simulation {
     this.#hosts.splice(0).forEach((host) => host.life.end());
     await this.#drain();
     this.clock.reset();
-    [this.#messages, this.#notices, this.#tasks, this.#failure] = [[], [], 0, null];
+    [this.#messages, this.#effects, this.#tasks, this.#failure] = [[], [], 0, null];
   }
 
   /**
@@ -197,7 +197,7 @@ export class Simulation {
     if (life.isDead) return life.usedAfterItsEnd("send");
     if (!Number.isInteger(to) || to < 0) throw new Misuse(`node.send needs the id of a node first, and got ${label(to)}`);
     this.#messages.push(structuredClone(message));
-    this.#notices.push([life.id, "sent", to, brief(message)]);
+    this.#effects.push([life.id, "sent", to, brief(message)]);
   }
 
   /**
@@ -208,8 +208,8 @@ export class Simulation {
    */
   #follow(life, outcome, words) {
     const task = this.#tasks++;
-    this.#notices.push([life.id, "pending"]);
-    outcome.onResolve = (value) => this.#notices.push([life.id, "finished", task, words(value)]);
+    this.#effects.push([life.id, "pending"]);
+    outcome.onResolve = (value) => this.#effects.push([life.id, "finished", task, words(value)]);
   }
 
   /**
@@ -239,7 +239,7 @@ export class Simulation {
     const outcome = this.#call(life, () => life.peer.save());
     await this.#drain();
     if (!outcome.isSettled) this.#follow(life, outcome, (value) => (value === false ? null : ""));
-    else if (outcome.value !== false) this.#notices.push([life.id, "promised"]);
+    else if (outcome.value !== false) this.#effects.push([life.id, "promised"]);
   }
 
   /**
@@ -287,11 +287,11 @@ export class Simulation {
   async #wait(until) {
     let isThere = false;
     const alarm = this.clock.setTimeout(() => (isThere = true), EPOCH + until - this.clock.now);
-    while (!isThere && this.#notices.length === 0 && this.#failure === null) {
+    while (!isThere && this.#effects.length === 0 && this.#failure === null) {
       this.clock.next();
       if (!isThere) await this.#drain();
     }
     this.clock.clearTimeout(alarm);
-    this.#notices.unshift([0, "time", this.clock.now - EPOCH]);
+    this.#effects.unshift([0, "time", this.clock.now - EPOCH]);
   }
 }

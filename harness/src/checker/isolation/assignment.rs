@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::checks::{self, CheckId, CheckResult};
 use crate::history::{History, Stage};
 use crate::laws::Anomaly;
-use crate::subject::{Hooks, Journal, Journals, Methods, Position};
+use crate::subject::{Capabilities, Journal, Journals, Methods, Position};
 
 /// Names the folder to a child.
 const VARIABLE: &str = "CRDTCHECK_CHILD";
@@ -40,7 +40,7 @@ pub(super) struct Assignment {
     pub seed: u64,
     pub hang_limit: Duration,
     /// `None`: the child finds them out.
-    pub hooks: Option<Hooks>,
+    pub capabilities: Option<Capabilities>,
     pub resumes: Option<Position>,
 }
 
@@ -58,14 +58,16 @@ impl Assignment {
         let folder = PathBuf::from(std::env::var_os(VARIABLE)?);
         let text = fs::read_to_string(folder.join("assignment")).ok()?;
         let [numbers, resumes, test] = text.splitn(3, '\n').collect::<Vec<_>>()[..] else { return None };
-        let [kind, occurrence, task, seed, hang_millis, ref hooks @ ..] = from_line(numbers)[..] else { return None };
+        let [kind, occurrence, task, seed, hang_millis, ref capabilities @ ..] = from_line(numbers)[..] else {
+            return None;
+        };
         (test == test_name()).then_some(Self {
             folder,
             check: CheckId { kind, occurrence },
             task: [Task::Check, Task::SampleOn, Task::Play].into_iter().find(|&known| known as u64 == task)?,
             seed,
             hang_limit: Duration::from_millis(hang_millis),
-            hooks: hooks.first().copied().map(hooks_from_word),
+            capabilities: capabilities.first().copied().map(hooks_from_word),
             resumes: Position::parse(resumes),
         })
     }
@@ -79,7 +81,7 @@ impl Assignment {
         }
         let Self { check: CheckId { kind, occurrence }, task, seed, hang_limit, .. } = *self;
         let mut numbers = vec![kind, occurrence, task as u64, seed, hang_limit.as_millis() as u64];
-        numbers.extend(self.hooks.map(hooks_to_word));
+        numbers.extend(self.capabilities.map(hooks_to_word));
         let resumes = self.resumes.map(|position| position.to_string()).unwrap_or_default();
         self.write("assignment", &format!("{}\n{resumes}\n{}", to_line(&numbers), test_name()))?;
         checks::earlier().iter().try_for_each(|(id, result)| self.write_result(&earlier_file(*id), result))
@@ -165,17 +167,23 @@ pub(super) fn from_line(line: &str) -> Vec<u64> {
     line.split_whitespace().filter_map(|word| word.parse().ok()).collect()
 }
 
-pub(super) fn hooks_to_word(hooks: Hooks) -> u64 {
-    let [low, high] = hooks.methods.0.to_le_bytes();
-    let [copyable, observed, clock, reading_matters, is_network] =
-        [hooks.copyable, hooks.observed, hooks.clock, hooks.reading_matters, hooks.is_network].map(u8::from);
+pub(super) fn hooks_to_word(capabilities: Capabilities) -> u64 {
+    let [low, high] = capabilities.methods.0.to_le_bytes();
+    let [copyable, observed, clock, reading_matters, is_network] = [
+        capabilities.copyable,
+        capabilities.observed,
+        capabilities.clock,
+        capabilities.reading_matters,
+        capabilities.is_network,
+    ]
+    .map(u8::from);
     u64::from_le_bytes([low, high, copyable, observed, clock, reading_matters, is_network, 0])
 }
 
-pub(super) fn hooks_from_word(word: u64) -> Hooks {
+pub(super) fn hooks_from_word(word: u64) -> Capabilities {
     let [low, high, flags @ ..] = word.to_le_bytes();
     let [copyable, observed, clock, reading_matters, is_network, _] = flags.map(|flag| flag == 1);
-    Hooks {
+    Capabilities {
         methods: Methods(u16::from_le_bytes([low, high])),
         copyable,
         observed,

@@ -12,7 +12,7 @@ use crate::checker::session::Session;
 use crate::checker::settings::{Plan, Settings};
 use crate::checker::watchdog::watch;
 use crate::history::History;
-use crate::laws::{Depth, Judge, Law};
+use crate::laws::{Depth, Executor, Law};
 use crate::subject::{Journal, Journals, guarded};
 
 /// What a child prints once it has played a history. The test and the subject may print anything else.
@@ -33,7 +33,7 @@ pub(super) fn serve(
         settings.exhaustive = Some(0);
     }
     let known = Known::new(request.subject, Plan(settings));
-    assignment.hooks.inspect(|hooks| _ = known.hooks.set(*hooks));
+    assignment.capabilities.inspect(|capabilities| _ = known.capabilities.set(*capabilities));
     let request = Request { known: &known, seed: assignment.seed, resumes: assignment.resumes, ..request };
     let journals = Journals::in_folder(&assignment.folder).with_position_in(Some(assignment.folder.join(POSITION)));
     let on_hang = |journal: &Journal| {
@@ -41,7 +41,7 @@ pub(super) fn serve(
         std::process::exit(1);
     };
     let serve = |session: &Session<'_>| {
-        let _ = assignment.write(HOOKS, &hooks_to_word(session.setup.hooks).to_string());
+        let _ = assignment.write(HOOKS, &hooks_to_word(session.setup.capabilities).to_string());
         if assignment.task == Task::Play {
             play_requests(session);
         }
@@ -80,12 +80,12 @@ fn next_line() -> String {
 
 /// Each line is the place of a law among all, and a history.
 fn play_requests(session: &Session<'_>) -> ! {
-    let mut judge = Judge::new(&session.setup);
+    let mut executor = Executor::new(&session.setup);
     loop {
         if let [law, trace @ ..] = &from_line(&next_line())[..]
             && let (Some(&law), Some((history, _))) = (Law::ALL.get(*law as usize), History::from_trace(trace))
         {
-            judge.retry(law, &history, Depth::Thorough);
+            executor.retry(law, &history, Depth::Thorough);
         }
         let mut output = std::io::stdout();
         let _ = writeln!(output, "\n{PLAYED}").and_then(|()| output.flush());

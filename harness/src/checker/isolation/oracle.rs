@@ -102,7 +102,7 @@ impl Oracle for ChildOracle {
     }
 
     fn is_network(&self) -> bool {
-        self.assignment.hooks.is_some_and(|hooks| hooks.is_network)
+        self.assignment.capabilities.is_some_and(|capabilities| capabilities.is_network)
     }
 
     fn replicas(&self) -> u32 {

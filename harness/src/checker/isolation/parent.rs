@@ -14,7 +14,7 @@ use crate::history::{History, Stage};
 use crate::laws::{Anomaly, Failure, Law};
 use crate::report::Counterexample;
 use crate::search::{Effort, shrink, shrink_faithfully};
-use crate::subject::{Hooks, Position, mix};
+use crate::subject::{Capabilities, Position, mix};
 
 const SHRINKING: Effort = Effort { descent: 400_000, wander: 6_000, fewest_tries: Effort::FEWEST_TRIES, time: None };
 /// Shrinking gets time for this many of the subject's longest plays, within these bounds.
@@ -72,7 +72,12 @@ pub(super) fn run(request: Request<'_>, check: CheckId, task: Task, laws: &[Law]
     let attempt = || {
         let (worker, hang_limit) = (Worker::hire()?, request.settings().hang_limit);
         let (folder, seed, resumes) = (worker.folder().to_owned(), request.seed, request.resumes);
-        supervise(request, worker, Assignment { folder, check, task, seed, hang_limit, hooks: None, resumes }, laws)
+        supervise(
+            request,
+            worker,
+            Assignment { folder, check, task, seed, hang_limit, capabilities: None, resumes },
+            laws,
+        )
     };
     attempt().map_err(|error| format!("The search could not be isolated in a child process: {error}"))
 }
@@ -95,9 +100,9 @@ fn supervise(request: Request<'_>, mut worker: Worker, mut assignment: Assignmen
         let (name, seed, variables) = (request.name(), request.seed, request.variables_for(position));
         format!("{name} {what}, {when}. To run it again, set CRDTCHECK_SEED={seed}{variables}")
     };
-    let hooks = assignment.read(HOOKS).and_then(|word| word.parse().ok()).map(hooks_from_word);
-    let Some(hooks) = hooks.or(assignment.hooks) else {
-        let without_hooks = Assignment { hooks: Some(Hooks::none(request.subject)), ..assignment };
+    let capabilities = assignment.read(HOOKS).and_then(|word| word.parse().ok()).map(hooks_from_word);
+    let Some(capabilities) = capabilities.or(assignment.capabilities) else {
+        let without_hooks = Assignment { capabilities: Some(Capabilities::none(request.subject)), ..assignment };
         return Ok(match supervise(request, worker, without_hooks, laws)? {
             Ended::Finished(result) => {
                 let death = unexplained("as its optional methods were tried out on a new replica");
@@ -107,9 +112,9 @@ fn supervise(request: Request<'_>, mut worker: Worker, mut assignment: Assignmen
             ended => ended,
         });
     };
-    assignment.hooks = Some(hooks);
+    assignment.capabilities = Some(capabilities);
     let oracle = ChildOracle::new(&assignment, request.settings().replicas as u32, laws[0]);
-    let mut inquest = Inquest { request, hooks, laws, traces: assignment.traces(), oracle };
+    let mut inquest = Inquest { request, capabilities, laws, traces: assignment.traces(), oracle };
     Ok(match inquest.smallest_death(&cause)? {
         Some(death) => Ended::Died { failure: Box::new(inquest.told(death)), seed: request.seed, position },
         None => Ended::Finished(Err(unexplained(
@@ -122,7 +127,7 @@ fn supervise(request: Request<'_>, mut worker: Worker, mut assignment: Assignmen
 /// Finds out from further children what one has died of.
 struct Inquest<'a> {
     request: Request<'a>,
-    hooks: Hooks,
+    capabilities: Capabilities,
     laws: &'a [Law],
     /// What its threads were playing.
     traces: Vec<(History, Stage)>,
@@ -149,7 +154,9 @@ impl Inquest<'_> {
 
     /// Finds which thread's history was the fatal one, and under which law.
     fn first_death(&mut self, cause: &Anomaly) -> io::Result<Option<Death>> {
-        for law in self.laws.iter().copied().filter(|law| law.unfit(&self.hooks).is_none()).chain([Law::Convergence]) {
+        for law in
+            self.laws.iter().copied().filter(|law| law.unfit(&self.capabilities).is_none()).chain([Law::Convergence])
+        {
             self.oracle.law = law;
             for (history, _) in &self.traces {
                 if let Some(death) = self.oracle.play(history)?.filter(|death| death.anomaly.is_like(cause)) {
@@ -179,7 +186,7 @@ impl Inquest<'_> {
     }
 
     fn told(&self, death: Death) -> Failure {
-        let setup = self.request.setup(self.hooks, None);
+        let setup = self.request.setup(self.capabilities, None);
         fatal_failure(&setup, self.oracle.law, &death.history, death.stage, death.anomaly, setup.reading())
     }
 }

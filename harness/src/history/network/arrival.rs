@@ -9,7 +9,7 @@ use crate::subject::{Machine, Method, PeerCall, Planned, ReplicaId};
 /// How many messages one direction of a link may carry in a row: so many, and so many more for each edit.
 const DEFAULT_LIMIT: (usize, usize) = (1_000, 100);
 /// The same while searching and shrinking. It proves nothing, so a failure is confirmed under the user's limit.
-const HASTY_LIMIT: (usize, usize) = (50, 10);
+const REDUCED_LIMIT: (usize, usize) = (50, 10);
 
 /// Directions of links, each as its sender and its receiver.
 type Directions = SmallVec<[(ReplicaId, ReplicaId); 8]>;
@@ -31,8 +31,9 @@ impl Run {
     }
 
     fn present_limit(&self) -> usize {
-        let hasty = if self.is_patient { usize::MAX } else { HASTY_LIMIT.0 + HASTY_LIMIT.1 * self.ops.len() };
-        self.users_limit().min(hasty)
+        let reduced =
+            if self.has_full_limits { usize::MAX } else { REDUCED_LIMIT.0 + REDUCED_LIMIT.1 * self.ops.len() };
+        self.users_limit().min(reduced)
     }
 
     /// Delivers until nothing is left, while no time passes. If that never happens, the run is over.
@@ -42,7 +43,7 @@ impl Run {
             Ok(()) => self.net.rests += u64::from(self.net.links.iter().any(|link| link.carried > 0)),
             Err(endless) => {
                 let (event, limit) = (self.step_event(), self.users_limit());
-                self.net.flood = Some(Flood { event, endless, limit, is_hasty: self.present_limit() < limit });
+                self.net.flood = Some(Flood { event, endless, limit, was_limit_reduced: self.present_limit() < limit });
                 self.net.is_over = true;
             }
         }

@@ -2,7 +2,7 @@
 
 use super::{Calling, Incident, Message, OpenCall, Task};
 use crate::history::{Kind, Run};
-use crate::subject::{Deed, Machine, Method, Notice, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
+use crate::subject::{Effect, LocalEffect, Machine, Method, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
 
 pub(in crate::history) fn peers(machine: &mut dyn Machine) -> &mut dyn Peers {
     machine.peers().expect("only a network takes a network's steps")
@@ -59,7 +59,7 @@ impl Run {
         clock::set_time(self.time_at(peer));
         peers(machine).perform(self.lane(peer).state, call);
         self.net.calling = None;
-        self.take_notices(machine);
+        self.take_effects(machine);
     }
 
     #[inline]
@@ -77,12 +77,12 @@ impl Run {
     }
 
     #[inline]
-    pub(super) fn take_notices(&mut self, machine: &mut dyn Machine) {
+    pub(super) fn take_effects(&mut self, machine: &mut dyn Machine) {
         let (machine, first_message) = (peers(machine), self.net.messages.len());
-        while let Some((peer, notice)) = machine.next_notice() {
-            match notice {
-                Notice::Sent(to, handle) => self.put_in_flight(peer, to, handle),
-                Notice::Other(deed) => self.note_deed(peer, deed, first_message),
+        while let Some((peer, effect)) = machine.next_effect() {
+            match effect {
+                Effect::Sent(to, handle) => self.put_in_flight(peer, to, handle),
+                Effect::Local(effect) => self.note_local_effect(peer, effect, first_message),
             }
         }
     }
@@ -99,12 +99,14 @@ impl Run {
     }
 
     /// `first_message` is the number of the first that the present call may have sent.
-    fn note_deed(&mut self, peer: ReplicaId, deed: Deed, first_message: usize) {
+    fn note_local_effect(&mut self, peer: ReplicaId, effect: LocalEffect, first_message: usize) {
         let (event, due) = (self.step_event(), self.net.due_time());
         let node = &mut self.net.nodes[peer as usize];
-        match deed {
-            Deed::Up(methods) => (node.is_up, node.methods) = (true, methods.shared_with(self.hooks.methods)),
-            Deed::Wrote(writes, synced) => {
+        match effect {
+            LocalEffect::Up(methods) => {
+                (node.is_up, node.methods) = (true, methods.shared_with(self.capabilities.methods))
+            }
+            LocalEffect::Wrote(writes, synced) => {
                 // An asynchronous peer's calls end at each write, so a crash between two is one between steps.
                 let can_be_interrupted = !self.net.conditions.is_asynchronous();
                 node.open_call =
@@ -113,11 +115,11 @@ impl Run {
                 self.net.exercised.writes += writes.saturating_sub(node.writes) as u64;
                 (node.writes, node.synced) = (writes, synced.min(writes));
             }
-            Deed::LostWrites(writes) => self.note(Incident::LostWrites(writes)),
-            Deed::CalledDisk(words) => node.disk_calls.push_back((words, due)),
-            Deed::Promised => self.note_promise(event),
-            Deed::Pending => self.net.tasks.push(Task { peer, event, ended_in: None }),
-            Deed::Finished(number, words) => {
+            LocalEffect::LostWrites(writes) => self.note(Incident::LostWrites(writes)),
+            LocalEffect::CalledDisk(words) => node.disk_calls.push_back((words, due)),
+            LocalEffect::Promised => self.note_promise(event),
+            LocalEffect::Pending => self.net.tasks.push(Task { peer, event, ended_in: None }),
+            LocalEffect::Finished(number, words) => {
                 let Some(task) = self.net.tasks.get_mut(number) else { return };
                 task.ended_in = Some(event);
                 let began = task.event;
@@ -126,7 +128,7 @@ impl Run {
                 }
                 self.note(Incident::FinishedTask(number, words));
             }
-            Deed::Reached(time) => self.net.time = time,
+            LocalEffect::Reached(time) => self.net.time = time,
         }
     }
 

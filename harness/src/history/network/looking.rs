@@ -9,11 +9,11 @@ impl Run {
     pub(in crate::history) fn look_at_peers(&mut self, machine: &mut dyn Machine, own: ReplicaId) {
         let (step, kind) = (self.events.len() - 1, self.last_event().kind);
         if kind.is_none_or(|kind| matches!(kind, Kind::Edit | Kind::Clock)) {
-            // These steps are shared with replicas, and know nothing of notices.
+            // These steps are shared with replicas, and know nothing of effects.
             self.net.exercised.tokens +=
                 self.events[step].made().map(|op| u64::from(self.ops[op].tokens.taken)).sum::<u64>();
             self.note_activity(own);
-            self.take_notices(machine);
+            self.take_effects(machine);
         }
         let is_read = !self.keep.unread && (kind == Some(Kind::Heal) || (self.keep.values && !self.skips_read));
         self.events[step].is_unread = !is_read;
@@ -77,7 +77,7 @@ impl Run {
         clock::set_time(self.time_at(peer));
         let value = machine.read(self.lane(peer).state);
         self.net.calling = None;
-        self.take_notices(machine);
+        self.take_effects(machine);
         self.net.stale &= !(1 << peer);
         *self.lane_mut(peer).value.insert(value)
     }
@@ -96,7 +96,7 @@ impl Run {
         }
         self.net.invariants_asked += 1;
         let objection = Objection::of(guarded(|| machine.call(self.lane(peer).state, Call::Invariant, None).refusal()));
-        self.take_notices(machine);
+        self.take_effects(machine);
         objection
     }
 

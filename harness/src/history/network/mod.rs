@@ -97,7 +97,7 @@ pub(crate) struct Flood {
     pub endless: Endless,
     /// The user's limit, and whether the run gave up before that.
     pub limit: usize,
-    pub is_hasty: bool,
+    pub was_limit_reduced: bool,
 }
 
 /// A step after which the peers should agree.

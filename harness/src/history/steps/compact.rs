@@ -10,7 +10,7 @@ pub(super) static RULES: Rules = Rules {
     format: 2,
     role: Role::WithEveryone,
     limit: Some(Limit { most: 1, one: "compaction", many: "compactions" }),
-    is_offered: |hooks| hooks.has(Method::Compact),
+    is_offered: |capabilities| capabilities.has(Method::Compact),
     options: |_, replica, steps| steps.push(Step::new(replica, Kind::Compact)),
     play,
     tell,
@@ -19,7 +19,7 @@ pub(super) static RULES: Rules = Rules {
 };
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
-    if !run.hooks.has(Method::Compact) {
+    if !run.capabilities.has(Method::Compact) {
         return;
     }
     let stable = stable_at(run, step.replica);

@@ -65,7 +65,7 @@ impl Run {
     }
 
     fn note_edit(&mut self, machine: &mut dyn Machine, replica: ReplicaId, op: usize) {
-        if !self.hooks.has(Method::Undo) && !self.keep.befores {
+        if !self.capabilities.has(Method::Undo) && !self.keep.befores {
             return;
         }
         let is_long = self.keep.sparse && op > DENSE_OPS;

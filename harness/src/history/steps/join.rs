@@ -2,7 +2,7 @@
 
 use super::{Form, Limit, Role, Rules};
 use crate::history::{Kind, Outcome, Row, Run, Step, Story};
-use crate::subject::{Answer, Call, Dice, Machine, Method, ReplicaId};
+use crate::subject::{Answer, Call, Machine, Method, ReplicaId, Rng};
 
 pub(super) static RULES: Rules = Rules {
     key: "join",
@@ -11,7 +11,7 @@ pub(super) static RULES: Rules = Rules {
     role: Role::WithPeer,
     brings_replica: true,
     limit: Some(Limit { most: 2, one: "join", many: "joins" }),
-    is_offered: |hooks| hooks.has(Method::Join),
+    is_offered: |capabilities| capabilities.has(Method::Join),
     options,
     roll: Some(roll),
     play,
@@ -31,16 +31,17 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
     }
 }
 
-fn roll(run: &Run, source: ReplicaId, dice: &mut Dice) -> Option<Step> {
+fn roll(run: &Run, source: ReplicaId, rng: &mut Rng) -> Option<Step> {
     let absent: Vec<ReplicaId> =
         (0..run.lanes.len() as ReplicaId).filter(|&replica| !run.is_present(replica)).collect();
-    (!absent.is_empty()).then(|| step(dice.pick(&absent), source))
+    (!absent.is_empty()).then(|| step(rng.pick(&absent), source))
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     // A library may or may not pass on the ops that it only holds until a gap is filled.
-    let is_possible =
-        |&source: &ReplicaId| run.hooks.has(Method::Join) && !run.is_present(step.replica) && run.is_settled(source);
+    let is_possible = |&source: &ReplicaId| {
+        run.capabilities.has(Method::Join) && !run.is_present(step.replica) && run.is_settled(source)
+    };
     let Some(source) = step.peer.filter(is_possible) else { return };
     run.lane_mut(step.replica).last_event = run.events.len();
     run.open(step.replica, Kind::Join, &[], Some(source));

@@ -2,14 +2,14 @@
 
 use super::{Form, Limit, Role, Rules};
 use crate::history::{Kind, Outcome, Row, Run, Step, Story};
-use crate::subject::{Call, Dice, Machine, Method, ReplicaId};
+use crate::subject::{Call, Machine, Method, ReplicaId, Rng};
 
 pub(super) static RULES: Rules = Rules {
     key: "merge",
     form: Form::Peer,
     role: Role::WithPeer,
     limit: Some(Limit { most: 2, one: "merge", many: "merges" }),
-    is_offered: |hooks| hooks.has(Method::Merge),
+    is_offered: |capabilities| capabilities.has(Method::Merge),
     options,
     roll: Some(roll),
     play,
@@ -29,14 +29,15 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
 }
 
 /// Sometimes the other replica merges, and so keeps a copy of a state that later goes stale.
-fn roll(run: &Run, replica: ReplicaId, dice: &mut Dice) -> Option<Step> {
-    let other = dice.below(run.lanes.len()) as ReplicaId;
-    Some(if dice.percent(65) { step(replica, other) } else { step(other, replica) })
+fn roll(run: &Run, replica: ReplicaId, rng: &mut Rng) -> Option<Step> {
+    let other = rng.below(run.lanes.len()) as ReplicaId;
+    Some(if rng.percent(65) { step(replica, other) } else { step(other, replica) })
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     // A library may or may not pass on the ops that it only holds until a gap is filled.
-    let is_possible = |&from: &ReplicaId| run.hooks.has(Method::Merge) && from != step.replica && run.is_settled(from);
+    let is_possible =
+        |&from: &ReplicaId| run.capabilities.has(Method::Merge) && from != step.replica && run.is_settled(from);
     let Some(from) = step.peer.filter(is_possible) else { return };
     run.open(step.replica, Kind::Merge, &[], Some(from));
     if machine.call(run.lane(step.replica).state, Call::Merge(run.lane(from).state), None).is_done() {

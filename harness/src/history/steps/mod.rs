@@ -19,7 +19,7 @@ use std::fmt::{self, Display};
 pub(crate) use network::NETWORK_FORMAT;
 
 use super::{Event, Row, Run, Setting, Step, Story};
-use crate::subject::{Call, Conditions, Dice, Hooks, Machine, ReplicaId, StateRef};
+use crate::subject::{Call, Capabilities, Conditions, Machine, ReplicaId, Rng, StateRef};
 
 /// A kind of thing that a replica does, or from `Send` on a peer of a network. It prints as its key in a saved file.
 // Their order breaks ties between counterexamples, so a new one goes last.
@@ -160,9 +160,9 @@ impl Kind {
     }
 
     /// The kinds that the subject offers beside edits and deliveries, which all do.
-    pub(crate) fn optional(hooks: &Hooks) -> impl Iterator<Item = Self> + '_ {
+    pub(crate) fn optional(capabilities: &Capabilities) -> impl Iterator<Item = Self> + '_ {
         let is_optional = |kind: &Self| !matches!(kind, Self::Edit | Self::Receive);
-        Self::OF_REPLICAS.into_iter().filter(is_optional).filter(|kind| (kind.rules().is_offered)(hooks))
+        Self::OF_REPLICAS.into_iter().filter(is_optional).filter(|kind| (kind.rules().is_offered)(capabilities))
     }
 
     /// Whether it neither makes ops nor delivers them.
@@ -208,7 +208,7 @@ pub(crate) struct Limit {
     pub many: &'static str,
 }
 
-type Roll = fn(&Run, ReplicaId, &mut Dice) -> Option<Step>;
+type Roll = fn(&Run, ReplicaId, &mut Rng) -> Option<Step>;
 
 pub(crate) struct Rules {
     /// Its key in a saved file.
@@ -223,7 +223,7 @@ pub(crate) struct Rules {
     pub limit: Option<Limit>,
     /// The chances in percent, of which a random history that has this kind takes one.
     pub chances: &'static [usize],
-    pub is_offered: fn(&Hooks) -> bool,
+    pub is_offered: fn(&Capabilities) -> bool,
     /// Whether a network has such a step, with this setting.
     pub is_offered_by: fn(&Conditions, Setting) -> bool,
     /// Whether it is something that goes wrong in a network.
@@ -280,12 +280,12 @@ impl Rules {
 
 impl Run {
     /// A random step of this kind, at or near `replica`, if one is possible.
-    pub fn roll(&self, kind: Kind, replica: ReplicaId, dice: &mut Dice) -> Option<Step> {
+    pub fn roll(&self, kind: Kind, replica: ReplicaId, rng: &mut Rng) -> Option<Step> {
         if let Some(roll) = kind.rules().roll {
-            return roll(self, replica, dice);
+            return roll(self, replica, rng);
         }
         let mut options = Vec::new();
         (kind.rules().options)(self, replica, &mut options);
-        (!options.is_empty()).then(|| options.swap_remove(dice.below(options.len())))
+        (!options.is_empty()).then(|| options.swap_remove(rng.below(options.len())))
     }
 }

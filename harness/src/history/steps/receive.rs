@@ -24,7 +24,7 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
 
 /// Pushes `batch` with one more op in each way. A batch repeats no more ops than any search allows.
 fn extend(run: &Run, batch: &Step, had: &OpSet, steps: &mut Vec<Step>) {
-    let takes_batches = run.hooks.has(Method::ApplyBatch) && run.lane(batch.replica).waiting.is_empty();
+    let takes_batches = run.capabilities.has(Method::ApplyBatch) && run.lane(batch.replica).waiting.is_empty();
     for op in 0..run.ops.len() {
         let is_possible = if had.contains(op) {
             let is_known = batch.ops.contains(&op) || run.may_repeat(batch.replica, op);
@@ -76,8 +76,10 @@ impl Run {
                 due.push(next);
             }
         }
-        let is_batch =
-            as_batch && self.hooks.has(Method::ApplyBatch) && due.len() > 1 && self.lane(replica).waiting.is_empty();
+        let is_batch = as_batch
+            && self.capabilities.has(Method::ApplyBatch)
+            && due.len() > 1
+            && self.lane(replica).waiting.is_empty();
         if is_batch && self.receive_batch(machine, replica, &due) {
             return true;
         }

@@ -11,7 +11,7 @@ pub(super) static RULES: Rules = Rules {
     form: Form::MadeOps,
     role: Role::MakesOps,
     chances: &[30, 60],
-    is_offered: |hooks| hooks.has(Method::Undo) && hooks.has(Method::Redo),
+    is_offered: |capabilities| capabilities.has(Method::Undo) && capabilities.has(Method::Redo),
     options,
     play,
     tell,
@@ -26,7 +26,7 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     let replica = step.replica;
-    let Some(&edit) = run.lane(replica).redoable.last().filter(|_| run.hooks.has(Method::Redo)) else { return };
+    let Some(&edit) = run.lane(replica).redoable.last().filter(|_| run.capabilities.has(Method::Redo)) else { return };
     run.open(replica, Kind::Redo, &[edit], None);
     let made = machine.call(run.lane(replica).state, Call::Redo(run.reversal(replica, edit)), None);
     let is_own = run.ops[edit].id.replica == replica;

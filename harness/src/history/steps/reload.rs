@@ -7,7 +7,7 @@ use crate::subject::{Call, Machine, Method};
 pub(super) static RULES: Rules = Rules {
     key: "reload",
     limit: Some(Limit { most: 1, one: "reload", many: "reloads" }),
-    is_offered: |hooks| hooks.has(Method::Reload),
+    is_offered: |capabilities| capabilities.has(Method::Reload),
     options: |_, replica, steps| steps.push(Step::new(replica, Kind::Reload)),
     play,
     on_states: Some(|_| Call::Reload),
@@ -18,7 +18,7 @@ pub(super) static RULES: Rules = Rules {
 };
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
-    if !run.hooks.has(Method::Reload) {
+    if !run.capabilities.has(Method::Reload) {
         return;
     }
     run.open(step.replica, Kind::Reload, &[], None);

@@ -10,7 +10,7 @@ pub(super) static RULES: Rules = Rules {
     form: Form::MadeOps,
     role: Role::MakesOps,
     chances: &[10, 30],
-    is_offered: |hooks| hooks.has(Method::Undo),
+    is_offered: |capabilities| capabilities.has(Method::Undo),
     options,
     simpler: |step| vec![Step { ops: Default::default(), ..step.clone() }],
     play,
@@ -45,7 +45,7 @@ fn may_undo(run: &Run, replica: ReplicaId, edit: usize) -> bool {
             run.cause(edit) == Kind::Edit && has_it && !stands_undone(run, &lane.applied, edit)
         }
     };
-    run.hooks.has(Method::Undo) && is_in_scope && !lane.spent.contains(edit)
+    run.capabilities.has(Method::Undo) && is_in_scope && !lane.spent.contains(edit)
 }
 
 /// Whether a replica that has `applied` has some part of more undos of `edit` than it has whole redos.

@@ -54,10 +54,10 @@ pub(super) struct Showing<'a> {
     pub counts: &'a [usize],
 }
 
-type Judge = fn(&Run, &Ledger, &Showing<'_>) -> Result<u64, Box<Finding>>;
+type Rule = fn(&Run, &Ledger, &Showing<'_>) -> Result<u64, Box<Finding>>;
 
 /// Puts each peer after each heal to `judge`, which gives the number of its cases.
-pub(super) fn check_each_heal(trial: &mut Trial<'_>, judge: Judge) -> Checked {
+pub(super) fn check_each_heal(trial: &mut Trial<'_>, judge: Rule) -> Checked {
     let run = trial.run;
     let mut ledger = Ledger::new(run);
     if ledger.tokens.is_empty() {
@@ -80,10 +80,10 @@ impl Ledger {
         Self { tokens, edits: Vec::new(), peers: vec![Sighting::default(); run.lanes.len()] }
     }
 
-    fn judge_heal(&self, trial: &Trial<'_>, heal: &Heal, judge: Judge) -> Result<u64, Box<Finding>> {
+    fn judge_heal(&self, trial: &Trial<'_>, heal: &Heal, judge: Rule) -> Result<u64, Box<Finding>> {
         let standing = standing(trial, heal);
         // More rounds might yet bring a token back.
-        if standing == Standing::NoCase || (heal.has_rounds_left && trial.setup.is_patient) {
+        if standing == Standing::NoCase || (heal.has_rounds_left && trial.setup.has_full_limits) {
             return Ok(0);
         }
         let is_provisional = standing == Standing::Provisional || heal.has_rounds_left;

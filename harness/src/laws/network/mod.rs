@@ -22,7 +22,7 @@ enum Standing {
 fn standing(trial: &Trial<'_>, heal: &Heal) -> Standing {
     match trial.run.net.flood.filter(|flood| flood.event == heal.event) {
         Some(_) if trial.setup.asks_quiescence => Standing::NoCase,
-        Some(flood) if flood.is_hasty => Standing::Provisional,
+        Some(flood) if flood.was_limit_reduced => Standing::Provisional,
         _ => Standing::Final,
     }
 }

@@ -11,7 +11,7 @@ const STATEMENT: &str = "without edits, faults or ticks, the messages stop";
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: STATEMENT,
-    lacks: |hooks| (!hooks.is_network).then_some(Unfit::NeedsNetwork),
+    lacks: |capabilities| (!capabilities.is_network).then_some(Unfit::NeedsNetwork),
     keep: |_| Keep::NOTHING,
     compares_values: false,
     on_networks: Some(OnNetworks { statement: STATEMENT, check }),
@@ -25,7 +25,7 @@ fn check(trial: &mut Trial<'_>) -> Checked {
     };
     let (cycle, is_exact) = if flood.endless == Endless::Exchange { cycle(trial) } else { (Vec::new(), true) };
     let anomaly = Anomaly::NeverRests { endless: flood.endless, limit: flood.limit, cycle, is_exact };
-    Err(Finding::at(anomaly, &[flood.event]).provisional_if(flood.is_hasty))
+    Err(Finding::at(anomaly, &[flood.event]).provisional_if(flood.was_limit_reduced))
 }
 
 /// The exchange that repeats, and whether its messages print alike each time. Else only their ways repeat.

@@ -107,7 +107,7 @@ impl StateTrial<'_> {
         }
         let mut frontier = Frontier { visited: vec![(from, Vec::new())], goal };
         let (mut walk, mut choices, limit) = (Walk::default(), Choices::new(), self.machine.work() + budget);
-        let is_for_proof = skips.len() > 1 && self.setup.hooks.has(Method::Undo);
+        let is_for_proof = skips.len() > 1 && self.setup.capabilities.has(Method::Undo);
         let mut edits = if is_for_proof { self.undoable_edits(&mut walk) } else { Vec::new() };
         let mut next = 0;
         while let Some((state, depth)) = frontier.visited.get(next).map(|(state, path)| (*state, path.len() as u32)) {

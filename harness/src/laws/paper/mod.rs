@@ -29,9 +29,14 @@ const PAPER: Definition = Definition {
         "A right CRDT may fail this law. The paper derives it from its two axioms, so either this CRDT \
          is no tuple of counters, or its `undo` is not an exact inverse.",
     ),
-    lacks: |hooks| (!hooks.copyable && !hooks.observed).then_some(Unfit::NeedsModel),
+    lacks: |capabilities| (!capabilities.copyable && !capabilities.observed).then_some(Unfit::NeedsModel),
     ending: |_| Ending::None,
-    keep: |hooks| Keep { sets: hooks.copyable, states: hooks.copyable, befores: true, ..Keep::NOTHING },
+    keep: |capabilities| Keep {
+        sets: capabilities.copyable,
+        states: capabilities.copyable,
+        befores: true,
+        ..Keep::NOTHING
+    },
     compares_values: false,
     ..Definition::PLAIN
 };

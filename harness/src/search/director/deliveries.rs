@@ -2,7 +2,7 @@
 
 use super::Director;
 use crate::history::{Kind, Role};
-use crate::search::style::Traffic;
+use crate::search::style::DeliveryRates;
 use crate::subject::ReplicaId;
 
 /// How many more times everyone gets everything, if that was answered.
@@ -11,9 +11,9 @@ const REPLY_ROUNDS: usize = 4;
 impl Director<'_> {
     /// What reaches a replica before it edits.
     pub(super) fn listen(&mut self, replica: ReplicaId) {
-        let (roll, Traffic { trickle, gossip, flush, .. }) = (self.dice.below(100), self.weather.traffic);
+        let (roll, DeliveryRates { trickle, gossip, flush, .. }) = (self.rng.below(100), self.phase.rates);
         if roll < trickle {
-            (0..=self.dice.below(2)).for_each(|_| self.trickle(replica));
+            (0..=self.rng.below(2)).for_each(|_| self.trickle(replica));
         } else if roll < trickle + gossip {
             let peer = self.anyone();
             self.catch_up(replica, Some(peer));
@@ -26,8 +26,8 @@ impl Director<'_> {
     /// Perhaps a repeat or a side step.
     #[inline]
     fn surprise(&mut self, replica: ReplicaId) {
-        if self.dice.percent(self.style.repeat) && !self.run.ops.is_empty() {
-            let op = self.dice.below(self.run.ops.len());
+        if self.rng.percent(self.swarm.repeat) && !self.run.ops.is_empty() {
+            let op = self.rng.below(self.run.ops.len());
             if self.run.may_repeat(replica, op) {
                 self.run.receive(self.machine, replica, op);
             }
@@ -37,9 +37,9 @@ impl Director<'_> {
 
     #[inline]
     pub(super) fn side_steps(&mut self, replica: ReplicaId, is_allowed: fn(Kind) -> bool) {
-        for index in 0..self.style.side_steps.len() {
-            let (kind, chance) = self.style.side_steps[index];
-            if is_allowed(kind) && self.dice.percent(chance) {
+        for index in 0..self.swarm.side_steps.len() {
+            let (kind, chance) = self.swarm.side_steps[index];
+            if is_allowed(kind) && self.rng.percent(chance) {
                 self.try_step(kind, replica);
             }
         }
@@ -47,17 +47,17 @@ impl Director<'_> {
 
     #[inline]
     fn is_cut_off(&self, replica: ReplicaId, op: usize) -> bool {
-        let side = self.weather.side;
+        let side = self.phase.side;
         let held = |&held: &usize| held <= op && !self.run.lane(replica).arrived.contains(held);
         (side != 0 && (side >> replica ^ side >> self.run.ops[op].id.replica) & 1 == 1)
-            || self.style.held.filter(held).is_some_and(|held| held == op || self.run.must_follow(op, held))
+            || self.swarm.held.filter(held).is_some_and(|held| held == op || self.run.must_follow(op, held))
     }
 
     /// Delivers one op, if a random one is missing.
     fn trickle(&mut self, replica: ReplicaId) {
         let floor = self.run.lane(replica).arrived.first_missing();
         if floor < self.run.ops.len() {
-            let (op, arrived) = (floor + self.dice.below(self.run.ops.len() - floor), &self.run.lane(replica).arrived);
+            let (op, arrived) = (floor + self.rng.below(self.run.ops.len() - floor), &self.run.lane(replica).arrived);
             let op = if arrived.contains(op) { floor } else { self.run.first_needed(op, arrived).unwrap_or(op) };
             if !self.is_cut_off(replica, op) {
                 self.run.receive(self.machine, replica, op);
@@ -69,7 +69,7 @@ impl Director<'_> {
     fn deliver_parts(&mut self) {
         for replica in self.run.replicas() {
             let missing = self.run.missing(replica);
-            for &op in &missing[..self.dice.below(missing.len() + 1)] {
+            for &op in &missing[..self.rng.below(missing.len() + 1)] {
                 if !self.is_cut_off(replica, op) {
                     self.run.receive_with_needed(self.machine, replica, op);
                 }
@@ -86,7 +86,7 @@ impl Director<'_> {
         missing.clear();
         let theirs = peer.map(|peer| &self.run.lane(peer).applied);
         self.run.lane(replica).arrived.push_missing(self.run.ops.len(), theirs, &mut missing);
-        if self.weather.side != 0 || self.style.held.is_some() {
+        if self.phase.side != 0 || self.swarm.held.is_some() {
             missing.retain(|&op| !self.is_cut_off(replica, op));
         }
         if missing.len() > 1 {
@@ -95,22 +95,22 @@ impl Director<'_> {
         let mut rest = &missing[..];
         while let Some(&op) = rest.first() {
             let mut taken = 1;
-            if self.dice.percent(self.style.batch) {
-                taken = rest.len().min(2 + self.dice.below(2 * rest.len()));
+            if self.rng.percent(self.swarm.batch) {
+                taken = rest.len().min(2 + self.rng.below(2 * rest.len()));
                 let mut batch = rest[..taken].to_vec();
                 batch.retain(|&op| !self.run.lane(replica).arrived.contains(op));
-                if self.dice.percent(self.style.repeat) {
-                    batch.insert(self.dice.below(batch.len() + 1), self.dice.below(op + 1));
+                if self.rng.percent(self.swarm.repeat) {
+                    batch.insert(self.rng.below(batch.len() + 1), self.rng.below(op + 1));
                 }
                 if !self.run.deliver(self.machine, replica, &batch, true) {
                     // A refused batch costs a whole replica.
-                    self.style.batch /= 2;
+                    self.swarm.batch /= 2;
                 }
             }
             while !self.run.lane(replica).arrived.contains(op) {
                 let next = self.run.first_needed(op, &self.run.lane(replica).arrived).unwrap_or(op);
                 self.run.receive(self.machine, replica, next);
-                if (self.style.repeat > 0 || !self.style.side_steps.is_empty()) && self.dice.percent(50) {
+                if (self.swarm.repeat > 0 || !self.swarm.side_steps.is_empty()) && self.rng.percent(50) {
                     self.surprise(replica);
                 }
             }
@@ -120,40 +120,40 @@ impl Director<'_> {
     }
 
     fn reorder(&mut self, ops: &mut [usize]) {
-        match self.dice.below(5) {
+        match self.rng.below(5) {
             0 => {}
             1 => ops.reverse(),
             2 => {
-                let salt = self.dice.word();
+                let salt = self.rng.word();
                 ops.sort_unstable_by_key(|&op| (salt.wrapping_mul(u64::from(self.run.ops[op].id.replica) + 1), op));
             }
             // One op overtakes others, or falls behind.
-            3 => ops.swap(self.dice.below(ops.len()), self.dice.below(ops.len())),
-            _ => (1..ops.len()).for_each(|last| ops.swap(last, self.dice.below(last + 1))),
+            3 => ops.swap(self.rng.below(ops.len()), self.rng.below(ops.len())),
+            _ => (1..ops.len()).for_each(|last| ops.swap(last, self.rng.below(last + 1))),
         }
     }
 
     /// Partitions heal, the held op is let go, and everyone gets everything.
     pub(super) fn settle(&mut self) {
-        let replicas = self.style.replicas;
-        self.weather.side = 0;
-        for index in 0..self.style.side_steps.len() {
-            let (kind, _) = self.style.side_steps[index];
+        let replicas = self.swarm.replicas;
+        self.phase.side = 0;
+        for index in 0..self.swarm.side_steps.len() {
+            let (kind, _) = self.swarm.side_steps[index];
             // Whole states get their chance to bring what is missing, before the deliveries do.
-            if kind.rules().role == Role::WithPeer && self.dice.percent(70) {
+            if kind.rules().role == Role::WithPeer && self.rng.percent(70) {
                 // Two states that each hold a part of the other's ops are the hardest to merge.
-                if self.dice.percent(50) {
+                if self.rng.percent(50) {
                     self.deliver_parts();
                 }
-                for _ in 0..self.dice.pick(&[1, 3]) * replicas {
+                for _ in 0..self.rng.pick(&[1, 3]) * replicas {
                     let replica = self.anyone();
                     self.try_step(kind, replica);
                 }
             }
         }
-        if self.style.held.is_some() {
+        if self.swarm.held.is_some() {
             (0..replicas).for_each(|replica| self.catch_up(replica, None));
-            self.style.held = None;
+            self.swarm.held = None;
         }
         for replica in self.run.replicas() {
             self.catch_up(replica, None);
@@ -162,7 +162,7 @@ impl Director<'_> {
         // Replies travel too, but they may never end.
         for _ in 0..if self.run.has(Kind::Reply) { REPLY_ROUNDS } else { 0 } {
             for replica in 0..replicas {
-                if self.run.ops.len() <= REPLY_ROUNDS * (self.style.length + 8) {
+                if self.run.ops.len() <= REPLY_ROUNDS * (self.swarm.length + 8) {
                     self.catch_up(replica, None);
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::{Enumerated, Enumeration};
 use crate::history::{Counts, History, Keep, Kind, Outcome, Role, Step};
-use crate::laws::{Depth, Ending, Evidence, Finding, Found, Judge};
+use crate::laws::{Depth, Ending, Evidence, Executor, Finding, Found};
 use crate::search::turns::Turns;
 use crate::subject::Method;
 
@@ -34,7 +34,7 @@ impl Start {
 
 pub(super) struct Explorer<'a, 's> {
     pub job: &'a Enumeration<'s>,
-    pub judge: &'a mut Judge<'s>,
+    pub executor: &'a mut Executor<'s>,
     pub turns: Turns,
     pub ending: Ending,
     /// The optional kinds of step that the subject offers.
@@ -51,22 +51,22 @@ pub(super) struct Explorer<'a, 's> {
 }
 
 impl<'a, 's> Explorer<'a, 's> {
-    pub fn new(job: &'a Enumeration<'s>, judge: &'a mut Judge<'s>, known: &[&Evidence]) -> Self {
-        let hooks = &job.setup.hooks;
-        let endings = job.laws.iter().map(|law| (law.definition().ending)(hooks));
+    pub fn new(job: &'a Enumeration<'s>, executor: &'a mut Executor<'s>, known: &[&Evidence]) -> Self {
+        let capabilities = &job.setup.capabilities;
+        let endings = job.laws.iter().map(|law| (law.definition().ending)(capabilities));
         Self {
             job,
-            judge,
+            executor,
             turns: Turns::default(),
             ending: endings.max().unwrap_or(Ending::None),
-            kinds: Kind::optional(hooks).collect(),
+            kinds: Kind::optional(capabilities).collect(),
             evidence: known.iter().map(|evidence| evidence.branch()).collect(),
             met_attempts: false,
             has_work: job.allowance.spent().is_some(),
             keep: job
                 .setup
                 .keep_with_values(job.laws.iter().copied())
-                .and(Keep { befores: hooks.has(Method::Undo), ..Keep::NOTHING }),
+                .and(Keep { befores: capabilities.has(Method::Undo), ..Keep::NOTHING }),
             work: 0,
             booked: 0,
             emptyings: 0,
@@ -77,11 +77,11 @@ impl<'a, 's> Explorer<'a, 's> {
         let is_crowded = self.job.setup.replicas > MOST_ABSENT + 1
             && self.kinds.iter().any(|kind| kind.rules().depends_on_who_is_there());
         // A clock can read any time and any step can go unread, and only a few of those ways are tried.
-        if is_crowded || self.job.setup.hooks.clock || self.job.setup.hooks.reading_matters {
+        if is_crowded || self.job.setup.capabilities.clock || self.job.setup.capabilities.reading_matters {
             self.evidence.iter_mut().for_each(|evidence| evidence.sampled = true);
         }
         // They may have come in steps that led to no history of this size.
-        let surprises = self.judge.surprises();
+        let surprises = self.executor.surprises();
         self.evidence.iter_mut().for_each(|evidence| evidence.surprises.add(surprises));
         self.job.allowance.book(self.work / UNWANTED_DISCOUNT, &mut self.booked, true);
         Enumerated { evidence: self.evidence, met_attempts: self.met_attempts }
@@ -90,11 +90,11 @@ impl<'a, 's> Explorer<'a, 's> {
     /// `false`: the subject panicked on the way.
     fn go_to(&mut self, start: &Start) -> bool {
         self.turns = start.turns.clone();
-        self.judge.play(&start.history, self.keep);
-        if self.judge.panic.is_some() {
+        self.executor.play(&start.history, self.keep);
+        if self.executor.panic.is_some() {
             self.put_to_laws(0);
         }
-        self.judge.panic.is_none()
+        self.executor.panic.is_none()
     }
 
     /// The histories that one more turn leads to, or `start` itself if it has all its ops.
@@ -105,7 +105,7 @@ impl<'a, 's> Explorer<'a, 's> {
         let mut children = Vec::new();
         if self.go_to(&start) {
             self.each_turn(&mut |explorer| {
-                children.push(Start { history: explorer.judge.run.history(), turns: explorer.turns.clone() });
+                children.push(Start { history: explorer.executor.run.history(), turns: explorer.turns.clone() });
             });
         }
         children
@@ -118,14 +118,14 @@ impl<'a, 's> Explorer<'a, 's> {
         self.explore();
         // Steps have moved its replicas on, so they are made once more to be dropped as they were here.
         if self.go_to(start)
-            && let Some(finding) = self.judge.retire()
+            && let Some(finding) = self.executor.retire()
         {
             self.fail_all(&finding);
         }
     }
 
     pub fn op_count(&self) -> usize {
-        self.judge.run.ops.len()
+        self.executor.run.ops.len()
     }
 
     /// Plays `step`, calls `then` unless the history ends there, and takes the step back. `then` is told
@@ -135,44 +135,44 @@ impl<'a, 's> Explorer<'a, 's> {
             return;
         }
         let emptyings = self.emptyings;
-        let checkpoint = self.judge.run.checkpoint(&mut *self.judge.machine, step.replica);
-        self.judge.go_on(|run, machine| run.take(machine, step));
-        let outcome = self.judge.run.events.get(checkpoint.events).map(|event| event.outcome);
-        if self.judge.panic.is_some() || outcome == Some(Outcome::Refused) {
-            if self.judge.run.history().op_count() <= self.job.size {
+        let checkpoint = self.executor.run.checkpoint(&mut *self.executor.machine, step.replica);
+        self.executor.go_on(|run, machine| run.take(machine, step));
+        let outcome = self.executor.run.events.get(checkpoint.events).map(|event| event.outcome);
+        if self.executor.panic.is_some() || outcome == Some(Outcome::Refused) {
+            if self.executor.run.history().op_count() <= self.job.size {
                 self.put_to_laws(0);
             }
-            self.judge.panic = None;
+            self.executor.panic = None;
             then(self, None);
         } else {
             then(self, outcome.filter(|_| self.op_count() <= self.job.size));
         }
-        self.emptyings += u64::from(self.judge.machine.is_full());
+        self.emptyings += u64::from(self.executor.machine.is_full());
         if self.job.plays_whole || self.emptyings != emptyings {
-            self.judge.run.rewind(checkpoint);
-            let whole = self.judge.run.history();
-            self.judge.play(&whole, self.keep);
-            self.has_work &= self.judge.panic.is_none();
+            self.executor.run.rewind(checkpoint);
+            let whole = self.executor.run.history();
+            self.executor.play(&whole, self.keep);
+            self.has_work &= self.executor.panic.is_none();
             return;
         }
-        while let Some(finding) = self.judge.release(checkpoint.mark) {
+        while let Some(finding) = self.executor.release(checkpoint.mark) {
             if self.op_count() <= self.job.size {
                 self.fail_all(&finding);
             }
         }
-        self.judge.run.rewind(checkpoint);
+        self.executor.run.rewind(checkpoint);
     }
 
     /// Books one history of the present length.
     pub fn charge(&mut self, is_wanted: bool) {
-        let steps = self.judge.run.events.len() as u64 - 1;
+        let steps = self.executor.run.events.len() as u64 - 1;
         self.work += if is_wanted { steps * UNWANTED_DISCOUNT } else { steps };
         self.has_work &= self.job.allowance.book(self.work / UNWANTED_DISCOUNT, &mut self.booked, false);
     }
 
     /// Whether some law at hand has a case in a history that has the present steps.
     pub fn has_cases(&self) -> bool {
-        self.job.laws.iter().any(|law| law.definition().about.is_none_or(|kind| self.judge.run.has(kind)))
+        self.job.laws.iter().any(|law| law.definition().about.is_none_or(|kind| self.executor.run.has(kind)))
     }
 
     /// Puts the present history to the laws, if it is of this tier. The events before `first_new` have been.
@@ -192,29 +192,29 @@ impl<'a, 's> Explorer<'a, 's> {
     }
 
     fn put_to_laws(&mut self, first_new: usize) {
-        let work_before = self.judge.machine.work();
+        let work_before = self.executor.machine.work();
         for (index, &law) in self.job.laws.iter().enumerate() {
             let evidence = &mut self.evidence[index];
             evidence.enumerated_histories += 1;
-            self.judge.note(evidence);
-            if let Some(finding) = self.judge.examine(law, Depth::Complete, first_new, &mut evidence.tally) {
+            self.executor.note(evidence);
+            if let Some(finding) = self.executor.examine(law, Depth::Complete, first_new, &mut evidence.tally) {
                 let history = (law.definition().arrange)(self.history(), &finding.anomaly);
                 self.note_failure(index, Found { history, finding, is_enumerated: true });
             }
         }
-        self.work += (self.judge.machine.work() - work_before) * UNWANTED_DISCOUNT / self.job.laws.len() as u64;
-        if self.job.setup.hooks.reading_matters {
+        self.work += (self.executor.machine.work() - work_before) * UNWANTED_DISCOUNT / self.job.laws.len() as u64;
+        if self.job.setup.capabilities.reading_matters {
             self.put_to_laws_unread();
         }
     }
 
     /// The present history once more, with each replica read only at its end.
     fn put_to_laws_unread(&mut self) {
-        let mut judge = Judge::new(self.job.setup);
-        judge.play(&self.history().with_reads_skipped(true), self.keep);
+        let mut executor = Executor::new(self.job.setup);
+        executor.play(&self.history().with_reads_skipped(true), self.keep);
         for (index, &law) in self.job.laws.iter().enumerate() {
-            if let Some(finding) = judge.examine(law, Depth::Complete, 0, &mut self.evidence[index].tally) {
-                self.note_failure(index, Found { history: judge.run.history(), finding, is_enumerated: false });
+            if let Some(finding) = executor.examine(law, Depth::Complete, 0, &mut self.evidence[index].tally) {
+                self.note_failure(index, Found { history: executor.run.history(), finding, is_enumerated: false });
             }
         }
     }
@@ -227,7 +227,7 @@ impl<'a, 's> Explorer<'a, 's> {
     }
 
     fn note_failure(&mut self, index: usize, found: Found) {
-        match self.judge.unless_known(self.job.laws[index], found, &mut self.evidence[index]) {
+        match self.executor.unless_known(self.job.laws[index], found, &mut self.evidence[index]) {
             Some(found) => self.evidence[index].keep_smaller(found),
             None => self.work += FILTERING * UNWANTED_DISCOUNT,
         }
@@ -235,7 +235,7 @@ impl<'a, 's> Explorer<'a, 's> {
 
     /// Without idle replicas, unless they matter: they may disagree before any op, and they keep ops from being stable.
     fn history(&self) -> History {
-        let mut history = self.judge.run.history();
+        let mut history = self.executor.run.history();
         let needs_idle_ones = history.steps.iter().any(|step| step.kind.rules().role == Role::WithEveryone);
         if history.steps.is_empty() || needs_idle_ones {
             history.drop_absent_tail();

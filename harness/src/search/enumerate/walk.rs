@@ -26,7 +26,7 @@ impl<'a, 's> Explorer<'a, 's> {
     /// Goes on from the last turn.
     pub(super) fn explore(&mut self) {
         if self.op_count() == self.job.size {
-            let last_step = self.judge.run.events.iter().rposition(|event| event.is_step());
+            let last_step = self.executor.run.events.iter().rposition(|event| event.is_step());
             self.check(last_step.unwrap_or(0));
             self.each_ending();
         }
@@ -57,7 +57,7 @@ impl<'a, 's> Explorer<'a, 's> {
 
     /// Each local step that may come next, and how much of its kind's limit it uses.
     fn local_options(&self, locals: Locals) -> SmallVec<[(Step, u8); 2]> {
-        let (run, used, mut steps) = (&self.judge.run, self.turns.used, Vec::new());
+        let (run, used, mut steps) = (&self.executor.run, self.turns.used, Vec::new());
         (Kind::Receive.rules().options)(run, locals.replica, &mut steps);
         steps.retain(|step| {
             (locals.batches || step.ops.len() == 1) && step.ops.iter().all(|op| locals.among >> op & 1 == 1)
@@ -76,7 +76,7 @@ impl<'a, 's> Explorer<'a, 's> {
 
     pub(super) fn each_turn(&mut self, visit: Visit<'_, 'a, 's>) {
         for replica in 0..self.job.setup.replicas {
-            if !self.judge.run.is_present(replica) {
+            if !self.executor.run.is_present(replica) {
                 self.each_other_turn(replica, visit);
             } else if self.may_have_turn(replica) {
                 self.each_locals(self.all_locals(replica), &mut |explorer| explorer.each_turn_of(replica, visit));
@@ -98,19 +98,20 @@ impl<'a, 's> Explorer<'a, 's> {
         let mut steps = Vec::new();
         for &kind in &self.kinds {
             let rules = kind.rules();
-            let is_possible = rules.role != Role::Local && (rules.brings_replica || self.judge.run.is_present(replica));
+            let is_possible =
+                rules.role != Role::Local && (rules.brings_replica || self.executor.run.is_present(replica));
             if is_possible && self.job.limits.allow(self.turns.used, kind, u8::from(rules.limit.is_some())) {
-                (rules.options)(&self.judge.run, replica, &mut steps);
+                (rules.options)(&self.executor.run, replica, &mut steps);
             }
         }
         steps
     }
 
     fn each_turn_of(&mut self, replica: ReplicaId, visit: Visit<'_, 'a, 's>) {
-        if self.may_edit() && self.turns.may_come_next(&self.judge.run, replica, 1 << replica) {
+        if self.may_edit() && self.turns.may_come_next(&self.executor.run, replica, 1 << replica) {
             self.each_edit(replica, visit);
         }
-        if self.job.setup.hooks.has(Method::Replies) && self.op_count() < self.job.size {
+        if self.job.setup.capabilities.has(Method::Replies) && self.op_count() < self.job.size {
             self.each_answered_step(replica, visit);
         }
         self.each_other_turn(replica, visit);
@@ -118,10 +119,10 @@ impl<'a, 's> Explorer<'a, 's> {
 
     fn each_other_turn(&mut self, replica: ReplicaId, visit: Visit<'_, 'a, 's>) {
         for step in self.turn_options(replica) {
-            let everyone = self.judge.run.replicas().map(|other| 1 << other).sum::<Set>();
+            let everyone = self.executor.run.replicas().map(|other| 1 << other).sum::<Set>();
             let involved = if step.kind.rules().role == Role::WithEveryone { everyone } else { step.replicas() };
             self.each_locals_at(involved & !(1 << replica), &mut |explorer| {
-                if explorer.turns.may_come_next(&explorer.judge.run, replica, involved) {
+                if explorer.turns.may_come_next(&explorer.executor.run, replica, involved) {
                     explorer.take_turn(&step, involved, visit);
                 }
             });
@@ -135,7 +136,7 @@ impl<'a, 's> Explorer<'a, 's> {
             self.with_step(&step, &mut |explorer, outcome| {
                 explorer.charge(true);
                 let is_answered = outcome.is_some() && explorer.op_count() > first_op;
-                if is_answered && explorer.turns.may_come_next(&explorer.judge.run, replica, 1 << replica) {
+                if is_answered && explorer.turns.may_come_next(&explorer.executor.run, replica, 1 << replica) {
                     explorer.visit_turn(&step, 1 << replica, first_op, uses, visit);
                 }
             });
@@ -166,12 +167,12 @@ impl<'a, 's> Explorer<'a, 's> {
             step.draws.clear();
             step.draws.extend_from_slice(walk.script());
             self.with_step(&step, &mut |explorer, outcome| {
-                has_more = walk.advance(&explorer.judge.run.choices);
+                has_more = walk.advance(&explorer.executor.run.choices);
                 explorer.charge(true);
                 let is_attempt = outcome == Some(Outcome::Declined);
                 explorer.met_attempts |= is_attempt;
                 if outcome.is_none() {
-                    explorer.evidence.iter_mut().for_each(|evidence| explorer.judge.note(evidence));
+                    explorer.evidence.iter_mut().for_each(|evidence| explorer.executor.note(evidence));
                 } else if explorer.job.limits.allow(explorer.turns.used, Kind::Edit, u8::from(is_attempt)) {
                     explorer.visit_turn(&step, 1 << replica, first_op, u8::from(is_attempt), visit);
                 }
@@ -181,7 +182,7 @@ impl<'a, 's> Explorer<'a, 's> {
     }
 
     fn visit_turn(&mut self, step: &Step, involved: Set, first_op: usize, uses: u8, visit: Visit<'_, 'a, 's>) {
-        self.turns.push(&self.judge.run, step.replica, involved, first_op);
+        self.turns.push(&self.executor.run, step.replica, involved, first_op);
         self.turns.used[step.kind] += uses;
         visit(self);
         self.turns.used[step.kind] -= uses;
@@ -195,14 +196,14 @@ impl<'a, 's> Explorer<'a, 's> {
         if has_no_cases && !self.job.every_order {
             return;
         }
-        let first_new = self.judge.run.events.len();
-        for replica in self.judge.run.replicas() {
+        let first_new = self.executor.run.events.len();
+        for replica in self.executor.run.replicas() {
             self.each_locals(self.all_locals(replica), &mut |explorer| explorer.end_at(replica, first_new));
         }
     }
 
     fn end_at(&mut self, replica: ReplicaId, first_new: usize) {
-        let ops = self.judge.run.lane(replica).arrived.bits();
+        let ops = self.executor.run.lane(replica).arrived.bits();
         if !self.job.limits.are_filled_by(self.turns.used) {
             return self.charge(false);
         }
@@ -217,7 +218,7 @@ impl<'a, 's> Explorer<'a, 's> {
     }
 
     fn check_ending(&mut self, first_new: usize) {
-        if self.judge.run.events.len() > first_new {
+        if self.executor.run.events.len() > first_new {
             self.charge(self.ending != Ending::None && self.has_cases());
             self.check(first_new);
         }
@@ -225,7 +226,7 @@ impl<'a, 's> Explorer<'a, 's> {
 
     /// Who to compare `replica` with at `ops`: each replica that has acted and can get there, or else one that has not.
     fn partners(&self, replica: ReplicaId, ops: Set) -> Set {
-        let run = &self.judge.run;
+        let run = &self.executor.run;
         let count = run.lanes.len() as ReplicaId;
         let others = (1..count).map(|ahead| (replica + ahead) % count).filter(|&other| run.is_present(other));
         let mut able = others.filter(|&other| run.lane(other).arrived.bits() & !ops == 0).map(|other| 1 << other);
@@ -244,7 +245,7 @@ impl<'a, 's> Explorer<'a, 's> {
         self.check_ending(first_new);
         let locals = Locals { replica: partner, limits: Limits::NONE, every_order: true, batches: false, among: ops };
         self.each_locals(locals, &mut |explorer| {
-            if explorer.judge.run.lane(partner).arrived.bits() == ops {
+            if explorer.executor.run.lane(partner).arrived.bits() == ops {
                 explorer.check_ending(first_new);
             }
         });
@@ -252,7 +253,7 @@ impl<'a, 's> Explorer<'a, 's> {
 
     /// `false`: `partner` has not applied all of `ops` at the end.
     fn meet_oldest_first(&mut self, partner: ReplicaId, ops: Set, first_new: usize) -> bool {
-        let lane = self.judge.run.lane(partner);
+        let lane = self.executor.run.lane(partner);
         let Some(next) = members(ops & !lane.arrived.bits()).next() else {
             let has_all = lane.applied.bits() == ops;
             self.check_ending(first_new);

@@ -117,7 +117,7 @@ impl<'a> States<'a> for Confluence<'a> {
     /// Each undo and redo. It may try some that no history has, which can only make it give up.
     fn place_others(&mut self, like: Placed, id: OpId) -> Walked {
         let setup = self.walker.setup;
-        if !setup.hooks.has(Method::Undo) {
+        if !setup.capabilities.has(Method::Undo) {
             return Ok(());
         }
         let (author, state, mark) = (self.authors[like.author], self.state(like.saw), self.machine.mark());
@@ -136,7 +136,7 @@ impl<'a> States<'a> for Confluence<'a> {
             self.place_all(ops, Placed { cause: Cause::UndoOf(edit as u8), ..like }, after)?;
             self.machine.release(mark);
         }
-        for edit in members(if setup.hooks.has(Method::Redo) { author.redoable } else { 0 }) {
+        for edit in members(if setup.capabilities.has(Method::Redo) { author.redoable } else { 0 }) {
             let ops = self.machine.prepare_redo(state, self.reversal(edit, id));
             let own = if self.walker.ops[edit].author == like.author { only(edit) } else { 0 };
             let (undoable, undone) = (author.undoable | own, author.undone & !only(edit));
@@ -160,7 +160,7 @@ impl<'a> Confluence<'a> {
         let mut states = vec![None; 1 << walker.size];
         states[0] = Some(initial);
         let side_kinds: Vec<Kind> =
-            Kind::optional(&walker.setup.hooks).filter(|kind| kind.rules().on_states.is_some()).collect();
+            Kind::optional(&walker.setup.capabilities).filter(|kind| kind.rules().on_states.is_some()).collect();
         walker.proven.tried = side_kinds.iter().map(|&kind| 1 << kind as u32).sum();
         let authors = vec![Author::default(); walker.setup.replicas as usize];
         let mut new = Self {
@@ -240,15 +240,15 @@ impl<'a> Confluence<'a> {
     /// Reads the one state of `set`, and puts it to the subject's own methods.
     #[inline]
     fn judge(&mut self, state: StateRef, set: Set, last: &Placed) -> Result<ValueRef, GiveUp> {
-        let Walker { judges, proven, ops, .. } = &mut self.walker;
+        let Walker { checks, proven, ops, .. } = &mut self.walker;
         let read = |machine: &mut dyn Copyable| {
-            (machine.read(state), judges.invariant && !machine.call(state, Call::Invariant, None).is_done())
+            (machine.read(state), checks.invariant && !machine.call(state, Call::Invariant, None).is_done())
         };
         let (value, is_invalid) = self.likeness.begin(self.machine, state, read).ok_or(GiveUp)?;
         proven.value_changed = proven.value_changed || !self.machine.equal_values(value, self.initial_value);
         proven.objections.invariant |= is_invalid;
         // Each size is proven in the lenient way before it is proven in the strict one, and once is enough.
-        if judges.specification && self.likeness.strictness == Strictness::SameNow && !proven.objections.specification {
+        if checks.specification && self.likeness.strictness == Strictness::SameNow && !proven.objections.specification {
             proven.objections.specification = !is_allowed(self.machine, ops, last, set, value);
         }
         Ok(value)
@@ -256,7 +256,7 @@ impl<'a> Confluence<'a> {
 
     #[inline]
     fn are_one(&mut self, state: StateRef, value: ValueRef, other: StateRef) -> bool {
-        let must_be_valid = self.walker.judges.invariant && !self.walker.proven.objections.invariant;
+        let must_be_valid = self.walker.checks.invariant && !self.walker.proven.objections.invariant;
         self.likeness.are_one(self.machine, state, value, other)
             && (!must_be_valid || self.machine.call(other, Call::Invariant, None).is_done())
     }

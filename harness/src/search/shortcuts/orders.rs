@@ -137,7 +137,7 @@ impl<'a> Orders<'a> {
     fn read(&mut self, state: StateRef) -> Result<ValueRef, GiveUp> {
         let value = self.machine.read(state);
         let is_invalid = self.walker.setup.asks_invariant && !self.machine.call(state, Call::Invariant, None).is_done();
-        if is_invalid && self.walker.judges.invariant { Err(GiveUp) } else { Ok(value) }
+        if is_invalid && self.walker.checks.invariant { Err(GiveUp) } else { Ok(value) }
     }
 
     /// `state` has just gone on from `from` by `op`.
@@ -200,7 +200,7 @@ impl<'a> Orders<'a> {
 
     #[inline]
     fn judge(&mut self, end: Point, ends: &mut Ends) -> Walked {
-        let Walker { proven, ops, judges, size, .. } = &mut self.walker;
+        let Walker { proven, ops, checks, size, .. } = &mut self.walker;
         // As if each end were played from its start: the same however the tasks share the way to it.
         proven.work += *size as u64;
         if let [Some(last), Some(before)] = end.last_two {
@@ -214,7 +214,7 @@ impl<'a> Orders<'a> {
             ends.first = Some((end.value, ends.replica));
             proven.value_changed =
                 proven.value_changed || !self.machine.equal_values(end.value, self.replicas[0].points[0].value);
-            !judges.specification || is_allowed(self.machine, ops, &ops[*size - 1], end.ops, end.value)
+            !checks.specification || is_allowed(self.machine, ops, &ops[*size - 1], end.ops, end.value)
         };
         if is_right { Ok(()) } else { Err(GiveUp) }
     }

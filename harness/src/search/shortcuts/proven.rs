@@ -2,20 +2,21 @@
 
 use crate::history::Kind;
 use crate::laws::{Evidence, Law, Provable, Surprises};
-use crate::subject::{Hooks, Method};
+use crate::subject::{Capabilities, Method};
 
 /// The methods of the subject that judge each state.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Judges {
+pub(crate) struct StateChecks {
     pub invariant: bool,
     pub specification: bool,
 }
 
-impl Judges {
+impl StateChecks {
     /// Those that these laws ask, and that the subject has.
-    pub fn of(laws: &[Law], hooks: &Hooks) -> Self {
+    pub fn of(laws: &[Law], capabilities: &Capabilities) -> Self {
         let is_asked = |method: Method| {
-            hooks.has(method) && laws.iter().any(|law| law.definition().provable == Some(Provable::Method(method)))
+            capabilities.has(method)
+                && laws.iter().any(|law| law.definition().provable == Some(Provable::Method(method)))
         };
         Self { invariant: is_asked(Method::Invariant), specification: is_asked(Method::Specification) }
     }
@@ -38,7 +39,7 @@ pub(in crate::search) struct Proven {
     pub(super) tried: u32,
     pub(super) active: u32,
     /// The methods that objected to some state.
-    pub(super) objections: Judges,
+    pub(super) objections: StateChecks,
     /// Some edit made no op, and may have changed its replica.
     pub met_attempts: bool,
     pub work: u64,
@@ -62,7 +63,7 @@ impl Proven {
 
     /// With all that went wrong in `other`, which it leans on.
     pub fn with_doubts_of(self, other: Self) -> Self {
-        let objections = Judges {
+        let objections = StateChecks {
             invariant: self.objections.invariant | other.objections.invariant,
             specification: self.objections.specification | other.objections.specification,
         };
@@ -73,11 +74,11 @@ impl Proven {
 
     /// A law that was objected to has failed at that size, and does not lean on it.
     pub fn without_objections(self) -> Self {
-        Self { objections: Judges::default(), ..self }
+        Self { objections: StateChecks::default(), ..self }
     }
 
     pub fn has_doubts(&self) -> bool {
-        self.active != 0 || self.objections != Judges::default()
+        self.active != 0 || self.objections != StateChecks::default()
     }
 
     /// Whether such steps leave every state as it is, so that any number of them change nothing.
@@ -86,10 +87,10 @@ impl Proven {
     }
 
     /// What this shows of `law` in the histories that it covers. `None`: the law needs them enumerated.
-    pub fn evidence_for(&self, law: Law, hooks: &Hooks) -> Option<Evidence> {
+    pub fn evidence_for(&self, law: Law, capabilities: &Capabilities) -> Option<Evidence> {
         let definition = law.definition();
         // A live replica is proven only where its histories have nothing but edits and deliveries.
-        let has_no_case = !hooks.copyable && definition.about.is_some();
+        let has_no_case = !capabilities.copyable && definition.about.is_some();
         let cases = match definition.provable {
             _ if has_no_case => 0,
             None => return None,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::placed::{Cause, GiveUp, Placed, Set, members, only};
-use super::proven::{Judges, Proven};
+use super::proven::{Proven, StateChecks};
 use crate::laws::Setup;
 use crate::search::Shard;
 use crate::search::workers::Allowance;
@@ -15,7 +15,7 @@ pub(super) type Walked = Result<(), GiveUp>;
 pub(super) struct Walker<'a> {
     pub setup: &'a Setup<'a>,
     pub size: usize,
-    pub judges: Judges,
+    pub checks: StateChecks,
     pub ops: Vec<Placed>,
     /// The ops of each replica, among those that the walk has descended through.
     authored: Vec<Set>,
@@ -29,10 +29,10 @@ pub(super) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(setup: &'a Setup<'a>, size: usize, judges: Judges, allowance: &'a Allowance, mine: Shard) -> Self {
+    pub fn new(setup: &'a Setup<'a>, size: usize, checks: StateChecks, allowance: &'a Allowance, mine: Shard) -> Self {
         let (ops, proven, choices) = (Vec::new(), Proven::default(), Choices::new());
         let authored = vec![0; setup.replicas as usize];
-        Self { setup, size, judges, ops, authored, proven, choices, allowance, booked: 0, mine, branches: 0 }
+        Self { setup, size, checks, ops, authored, proven, choices, allowance, booked: 0, mine, branches: 0 }
     }
 
     /// Gives up if work or time has run out.
@@ -127,7 +127,7 @@ pub(super) trait States<'a>: Sized {
 
     #[inline]
     fn make_ops(&mut self, author: usize, point: usize, saw: Set, draws: &mut Walk) -> Walked {
-        let read_before = self.walker().judges.specification.then(|| self.value_at(author, point));
+        let read_before = self.walker().checks.specification.then(|| self.value_at(author, point));
         let like = Placed { read_before, ..self.walker().next_op(author, saw) };
         let id = OpId { replica: author as u32, seq: like.seq };
         if self.walker().ops.len() + 1 == self.walker().size {

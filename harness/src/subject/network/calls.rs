@@ -72,16 +72,16 @@ pub enum Planned<Message = OpRef> {
 
 /// Something that a peer did during a call. An asynchronous peer may do any of it in any call.
 #[derive(Clone, Debug)]
-pub enum Notice<Message = OpRef> {
+pub enum Effect<Message = OpRef> {
     /// It sent a message to this peer.
     Sent(ReplicaId, Message),
     /// Anything else.
-    Other(Deed),
+    Local(LocalEffect),
 }
 
 /// What a peer does beside sending.
 #[derive(Clone, Debug)]
-pub enum Deed {
+pub enum LocalEffect {
     /// It has started, and may have these of the methods that some peers lack.
     Up(Methods),
     /// Its disk has now had so many writes, of which so many are synced.
@@ -101,7 +101,7 @@ pub enum Deed {
 }
 
 /// What happened during a call, each beside the peer that did it.
-pub type Notices<Message> = Vec<(ReplicaId, Notice<Message>)>;
+pub type Effects<Message> = Vec<(ReplicaId, Effect<Message>)>;
 
 /// Starts peers and calls them, wherever they live.
 pub trait PeerDriver {
@@ -122,22 +122,22 @@ pub trait PeerDriver {
     fn plan(&self, _calls: &[(ReplicaId, Planned<&Self::Message>)]) {}
 
     /// Starts a peer on an empty disk.
-    fn boot(&self, id: ReplicaId, notices: &mut Notices<Self::Message>) -> Self::Host;
+    fn boot(&self, id: ReplicaId, effects: &mut Effects<Self::Message>) -> Self::Host;
 
     /// `edit`
     fn edit(
         &self,
         host: &mut Self::Host,
         choices: &mut Choices,
-        notices: &mut Notices<Self::Message>,
+        effects: &mut Effects<Self::Message>,
     ) -> Option<String>;
 
     /// `value`
-    fn value(&self, host: &mut Self::Host, notices: &mut Notices<Self::Message>) -> Self::Value;
+    fn value(&self, host: &mut Self::Host, effects: &mut Effects<Self::Message>) -> Self::Value;
 
     /// `invariant`
-    fn invariant(&self, host: &mut Self::Host, notices: &mut Notices<Self::Message>) -> Result<(), String>;
+    fn invariant(&self, host: &mut Self::Host, effects: &mut Effects<Self::Message>) -> Result<(), String>;
 
     /// Any other call.
-    fn perform(&self, host: &mut Self::Host, call: PeerCall<&Self::Message>, notices: &mut Notices<Self::Message>);
+    fn perform(&self, host: &mut Self::Host, call: PeerCall<&Self::Message>, effects: &mut Effects<Self::Message>);
 }

@@ -146,17 +146,17 @@ impl Debug for Disk {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::Dice;
+    use crate::subject::Rng;
 
     #[test]
     fn a_crash_leaves_the_disk_as_it_was_after_that_many_writes() {
-        let mut dice = Dice::new(0);
+        let mut rng = Rng::new(0);
         for _ in 0..200 {
             let (disk, mut files) = (Disk::new(usize::MAX), BTreeMap::new());
             let mut states = vec![files.clone()];
-            for byte in 0..dice.below(12) as u8 {
-                let key = dice.pick(&["a", "b", "c"]);
-                if dice.percent(70) {
+            for byte in 0..rng.below(12) as u8 {
+                let key = rng.pick(&["a", "b", "c"]);
+                if rng.percent(70) {
                     disk.put(key, &[byte]);
                     files.insert(key.to_owned(), vec![byte]);
                 } else {
@@ -165,7 +165,7 @@ mod tests {
                 }
                 states.push(files.clone());
             }
-            let kept = dice.below(states.len());
+            let kept = rng.below(states.len());
             let disk = disk.after_crash(kept);
             let read = disk.keys().into_iter().map(|key| (key.clone(), disk.get(&key).unwrap()));
             assert_eq!(read.collect::<BTreeMap<_, _>>(), states[kept]);

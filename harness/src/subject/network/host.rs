@@ -1,6 +1,6 @@
 //! A `Peer` on its disk, and how each call becomes one of its methods.
 
-use super::calls::{Deed, Notice, Notices, PeerCall, PeerDriver};
+use super::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver};
 use super::conditions::Conditions;
 use super::disk::Disk;
 use super::peer::{Boot, Peer};
@@ -35,35 +35,35 @@ impl<P> Host<P> {
         self.peer.as_mut().expect(RUNNING)
     }
 
-    fn tell<M>(&self, notices: &mut Notices<M>, deed: Deed) {
-        notices.push((self.mount.0.id, Notice::Other(deed)));
+    fn tell<M>(&self, effects: &mut Effects<M>, effect: LocalEffect) {
+        effects.push((self.mount.0.id, Effect::Local(effect)));
     }
 }
 
 impl<P: Peer, F: Fn(Boot) -> P> Hosting<F> {
-    fn start(&self, host: &mut Host<P>, notices: &mut Notices<P::Message>) {
+    fn start(&self, host: &mut Host<P>, effects: &mut Effects<P::Message>) {
         host.peer = Some((self.make)(host.mount.0.clone()));
-        host.tell(notices, Deed::Up(Method::OF_PEERS.into_iter().collect()));
+        host.tell(effects, LocalEffect::Up(Method::OF_PEERS.into_iter().collect()));
     }
 
-    fn restart(&self, host: &mut Host<P>, kept: usize, notices: &mut Notices<P::Message>) {
-        host.tell(notices, Deed::LostWrites(host.mount.0.disk.writes_after(kept)));
+    fn restart(&self, host: &mut Host<P>, kept: usize, effects: &mut Effects<P::Message>) {
+        host.tell(effects, LocalEffect::LostWrites(host.mount.0.disk.writes_after(kept)));
         // A real crash runs no `Drop`, so neither its writes nor its panic may count.
         let _ = guarded(|| drop(host.peer.take()));
         let boot = &mut host.mount.0;
         (boot.life, boot.disk) = (boot.life + 1, boot.disk.after_crash(kept));
         host.told = (kept, kept);
-        self.start(host, notices);
+        self.start(host, effects);
     }
 
     #[inline]
-    fn tell_of_writes(&self, host: &mut Host<P>, notices: &mut Notices<P::Message>) {
+    fn tell_of_writes(&self, host: &mut Host<P>, effects: &mut Effects<P::Message>) {
         if !self.conditions.has_crashes {
             return;
         }
         let (writes, synced) = host.mount.0.disk.progress();
         if std::mem::replace(&mut host.told, (writes, synced)) != (writes, synced) {
-            host.tell(notices, Deed::Wrote(writes, synced));
+            host.tell(effects, LocalEffect::Wrote(writes, synced));
         }
     }
 }
@@ -77,44 +77,44 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
         self.conditions
     }
 
-    fn boot(&self, id: ReplicaId, notices: &mut Notices<P::Message>) -> Host<P> {
+    fn boot(&self, id: ReplicaId, effects: &mut Effects<P::Message>) -> Host<P> {
         let boot = Boot { id, life: 0, disk: Disk::new(self.conditions.disk_size_limit) };
         let mut host = Host { peer: None, mount: Mount(boot), told: (0, 0) };
-        self.start(&mut host, notices);
-        self.tell_of_writes(&mut host, notices);
+        self.start(&mut host, effects);
+        self.tell_of_writes(&mut host, effects);
         host
     }
 
-    fn edit(&self, host: &mut Host<P>, choices: &mut Choices, notices: &mut Notices<P::Message>) -> Option<String> {
+    fn edit(&self, host: &mut Host<P>, choices: &mut Choices, effects: &mut Effects<P::Message>) -> Option<String> {
         let words = host.peer().edit(choices);
-        self.tell_of_writes(host, notices);
+        self.tell_of_writes(host, effects);
         words
     }
 
-    fn value(&self, host: &mut Host<P>, notices: &mut Notices<P::Message>) -> P::Value {
+    fn value(&self, host: &mut Host<P>, effects: &mut Effects<P::Message>) -> P::Value {
         let value = host.peer().value();
-        self.tell_of_writes(host, notices);
+        self.tell_of_writes(host, effects);
         value
     }
 
-    fn invariant(&self, host: &mut Host<P>, notices: &mut Notices<P::Message>) -> Result<(), String> {
+    fn invariant(&self, host: &mut Host<P>, effects: &mut Effects<P::Message>) -> Result<(), String> {
         let verdict = host.peer().invariant();
-        self.tell_of_writes(host, notices);
+        self.tell_of_writes(host, effects);
         verdict
     }
 
-    fn perform(&self, host: &mut Host<P>, call: PeerCall<&P::Message>, notices: &mut Notices<P::Message>) {
+    fn perform(&self, host: &mut Host<P>, call: PeerCall<&P::Message>, effects: &mut Effects<P::Message>) {
         let id = host.mount.0.id;
         match call {
-            PeerCall::Poll(to) => notices.extend(host.peer().poll(to).map(|message| (id, Notice::Sent(to, message)))),
+            PeerCall::Poll(to) => effects.extend(host.peer().poll(to).map(|message| (id, Effect::Sent(to, message)))),
             PeerCall::Receive(from, message) => host.peer().receive(from, message),
             PeerCall::Connected(to) => host.peer().connected(to),
             PeerCall::Disconnected(to) => host.peer().disconnected(to),
             PeerCall::Tick => host.peer().tick(),
-            PeerCall::Save => notices.extend(host.peer().save().then_some((id, Notice::Other(Deed::Promised)))),
-            PeerCall::Restart(kept) => self.restart(host, kept, notices),
+            PeerCall::Save => effects.extend(host.peer().save().then_some((id, Effect::Local(LocalEffect::Promised)))),
+            PeerCall::Restart(kept) => self.restart(host, kept, effects),
             PeerCall::FinishDiskCall | PeerCall::Wait(_) => unreachable!("a `Peer` is synchronous"),
         }
-        self.tell_of_writes(host, notices);
+        self.tell_of_writes(host, effects);
     }
 }

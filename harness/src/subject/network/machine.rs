@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::fmt::{self, Debug, Write};
 use std::sync::Arc;
 
-use super::calls::{Notice, Notices, PeerCall, PeerDriver, Planned};
+use super::calls::{Effect, Effects, PeerCall, PeerDriver, Planned};
 use crate::subject::store::{Logs, Store};
 use crate::subject::{
     Ancestry, Answer, Call, Choices, Journal, Machine, OpRef, Peers, Refused, ReplicaId, StateRef, ValueRef, misuse,
@@ -18,15 +18,15 @@ pub(in crate::subject) fn network_machine<D: PeerDriver>(
     driver: &D,
     journal: Option<Arc<Journal>>,
 ) -> Box<dyn Machine + '_> {
-    let carrier = Carrier { driver, fresh: Vec::new(), notices: VecDeque::new(), sent: 0, has_large_messages: false };
+    let carrier = Carrier { driver, fresh: Vec::new(), effects: VecDeque::new(), sent: 0, has_large_messages: false };
     Box::new(NetworkMachine::<D>::new(carrier, journal))
 }
 
 struct Carrier<'a, D: PeerDriver> {
     driver: &'a D,
     /// Those of the present call.
-    fresh: Notices<D::Message>,
-    notices: VecDeque<(ReplicaId, Notice)>,
+    fresh: Effects<D::Message>,
+    effects: VecDeque<(ReplicaId, Effect)>,
     /// How many messages this history has had.
     sent: usize,
     has_large_messages: bool,
@@ -86,20 +86,20 @@ impl<D: PeerDriver> Carrier<'_, D> {
 
 impl<D: PeerDriver> NetworkMachine<'_, D> {
     #[inline]
-    fn keep_notices(&mut self) {
+    fn keep_effects(&mut self) {
         if self.subject.fresh.is_empty() {
             return;
         }
         let mut fresh = std::mem::take(&mut self.subject.fresh);
-        for (peer, notice) in fresh.drain(..) {
-            let notice = match notice {
-                Notice::Sent(to, message) => {
+        for (peer, effect) in fresh.drain(..) {
+            let effect = match effect {
+                Effect::Sent(to, message) => {
                     self.subject.measure(peer, &message);
-                    Notice::Sent(to, self.push_op(Item::Message(message)))
+                    Effect::Sent(to, self.push_op(Item::Message(message)))
                 }
-                Notice::Other(deed) => Notice::Other(deed),
+                Effect::Local(effect) => Effect::Local(effect),
             };
-            self.subject.notices.push_back((peer, notice));
+            self.subject.effects.push_back((peer, effect));
         }
         self.subject.fresh = fresh;
     }
@@ -116,7 +116,7 @@ impl<D: PeerDriver> Machine for NetworkMachine<'_, D> {
     fn spawn(&mut self, id: ReplicaId) -> StateRef {
         self.begin_call(1);
         let host = self.subject.driver.boot(id, &mut self.subject.fresh);
-        self.keep_notices();
+        self.keep_effects();
         self.push_state(host)
     }
 
@@ -141,7 +141,7 @@ impl<D: PeerDriver> Machine for NetworkMachine<'_, D> {
             (Call::Invariant, _) => Answer::unless_refused(driver.invariant(host, fresh).map_err(Refused::new)),
             _ => Answer::Declined,
         };
-        self.keep_notices();
+        self.keep_effects();
         answer
     }
 
@@ -158,7 +158,7 @@ impl<D: PeerDriver> Peers for NetworkMachine<'_, D> {
     fn begin(&mut self) {
         let carrier = &mut self.subject;
         carrier.fresh.clear();
-        carrier.notices.clear();
+        carrier.effects.clear();
         (carrier.sent, carrier.has_large_messages) = (0, false);
         carrier.driver.begin();
     }
@@ -178,10 +178,10 @@ impl<D: PeerDriver> Peers for NetworkMachine<'_, D> {
         self.begin_call(u64::from(!matches!(call, PeerCall::Poll(_))));
         let call = call.with_message(|handle| message(&self.ops, handle));
         self.subject.driver.perform(&mut self.states[peer.0 as usize], call, &mut self.subject.fresh);
-        self.keep_notices();
+        self.keep_effects();
     }
 
-    fn next_notice(&mut self) -> Option<(ReplicaId, Notice)> {
-        self.subject.notices.pop_front()
+    fn next_effect(&mut self) -> Option<(ReplicaId, Effect)> {
+        self.subject.effects.pop_front()
     }
 }

@@ -5,28 +5,28 @@
 use super::Deadline;
 use super::director::{Generator, Scratch};
 use crate::history::{History, Keep, Player, Run};
-use crate::laws::{Anomaly, Failure, Finding, Judge, Law, Setup, Unsteady};
+use crate::laws::{Anomaly, Executor, Failure, Finding, Law, Nondeterminism, Setup};
 use crate::subject::{Machine, guarded, mix};
 
 type Difference = (&'static str, String, String);
 
-pub(crate) fn steadiness(
+pub(crate) fn determinism(
     setup: &Setup<'_>,
     seed: u64,
     max_ops: usize,
     most: u32,
     deadline: Deadline,
     is_known: &dyn Fn(Failure) -> bool,
-) -> Option<Unsteady> {
+) -> Option<Nondeterminism> {
     let trial = Replays { setup, seed, max_ops, most, deadline, is_known };
-    let unsteady = trial.run(|again, machine, history| {
+    let nondeterminism = trial.run(|again, machine, history| {
         again.play(machine, history, Keep::VALUES);
         None
     });
-    if unsteady.is_some() || !setup.declared.is_cloned {
-        return unsteady;
+    if nondeterminism.is_some() || !setup.declared.is_cloned {
+        return nondeterminism;
     }
-    trial.run(play_with_clones).map(|unsteady| Unsteady { is_shared_by_clones: true, ..unsteady })
+    trial.run(play_with_clones).map(|nondeterminism| Nondeterminism { is_shared_by_clones: true, ..nondeterminism })
 }
 
 /// Plays a history on a second run. It may notice a difference on the way.
@@ -43,26 +43,28 @@ struct Replays<'a> {
 }
 
 impl Replays<'_> {
-    fn run(&self, replay: Replay) -> Option<Unsteady> {
+    fn run(&self, replay: Replay) -> Option<Nondeterminism> {
         let Self { setup, max_ops, .. } = *self;
-        let (mut judge, mut scratch) = (Judge::new(setup), Scratch::default());
+        let (mut executor, mut scratch) = (Executor::new(setup), Scratch::default());
         let generator = Generator::new(setup, Keep::VALUES, max_ops);
         let (mut replayed, mut differences) = (0, Vec::new());
         while replayed < self.most && !self.deadline.has_passed() {
             let seed = mix(!self.seed) ^ u64::from(replayed);
             replayed += 1;
-            judge.in_batches(|judge| judge.direct(|run, machine| generator.direct(seed, run, machine, &mut scratch)));
+            executor.in_batches(|executor| {
+                executor.direct(|run, machine| generator.direct(seed, run, machine, &mut scratch))
+            });
             // A panic is for the laws to report.
-            if judge.panic.is_some() {
+            if executor.panic.is_some() {
                 continue;
             }
-            let mark = judge.machine.mark();
-            let outcome = judge.in_batches(|judge| {
+            let mark = executor.machine.mark();
+            let outcome = executor.in_batches(|executor| {
                 guarded(|| {
-                    judge.machine.release(mark);
-                    let mut again = judge.run.another();
-                    replay(&mut again, &mut *judge.machine, &judge.run.history())
-                        .or_else(|| difference(&judge.run, &again, &*judge.machine))
+                    executor.machine.release(mark);
+                    let mut again = executor.run.another();
+                    replay(&mut again, &mut *executor.machine, &executor.run.history())
+                        .or_else(|| difference(&executor.run, &again, &*executor.machine))
                 })
             });
             let difference = outcome.unwrap_or_else(|panic| {
@@ -70,13 +72,13 @@ impl Replays<'_> {
             });
             let as_failure = || Failure {
                 recurrence: Some((1, 2)),
-                ..judge.failure(Law::Convergence, Finding::at(Anomaly::Diverged, &[]))
+                ..executor.failure(Law::Convergence, Finding::at(Anomaly::Diverged, &[]))
             };
             differences.extend(difference.filter(|_| !(self.is_known)(as_failure())));
         }
         let differed = differences.len() as u32;
         let example = differences.into_iter().min_by_key(|(_, first, second)| first.len() + second.len())?;
-        Some(Unsteady { differed, replayed, example, is_shared_by_clones: false })
+        Some(Nondeterminism { differed, replayed, example, is_shared_by_clones: false })
     }
 }
 

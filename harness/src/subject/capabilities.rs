@@ -5,15 +5,15 @@ use std::sync::Arc;
 use super::defaults::reaches_default;
 use super::method::Methods;
 use super::{
-    Ancestry, Answer, Call, Choices, Dice, Journal, Machine, Method, OpId, OpRef, Origin, PeerCall, Reversal, Sealed,
-    StateRef, Taste, clock, guarded,
+    Ancestry, Answer, Bias, Call, Choices, Journal, Machine, Method, OpId, OpRef, Origin, PeerCall, Reversal, Rng,
+    Sealed, StateRef, clock, guarded,
 };
 
 /// How many edits are tried for an op with which to call the methods that take one.
 const EDITS_TRIED: u32 = 256;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Hooks {
+pub(crate) struct Capabilities {
     pub methods: Methods,
     /// Its machine is [`Copyable`](super::Copyable).
     pub copyable: bool,
@@ -29,7 +29,7 @@ pub(crate) struct Hooks {
     pub is_network: bool,
 }
 
-impl Hooks {
+impl Capabilities {
     /// No optional method, which takes no call of the subject to say.
     pub fn none(subject: &dyn Sealed) -> Self {
         let is_network = subject.declared().network.is_some();
@@ -42,17 +42,18 @@ impl Hooks {
     /// "holds" would be an empty claim.
     pub fn of(subject: &dyn Sealed, replicas: u32, journal: Option<&Arc<Journal>>) -> Self {
         let (probe, declared) = (Probe { subject, replicas, journal }, subject.declared());
-        let mut hooks = Self { observed: declared.is_observed, ..Self::none(subject) };
+        let mut capabilities = Self { observed: declared.is_observed, ..Self::none(subject) };
         journal.inspect(|journal| journal.set_busy(true));
         clock::set_time(clock::EPOCH);
-        let methods: &[Method] = if hooks.is_network { &Method::OF_PEERS } else { &Method::ALL };
+        let methods: &[Method] = if capabilities.is_network { &Method::OF_PEERS } else { &Method::ALL };
         for &method in methods {
-            let is_ruled_out = declared.lacks.contains(method) || (method == Method::Redo && !hooks.has(Method::Undo));
+            let is_ruled_out =
+                declared.lacks.contains(method) || (method == Method::Redo && !capabilities.has(Method::Undo));
             if !is_ruled_out && probe.finds(method) {
-                hooks.methods.insert(method);
+                capabilities.methods.insert(method);
             }
         }
-        hooks
+        capabilities
     }
 
     #[inline]
@@ -125,11 +126,11 @@ impl Probe<'_> {
     }
 
     fn first_op(&self, machine: &mut dyn Machine) -> Option<(StateRef, OpId, OpRef)> {
-        let (mut choices, mut dice) = (Choices::new(), Dice::new(0));
+        let (mut choices, mut rng) = (Choices::new(), Rng::new(0));
         (0..EDITS_TRIED).find_map(|attempt| {
             let id = OpId { replica: attempt % self.replicas, seq: 1 };
             let state = machine.spawn(id.replica);
-            choices.roll(Taste::UNIFORM, &mut dice);
+            choices.roll(Bias::UNIFORM, &mut rng);
             match guarded(|| machine.edit(state, id, &mut choices)) {
                 Ok(Answer::Op(op)) => Some((state, id, op)),
                 _ => None,
@@ -143,9 +144,9 @@ pub(crate) fn prints_by_chance(subject: &dyn Sealed, journal: Option<&Arc<Journa
     let texts = |seed: u64| -> Option<Vec<String>> {
         let mut machine = subject.machine(journal.cloned());
         let machine = machine.copyable()?;
-        let (state, mut choices, mut dice) = (machine.spawn(0), Choices::new(), Dice::new(seed));
+        let (state, mut choices, mut rng) = (machine.spawn(0), Choices::new(), Rng::new(seed));
         let after_edit = |turn: u32| {
-            choices.roll(Taste::UNIFORM, &mut dice);
+            choices.roll(Bias::UNIFORM, &mut rng);
             machine.edit(state, OpId { replica: turn % 2, seq: 1 + turn / 2 }, &mut choices);
             machine.state_text(state)
         };

@@ -1,4 +1,4 @@
-//! Plays histories and puts them to the laws. Each thread has a judge of its own.
+//! Plays histories and puts them to the laws. Each thread has an executor of its own.
 
 use std::sync::{Arc, OnceLock};
 
@@ -6,8 +6,8 @@ use super::shared_twin;
 use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, Surprises, Tally, Trial, Unfit};
 use crate::history::{History, Keep, Kind, Occasion, Run, Story};
 use crate::subject::{
-    ClockWatch, Declared, Delivery, Hooks, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Remote, Sealed, Terms,
-    guarded, prints_by_chance,
+    Capabilities, ClockWatch, Declared, Delivery, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Remote, Sealed,
+    Terms, guarded, prints_by_chance,
 };
 
 /// How often a failure is replayed both ways before reading is blamed for it, rather than chance.
@@ -18,13 +18,13 @@ const READING_REPLAYS: u32 = 3;
 pub(crate) struct Setup<'a> {
     pub subject: &'a dyn Sealed,
     pub declared: Declared,
-    pub hooks: Hooks,
+    pub capabilities: Capabilities,
     pub delivery: Delivery,
     pub replicas: u32,
     /// Axiom 1 was checked and holds, which one of the proofs against Axiom 2 needs.
     pub axiom_one: bool,
     /// Laws try every excuse, and a client waits its whole hang limit, even while a failure is being shrunk.
-    pub is_patient: bool,
+    pub has_full_limits: bool,
     pub printing: &'a OnceLock<bool>,
     pub filter: Option<FailureFilter<'a>>,
     pub journals: Option<&'a Journals>,
@@ -47,10 +47,10 @@ impl Setup<'_> {
 
     /// A subject's tokens come to light in the search for another law. Where there is none, it is taken to have some.
     pub fn for_laws(self, laws: &[Law]) -> Self {
-        let is_searched = |law: &Law| !law.is_from_paper() && law.unfit(&self.hooks).is_none();
-        let waits_for_tokens = |law: &Law| law.unfit(&self.hooks) == Some(Unfit::NoTokens);
-        let tokens = self.hooks.tokens || (laws.iter().any(waits_for_tokens) && !laws.iter().any(is_searched));
-        Self { hooks: Hooks { tokens, ..self.hooks }, ..self }
+        let is_searched = |law: &Law| !law.is_from_paper() && law.unfit(&self.capabilities).is_none();
+        let waits_for_tokens = |law: &Law| law.unfit(&self.capabilities) == Some(Unfit::NoTokens);
+        let tokens = self.capabilities.tokens || (laws.iter().any(waits_for_tokens) && !laws.iter().any(is_searched));
+        Self { capabilities: Capabilities { tokens, ..self.capabilities }, ..self }
     }
 
     /// What a run must keep for all of `laws`, if it reads each replica after every step.
@@ -65,11 +65,11 @@ impl Setup<'_> {
 
     /// What a run must keep for all of `laws`.
     pub fn keep(&self, laws: impl IntoIterator<Item = Law>) -> Keep {
-        laws.into_iter().fold(Keep::NOTHING, |keep, law| keep.and((law.definition().keep)(&self.hooks)))
+        laws.into_iter().fold(Keep::NOTHING, |keep, law| keep.and((law.definition().keep)(&self.capabilities)))
     }
 }
 
-pub(crate) struct Judge<'a> {
+pub(crate) struct Executor<'a> {
     pub setup: Setup<'a>,
     pub machine: Box<dyn Machine + 'a>,
     pub run: Run,
@@ -77,22 +77,22 @@ pub(crate) struct Judge<'a> {
     pub panic: Option<Panic>,
     journal: Option<Loan<'a>>,
     clock_watch: ClockWatch,
-    /// What sends this judge's calls to a client in batches.
+    /// What sends this executor's calls to a client in batches.
     batcher: Option<&'a dyn Remote>,
     /// What the shared twin has shown of the last run.
     cleared: Cleared,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Executor<'a> {
     pub fn new(setup: &Setup<'a>) -> Self {
-        let mut run = Run::new(setup.declared, setup.hooks, setup.delivery);
+        let mut run = Run::new(setup.declared, setup.capabilities, setup.delivery);
         let journal = setup.journals.map(Journals::lend);
 
-        run.is_patient = setup.is_patient;
+        run.has_full_limits = setup.has_full_limits;
         run.choices.journal = journal.as_deref().cloned();
         let machine = setup.subject.machine(journal.as_deref().cloned());
         // A call that hangs in a batch is waited for twice.
-        let batcher = setup.subject.remote().filter(|_| !setup.is_patient);
+        let batcher = setup.subject.remote().filter(|_| !setup.has_full_limits);
         let (clock_watch, cleared) = (ClockWatch::start(), Cleared::default());
         Self { setup: *setup, machine, run, panic: None, journal, clock_watch, batcher, cleared }
     }
@@ -100,9 +100,9 @@ impl<'a> Judge<'a> {
     /// One that plays each sequence of a live replica's calls only once, and keeps up to `room` of them.
     /// Its edits must follow scripts.
     pub fn remembering(setup: &Setup<'a>, room: usize) -> Self {
-        let judge = Self::new(setup);
+        let executor = Self::new(setup);
         // A memo would remember guesses as answers.
-        Self { machine: Box::new(Memo::new(judge.machine, room)), batcher: None, ..judge }
+        Self { machine: Box::new(Memo::new(executor.machine, room)), batcher: None, ..executor }
     }
 
     /// Does `work` in few round trips to a client. It may be done several times, so it has to drop what it made the
@@ -140,7 +140,10 @@ impl<'a> Judge<'a> {
     /// Makes a new run with `script`, which must start it.
     pub fn direct(&mut self, script: impl FnOnce(&mut Run, &mut dyn Machine)) {
         if let Some(remote) = self.setup.subject.remote() {
-            remote.set_terms(Terms { is_patient: self.setup.is_patient, counts_tokens: self.setup.hooks.tokens });
+            remote.set_terms(Terms {
+                has_full_limits: self.setup.has_full_limits,
+                counts_tokens: self.setup.capabilities.tokens,
+            });
         }
         // Panics of the last run's leavings are no news: `retire` is what reports them.
         while self.release(Mark::default()).is_some() {}
@@ -151,11 +154,11 @@ impl<'a> Judge<'a> {
     #[inline]
     pub fn go_on(&mut self, script: impl FnOnce(&mut Run, &mut dyn Machine)) {
         self.cleared.0.clear();
-        self.panic = self.call(|judge| script(&mut judge.run, &mut *judge.machine)).err();
+        self.panic = self.call(|executor| script(&mut executor.run, &mut *executor.machine)).err();
     }
 
     pub fn play(&mut self, history: &History, keep: Keep) {
-        self.in_batches(|judge| judge.direct(|run, machine| run.play(machine, history, keep)));
+        self.in_batches(|executor| executor.direct(|run, machine| run.play(machine, history, keep)));
     }
 
     /// Puts the last run to `law`.
@@ -170,14 +173,14 @@ impl<'a> Judge<'a> {
             return self.check(law, depth, first_new, tally);
         }
         let cases_before = tally.cases;
-        self.in_batches(|judge| {
+        self.in_batches(|executor| {
             tally.cases = cases_before;
-            judge.check(law, depth, first_new, tally)
+            executor.check(law, depth, first_new, tally)
         })
     }
 
     fn check(&mut self, law: Law, depth: Depth, first_new: usize, tally: &mut Tally) -> Option<Box<Finding>> {
-        let on_networks = law.definition().on_networks.filter(|_| self.setup.hooks.is_network);
+        let on_networks = law.definition().on_networks.filter(|_| self.setup.capabilities.is_network);
         let check = on_networks.map_or(law.definition().check, |variant| variant.check);
         let checked = self.hold_trial(depth, first_new, tally, check);
         checked.map_or_else(|panic| Some(Finding::at(Anomaly::Panicked(panic), &[])), Checked::err)
@@ -193,8 +196,8 @@ impl<'a> Judge<'a> {
         work: fn(&mut Trial<'_>) -> T,
     ) -> Result<T, Panic> {
         let mark = self.machine.mark();
-        let outcome = self.call_after_steps(|judge| {
-            let Self { machine, run, setup, cleared, .. } = judge;
+        let outcome = self.call_after_steps(|executor| {
+            let Self { machine, run, setup, cleared, .. } = executor;
             let outcome = work(&mut Trial { machine: &mut **machine, run, setup, depth, first_new, cleared, tally });
             machine.release(mark);
             outcome
@@ -209,7 +212,8 @@ impl<'a> Judge<'a> {
         let is_shared = |kind: Kind| shared_twin::LEFT_OUT.contains(&kind) && self.run.has(kind);
         let is_wanted = |law: Law| law.definition().about.is_some_and(is_shared);
         if self.panic.is_none() && shared_twin::saves_work(&self.run) && laws.any(is_wanted) {
-            let play = |judge: &mut Self| judge.hold_trial(Depth::Sample, 0, &mut Tally::default(), shared_twin::play);
+            let play =
+                |executor: &mut Self| executor.hold_trial(Depth::Sample, 0, &mut Tally::default(), shared_twin::play);
             self.cleared = self.in_batches(play).unwrap_or_default();
         }
     }
@@ -217,12 +221,12 @@ impl<'a> Judge<'a> {
     /// Drops all that was made since `mark`, unless a `Drop` panics on the way.
     #[inline]
     pub fn release(&mut self, mark: Mark) -> Option<Box<Finding>> {
-        self.call_after_steps(|judge| judge.machine.release(mark)).err().map(dropping)
+        self.call_after_steps(|executor| executor.machine.release(mark)).err().map(dropping)
     }
 
     /// Drops the last run's replicas, which is their last chance to fail.
     pub fn retire(&mut self) -> Option<Box<Finding>> {
-        self.call_after_steps(|judge| judge.machine.drop_states()).err().map(dropping)
+        self.call_after_steps(|executor| executor.machine.drop_states()).err().map(dropping)
     }
 
     /// Puts the last run to each law, and adds what comes of it to that law's evidence. The run is then over.
@@ -260,7 +264,7 @@ impl<'a> Judge<'a> {
         Failure {
             law,
             delivery: self.setup.delivery,
-            by_value: !self.setup.hooks.copyable && !self.setup.hooks.is_network,
+            by_value: !self.setup.capabilities.copyable && !self.setup.capabilities.is_network,
             history: self.run.history(),
             story: Story::of(&self.run, &*self.machine, &finding.marks),
             finding,
@@ -279,8 +283,8 @@ impl<'a> Judge<'a> {
         let as_played = self.run.history();
         let mut history = as_played.with_reads_skipped(false);
         if as_played.skips_reads() {
-            let mut judge = Judge::new(&self.setup);
-            let mut fails = |history: &History| judge.retry(law, history, Depth::Thorough).is_some();
+            let mut executor = Executor::new(&self.setup);
+            let mut fails = |history: &History| executor.retry(law, history, Depth::Thorough).is_some();
             if (0..READING_REPLAYS).all(|_| !fails(&history) && fails(&as_played)) {
                 history = as_played;
             }
@@ -293,7 +297,7 @@ impl<'a> Judge<'a> {
     pub fn note(&self, evidence: &mut Evidence) {
         evidence.made_ops |= !self.run.ops.is_empty();
         evidence.sampled |= self.run.sampled;
-        if self.setup.hooks.is_network {
+        if self.setup.capabilities.is_network {
             evidence.exercised.add(&self.run.net.exercised);
         }
         evidence.surprises.add(self.surprises());
@@ -305,7 +309,7 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// What the subject has been seen to do since this judge was made.
+    /// What the subject has been seen to do since this executor was made.
     #[inline]
     pub fn surprises(&self) -> Surprises {
         let (read_clock, took_token) = (self.clock_watch.saw_a_reading(), self.run.choices.has_given_token);
