@@ -6,7 +6,7 @@ use super::clock::Clock;
 use super::settings::{Plan, Settings};
 
 use crate::laws::{Law, Setup};
-use crate::search::{FRESH_SEEDS, Shard};
+use crate::search::Shard;
 use crate::subject::{Capabilities, Journals, Method, Position, Sealed};
 
 /// What stays the same from one call of a checker to the next.
@@ -42,7 +42,7 @@ pub(super) struct Request<'a> {
 impl<'a> Request<'a> {
     pub fn new(subject: &'a dyn Sealed, known: &'a Known) -> Self {
         // Short enough to type.
-        let seed = known.plan.0.seed.unwrap_or_else(|| fastrand::Rng::new().u64(FRESH_SEEDS));
+        let seed = known.plan.0.seed.unwrap_or_else(|| fastrand::Rng::new().u32(..).into());
         Self { subject, known, seed, is_test: false, resumes: None }
     }
 

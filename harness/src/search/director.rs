@@ -8,13 +8,15 @@ mod deliveries;
 
 use super::Deadline;
 use super::scheduler::Scheduler;
-use super::style::{NewPlots, Phase, Swarm, Workload};
+use super::swarm::{Phase, Swarm, Workload};
 use crate::history::{Keep, Kind, Outcome, Role, Run, Step};
 use crate::laws::Setup;
 use crate::subject::{Bias, Machine, ReplicaId, Rng, mix};
 
 /// How many times an edit is tried before it is another replica's turn.
 const ATTEMPTS: usize = 4;
+
+pub(super) const USUAL_BROAD_SHARE: usize = 18;
 
 /// The chances, in percent, that a step goes unread in a history that skips reads.
 const SKIPPED_READS: [u8; 4] = [100, 100, 80, 50];
@@ -32,7 +34,8 @@ pub(super) struct Generator<'a> {
     pub max_ops: usize,
     /// It has nearly `max_ops` ops, rather than any number up to that.
     pub is_long: bool,
-    pub new_plots: NewPlots,
+    /// The chance, in percent, that the history is a broad one, unless it is about undo.
+    pub broad_share: usize,
     /// The chance, in percent, that it leaves replicas unread between steps.
     pub unread_share: usize,
     /// Past it the history is cut short, and must then not be judged.
@@ -57,7 +60,7 @@ impl<'a> Generator<'a> {
             keep,
             max_ops,
             is_long: false,
-            new_plots: NewPlots::default(),
+            broad_share: USUAL_BROAD_SHARE,
             unread_share: 0,
             deadline: Deadline::NEVER,
         }
@@ -80,12 +83,7 @@ impl<'a> Generator<'a> {
                 Scheduler::start(self.setup, rng, self.keep.and(reading), run, machine, &mut scratch.options);
             return scheduler.play(self.max_ops, self.is_long, self.deadline);
         }
-        let rolled = Swarm::roll(&mut rng, self.setup, self.max_ops, self.is_long);
-        let swarm = match self.new_plots.in_place_of(rolled.workload, seed) {
-            None => rolled,
-            Some(Workload::Unwinding) => Swarm::unwinding(self.setup, self.max_ops),
-            Some(_) => Swarm::broad(&mut rng, self.setup, self.max_ops),
-        };
+        let swarm = Swarm::roll(&mut rng, self.setup, self.max_ops, self.is_long, self.broad_share);
         let phase = Phase::roll(&mut rng, swarm.workload);
         let needed = Keep {
             // A side step leaves its replica at a set of ops that only it may have had.

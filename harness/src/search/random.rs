@@ -3,8 +3,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::director::{Generator, Scratch};
-use super::style::NewPlots;
+use super::director::{Generator, Scratch, USUAL_BROAD_SHARE};
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
 use crate::laws::{Evidence, Executor, Law, Setup};
@@ -14,15 +13,8 @@ use crate::subject::{Capabilities, guarded, mix};
 pub(crate) const SHORT_OPS: usize = 32;
 /// One history in so many has up to so many ops. Real structures change shape at 32 or 64 items, and again later.
 const LONG_ONES: [(u64, usize); 3] = [(1_499, 500), (307, 180), (29, 80)];
-/// A search that is given no seed draws one of these, and only these have the new plots and shared twins. Users pin
-/// the reports of their seeds, so a seed has to keep its report from one release to the next.
-pub(crate) const FRESH_SEEDS: Range<u64> = 1 << 32..1 << 33;
-/// For the histories before each number. The plain bugs that the broad plot meets are soon found, so it gets rarer.
-const NEW_PLOTS: [(u64, NewPlots); 3] = [
-    (6, NewPlots { broad_for_together: 100, broad_for_rounds: 100, unwinding_for_interrupted: 0 }),
-    (256, NewPlots { broad_for_together: 75, broad_for_rounds: 25, unwinding_for_interrupted: 50 }),
-    (u64::MAX, NewPlots { broad_for_together: 35, broad_for_rounds: 0, unwinding_for_interrupted: 50 }),
-];
+/// The share of broad histories before each number. The plain bugs that they meet are soon found, so they get rarer.
+const BROAD_SHARES: [(u64, usize); 2] = [(6, 100), (256, 50)];
 /// Tasks whose results are gathered before the next begin, which keeps memory flat.
 const WAVE: u64 = 256;
 
@@ -101,14 +93,13 @@ impl Random<'_> {
         // Short histories first: most failures then need little shrinking.
         let usual = self.max_ops.unwrap_or(SHORT_OPS).min(if number < 8 { 8 } else { usize::MAX });
         let max_ops = long.map_or(usual, |(_, max_ops)| *max_ops);
-        let may_be_new = FRESH_SEEDS.contains(&self.seed) && long.is_none();
-        let new_plots = NEW_PLOTS.iter().find(|(end, _)| number < *end && may_be_new);
+        let early = BROAD_SHARES.iter().find(|(end, _)| number < *end);
         Generator {
             setup: self.setup,
             keep,
             max_ops,
             is_long: long.is_some(),
-            new_plots: new_plots.map(|(_, chances)| *chances).unwrap_or_default(),
+            broad_share: early.map_or(USUAL_BROAD_SHARE, |(_, share)| *share),
             unread_share: self.unread_share,
             deadline: self.stop.finish_by,
         }
@@ -142,9 +133,7 @@ impl Random<'_> {
                 break;
             }
             let is_wanted = |index: usize| number < ends[index].load(Ordering::Relaxed);
-            if FRESH_SEEDS.contains(&self.seed) {
-                executor.share_twin((0..laws.len()).filter(|&index| is_wanted(index)).map(|index| laws[index].0));
-            }
+            executor.share_twin((0..laws.len()).filter(|&index| is_wanted(index)).map(|index| laws[index].0));
             let wanted = evidence.iter_mut().enumerate().filter(|(index, _)| is_wanted(*index));
             executor.record(wanted.map(|(index, evidence)| {
                 evidence.next_history = number + 1;

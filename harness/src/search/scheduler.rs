@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::Deadline;
-use super::swarm::NetworkSwarm;
+use super::swarm_network::NetworkSwarm;
 use crate::history::{Keep, Kind, Run, Step};
 use crate::laws::Setup;
 use crate::subject::{Bias, Machine, Method, ReplicaId, Rng};

@@ -71,9 +71,7 @@ fn test_subject(seed: u64, files: usize, seen: &mut Seen) {
     let checker = if seed.is_multiple_of(2) {
         checker(recipe).histories(0).exhaustive(recipe.affordable_ops())
     } else {
-        // The seeds that a default check draws have histories of their own.
-        let fresh = if seed % 4 == 1 { 1 << 32 } else { 0 };
-        checker(recipe).pinned_seed(seed + fresh).histories(150).max_ops(12)
+        checker(recipe).pinned_seed(seed).histories(150).max_ops(12)
     };
     let report = checker.run();
     assert!(report.is_deterministic(), "{recipe:?}\n{report}");

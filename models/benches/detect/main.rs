@@ -19,12 +19,9 @@ const IF_SLOW: (Duration, usize) = (Duration::from_secs(9), 6_000);
 /// The most of that time that goes to the exhaustive search.
 const EXHAUSTIVE_TIME: Duration = Duration::from_millis(900);
 
-/// A plain `check` draws its seed from here on.
-const FIRST_FRESH_SEED: u64 = 1 << 32;
-
 fn checker(fault: &Fault, seed: u64) -> Checker<Box<dyn Subject>> {
     let checker = Bundled::named(&fault.model).expect("a bundled model").checker().delivery(fault.delivery);
-    checker.laws(fault.laws.clone()).pinned_seed(FIRST_FRESH_SEED + seed).threads(1)
+    checker.laws(fault.laws.clone()).pinned_seed(seed).threads(1)
 }
 
 /// A plain `check` has no seed, so its limits are spelled out here. A slow subject's extra time goes only to random

@@ -2,7 +2,7 @@
 
 use super::Director;
 use crate::history::{Kind, Role};
-use crate::search::style::DeliveryRates;
+use crate::search::swarm::DeliveryRates;
 use crate::subject::ReplicaId;
 
 /// How many more times everyone gets everything, if that was answered.

@@ -1,4 +1,4 @@
-//! The seeds that a search draws for itself have plots that other seeds lack.
+//! Every seed gets the same search.
 
 use std::collections::BTreeSet;
 
@@ -36,14 +36,16 @@ fn one_history() -> Checker<impl Subject> {
     checker.exhaustive(0).histories(1).threads(1).without_shrinking()
 }
 
+/// Small seeds, those that a check draws for itself, and those that a CI service gives its runs.
+const FIRST_SEEDS: [u64; 3] = [0, 1 << 31, 20_000_000_000];
+
 #[test]
-fn a_plain_bug_mostly_falls_to_the_first_history_of_a_fresh_seed() {
-    let finds = |first_seed: u64| {
-        let fails = |&seed: &u64| one_history().pinned_seed(seed).run().verdict(Law::Merge) == Verdict::Fails;
-        (first_seed..first_seed + 100).filter(fails).count()
-    };
-    let (given, fresh) = (finds(0), finds(1 << 32));
-    assert!(given < 50 && fresh > 75, "{given} and {fresh} of 100");
+fn a_plain_bug_mostly_falls_to_the_first_history_of_any_seed() {
+    let fails = |&seed: &u64| one_history().pinned_seed(seed).run().verdict(Law::Merge) == Verdict::Fails;
+    for first in FIRST_SEEDS {
+        let finds = (first..first + 100).filter(fails).count();
+        assert!(finds > 70, "{finds} of the 100 seeds from {first}");
+    }
 }
 
 /// A counter whose undo does nothing at home, if each of its last two was followed by one op of another.
@@ -82,20 +84,12 @@ impl Replica for Answered {
 }
 
 #[test]
-fn a_fresh_seed_soon_has_undos_with_the_edits_of_another_between_them() {
-    let finds = |first_seed: u64| {
-        let checker = || Checker::new(Live::new(|_| Answered::default())).laws([Law::Convergence]).exhaustive(0);
-        let report = |seed: u64| checker().histories(40).threads(1).without_shrinking().pinned_seed(seed).run();
-        (first_seed..first_seed + 100).filter(|&seed| report(seed).verdict(Law::Convergence) == Verdict::Fails).count()
-    };
-    let (given, fresh) = (finds(0), finds(1 << 32));
-    assert!(given < 30 && fresh > 65, "{given} and {fresh} of 100");
-}
-
-#[test]
-fn a_search_without_a_seed_draws_a_fresh_one() {
-    // The variable would take the place of a drawn seed.
-    if std::env::var_os("CRDTCHECK_SEED").is_none() {
-        assert_eq!(one_history().run().seed().map(|seed| seed >> 32), Some(1));
+fn any_seed_soon_has_undos_with_the_edits_of_another_between_them() {
+    let checker = || Checker::new(Live::new(|_| Answered::default())).laws([Law::Convergence]).exhaustive(0);
+    let report = |seed: u64| checker().histories(100).threads(1).without_shrinking().pinned_seed(seed).run();
+    for first in FIRST_SEEDS {
+        let finds =
+            (first..first + 20).filter(|&seed| report(seed).verdict(Law::Convergence) == Verdict::Fails).count();
+        assert!(finds >= 19, "{finds} of the 20 seeds from {first}");
     }
 }
