@@ -1,10 +1,9 @@
-// What a default check of a small yjs app gets through: `models/benches/apps/run`. The arguments are a client's folder and the app.
+// What a default check of a small yjs app gets through: `models/benches/apps/run`. The argument names the app.
 
 import * as Y from "yjs";
 
-const [client, name] = process.argv.slice(2);
-const { check } = await import(`${client}/src/index.js`);
-const { yjsApp } = await import(`${client}/src/yjs.js`);
+import { check } from "./src/index.js";
+import { yjsApp } from "./src/yjs.js";
 
 const APPS = {
   "yjs-key": {
@@ -28,5 +27,5 @@ const APPS = {
   },
 };
 
-// The undo of yjs has known bugs, which the older client cannot set aside.
-await check(yjsApp(Y, { ...APPS[name], undo: false }), { saveIn: null });
+// The undo of yjs has known bugs, and a check ends early once it has met one.
+await check(yjsApp(Y, { ...APPS[process.argv[2]], undo: false }), { saveIn: null });

@@ -1,5 +1,4 @@
-//! What a default check of a small app gets through. `run`, beside this file, builds it against two releases, so it
-//! uses nothing that the older one lacks. The argument names the app.
+//! What a default check of a small app gets through, for `run` beside this file. The argument names the app.
 
 use automerge::transaction::Transactable;
 use automerge::{AutoCommit, ObjType, ROOT, ReadDoc};
