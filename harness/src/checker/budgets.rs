@@ -34,7 +34,7 @@ pub(super) fn histories(setup: &Setup<'_>, law: Law) -> u64 {
     if law.is_from_paper() && setup.capabilities.copyable {
         return 400;
     }
-    if setup.capabilities.is_network {
+    if !setup.world().can_rewind() {
         return NETWORK_HISTORIES;
     }
     let more = |kind: Kind| if kind == Kind::Undo { scaled(setup, 2_000, 3_000) } else { scaled(setup, 500, 300) };
@@ -66,7 +66,7 @@ pub(super) fn exhaustive_after_failure(setup: &Setup<'_>, ops: usize) -> Reach {
 /// A long history gets more, since each try costs more and there is more to take away.
 pub(super) fn shrinking(setup: &Setup<'_>, history: &History) -> Effort {
     let for_length = if history.op_count() > SHORT_OPS { 3_000 * history.steps.len() as u64 } else { 0 };
-    if setup.capabilities.is_network {
+    if !setup.world().can_rewind() {
         return Effort { descent: NETWORK_SHRINKING.descent + for_length, ..NETWORK_SHRINKING };
     }
     let descent = scaled(setup, 5_000_000, 100_000).max(20_000) + for_length;

@@ -25,7 +25,7 @@ impl<'a> Session<'a> {
     pub(super) fn scenario(&self, scenario: &Scenario, default_laws: &[Law], seeks_other_failures: bool) -> Report {
         let laws = self.laws(default_laws);
         until_upheld(self.setup_for(&laws), |setup| {
-            let fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.capabilities).is_none()).collect();
+            let fit: Vec<Law> = laws.iter().copied().filter(|law| setup.unfit(law.to_owned()).is_none()).collect();
             let (mut executor, mut evidence) = (Executor::new(&setup), vec![Evidence::default(); fit.len()]);
             scenario.play(&mut executor, setup.keep(fit.iter().copied()), self.settings().max_ops.unwrap_or(SHORT_OPS));
             executor.record(fit.iter().copied().zip(&mut evidence));

@@ -35,7 +35,7 @@ impl Session<'_> {
     /// Puts the distinct bugs into a report that has a failure.
     pub(super) fn seek_other_bugs(&self, setup: &Setup<'_>, report: &mut Report, clock: Clock) {
         // Each further hang would cost the whole limit, and the paper's laws are not about histories.
-        let is_searched = |law: Law| !law.is_from_paper() && law.unfit(&setup.capabilities).is_none();
+        let is_searched = |law: Law| !law.is_from_paper() && setup.unfit(law.to_owned()).is_none();
         let Some(first) = report.leading_counterexample().filter(|first| is_searched(first.law())) else { return };
         if report.counterexamples().any(|found| found.0.finding.is_timeout()) {
             return;
@@ -174,7 +174,7 @@ pub(super) fn are_one_bug(setup: &Setup<'_>, one: &Counterexample, other: &Count
     let is_seen_by_two_laws = one.law() != other.law() && one.has_steps_like(other);
     let shows = |failure: &Counterexample, like: &Counterexample| {
         let history = &failure.0.history;
-        if setup.capabilities.is_network {
+        if !setup.world().can_rewind() {
             return is_seen_by_two_laws && breaks(history, like);
         }
         // What one replica breaks by itself is broken in most histories, so to meet it in another's says nothing.
@@ -184,8 +184,8 @@ pub(super) fn are_one_bug(setup: &Setup<'_>, one: &Counterexample, other: &Count
         // A side step may only be where a bug of the ops comes to light.
         let steps = history.steps.iter().filter(|step| !step.kind.is_side_step()).cloned().collect();
         let of_its_ops = History { steps, ..history.clone() };
-        (is_seen_by_two_laws && (breaks(history, like) || breaks(&history.settled(), like)))
-            || (of_its_ops != *history && breaks(&of_its_ops.settled(), like))
+        (is_seen_by_two_laws && (breaks(history, like) || breaks(&setup.world().settled(history), like)))
+            || (of_its_ops != *history && breaks(&setup.world().settled(&of_its_ops), like))
     };
     shows(one, other) || shows(other, one)
 }

@@ -75,7 +75,7 @@ impl Tracker<'_> {
             .into_iter()
             .filter(|kind| (kind.rules().is_offered)(&capabilities) || matches!(kind.rules().form, Form::Setting(_)));
         let mut steps: Vec<Step> = kinds.flat_map(|kind| named_in(kind, line)).collect();
-        if capabilities.is_network {
+        if !self.executor.setup.world().can_rewind() {
             // Its lines do not name all that a step needs, but few steps are possible at any time.
             self.executor.play(history, self.executor.setup.reading());
             let is_there = self.executor.panic.is_none() && line.replica < history.replicas;

@@ -108,7 +108,7 @@ impl<'a> Session<'a> {
         let settings = self.settings();
         self.note(|progress| progress.attempt_began = progress.began.elapsed());
         let mut exhaustive = self.exhaustive(&setup, laws, self.shard());
-        let mut fit: Vec<Law> = laws.iter().copied().filter(|law| law.unfit(&setup.capabilities).is_none()).collect();
+        let mut fit: Vec<Law> = laws.iter().copied().filter(|law| setup.unfit(law.to_owned()).is_none()).collect();
         // One of the proofs against Axiom 2 rests on Axiom 1, so that comes first, asked for or not.
         let wants_proof = fit.contains(&Law::Undoability) && setup.capabilities.copyable;
         fit.retain(|&law| law != Law::Undoability || !wants_proof);
@@ -256,7 +256,7 @@ impl<'a> Session<'a> {
             seed: self.seed,
             max_ops: None,
             stop: Stop::NEVER,
-            unread_share: unread_share(&setup.capabilities),
+            unread_share: unread_share(setup),
         }
     }
 
@@ -284,19 +284,17 @@ impl<'a> Session<'a> {
     ) -> Result<Report, Refuted> {
         let (mut entries, has_tokens) = (Vec::new(), surprises(&searched).took_token);
         for &law in laws {
-            let mut entry = Entry {
-                law,
-                unfit: law.unfit(&setup.capabilities),
-                evidence: Evidence::default(),
-                counterexample: None,
-            };
+            let mut entry =
+                Entry { law, unfit: setup.unfit(law.to_owned()), evidence: Evidence::default(), counterexample: None };
             if let Some(place) = searched.iter().position(|one| one.law == law) {
                 let mut one = searched.swap_remove(place);
                 entry.counterexample = self.smallest(setup, &mut one, exhaustive, self.care_for(law, &entries))?;
                 entry.evidence = one.evidence;
                 if entry.counterexample.is_none() {
                     // The search may only have assumed that there are tokens.
-                    entry.unfit = law.unfit(&Capabilities { tokens: has_tokens, ..setup.capabilities });
+                    entry.unfit =
+                        Setup { capabilities: Capabilities { tokens: has_tokens, ..setup.capabilities }, ..*setup }
+                            .unfit(law);
                 }
             }
             entries.push(entry);

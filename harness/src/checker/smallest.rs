@@ -82,7 +82,7 @@ impl Session<'_> {
         if is_timeout {
             self.confirmed_hang.get_or_init(|| best);
         }
-        if self.shard() == Shard::WHOLE && !setup.capabilities.is_network {
+        if self.shard() == Shard::WHOLE && setup.world().can_rewind() {
             claim_smallest(&mut failure, &proof);
         }
         let ops = failure.history.op_count();

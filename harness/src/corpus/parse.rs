@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, NETWORK, OF, OVERTAKES, READ};
 use super::{FileError, Saved};
-use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS, Setting};
+use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS, Network, Replicas, Setting, World};
 
 pub(super) const MAX_BYTES: usize = 1 << 20;
 
@@ -85,18 +85,17 @@ impl File {
             ));
         }
         self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "absent", READ, NETWORK, "step"])?;
-        let is_network = self.flag(table, NETWORK)? == Some(true);
+        let world: &dyn World = if self.flag(table, NETWORK)? == Some(true) { &Network } else { &Replicas };
         let replicas = table.get("replicas").ok_or_else(|| missing("replicas", "2"))?;
         let replicas = self.number(replicas, "replicas", 1..=MAX_REPLICAS as usize)?;
         let mut ops = 0;
-        let entries = table
-            .get("step")
-            .map(|steps| self.list(steps, "step", |step| self.entry(step, replicas, is_network, &mut ops)));
+        let entries =
+            table.get("step").map(|steps| self.list(steps, "step", |step| self.entry(step, replicas, world, &mut ops)));
         let absent = table
             .get("absent")
             .map(|list| self.list(list, "absent", |one| self.number(one, "a replica", 0..=replicas - 1)));
         let absent = absent.transpose()?.unwrap_or_default().iter().fold(0, |absent, replica| absent | 1 << replica);
-        if is_network && absent != 0 {
+        if absent != 0 && !world.kinds().iter().any(|kind| kind.rules().brings_replica) {
             return Err(self.error(version, "no peer of a network can be `absent`"));
         } else if absent == u64::MAX >> (64 - replicas) {
             return Err(self.error(version, "every replica is `absent`; some replica must be there at the start"));
@@ -104,7 +103,7 @@ impl File {
         let saved = Saved {
             absent,
             starts_unread: self.is_unread(table)?,
-            is_network,
+            world,
             is_fatal: false,
             path: None,
             subject: table.get("subject").map(|subject| self.text(subject, "subject")).transpose()?,
@@ -120,22 +119,19 @@ impl File {
     }
 
     /// `ops` counts the ops that the steps so far have made.
-    fn entry(&self, step: &Value<'_>, replicas: usize, is_network: bool, ops: &mut usize) -> Parsed<Entry> {
+    fn entry(&self, step: &Value<'_>, replicas: usize, world: &dyn World, ops: &mut usize) -> Parsed<Entry> {
         let table = step
             .get_ref()
             .as_table()
             .ok_or_else(|| self.error(step, "a step must be a table: begin it with [[step]]"))?;
-        let steps = Kind::all().filter(|kind| kind.rules().form != Form::BesideAnyStep && kind.is_of(is_network));
+        let steps = world.kinds().iter().copied().filter(|kind| kind.rules().form != Form::BesideAnyStep);
         let actions: Vec<(&str, Kind)> =
             steps.map(|kind| (kind.rules().key, kind)).chain([(ATTEMPT, Kind::Edit)]).collect();
         let replies = Kind::Reply.rules().key;
         let keys: Vec<&str> = actions.iter().map(|(key, _)| *key).collect();
-        let beside: &[&str] = if is_network {
-            &["replica", "choices", OVERTAKES, READ]
-        } else {
-            &["replica", "choices", OF, READ, replies]
-        };
-        self.known_keys(table, &[beside, &keys[..]].concat())?;
+        let extras = [(OF, Kind::Undo), (replies, Kind::Reply), (OVERTAKES, Kind::Deliver)].into_iter();
+        let extras = Vec::from_iter(extras.filter(|(_, kind)| world.kinds().contains(kind)).map(|(key, _)| key));
+        self.known_keys(table, &[&["replica", "choices", READ], &extras[..], &keys[..]].concat())?;
         let mut present = actions.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
         let (Some((key, kind, value)), None) = (present.next(), present.next()) else {
             return Err(self.error(step, format!("a step needs exactly one of {}", keys.join(", "))));

@@ -17,10 +17,10 @@ impl Saved {
         if self.replicas > setup.replicas {
             let why = format!("it has {} replicas, and the check allows {}", self.replicas, setup.replicas);
             return Err(stale(None, why));
-        } else if self.is_network != setup.capabilities.is_network {
-            let kinds = if self.is_network { ["a network", "none"] } else { ["replicas", "a network"] };
-            return Err(stale(None, format!("it is a history of {}, and the subject is {}", kinds[0], kinds[1])));
-        } else if self.law.unfit(&setup.capabilities).is_some() {
+        } else if self.world.name() != setup.world().name() {
+            let why = format!("it is a history of {}, and the subject is {}", self.world.name(), setup.world().name());
+            return Err(stale(None, why));
+        } else if setup.unfit(self.law).is_some() {
             return Err(stale(None, format!("{} no longer applies to the subject", self.law)));
         }
         let mut resolver = Resolver::new(setup, self);
@@ -31,16 +31,10 @@ impl Saved {
             }
             resolver.add(entry).map_err(|why| stale(entry.line, why))?;
         }
-        // The peers may have got past what was the last step, and only a heal shows whether they are right.
-        let lacks_its_heal = self.entries.last().is_none_or(|last| last.kind != Kind::Heal);
-        if self.is_network
-            && lacks_its_heal
-            && resolver.executor.panic.is_none()
-            && resolver.executor.run.objection.is_none()
-        {
-            resolver.history.steps.push(Step::new(0, Kind::Heal));
-        }
-        Ok(resolver.history)
+        // Mended peers may get past what was the last step, and only a heal shows whether they are right.
+        let Resolver { executor: Executor { run, panic, .. }, history, .. } = resolver;
+        let needs_heal = self.world.kinds().contains(&Kind::Heal) && panic.is_none() && run.objection.is_none();
+        Ok(if needs_heal { self.world.settled(&history) } else { history })
     }
 }
 
@@ -89,7 +83,7 @@ impl<'a> Resolver<'a> {
         }
         if entry.kind == Kind::Receive {
             self.check_arrival(entry)?;
-        } else if self.executor.setup.capabilities.is_network && !self.executor.run.net.offers(&step) {
+        } else if !self.executor.run.net.offers(&step) {
             return Err(format!("the network's topology and faults no longer allow this `{}`", entry.kind));
         } else if self.executor.run.net.is_over {
             // It has failed on its way.
@@ -126,7 +120,7 @@ impl<'a> Resolver<'a> {
         // A network cannot go back, so it is played again.
         let Executor { run, machine, setup, .. } = &mut self.executor;
         let (next_op, checkpoint) =
-            (run.ops.len(), (!setup.capabilities.is_network).then(|| run.checkpoint(&mut **machine, step.replica)));
+            (run.ops.len(), setup.world().can_rewind().then(|| run.checkpoint(&mut **machine, step.replica)));
         self.play(step);
         let Executor { run, machine, .. } = &mut self.executor;
         let text = run.ops.get(next_op).and_then(|op| guarded(|| machine.op_text(op.handle)).ok());

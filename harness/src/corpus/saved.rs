@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::path::PathBuf;
 
 use super::abridged::abridged;
-use crate::history::{Form, Kind, MAX_REPLICAS, NETWORK_FORMAT, Row, Setting, Story};
+use crate::history::{Form, Kind, MAX_REPLICAS, NETWORK_FORMAT, Network, Row, Setting, Story, World};
 use crate::laws::{Failure, Law};
 use crate::subject::{Delivery, ReplicaId};
 
@@ -130,7 +130,7 @@ pub struct Saved {
     /// Those that are never there, as bits.
     pub(super) absent: u64,
     pub(super) starts_unread: bool,
-    pub(super) is_network: bool,
+    pub(super) world: &'static dyn World,
     /// Playing it may end the process.
     pub(crate) is_fatal: bool,
     pub(super) entries: Vec<Entry>,
@@ -159,12 +159,9 @@ impl Saved {
 
     /// The first format that has all that it says.
     pub(super) fn format(&self) -> usize {
-        if self.is_network {
-            return NETWORK_FORMAT;
-        }
         let of_steps = self.entries.iter().map(Entry::format).max().unwrap_or(1);
         let of_start = if self.starts_unread { READ_FORMAT } else { 1 + usize::from(self.absent != 0) };
-        of_steps.max(of_start)
+        of_steps.max(of_start).max(self.world.format())
     }
 
     pub(crate) fn of(failure: &Failure, subject: &str) -> Self {
@@ -186,8 +183,8 @@ impl Saved {
             path: None,
             subject: Some(subject.to_owned()),
             law: failure.law,
-            is_network: failure.story.network.is_some(),
-            delivery: failure.story.network.is_none().then_some(failure.delivery),
+            world: failure.world,
+            delivery: failure.world.kinds().contains(&Kind::Receive).then_some(failure.delivery),
             replicas: failure.history.replicas.min(MAX_REPLICAS),
             absent: failure.history.absent & !failure.history.active(),
             starts_unread: failure.history.starts_unread,
@@ -228,7 +225,7 @@ impl Display for Saved {
         self.subject.iter().try_for_each(|subject| writeln!(f, "subject = {}", quoted(subject)))?;
         writeln!(f, "law = \"{}\"", self.law)?;
         self.delivery.iter().try_for_each(|delivery| writeln!(f, "delivery = \"{delivery}\""))?;
-        if self.is_network {
+        if self.world.name() == Network.name() {
             writeln!(f, "{NETWORK} = true")?;
         }
         writeln!(f, "replicas = {}", self.replicas)?;

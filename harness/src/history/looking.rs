@@ -10,10 +10,7 @@ pub(super) const DENSE_OPS: usize = 512;
 impl Run {
     /// Records how the last event left its replica.
     #[inline(always)]
-    pub(super) fn look(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
-        if self.capabilities.is_network {
-            return self.look_at_peers(machine, replica);
-        }
+    pub(super) fn look_at_replica(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
         let (event, settled) = (self.events.len() - 1, self.is_settled(replica));
         let lane = &mut self.lanes[replica as usize];
         let record = &mut self.events[event];
@@ -98,11 +95,7 @@ impl Run {
     }
 
     /// Reads the last values that were passed over.
-    pub fn finish(&mut self, machine: &mut dyn Machine) {
-        if self.capabilities.is_network {
-            // Its last heal has read them all.
-            return;
-        }
+    pub(super) fn read_last_values(&mut self, machine: &mut dyn Machine) {
         for replica in self.replicas() {
             let Lane { is_unread, value, .. } = *self.lane(replica);
             if (is_unread && !self.keep.unread) || (!self.is_worth_a_look(replica) && value.is_none()) {

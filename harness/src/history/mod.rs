@@ -18,6 +18,7 @@ mod script;
 mod steps;
 mod story;
 mod trace;
+mod world;
 
 pub(crate) use bounds::{Bounds, Counts};
 pub(crate) use event::{Event, Objection, Occasion, Op, Outcome, Refusal};
@@ -32,6 +33,7 @@ pub use steps::Kind;
 pub(crate) use steps::{Form, NETWORK_FORMAT, Role};
 pub(crate) use story::{Reading, Row, Story};
 pub(crate) use trace::Stage;
+pub(crate) use world::{Network, Replicas, World};
 
 /// Sets of replicas are kept as the bits of one word.
 pub(crate) const MAX_REPLICAS: u32 = 64;

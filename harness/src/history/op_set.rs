@@ -111,7 +111,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::OpSet;
-    use crate::subject::Rng;
+    use crate::subject::{Decisions, Rng};
 
     #[test]
     fn agrees_with_a_plain_set() {

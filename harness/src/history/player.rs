@@ -68,7 +68,7 @@ impl Run {
             self.net.is_ending = index + 1 == history.steps.len();
             player.step(self, machine, step);
         }
-        self.finish(machine);
+        self.world.finish(self, machine);
     }
 
     /// The replicas that were not there at the start, as bits.

@@ -6,7 +6,7 @@ use super::event::widen;
 use super::lane::Lane;
 use super::meetings::Meetings;
 use super::network::Net;
-use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step};
+use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step, World};
 use crate::subject::{
     Capabilities, Choices, ClockWatch, Declared, Delivery, Draw, Machine, Method, OpId, OpRef, ReplicaId, StateRef,
     Tokens, clock,
@@ -14,6 +14,7 @@ use crate::subject::{
 
 #[derive(Debug)]
 pub(crate) struct Run {
+    pub world: &'static dyn World,
     pub delivery: Delivery,
     pub capabilities: Capabilities,
     pub(super) declared: Declared,
@@ -59,6 +60,7 @@ impl Run {
         let mut choices = Choices::new();
         choices.are_tokens_counted = capabilities.tokens;
         Self {
+            world: <dyn World>::of(&declared),
             delivery,
             capabilities,
             declared,
@@ -120,21 +122,16 @@ impl Run {
             self.open_event(replica, None);
             self.lanes[replica as usize].state = machine.spawn(replica);
             self.answered(Outcome::Done);
-            self.look(machine, replica);
+            self.world.look(self, machine, replica);
         }
         self.skips_read = false;
     }
 
     /// Plays a step whose ops are given by number. One that is not possible leaves no event.
     pub fn take(&mut self, machine: &mut dyn Machine, step: &Step) {
-        if self.capabilities.is_network && !self.net.allows(step) {
-            return;
-        }
-        let rules = step.kind.rules();
-        if (rules.brings_replica || self.is_present(step.replica)) && step.peer.is_none_or(|peer| self.is_present(peer))
-        {
+        if self.world.allows(self, step) {
             self.skips_read = step.is_unread;
-            (rules.play)(self, machine, step);
+            (step.kind.rules().play)(self, machine, step);
             self.skips_read = false;
         }
     }
@@ -279,7 +276,7 @@ impl Run {
         if self.capabilities.has(Method::Replies) {
             self.collect_replies(machine, replica);
         }
-        self.look(machine, replica);
+        self.world.look(self, machine, replica);
     }
 
     /// Ends the record of a step after which there is no replica to look at.

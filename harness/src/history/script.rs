@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Kind, Role};
+use super::{Kind, OpSet, Role};
 use crate::subject::{Draw, ReplicaId};
 
 /// A number, and which of its kind's ways it is meant in. The default changes nothing.
@@ -153,10 +153,10 @@ impl History {
         self.active().count_ones()
     }
 
-    /// Drops the replicas above the highest that does something.
-    pub fn fit_replicas(&mut self) {
-        self.replicas = self.active().checked_ilog2().map_or(1, |highest| highest + 1);
-        self.absent &= u64::MAX >> (64 - self.replicas) & !self.active();
+    /// Without the replicas above the highest that does something.
+    pub fn fitted(self) -> Self {
+        let replicas = self.active().checked_ilog2().map_or(1, |highest| highest + 1);
+        Self { replicas, absent: self.absent & u64::MAX >> (64 - replicas) & !self.active(), ..self }
     }
 
     /// Drops the highest replicas while they are never there.
@@ -165,6 +165,47 @@ impl History {
             self.replicas -= 1;
             self.absent &= !(1 << self.replicas);
         }
+    }
+
+    pub fn changed(&self, change: impl FnOnce(&mut Self)) -> Self {
+        let mut variant = self.clone();
+        change(&mut variant);
+        variant
+    }
+
+    /// The labels that have reached each replica before step `end`, in the order in which they did.
+    pub fn had_before(&self, end: usize) -> Vec<Vec<usize>> {
+        let mut had: Vec<Vec<usize>> = vec![Vec::new(); self.replicas as usize];
+        for step in &self.steps[..end] {
+            let mine = step.replica as usize;
+            if let Some(peer) = step.peer {
+                let known: OpSet = had[mine].iter().copied().collect();
+                let brought: Vec<usize> =
+                    had[peer as usize].iter().copied().filter(|&label| !known.contains(label)).collect();
+                had[mine].extend(brought);
+            }
+            if step.kind == Kind::Receive {
+                had[mine].extend(&step.ops);
+            }
+            had[mine].extend(step.labels.clone());
+        }
+        had
+    }
+
+    /// Ends with everyone getting everything: even replicas oldest first, odd ones newest first.
+    pub(super) fn with_all_delivered(&self) -> Self {
+        let labels: Vec<usize> = self.steps.iter().flat_map(|step| step.labels.clone()).collect();
+        let (had, is_unread) = (self.had_before(self.steps.len()), self.skips_reads());
+        self.changed(|history| {
+            for (replica, had) in (0..).zip(had) {
+                let had: OpSet = had.into_iter().collect();
+                let mut due: Vec<usize> = labels.iter().copied().filter(|&label| !had.contains(label)).collect();
+                if replica % 2 == 1 {
+                    due.reverse();
+                }
+                history.steps.extend(due.into_iter().map(|label| Step { is_unread, ..Step::receive(replica, label) }));
+            }
+        })
     }
 
     /// Its steps in this order, with the ops labelled in the order in which they are then made.

@@ -123,10 +123,10 @@ impl Story {
     pub fn of(run: &Run, machine: &dyn Machine, marks: &[usize]) -> Self {
         let ops = run.ops.iter().map(|op| (op.id.replica, printed(&|| machine.op_text(op.handle)))).collect();
         let (replicas, sends, network) = (run.lanes.len() as u32, run.declared.sends, run.declared.network);
-        let story = Self { replicas, sends, ops, network, ..Self::default() };
-        if network.is_some() {
-            return Self::of_network(story, run, machine, marks);
-        }
+        run.world.tell(Self { replicas, sends, ops, network, ..Self::default() }, run, machine, marks)
+    }
+
+    pub(super) fn of_replicas(self, run: &Run, machine: &dyn Machine, marks: &[usize]) -> Self {
         let mut rows = Vec::new();
         for (index, event) in run.events.iter().enumerate() {
             let marked = marks.contains(&index);
@@ -149,7 +149,7 @@ impl Story {
                 rows.extend(row.with_replies(event.replies().collect()));
             }
         }
-        Self { rows, ..story }
+        Self { rows, ..self }
     }
 
     /// What a row's replica did: "makes #1 Add('A')".

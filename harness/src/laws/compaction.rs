@@ -11,6 +11,6 @@ pub(super) static LAW: Definition = Definition {
     about: Some(Kind::Compact),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     // An op may name other neighbours once tombstones are gone, and so tie otherwise with a concurrent one.
-    check: |trial| demand_no_effect(trial, Kind::Compact, LaterOps::MayDiffer, Anomaly::CompactionShows),
+    check: Some(|trial| demand_no_effect(trial, Kind::Compact, LaterOps::MayDiffer, Anomaly::CompactionShows)),
     ..Definition::PLAIN
 };

@@ -9,7 +9,7 @@ pub(super) static LAW: Definition = Definition {
     ending: |capabilities| if capabilities.copyable { Ending::AnySet } else { Ending::TwoReplicas },
     keep: |capabilities| Keep { sets: capabilities.copyable, states: capabilities.copyable, ..Keep::NOTHING },
     provable: Some(Provable::Swaps),
-    check,
+    check: Some(check),
     ..Definition::PLAIN
 };
 

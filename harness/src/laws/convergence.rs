@@ -15,7 +15,7 @@ pub(super) static LAW: Definition = Definition {
     ending: |_| Ending::TwoReplicas,
     keep: |_| Keep::NOTHING,
     provable: Some(Provable::Meetings),
-    check,
+    check: Some(check),
     on_networks: Some(super::network::convergence::LAW),
     ..Definition::PLAIN
 };

@@ -1,7 +1,7 @@
 //! What the searches hand to the report.
 
 use super::{Finding, Law, Tally};
-use crate::history::{Bounds, Exercised, History, Story};
+use crate::history::{Bounds, Exercised, History, Story, World};
 use crate::subject::{Capabilities, Delivery, Language};
 
 /// Every history of up to this many ops, within these bounds, was checked and none failed.
@@ -118,6 +118,7 @@ impl Evidence {
 #[derive(Clone, Debug)]
 pub(crate) struct Failure {
     pub law: Law,
+    pub world: &'static dyn World,
     pub delivery: Delivery,
     /// The subject's states could only be compared by what they read.
     pub by_value: bool,

@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::law::Check;
 use super::shared_twin;
 use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, Surprises, Tally, Trial, Unfit};
-use crate::history::{History, Keep, Kind, Occasion, Run, Story};
+use crate::history::{History, Keep, Kind, Occasion, Run, Setting, Story, World};
 use crate::subject::{
     Capabilities, ClockWatch, Declared, Delivery, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Remote, Sealed,
     Terms, guarded, prints_by_chance,
@@ -40,6 +41,32 @@ pub(crate) struct Setup<'a> {
 pub(crate) type FailureFilter<'a> = &'a (dyn Fn(&Setup<'_>, Law, Found) -> Option<Found> + Sync);
 
 impl Setup<'_> {
+    pub fn world(&self) -> &'static dyn World {
+        <dyn World>::of(&self.declared)
+    }
+
+    /// How a law is checked in the subject's world.
+    fn check_of(&self, law: Law) -> Result<Check, Unfit> {
+        match self.declared.network {
+            None => law.definition().check.ok_or(Unfit::NeedsNetwork),
+            Some(_) => law.definition().on_networks.map(|variant| variant.check).ok_or(Unfit::NeedsReplicas),
+        }
+    }
+
+    /// Why a law does not apply to the subject, if it does not.
+    pub fn unfit(&self, law: Law) -> Option<Unfit> {
+        self.check_of(law).err().or_else(|| (law.definition().lacks)(&self.capabilities))
+    }
+
+    /// The kinds of step that the subject's network has.
+    pub fn network_kinds(&self) -> impl Iterator<Item = Kind> {
+        let conditions = self.declared.network.unwrap_or_default();
+        Kind::OF_NETWORKS.into_iter().filter(move |kind| {
+            (kind.rules().is_offered)(&self.capabilities)
+                && (kind.rules().is_offered_by)(&conditions, Setting::default())
+        })
+    }
+
     /// Whether one state may print in several ways. It takes a while to find out, so it is asked only once.
     pub fn prints_by_chance(&self, journal: Option<&Arc<Journal>>) -> bool {
         *self.printing.get_or_init(|| prints_by_chance(self.subject, journal))
@@ -47,8 +74,8 @@ impl Setup<'_> {
 
     /// A subject's tokens come to light in the search for another law. Where there is none, it is taken to have some.
     pub fn for_laws(self, laws: &[Law]) -> Self {
-        let is_searched = |law: &Law| !law.is_from_paper() && law.unfit(&self.capabilities).is_none();
-        let waits_for_tokens = |law: &Law| law.unfit(&self.capabilities) == Some(Unfit::NoTokens);
+        let is_searched = |law: &Law| !law.is_from_paper() && self.unfit(*law).is_none();
+        let waits_for_tokens = |law: &Law| self.unfit(*law) == Some(Unfit::NoTokens);
         let tokens = self.capabilities.tokens || (laws.iter().any(waits_for_tokens) && !laws.iter().any(is_searched));
         Self { capabilities: Capabilities { tokens, ..self.capabilities }, ..self }
     }
@@ -180,8 +207,7 @@ impl<'a> Executor<'a> {
     }
 
     fn check(&mut self, law: Law, depth: Depth, first_new: usize, tally: &mut Tally) -> Option<Box<Finding>> {
-        let on_networks = law.definition().on_networks.filter(|_| self.setup.capabilities.is_network);
-        let check = on_networks.map_or(law.definition().check, |variant| variant.check);
+        let check = self.setup.check_of(law).ok()?;
         let checked = self.hold_trial(depth, first_new, tally, check);
         checked.map_or_else(|panic| Some(Finding::at(Anomaly::Panicked(panic), &[])), Checked::err)
     }
@@ -263,8 +289,9 @@ impl<'a> Executor<'a> {
     pub fn failure(&self, law: Law, finding: Box<Finding>) -> Failure {
         Failure {
             law,
+            world: self.run.world,
             delivery: self.setup.delivery,
-            by_value: !self.setup.capabilities.copyable && !self.setup.capabilities.is_network,
+            by_value: !self.setup.capabilities.copyable && self.setup.world().can_rewind(),
             history: self.run.history(),
             story: Story::of(&self.run, &*self.machine, &finding.marks),
             finding,
@@ -297,9 +324,7 @@ impl<'a> Executor<'a> {
     pub fn note(&self, evidence: &mut Evidence) {
         evidence.made_ops |= !self.run.ops.is_empty();
         evidence.sampled |= self.run.sampled;
-        if self.setup.capabilities.is_network {
-            evidence.exercised.add(&self.run.net.exercised);
-        }
+        evidence.exercised.add(&self.run.net.exercised);
         evidence.surprises.add(self.surprises());
         evidence.value_changed = evidence.value_changed || self.has_new_value();
         let refusal = self.run.refusals.iter().find(|refusal| refusal.occasion == Occasion::OwnEdit);

@@ -1,7 +1,7 @@
 //! The subject's own invariant, in every state.
 
 use super::{Anomaly, Checked, Definition, Finding, OnNetworks, Provable, Trial, Unfit};
-use crate::history::{Keep, Objection, Outcome};
+use crate::history::{Event, Keep, Objection, Outcome};
 use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
@@ -10,17 +10,21 @@ pub(super) static LAW: Definition = Definition {
     keep: |_| Keep { invariant: true, ..Keep::VALUES },
     compares_values: false,
     provable: Some(Provable::Method(Method::Invariant)),
-    check,
-    on_networks: Some(OnNetworks { statement: "the invariant is true of every peer after every step", check }),
+    check: Some(|trial| check(trial, trial.run.events.iter().filter(|event| is_a_change(event)).count() as u64)),
+    on_networks: Some(OnNetworks {
+        statement: "the invariant is true of every peer after every step",
+        check: |trial| check(trial, trial.run.net.invariants_asked),
+    }),
     ..Definition::PLAIN
 };
 
-fn check(trial: &mut Trial<'_>) -> Checked {
+fn is_a_change(event: &Event) -> bool {
+    event.kind.is_some() && event.outcome != Outcome::Declined
+}
+
+fn check(trial: &mut Trial<'_>, cases: u64) -> Checked {
     let Some((event, objection)) = &trial.run.objection else {
-        let changes =
-            trial.run.events.iter().filter(|event| event.kind.is_some() && event.outcome != Outcome::Declined);
-        trial.tally.cases +=
-            if trial.run.capabilities.is_network { trial.run.net.invariants_asked } else { changes.count() as u64 };
+        trial.tally.cases += cases;
         return Ok(());
     };
     let anomaly = match objection {

@@ -12,7 +12,7 @@ pub(super) static LAW: Definition = Definition {
     about: Some(Kind::Join),
     ending: |_| Ending::None,
     keep: |capabilities| Keep { sets: capabilities.has(Method::Replies), ..Keep::VALUES },
-    check,
+    check: Some(check),
     ..Definition::PLAIN
 };
 

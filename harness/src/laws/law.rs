@@ -100,6 +100,8 @@ pub(crate) enum Provable {
     InertSteps,
 }
 
+pub(super) type Check = fn(&mut Trial<'_>) -> Checked;
+
 /// All that the rest of the crate knows of a law.
 pub(crate) struct Definition {
     /// What it says, as a clause.
@@ -118,7 +120,8 @@ pub(crate) struct Definition {
     pub provable: Option<Provable>,
     /// The same failing history, with its steps in the order that shows this law best.
     pub arrange: fn(History, &Anomaly) -> History,
-    pub(super) check: fn(&mut Trial<'_>) -> Checked,
+    /// `None`: it does not apply to replicas.
+    pub(super) check: Option<Check>,
     /// `None`: it does not apply to a network.
     pub on_networks: Option<OnNetworks>,
 }
@@ -127,7 +130,7 @@ pub(crate) struct Definition {
 #[derive(Clone, Copy)]
 pub(crate) struct OnNetworks {
     pub statement: &'static str,
-    pub(super) check: fn(&mut Trial<'_>) -> Checked,
+    pub(super) check: Check,
 }
 
 impl Definition {
@@ -142,7 +145,7 @@ impl Definition {
         compares_values: true,
         provable: None,
         arrange: |history, _| history,
-        check: |_| Ok(()),
+        check: None,
         on_networks: None,
     };
 }
@@ -206,13 +209,6 @@ impl Law {
     /// Whether reports leave it out where it does not apply, so that those of other subjects read as ever.
     pub(crate) fn is_shown_only_where_it_applies(self) -> bool {
         self > Self::NegativeStates
-    }
-
-    pub(crate) fn unfit(self, capabilities: &Capabilities) -> Option<Unfit> {
-        if capabilities.is_network && self.definition().on_networks.is_none() {
-            return Some(Unfit::NeedsReplicas);
-        }
-        (self.definition().lacks)(capabilities)
     }
 
     pub(crate) fn definition(self) -> &'static Definition {

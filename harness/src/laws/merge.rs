@@ -16,7 +16,7 @@ pub(super) static LAW: Definition = Definition {
         ..Keep::VALUES
     },
     provable: Some(Provable::InertSteps),
-    check,
+    check: Some(check),
     ..Definition::PLAIN
 };
 

@@ -6,7 +6,7 @@ use crate::history::Run;
 
 pub(super) static LAW: Definition = Definition {
     statement: "no replica shows a token more often than its ops added it",
-    check: |trial| check_each_event(trial, judge),
+    check: Some(|trial| check_each_event(trial, judge)),
     on_networks: Some(super::network::no_duplicate::LAW),
     ..ABOUT_TOKENS
 };

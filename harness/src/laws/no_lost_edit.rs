@@ -7,7 +7,7 @@ use crate::history::Run;
 pub(super) static LAW: Definition = Definition {
     statement: "a token that its author saw is shown by every replica that has its op, unless that replica also has a \
                 discarding op which the author had not seen",
-    check: |trial| check_each_event(trial, judge),
+    check: Some(|trial| check_each_event(trial, judge)),
     on_networks: Some(super::network::no_lost_edit::LAW),
     ..ABOUT_TOKENS
 };

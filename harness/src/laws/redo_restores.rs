@@ -10,7 +10,7 @@ pub(super) static LAW: Definition = Definition {
     lacks: |capabilities| Unfit::unless(capabilities, Method::Undo).or(Unfit::unless(capabilities, Method::Redo)),
     about: Some(Kind::Redo),
     ending: |_| Ending::None,
-    check,
+    check: Some(check),
     ..Definition::PLAIN
 };
 

@@ -11,7 +11,7 @@ pub(super) static LAW: Definition = Definition {
     about: Some(Kind::Reload),
     keep: |capabilities| Keep { sets: capabilities.has(Method::Replies), ..Keep::VALUES },
     provable: Some(Provable::InertSteps),
-    check,
+    check: Some(check),
     ..Definition::PLAIN
 };
 

@@ -13,7 +13,7 @@ pub(super) static LAW: Definition = Definition {
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     compares_values: false,
     provable: Some(Provable::Method(Method::Specification)),
-    check,
+    check: Some(check),
     ..Definition::PLAIN
 };
 

@@ -16,7 +16,7 @@ pub(super) static LAW: Definition = Definition {
     about: Some(Kind::Undo),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     arrange: pair_last,
-    check,
+    check: Some(check),
     ..Definition::PLAIN
 };
 

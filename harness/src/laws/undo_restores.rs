@@ -9,7 +9,7 @@ pub(super) static LAW: Definition = Definition {
     lacks: |capabilities| Unfit::unless(capabilities, Method::Undo),
     about: Some(Kind::Undo),
     ending: |_| Ending::None,
-    check,
+    check: Some(check),
     ..Definition::PLAIN
 };
 

@@ -115,7 +115,7 @@ impl Paint {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::Rng;
+    use crate::subject::{Decisions, Rng};
 
     #[test]
     fn wrapping_fits_and_loses_nothing_but_spaces() {

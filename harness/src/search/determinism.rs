@@ -3,7 +3,8 @@
 //! Only what a user could observe counts. An op may print differently each time and yet be right.
 
 use super::Deadline;
-use super::director::{Generator, Scratch};
+use super::generator::Generator;
+use super::strategy::strategy;
 use crate::history::{History, Keep, Player, Run};
 use crate::laws::{Anomaly, Executor, Failure, Finding, Law, Nondeterminism, Setup};
 use crate::subject::{Machine, guarded, mix};
@@ -45,14 +46,14 @@ struct Replays<'a> {
 impl Replays<'_> {
     fn run(&self, replay: Replay) -> Option<Nondeterminism> {
         let Self { setup, max_ops, .. } = *self;
-        let (mut executor, mut scratch) = (Executor::new(setup), Scratch::default());
+        let mut executor = Executor::new(setup);
         let generator = Generator::new(setup, Keep::VALUES, max_ops);
         let (mut replayed, mut differences) = (0, Vec::new());
         while replayed < self.most && !self.deadline.has_passed() {
             let seed = mix(!self.seed) ^ u64::from(replayed);
             replayed += 1;
             executor.in_batches(|executor| {
-                executor.direct(|run, machine| generator.direct(seed, run, machine, &mut scratch))
+                executor.direct(|run, machine| strategy(generator.setup).generate(&generator, seed, run, machine))
             });
             // A panic is for the laws to report.
             if executor.panic.is_some() {

@@ -7,95 +7,40 @@ mod collisions;
 mod deliveries;
 
 use super::Deadline;
-use super::scheduler::Scheduler;
+use super::generator::Generator;
 use super::swarm::{Phase, Swarm, Workload};
-use crate::history::{Keep, Kind, Outcome, Role, Run, Step};
-use crate::laws::Setup;
-use crate::subject::{Bias, Machine, ReplicaId, Rng, mix};
+use crate::history::{Keep, Kind, Role, Run};
+use crate::subject::{Bias, Decisions, Machine, ReplicaId, Rng, mix};
 
 /// How many times an edit is tried before it is another replica's turn.
 const ATTEMPTS: usize = 4;
 
-pub(super) const USUAL_BROAD_SHARE: usize = 18;
-
-/// The chances, in percent, that a step goes unread in a history that skips reads.
-const SKIPPED_READS: [u8; 4] = [100, 100, 80, 50];
-
-/// Buffers that outlive one history.
-#[derive(Default)]
-pub(super) struct Scratch {
-    missing: Vec<usize>,
-    options: Vec<Step>,
-}
-
-pub(super) struct Generator<'a> {
-    pub setup: &'a Setup<'a>,
-    pub keep: Keep,
-    pub max_ops: usize,
-    /// It has nearly `max_ops` ops, rather than any number up to that.
-    pub is_long: bool,
-    /// The chance, in percent, that the history is a broad one, unless it is about undo.
-    pub broad_share: usize,
-    /// The chance, in percent, that it leaves replicas unread between steps.
-    pub unread_share: usize,
-    /// Past it the history is cut short, and must then not be judged.
-    pub deadline: Deadline,
-}
-
 struct Director<'a> {
     run: &'a mut Run,
     machine: &'a mut dyn Machine,
-    scratch: &'a mut Scratch,
+    /// A buffer for the ops that a replica lacks.
+    missing: Vec<usize>,
     rng: Rng,
     swarm: Swarm,
     phase: Phase,
     deadline: Deadline,
 }
 
-impl<'a> Generator<'a> {
-    /// For histories that are read after every step, and not cut short.
-    pub fn new(setup: &'a Setup<'a>, keep: Keep, max_ops: usize) -> Self {
-        Self {
-            setup,
-            keep,
-            max_ops,
-            is_long: false,
-            broad_share: USUAL_BROAD_SHARE,
-            unread_share: 0,
-            deadline: Deadline::NEVER,
-        }
-    }
-
-    /// Which reads a history skips. That takes a generator of its own, so that a seed gives the same steps either way.
-    fn reading(&self, seed: u64) -> Keep {
-        let mut rng = Rng::new(!seed);
-        if !rng.percent(self.unread_share) {
-            return Keep::NOTHING;
-        }
-        let (skipped_reads, starts_unread) = (rng.pick(&SKIPPED_READS), rng.percent(50));
-        Keep { skipped_reads, starts_unread, skip_seed: seed as u16, ..Keep::VALUES }
-    }
-
-    pub fn direct(&self, seed: u64, run: &mut Run, machine: &mut dyn Machine, scratch: &mut Scratch) {
-        let (mut rng, reading) = (Rng::new(seed), self.reading(seed));
-        if self.setup.capabilities.is_network {
-            let scheduler =
-                Scheduler::start(self.setup, rng, self.keep.and(reading), run, machine, &mut scratch.options);
-            return scheduler.play(self.max_ops, self.is_long, self.deadline);
-        }
-        let swarm = Swarm::roll(&mut rng, self.setup, self.max_ops, self.is_long, self.broad_share);
-        let phase = Phase::roll(&mut rng, swarm.workload);
-        let needed = Keep {
-            // A side step leaves its replica at a set of ops that only it may have had.
-            values: !swarm.side_steps.is_empty(),
-            befores: !swarm.makers.is_empty() || swarm.workload == Workload::LastUndone,
-            sparse: true,
-            ..Keep::NOTHING
-        };
-        run.start(machine, swarm.replicas, swarm.late, self.keep.and(needed).and(reading));
-        Director { run, machine, scratch, rng, swarm, phase, deadline: self.deadline }.play(self.max_ops);
-        run.finish(machine);
-    }
+pub(super) fn play(generator: &Generator<'_>, seed: u64, run: &mut Run, machine: &mut dyn Machine) {
+    let mut rng = Rng::new(seed);
+    let swarm = Swarm::roll(&mut rng, generator);
+    let phase = Phase::roll(&mut rng, swarm.workload);
+    let needed = Keep {
+        // A side step leaves its replica at a set of ops that only it may have had.
+        values: !swarm.side_steps.is_empty(),
+        befores: !swarm.makers.is_empty() || swarm.workload == Workload::LastUndone,
+        sparse: true,
+        ..Keep::NOTHING
+    };
+    run.start(machine, swarm.replicas, swarm.late, generator.keep_for(seed).and(needed));
+    let (missing, deadline) = (Vec::with_capacity(swarm.length), generator.deadline);
+    Director { run, machine, missing, rng, swarm, phase, deadline }.play(generator.max_ops);
+    run.world.finish(run, machine);
 }
 
 impl Director<'_> {
@@ -214,12 +159,8 @@ impl Director<'_> {
         }
     }
 
-    /// `false`: no such step was possible, or the subject declined it.
     fn try_step(&mut self, kind: Kind, replica: ReplicaId) -> bool {
-        let Some(step) = self.run.roll(kind, replica, &mut self.rng) else { return false };
-        let next_event = self.run.events.len();
-        self.run.take(self.machine, &step);
-        self.run.events.get(next_event).is_some_and(|event| event.outcome == Outcome::Done)
+        self.run.take_any(self.machine, kind, replica, &mut self.rng)
     }
 
     /// One author edits on and on in much the same way, which is how structures grow until they change shape.

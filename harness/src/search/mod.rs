@@ -1,14 +1,14 @@
 //! The searches, and the shrinker. They know a law only by its `Definition`.
 
 mod confirm;
-
 mod deadline;
+mod determinism;
 mod director;
 mod enumerate;
 mod exhaustive;
+mod fuzz;
+mod generator;
 mod mutate;
-
-mod determinism;
 mod random;
 mod reduce;
 mod reduce_network;
@@ -17,6 +17,7 @@ mod scenario;
 mod scheduler;
 mod shortcuts;
 mod shrink;
+mod strategy;
 mod swarm;
 mod swarm_network;
 mod tier;
@@ -27,7 +28,8 @@ pub(crate) use confirm::{confirm, confirm_briefly, stands};
 pub(crate) use deadline::Deadline;
 pub(crate) use determinism::determinism;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
-pub(crate) use random::{Random, SHORT_OPS, Stop, unread_share};
+pub(crate) use generator::unread_share;
+pub(crate) use random::{Random, SHORT_OPS, Stop};
 pub(crate) use replayer::Replayer;
 pub use scenario::Scenario;
 pub(crate) use shortcuts::StateChecks;

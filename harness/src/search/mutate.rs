@@ -1,7 +1,7 @@
 //! Random changes that leave a history about as large, by which the shrinker gets out of dead ends.
 
 use crate::history::{History, Kind, Step};
-use crate::subject::{ReplicaId, Rng};
+use crate::subject::{Decisions, ReplicaId, Rng};
 
 pub(super) fn mutated(history: &History, replicas: u32, rng: &mut Rng) -> History {
     let (makers, draws, length) = (history.makers(), history.draws(), history.steps.len());
@@ -33,7 +33,7 @@ pub(super) fn mutated(history: &History, replicas: u32, rng: &mut Rng) -> Histor
             let replica = history.steps.get(at).map_or(anyone.min(history.replicas - 1), |step| step.replica);
             history.steps.insert(at, Step::receive(replica, rng.below(history.op_count())));
         }),
-        8 => history.swapped(history.steps[maker].replica, anyone),
+        8 => history.swapped(history.steps[maker].replica, anyone).fitted(),
         _ => history.without(&[rng.below(length)]),
     }
 }

@@ -3,11 +3,12 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::director::{Generator, Scratch, USUAL_BROAD_SHARE};
+use super::generator::{Generator, USUAL_BROAD_SHARE};
+use super::strategy::strategy;
 use super::{Deadline, Shard, Workers};
 use crate::history::Keep;
 use crate::laws::{Evidence, Executor, Law, Setup};
-use crate::subject::{Capabilities, guarded, mix};
+use crate::subject::{guarded, mix};
 
 /// The most ops in a random history, unless it is one of the long ones or the user says otherwise.
 pub(crate) const SHORT_OPS: usize = 32;
@@ -17,11 +18,6 @@ const LONG_ONES: [(u64, usize); 3] = [(1_499, 500), (307, 180), (29, 80)];
 const BROAD_SHARES: [(u64, usize); 2] = [(6, 100), (256, 50)];
 /// Tasks whose results are gathered before the next begin, which keeps memory flat.
 const WAVE: u64 = 256;
-
-/// How many histories in a hundred test the assumption that reading changes nothing, or do without it.
-pub(crate) fn unread_share(capabilities: &Capabilities) -> usize {
-    if capabilities.reading_matters { 50 } else { 12 }
-}
 
 /// What may end a search before it has had its histories.
 #[derive(Clone, Copy)]
@@ -112,7 +108,7 @@ impl Random<'_> {
         ends: &[AtomicU64],
         mut evidence: Vec<Evidence>,
     ) -> Vec<Evidence> {
-        let (mut executor, mut scratch) = (Executor::new(self.setup), Scratch::default());
+        let mut executor = Executor::new(self.setup);
         for number in numbers.filter(|&number| self.shard.owns(number)) {
             if !self.goes_on_to(number, ends) {
                 break;
@@ -122,7 +118,12 @@ impl Random<'_> {
             executor.direct(|run, machine| {
                 let mut play = |ahead: u64| {
                     let number = number + ahead * self.shard.count;
-                    self.generator(number, keep).direct(mix(self.seed ^ mix(number)), run, machine, &mut scratch);
+                    strategy(self.setup).generate(
+                        &self.generator(number, keep),
+                        mix(self.seed ^ mix(number)),
+                        run,
+                        machine,
+                    );
                 };
                 let remote = self.setup.subject.remote();
                 if !remote.is_some_and(|remote| remote.speculate(&mut |ahead| guarded(|| play(ahead)).is_ok())) {

@@ -6,12 +6,6 @@ use crate::subject::{Draw, ReplicaId};
 pub(super) type Variants<'a> = Box<dyn Iterator<Item = History> + 'a>;
 
 impl History {
-    pub(super) fn changed(&self, change: impl FnOnce(&mut Self)) -> Self {
-        let mut variant = self.clone();
-        change(&mut variant);
-        variant
-    }
-
     /// `dropped` is in order.
     pub(super) fn without(&self, dropped: &[usize]) -> Self {
         let kept = self.steps.iter().enumerate().filter(|(index, _)| dropped.binary_search(index).is_err());
@@ -34,45 +28,17 @@ impl History {
         self.steps[step].draws[position].value = value;
     }
 
+    /// With other numbers for its replicas. A step of a whole network has no replica.
     pub(super) fn renamed(&self, rename: impl Fn(ReplicaId) -> ReplicaId) -> Self {
         self.changed(|history| {
-            for step in &mut history.steps {
-                step.replica = rename(step.replica);
-                step.peer = step.peer.map(&rename);
+            for step in history.steps.iter_mut().filter(|step| !step.kind.is_of_a_whole_network()) {
+                (step.replica, step.peer) = (rename(step.replica), step.peer.map(&rename));
             }
-            history.fit_replicas();
         })
     }
 
     pub(super) fn swapped(&self, a: ReplicaId, b: ReplicaId) -> Self {
-        self.renamed(|replica| {
-            if replica == a {
-                b
-            } else if replica == b {
-                a
-            } else {
-                replica
-            }
-        })
-    }
-
-    /// The labels that have reached each replica before step `end`, in the order in which they did.
-    fn had_before(&self, end: usize) -> Vec<Vec<usize>> {
-        let mut had: Vec<Vec<usize>> = vec![Vec::new(); self.replicas as usize];
-        for step in &self.steps[..end] {
-            let mine = step.replica as usize;
-            if let Some(peer) = step.peer {
-                let known: OpSet = had[mine].iter().copied().collect();
-                let brought: Vec<usize> =
-                    had[peer as usize].iter().copied().filter(|&label| !known.contains(label)).collect();
-                had[mine].extend(brought);
-            }
-            if step.kind == Kind::Receive {
-                had[mine].extend(&step.ops);
-            }
-            had[mine].extend(step.labels.clone());
-        }
-        had
+        self.renamed(|old| [(a, b), (b, a)].into_iter().find(|pair| pair.0 == old).map_or(old, |(_, new)| new))
     }
 
     /// How many times one op saw another.
@@ -109,22 +75,6 @@ impl History {
         }
         Self { replicas: self.replicas.max(to + 1), ..self.replaced(index, steps) }
     }
-
-    /// Ends with everyone getting everything: even replicas oldest first, odd ones newest first.
-    pub(crate) fn settled(&self) -> Self {
-        let labels: Vec<usize> = self.steps.iter().flat_map(|step| step.labels.clone()).collect();
-        let (had, is_unread) = (self.had_before(self.steps.len()), self.skips_reads());
-        self.changed(|history| {
-            for (replica, had) in (0..).zip(had) {
-                let had: OpSet = had.into_iter().collect();
-                let mut due: Vec<usize> = labels.iter().copied().filter(|&label| !had.contains(label)).collect();
-                if replica % 2 == 1 {
-                    due.reverse();
-                }
-                history.steps.extend(due.into_iter().map(|label| Step { is_unread, ..Step::receive(replica, label) }));
-            }
-        })
-    }
 }
 
 /// Runs of `items`, halving in length, later ones first.
@@ -137,10 +87,10 @@ pub(super) fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (1..count).flat_map(move |gap| (0..count - gap).map(move |first| (first, first + gap)))
 }
 
-pub(super) fn shorter(history: &History) -> Variants<'_> {
-    let length = history.steps.len();
-    let cuts = std::iter::successors(Some(length / 2), |cut| Some(cut / 2)).take_while(|&cut| cut > 0);
-    Box::new(cuts.map(move |cut| history.changed(|history| history.steps.truncate(length - cut))))
+/// Without a half, a quarter or an eighth of its steps. Few tries take most of a long history away.
+pub(super) fn fewer_stretches(history: &History) -> Variants<'_> {
+    let is_large = |stretch: &Vec<usize>| 8 * (stretch.len() + 1) > history.steps.len() && stretch.len() > 1;
+    Box::new(chunks((0..history.steps.len()).collect()).filter(is_large).map(|dropped| history.without(&dropped)))
 }
 
 /// All at once, since a menu with impossible edits leaves many, and they seldom matter.
@@ -192,12 +142,8 @@ pub(super) fn fewer_ops_shifted(history: &History) -> Variants<'_> {
 }
 
 pub(super) fn fewer_replicas(history: &History) -> Variants<'_> {
-    let dropped = (0..history.replicas).rev().map(|gone| {
-        history.changed(|history| {
-            history.steps.retain(|step| step.replicas() >> gone & 1 == 0);
-            history.fit_replicas();
-        })
-    });
+    let without = |gone: u32| history.changed(|history| history.steps.retain(|step| step.replicas() >> gone & 1 == 0));
+    let dropped = (0..history.replicas).rev().map(without);
     let renamed = pairs(history.replicas as usize).flat_map(|(low, high)| {
         let (low, high) = (low as ReplicaId, high as ReplicaId);
         let fold = |gone, into| history.renamed(|replica| if replica == gone { into } else { replica });
@@ -207,12 +153,12 @@ pub(super) fn fewer_replicas(history: &History) -> Variants<'_> {
     let fewer_idle =
         history.changed(|history| history.replicas -= u32::from(history.steps.is_empty() && history.replicas > 1));
     let all_there = history.changed(|history| history.absent = 0);
-    Box::new(dropped.chain(closed_up).chain(renamed).chain([fewer_idle, all_there]))
+    Box::new(dropped.chain(closed_up).chain(renamed).map(History::fitted).chain([fewer_idle, all_there]))
 }
 
 /// Without whole kinds of side step, which a failure mostly does not need.
 pub(super) fn fewer_kinds(history: &History) -> Variants<'_> {
-    let kinds = Kind::OF_REPLICAS.into_iter().filter(|&kind| kind.is_side_step() && history.has(kind));
+    let kinds = Kind::all().filter(|&kind| kind.is_side_step() && history.has(kind));
     Box::new(kinds.map(|kind| history.changed(|history| history.steps.retain(|step| step.kind != kind))))
 }
 

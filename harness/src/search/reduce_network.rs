@@ -2,7 +2,7 @@
 
 use super::reduce::{Variants, chunks, pairs};
 use crate::history::{History, Kind, Step};
-use crate::subject::{ReplicaId, Rng};
+use crate::subject::{Decisions, ReplicaId, Rng};
 
 /// A history with more steps than this has too many pairs and stretches of them to try.
 const FEW_STEPS: usize = 24;
@@ -13,21 +13,6 @@ fn is_fault(step: &Step) -> bool {
 
 fn few_steps(history: &History) -> usize {
     if history.steps.len() <= FEW_STEPS { history.steps.len() } else { 0 }
-}
-
-/// With a heal at its end, without which most laws have no case.
-pub(super) fn healed(history: &History) -> History {
-    let lacks_one = history.steps.last().is_none_or(|last| last.kind != Kind::Heal);
-    history.changed(|history| history.steps.extend(lacks_one.then(|| Step::new(0, Kind::Heal))))
-}
-
-/// Without one whole kind of step.
-pub(super) fn fewer_kinds(history: &History) -> Variants<'_> {
-    let kinds = Kind::all().filter(|&kind| kind != Kind::Edit && history.has(kind));
-    Box::new(kinds.flat_map(|kind| {
-        let without = history.changed(|history| history.steps.retain(|step| step.kind != kind));
-        [healed(&without), without]
-    }))
 }
 
 pub(super) fn fewer_steps(history: &History) -> Variants<'_> {
@@ -42,7 +27,7 @@ pub(super) fn two_fewer_steps(history: &History) -> Variants<'_> {
 }
 
 /// With one step in which everything arrives, in place of a stretch that has no edit.
-pub(super) fn shorter_stretches(history: &History) -> Variants<'_> {
+pub(super) fn settled_stretches(history: &History) -> Variants<'_> {
     let stretches = pairs(few_steps(history)).map(|(first, last)| first..last + 1);
     let singles =
         (0..history.steps.len()).filter(|&index| is_fault(&history.steps[index])).map(|index| index..index + 1);
@@ -54,35 +39,23 @@ pub(super) fn shorter_stretches(history: &History) -> Variants<'_> {
     }))
 }
 
-fn renamed(history: &History, rename: impl Fn(ReplicaId) -> ReplicaId) -> History {
-    history.changed(|history| {
-        for step in history.steps.iter_mut().filter(|step| !step.kind.is_of_a_whole_network()) {
-            (step.replica, step.peer) = (rename(step.replica), step.peer.map(&rename));
-        }
-    })
-}
-
-fn swapped(history: &History, a: ReplicaId, b: ReplicaId) -> History {
-    renamed(history, |peer| [(a, b), (b, a)].into_iter().find(|(old, _)| *old == peer).map_or(peer, |(_, new)| new))
-}
-
 /// Without a peer, whose steps go too or go to another; or with two peers in each other's place.
 pub(super) fn fewer_peers(history: &History) -> Variants<'_> {
     let closed_up = |history: History, gone: ReplicaId| History {
         replicas: history.replicas - 1,
-        ..renamed(&history, |peer| peer - u32::from(peer > gone))
+        ..history.renamed(|peer| peer - u32::from(peer > gone))
     };
     let removable = if history.replicas > 2 { history.replicas } else { 0 };
     let dropped = (0..removable).rev().flat_map(move |gone| {
         let stays = move |step: &Step| step.kind.is_of_a_whole_network() || step.replicas() >> gone & 1 == 0;
         let heirs = (0..history.replicas).filter(move |&heir| heir != gone);
-        let inherited = heirs.map(move |heir| renamed(history, |peer| if peer == gone { heir } else { peer }));
+        let inherited = heirs.map(move |heir| history.renamed(|peer| if peer == gone { heir } else { peer }));
         [history.changed(|history| history.steps.retain(stays))]
             .into_iter()
             .chain(inherited)
             .map(move |rest| closed_up(rest, gone))
     });
-    let swaps = pairs(history.replicas as usize).map(|(a, b)| swapped(history, a as ReplicaId, b as ReplicaId));
+    let swaps = pairs(history.replicas as usize).map(|(a, b)| history.swapped(a as ReplicaId, b as ReplicaId));
     Box::new(dropped.chain(swaps))
 }
 

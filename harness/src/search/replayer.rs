@@ -1,7 +1,8 @@
 //! The shrinker's oracle for a failure that this process survives.
 
-use super::director::{Generator, Scratch};
+use super::generator::Generator;
 use super::shrink::Oracle;
+use super::strategy::strategy;
 use crate::history::History;
 use crate::laws::{Anomaly, Depth, Ending, Executor, Failure, Finding, Found, Law, Setup, Tally};
 
@@ -13,7 +14,6 @@ pub(crate) struct Replayer<'a> {
     law: Law,
     anomaly: Anomaly,
     replays: u32,
-    scratch: Scratch,
     /// Whether a message must stay the same but for its numbers, and not only the kind of anomaly.
     pub minds_messages: bool,
     /// Failures that this says yes to do not count.
@@ -37,7 +37,6 @@ impl<'a> Replayer<'a> {
             law,
             anomaly,
             replays,
-            scratch: Scratch::default(),
             minds_messages: false,
             is_barred: None,
             on_try: None,
@@ -74,12 +73,8 @@ impl Oracle for Replayer<'_> {
         (self.law.definition().ending)(&self.executor.setup.capabilities) != Ending::None
     }
 
-    fn replicas(&self) -> u32 {
-        self.executor.setup.replicas
-    }
-
-    fn is_network(&self) -> bool {
-        self.executor.setup.capabilities.is_network
+    fn setup(&self) -> &Setup<'_> {
+        &self.executor.setup
     }
 
     fn fresh(&mut self, seed: u64, max_ops: usize) -> Option<History> {
@@ -87,7 +82,7 @@ impl Oracle for Replayer<'_> {
         let keep = setup.keep_with_values([self.law]);
         let generator = Generator::new(&setup, keep, max_ops);
         self.executor.in_batches(|executor| {
-            executor.direct(|run, machine| generator.direct(seed, run, machine, &mut self.scratch))
+            executor.direct(|run, machine| strategy(generator.setup).generate(&generator, seed, run, machine))
         });
         let finding = self.executor.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
         self.accept(finding)

@@ -5,11 +5,10 @@
 
 use smallvec::SmallVec;
 
-use super::Deadline;
+use super::generator::Generator;
 use super::swarm_network::NetworkSwarm;
-use crate::history::{Keep, Kind, Run, Step};
-use crate::laws::Setup;
-use crate::subject::{Bias, Machine, Method, ReplicaId, Rng};
+use crate::history::{Kind, Run, Step};
+use crate::subject::{Bias, Decisions, Machine, Method, ReplicaId, Rng};
 
 /// A history of so many edits has at most this many times as many steps.
 const STEPS_PER_EDIT: usize = 8;
@@ -22,7 +21,7 @@ const ATTEMPTS: u32 = 6;
 /// How often a kind is drawn before it is taken that no step is possible.
 const DRAWS_OF_A_KIND: usize = 16;
 
-pub(super) struct Scheduler<'a> {
+struct Scheduler<'a> {
     run: &'a mut Run,
     machine: &'a mut dyn Machine,
     rng: Rng,
@@ -32,39 +31,22 @@ pub(super) struct Scheduler<'a> {
     previous_kind: Option<Kind>,
     /// For each peer, how many more edits it may decline. One that has made an edit may decline any number.
     attempts: SmallVec<[u32; 8]>,
-    options: &'a mut Vec<Step>,
+    options: Vec<Step>,
 }
 
-impl<'a> Scheduler<'a> {
-    /// Starts the peers of a new history.
-    pub fn start(
-        setup: &Setup<'_>,
-        mut rng: Rng,
-        keep: Keep,
-        run: &'a mut Run,
-        machine: &'a mut dyn Machine,
-        options: &'a mut Vec<Step>,
-    ) -> Self {
-        let conditions = setup.declared.network.unwrap_or_default();
-        let swarm = NetworkSwarm::roll(&mut rng, &setup.capabilities, &conditions);
-        let fewest = setup.replicas.min(2);
-        let some = fewest + rng.below((setup.replicas - fewest) as usize) as u32;
-        let peers = if swarm.has_everyone { setup.replicas } else { some };
-        run.start(machine, peers, 0, keep);
-        Self {
-            swarm,
-            previous_kind: None,
-            focus: rng.below(peers as usize) as ReplicaId,
-            attempts: SmallVec::from_elem(ATTEMPTS, peers as usize),
-            run,
-            machine,
-            rng,
-            options,
-        }
-    }
+pub(super) fn play(generator: &Generator<'_>, seed: u64, run: &mut Run, machine: &mut dyn Machine) {
+    let (setup, mut rng) = (generator.setup, Rng::new(seed));
+    let swarm = NetworkSwarm::roll(&mut rng, setup);
+    let fewest = setup.replicas.min(2);
+    let some = fewest + rng.below((setup.replicas - fewest) as usize) as u32;
+    let peers = if swarm.has_everyone { setup.replicas } else { some };
+    run.start(machine, peers, 0, generator.keep_for(seed));
+    let (focus, attempts) = (rng.below(peers as usize) as ReplicaId, SmallVec::from_elem(ATTEMPTS, peers as usize));
+    Scheduler { run, machine, rng, swarm, focus, previous_kind: None, attempts, options: Vec::new() }.play(generator);
+}
 
-    /// Plays it, with up to `max_ops` edits. A long one has nearly that many.
-    pub fn play(mut self, max_ops: usize, is_long: bool, deadline: Deadline) {
+impl Scheduler<'_> {
+    fn play(mut self, &Generator { max_ops, is_long, deadline, .. }: &Generator<'_>) {
         let longest = if is_long { max_ops } else { self.rng.pick(&[2, 4, 8, 8, 16, max_ops]).min(max_ops) };
         let edits = longest - self.rng.below(longest.div_ceil(2));
         let (episode, mut steps_left) = (self.swarm.episode, STEPS_PER_EDIT * (edits + 1));
@@ -75,7 +57,7 @@ impl<'a> Scheduler<'a> {
         }
         while !self.run.net.is_over && !self.run.net.is_ending {
             self.isolate_perhaps();
-            for _ in 0..episode - self.rng.below(episode / 2) {
+            for _ in (0..episode - self.rng.below(episode / 2)).take_while(|_| !deadline.has_passed()) {
                 let writes = self.run.net.exercised.writes;
                 self.take_a_step(self.run.ops.len() < edits);
                 self.crash_perhaps(self.swarm.crashes_after_writes * (self.run.net.exercised.writes - writes) as usize);
@@ -163,10 +145,10 @@ impl<'a> Scheduler<'a> {
         }
         if kind.rules().roll.is_some() {
             let peer = self.some_peer(is_near);
-            return self.run.roll(kind, peer, &mut self.rng);
+            return self.run.choose(kind, peer, &mut self.rng);
         }
         self.options.clear();
-        self.run.replicas().for_each(|peer| (kind.rules().options)(self.run, peer, self.options));
+        self.run.replicas().for_each(|peer| (kind.rules().options)(self.run, peer, &mut self.options));
         self.options.retain(|step| is_promising(self.run, step, &self.swarm));
         let is_close = |step: &Step| step.replicas() >> self.focus & 1 == 1;
         if is_near && self.options.iter().any(is_close) {

@@ -5,11 +5,11 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::time::Duration;
 
 use super::Deadline;
-use super::mutate::mutated;
-use super::reduce::{self, Variants};
-use super::reduce_network;
-use crate::history::History;
-use crate::subject::Rng;
+use super::reduce::fewer_stretches;
+use super::strategy::{Pass, strategy};
+use crate::history::{History, Kind};
+use crate::laws::Setup;
+use crate::subject::{Decisions, Rng};
 
 /// Each bound is in calls of the subject, and in time too where the search is by the clock.
 #[derive(Clone, Copy, Debug)]
@@ -45,74 +45,12 @@ pub(crate) trait Oracle {
     fn work(&self) -> u64;
     /// Whether deliveries after the last op can bring the failure to light.
     fn may_need_deliveries(&self) -> bool;
-    fn replicas(&self) -> u32;
-    fn is_network(&self) -> bool;
+    fn setup(&self) -> &Setup<'_>;
     /// A new random history of up to so many ops, if it fails alike.
     fn fresh(&mut self, _seed: u64, _max_ops: usize) -> Option<History> {
         None
     }
 }
-
-type Pass = fn(&History) -> Variants<'_>;
-
-/// The changes that suit one kind of subject.
-struct Passes {
-    quick: &'static [Pass],
-    slow: &'static [Pass],
-    /// Those of the slow ones that only take away.
-    slow_and_faithful: &'static [Pass],
-    /// With the steps at its end that bring a failure to light.
-    settled: fn(&History) -> History,
-    /// It is given the most replicas.
-    mutated: fn(&History, u32, &mut Rng) -> History,
-}
-
-const OF_REPLICAS: Passes = Passes {
-    quick: &[
-        reduce::without_attempts,
-        reduce::shorter,
-        reduce::fewer_kinds,
-        reduce::fewer_ops,
-        reduce::fewer_replicas,
-        reduce::fewer_deliveries,
-        reduce::fewer_whole_states,
-    ],
-    slow: &[
-        reduce::two_fewer_ops,
-        reduce::lower_draws,
-        reduce::simpler_steps,
-        reduce::other_authors,
-        reduce::tidier,
-        reduce::fewer_ops_redrawn,
-        reduce::more_reads,
-    ],
-    slow_and_faithful: &[reduce::two_fewer_ops, reduce::fewer_ops_shifted, reduce::tidier],
-    settled: History::settled,
-    mutated,
-};
-
-const OF_NETWORKS: Passes = Passes {
-    quick: &[
-        reduce::without_attempts,
-        reduce::shorter,
-        reduce_network::fewer_kinds,
-        reduce_network::fewer_steps,
-        reduce::fewer_ops,
-        reduce_network::fewer_peers,
-    ],
-    slow: &[
-        reduce_network::shorter_stretches,
-        reduce::simpler_steps,
-        reduce_network::two_fewer_steps,
-        reduce::lower_draws,
-        reduce::tidier,
-        reduce::fewer_ops_redrawn,
-        reduce::more_reads,
-    ],
-    slow_and_faithful: &[reduce_network::shorter_stretches, reduce::simpler_steps, reduce_network::two_fewer_steps],
-    settled: reduce_network::healed,
-    mutated: |history, _, rng| reduce_network::mutated(history, rng),
-};
 
 /// A history of one edit and no more steps than this is not worth wandering from.
 const FEWEST_NETWORK_STEPS: usize = 3;
@@ -123,7 +61,6 @@ const FEW_OPS_SHARE: u64 = 10;
 
 struct Shrinker<'a> {
     oracle: &'a mut dyn Oracle,
-    passes: &'static Passes,
     /// Hashes of variants that did not fail.
     passing: HashSet<u64>,
     limit: u64,
@@ -137,8 +74,9 @@ struct Shrinker<'a> {
 
 /// The smallest history that it can find with the oracle's failure. Without a time, it depends on nothing else.
 pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> Shrunk {
+    let passes = strategy(oracle.setup()).passes();
     let mut shrinker = Shrinker::new(oracle, effort, false);
-    let groups = [shrinker.passes.quick, shrinker.passes.slow];
+    let groups = [&[fewer_stretches as Pass], passes.quick, passes.slow];
     let mut best = shrinker.descend(history.clone(), &groups);
     let (mut rng, wandering) = (Rng::new(0), Deadline::after(effort.time.map(|time| time / 5)));
     while let Some(smaller) = shrinker.wander(&best.history, effort.wander, wandering, &mut rng) {
@@ -150,17 +88,16 @@ pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort)
 
 /// Only takes away. What is left was all in `history`, edit for edit, so it cannot be another bug than one that was there.
 pub(crate) fn shrink_faithfully(oracle: &mut dyn Oracle, history: &History, effort: Effort) -> Shrunk {
-    let mut shrinker = Shrinker::new(oracle, effort, true);
-    shrinker.descend(history.clone(), &[shrinker.passes.quick, shrinker.passes.slow_and_faithful])
+    let passes = strategy(oracle.setup()).passes();
+    Shrinker::new(oracle, effort, true)
+        .descend(history.clone(), &[&[fewer_stretches], passes.quick, passes.slow_removals])
 }
 
 impl<'a> Shrinker<'a> {
     fn new(oracle: &'a mut dyn Oracle, effort: Effort, is_faithful: bool) -> Self {
         let limit = oracle.work() + effort.descent;
-        let passes = if oracle.is_network() { &OF_NETWORKS } else { &OF_REPLICAS };
         Self {
             oracle,
-            passes,
             passing: HashSet::new(),
             limit,
             free_tries: effort.fewest_tries,
@@ -190,7 +127,7 @@ impl<'a> Shrinker<'a> {
     /// A change often leaves the bug in place but no longer delivers the ops that show it.
     fn fails_once_settled(&mut self, variant: &History) -> Option<History> {
         match self.fails(variant) {
-            None if self.oracle.may_need_deliveries() => self.fails(&(self.passes.settled)(variant)),
+            None if self.oracle.may_need_deliveries() => self.fails(&self.oracle.setup().world().settled(variant)),
             failing => failing,
         }
     }
@@ -222,11 +159,12 @@ impl<'a> Shrinker<'a> {
                 break;
             }
             let has_fewer_ops = variant.op_count() < rank.ops;
-            let minds_sightings = self.is_faithful && !has_fewer_ops && !self.oracle.is_network();
-            if minds_sightings && variant.sightings() != best.sightings() {
+            if self.is_faithful && !has_fewer_ops && strategy(self.oracle.setup()).changes_context(best, &variant) {
                 continue;
             }
-            let is_smaller = has_fewer_ops || variant.active_replicas() < best.active_replicas();
+            let is_smaller = has_fewer_ops
+                || variant.active_replicas() < best.active_replicas()
+                || !variant.has(Kind::Heal) && best.has(Kind::Heal);
             let failing = if is_smaller { self.fails_once_settled(&variant) } else { self.fails(&variant) };
             if let Some(simpler) = failing.filter(|failing| failing.rank() < rank) {
                 return Some((index, simpler));
@@ -242,7 +180,7 @@ impl<'a> Shrinker<'a> {
         let mut here = best.clone();
         self.free_tries = 0;
         let budget =
-            if best.op_count() <= FEW_OPS && !self.oracle.is_network() { budget / FEW_OPS_SHARE } else { budget };
+            if best.op_count() <= FEW_OPS && best.network_size().steps == 0 { budget / FEW_OPS_SHARE } else { budget };
         self.limit = self.oracle.work() + budget;
 
         // Variants that were tried before cost no work, so their number needs a limit too.
@@ -270,10 +208,10 @@ impl<'a> Shrinker<'a> {
     }
 
     fn nearby(&mut self, here: &History, rng: &mut Rng) -> Option<History> {
-        let (replicas, mutated) = (self.oracle.replicas(), self.passes.mutated);
-        let mut variant = mutated(here, replicas, rng);
+        let (replicas, strategy) = (self.oracle.setup().replicas, strategy(self.oracle.setup()));
+        let mut variant = strategy.mutated(here, replicas, rng);
         while rng.percent(35) {
-            variant = mutated(&variant, replicas, rng);
+            variant = strategy.mutated(&variant, replicas, rng);
         }
         let makers = variant.makers();
         if rng.percent(40) && !makers.is_empty() {
@@ -284,6 +222,6 @@ impl<'a> Shrinker<'a> {
 
     fn fresh(&mut self, max_ops: usize, rng: &mut Rng) -> Option<History> {
         let failing = self.oracle.fresh(rng.word(), max_ops)?;
-        Some(self.descend(failing, &[self.passes.quick]).history)
+        Some(self.descend(failing, &[&[fewer_stretches], strategy(self.oracle.setup()).passes().quick]).history)
     }
 }

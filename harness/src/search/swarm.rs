@@ -5,9 +5,10 @@
 
 use smallvec::SmallVec;
 
+use super::generator::Generator;
 use crate::history::{Kind, Role};
 use crate::laws::Setup;
-use crate::subject::{Bias, Method, ReplicaId, Rng};
+use crate::subject::{Bias, Decisions, Method, ReplicaId, Rng};
 
 /// The outline of a history.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -181,8 +182,8 @@ impl Swarm {
         swarm
     }
 
-    /// `broad_share` is the chance that a history which is not about undo is a broad one.
-    pub fn roll(rng: &mut Rng, setup: &Setup<'_>, max_ops: usize, is_long: bool, broad_share: usize) -> Self {
+    pub fn roll(rng: &mut Rng, generator: &Generator<'_>) -> Self {
+        let Generator { setup, max_ops, is_long, broad_share, .. } = *generator;
         let workload = match if setup.capabilities.has(Method::Undo) { rng.below(20) } else { 0 } {
             _ if is_long => rng.pick(&[Workload::Together, Workload::Typing]),
             0..=7 if rng.percent(broad_share) => return Self::broad(rng, setup, max_ops),

@@ -1,16 +1,19 @@
-//! The character of one random history of a network.
+//! The swarm configuration of one random history of a network.
 //!
-//! It is swarm testing (Groce et al., ISSTA 2012): each history has only some kinds of step, each with a weight of its own.
+//! Each history has only some kinds of step, each with a weight of its own.
 
 use smallvec::SmallVec;
 
-use crate::history::{Kind, Setting};
-use crate::subject::{Bias, Capabilities, Conditions, Rng};
+use crate::history::Kind;
+use crate::laws::Setup;
+use crate::subject::{Bias, Decisions, Rng};
 
 /// What histories of one sort are like. Chances are in percent, and of each list a history takes one.
 struct Profile {
     /// A kind of step, the chance that a history has it, and its weights.
     kinds: &'static [(Kind, usize, &'static [usize])],
+    /// The chance that it has a kind which is not listed.
+    other_kinds: usize,
     /// That a history has all the peers. With fewer, no third peer makes up for what two get wrong.
     everyone: usize,
     begins_in_sync: usize,
@@ -35,12 +38,13 @@ const MIXED: Profile = Profile {
         (Kind::Lose, 65, &[2, 4, 8]),
         (Kind::Repeat, 35, &[2, 5]),
         (Kind::Crash, 55, &[1, 3, 6]),
-        (Kind::Save, 60, &[2, 5]),
+        (Kind::Heal, 0, &[]),
         (Kind::Tick, 60, &[2, 5, 10]),
         (Kind::Disk, 80, &[4, 10, 20]),
         (Kind::Wait, 70, &[1, 3, 6]),
         (Kind::Clock, 30, &[1, 3]),
     ],
+    other_kinds: 60,
     everyone: 75,
     begins_in_sync: 65,
     variety: 0,
@@ -62,6 +66,7 @@ const OFFLINE: Profile = Profile {
         (Kind::Wait, 50, &[1, 3]),
         (Kind::Crash, 25, &[1]),
     ],
+    other_kinds: 0,
     localities: &[100],
     isolations: &[100],
     crashes_after_writes: &[0, 10, 30],
@@ -87,7 +92,7 @@ const FLAKY: Profile = Profile {
     ..CALM
 };
 
-const CALM: Profile = Profile { isolations: &[0], crashes_after_writes: &[0], ..MIXED };
+const CALM: Profile = Profile { other_kinds: 0, isolations: &[0], crashes_after_writes: &[0], ..MIXED };
 
 /// Nothing fails, but peers edit in the middle of an exchange. Each episode is one short race.
 const RACING: Profile = Profile {
@@ -129,6 +134,7 @@ const CHANCE_OF_RACING: usize = 30;
 const CHANCE_OF_FLAPPING: usize = 12;
 const CHANCE_OF_OFFLINE: usize = 40;
 const CHANCE_OF_FLAKY: usize = 45;
+const OTHER_WEIGHTS: &[usize] = &[2, 5];
 /// That messages overtake where they may.
 const CHANCE_OF_REORDERING: usize = 50;
 /// In milliseconds. Most histories go without long waits, in which heartbeats cost far more than all the steps.
@@ -136,7 +142,7 @@ const LONGEST_WAITS: [i64; 3] = [1_000, 2_500, i64::MAX];
 
 /// Chances are in percent.
 pub(super) struct NetworkSwarm {
-    weights: SmallVec<[(Kind, usize); MIXED.kinds.len()]>,
+    weights: SmallVec<[(Kind, usize); Kind::OF_NETWORKS.len()]>,
     pub has_everyone: bool,
     pub begins_in_sync: bool,
     /// That a step is of another kind than the one before.
@@ -158,7 +164,8 @@ pub(super) struct NetworkSwarm {
 }
 
 impl NetworkSwarm {
-    pub fn roll(rng: &mut Rng, capabilities: &Capabilities, conditions: &Conditions) -> Self {
+    pub fn roll(rng: &mut Rng, setup: &Setup<'_>) -> Self {
+        let conditions = setup.declared.network.unwrap_or_default();
         let profile = if rng.percent(CHANCE_OF_RACING) {
             &RACING
         } else if rng.percent(CHANCE_OF_FLAPPING) {
@@ -171,10 +178,10 @@ impl NetworkSwarm {
             &MIXED
         };
         let mut weights = SmallVec::new();
-        for &(kind, chance, choices) in profile.kinds {
-            let is_offered =
-                (kind.rules().is_offered)(capabilities) && (kind.rules().is_offered_by)(conditions, Setting::default());
-            if is_offered && rng.percent(chance) {
+        for kind in setup.network_kinds() {
+            let listed = profile.kinds.iter().find(|(listed, ..)| *listed == kind);
+            let (_, chance, choices) = listed.copied().unwrap_or((kind, profile.other_kinds, OTHER_WEIGHTS));
+            if rng.percent(chance) {
                 weights.push((kind, rng.pick(choices)));
             }
         }

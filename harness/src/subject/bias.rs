@@ -1,7 +1,7 @@
 //! How random draws lean. Uniform draws rarely do one thing ten times, and many bugs need just that.
 
 use super::draw::WIDE;
-use super::{Draw, Rng, mix};
+use super::{Decisions, Draw, Rng, mix};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bias {

@@ -25,17 +25,15 @@ pub(crate) struct Capabilities {
     pub reading_matters: bool,
     /// It has been seen to take a token.
     pub tokens: bool,
-    /// Its machine has [`Peers`](super::Peers).
-    pub is_network: bool,
 }
 
 impl Capabilities {
     /// No optional method, which takes no call of the subject to say.
     pub fn none(subject: &dyn Sealed) -> Self {
-        let is_network = subject.declared().network.is_some();
         // No peer is without these, unless it says so when it starts.
-        let methods = [Method::Poll, Method::Edit].into_iter().filter(|_| is_network).collect();
-        Self { methods, copyable: subject.machine(None).copyable().is_some(), is_network, ..Self::default() }
+        let methods =
+            subject.declared().optional_methods().filter(|method| matches!(method, Method::Poll | Method::Edit));
+        Self { methods: methods.collect(), copyable: subject.machine(None).copyable().is_some(), ..Self::default() }
     }
 
     /// Calls each optional method once. A default `invariant` passes everything, and to report that as
@@ -45,11 +43,8 @@ impl Capabilities {
         let mut capabilities = Self { observed: declared.is_observed, ..Self::none(subject) };
         journal.inspect(|journal| journal.set_busy(true));
         clock::set_time(clock::EPOCH);
-        let methods: &[Method] = if capabilities.is_network { &Method::OF_PEERS } else { &Method::ALL };
-        for &method in methods {
-            let is_ruled_out =
-                declared.lacks.contains(method) || (method == Method::Redo && !capabilities.has(Method::Undo));
-            if !is_ruled_out && probe.finds(method) {
+        for method in declared.optional_methods() {
+            if (method != Method::Redo || capabilities.has(Method::Undo)) && probe.finds(method) {
                 capabilities.methods.insert(method);
             }
         }

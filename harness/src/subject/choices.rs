@@ -5,15 +5,12 @@ use std::sync::Arc;
 use super::bias::{FORESEEN_DRAWS, Forecast, Foreseen};
 use super::draw::{MAX_DRAWS, ZERO_DRAWS};
 use super::tokens::{MOST_IN_AN_EDIT, Tokens};
-use super::{Bias, DRAW, Draw, Journal, Rng};
-
-/// The bytes that a fuzzer gives to one edit.
-pub(crate) const EDIT_BYTES: usize = 14;
+use super::{Bias, DRAW, Decisions, Draw, FuzzBytes, Journal, Rng};
 
 #[derive(Debug)]
 enum Source {
     Script,
-    Bytes { bytes: [u8; EDIT_BYTES], used: usize },
+    Bytes(FuzzBytes),
     Random(Bias),
 }
 
@@ -65,7 +62,7 @@ impl Choices {
                 None if position < ZERO_DRAWS => 0,
                 None => Rng::new(position as u64).below(n),
             },
-            Source::Bytes { bytes, used } => from_bytes(bytes, used, n, &mut self.rng),
+            Source::Bytes(bytes) => bytes.below(n),
             Source::Random(bias) => {
                 bias.draw(&mut self.rng, position, n, &self.log[..self.start], &self.earlier_starts)
             }
@@ -177,9 +174,8 @@ impl Choices {
     }
 
     /// The next edit draws from a fuzzer's bytes.
-    pub(crate) fn decode(&mut self, bytes: [u8; EDIT_BYTES]) {
-        self.rng = Rng::new(u64::from(bytes[EDIT_BYTES - 1]));
-        self.begin(Source::Bytes { bytes, used: 0 });
+    pub(crate) fn decode(&mut self, bytes: FuzzBytes) {
+        self.begin(Source::Bytes(bytes));
     }
 
     /// The next edit draws at random.
@@ -195,7 +191,7 @@ impl Choices {
                 Forecast { draws: (0..FORESEEN_DRAWS).map(scripted).collect(), ..Forecast::default() }
             }
             Source::Random(bias) => bias.foresee(&mut self.rng, self.edits - 1),
-            Source::Bytes { .. } => Forecast::default(),
+            Source::Bytes(_) => Forecast::default(),
         };
         Forecast { is_watched: self.is_watched, ..forecast }
     }
@@ -213,14 +209,4 @@ impl Choices {
     pub(crate) fn current(&self) -> &[Draw] {
         &self.log[self.start..]
     }
-}
-
-/// Reads whole little-endian bytes, so that a fuzzer can copy a compared constant into its input.
-fn from_bytes(bytes: &[u8], used: &mut usize, bound: usize, overflow: &mut Rng) -> usize {
-    let width = (usize::BITS - (bound - 1).leading_zeros()).div_ceil(8) as usize;
-    let Some(field) = bytes.get(*used..*used + width) else {
-        return overflow.below(bound);
-    };
-    *used += width;
-    field.iter().rev().fold(0, |value, &byte| value << 8 | usize::from(byte)) % bound
 }

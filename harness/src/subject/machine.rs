@@ -134,8 +134,13 @@ impl Declared {
     }
 
     pub(super) fn of_network(type_name: &'static str, conditions: Conditions) -> Self {
-        let lacks = Method::ALL.into_iter().filter(|method| !Method::OF_PEERS.contains(method)).collect();
-        Self { lacks, network: Some(conditions), ..Self::new(type_name, Delivery::CAUSAL, UndoScope::default()) }
+        Self { network: Some(conditions), ..Self::new(type_name, Delivery::CAUSAL, UndoScope::default()) }
+    }
+
+    /// The methods that it may or may not have.
+    pub(super) fn optional_methods(self) -> impl Iterator<Item = Method> {
+        let all: &[Method] = if self.network.is_some() { &Method::OF_PEERS } else { &Method::ALL };
+        all.iter().copied().filter(move |&method| !self.lacks.contains(method))
     }
 }
 

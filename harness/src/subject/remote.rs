@@ -96,7 +96,7 @@ pub fn note_draw(choices: &mut Choices, value: usize, bound: usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::{Bias, Rng};
+    use crate::subject::{Bias, Decisions, Rng};
 
     #[test]
     fn a_script_is_foreseen_as_it_would_be_drawn() {

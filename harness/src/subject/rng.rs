@@ -1,5 +1,27 @@
-//! Seeded random numbers that are the same on every machine.
+//! Where a history gets its decisions: from seeded random numbers, or from a fuzzer's bytes.
 
+/// The bytes that a fuzzer gives to one step.
+pub(crate) const EDIT_BYTES: usize = 14;
+
+/// Each kind of step chooses through this, so it serves the random search and a fuzzer alike.
+pub(crate) trait Decisions {
+    /// A number below `bound`, or 0.
+    fn below(&mut self, bound: usize) -> usize;
+
+    #[inline]
+    fn percent(&mut self, chance: usize) -> bool {
+        chance > 0 && self.below(100) < chance
+    }
+
+    fn pick<T: Copy>(&mut self, items: &[T]) -> T
+    where
+        Self: Sized,
+    {
+        items[self.below(items.len())]
+    }
+}
+
+/// Random numbers that are the same on every machine.
 #[derive(Clone, Debug)]
 pub(crate) struct Rng(fastrand::Rng);
 
@@ -12,20 +34,37 @@ impl Rng {
     pub fn word(&mut self) -> u64 {
         self.0.u64(..)
     }
+}
 
-    /// Always from 64 bits, so that a 32-bit machine rolls the same.
+impl Decisions for Rng {
+    /// Always from 64 bits, so that a 32-bit machine gives the same.
     #[inline]
-    pub fn below(&mut self, bound: usize) -> usize {
+    fn below(&mut self, bound: usize) -> usize {
         ((u128::from(self.word()) * bound as u128) >> 64) as usize
     }
+}
 
-    #[inline]
-    pub fn percent(&mut self, chance: usize) -> bool {
-        chance > 0 && self.below(100) < chance
+#[derive(Debug)]
+pub(crate) struct FuzzBytes {
+    bytes: [u8; EDIT_BYTES],
+    used: usize,
+    /// Decides once the bytes have run out.
+    overflow: Rng,
+}
+
+impl FuzzBytes {
+    pub fn new(bytes: [u8; EDIT_BYTES]) -> Self {
+        Self { bytes, used: 0, overflow: Rng::new(bytes[EDIT_BYTES - 1].into()) }
     }
+}
 
-    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())]
+impl Decisions for FuzzBytes {
+    /// Reads whole little-endian bytes, so that a fuzzer can copy a compared constant into its input.
+    fn below(&mut self, bound: usize) -> usize {
+        let width = (usize::BITS - bound.saturating_sub(1).leading_zeros()).div_ceil(8) as usize;
+        let Some(field) = self.bytes.get(self.used..self.used + width) else { return self.overflow.below(bound) };
+        self.used += width;
+        field.iter().rev().fold(0, |value, &byte| value << 8 | usize::from(byte)) % bound.max(1)
     }
 }
 

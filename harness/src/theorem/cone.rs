@@ -59,7 +59,7 @@ fn divide_out(row: &mut [BigInt]) {
 mod tests {
     use super::super::lattice::dot;
     use super::*;
-    use crate::subject::Rng;
+    use crate::subject::{Decisions, Rng};
 
     #[test]
     fn finds_counts_exactly_where_no_direction_only_grows() {

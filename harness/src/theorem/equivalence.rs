@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use super::quotient::Speller;
 use super::word::{length, letters};
 use super::{Classifier, ClassifyError, Group, Word};
-use crate::subject::{FiniteOps, Rng, guarded};
+use crate::subject::{Decisions, FiniteOps, Rng, guarded};
 
 const ROUNDS: usize = 200;
 /// Applications of ops that the tests may spend. Where translations are long, they do fewer rounds.

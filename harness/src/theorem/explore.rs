@@ -5,7 +5,7 @@ use std::collections::{HashMap, VecDeque};
 use super::diagnose::{Found, Probe};
 use super::quotient::Quotient;
 use super::word::{Trails, Word, length, letters};
-use crate::subject::{FiniteOps, Rng};
+use crate::subject::{Decisions, FiniteOps, Rng};
 
 const WALKS: usize = 24;
 const WALK_STEPS: usize = 1000;

@@ -128,7 +128,7 @@ pub(super) fn shortened(rows: &[Row]) -> Vec<Row> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::Rng;
+    use crate::subject::{Decisions, Rng};
 
     fn determinant(rows: &[Row]) -> BigInt {
         let minor = |skip: usize| -> Vec<Row> {

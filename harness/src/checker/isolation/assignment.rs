@@ -169,20 +169,15 @@ pub(super) fn from_line(line: &str) -> Vec<u64> {
 
 pub(super) fn hooks_to_word(capabilities: Capabilities) -> u64 {
     let [low, high] = capabilities.methods.0.to_le_bytes();
-    let [copyable, observed, clock, reading_matters, is_network] = [
-        capabilities.copyable,
-        capabilities.observed,
-        capabilities.clock,
-        capabilities.reading_matters,
-        capabilities.is_network,
-    ]
-    .map(u8::from);
-    u64::from_le_bytes([low, high, copyable, observed, clock, reading_matters, is_network, 0])
+    let [copyable, observed, clock, reading_matters, spare] =
+        [capabilities.copyable, capabilities.observed, capabilities.clock, capabilities.reading_matters, false]
+            .map(u8::from);
+    u64::from_le_bytes([low, high, copyable, observed, clock, reading_matters, spare, 0])
 }
 
 pub(super) fn hooks_from_word(word: u64) -> Capabilities {
     let [low, high, flags @ ..] = word.to_le_bytes();
-    let [copyable, observed, clock, reading_matters, is_network, _] = flags.map(|flag| flag == 1);
+    let [copyable, observed, clock, reading_matters, _, _] = flags.map(|flag| flag == 1);
     Capabilities {
         methods: Methods(u16::from_le_bytes([low, high])),
         copyable,
@@ -190,6 +185,5 @@ pub(super) fn hooks_from_word(word: u64) -> Capabilities {
         clock,
         reading_matters,
         tokens: false,
-        is_network,
     }
 }

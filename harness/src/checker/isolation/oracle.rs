@@ -8,7 +8,7 @@ use super::assignment::{Assignment, Task, to_line};
 use super::child::PLAYED;
 use super::worker::dismiss;
 use crate::history::{History, Stage};
-use crate::laws::{Anomaly, Law};
+use crate::laws::{Anomaly, Law, Setup};
 use crate::search::Oracle;
 
 /// About how many calls of a subject take as long as to start a child.
@@ -21,22 +21,22 @@ pub(super) struct Death {
 }
 
 /// Keeps a child that plays histories, and starts another whenever one dies.
-pub(super) struct ChildOracle {
+pub(super) struct ChildOracle<'a> {
     assignment: Assignment,
     child: Option<(Child, BufReader<ChildStdout>)>,
     /// The longest that a history has taken, other than one that hung.
     pub longest_play: Duration,
-    replicas: u32,
+    setup: Setup<'a>,
     work: u64,
     pub law: Law,
     /// Only a death like this one counts.
     pub wanted: Option<Anomaly>,
 }
 
-impl ChildOracle {
-    pub fn new(assignment: &Assignment, replicas: u32, law: Law) -> Self {
+impl<'a> ChildOracle<'a> {
+    pub fn new(assignment: &Assignment, setup: Setup<'a>, law: Law) -> Self {
         let assignment = Assignment { task: Task::Play, ..assignment.clone() };
-        Self { assignment, child: None, longest_play: Duration::ZERO, replicas, work: 0, law, wanted: None }
+        Self { assignment, child: None, longest_play: Duration::ZERO, setup, work: 0, law, wanted: None }
     }
 
     /// How long a call may take from now on.
@@ -81,13 +81,13 @@ impl ChildOracle {
     }
 }
 
-impl Drop for ChildOracle {
+impl Drop for ChildOracle<'_> {
     fn drop(&mut self) {
         self.dismiss();
     }
 }
 
-impl Oracle for ChildOracle {
+impl Oracle for ChildOracle<'_> {
     fn fails(&mut self, history: &History) -> Option<History> {
         let death = self.play(history).ok()??;
         self.wanted.as_ref().is_none_or(|wanted| wanted.is_like(&death.anomaly)).then_some(death.history)
@@ -101,11 +101,7 @@ impl Oracle for ChildOracle {
         true
     }
 
-    fn is_network(&self) -> bool {
-        self.assignment.capabilities.is_some_and(|capabilities| capabilities.is_network)
-    }
-
-    fn replicas(&self) -> u32 {
-        self.replicas
+    fn setup(&self) -> &Setup<'_> {
+        &self.setup
     }
 }

@@ -113,7 +113,7 @@ fn supervise(request: Request<'_>, mut worker: Worker, mut assignment: Assignmen
         });
     };
     assignment.capabilities = Some(capabilities);
-    let oracle = ChildOracle::new(&assignment, request.settings().replicas as u32, laws[0]);
+    let oracle = ChildOracle::new(&assignment, request.setup(capabilities, None), laws[0]);
     let mut inquest = Inquest { request, capabilities, laws, traces: assignment.traces(), oracle };
     Ok(match inquest.smallest_death(&cause)? {
         Some(death) => Ended::Died { failure: Box::new(inquest.told(death)), seed: request.seed, position },
@@ -131,7 +131,7 @@ struct Inquest<'a> {
     laws: &'a [Law],
     /// What its threads were playing.
     traces: Vec<(History, Stage)>,
-    oracle: ChildOracle,
+    oracle: ChildOracle<'a>,
 }
 
 impl Inquest<'_> {
@@ -154,8 +154,12 @@ impl Inquest<'_> {
 
     /// Finds which thread's history was the fatal one, and under which law.
     fn first_death(&mut self, cause: &Anomaly) -> io::Result<Option<Death>> {
-        for law in
-            self.laws.iter().copied().filter(|law| law.unfit(&self.capabilities).is_none()).chain([Law::Convergence])
+        for law in self
+            .laws
+            .iter()
+            .copied()
+            .filter(|law| self.request.setup(self.capabilities, None).unfit(*law).is_none())
+            .chain([Law::Convergence])
         {
             self.oracle.law = law;
             for (history, _) in &self.traces {

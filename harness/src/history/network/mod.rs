@@ -211,7 +211,7 @@ impl Net {
         (0..self.nodes.len() as ReplicaId).filter(move |&other| topology.links(peer, other))
     }
 
-    /// Whether these conditions ever allow such a step.
+    /// Whether these conditions ever allow such a step. The default ones allow all that replicas do.
     pub fn offers(&self, step: &Step) -> bool {
         let has_link = step.peer.is_none_or(|peer| self.conditions.topology.links(step.replica, peer));
         has_link && (step.kind.rules().is_offered_by)(&self.conditions, step.setting)

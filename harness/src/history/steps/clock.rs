@@ -3,7 +3,7 @@
 use super::{Form, Limit, Rules};
 use crate::history::{Kind, Outcome, Row, Run, Setting, Step, Story};
 use crate::subject::clock::EPOCH;
-use crate::subject::{Machine, ReplicaId, Rng};
+use crate::subject::{Decisions, Machine, ReplicaId};
 
 const TICK: i64 = 1_000;
 /// The ways to set a clock: this far from the steady one, or stopped this far from where that began.
@@ -17,7 +17,6 @@ pub(super) static RULES: Rules = Rules {
     limit: Some(Limit { most: 1, one: "change of a clock", many: "changes of a clock" }),
     chances: &[5, 20, 50],
     is_offered: |capabilities| capabilities.clock,
-    is_offered_by: |_, _| true,
     options,
     roll: Some(roll),
     simpler,
@@ -37,13 +36,13 @@ fn options(_: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
     steps.push(step(replica, STOPPED, 0));
 }
 
-fn roll(run: &Run, replica: ReplicaId, rng: &mut Rng) -> Option<Step> {
-    let near = rng.below(4) as i64;
-    Some(match rng.below(8) {
+fn roll(run: &Run, replica: ReplicaId, decisions: &mut dyn Decisions) -> Option<Step> {
+    let near = decisions.below(4) as i64;
+    Some(match decisions.below(8) {
         0 => step(replica, OFFSET, 0),
         1 | 2 => step(replica, OFFSET, -TICK * (1 + near)),
-        3 => step(replica, OFFSET, rng.pick(&[-600, -60, 3, 60]) * TICK),
-        4 => step(replica, OFFSET, -TICK * (1 + near / 2) + rng.pick(&[-1, 1])),
+        3 => step(replica, OFFSET, [-600, -60, 3, 60][decisions.below(4)] * TICK),
+        4 => step(replica, OFFSET, -TICK * (1 + near / 2) + [-1, 1][decisions.below(2)]),
         5 => step(replica, STOPPED, 0),
         _ => step(replica, STOPPED, TICK * (i64::from(run.ticks) - near)),
     })

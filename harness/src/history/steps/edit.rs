@@ -13,7 +13,6 @@ pub(super) static RULES: Rules = Rules {
     key: "edit",
     form: Form::DrawnOp,
     role: Role::MakesOps,
-    is_offered_by: |_, _| true,
     limit: Some(Limit { most: 1, one: "edit that makes no op", many: "edits that make no op" }),
     play,
     tell,

@@ -2,7 +2,7 @@
 
 use super::{Form, Limit, Role, Rules};
 use crate::history::{Kind, Outcome, Row, Run, Step, Story};
-use crate::subject::{Answer, Call, Machine, Method, ReplicaId, Rng};
+use crate::subject::{Answer, Call, Decisions, Machine, Method, ReplicaId};
 
 pub(super) static RULES: Rules = Rules {
     key: "join",
@@ -31,10 +31,10 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
     }
 }
 
-fn roll(run: &Run, source: ReplicaId, rng: &mut Rng) -> Option<Step> {
+fn roll(run: &Run, source: ReplicaId, decisions: &mut dyn Decisions) -> Option<Step> {
     let absent: Vec<ReplicaId> =
         (0..run.lanes.len() as ReplicaId).filter(|&replica| !run.is_present(replica)).collect();
-    (!absent.is_empty()).then(|| step(rng.pick(&absent), source))
+    (!absent.is_empty()).then(|| step(absent[decisions.below(absent.len())], source))
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {

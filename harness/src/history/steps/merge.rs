@@ -2,7 +2,7 @@
 
 use super::{Form, Limit, Role, Rules};
 use crate::history::{Kind, Outcome, Row, Run, Step, Story};
-use crate::subject::{Call, Machine, Method, ReplicaId, Rng};
+use crate::subject::{Call, Decisions, Machine, Method, ReplicaId};
 
 pub(super) static RULES: Rules = Rules {
     key: "merge",
@@ -29,9 +29,9 @@ fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
 }
 
 /// Sometimes the other replica merges, and so keeps a copy of a state that later goes stale.
-fn roll(run: &Run, replica: ReplicaId, rng: &mut Rng) -> Option<Step> {
-    let other = rng.below(run.lanes.len()) as ReplicaId;
-    Some(if rng.percent(65) { step(replica, other) } else { step(other, replica) })
+fn roll(run: &Run, replica: ReplicaId, decisions: &mut dyn Decisions) -> Option<Step> {
+    let other = decisions.below(run.lanes.len()) as ReplicaId;
+    Some(if decisions.percent(65) { step(replica, other) } else { step(other, replica) })
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {

@@ -18,8 +18,8 @@ use std::fmt::{self, Display};
 
 pub(crate) use network::NETWORK_FORMAT;
 
-use super::{Event, Row, Run, Setting, Step, Story};
-use crate::subject::{Call, Capabilities, Conditions, Machine, ReplicaId, Rng, StateRef};
+use super::{Event, Outcome, Row, Run, Setting, Step, Story};
+use crate::subject::{Call, Capabilities, Conditions, Decisions, Machine, ReplicaId, StateRef};
 
 /// A kind of thing that a replica does, or from `Send` on a peer of a network. It prints as its key in a saved file.
 // Their order breaks ties between counterexamples, so a new one goes last.
@@ -95,8 +95,8 @@ impl Kind {
         Self::Redo,
     ];
 
-    /// Those that a network has beside edits and changes of a clock.
-    pub(crate) const OF_NETWORKS: [Self; 13] = [
+    /// Those of networks.
+    pub(crate) const OF_NETWORKS: [Self; 15] = [
         Self::Send,
         Self::Deliver,
         Self::Repeat,
@@ -110,19 +110,16 @@ impl Kind {
         Self::Wait,
         Self::Settle,
         Self::Heal,
+        Self::Clock,
+        Self::Edit,
     ];
 
-    pub(crate) fn all() -> impl Iterator<Item = Self> + Clone {
-        Self::OF_REPLICAS.into_iter().chain(Self::OF_NETWORKS)
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        Self::OF_REPLICAS.into_iter().chain(Self::OF_NETWORKS.into_iter().filter(|kind| kind.is_only_of_networks()))
     }
 
     pub(crate) fn is_only_of_networks(self) -> bool {
         self >= Self::Send
-    }
-
-    /// Whether networks have it, or else whether replicas do.
-    pub(crate) fn is_of(self, networks: bool) -> bool {
-        matches!(self, Self::Edit | Self::Clock) || self.is_only_of_networks() == networks
     }
 
     /// Whether it is a step of all peers, and not of one.
@@ -208,7 +205,7 @@ pub(crate) struct Limit {
     pub many: &'static str,
 }
 
-type Roll = fn(&Run, ReplicaId, &mut Rng) -> Option<Step>;
+type Roll = fn(&Run, ReplicaId, &mut dyn Decisions) -> Option<Step>;
 
 pub(crate) struct Rules {
     /// Its key in a saved file.
@@ -264,7 +261,7 @@ impl Rules {
         limit: None,
         chances: &[10, 25, 60],
         is_offered: |_| true,
-        is_offered_by: |_, _| false,
+        is_offered_by: |_, _| true,
         is_fault: |_| false,
         options: |_, _, _| {},
         roll: None,
@@ -279,13 +276,20 @@ impl Rules {
 }
 
 impl Run {
-    /// A random step of this kind, at or near `replica`, if one is possible.
-    pub fn roll(&self, kind: Kind, replica: ReplicaId, rng: &mut Rng) -> Option<Step> {
+    /// Some step of this kind, at or near `replica`, if one is possible. Every generator of histories comes here.
+    pub fn choose(&self, kind: Kind, replica: ReplicaId, decisions: &mut dyn Decisions) -> Option<Step> {
         if let Some(roll) = kind.rules().roll {
-            return roll(self, replica, rng);
+            return roll(self, replica, decisions);
         }
         let mut options = Vec::new();
         (kind.rules().options)(self, replica, &mut options);
-        (!options.is_empty()).then(|| options.swap_remove(rng.below(options.len())))
+        (!options.is_empty()).then(|| options.swap_remove(decisions.below(options.len())))
+    }
+
+    /// Chooses such a step, and takes it. `false`: none was possible, or the subject declined it.
+    pub fn take_any(&mut self, machine: &mut dyn Machine, kind: Kind, at: ReplicaId, by: &mut dyn Decisions) -> bool {
+        let next_event = self.events.len();
+        self.choose(kind, at, by).inspect(|step| self.take(machine, step));
+        self.events.get(next_event).is_some_and(|event| event.outcome == Outcome::Done)
     }
 }

@@ -1,7 +1,7 @@
 //! Without edits, faults or ticks, the messages stop.
 
 use crate::history::{Endless, Incident, Keep};
-use crate::laws::{Anomaly, Checked, Definition, Finding, OnNetworks, Trial, Unfit};
+use crate::laws::{Anomaly, Checked, Definition, Finding, OnNetworks, Trial};
 
 /// A repeating exchange is looked for among the last so many messages, and has at most so many.
 const TAIL: usize = 48;
@@ -11,7 +11,6 @@ const STATEMENT: &str = "without edits, faults or ticks, the messages stop";
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: STATEMENT,
-    lacks: |capabilities| (!capabilities.is_network).then_some(Unfit::NeedsNetwork),
     keep: |_| Keep::NOTHING,
     compares_values: false,
     on_networks: Some(OnNetworks { statement: STATEMENT, check }),

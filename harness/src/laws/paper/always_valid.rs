@@ -4,8 +4,11 @@ use super::words::Pool;
 use super::{Observer, PAPER, either};
 use crate::laws::{Checked, Definition, StateTrial};
 
-pub(in crate::laws) static LAW: Definition =
-    Definition { statement: "every op applies in every state", check: |trial| either(trial, check, observed), ..PAPER };
+pub(in crate::laws) static LAW: Definition = Definition {
+    statement: "every op applies in every state",
+    check: Some(|trial| either(trial, check, observed)),
+    ..PAPER
+};
 
 fn check(trial: &mut StateTrial<'_>) -> Checked {
     let pool = Pool::of(trial);

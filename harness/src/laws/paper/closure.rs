@@ -9,7 +9,7 @@ use crate::subject::{OpRef, StateRef};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "if a₁ does what b₁ does, and a₂ what b₂ does, then a₁a₂ does what b₁b₂ does (Fact 1)",
-    check: |trial| either(trial, check, observed),
+    check: Some(|trial| either(trial, check, observed)),
     ..PAPER
 };
 

@@ -11,7 +11,7 @@ pub(in crate::laws) static LAW: Definition = Definition {
         "A right CRDT that relies on causal delivery may fail this law, which lets an op meet itself or \
          overtake one that it depends on. Whether yours is safe on its own network is what convergence says.",
     ),
-    check: |trial| either(trial, check, observed),
+    check: Some(|trial| either(trial, check, observed)),
     ..PAPER
 };
 

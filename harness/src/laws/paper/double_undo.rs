@@ -6,7 +6,7 @@ use crate::laws::{Checked, Definition, StateTrial};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "what can be undone once can be undone twice (Fact 3)",
-    check: |trial| either(trial, check, observed),
+    check: Some(|trial| either(trial, check, observed)),
     ..PAPER
 };
 

@@ -7,7 +7,7 @@ use crate::laws::{Checked, Definition, StateTrial};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "an op and its undo, in either order, leave the state as it was (Fact 5)",
-    check: |trial| either(trial, check, observed),
+    check: Some(|trial| either(trial, check, observed)),
     ..PAPER
 };
 

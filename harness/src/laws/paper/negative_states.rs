@@ -8,7 +8,7 @@ use crate::subject::{Copyable, StateRef};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "for each op there is a state from which it leads to the initial state",
-    check: |trial| either(trial, check, observed),
+    check: Some(|trial| either(trial, check, observed)),
     ..PAPER
 };
 

@@ -6,7 +6,7 @@ use crate::laws::{Checked, Definition, StateTrial};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "an undo applies even before the op that it undoes (Fact 4)",
-    check: |trial| either(trial, check, observed),
+    check: Some(|trial| either(trial, check, observed)),
     ..PAPER
 };
 

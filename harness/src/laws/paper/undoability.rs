@@ -14,7 +14,7 @@ pub(in crate::laws) static LAW: Definition = Definition {
         "A right CRDT may fail this law: only counters pass it. An undo can bring back what users read, \
          but never the state, so concurrent edits can tell that something was undone.",
     ),
-    check: |trial| either(trial, check, observed),
+    check: Some(|trial| either(trial, check, observed)),
     ..PAPER
 };
 

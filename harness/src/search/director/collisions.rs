@@ -2,6 +2,7 @@
 
 use super::Director;
 use crate::history::Kind;
+use crate::subject::Decisions;
 use crate::subject::{Bias, ReplicaId};
 
 /// Draws that repeat the last edit's this often, in percent, but for its last `fresh` ones.

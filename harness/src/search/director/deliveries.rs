@@ -3,6 +3,7 @@
 use super::Director;
 use crate::history::{Kind, Role};
 use crate::search::swarm::DeliveryRates;
+use crate::subject::Decisions;
 use crate::subject::ReplicaId;
 
 /// How many more times everyone gets everything, if that was answered.
@@ -82,7 +83,7 @@ impl Director<'_> {
         if self.run.has_everything(replica) || self.deadline.has_passed() || !self.run.is_present(replica) {
             return;
         }
-        let mut missing = std::mem::take(&mut self.scratch.missing);
+        let mut missing = std::mem::take(&mut self.missing);
         missing.clear();
         let theirs = peer.map(|peer| &self.run.lane(peer).applied);
         self.run.lane(replica).arrived.push_missing(self.run.ops.len(), theirs, &mut missing);
@@ -116,7 +117,7 @@ impl Director<'_> {
             }
             rest = &rest[taken..];
         }
-        self.scratch.missing = missing;
+        self.missing = missing;
     }
 
     fn reorder(&mut self, ops: &mut [usize]) {

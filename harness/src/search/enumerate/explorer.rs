@@ -239,10 +239,8 @@ impl<'a, 's> Explorer<'a, 's> {
         let needs_idle_ones = history.steps.iter().any(|step| step.kind.rules().role == Role::WithEveryone);
         if history.steps.is_empty() || needs_idle_ones {
             history.drop_absent_tail();
-        } else {
-            history.absent = 0;
-            history.fit_replicas();
+            return history;
         }
-        history
+        History { absent: 0, ..history }.fitted()
     }
 }

@@ -146,7 +146,7 @@ impl Debug for Disk {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::Rng;
+    use crate::subject::{Decisions, Rng};
 
     #[test]
     fn a_crash_leaves_the_disk_as_it_was_after_that_many_writes() {

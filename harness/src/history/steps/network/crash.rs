@@ -7,7 +7,7 @@ use super::{OF_A_NETWORK, linked};
 use crate::history::network::listed;
 use crate::history::steps::Rules;
 use crate::history::{Form, Incident, Kind, Outcome, Row, Run, Setting, Step, Story};
-use crate::subject::{Machine, Methods, PeerCall, ReplicaId, Rng};
+use crate::subject::{Decisions, Machine, Methods, PeerCall, ReplicaId};
 
 /// The disk has lost so many of its latest writes; or it is a copy from after so many calls that wrote.
 const LOST: u8 = 0;
@@ -50,15 +50,15 @@ fn options(run: &Run, peer: ReplicaId, steps: &mut Vec<Step>) {
     steps.extend((0..older_copies(run, peer)).map(|calls| step(peer, BACKUP, calls)));
 }
 
-fn roll(run: &Run, peer: ReplicaId, rng: &mut Rng) -> Option<Step> {
+fn roll(run: &Run, peer: ReplicaId, decisions: &mut dyn Decisions) -> Option<Step> {
     let (most_lost, copies) = (most_lost(run, peer), older_copies(run, peer));
-    Some(if copies > 0 && rng.percent(CHANCE_OF_BACKUP) {
-        let any = rng.below(copies);
-        step(peer, BACKUP, rng.pick(&[0, copies - 1, any]))
-    } else if rng.percent(CHANCE_OF_WORST) {
+    Some(if copies > 0 && decisions.percent(CHANCE_OF_BACKUP) {
+        let any = decisions.below(copies);
+        step(peer, BACKUP, [0, copies - 1, any][decisions.below(3)])
+    } else if decisions.percent(CHANCE_OF_WORST) {
         step(peer, LOST, most_lost)
     } else {
-        step(peer, LOST, rng.below(most_lost + 1))
+        step(peer, LOST, decisions.below(most_lost + 1))
     })
 }
 

@@ -22,12 +22,7 @@ use crate::subject::{Machine, Method, ReplicaId};
 pub(crate) const NETWORK_FORMAT: usize = 4;
 
 /// What a network's kind has unless it says otherwise.
-const OF_A_NETWORK: Rules = Rules {
-    format: NETWORK_FORMAT,
-    is_offered: |capabilities| capabilities.is_network,
-    is_offered_by: |_, _| true,
-    ..Rules::PLAIN
-};
+const OF_A_NETWORK: Rules = Rules { format: NETWORK_FORMAT, ..Rules::PLAIN };
 
 fn on_link(kind: Kind, replica: ReplicaId, peer: ReplicaId) -> Step {
     Step { peer: Some(peer), ..Step::new(replica, kind) }

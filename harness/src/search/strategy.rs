@@ -1,0 +1,89 @@
+//! How the histories of each world are made, and made smaller.
+
+use super::fuzz::Decoder;
+use super::generator::Generator;
+use super::reduce::{self, Variants};
+use super::{director, mutate, reduce_network, scheduler};
+use crate::history::{History, Network, Replicas, Run};
+use crate::laws::Setup;
+use crate::subject::{Machine, Rng};
+
+/// Gives the simpler variants of a history, of one sort.
+pub(super) type Pass = fn(&History) -> Variants<'_>;
+
+/// The shrinker's passes, in the groups in which it takes them.
+pub(super) struct Passes {
+    pub quick: &'static [Pass],
+    pub slow: &'static [Pass],
+    /// What takes the place of `slow` where no edit may be changed.
+    pub slow_removals: &'static [Pass],
+}
+
+pub(super) trait Strategy {
+    /// Plays the random history of a seed.
+    fn generate(&self, generator: &Generator<'_>, seed: u64, run: &mut Run, machine: &mut dyn Machine);
+    /// Plays the history of a fuzzer's bytes.
+    fn decode(&self, decoder: Decoder<'_>, bytes: &[u8]);
+    fn passes(&self) -> Passes;
+    /// Whether a variant with the same ops changes what those had seen, and so may be another bug.
+    fn changes_context(&self, _history: &History, _variant: &History) -> bool {
+        false
+    }
+    /// A random change that leaves a history about as large, on at most so many replicas.
+    fn mutated(&self, history: &History, replicas: u32, rng: &mut Rng) -> History;
+}
+
+pub(super) fn strategy(setup: &Setup<'_>) -> &'static dyn Strategy {
+    if setup.declared.network.is_some() { &Network } else { &Replicas }
+}
+
+impl Strategy for Replicas {
+    fn generate(&self, generator: &Generator<'_>, seed: u64, run: &mut Run, machine: &mut dyn Machine) {
+        director::play(generator, seed, run, machine);
+    }
+    fn decode(&self, decoder: Decoder<'_>, bytes: &[u8]) {
+        decoder.play_replicas(bytes);
+    }
+    fn passes(&self) -> Passes {
+        use reduce::*;
+        Passes {
+            quick: &[without_attempts, fewer_kinds, fewer_ops, fewer_replicas, fewer_deliveries, fewer_whole_states],
+            slow: &[two_fewer_ops, lower_draws, simpler_steps, other_authors, tidier, fewer_ops_redrawn, more_reads],
+            slow_removals: &[two_fewer_ops, fewer_ops_shifted, tidier],
+        }
+    }
+    fn changes_context(&self, history: &History, variant: &History) -> bool {
+        history.sightings() != variant.sightings()
+    }
+    fn mutated(&self, history: &History, replicas: u32, rng: &mut Rng) -> History {
+        mutate::mutated(history, replicas, rng)
+    }
+}
+
+impl Strategy for Network {
+    fn generate(&self, generator: &Generator<'_>, seed: u64, run: &mut Run, machine: &mut dyn Machine) {
+        scheduler::play(generator, seed, run, machine);
+    }
+    fn decode(&self, decoder: Decoder<'_>, bytes: &[u8]) {
+        decoder.play_network(bytes);
+    }
+    fn passes(&self) -> Passes {
+        use {reduce::*, reduce_network::*};
+        Passes {
+            quick: &[without_attempts, fewer_kinds, fewer_ops, fewer_steps, fewer_peers],
+            slow: &[
+                settled_stretches,
+                simpler_steps,
+                two_fewer_steps,
+                lower_draws,
+                tidier,
+                fewer_ops_redrawn,
+                more_reads,
+            ],
+            slow_removals: &[settled_stretches, simpler_steps, two_fewer_steps],
+        }
+    }
+    fn mutated(&self, history: &History, _: u32, rng: &mut Rng) -> History {
+        reduce_network::mutated(history, rng)
+    }
+}
