@@ -16,14 +16,18 @@ type Value<'a> = Spanned<DeValue<'a>>;
 type Parsed<T> = Result<T, FileError>;
 
 impl Saved {
-    /// Parses a file's bytes: UTF-8 or UTF-16, with or without a byte order mark, with any line ends.
+    /// Parses a file's bytes: UTF-8, or UTF-16 with a byte order mark, with any line ends.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, FileError> {
         if bytes.len() > MAX_BYTES {
             return Err(FileError::new(None, format!("the file is too large: the limit is {MAX_BYTES} bytes")));
         }
-        let text = decode(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
-        let text = text.trim_start_matches('\u{FEFF}');
+        let (text, encoding, is_damaged) = encoding_rs::UTF_8.decode(bytes);
+        let text = &text.replace("\r\n", "\n").replace('\r', "\n");
         let file = File { line_ends: text.match_indices('\n').map(|(index, _)| index).collect() };
+        if let Some(at) = text.find(|letter| letter == '\0' || (is_damaged && letter == char::REPLACEMENT_CHARACTER)) {
+            let cause = format!("this is not valid {}; save the file as UTF-8", encoding.name());
+            return Err(FileError::new(Some(file.line(&(at..at))), cause));
+        }
         let table = DeTable::parse(text).map_err(|error| {
             FileError::new(
                 error.span().map(|span| file.line(&span)),
@@ -32,29 +36,6 @@ impl Saved {
         })?;
         Ok(Self { is_fatal: text.lines().any(|line| line.trim() == FATAL), ..file.saved(table.get_ref())? })
     }
-}
-
-fn decode(bytes: &[u8]) -> Parsed<String> {
-    let broken = |encoding: &str, lines_before: usize| {
-        FileError::new(Some(lines_before + 1), format!("this is not valid {encoding}; save the file as UTF-8"))
-    };
-    // Without a mark, UTF-16 shows in the zero half of the first letter, which is ASCII.
-    let unit: fn([u8; 2]) -> u16 = match bytes {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => u16::from_le_bytes,
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => u16::from_be_bytes,
-        _ => {
-            let lines_before = |end: usize| bytes[..end].split(|&byte| byte == b'\n').count() - 1;
-            return str::from_utf8(bytes)
-                .map(str::to_owned)
-                .map_err(|error| broken("UTF-8", lines_before(error.valid_up_to())));
-        }
-    };
-    let (units, odd_byte) = bytes.as_chunks::<2>();
-    let mut text = String::new();
-    for letter in char::decode_utf16(units.iter().copied().map(unit)) {
-        text.push(letter.map_err(|_| broken("UTF-16", text.matches('\n').count()))?);
-    }
-    if odd_byte.is_empty() { Ok(text) } else { Err(broken("UTF-16", text.matches('\n').count())) }
 }
 
 struct File {

@@ -3,6 +3,8 @@
 use std::fmt::{self, Display};
 use std::path::PathBuf;
 
+use toml_writer::{ToTomlValue, TomlStringBuilder};
+
 use super::abridged::abridged;
 use crate::history::{Form, Kind, MAX_REPLICAS, NETWORK_FORMAT, Network, Row, Setting, Story, World};
 use crate::laws::{Failure, Law};
@@ -194,16 +196,10 @@ impl Saved {
     }
 }
 
+/// On one line, since the number of an op follows it.
 fn quoted(text: &str) -> String {
-    if text.contains(['"', '\\']) && !text.contains(|letter: char| letter == '\'' || letter.is_control()) {
-        return format!("'{text}'");
-    }
-    let escape = |letter: char| match letter {
-        '"' | '\\' => format!("\\{letter}"),
-        _ if letter.is_control() => format!("\\u{:04X}", u32::from(letter)),
-        _ => letter.to_string(),
-    };
-    format!("\"{}\"", text.chars().map(escape).collect::<String>())
+    let string = TomlStringBuilder::new(text);
+    string.as_basic_pretty().or(string.as_literal()).unwrap_or(string.as_basic()).to_toml_value()
 }
 
 fn array<T>(items: &[T], show: impl Fn(&T) -> String) -> String {

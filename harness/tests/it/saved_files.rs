@@ -36,14 +36,12 @@ fn a_written_file_replays_and_reads_the_same_in_every_encoding() {
     assert_eq!(Checker::new(REGISTER).replay(&plain).unwrap().unwrap().op_count(), 2);
     let marked = format!("\u{FEFF}{}", FORMAT_1.replace('\n', "\r\n").replace("convergence", "CONVERGENCE"));
     let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
-    let variants = [
-        marked.clone().into_bytes(),
-        utf16(&marked, u16::to_le_bytes),
-        utf16(&marked, u16::to_be_bytes),
-        utf16(FORMAT_1, u16::to_le_bytes),
-    ];
+    let variants = [marked.clone().into_bytes(), utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)];
     for bytes in variants {
         assert_eq!(Saved::from_bytes(&bytes).unwrap().to_string(), plain.to_string());
+    }
+    for unreadable in [utf16(FORMAT_1, u16::to_le_bytes), b"format = 1\nsubject = \"gr\xF6\xDFer\"".to_vec()] {
+        assert_says(Saved::from_bytes(&unreadable).unwrap_err(), "save the file as UTF-8");
     }
 }
 
