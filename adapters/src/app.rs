@@ -117,7 +117,7 @@ impl<D: Document> App<D> {
     pub fn checker(self) -> Checker<impl Subject> {
         let app = Arc::new(self.parts);
         let checker = Checker::new(subject(Arc::clone(&app), self.compacts)).name("app");
-        let checker = checker.known_bugs(move |found| D::Peer::known_bug(&app.start, found).map(str::to_owned));
+        let checker = checker.known_bugs(move |found| D::Peer::known_bugs(&app.start)?(found).map(str::to_owned));
         if self.sets_known_bugs_aside { checker.without_known_bugs() } else { checker }
     }
 

@@ -5,9 +5,9 @@ use automerge::transaction::{CommitOptions, Transactable};
 use automerge::{
     ActorId, AutoCommit, AutomergeError, LoadOptions, ObjId, ObjType, Prop, ROOT, ReadDoc, ScalarValue, hydrate,
 };
-use crdtcheck::{Counterexample, Refused, ReplicaId};
+use crdtcheck::{Refused, ReplicaId};
 
-use crate::known_bugs::panics_with;
+use crate::known_bugs::{self, Recogniser};
 use crate::library::{Document, FOUNDER, Opens, Peer, founder_for, library_id};
 use crate::value::{EMBEDS, Marks, Value};
 
@@ -164,9 +164,8 @@ impl Peer for AutomergePeer {
         start.has_large_ids = true;
     }
 
-    fn known_bug(_: &Start, found: &Counterexample) -> Option<&'static str> {
-        panics_with(found, "exposed value must record the value it replaces")
-            .then_some("a document that keeps patches panics when two overwrite one letter and one of them removes it")
+    fn known_bugs(_: &Start) -> Option<Recogniser> {
+        known_bugs::of("automerge", false)
     }
 
     fn document_mut(&mut self) -> &mut AutoCommit {

@@ -22,29 +22,31 @@
 //! # }
 //! ```
 
-#![cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
-
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 mod app;
 #[cfg(feature = "automerge")]
 mod automerge;
-mod known_bugs;
+#[doc(hidden)]
+pub mod known_bugs;
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 mod library;
 #[cfg(feature = "loro")]
 mod loro;
 #[cfg(all(doctest, feature = "loro"))]
 #[doc = include_str!("../../docs/apps.md")]
 mod manual {}
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 mod replica;
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 mod value;
 #[cfg(feature = "yrs")]
 mod yrs;
 
-pub use app::App;
-pub use library::Document;
-pub use replica::Update;
-pub use value::Value;
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
+pub use self::{app::App, library::Document, replica::Update, value::Value};
 
 /// The libraries without an app, for the models that are bundled with crdtcheck. It is no promise.
+#[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 #[doc(hidden)]
 pub mod peers {
     #[cfg(feature = "automerge")]

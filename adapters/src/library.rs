@@ -1,7 +1,8 @@
 //! What an adapter needs of a library.
 
-use crdtcheck::{Counterexample, Refused, ReplicaId};
+use crdtcheck::{Refused, ReplicaId};
 
+use crate::known_bugs::Recogniser;
 use crate::value::Value;
 
 /// A library's own document type: `yrs::Doc`, `loro::LoroDoc` or `automerge::AutoCommit`.
@@ -70,8 +71,8 @@ pub trait Peer: Sized {
     fn own_start(start: &Self::Start, id: ReplicaId) -> Option<Vec<u8>>;
     /// Replicas then get ids as large as those that the library draws.
     fn use_large_ids(start: &mut Self::Start);
-    /// Describes the library's own bug that a failure matches.
-    fn known_bug(start: &Self::Start, found: &Counterexample) -> Option<&'static str>;
+    /// What recognises the library's own bugs.
+    fn known_bugs(start: &Self::Start) -> Option<Recogniser>;
 
     /// How many steps the undo stack has. `None`: every edit is put on it.
     fn undo_depth(&self) -> Option<usize> {

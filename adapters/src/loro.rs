@@ -2,13 +2,11 @@
 
 mod read;
 
-use crdtcheck::{Counterexample, Law, Refused, ReplicaId, StepKind};
+use crdtcheck::{Refused, ReplicaId};
 use loro::{ExportMode, JsonSchema, LoroDoc, LoroError, LoroTreeError, UndoManager, VersionVector};
 
 use crate::App;
-use crate::known_bugs::{
-    ARRIVAL, REDO, REVERSAL, UNDO, is_about_the_library, one_replica_takes, panics_with, undo_depends_on_merging,
-};
+use crate::known_bugs::{self, Recogniser};
 use crate::library::{Direction, Document, FOUNDER, Opens, Peer, founder_for, library_id};
 use crate::value::Value;
 
@@ -93,16 +91,6 @@ impl Exported for Result<JsonSchema, LoroError> {
     fn exported(self) -> JsonSchema {
         self.expect("loro cannot export its document")
     }
-}
-
-fn differs_only_in_order(found: &Counterexample) -> bool {
-    let sorted = |value: &str| {
-        let mut letters = Vec::from_iter(value.chars());
-        letters.sort_unstable();
-        letters
-    };
-    let marked = found.steps().filter(|step| step.is_marked()).filter_map(|step| step.value());
-    matches!(&Vec::from_iter(marked.map(sorted))[..], [first, second] if first == second)
 }
 
 impl LoroPeer {
@@ -206,27 +194,8 @@ impl Peer for LoroPeer {
         start.has_large_ids = true;
     }
 
-    fn known_bug(_: &Start, found: &Counterexample) -> Option<&'static str> {
-        let is_in_the_graph = found.origin().is_some_and(|origin| origin.starts_with("dag.rs:"));
-        let is_shallow = one_replica_takes(found, &[&[StepKind::Compact]]);
-        let restores = matches!(found.law(), Law::UndoRestores | Law::RedoRestores);
-        if panics_with(found, "counter should be continuous") {
-            Some("a peer id that is used again after a reload can make an import panic")
-        } else if panics_with(found, "the undo fails with OutOfBound") {
-            Some("an undo fails once another peer has emptied a restored list")
-        } else if panics_with(found, "on a `None` value") && is_in_the_graph && is_shallow {
-            Some("in a shallow document, resolving a cursor whose letter was removed panics")
-        } else if !is_about_the_library(found) {
-            None
-        } else if restores && one_replica_takes(found, &[ARRIVAL, UNDO]) && differs_only_in_order(found) {
-            Some("an undo or a redo puts a node on the other side of a sibling that was made concurrently")
-        } else if restores && one_replica_takes(found, &[REVERSAL; 3]) {
-            Some("an undo or a redo passes over an edit in a container that has been restored twice")
-        } else if found.law() == Law::RedoRestores && one_replica_takes(found, &[ARRIVAL, UNDO, REDO]) {
-            Some("a redo passes over an undo that others have made void, and brings back another edit")
-        } else {
-            undo_depends_on_merging(found)
-        }
+    fn known_bugs(_: &Start) -> Option<Recogniser> {
+        known_bugs::of("loro", true)
     }
 
     /// A full stack does not grow.

@@ -52,9 +52,9 @@ impl Debug for Update {
 /// How far a replica has come, where each runs `start` itself.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
-    /// Its document is empty, which no part of the app expects.
+    /// The replica's document is empty, which no part of the app expects.
     Blank,
-    /// It has others' content, and has yet to send its own start.
+    /// The replica has others' content, and has yet to send its own start.
     Filled,
     Started,
 }

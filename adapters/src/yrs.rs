@@ -6,13 +6,13 @@ mod start;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crdtcheck::{Counterexample, Law, Refused, ReplicaId};
+use crdtcheck::{Refused, ReplicaId};
 use start::{Start, whole_state};
 use yrs::updates::decoder::Decode;
 use yrs::{Doc, Origin, Out, ReadTxn, Transact, UndoManager, Update, undo};
 
 use crate::App;
-use crate::known_bugs::{ARRIVAL, REDO, UNDO, is_about_the_library, one_replica_takes, undo_depends_on_merging};
+use crate::known_bugs::{self, Recogniser};
 use crate::library::{Direction, Document, Opens, Peer, founder_for};
 use crate::value::Value;
 
@@ -141,22 +141,8 @@ impl Peer for YrsPeer {
         start.has_large_ids = true;
     }
 
-    fn known_bug(start: &Start, found: &Counterexample) -> Option<&'static str> {
-        if !start.undoes || !is_about_the_library(found) {
-            return None;
-        }
-        let has_marks = || found.steps().filter_map(|step| step.value()).any(|value| value.contains("\"{"));
-        if one_replica_takes(found, &[UNDO, UNDO]) {
-            Some("an undo that follows another may restore too little, or not the same each time")
-        } else if found.law() == Law::RedoRestores && one_replica_takes(found, &[ARRIVAL, UNDO, REDO]) {
-            Some("an undo passes over an edit that others have made void, and the redo brings back another")
-        } else if !found.is_deterministic() && one_replica_takes(found, &[UNDO]) {
-            Some("an undo restores the parts of a nested type in an order that varies from run to run")
-        } else if found.law() == Law::Reload && has_marks() {
-            Some("the removed letters that an undo manager keeps stop a clean-up of marks, until a reload")
-        } else {
-            undo_depends_on_merging(found)
-        }
+    fn known_bugs(start: &Start) -> Option<Recogniser> {
+        known_bugs::of("yrs", start.undoes)
     }
 
     fn undo_depth(&self) -> Option<usize> {

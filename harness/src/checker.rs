@@ -1,46 +1,36 @@
 //! The front door: settings, `check` and `run`.
 
+mod assumptions;
 mod budgets;
-mod clock;
 mod emptiness;
 mod error;
 mod gate;
-mod given;
-mod home;
-mod ignore;
-mod isolation;
+mod limit;
 mod message;
-mod news;
-mod other_bugs;
-mod process;
-mod progress;
+mod placement;
 mod request;
-#[cfg(feature = "insta")]
-mod retrace;
-mod searched;
+mod search;
 mod session;
 mod settings;
-mod smallest;
-mod timed;
-mod watchdog;
 
 use std::fmt::{self, Debug};
+use std::panic::Location;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 use std::time::Duration;
 
 pub use error::CheckError;
-use request::{Known, Request};
-use session::Session;
+use request::{Plan, Request};
+use session::{Session, watched};
 use settings::{Folder, Settings};
-pub use settings::{SettingsError, parse_time};
-use watchdog::watched;
+pub use settings::{SettingsError, parse_hang_limit, parse_time};
 
 use crate::corpus::{FileError, Saved};
 use crate::laws::Law;
 use crate::report::{Counterexample, DeliveryReport, Report, UndoReport};
 use crate::search::Scenario;
 use crate::subject::{Delivery, Subject};
+use crate::test_files::TestFiles;
 
 /// Checks the laws that every right CRDT keeps, [`Law::EXPECTED`]. It is [`Checker::check`] with
 /// the default settings.
@@ -96,18 +86,18 @@ pub struct Checker<S> {
     subject: S,
     settings: Settings,
     /// Worked out once, because an engine runs thousands of scenarios on one checker.
-    known: OnceLock<Known>,
+    plan: OnceLock<Plan>,
 }
 
 impl<S: Subject> Checker<S> {
     /// A checker with the default settings.
     pub fn new(subject: S) -> Self {
-        Self { subject, settings: Settings::default(), known: OnceLock::new() }
+        Self { subject, settings: Settings::new(), plan: OnceLock::new() }
     }
 
     pub(crate) fn with(mut self, change: impl FnOnce(&mut Settings)) -> Self {
         change(&mut self.settings);
-        Self { known: OnceLock::new(), ..self }
+        Self { plan: OnceLock::new(), ..self }
     }
 
     /// The laws to check. By default `run` takes all of them, and `check` [`Law::EXPECTED`].
@@ -168,19 +158,19 @@ impl<S: Subject> Checker<S> {
     /// It is asked about each failing history, shrunk by taking steps away and changing no edit. A law whose only
     /// failures were set aside is undecided, and [`check`](Self::check) passes.
     pub fn ignore(self, is_known: impl Fn(&Counterexample) -> bool + Send + Sync + 'static) -> Self {
-        self.with(|settings| settings.ignored.add(Arc::new(is_known)))
+        self.with(|settings| settings.known.add(is_known))
     }
 
     /// Teaches it the known bugs of a library that the subject is built on. `recognise` describes the bug that a failure
     /// matches, if any. A report then names that bug, and shows a failure that matches none first.
     pub fn known_bugs(self, recognise: impl Fn(&Counterexample) -> Option<String> + Send + Sync + 'static) -> Self {
-        self.with(|settings| settings.ignored.add_recogniser(Arc::new(recognise)))
+        self.with(|settings| settings.known.add_recogniser(recognise))
     }
 
     /// Sets aside the failures that match a [known bug](Self::known_bugs), as [`ignore`](Self::ignore) does. A history
     /// that matches one may also answer differently on replay.
     pub fn without_known_bugs(self) -> Self {
-        self.with(|settings| settings.ignored.sets_known_bugs_aside = true)
+        self.with(|settings| settings.known.sets_known_bugs_aside = true)
     }
 
     /// Makes [`check`](Self::check) search in a child process, so that a stack overflow, an abort, a segfault or a
@@ -189,7 +179,7 @@ impl<S: Subject> Checker<S> {
         self.with(|settings| settings.is_isolated = true)
     }
 
-    /// Ends a search by the clock at its first failure, and shrinks none. That is for measuring how soon it comes.
+    /// Ends a test, or a search by the clock, at its first failure, and shrinks none. That is for measuring how soon it comes.
     pub fn without_shrinking(self) -> Self {
         self.with(|settings| settings.skips_shrinking = true)
     }
@@ -242,34 +232,46 @@ impl<S: Subject> Checker<S> {
 
     /// Whether the settings and variables make sense.
     pub fn validate(&self) -> Result<(), SettingsError> {
-        self.settings.plan().map(drop)
+        self.settings.checked().map(drop)
     }
 
     #[track_caller]
-    fn known(&self) -> &Known {
-        if let Some(known) = self.known.get() {
-            return known;
+    fn request(&self, is_test: bool) -> Request<'_> {
+        if self.plan.get().is_none() {
+            match self.settings.checked() {
+                Ok(settings) => _ = self.plan.set(Plan::new(&self.subject, settings)),
+                Err(error) => panic!("crdtcheck: {error}"),
+            }
         }
-        match self.settings.plan() {
-            Ok(plan) => self.known.get_or_init(|| Known::new(&self.subject, plan)),
-            Err(error) => panic!("crdtcheck: {error}"),
-        }
+        Request::new(&self.subject, self.plan.wait(), is_test)
     }
 
+    /// The files of the test that calls this.
     #[track_caller]
-    fn request(&self) -> Request<'_> {
-        Request::new(&self.subject, self.known())
+    fn files(&self) -> TestFiles {
+        let (request, caller) = (self.request(true), Location::caller());
+        let Settings { folder, more_folders, page, .. } = request.settings();
+        let root = || PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
+        let mut files = TestFiles::of(caller, request.name(), page.clone());
+        match folder {
+            Folder::Default => files.find_under(&root().join("counterexamples")),
+            Folder::Under(parent) => files.find_under(parent),
+            Folder::Exactly(folder) => files.folder = Some(folder.clone()),
+            Folder::Off => return TestFiles::default(),
+        }
+        files.former.extend(more_folders.iter().filter(|&more| Some(more) != files.folder.as_ref()).cloned());
+        files
     }
 
     /// Searches, and reports. It touches no file, and never panics for a verdict.
     #[must_use = "a failure is only in the report; `check` is the one that panics"]
     #[track_caller]
     pub fn run(&self) -> Report {
-        watched(self.request(), |session| session.search(Law::ALL))
+        watched(self.request(false), None, |session| session.search(Law::ALL, None))
     }
 
-    /// Replays this test's saved counterexamples, then searches. A pass prints one line on what was shown. A search by
-    /// the clock goes on after a failure, and reports up to five that look like different bugs.
+    /// Replays this test's saved counterexamples, then searches. A pass prints one line on what was shown. The search
+    /// goes on after a failure, and reports up to five that look like different bugs.
     ///
     /// # Panics
     /// If a law fails, after saving the counterexample and a page that draws it; with `CI` set it
@@ -277,41 +279,42 @@ impl<S: Subject> Checker<S> {
     /// [problems](Report::problems) that leave nothing tested, or a saved file is damaged.
     #[track_caller]
     pub fn check(&self) {
-        gate::check(self.request(), false);
+        panic_unless_passed(placement::check(self.request(true), &self.files(), false));
     }
 
     /// Like [`check`](Self::check), for a test runner of another kind: it gives the line of a pass or the failure,
     /// in place of printing or panicking. It never starts a child process.
     #[track_caller]
     pub fn try_check(&self) -> Result<String, CheckError> {
-        gate::try_check(self.request())
+        let files = self.files();
+        watched(self.request(true), None, |session| gate::check(session, &files, false))
     }
 
     /// Like [`check`](Self::check), but it takes every law by default, and undecided is no pass.
     #[track_caller]
     pub fn check_undoable(&self) {
-        gate::check(self.request(), true);
+        panic_unless_passed(placement::check(self.request(true), &self.files(), true));
     }
 
     /// Searches for convergence under each of the six modes of delivery.
     #[must_use]
     #[track_caller]
     pub fn survey_delivery(&self) -> DeliveryReport {
-        DeliveryReport(watched(self.request(), |session| session.survey()))
+        DeliveryReport(watched(self.request(false), None, |session| session.survey()))
     }
 
     /// Finds out what kind of undo the subject has. A [`Replica`](crate::Replica) is compared by observation for it.
     #[must_use]
     #[track_caller]
     pub fn survey_undo(&self) -> UndoReport {
-        watched(self.request(), |session| session.survey_undo())
+        watched(self.request(false), None, |session| session.survey_undo())
     }
 
     /// Plays one scenario, and shrinks and explains any failure as a search would.
     #[must_use = "a failure is only in the report; `check_scenario` is the one that panics"]
     #[track_caller]
     pub fn run_scenario(&self, scenario: &Scenario) -> Report {
-        Session::open(self.request(), None, |session| session.scenario(scenario, Law::ALL, false))
+        Session::open(self.request(false), None).search(Law::ALL, Some(scenario))
     }
 
     /// Plays one scenario against the laws of [`check`](Self::check). The engine keeps its own
@@ -321,7 +324,8 @@ impl<S: Subject> Checker<S> {
     /// With the shrunk counterexample, explained.
     #[track_caller]
     pub fn check_scenario(&self, scenario: &Scenario) {
-        gate::check_scenario(self.request(), scenario);
+        // A scenario is over too soon for a watchdog to be worth its thread, and engines have time-outs of their own.
+        panic_unless_passed(gate::check_scenario(Session::open(self.request(true), None), scenario));
     }
 
     /// `counterexample` in the form in which it is saved.
@@ -334,15 +338,20 @@ impl<S: Subject> Checker<S> {
     /// An error says why the subject can no longer make that history.
     #[track_caller]
     pub fn replay(&self, saved: &Saved) -> Result<Option<Counterexample>, FileError> {
-        isolation::replay(self.request(), saved)
+        placement::replay(self.request(false), saved)
+    }
+
+    /// Lets `body` play histories against `law`, under the watchdog.
+    #[cfg(feature = "insta")]
+    pub(crate) fn with_setup<T>(&self, law: Law, body: impl FnOnce(&crate::laws::Setup<'_>) -> T) -> T {
+        watched(self.request(false), None, |session| body(&session.setup_for(&[law])))
     }
 }
 
-#[cfg(feature = "insta")]
-impl<S: Subject> Checker<S> {
-    /// The failure that a snapshot tells, if the subject still has it. `fresh` may know draws that it needs.
-    pub(crate) fn retrace(&self, law: Law, snapshot: &str, fresh: Option<&Counterexample>) -> Option<Counterexample> {
-        watched(self.request(), |session| retrace::retrace(&session.setup_for(&[law]), law, snapshot, fresh))
+#[track_caller]
+fn panic_unless_passed<T>(outcome: Result<T, impl fmt::Display>) {
+    if let Err(message) = outcome {
+        panic!("\n{message}");
     }
 }
 
@@ -354,6 +363,9 @@ impl<S: Subject> From<S> for Checker<S> {
 
 impl<S> Debug for Checker<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Checker").field("settings", &self.settings).finish_non_exhaustive()
+        f.debug_struct("Checker")
+            .field("laws", &self.settings.laws)
+            .field("seed", &self.settings.seed)
+            .finish_non_exhaustive()
     }
 }

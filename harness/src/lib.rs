@@ -61,14 +61,19 @@ mod checker;
 mod corpus;
 mod engines;
 mod history;
+mod isolation;
 mod laws;
 mod report;
 mod search;
 pub mod specifications;
 mod subject;
+mod test_files;
 mod theorem;
+mod triage;
 
-pub use checker::{CheckError, Checker, SettingsError, check, check_undoable, parse_time};
+pub use checker::{CheckError, Checker, SettingsError, check, check_undoable};
+#[doc(hidden)]
+pub use checker::{parse_hang_limit, parse_time};
 pub use corpus::{FileError, Saved};
 pub use history::Kind as StepKind;
 /// The insta that the snapshot macros expand to.
@@ -87,4 +92,6 @@ pub use subject::{
     Choices, Delivery, FiniteOps, Labelled, Live, Method, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp,
     StateBased, Subject, UndoScope, expect_value, state_based,
 };
+#[doc(hidden)]
+pub use test_files::folder_name;
 pub use theorem::{Classifier, ClassifyError, Equivalence, Group, NotEquivalent, TradeOff, classify, equivalent};

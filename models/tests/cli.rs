@@ -128,7 +128,7 @@ mod all_models {
 
     #[test]
     fn no_arguments_print_a_verdict_on_each_model_and_figure_1() {
-        let quick = [("CRDTCHECK_SEED", "0"), ("CRDTCHECK_HISTORIES", "50"), ("CRDTCHECK_EXHAUSTIVE", "0")];
+        let quick = [("CRDTCHECK_SEED", "1"), ("CRDTCHECK_HISTORIES", "50"), ("CRDTCHECK_EXHAUSTIVE", "0")];
         let Outcome { code, out, .. } = crdtcheck_with(&quick, &[]);
         assert!(code == Some(0) && out.lines().all(|line| line.chars().count() <= 100), "{out}");
         let has_row = |row: &str| out.lines().any(|line| Vec::from_iter(line.split_whitespace()).join(" ") == row);

@@ -70,7 +70,8 @@ fn bolero_finds_it() {
 
 #[test]
 fn insta_pins_it_and_fails_once_it_is_gone() {
-    assert_eq!(Checker::new(LwwMap::Wrong).counterexample_snapshot(Law::Convergence), smallest());
+    let begins_right = |text: String| assert!(text.starts_with(&smallest()), "{text}");
+    Checker::new(LwwMap::Wrong).pin_counterexample(Law::Convergence, ["", ""], None, begins_right);
     crdtcheck::assert_verdicts_snapshot!("lww-map-wrong", LwwMap::Wrong);
     let payload =
         catch_unwind(|| crdtcheck::assert_counterexample_snapshot!(LwwMap::Mended, Law::Convergence)).unwrap_err();

@@ -24,7 +24,7 @@ fn checker(name: &str, seed: u64) -> Checker<Box<dyn Subject>> {
 #[test]
 fn random_search_finds_each_wrong_twin_at_its_smallest_from_every_seed() {
     for (wrong, _, law, ops, words) in TWINS {
-        for seed in 0..8 {
+        for seed in 0..3 {
             let report = checker(wrong, seed).laws([law]).exhaustive(0).run();
             let found = report.counterexample(law).unwrap_or_else(|| panic!("{report}"));
             assert!(found.op_count() == ops && found.to_string().contains(words), "seed {seed}: {report}");

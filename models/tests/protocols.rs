@@ -48,8 +48,8 @@ fn checker(name: &str) -> Option<Checker<Box<dyn Subject>>> {
 fn each_planted_mistake_is_a_short_story_and_its_saved_file_still_fails() {
     for (name, law, edits) in PLANTED {
         for seed in 0..3 {
-            let error = checker(name).unwrap().laws([law]).pinned_seed(seed).try_check().unwrap_err();
-            let found = error.counterexample().unwrap();
+            let report = checker(name).unwrap().laws([law]).pinned_seed(seed).run();
+            let found = report.counterexample(law).unwrap();
             assert!(found.op_count() <= edits && found.steps().count() <= SHORT_STORY, "{name}, seed {seed}\n{found}");
         }
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpora").join(name);

@@ -14,7 +14,7 @@ pub fn value(txn: &impl ReadTxn, part: &Out) -> Value {
         Out::YXmlFragment(fragment) => children(txn, fragment),
         Out::YXmlText(letters) => with_attributes(txn, letters, "text", text(txn, letters)),
         Out::YXmlElement(element) => with_attributes(txn, element, element.tag(), children(txn, element)),
-        // Its content is not in its parent's updates, and its id is drawn at random.
+        // A subdocument's content is not in its parent's updates, and its id is drawn at random.
         Out::YDoc(_) => Value::Plain("a subdocument".to_owned()),
         other => Value::Plain(other.clone().to_string(txn)),
     }

@@ -1,6 +1,5 @@
-//! When a call goes to the client. In a random history, what speculation has not answered is guessed to give null,
-//! and waits for the next call whose result is needed. After a wrong guess the history is played again, call by call.
-//! A replay and a law's twins are speculated too, but guess nothing after that, since they look at what they read.
+//! What becomes of one call: it is sent, listed for a batch, or answered from a batch that was sent before.
+//! [`batching`](super::batching) sets the mode that decides.
 
 use std::fmt::Arguments;
 use std::sync::{Arc, OnceLock};
@@ -12,63 +11,45 @@ use super::calls::Calls;
 use super::exchange::{Failure, Reply, Request, exchange, note_draws};
 use super::handles::Handles;
 use super::link::Link;
+use super::score::Scores;
 use super::speculation::{Progress, Recalled, Speculation};
 
-/// A shortcut is given up once it has failed in this many histories, and in a third of all.
-const MISSES_TO_GIVE_UP: u64 = 16;
+/// So many calls may wait for one whose result is needed.
 const MOST_WAITING: usize = 64;
 
 /// Where a value's text will be, once its batch has been answered.
 pub type Text = Arc<OnceLock<String>>;
 
 #[derive(PartialEq)]
-enum Mode {
+pub enum Mode {
     /// Each call is sent alone.
     Asking,
-    /// A history is played on the usual answers, to learn its calls.
+    /// A call is only listed, and gets its usual answer.
     Speculating,
-    /// A history is played for real, and its calls wait for one another.
+    /// A random history is played for real. A call that no batch has answered is guessed to give null, and waits
+    /// for the next call whose result is needed.
     Guessing,
-    /// Other work is done for real. What speculation has not answered is sent alone.
+    /// Other work is done for real. A call that no batch has answered is sent alone.
     Recalling,
-}
-
-/// How well a shortcut has done.
-#[derive(Default)]
-struct Score {
-    histories: u64,
-    misses: u64,
-}
-
-impl Score {
-    fn count(&mut self, has_missed: bool) {
-        self.histories += 1;
-        self.misses += u64::from(has_missed);
-    }
-
-    fn pays(&self) -> bool {
-        self.misses < MISSES_TO_GIVE_UP || 3 * self.misses <= self.histories
-    }
 }
 
 pub struct Connection {
     pub link: Link,
     pub handles: Handles,
     pub terms: remote::Terms,
-    mode: Mode,
-    speculation: Speculation,
-    /// That of other work during a random history, and that of the histories ahead during other work.
-    paused_speculation: Speculation,
-    calls: Calls,
-    /// For each of those: its text is kept, or else its result is taken to be null.
-    waiting: Vec<Option<Text>>,
-    /// A guess of this history was wrong, so the rest of it is not worth a call.
-    has_missed: bool,
-    read_clock: bool,
-    has_hung: bool,
-    speculations: Score,
-    batches: Score,
-    guesses: Score,
+    pub mode: Mode,
+    pub speculation: Speculation,
+    /// Random histories and other work take turns, and each has its own list of calls.
+    pub paused_speculation: Speculation,
+    pub scores: Scores,
+    /// A guess or a recalled answer was wrong, so the rest of the present play is not worth a call.
+    pub has_missed: bool,
+    /// Each call has a time of its own, so a subject that reads the clock gets no batches.
+    pub has_read_clock: bool,
+    pub has_hung: bool,
+    waiting_calls: Calls,
+    /// For each waiting call, where its text goes. One that has no such place is guessed to give null.
+    waiting_texts: Vec<Option<Text>>,
 }
 
 impl Connection {
@@ -79,15 +60,13 @@ impl Connection {
             terms: remote::Terms::default(),
             mode: Mode::Asking,
             speculation: Speculation::of_histories(),
-            paused_speculation: Speculation::of_other_work(),
-            calls: Calls::default(),
-            waiting: Vec::new(),
+            paused_speculation: Speculation::default(),
+            scores: Scores::default(),
             has_missed: false,
-            read_clock: false,
+            has_read_clock: false,
             has_hung: false,
-            speculations: Score::default(),
-            batches: Score::default(),
-            guesses: Score::default(),
+            waiting_calls: Calls::default(),
+            waiting_texts: Vec::new(),
         }
     }
 
@@ -132,7 +111,8 @@ impl Connection {
         reply
     }
 
-    /// Makes a call later, if it may, and else now. Later, it gives null, and its result goes to `text`.
+    /// Lets a call wait if the mode allows that, and else makes it now. A call that waits gives null, and its true
+    /// result goes to `text` later.
     pub fn guess(&mut self, call: Arguments<'_>, text: Option<&Text>) -> Result<Value, Refused> {
         if self.mode != Mode::Guessing {
             return self.ask(call, None, Value::Null);
@@ -140,9 +120,9 @@ impl Connection {
         if let Some(result) = self.known(call, None) {
             return result;
         }
-        self.calls.push(call);
-        self.waiting.push(text.cloned());
-        if self.waiting.len() >= MOST_WAITING {
+        self.waiting_calls.push(call);
+        self.waiting_texts.push(text.cloned());
+        if self.waiting_texts.len() >= MOST_WAITING {
             self.send(None, None);
         }
         Ok(Value::Null)
@@ -159,95 +139,20 @@ impl Connection {
         }
     }
 
-    /// `false`: guesses do not pay for this subject, and the history is to be played call by call.
-    pub fn begin_history(&mut self) -> bool {
-        let may_guess = self.guesses.pays() && !self.read_clock;
-        if may_guess {
-            self.handles.switch_range();
-        }
-        may_guess
-    }
-
-    pub fn should_speculate(&self) -> bool {
-        !self.speculation.is_ahead() && self.speculations.pays()
-    }
-
-    pub fn begin_speculation(&mut self) {
-        self.mode = Mode::Speculating;
-        self.handles.begin_speculation();
-    }
-
-    /// After a speculative play: whether to plan the next history too.
-    pub fn takes_another(&mut self) -> bool {
-        self.speculation.takes_another()
-    }
-
-    /// Has the planned calls made, and says whether to speculate on from their answers.
-    pub fn end_history_speculation(&mut self) -> bool {
-        let progress = self.end_speculation();
-        if progress != Progress::WorthAnother {
-            self.speculations.count(progress == Progress::Spoilt);
-        }
-        progress == Progress::WorthAnother
-    }
-
-    /// Has the planned calls made.
-    pub fn end_speculation(&mut self) -> Progress {
-        self.handles.end_speculation();
-        let has_missed = std::mem::take(&mut self.has_missed);
-        let Self { link, handles, speculation, read_clock, terms, .. } = self;
-        let send = |calls: &Calls, first: usize| {
+    /// Sends the calls that a speculative play has listed.
+    pub fn send_planned(&mut self) -> Progress {
+        let Self { link, handles, speculation, has_read_clock, terms, .. } = self;
+        speculation.send(|calls, first| {
             let reply = exchange(link, Request { calls, first, forget: handles.take_dropped(), terms: *terms }, None);
-            *read_clock |= reply.read_clock;
+            *has_read_clock |= reply.read_clock;
             reply
-        };
-        let progress = if has_missed { Progress::Spoilt } else { speculation.send(send) };
-        if progress == Progress::Spoilt {
-            self.speculation.clear();
-        }
-        progress
+        })
     }
 
-    /// Begins work other than a random history. `false`: it is to be done call by call.
-    pub fn begin_batches(&mut self) -> bool {
-        // While a hang is shrunk, each would be waited for twice.
-        let may_batch = self.batches.pays() && !self.read_clock && !self.has_hung;
-        if may_batch {
-            std::mem::swap(&mut self.speculation, &mut self.paused_speculation);
-        }
-        may_batch
-    }
-
-    pub fn begin_recalling(&mut self) {
-        self.mode = Mode::Recalling;
-    }
-
-    /// Ends that work, and says whether its last play had true answers.
-    pub fn end_batches(&mut self, progress: Progress) -> bool {
-        let has_missed = std::mem::take(&mut self.has_missed);
-        if progress != Progress::NeededNoCall {
-            self.batches.count(has_missed || progress == Progress::Spoilt);
-        }
-        self.speculation.clear();
-        std::mem::swap(&mut self.speculation, &mut self.paused_speculation);
-        self.mode = Mode::Asking;
-        !has_missed
-    }
-
-    pub fn begin_guessing(&mut self) {
-        self.mode = Mode::Guessing;
-    }
-
-    /// Ends a history of guesses, and says whether all were right.
-    pub fn end_history(&mut self) -> bool {
-        self.handles.switch_range();
-        if !self.waiting.is_empty() {
+    pub fn send_waiting(&mut self) {
+        if !self.waiting_texts.is_empty() {
             self.send(None, None);
         }
-        let is_right = self.speculation.end_history(std::mem::take(&mut self.has_missed));
-        self.mode = Mode::Asking;
-        self.guesses.count(!is_right);
-        is_right
     }
 
     /// The result of a call that need not be sent.
@@ -268,14 +173,14 @@ impl Connection {
 
     /// Sends the calls that wait and then `last`, and gives the reply without the results of those that waited.
     fn send(&mut self, last: Option<Arguments<'_>>, choices: Option<&mut Choices>) -> Reply {
-        let waiting = std::mem::take(&mut self.waiting);
+        let waiting = std::mem::take(&mut self.waiting_texts);
         if let Some(last) = last {
-            self.calls.push(last);
+            self.waiting_calls.push(last);
         }
-        let calls = std::mem::take(&mut self.calls);
+        let calls = std::mem::take(&mut self.waiting_calls);
         let request = Request { calls: &calls, first: 0, forget: self.handles.take_dropped(), terms: self.terms };
         let mut reply = exchange(&mut self.link, request, choices);
-        self.read_clock |= reply.read_clock;
+        self.has_read_clock |= reply.read_clock;
         let answered = waiting.len().min(reply.results.len());
         self.has_missed |= answered < waiting.len() || (reply.is_spoilt && !waiting.is_empty());
         for (result, text) in reply.results.drain(..answered).zip(waiting) {

@@ -9,10 +9,10 @@ use crdtcheck::remote::{
 use crdtcheck::{Choices, Labelled, Method, Refused, ReplicaId, Seen, SeenOp};
 use serde_json::{Value, json};
 
+use super::batching;
 use super::connection::{Connection, Text};
 use super::handles::Handle;
 use super::link::{Link, Numbers};
-use super::speculation::Progress;
 
 type Op = Labelled<Handle>;
 
@@ -107,7 +107,10 @@ impl Driver for Engine {
                 }
                 answer
             }
-            Call::Merge(_) => done(guess(format_args!(r#""merge",{replica},{}"#, operands.peer().number))),
+            Call::Merge(_) => match operands.peer {
+                Some(peer) => done(guess(format_args!(r#""merge",{replica},{}"#, peer.number))),
+                None => Answer::Declined,
+            },
             Call::Join(id) => {
                 let joiner = connection.handles.take();
                 let answer = done(connection.guess(format_args!(r#""join",{replica},{new},{id}"#), None));
@@ -146,40 +149,11 @@ impl Driver for Engine {
 
 impl Remote for Engine {
     fn speculate(&self, play: &mut dyn FnMut(u64) -> bool) -> bool {
-        if !self.connection().begin_history() {
-            return false;
-        }
-        let mut is_worth_it = self.connection().should_speculate();
-        while is_worth_it {
-            self.connection().begin_speculation();
-            let mut ahead = 0;
-            while play(ahead) && self.connection().takes_another() {
-                ahead += 1;
-            }
-            is_worth_it = self.connection().end_history_speculation();
-        }
-        self.connection().begin_guessing();
-        let has_ended_well = play(0);
-        self.connection().end_history() && has_ended_well
+        batching::play_history(|| self.connection(), play)
     }
 
     fn batch(&self, work: &mut dyn FnMut()) {
-        if !self.connection().begin_batches() {
-            return work();
-        }
-        let mut progress = Progress::WorthAnother;
-        while progress == Progress::WorthAnother {
-            self.connection().begin_speculation();
-            work();
-            progress = self.connection().end_speculation();
-        }
-        if progress != Progress::NeededNoCall {
-            self.connection().begin_recalling();
-            work();
-        }
-        if !self.connection().end_batches(progress) {
-            work();
-        }
+        batching::do_work(|| self.connection(), work);
     }
 
     fn set_terms(&self, terms: Terms) {
@@ -199,7 +173,7 @@ fn op(connection: &mut Connection, label: &Value) -> Op {
     Labelled::new(label, connection.handles.take())
 }
 
-/// They have the next handles.
+/// The ops have the next handles.
 fn ops(connection: &mut Connection, labels: &Value) -> Option<Vec<Op>> {
     labels.as_array().map(|labels| labels.iter().map(|label| op(connection, label)).collect())
 }
@@ -213,7 +187,7 @@ fn encoded(foreseen: Foreseen) -> i64 {
 
 /// How the draws of the edit that begins are to be made, as the end of its call; and whether the search looks at them.
 pub fn forecast(choices: &mut Choices) -> (String, bool) {
-    let forecast = remote::foresee(choices);
+    let forecast = choices.foresee();
     let draws: Vec<i64> = forecast.draws.into_iter().map(encoded).collect();
     let echo = forecast.echo.map(|Echo { back, fresh, positions }| format!(",[{back},{fresh},{positions}]"));
     (format!("{}{}", Numbers(&draws), echo.unwrap_or_default()), forecast.is_watched)

@@ -113,7 +113,7 @@ pub fn note_draws(choices: &mut Choices, drew: &[u64]) {
         match pair {
             TOKEN => _ = choices.token(),
             DISCARDS => choices.discards(),
-            _ => remote::note_draw(choices, pair[0] as usize, pair[1] as usize),
+            _ => choices.note(pair[0] as usize, pair[1] as usize),
         }
     }
 }

@@ -3,7 +3,8 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use crdtcheck::{Checker, Subject};
+use crdtcheck::{Checker, Subject, folder_name};
+use sha2::{Digest, Sha256};
 
 const COUNTEREXAMPLES: &str = "counterexamples";
 const PAGES: &str = ".crdtcheck";
@@ -16,18 +17,37 @@ fn parent() -> Option<PathBuf> {
     }
 }
 
-pub fn save_under<S: Subject>(checker: Checker<S>, name: &str) -> Checker<S> {
-    match parent() {
-        Some(parent) => save_in(checker, &parent.join(name)),
-        None => checker.without_files(),
-    }
+/// The folder is named after the test, as in Rust. `test_id` tells apart the tests that `name` does not, such as
+/// those of one name in two folders, and its hash ends the folder's name.
+pub fn save_under<S: Subject>(checker: Checker<S>, name: &str, test_id: Option<&str>) -> Checker<S> {
+    let Some(parent) = parent() else { return checker.without_files() };
+    let name = folder_name(name);
+    let own = match test_id.map(hash) {
+        // The hash alone says whose a folder is, however its name was spelt.
+        Some(hash) => (folders_in(&parent).find(|folder| folder.ends_with(&hash))).unwrap_or(name + &hash),
+        None => name,
+    };
+    save_in(checker, &parent.join(own))
 }
 
+/// Also replays the folders of this name, however they spell what is neither an ASCII letter nor a digit.
 pub fn replay_under<S: Subject>(checker: Checker<S>, name: &str) -> Checker<S> {
-    match parent() {
-        Some(parent) => checker.replay_from(parent.join(name)),
-        None => checker,
-    }
+    let Some(parent) = parent() else { return checker };
+    let letters = |name: &str| name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "");
+    let alike = folders_in(&parent).filter(|folder| letters(folder) == letters(name));
+    alike.fold(checker, |checker, folder| checker.replay_from(parent.join(folder)))
+}
+
+fn hash(test_id: &str) -> String {
+    let digest = Sha256::digest(test_id);
+    format!(".{:02x}{:02x}{:02x}", digest[0], digest[1], digest[2])
+}
+
+fn folders_in(parent: &Path) -> impl Iterator<Item = String> {
+    let entries = parent.read_dir().into_iter().flatten().flatten();
+    let mut names = Vec::from_iter(entries.filter_map(|entry| entry.file_name().into_string().ok()));
+    names.sort();
+    names.into_iter()
 }
 
 pub fn save_in<S: Subject>(checker: Checker<S>, folder: &Path) -> Checker<S> {

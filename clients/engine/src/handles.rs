@@ -61,7 +61,7 @@ impl Handles {
         self.next = self.speculated_from.take().unwrap_or(self.next);
     }
 
-    /// Those that were dropped since this was last asked.
+    /// The handles that were dropped since this was last asked.
     pub fn take_dropped(&mut self) -> Vec<u64> {
         std::mem::take(&mut self.dropped.lock().unwrap_or_else(PoisonError::into_inner))
     }

@@ -1,177 +1,165 @@
 //! The client's first line: its version, its replica's methods, and the settings.
 
+use crdtcheck::network::Topology;
 use crdtcheck::remote::{Conditions, Language, Methods};
-use crdtcheck::{Checker, Delivery, Law, Method, Subject, UndoScope, parse_time};
-use serde_json::{Map, Value};
+use crdtcheck::{Checker, Delivery, Law, Method, Subject, UndoScope};
+use serde::Deserialize;
+use serde_json::Value;
 
 use crate::files;
+use crate::written::{Count, HangLimit, Shard, Time, Written, given};
 
-/// Version 2 adds networks.
-const PROTOCOL: u64 = 2;
+/// Version 2 adds networks, and version 3 `library`, `testId` and the question about a hang limit.
+const PROTOCOL: u64 = 3;
 /// In virtual milliseconds.
 const DEFAULT_MAX_DELAY: u64 = 200;
 
-const SETTINGS: &str = "name, laws, delivery, buffersEarlyOps, undoScope, observed, ignore, replicas, seed, time, \
-                        histories, exhaustive, maxOps, hangLimit, finishWithin, shard, threads, saveIn, \
-                        withoutKnownBugs";
-
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
 pub struct Hello {
-    pub methods: Methods,
-    pub cannot_have: Methods,
-    pub delivery: Delivery,
-    pub undo_scope: UndoScope,
-    pub buffers_early_ops: bool,
-    pub is_observed: bool,
-    pub ignores: bool,
+    methods: Vec<String>,
+    cannot_have: Vec<String>,
+    language: String,
+    network: Option<Network>,
+    /// The library under the client's adapter, whose known bugs the engine recognises.
+    pub library: Option<String>,
+    /// The client recognises known bugs itself.
     pub knows_bugs: bool,
-    pub language: Language,
-    pub network: Option<Conditions>,
-    settings: Map<String, Value>,
+    pub settings: Settings,
 }
 
-fn text<'a>(name: &str, value: &'a Value) -> Result<&'a str, String> {
-    value.as_str().ok_or_else(|| format!("the setting {name} is {value}; it should be a string"))
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+pub struct Settings {
+    name: Option<String>,
+    laws: Option<Vec<Written<Law>>>,
+    pub delivery: Option<Written<Delivery>>,
+    pub buffers_early_ops: bool,
+    pub undo_scope: Option<Written<UndoScope>>,
+    pub observed: bool,
+    pub ignore: bool,
+    replicas: Option<Count>,
+    seed: Option<Count>,
+    time: Option<Written<Time>>,
+    histories: Option<Count>,
+    exhaustive: Option<Count>,
+    max_ops: Option<Count>,
+    hang_limit: Option<Written<HangLimit>>,
+    finish_within: Option<Written<Time>>,
+    shard: Option<Written<Shard>>,
+    threads: Option<Count>,
+    without_known_bugs: bool,
+    /// `Some(None)` turns files off.
+    #[serde(deserialize_with = "given")]
+    save_in: Option<Option<String>>,
+    save_under: Option<String>,
+    replay_under: Option<String>,
+    test_id: Option<String>,
 }
 
-/// A seed may be too large for a client's numbers, so a string will do.
-fn number(name: &str, value: &Value) -> Result<u64, String> {
-    let number = value.as_u64().or_else(|| value.as_str()?.parse().ok());
-    number.ok_or_else(|| format!("the setting {name} is {value}; it should be a whole number, 0 or more"))
-}
-
-fn shard(value: &Value) -> Result<(usize, usize), String> {
-    let parts = value.as_str().and_then(|text| text.split_once('/'));
-    let shard = parts.and_then(|(index, count)| Some((index.trim().parse().ok()?, count.trim().parse().ok()?)));
-    shard.ok_or_else(|| format!("the setting shard is {value}; write it like \"2/8\""))
-}
-
-fn undo_scope(name: &str) -> Result<UndoScope, String> {
-    match name.replace(['-', '_'], "").to_lowercase().as_str() {
-        "latestown" => Ok(UndoScope::LatestOwn),
-        "anyown" => Ok(UndoScope::AnyOwn),
-        "any" => Ok(UndoScope::Any),
-        _ => Err(format!("there is no undo scope named {name:?}; use latest-own, any-own or any")),
-    }
-}
-
-/// The protocol writes a method's name in camel case.
-fn method(name: &Value) -> Option<Method> {
-    let name = name.as_str()?;
-    Method::ALL.into_iter().find(|method| method.name().replace('_', "").eq_ignore_ascii_case(name))
-}
-
-fn conditions(settings: &Map<String, Value>) -> Result<Conditions, String> {
-    let mut conditions = Conditions { max_delay: Some(DEFAULT_MAX_DELAY), ..Conditions::default() };
-    for (name, value) in settings {
-        let flag =
-            || value.as_bool().ok_or_else(|| format!("the setting {name} is {value}; it should be true or false"));
-        match name.as_str() {
-            "topology" => conditions.topology = text(name, value)?.parse()?,
-            "lossy" => conditions.is_lossy = flag()?,
-            "crashes" => conditions.has_crashes = flag()?,
-            "backups" => conditions.has_backups = flag()?,
-            "maxDelay" => conditions.max_delay = Some(number(name, value)?),
-            "messageLimit" => conditions.message_limit = Some(number(name, value)? as usize),
-            "settleTime" => {
-                let time = parse_time(text(name, value)?).map_err(|error| format!("the setting {name}: {error}"))?;
-                conditions.round_limit = time.as_secs_f64().ceil() as usize;
-            }
-            _ => return Err(format!("a network has no setting named {name:?}")),
-        }
-    }
-    conditions.has_crashes |= conditions.has_backups;
-    Ok(conditions)
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "camelCase")]
+struct Network {
+    topology: Option<Written<Topology>>,
+    lossy: bool,
+    crashes: bool,
+    backups: bool,
+    max_delay: Option<Count>,
+    settle_time: Option<Written<Time>>,
+    message_limit: Option<Count>,
 }
 
 impl Hello {
     pub fn parse(line: &Value) -> Result<Self, String> {
         if !line["protocol"].as_u64().is_some_and(|version| (1..=PROTOCOL).contains(&version)) {
             return Err(format!(
-                "the client speaks protocol {} and this engine 1 to {PROTOCOL}; unset CRDTCHECK_BIN, or point it to the engine of the client's release",
+                "the client speaks protocol {} and this engine 1 to {PROTOCOL}; unset CRDTCHECK_BIN, or point it to \
+                 the engine of the client's release",
                 line["protocol"]
             ));
         }
-        let mut settings = line["settings"].as_object().cloned().unwrap_or_default();
-        let delivery = match settings.remove("delivery") {
-            Some(name) => text("delivery", &name)?.parse()?,
-            None => Delivery::CAUSAL,
-        };
-        let undo_scope = match settings.remove("undoScope") {
-            Some(name) => undo_scope(text("undoScope", &name)?)?,
-            None => UndoScope::default(),
-        };
-        let [buffers_early_ops, is_observed, ignores] = ["buffersEarlyOps", "observed", "ignore"]
-            .map(|name| settings.remove(name).is_some_and(|flag| flag == true));
-        let [methods, cannot_have] = ["methods", "cannotHave"]
-            .map(|key| line[key].as_array().into_iter().flatten().filter_map(method).collect());
-        let knows_bugs = line["knowsBugs"] == true;
-        for unknown in line["methods"].as_array().into_iter().flatten().filter(|name| method(name).is_none()) {
-            eprintln!("crdtcheck: this engine knows no optional method named {unknown}, and will not call it");
+        let hello: Self = serde_path_to_error::deserialize(line).map_err(|error| {
+            let path = error.path().to_string();
+            format!("the setting {}: {}", path.rsplit('.').next().unwrap_or_default(), error.inner())
+        })?;
+        for unknown in hello.methods.iter().filter(|name| method(name).is_none()) {
+            eprintln!("crdtcheck: this engine knows no optional method named {unknown:?}, and will not call it");
         }
-        let language = match line["language"].as_str() {
-            Some("javascript") => Language::JavaScript,
-            Some("python") => Language::Python,
+        Ok(hello)
+    }
+
+    pub fn methods(&self) -> Methods {
+        self.methods.iter().filter_map(|name| method(name)).collect()
+    }
+
+    pub fn cannot_have(&self) -> Methods {
+        self.cannot_have.iter().filter_map(|name| method(name)).collect()
+    }
+
+    pub fn language(&self) -> Language {
+        match self.language.as_str() {
+            "javascript" => Language::JavaScript,
+            "python" => Language::Python,
             _ => Language::default(),
-        };
-        Ok(Self {
-            methods,
-            cannot_have,
-            delivery,
-            undo_scope,
-            buffers_early_ops,
-            is_observed,
-            ignores,
-            knows_bugs,
-            language,
-            network: line["network"].as_object().map(conditions).transpose()?,
-            settings,
+        }
+    }
+
+    pub fn conditions(&self) -> Option<Conditions> {
+        let (network, usual) = (self.network.as_ref()?, Conditions::default());
+        let rounds = network.settle_time.map(|Written(Time(time))| time.as_secs_f64().ceil() as usize);
+        Some(Conditions {
+            topology: network.topology.map_or(usual.topology, |Written(topology)| topology),
+            is_lossy: network.lossy,
+            has_crashes: network.crashes || network.backups,
+            has_backups: network.backups,
+            max_delay: Some(network.max_delay.map_or(DEFAULT_MAX_DELAY, |Count(delay)| delay)),
+            message_limit: network.message_limit.map(usize::from),
+            round_limit: rounds.unwrap_or(usual.round_limit),
+            ..usual
         })
     }
+}
 
-    pub fn checker<S: Subject>(&self, subject: S) -> Result<Checker<S>, String> {
-        let mut checker = Checker::new(subject);
-        for (name, value) in &self.settings {
-            let count = || number(name, value).map(|count| count as usize);
-            let time = || parse_time(text(name, value)?).map_err(|error| format!("the setting {name}: {error}"));
-            checker = match name.as_str() {
-                "withoutKnownBugs" if *value == true => checker.without_known_bugs(),
-                "withoutKnownBugs" => checker,
-                "name" => checker.name(text(name, value)?),
-                "laws" => checker.laws(laws(value)?),
-                "replicas" => checker.replicas(count()?),
-                "seed" => checker.seed(number(name, value)?),
-                "time" => checker.time(time()?),
-                "histories" => checker.histories(count()?),
-                "exhaustive" => checker.exhaustive(count()?),
-                "maxOps" => checker.max_ops(count()?),
-                "hangLimit" => checker.hang_limit(time()?),
-                "saveIn" if value.is_null() => checker.without_files(),
-                "saveIn" => files::save_in(checker, text(name, value)?.as_ref()),
-                "saveUnder" => files::save_under(checker, text(name, value)?),
-                "replayUnder" => files::replay_under(checker, text(name, value)?),
-                "finishWithin" => checker.finish_within(time()?),
-                "shard" => {
-                    let (index, count) = shard(value)?;
-                    checker.shard(index, count)
-                }
-                // A client answers one call at a time, whatever this says.
-                "threads" => checker.threads(count()?),
-                _ => return Err(format!("there is no setting named {name:?}; use one of {SETTINGS}")),
-            };
-        }
-        Ok(checker)
+impl Settings {
+    pub fn checker<S: Subject>(&self, subject: S) -> Checker<S> {
+        let laws = self.laws.as_ref().map(|laws| laws.iter().map(|Written(law)| *law));
+        let own_folder = self.save_under.as_deref().map(|name| (name, self.test_id.as_deref()));
+        Checker::new(subject)
+            .set(self.name.as_deref(), Checker::name)
+            .set(laws, Checker::laws)
+            .set(self.replicas.map(usize::from), Checker::replicas)
+            .set(self.seed, |checker, Count(seed)| checker.seed(seed))
+            .set(self.time, |checker, Written(Time(time))| checker.time(time))
+            .set(self.histories.map(usize::from), Checker::histories)
+            .set(self.exhaustive.map(usize::from), Checker::exhaustive)
+            .set(self.max_ops.map(usize::from), Checker::max_ops)
+            .set(self.hang_limit, |checker, Written(HangLimit(limit))| checker.hang_limit(limit))
+            .set(self.finish_within, |checker, Written(Time(limit))| checker.finish_within(limit))
+            .set(self.shard, |checker, Written(Shard(index, count))| checker.shard(index, count))
+            .set(self.threads.map(usize::from), Checker::threads)
+            .set(self.without_known_bugs.then_some(()), |checker, ()| checker.without_known_bugs())
+            .set(self.save_in.as_ref(), |checker, folder| match folder {
+                Some(folder) => files::save_in(checker, folder.as_ref()),
+                None => checker.without_files(),
+            })
+            .set(own_folder, |checker, (name, test_id)| files::save_under(checker, name, test_id))
+            .set(self.replay_under.as_deref(), files::replay_under)
     }
 }
 
-fn laws(names: &Value) -> Result<Vec<Law>, String> {
-    let names = names.as_array().ok_or_else(|| format!("the setting laws is {names}; it should be a list of names"))?;
-    names.iter().map(|name| law(text("laws", name)?)).collect()
+/// Chains the settings that a client may leave out.
+trait Set: Sized {
+    fn set<T>(self, value: Option<T>, setter: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => setter(self, value),
+            None => self,
+        }
+    }
 }
 
-fn law(name: &str) -> Result<Law, String> {
-    name.parse().map_err(|all| {
-        let likeness = |law: &&Law| strsim::normalized_damerau_levenshtein(&name.to_lowercase(), &law.to_string());
-        let nearest = Law::ALL.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
-        format!("did you mean {}?\n{all}", nearest.unwrap_or(&Law::Convergence))
-    })
+impl<S: Subject> Set for Checker<S> {}
+
+/// The protocol writes a method's name in camel case.
+fn method(name: &str) -> Option<Method> {
+    Method::ALL.into_iter().find(|method| method.name().replace('_', "").eq_ignore_ascii_case(name))
 }

@@ -1,5 +1,6 @@
 //! The engine's side of the protocol by which a client in another language is checked: `docs/protocol.md`.
 
+mod batching;
 mod calls;
 mod connection;
 mod driver;
@@ -9,53 +10,71 @@ mod handles;
 mod hello;
 mod link;
 mod peers;
+mod score;
 mod speculation;
 mod spin;
+mod written;
 
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use crdtcheck::remote::{Client, ClientNetwork};
-use crdtcheck::{Counterexample, Step, Subject};
+use crdtcheck::remote::{Client, ClientNetwork, Declared};
+use crdtcheck::{Counterexample, Delivery, Method, Step, Subject, parse_hang_limit};
+use crdtcheck_adapters::known_bugs;
 use driver::Engine;
 use hello::Hello;
 use link::Link;
 use peers::RemotePeers;
 use serde_json::{Value, json};
+use written::Written;
 
 /// Checks the client at the other end of standard input and output. It ends the process if that breaks the protocol.
 pub fn serve() -> ExitCode {
     let mut link = Link::standard();
-    let first_line = link.read().unwrap_or_else(|| link.too_long());
-    let hello = Hello::parse(&first_line).unwrap_or_else(|cause| link.give_up(&cause));
-    let engine = Arc::new(Engine::new(link, hello.methods));
-    if let Some(conditions) = hello.network {
-        return check(&hello, &engine, ClientNetwork(&RemotePeers::new(&engine, conditions), hello.language));
+    let first_line: Value = link.read().unwrap_or_else(|| link.too_long());
+    if let Some(limit) = first_line["hangLimit"].as_str() {
+        return answer_hang_limit(&mut link, limit);
     }
-    let subject = Client {
-        driver: &*engine,
-        methods: hello.methods,
-        cannot_have: hello.cannot_have,
-        delivery: hello.delivery,
-        buffers_early_ops: hello.buffers_early_ops,
-        undo_scope: hello.undo_scope,
-        is_observed: hello.is_observed,
-        language: hello.language,
+    let hello = Hello::parse(&first_line).unwrap_or_else(|cause| link.give_up(&cause));
+    let engine = Arc::new(Engine::new(link, hello.methods()));
+    if let Some(conditions) = hello.conditions() {
+        return check(&hello, &engine, ClientNetwork(&RemotePeers::new(&engine, conditions), hello.language()));
+    }
+    let settings = &hello.settings;
+    let delivery = settings.delivery.map_or(Delivery::CAUSAL, |Written(delivery)| delivery);
+    let undo_scope = settings.undo_scope.map(|Written(scope)| scope).unwrap_or_default();
+    let declared = Declared {
+        lacks: Method::ALL.into_iter().filter(|&method| !hello.methods().contains(method)).collect(),
+        cannot_have: hello.cannot_have(),
+        buffers: settings.buffers_early_ops,
+        is_observed: settings.observed,
+        language: hello.language(),
+        ..Declared::new("Remote", delivery, undo_scope)
     };
-    check(&hello, &engine, subject)
+    check(&hello, &engine, Client(&*engine, declared))
+}
+
+/// A client stops its own calls that hang, so it needs the limit as a number.
+fn answer_hang_limit(link: &mut Link, limit: &str) -> ExitCode {
+    let limit = parse_hang_limit(limit).unwrap_or_else(|error| link.give_up(&format!("the hang limit {error}")));
+    link.write(json!({ "number": limit.as_millis() }).to_string());
+    ExitCode::SUCCESS
 }
 
 fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode {
     // The client answers one call at a time.
-    let mut checker =
-        hello.checker(subject).unwrap_or_else(|cause| engine.connection().link.give_up(&cause)).threads(1);
-    if hello.ignores {
+    let mut checker = hello.settings.checker(subject).threads(1);
+    if hello.settings.ignore {
         let engine = Arc::clone(engine);
         checker = checker.ignore(move |found| engine.is_known(&described(found)));
     }
     if hello.knows_bugs {
         let engine = Arc::clone(engine);
         checker = checker.known_bugs(move |found| engine.known_bug(&described(found)));
+    }
+    let has_undo = hello.methods().contains(Method::Undo);
+    if let Some(recognise) = hello.library.as_deref().and_then(|library| known_bugs::of(library, has_undo)) {
+        checker = checker.known_bugs(move |found| recognise(found).map(str::to_owned));
     }
     checker.validate().unwrap_or_else(|error| engine.connection().link.give_up(&error.to_string()));
     let outcome = checker.try_check();

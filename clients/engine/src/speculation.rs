@@ -1,6 +1,5 @@
-//! A random history is first played with the usual answer to every call, so that all its calls go in one batch.
-//! The client stops at the first answer that is not the usual one. What it gave so far is recalled in the next play.
-//! While there are no surprises, a batch takes several histories.
+//! The calls that speculative plays have listed, and the answers that the client has given to them so far.
+//! While answers are the usual ones, a batch takes several random histories.
 
 use std::collections::VecDeque;
 use std::fmt::Arguments;
@@ -24,7 +23,7 @@ const CALM_FOR_ONE_MORE: usize = 8;
 
 #[derive(Default)]
 pub struct Speculation {
-    /// Those that were made, and then those that are planned.
+    /// The calls that were made, and then those that are planned.
     calls: Calls,
     /// Of those that were made.
     results: Vec<Result<Value, Refused>>,
@@ -44,9 +43,9 @@ pub struct Speculation {
 struct Play {
     recalled_calls: usize,
     recalled_edits: usize,
-    /// Its calls are no longer planned, and it only plays on to its end.
+    /// The play's calls are no longer planned, and it only plays on to its end.
     is_cut: bool,
-    /// Its history is planned only to show that the client got through the one before.
+    /// The play's history is planned only to show that the client got through the one before.
     is_last: bool,
 }
 
@@ -70,10 +69,6 @@ pub enum Progress {
 impl Speculation {
     pub fn of_histories() -> Self {
         Self { edits_that_pay: EDITS_THAT_PAY, ..Self::default() }
-    }
-
-    pub fn of_other_work() -> Self {
-        Self::default()
     }
 
     /// An edit comes with its `choices`, which get its draws.

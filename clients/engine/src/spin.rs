@@ -10,7 +10,7 @@ const PRICE_OF_A_MISS: u32 = 4;
 /// Without credit, one wait in so many still spins, to see whether that pays again.
 const WAITS_BETWEEN_TRIES: u32 = 64;
 
-/// It stops spinning where the client is slow, or has no core of its own.
+/// The spinner stops where the client is slow, or has no core of its own.
 #[derive(Default)]
 pub struct Spinner {
     credit: u32,

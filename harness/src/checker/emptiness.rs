@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use super::clock::FEWEST_HISTORIES;
+use super::limit::FEWEST_HISTORIES;
+use super::request::Request;
 use super::session::Session;
 use crate::laws::Law;
 use crate::report::{Report, Verdict, paragraph};
@@ -12,12 +13,12 @@ use crate::report::{Report, Verdict, paragraph};
 const IDLE_SCENARIOS: u32 = 40;
 
 pub(super) fn nothing_shown(
-    session: &Session<'_>,
+    session: Session<'_>,
     report: &Report,
     default_laws: &[Law],
     strict: bool,
 ) -> Result<(), String> {
-    let is_asked = session.settings().laws.is_some();
+    let is_asked = session.request.settings().laws.is_some();
     let Some(why) = shortcoming(report, is_asked, strict) else { return Ok(()) };
     // One part of many may be empty by chance.
     if report.context.shard.is_some() {
@@ -27,11 +28,11 @@ pub(super) fn nothing_shown(
 }
 
 /// What a pass on few histories adds to its line. A search that is only exhaustive has the histories that it enumerated.
-pub(super) fn thin_evidence(session: &Session<'_>, report: &Report) -> Option<String> {
-    let settings = session.settings();
+pub(super) fn thin_evidence(request: Request<'_>, report: &Report) -> Option<String> {
+    let settings = request.settings();
     let in_all = report.laws().map(|law| report.histories(law)).max().unwrap_or(0);
     let histories = if settings.histories == Some(0) { in_all } else { report.random_histories() };
-    let cure = match (session.clock(), settings.histories) {
+    let cure = match (request.clock(), settings.histories) {
         (_, Some(0)) => "Raise `exhaustive`, or turn random histories on",
         (Some(clock), None) if settings.time.is_none() && clock.is_hurried() => {
             "The subject is too slow for this test's time-out. Give the test a time-out of two minutes"
@@ -44,10 +45,10 @@ pub(super) fn thin_evidence(session: &Session<'_>, report: &Report) -> Option<St
 }
 
 /// For a check that is too small to tell, asks a short search of the whole.
-fn nothing_to_show(session: &Session<'_>, default_laws: &[Law], strict: bool) -> Result<(), String> {
+fn nothing_to_show(session: Session<'_>, default_laws: &[Law], strict: bool) -> Result<(), String> {
     let whole = session.trial_run(default_laws);
     let why = whole.problems().into_iter().next().map(|problem| paragraph(&problem, 0));
-    match why.or_else(|| shortcoming(&whole, session.settings().laws.is_some(), strict)) {
+    match why.or_else(|| shortcoming(&whole, session.request.settings().laws.is_some(), strict)) {
         Some(why) if whole.counterexamples().next().is_none() => Err(format!("{why}\n\n{whole}")),
         _ => Ok(()),
     }
@@ -82,8 +83,8 @@ thread_local! {
     static IDLE: RefCell<HashMap<String, Option<u32>>> = RefCell::default();
 }
 
-pub(super) fn nothing_shown_by_scenarios(session: &Session<'_>, report: &Report) -> Result<(), String> {
-    let settings = session.settings();
+pub(super) fn nothing_shown_by_scenarios(session: Session<'_>, report: &Report) -> Result<(), String> {
+    let settings = session.request.settings();
     let is_idle = shortcoming(report, settings.laws.is_some(), false).is_some();
     let key = format!("{} {:?} {}", session.setup.declared.type_name, settings.laws, settings.replicas);
     let in_a_row = IDLE.with_borrow(|idle| idle.get(&key).copied()).unwrap_or(Some(0));

@@ -1,11 +1,10 @@
 //! Why a check did not pass.
 
-use std::fmt::{self, Display};
-
 use crate::report::Counterexample;
 
 /// What [`Checker::check`](crate::Checker::check) would panic with. It prints as that message.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
 pub struct CheckError {
     pub(super) message: String,
     pub(super) counterexample: Option<Box<Counterexample>>,
@@ -22,16 +21,10 @@ impl CheckError {
     pub fn others(&self) -> &[Counterexample] {
         &self.others
     }
+}
 
-    pub(super) fn new(message: String) -> Self {
+impl From<String> for CheckError {
+    fn from(message: String) -> Self {
         Self { message, counterexample: None, others: Vec::new() }
     }
 }
-
-impl Display for CheckError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for CheckError {}

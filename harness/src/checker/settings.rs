@@ -1,15 +1,13 @@
-//! Settings and variables, checked and turned into a plan.
+//! Settings and variables, and whether they make sense.
 
-use std::fmt::{self, Display};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::ignore::Ignored;
 use crate::history::{MAX_OPS, MAX_REPLICAS};
 use crate::laws::Law;
-use crate::search::Shard;
 use crate::subject::{Delivery, Sealed};
+use crate::triage::KnownFailures;
 
 /// Sets of ops are the bits of one word there, and no machine would finish this size anyway.
 const MAX_EXHAUSTIVE: u64 = 32;
@@ -20,20 +18,14 @@ const TIMES: RangeInclusive<Duration> = Duration::from_millis(1)..=Duration::fro
 const TIME_RULE: &str = "a number and a unit, such as 500ms, 90s, 10m or 2h, from a millisecond to a year";
 
 /// A setting or variable that makes no sense. It names the setting, its value and what is allowed.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
 pub struct SettingsError(String);
 
-impl Display for SettingsError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for SettingsError {}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) enum Folder {
     /// A folder for each test, under `counterexamples/` in its crate.
+    #[default]
     Default,
     /// A folder for each test, under this one.
     Under(PathBuf),
@@ -41,7 +33,7 @@ pub(crate) enum Folder {
     Off,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Default)]
 pub(crate) struct Settings {
     pub laws: Option<Vec<Law>>,
     pub replicas: usize,
@@ -50,15 +42,17 @@ pub(crate) struct Settings {
     pub threads: Option<usize>,
     pub exhaustive: Option<usize>,
     pub histories: Option<u64>,
+    /// The number of the first random history.
+    pub first_history: u64,
     pub max_ops: Option<usize>,
     pub time: Option<Duration>,
     /// A default search fits within it.
     pub time_limit: Option<Duration>,
     pub hang_limit: Duration,
     pub is_isolated: bool,
-    /// It ends at the first failure, and tells that as it was found.
+    /// The search ends at the first failure, and tells that as it was found.
     pub skips_shrinking: bool,
-    pub ignored: Ignored,
+    pub known: KnownFailures,
     pub delivery: Option<Delivery>,
     pub shard: Option<(u64, u64)>,
     pub progress: bool,
@@ -67,46 +61,18 @@ pub(crate) struct Settings {
     /// Their files are replayed too, where they fit.
     pub more_folders: Vec<PathBuf>,
     pub page: Option<PathBuf>,
-    pub reads_variables: bool,
+    pub ignores_variables: bool,
 }
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self {
-            laws: None,
-            replicas: 3,
-            seed: None,
-            seed_is_pinned: false,
-            threads: None,
-            exhaustive: None,
-            histories: None,
-            max_ops: None,
-            time: None,
-            time_limit: None,
-            hang_limit: Duration::from_secs(10),
-            is_isolated: false,
-            skips_shrinking: false,
-            ignored: Ignored::default(),
-            delivery: None,
-            shard: None,
-            progress: false,
-            name: None,
-            folder: Folder::Default,
-            more_folders: Vec::new(),
-            page: None,
-            reads_variables: true,
-        }
-    }
-}
-
-/// Settings that have been checked, and overridden by the variables.
-#[derive(Clone, Debug)]
-pub(super) struct Plan(pub Settings);
 
 impl Settings {
-    pub(super) fn plan(&self) -> Result<Plan, SettingsError> {
+    pub(super) fn new() -> Self {
+        Self { replicas: 3, hang_limit: Duration::from_secs(10), ..Self::default() }
+    }
+
+    /// These settings as the variables override them, if they make sense.
+    pub(super) fn checked(&self) -> Result<Self, SettingsError> {
         let mut plan = self.clone();
-        if self.reads_variables {
+        if !self.ignores_variables {
             plan.read_variables()?;
         }
         within("replicas", self.replicas as u64, 1..=MAX_REPLICAS.into())?;
@@ -133,7 +99,7 @@ impl Settings {
         if self.max_ops == Some(0) {
             plan.histories = Some(0);
         }
-        Ok(Plan(plan))
+        Ok(plan)
     }
 
     fn read_variables(&mut self) -> Result<(), SettingsError> {
@@ -159,7 +125,7 @@ impl Settings {
             text.parse::<usize>().ok().filter(|&ops| ops as u64 <= MAX_EXHAUSTIVE)
         })?;
         self.exhaustive = ops.or(self.exhaustive);
-        let hang_limit = |text: &str| parse_time(text).or_else(|_| parse_time(&format!("{text}s"))).ok();
+        let hang_limit = |text: &str| parse_hang_limit(text).ok();
         self.hang_limit = variable("CRDTCHECK_HANG_LIMIT", TIME_RULE, hang_limit)?.unwrap_or(self.hang_limit);
         self.is_isolated = variable("CRDTCHECK_ISOLATE", "1 or 0", parse_switch)?.unwrap_or(self.is_isolated);
         let shard = |text: &str| {
@@ -188,19 +154,6 @@ impl Settings {
     }
 }
 
-impl Plan {
-    /// Parts are numbered from 1 or from 0, so part n is part 0.
-    pub fn shard(&self) -> Shard {
-        self.0.shard.map_or(Shard::WHOLE, |(index, count)| Shard { index: index % count, count })
-    }
-
-    /// The laws that were asked for, or else `default`, in the order of reports.
-    pub fn laws(&self, default: &[Law]) -> Vec<Law> {
-        let wanted = self.0.laws.as_deref().unwrap_or(default);
-        Law::ALL.iter().copied().filter(|law| wanted.contains(law)).collect()
-    }
-}
-
 /// Reads a time as `CRDTCHECK_TIME` does: `500ms`, `90s`, `10m`, `1.5h`.
 pub fn parse_time(text: &str) -> Result<Duration, SettingsError> {
     let units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0)];
@@ -210,6 +163,11 @@ pub fn parse_time(text: &str) -> Result<Duration, SettingsError> {
         Duration::try_from_secs_f64(number * seconds).ok().filter(|time| TIMES.contains(time))
     };
     units.into_iter().find_map(read).ok_or_else(|| SettingsError(format!("{text:?} is no time; write {TIME_RULE}")))
+}
+
+/// Reads a time as `CRDTCHECK_HANG_LIMIT` does, where a bare number is seconds.
+pub fn parse_hang_limit(text: &str) -> Result<Duration, SettingsError> {
+    parse_time(text).or_else(|error| parse_time(&format!("{text}s")).map_err(|_| error))
 }
 
 fn parse_switch(text: &str) -> Option<bool> {

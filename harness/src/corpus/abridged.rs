@@ -11,12 +11,12 @@ fn ending(text: &str) -> String {
     format!("… ({} bytes, digest {:016x})", text.len(), digest(sorted(text).as_bytes()))
 }
 
-pub(super) fn abridged(text: &str) -> String {
+pub(crate) fn abridged(text: &str) -> String {
     if text.len() <= LONGEST { text.to_owned() } else { text.chars().take(KEPT).collect::<String>() + &ending(text) }
 }
 
 /// Whether an op that prints as `made` is the one that a file has as `saved`, whole or abridged.
-pub(super) fn is_saved_as(made: &str, saved: &str) -> bool {
+pub(crate) fn is_saved_as(made: &str, saved: &str) -> bool {
     same_text(made, saved)
         || (made.len() > LONGEST && saved.contains(&format!("({} bytes", made.len())) && saved.ends_with(&ending(made)))
 }

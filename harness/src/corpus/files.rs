@@ -3,7 +3,6 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::parse::MAX_BYTES;
 use super::{FileError, Saved};
@@ -46,19 +45,16 @@ impl Saved {
 
 /// Readers see the old file or the new, because it is written beside its place and then renamed.
 pub(crate) fn write_atomically(path: &Path, text: &str) -> Result<(), FileError> {
-    static WRITES: AtomicU64 = AtomicU64::new(0);
-    let draft = path.with_file_name(format!(".{}-{}.tmp", std::process::id(), WRITES.fetch_add(1, Ordering::Relaxed)));
     let write = || {
-        fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
-        let mut file = File::create(&draft)?;
-        file.write_all(text.as_bytes())?;
-        file.sync_all()?;
-        fs::rename(&draft, path)
+        let folder = path.parent().unwrap_or(Path::new("."));
+        fs::create_dir_all(folder)?;
+        // `File::create_new` gives the usual permissions, which a temporary file would lack.
+        let mut draft = tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft))?;
+        draft.write_all(text.as_bytes())?;
+        draft.as_file().sync_all()?;
+        draft.persist(path).map(drop).map_err(io::Error::from)
     };
-    write().map_err(|error| {
-        let _ = fs::remove_file(&draft);
-        io_error(path, "write the file", &error)
-    })
+    write().map_err(|error| io_error(path, "write the file", &error))
 }
 
 /// The `.toml` files in `folder`, by name. A folder that is not there has none.

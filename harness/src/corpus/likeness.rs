@@ -1,6 +1,6 @@
 //! How alike two printed ops are.
 
-/// Its words and numbers.
+/// The text's words and numbers.
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty())
 }

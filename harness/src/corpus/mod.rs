@@ -9,6 +9,8 @@ mod resolve;
 mod saved;
 mod variants;
 
+#[cfg(feature = "insta")]
+pub(crate) use abridged::{abridged, is_saved_as};
 pub use error::FileError;
 pub(crate) use files::{output_folder, saved_files, write_atomically};
 pub use saved::Saved;

@@ -7,8 +7,10 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, NETWORK, OF, OVERTAKES, READ};
+use super::variants::draws;
 use super::{FileError, Saved};
-use crate::history::{Form, Kind, MAX_OPS, MAX_REPLICAS, Network, Replicas, Setting, World};
+use crate::history::{Form, History, Kind, MAX_OPS, MAX_REPLICAS, Network, Replicas, Setting, Step, World};
+use crate::subject::Draw;
 
 pub(super) const MAX_BYTES: usize = 1 << 20;
 
@@ -82,15 +84,13 @@ impl File {
             return Err(self.error(version, "every replica is `absent`; some replica must be there at the start"));
         }
         let saved = Saved {
-            absent,
-            starts_unread: self.is_unread(table)?,
+            start: History { starts_unread: self.is_unread(table)?, ..History::empty(replicas as u32, absent) },
             world,
             is_fatal: false,
             path: None,
             subject: table.get("subject").map(|subject| self.text(subject, "subject")).transpose()?,
             law: self.name(table.get("law").ok_or_else(|| missing("law", "\"convergence\""))?, "law")?,
             delivery: table.get("delivery").map(|delivery| self.name(delivery, "delivery")).transpose()?,
-            replicas: replicas as u32,
             entries: entries.transpose()?.unwrap_or_default(),
         };
         if saved.format() > format {
@@ -122,24 +122,21 @@ impl File {
             Some(replica) => self.number(replica, "replica", 0..=replicas - 1)? as u32,
             None => return Err(self.error(step, "this step has no `replica`")),
         };
-        let mut entry = Entry {
-            line: Some(self.line(&value.span())),
-            is_unread: self.is_unread(table)?,
-            ..Entry::new(replica, kind)
-        };
+        let (mut made, mut replied) = (Vec::new(), Vec::new());
+        let mut parsed = Step { is_unread: self.is_unread(table)?, ..Step::new(replica, kind) };
         if let Some(choices) = table.get("choices") {
             if kind != Kind::Edit || key == ATTEMPT {
                 return Err(self.error(step, "`choices` belongs only beside `edit`"));
             }
-            entry.choices = self.choices(choices)?;
+            parsed.draws = self.choices(choices)?;
         }
         match kind.rules().form {
-            Form::DrawnOp if key == ATTEMPT => entry.choices = self.choices(value)?,
-            Form::DrawnOp => entry.made = vec![self.text(value, key)?],
-            Form::MadeOps => entry.made = self.list(value, key, |text| self.text(text, "an op"))?,
-            Form::Numbers => entry.ops = self.list(value, key, |op| self.op_number(op, *ops))?,
-            Form::Peer | Form::Message => entry.peer = Some(self.number(value, key, 0..=replicas - 1)? as u32),
-            Form::Setting(ways) => entry.setting = self.setting(value, key, ways)?,
+            Form::DrawnOp if key == ATTEMPT => parsed.draws = self.choices(value)?,
+            Form::DrawnOp => made = vec![self.text(value, key)?],
+            Form::MadeOps => made = self.list(value, key, |text| self.text(text, "an op"))?,
+            Form::Numbers => parsed.ops = self.list(value, key, |op| self.op_number(op, *ops))?.into(),
+            Form::Peer | Form::Message => parsed.peer = Some(self.number(value, key, 0..=replicas - 1)? as u32),
+            Form::Setting(ways) => parsed.setting = self.setting(value, key, ways)?,
             Form::True if value.get_ref().as_bool() == Some(true) => {}
             Form::True | Form::BesideAnyStep => return Err(self.error(value, format!("`{key}` must be true"))),
         }
@@ -147,22 +144,23 @@ impl File {
             if kind != Kind::Undo {
                 return Err(self.error(step, format!("`{OF}` belongs only beside `undo`")));
             }
-            entry.ops = vec![self.op_number(edit, *ops)?];
+            parsed.ops.push(self.op_number(edit, *ops)?);
         }
         if let Some(count) = table.get(OVERTAKES) {
             if kind.rules().form != Form::Message {
                 return Err(self.error(step, format!("`{OVERTAKES}` belongs only beside a step about one message")));
             }
-            entry.setting.amount = self.number(count, OVERTAKES, 0..=u32::MAX as usize)? as i64;
+            parsed.setting.amount = self.number(count, OVERTAKES, 0..=u32::MAX as usize)? as i64;
         }
         if let Some(texts) = table.get(replies) {
-            entry.replies = self.list(texts, replies, |text| self.text(text, "an op"))?;
+            replied = self.list(texts, replies, |text| self.text(text, "an op"))?;
         }
-        *ops += entry.made.len() + entry.replies.len();
+        parsed.labels = *ops..*ops + made.len() + replied.len();
+        *ops = parsed.labels.end;
         if *ops > MAX_OPS {
             return Err(self.error(step, format!("a history has at most {MAX_OPS} ops")));
         }
-        Ok(entry)
+        Ok(Entry { step: parsed, made, replies: replied, line: Some(self.line(&value.span())) })
     }
 
     fn is_unread(&self, table: &DeTable<'_>) -> Parsed<bool> {
@@ -185,8 +183,8 @@ impl File {
         read().ok_or_else(|| self.error(value, format!("`{key}` must be like {}", forms.join(" or "))))
     }
 
-    fn choices(&self, list: &Value<'_>) -> Parsed<Vec<usize>> {
-        self.list(list, "choices", |choice| self.number(choice, "a choice", 0..=usize::MAX))
+    fn choices(&self, list: &Value<'_>) -> Parsed<Vec<Draw>> {
+        Ok(draws(&self.list(list, "choices", |choice| self.number(choice, "a choice", 0..=usize::MAX))?))
     }
 
     /// One of the `made` ops so far, from 0.

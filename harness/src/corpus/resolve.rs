@@ -11,11 +11,14 @@ use crate::history::{History, Kind, Player, Step};
 use crate::laws::{Executor, Setup};
 use crate::subject::guarded;
 
+/// Once so many draws have been tried for stale files, the files after them get only draws near their saved ones.
+const MOST_VAIN_TRIES: u64 = 10_000;
+
 impl Saved {
-    pub(crate) fn resolve(&self, setup: &Setup<'_>) -> Result<History, FileError> {
+    pub(crate) fn resolve(&self, setup: &Setup<'_>, vain_tries: &mut u64) -> Result<History, FileError> {
         let stale = |line: Option<usize>, why: String| FileError::stale(line, why).in_file(self.path.as_deref());
-        if self.replicas > setup.replicas {
-            let why = format!("it has {} replicas, and the check allows {}", self.replicas, setup.replicas);
+        if self.start.replicas > setup.replicas {
+            let why = format!("it has {} replicas, and the check allows {}", self.start.replicas, setup.replicas);
             return Err(stale(None, why));
         } else if self.world.name() != setup.world().name() {
             let why = format!("it is a history of {}, and the subject is {}", self.world.name(), setup.world().name());
@@ -23,13 +26,13 @@ impl Saved {
         } else if setup.unfit(self.law).is_some() {
             return Err(stale(None, format!("{} no longer applies to the subject", self.law)));
         }
-        let mut resolver = Resolver::new(setup, self);
+        let mut resolver = Resolver::new(setup, self, *vain_tries < MOST_VAIN_TRIES);
         for entry in &self.entries {
             // What is left cannot happen, and the panic is the failure.
             if resolver.executor.panic.is_some() {
                 break;
             }
-            resolver.add(entry).map_err(|why| stale(entry.line, why))?;
+            resolver.add(entry).inspect_err(|_| *vain_tries += resolver.tries).map_err(|why| stale(entry.line, why))?;
         }
         // Mended peers may get past what was the last step, and only a heal shows whether they are right.
         let Resolver { executor: Executor { run, panic, .. }, history, .. } = resolver;
@@ -39,67 +42,60 @@ impl Saved {
 }
 
 struct Resolver<'a> {
-    /// Its run is always of `history`.
+    /// The executor's run is always of `history`.
     executor: Executor<'a>,
     player: Player,
-    /// Its labels are the file's numbers.
+    /// The history's labels are the file's numbers.
     history: History,
-    next_label: usize,
     /// Whether an optional method has been called. If that is what was mended, later ops may print otherwise.
     may_be_mended: bool,
     /// Saved choices that have come to mean something else, and those that took their place.
     moved: HashMap<Vec<usize>, Vec<usize>>,
+    /// Whether every way to draw an edit is tried, and how many have been.
+    walks: bool,
+    tries: u64,
 }
 
 impl<'a> Resolver<'a> {
-    fn new(setup: &Setup<'a>, saved: &Saved) -> Self {
-        let history = History { starts_unread: saved.starts_unread, ..History::empty(saved.replicas, saved.absent) };
-        let outline = |entry: &Entry| Step { peer: entry.peer, ..Step::new(entry.replica, entry.kind) };
-        let outline = History { steps: saved.entries.iter().map(outline).collect(), ..history };
+    fn new(setup: &Setup<'a>, saved: &Saved, walks: bool) -> Self {
+        let history = saved.start.clone();
+        let outline = History { steps: saved.entries.iter().map(|entry| entry.step.clone()).collect(), ..history };
         let mut executor = Executor::new(setup);
         executor.direct(|run, machine| run.start_for(machine, &outline, setup.reading()));
         Self {
             executor,
             player: Player::default(),
             history,
-            next_label: 0,
             may_be_mended: false,
             moved: HashMap::new(),
+            walks,
+            tries: 0,
         }
     }
 
     fn add(&mut self, entry: &Entry) -> Result<(), String> {
-        let mut step = Step {
-            ops: entry.ops.as_slice().into(),
-            peer: entry.peer,
-            draws: draws(&entry.choices),
-            setting: entry.setting,
-            is_unread: entry.is_unread,
-            labels: self.next_label..self.next_label + entry.made.len() + entry.replies.len(),
-            ..Step::new(entry.replica, entry.kind)
-        };
-        if !self.executor.run.is_present(entry.replica) && !entry.kind.rules().brings_replica {
-            return Err(format!("r{} has not joined", entry.replica));
+        let mut step = entry.step.clone();
+        if !self.executor.run.is_present(step.replica) && !step.kind.rules().brings_replica {
+            return Err(format!("r{} has not joined", step.replica));
         }
-        if entry.kind == Kind::Receive {
-            self.check_arrival(entry)?;
+        if step.kind == Kind::Receive {
+            self.check_arrival(&step)?;
         } else if !self.executor.run.net.offers(&step) {
-            return Err(format!("the network's topology and faults no longer allow this `{}`", entry.kind));
+            return Err(format!("the network's topology and faults no longer allow this `{}`", step.kind));
         } else if self.executor.run.net.is_over {
-            // It has failed on its way.
+            // The network has failed on its way.
             return Ok(());
         }
         let events = self.executor.run.events.len();
         match &entry.made[..] {
-            [text] if entry.kind == Kind::Edit => self.find_edit(&mut step, text, &entry.choices)?,
+            [text] if step.kind == Kind::Edit => self.find_edit(&mut step, text, &entry.choices())?,
             _ => self.play(&step),
         }
-        if self.executor.run.events.len() == events && entry.kind != Kind::Edit && !self.may_be_mended {
-            return Err(format!("r{} can no longer take this step", entry.replica));
+        if self.executor.run.events.len() == events && step.kind != Kind::Edit && !self.may_be_mended {
+            return Err(format!("r{} can no longer take this step", step.replica));
         }
         self.may_be_mended |=
-            !matches!(entry.kind, Kind::Edit | Kind::Receive) || entry.ops.len() > 1 || !entry.replies.is_empty();
-        self.next_label = step.labels.end;
+            !matches!(step.kind, Kind::Edit | Kind::Receive) || step.ops.len() > 1 || !entry.replies.is_empty();
         self.history.steps.push(step);
         Ok(())
     }
@@ -116,7 +112,7 @@ impl<'a> Resolver<'a> {
         is_wanted: &mut dyn FnMut(&str) -> bool,
         redraws: Option<&mut Redraws>,
     ) -> bool {
-        step.draws = draws(choices);
+        (step.draws, self.tries) = (draws(choices), self.tries + 1);
         // A network cannot go back, so it is played again.
         let Executor { run, machine, setup, .. } = &mut self.executor;
         let (next_op, checkpoint) =
@@ -145,11 +141,14 @@ impl<'a> Resolver<'a> {
     fn find_edit(&mut self, step: &mut Step, text: &str, saved: &[usize]) -> Result<(), String> {
         // The nearest op so far, and the choices that make it.
         let mut nearest: Option<(usize, Vec<usize>)> = None;
-        let mut redraws = Redraws::new(saved, self.moved.get(saved));
+        let mut redraws = Redraws::new(saved, self.moved.get(saved), self.walks);
         while let Some(choices) = redraws.next() {
+            let may_be_mended = self.may_be_mended;
             let mut is_it = |made: &str| {
-                if let Some(distance) =
-                    distance(text, made).filter(|far| nearest.as_ref().is_none_or(|(least, _)| far < least))
+                if let Some(distance) = may_be_mended
+                    .then(|| distance(text, made))
+                    .flatten()
+                    .filter(|far| nearest.as_ref().is_none_or(|(least, _)| far < least))
                 {
                     nearest = Some((distance, choices.clone()));
                 }
@@ -160,22 +159,22 @@ impl<'a> Resolver<'a> {
                 return Ok(());
             }
         }
-        match nearest.filter(|_| self.may_be_mended) {
+        match nearest {
             Some((_, choices)) if self.try_edit(step, &choices, &mut |_| true, None) => Ok(()),
             _ => Err(format!("at this step no choice that was tried makes r{} print the op {text}", step.replica)),
         }
     }
 
     /// Playing a history mends its deliveries. A saved one must need no mending.
-    fn check_arrival(&self, entry: &Entry) -> Result<(), String> {
-        let (run, replica) = (&self.executor.run, entry.replica);
+    fn check_arrival(&self, step: &Step) -> Result<(), String> {
+        let (run, replica) = (&self.executor.run, step.replica);
         let (mut had, delivery) = (run.lane(replica).arrived.clone(), run.delivery);
-        for (number, op) in entry.ops.iter().flat_map(|&label| self.player.ops(label).map(move |op| (label + 1, op))) {
+        for (number, op) in step.ops.iter().flat_map(|&label| self.player.ops(label).map(move |op| (label + 1, op))) {
             if run.ops[op].id.replica == replica {
                 return Err(format!("r{replica} made op #{number}, so it cannot receive it"));
             } else if had.contains(op) && !delivery.repeats {
                 return Err(format!("r{replica} has op #{number} already, and {delivery} delivery never repeats one"));
-            } else if let Some(needed) = run.first_needed(op, &had).filter(|_| run.ops.len() == self.next_label) {
+            } else if let Some(needed) = run.first_needed(op, &had).filter(|_| run.ops.len() == step.labels.start) {
                 let needed = needed + 1;
                 return Err(format!(
                     "under {delivery} delivery r{replica} cannot get op #{number} before op #{needed}"

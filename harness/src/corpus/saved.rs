@@ -1,14 +1,15 @@
 //! A saved counterexample, and how it is written.
 
 use std::fmt::{self, Display};
+use std::ops::Range;
 use std::path::PathBuf;
 
 use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use super::abridged::abridged;
-use crate::history::{Form, Kind, MAX_REPLICAS, NETWORK_FORMAT, Network, Row, Setting, Story, World};
+use crate::history::{Form, History, Kind, NETWORK_FORMAT, Network, Row, Step, Story, World};
 use crate::laws::{Failure, Law};
-use crate::subject::{Delivery, ReplicaId};
+use crate::subject::Delivery;
 
 /// The newest format that this release reads. A file is written in the oldest that has all its steps.
 pub(super) const FORMAT: usize = NETWORK_FORMAT;
@@ -29,80 +30,58 @@ pub(super) const NETWORK: &str = "network";
 /// The key of how many earlier messages are still in flight on the link of the one that a step is about.
 pub(super) const OVERTAKES: &str = "overtakes";
 
-/// One step of a file. Each kind uses the fields that its [`Form`] has.
+/// One step of a file. The labels of its ops are their numbers in the file, from 0.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
-    pub replica: ReplicaId,
-    pub kind: Kind,
-    /// The text of each op that it makes.
+    pub step: Step,
+    /// The text of each op that it makes, and of each reply that follows it.
     pub made: Vec<String>,
-    /// The same for the replies that follow it.
     pub replies: Vec<String>,
-    pub choices: Vec<usize>,
-    /// Ops by number, from 0.
-    pub ops: Vec<usize>,
-    pub peer: Option<ReplicaId>,
-    pub setting: Setting,
-    pub is_unread: bool,
     /// Where it stands in the file that it was read from.
     pub line: Option<usize>,
 }
 
 impl Entry {
-    pub fn new(replica: ReplicaId, kind: Kind) -> Self {
-        Self {
-            replica,
-            kind,
-            made: Vec::new(),
-            replies: Vec::new(),
-            choices: Vec::new(),
-            ops: Vec::new(),
-            peer: None,
-            setting: Setting::default(),
-            is_unread: false,
-            line: None,
-        }
+    pub fn choices(&self) -> Vec<usize> {
+        self.step.draws.iter().map(|draw| draw.value).collect()
     }
 
     /// The first format that has all that it says.
     pub fn format(&self) -> usize {
         let has_more_keys = !self.replies.is_empty() || self.named_edit().is_some();
-        if self.is_unread {
+        if self.step.is_unread {
             return READ_FORMAT;
         }
-        self.kind.rules().format.max(if has_more_keys { 2 } else { 1 })
+        self.step.kind.rules().format.max(if has_more_keys { 2 } else { 1 })
     }
 
     /// The edit that a step which makes ops is about, where that does not go without saying.
     fn named_edit(&self) -> Option<usize> {
-        self.ops.first().copied().filter(|_| self.kind.rules().form == Form::MadeOps)
+        self.step.ops.first().copied().filter(|_| self.step.kind.rules().form == Form::MadeOps)
     }
 
-    /// Prints its keys. `ops` counts the ops that the steps so far have made.
-    fn write(&self, f: &mut fmt::Formatter<'_>, ops: &mut usize) -> fmt::Result {
-        let key = self.kind.rules().key;
-        let mut numbered = |texts: &[String]| -> String {
-            *ops += texts.len();
-            (*ops - texts.len() + 1..=*ops).map(|op| format!(" #{op}")).collect()
-        };
-        let (numbers, reply_numbers) = (numbered(&self.made), numbered(&self.replies));
+    fn write(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Step { replica, kind, ref ops, peer, setting, ref labels, is_unread, .. } = self.step;
+        let (key, peer, first_reply) = (kind.rules().key, peer.unwrap_or_default(), labels.start + self.made.len());
+        let numbered = |ops: Range<usize>| String::from_iter(ops.map(|op| format!(" #{}", op + 1)));
+        let (numbers, reply_numbers) = (numbered(labels.start..first_reply), numbered(first_reply..labels.end));
         writeln!(f, "\n[[step]]")?;
-        if !self.kind.is_of_a_whole_network() {
-            writeln!(f, "replica = {}", self.replica)?;
+        if !kind.is_of_a_whole_network() {
+            writeln!(f, "replica = {replica}")?;
         }
-        match (self.kind.rules().form, &self.made[..]) {
+        match (kind.rules().form, &self.made[..]) {
             (Form::DrawnOp, [text]) => {
-                writeln!(f, "{key} = {}{numbers}\nchoices = {}", quoted(text), choices(&self.choices))
+                writeln!(f, "{key} = {}{numbers}\nchoices = {}", quoted(text), choices(&self.choices()))
             }
-            (Form::DrawnOp, _) => writeln!(f, "{ATTEMPT} = {}", choices(&self.choices)),
+            (Form::DrawnOp, _) => writeln!(f, "{ATTEMPT} = {}", choices(&self.choices())),
             (Form::MadeOps, texts) => writeln!(f, "{key} = {}{numbers}", array(texts, |text| quoted(text))),
-            (Form::Numbers, _) => writeln!(f, "{key} = {}", array(&self.ops, |op| (op + 1).to_string())),
-            (Form::Message, _) if self.setting.amount > 0 => {
-                writeln!(f, "{key} = {}\n{OVERTAKES} = {}", self.peer.unwrap_or_default(), self.setting.amount)
+            (Form::Numbers, _) => writeln!(f, "{key} = {}", array(ops, |op| (op + 1).to_string())),
+            (Form::Message, _) if setting.amount > 0 => {
+                writeln!(f, "{key} = {peer}\n{OVERTAKES} = {}", setting.amount)
             }
-            (Form::Peer | Form::Message, _) => writeln!(f, "{key} = {}", self.peer.unwrap_or_default()),
+            (Form::Peer | Form::Message, _) => writeln!(f, "{key} = {peer}"),
             (Form::Setting(ways), _) => {
-                writeln!(f, "{key} = {{ {} = {} }}", ways[usize::from(self.setting.way)], self.setting.amount)
+                writeln!(f, "{key} = {{ {} = {} }}", ways[usize::from(setting.way)], setting.amount)
             }
             (Form::True | Form::BesideAnyStep, _) => writeln!(f, "{key} = true"),
         }?;
@@ -112,7 +91,7 @@ impl Entry {
         if !self.replies.is_empty() {
             writeln!(f, "{} = {}{reply_numbers}", Kind::Reply.rules().key, array(&self.replies, |text| quoted(text)))?;
         }
-        if self.is_unread {
+        if is_unread {
             writeln!(f, "{READ} = false")?;
         }
         Ok(())
@@ -128,10 +107,8 @@ pub struct Saved {
     pub(super) subject: Option<String>,
     pub(super) law: Law,
     pub(super) delivery: Option<Delivery>,
-    pub(super) replicas: u32,
-    /// Those that are never there, as bits.
-    pub(super) absent: u64,
-    pub(super) starts_unread: bool,
+    /// The replicas, without any step.
+    pub(super) start: History,
     pub(super) world: &'static dyn World,
     /// Playing it may end the process.
     pub(crate) is_fatal: bool,
@@ -156,30 +133,30 @@ impl Saved {
 
     /// How many replicas it needs.
     pub fn replicas(&self) -> usize {
-        self.replicas as usize
+        self.start.replicas as usize
     }
 
     /// The first format that has all that it says.
     pub(super) fn format(&self) -> usize {
         let of_steps = self.entries.iter().map(Entry::format).max().unwrap_or(1);
-        let of_start = if self.starts_unread { READ_FORMAT } else { 1 + usize::from(self.absent != 0) };
-        of_steps.max(of_start).max(self.world.format())
+        let of_start = if self.start.starts_unread { READ_FORMAT } else { 1 + usize::from(self.start.absent != 0) };
+        of_steps.max(of_start).max(if self.is_of_a_network() { NETWORK_FORMAT } else { 1 })
+    }
+
+    fn is_of_a_network(&self) -> bool {
+        self.world.name() == Network.name()
     }
 
     pub(crate) fn of(failure: &Failure, subject: &str) -> Self {
-        let Story { ops, rows, .. } = &failure.story;
+        let (Story { ops, rows, .. }, history) = (&failure.story, &failure.history);
         let texts = |row: &Row| -> Vec<String> { row.made.iter().map(|&op| abridged(&ops[op].1)).collect() };
         // Each step's row, and those that follow from it.
         let told = rows.chunk_by(|_, next| !next.is_step()).filter(|rows| rows[0].is_step());
-        let entries = failure.history.steps.iter().zip(told).map(|(step, rows)| Entry {
+        let entries = history.steps.iter().zip(told).map(|(step, rows)| Entry {
             made: texts(&rows[0]),
             replies: rows[1..].iter().flat_map(texts).collect(),
-            choices: step.draws.iter().map(|draw| draw.value).collect(),
-            ops: step.ops.to_vec(),
-            peer: step.peer,
-            setting: step.setting,
-            is_unread: step.is_unread,
-            ..Entry::new(step.replica, step.kind)
+            step: step.clone(),
+            line: None,
         });
         Self {
             path: None,
@@ -187,9 +164,7 @@ impl Saved {
             law: failure.law,
             world: failure.world,
             delivery: failure.world.kinds().contains(&Kind::Receive).then_some(failure.delivery),
-            replicas: failure.history.replicas.min(MAX_REPLICAS),
-            absent: failure.history.absent & !failure.history.active(),
-            starts_unread: failure.history.starts_unread,
+            start: History { absent: history.absent & !history.active(), steps: Vec::new(), ..*history },
             is_fatal: failure.finding.anomaly.is_fatal(),
             entries: entries.collect(),
         }
@@ -221,18 +196,18 @@ impl Display for Saved {
         self.subject.iter().try_for_each(|subject| writeln!(f, "subject = {}", quoted(subject)))?;
         writeln!(f, "law = \"{}\"", self.law)?;
         self.delivery.iter().try_for_each(|delivery| writeln!(f, "delivery = \"{delivery}\""))?;
-        if self.world.name() == Network.name() {
+        if self.is_of_a_network() {
             writeln!(f, "{NETWORK} = true")?;
         }
-        writeln!(f, "replicas = {}", self.replicas)?;
-        let absent: Vec<u32> = (0..self.replicas).filter(|replica| self.absent >> replica & 1 == 1).collect();
+        writeln!(f, "replicas = {}", self.start.replicas)?;
+        let absent: Vec<u32> =
+            (0..self.start.replicas).filter(|replica| self.start.absent >> replica & 1 == 1).collect();
         if !absent.is_empty() {
             writeln!(f, "absent = {}", array(&absent, u32::to_string))?;
         }
-        if self.starts_unread {
+        if self.start.starts_unread {
             writeln!(f, "{READ} = false")?;
         }
-        let mut ops = 0;
-        self.entries.iter().try_for_each(|entry| entry.write(f, &mut ops))
+        self.entries.iter().try_for_each(|entry| entry.write(f))
     }
 }

@@ -23,9 +23,11 @@ pub(super) struct Redraws {
 }
 
 impl Redraws {
-    pub fn new(saved: &[usize], likeliest: Option<&Vec<usize>>) -> Self {
-        let queued = [saved.to_vec()].into_iter().chain(likeliest.filter(|likeliest| *likeliest != saved).cloned());
-        Self { saved: saved.to_vec(), queued: queued.collect(), walk: Some(Walk::default()), is_walking: false }
+    /// Without `walks` it has only the likeliest draws, and those near the saved ones.
+    pub fn new(saved: &[usize], likeliest: Option<&Vec<usize>>, walks: bool) -> Self {
+        let mut queued = if walks { Vec::new() } else { near(saved) };
+        queued.extend([saved.to_vec()].into_iter().chain(likeliest.filter(|likeliest| *likeliest != saved).cloned()));
+        Self { saved: saved.to_vec(), queued, walk: walks.then(Walk::default), is_walking: false }
     }
 
     pub fn next(&mut self) -> Option<Vec<usize>> {
@@ -36,18 +38,21 @@ impl Redraws {
     /// Takes note of what the last try drew.
     pub fn note(&mut self, drawn: &Choices) {
         let Some(walk) = self.walk.as_mut().filter(|_| self.is_walking) else { return };
-        if walk.advance(drawn) {
-            return;
+        if !walk.advance(drawn) {
+            // No walk finds a value in a wide range.
+            self.queued = if walk.sampled { near(&self.saved) } else { Vec::new() };
+            self.walk = None;
         }
-        // No walk finds a value in a wide range, so keep the saved values and vary one, or their order.
-        let saved = &self.saved;
-        for position in (0..if walk.sampled { saved.len().min(16) } else { 0 }).rev() {
-            self.queued.push([&saved[position..], &saved[..position]].concat());
-            self.queued
-                .extend((0..32).rev().map(|value| [&saved[..position], &[value], &saved[position + 1..]].concat()));
-        }
-        self.walk = None;
     }
+}
+
+/// The saved values with one of them changed, or in another order. The likeliest come last.
+fn near(saved: &[usize]) -> Vec<Vec<usize>> {
+    let at = |position: usize| {
+        let changed = (0..32).rev().map(move |value| [&saved[..position], &[value], &saved[position + 1..]].concat());
+        std::iter::once([&saved[position..], &saved[..position]].concat()).chain(changed)
+    };
+    (0..saved.len().min(16)).rev().flat_map(at).collect()
 }
 
 impl Saved {
@@ -57,7 +62,7 @@ impl Saved {
     pub(crate) fn failing_variant(&self, setup: &Setup<'_>, history: &History) -> Option<History> {
         let is_loose = |&index: &usize| {
             let entry = &self.entries[index];
-            entry.kind == Kind::Edit && (entry.made.is_empty() || self.law == Law::Reload)
+            entry.step.kind == Kind::Edit && (entry.made.is_empty() || self.law == Law::Reload)
         };
         // The history of a network may end with a heal that its file lacks.
         let mut loose =
@@ -67,7 +72,7 @@ impl Saved {
 
     fn failing_redraw(&self, executor: &mut Executor<'_>, history: &History, index: usize) -> Option<History> {
         let entry = &self.entries[index];
-        let mut redraws = Redraws::new(&entry.choices, None);
+        let mut redraws = Redraws::new(&entry.choices(), None, true);
         while let Some(choices) = redraws.next() {
             let mut variant = history.clone();
             variant.steps[index].draws = draws(&choices);

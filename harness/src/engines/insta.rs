@@ -1,41 +1,30 @@
 //! insta: snapshots that pin a known failure. They are macros so that the files land in the user's crate.
 
 mod comparator;
+mod drawing;
+mod pinned;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use comparator::{has_snapshot, with_second_opinion};
 
 use crate::checker::Checker;
+use crate::corpus::Saved;
 use crate::laws::Law;
-use crate::report::{Counterexample, Report};
-use crate::search::SHORT_OPS;
+use crate::report::Report;
 use crate::subject::Subject;
 
 impl<S: Subject> Checker<S> {
     /// A snapshot must not change with the variables, a fresh seed or the speed of the machine.
     fn steady(self) -> Self {
         self.with(|settings| {
-            settings.reads_variables = false;
+            settings.ignores_variables = true;
             settings.seed = settings.seed.or(Some(0));
-            settings.max_ops = settings.max_ops.or(Some(SHORT_OPS));
             settings.time = None;
         })
     }
 
-    /// The text that [`assert_counterexample_snapshot!`](crate::assert_counterexample_snapshot) pins.
-    ///
-    /// # Panics
-    /// If the law does not fail.
-    #[track_caller]
-    pub fn counterexample_snapshot(self, law: Law) -> String {
-        let report = self.steady().laws([law]).run();
-        report
-            .counterexample(law)
-            .map_or_else(|| panic!("{}", no_longer_fails(&report, law)), Counterexample::stable_text)
-    }
-
-    /// What that macro does. `assert` is insta's assertion, which has to be expanded in the user's crate.
+    /// What the macro for a counterexample does. `assert` is insta's assertion, which has to be expanded in the user's crate.
     #[doc(hidden)]
     #[track_caller]
     pub fn pin_counterexample(self, law: Law, place: [&str; 2], name: Option<&str>, assert: impl FnOnce(String)) {
@@ -43,11 +32,19 @@ impl<S: Subject> Checker<S> {
         let report = checker.run();
         let fresh = report.counterexample(law);
         let still_stands = |snapshot: &str| {
-            let pinned = checker.retrace(law, snapshot, fresh);
+            let pinned = match pinned::parts(snapshot) {
+                Some((history, outcome)) => {
+                    let saved = Saved::from_bytes(history.as_bytes()).ok().filter(|saved| saved.law() == law);
+                    saved
+                        .and_then(|saved| checker.replay(&saved).ok()?)
+                        .filter(|found| pinned::has_outcome(found, outcome))
+                }
+                None => checker.with_setup(law, |setup| drawing::retrace(setup, law, snapshot, fresh)),
+            };
             pinned.is_some_and(|pinned| fresh.is_none_or(|fresh| fresh.op_count() >= pinned.op_count()))
         };
         if let Some(fresh) = fresh {
-            return with_second_opinion(&still_stands, || assert(fresh.stable_text()));
+            return with_second_opinion(&still_stands, || assert(pinned::text(fresh, &checker.saved(fresh))));
         }
         // The search may only have missed it. Either way there is no new text for insta to offer.
         let stands = AtomicBool::new(false);
@@ -61,10 +58,12 @@ impl<S: Subject> Checker<S> {
         assert!(stands.into_inner(), "{}", no_longer_fails(&report, law));
     }
 
-    /// The text that [`assert_verdicts_snapshot!`](crate::assert_verdicts_snapshot) pins.
+    /// What the macro for verdicts does.
+    #[doc(hidden)]
     #[track_caller]
-    pub fn verdicts_snapshot(self) -> String {
-        self.steady().run().stable_table()
+    pub fn pin_verdicts(self, assert: impl FnOnce(String)) {
+        let report = self.steady().run();
+        with_second_opinion(&|stored| pinned::has_verdicts(&report, stored), || assert(pinned::verdicts(&report)));
     }
 }
 
@@ -98,17 +97,11 @@ macro_rules! assert_counterexample_snapshot {
     }};
 }
 
-/// Pins the verdict on every law: `assert_verdicts_snapshot!(subject)`.
+/// Pins the verdict on every law: `assert_verdicts_snapshot!(subject)`. Only the laws that it lists are compared.
 ///
 /// A [`Checker`] may stand for the subject, and a name for the snapshot may come first.
 #[macro_export]
 macro_rules! assert_verdicts_snapshot {
-    ($subject:expr $(,)?) => {{
-        let verdicts = $crate::Checker::from($subject).verdicts_snapshot();
-        $crate::insta::assert_snapshot!(verdicts)
-    }};
-    ($name:expr, $subject:expr $(,)?) => {{
-        let verdicts = $crate::Checker::from($subject).verdicts_snapshot();
-        $crate::insta::assert_snapshot!($name, verdicts)
-    }};
+    ($subject:expr $(,)?) => {{ $crate::Checker::from($subject).pin_verdicts(|verdicts| $crate::insta::assert_snapshot!(verdicts)) }};
+    ($name:expr, $subject:expr $(,)?) => {{ $crate::Checker::from($subject).pin_verdicts(|verdicts| $crate::insta::assert_snapshot!($name, verdicts)) }};
 }

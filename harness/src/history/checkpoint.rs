@@ -14,7 +14,6 @@ pub(crate) struct Checkpoint {
     lane: Lane,
     draws: usize,
     mentioned: usize,
-    meetings: usize,
     refusals: usize,
     trace: usize,
     kinds: u32,
@@ -32,7 +31,6 @@ impl Run {
             lane: self.lane(replica).clone(),
             draws: self.choices.log().len(),
             mentioned: self.mentioned.len(),
-            meetings: self.meetings.len(),
             refusals: self.refusals.len(),
             trace: self.trace_length(),
             kinds: self.kinds,
@@ -46,13 +44,15 @@ impl Run {
     }
 
     pub fn rewind(&mut self, checkpoint: Checkpoint) {
-        self.events.truncate(checkpoint.events);
+        for event in self.events.drain(checkpoint.events..).filter(|event| event.value.is_some() && event.met.is_none())
+        {
+            self.meetings.remove(&event.fingerprint);
+        }
         self.sets.truncate(checkpoint.events);
         self.states.truncate(checkpoint.events);
         self.ops.truncate(checkpoint.ops);
         self.choices.truncate(checkpoint.draws);
         self.mentioned.truncate(checkpoint.mentioned);
-        self.meetings.truncate(checkpoint.meetings);
         self.refusals.truncate(checkpoint.refusals);
         self.objection.take_if(|(event, _)| *event >= checkpoint.events);
         self.settings.retain(|(event, _)| *event < checkpoint.events);

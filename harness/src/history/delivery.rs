@@ -6,6 +6,9 @@
 use super::{Kind, Occasion, OpSet, Outcome, Refusal, Run};
 use crate::subject::{Machine, Order, ReplicaId, mix};
 
+/// While no more ops than this wait at a replica, each step offers them all again.
+const FEW_WAITING: usize = 32;
+
 impl Run {
     /// The earliest op that must come before `op` and is not in `had`. That one needs no other.
     #[inline]
@@ -88,13 +91,26 @@ impl Run {
         lane.interruptions += 1;
     }
 
-    /// Offers the waiting ops again, oldest first, until none is accepted.
+    /// Offers the waiting ops again, the first to arrive first, until none is accepted.
+    ///
+    /// With many that would take quadratic time. So they are then offered only now and then, and in the order in which
+    /// they were made, in which one round accepts all that can be.
     pub(super) fn retry(&mut self, machine: &mut dyn Machine, replica: ReplicaId) {
-        let mut place = 0;
+        let lane = &mut self.lanes[replica as usize];
+        let interval = lane.waiting.len().div_ceil(FEW_WAITING);
+        if interval > 1 && !lane.arrived_count.is_multiple_of(interval) && lane.arrived_count < self.ops.len() {
+            return;
+        } else if interval > 1 {
+            lane.waiting.sort_by_key(|(op, _)| *op);
+        }
+        let (mut place, mut has_accepted) = (0, false);
         while let Some(&(op, _)) = self.lane(replica).waiting.get(place) {
             let is_ready = self.first_needed(op, &self.lane(replica).applied).is_none();
             let is_accepted = is_ready && self.offer_again(machine, replica, place);
-            place = if is_accepted { 0 } else { place + 1 };
+            (place, has_accepted) = (place + usize::from(!is_accepted), has_accepted | is_accepted);
+            if has_accepted && (interval == 1 || place == self.lane(replica).waiting.len()) {
+                (place, has_accepted) = (0, false);
+            }
         }
         let refused = self.lane(replica).waiting.iter().find_map(|(op, reason)| Some((*op, reason.clone()?)));
         if let Some((op, reason)) = refused.filter(|_| self.has_everything(replica)) {

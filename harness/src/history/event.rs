@@ -24,14 +24,15 @@ pub(crate) struct Op {
 }
 
 /// How the subject answered a step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Outcome {
-    /// It has not answered yet, or it panicked.
+    /// The subject has not answered yet, or has panicked.
+    #[default]
     Unfinished,
     Done,
-    /// It gave `None` or `false`.
+    /// The subject gave `None` or `false`.
     Declined,
-    /// It refused an op that it had just made.
+    /// The subject refused an op that it had just made.
     Refused,
     /// The op that arrived was refused, or must follow one that was.
     Waits,
@@ -44,7 +45,7 @@ pub(crate) enum Outcome {
 }
 
 /// One thing that happened at one replica, and how that left it.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Event {
     pub replica: ReplicaId,
     /// `None` for the replica's start.
@@ -55,7 +56,7 @@ pub(crate) struct Event {
     pub(super) details: Range<u32>,
     pub(super) made: Range<u32>,
     pub(super) reply_count: u32,
-    /// It undoes another edit than its replica's own latest.
+    /// The step undoes another edit than its replica's own latest.
     pub is_out_of_turn: bool,
     /// How many times ops had arrived at the replica by then.
     pub interruptions: u32,
@@ -63,7 +64,7 @@ pub(crate) struct Event {
     /// The same for equal sets of applied ops.
     pub fingerprint: u64,
     pub value: Option<ValueRef>,
-    /// Its replica was left unread, which a replay has to repeat.
+    /// The step's replica was left unread, which a replay has to repeat.
     pub(super) is_unread: bool,
     /// The first event after which a replica had applied the same set of ops.
     pub(super) met: Option<u32>,

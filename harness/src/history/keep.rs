@@ -1,7 +1,7 @@
 //! What a run records beyond its history.
 
 /// Each costs time, so laws ask for what they read.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Keep {
     /// The value after every event, rather than only where two replicas may meet.
     pub values: bool,

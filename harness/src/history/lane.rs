@@ -8,7 +8,7 @@ use crate::subject::{Refused, StateRef, ValueRef};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Lane {
     pub state: StateRef,
-    /// Its own ops, and all that the network has handed to it.
+    /// The replica's own ops, and all that the network has handed to it.
     pub arrived: OpSet,
     pub applied: OpSet,
     pub authored: OpSet,
@@ -16,7 +16,7 @@ pub(crate) struct Lane {
     pub waiting: Vec<(usize, Option<Refused>)>,
     pub value: Option<ValueRef>,
     pub last_event: usize,
-    /// Its last step was not to be followed by a read.
+    /// The replica's last step was not to be followed by a read.
     pub(super) is_unread: bool,
     pub(super) arrived_count: usize,
     /// All that the applied ops follow. Left empty under causal delivery.
@@ -26,7 +26,7 @@ pub(crate) struct Lane {
     pub(super) seq: u32,
     /// How many tokens it has taken.
     pub tokens: u32,
-    /// Its edits not yet undone, the latest last.
+    /// The replica's edits not yet undone, the latest last.
     pub(super) undoable: SmallVec<[usize; 4]>,
     /// The edits that it has undone since its last edit, the latest last.
     pub(super) redoable: SmallVec<[usize; 2]>,

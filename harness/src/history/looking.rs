@@ -35,8 +35,8 @@ impl Run {
         }
     }
 
-    /// It takes no random number, so that a history has the same steps whether or not it skips reads. Nor does it look at what
-    /// the subject has answered, which a client's engine does not know yet when it speculates.
+    /// The choice takes no random number, so that a history has the same steps whether or not it skips reads. Nor does
+    /// it look at what the subject has answered, which a client's engine does not know yet when it speculates.
     #[cold]
     pub(super) fn rolls_a_skip(&self) -> bool {
         let word = mix(mix(self.events.len() as u64) ^ u64::from(self.keep.skip_seed));
@@ -57,7 +57,7 @@ impl Run {
         self.objection = Objection::of(answer).map(|objection| (event, objection));
     }
 
-    /// It goes by the set of ops alone, so that replicas which meet are both looked at.
+    /// The choice goes by the set of ops alone, so that replicas which meet are both looked at.
     #[inline]
     fn is_worth_a_look(&self, replica: ReplicaId) -> bool {
         let lane = self.lane(replica);
@@ -68,7 +68,7 @@ impl Run {
     #[inline(always)]
     fn read(&mut self, machine: &mut dyn Machine, replica: ReplicaId, in_any_case: bool) {
         let Lane { state, fingerprint, last_event: event, .. } = *self.lane(replica);
-        let met = self.meetings.find(fingerprint);
+        let met = self.meetings.get(&fingerprint).copied();
         let settled = self.events[event].settled;
         if in_any_case || met.is_some() || (settled && self.may_be_met(replica)) {
             if settled && met.is_none() {
@@ -124,7 +124,7 @@ impl Run {
         // To count a few at a time is quicker than a branch for each, which cannot be foretold.
         for lanes in self.lanes.chunks(4) {
             lanes_within += lanes.iter().filter(|lane| lane.applied.is_subset(mine)).count();
-            // Its own lane is one of them.
+            // The replica's own lane is one of them.
             if lanes_within > 1 {
                 return true;
             }

@@ -8,7 +8,6 @@ mod event;
 mod keep;
 mod lane;
 mod looking;
-mod meetings;
 mod network;
 mod op_set;
 mod op_text;
@@ -31,7 +30,7 @@ pub(crate) use run::Run;
 pub(crate) use script::{History, Setting, Step};
 pub use steps::Kind;
 pub(crate) use steps::{Form, NETWORK_FORMAT, Role};
-pub(crate) use story::{Reading, Row, Story};
+pub(crate) use story::{Reading, Row, Story, count, numbers};
 pub(crate) use trace::Stage;
 pub(crate) use world::{Network, Replicas, World};
 

@@ -2,9 +2,10 @@
 //!
 //! An event is opened before the subject is called, so a run that panics still holds its history.
 
+use rustc_hash::FxHashMap;
+
 use super::event::widen;
 use super::lane::Lane;
-use super::meetings::Meetings;
 use super::network::Net;
 use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step, World};
 use crate::subject::{
@@ -12,7 +13,7 @@ use crate::subject::{
     Tokens, clock,
 };
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Run {
     pub world: &'static dyn World,
     pub delivery: Delivery,
@@ -30,7 +31,8 @@ pub(crate) struct Run {
     /// By event; empty for one whose value was not read.
     pub sets: Vec<OpSet>,
     pub states: Vec<Option<StateRef>>,
-    pub(super) meetings: Meetings,
+    /// By fingerprint, the first event at which each set of ops had been applied.
+    pub(super) meetings: FxHashMap<u64, usize>,
     pub refusals: Vec<Refusal>,
     /// The first event after which `invariant` objected.
     pub objection: Option<(usize, Objection)>,
@@ -49,44 +51,17 @@ pub(crate) struct Run {
     pub(super) step_trace_start: usize,
     /// Some edit drew from a generator that no search can walk.
     pub sampled: bool,
-    /// It goes up to the user's limits, where it would else give up early.
+    /// The run goes up to the user's limits, where it would else give up early.
     pub has_full_limits: bool,
-    /// It stays empty unless the subject is a network.
+    /// The network stays empty unless the subject is a network.
     pub net: Box<Net>,
 }
 
 impl Run {
     pub fn new(declared: Declared, capabilities: Capabilities, delivery: Delivery) -> Self {
-        let mut choices = Choices::new();
-        choices.are_tokens_counted = capabilities.tokens;
-        Self {
-            world: <dyn World>::of(&declared),
-            delivery,
-            capabilities,
-            declared,
-            keep: Keep::NOTHING,
-            choices,
-            lanes: Vec::new(),
-            absent: 0,
-            ops: Vec::new(),
-            events: Vec::new(),
-            mentioned: Vec::new(),
-            sets: Vec::new(),
-            states: Vec::new(),
-            meetings: Meetings::default(),
-            refusals: Vec::new(),
-            objection: None,
-            ticks: 0,
-            settings: Vec::new(),
-            times: Vec::new(),
-            kinds: 0,
-            skips_read: false,
-            clock_watch: ClockWatch::start(),
-            step_trace_start: 0,
-            sampled: false,
-            has_full_limits: false,
-            net: Box::default(),
-        }
+        let mut run = Self { world: <dyn World>::of(&declared), delivery, capabilities, declared, ..Self::default() };
+        run.choices.are_tokens_counted = capabilities.seen.took_token;
+        run
     }
 
     /// A run of the same subject on the same network, not yet started.
@@ -104,7 +79,7 @@ impl Run {
         self.mentioned.clear();
         self.sets.clear();
         self.states.clear();
-        self.meetings.truncate(0);
+        self.meetings.clear();
         self.refusals.clear();
         self.objection = None;
         self.ticks = 0;
@@ -200,23 +175,8 @@ impl Run {
         clock::set_time(self.time_at(replica));
         self.clock_watch = ClockWatch::start();
         let next_op = self.ops.len() as u32;
-        self.events.push(Event {
-            replica,
-            kind,
-            outcome: Outcome::Unfinished,
-            peer: None,
-            details: 0..0,
-            made: next_op..next_op,
-            reply_count: 0,
-            is_out_of_turn: false,
-            interruptions: 0,
-            previous: self.lanes[replica as usize].last_event as u32,
-            fingerprint: 0,
-            value: None,
-            is_unread: false,
-            met: None,
-            settled: true,
-        });
+        let (made, previous) = (next_op..next_op, self.lanes[replica as usize].last_event as u32);
+        self.events.push(Event { replica, kind, made, previous, settled: true, ..Event::default() });
         self.last_event()
     }
 

@@ -8,7 +8,7 @@ use super::{Kind, OpSet, Role};
 use crate::subject::{Draw, ReplicaId};
 
 /// A number, and which of its kind's ways it is meant in. The default changes nothing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Setting {
     pub way: u8,
     pub amount: i64,
@@ -18,7 +18,7 @@ pub(crate) struct Setting {
 ///
 /// Ops are named by labels, which stay put when the shrinker drops or moves steps. In the history of
 /// a run, an op's label is its number.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Step {
     pub replica: ReplicaId,
     pub kind: Kind,
@@ -30,7 +30,7 @@ pub(crate) struct Step {
     pub setting: Setting,
     /// The ops that it makes.
     pub labels: Range<usize>,
-    /// Its replica is not read after it.
+    /// The step's replica is not read after it.
     pub is_unread: bool,
 }
 
@@ -70,7 +70,7 @@ impl Step {
     }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub(crate) struct History {
     pub replicas: u32,
     /// Replicas that take no step and are not even there, as bits.
@@ -208,7 +208,7 @@ impl History {
         })
     }
 
-    /// Its steps in this order, with the ops labelled in the order in which they are then made.
+    /// The history's steps in this order, with the ops labelled in the order in which they are then made.
     pub fn reordered(&self, order: &[usize]) -> Self {
         let mut steps: Vec<Step> = order.iter().map(|&index| self.steps[index].clone()).collect();
         let labels: Vec<usize> = steps.iter().flat_map(|step| step.labels.clone()).collect();
@@ -228,7 +228,7 @@ impl History {
     }
 
     pub fn network_size(&self) -> NetworkSize {
-        if !self.steps.iter().any(|step| step.kind.is_only_of_networks()) {
+        if !self.steps.iter().any(|step| step.kind >= Kind::Send) {
             return NetworkSize::default();
         }
         let faults = self.steps.iter().filter(|step| (step.kind.rules().is_fault)(step)).count();

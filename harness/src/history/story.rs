@@ -76,6 +76,10 @@ impl Row {
         [Self { reading: Reading::Unread, marked: false, ..self }, replies]
     }
 
+    pub fn value(&self) -> Option<&str> {
+        if let Reading::Value(value) = &self.reading { Some(value) } else { None }
+    }
+
     pub fn is_for_ops(&self) -> bool {
         self.outcome != Outcome::Affected && self.kind.is_some_and(|kind| kind.rules().role == Role::MakesOps)
     }
@@ -107,8 +111,16 @@ pub(super) fn printed(print: &dyn Fn() -> String) -> String {
     guarded(print).unwrap_or_else(|_| "(its Debug panicked)".to_owned())
 }
 
+/// "1 op", "2,000 ops".
+pub(crate) fn count(number: impl TryInto<u64>, one: &str, many: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
+    let digits = number.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {}", groups.join(","), if number == 1 { one } else { many })
+}
+
 /// "#1 #3".
-pub(super) fn numbers(ops: &[usize]) -> String {
+pub(crate) fn numbers(ops: &[usize]) -> String {
     ops.iter().map(|op| format!("#{}", op + 1)).collect::<Vec<_>>().join(" ")
 }
 

@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 
-use super::{History, Kind, NETWORK_FORMAT, Run, Step, Story};
+use super::{History, Kind, Run, Step, Story};
 use crate::subject::{Declared, Machine, ReplicaId};
 
 /// All that a run, a saved file or a search has to know of its world.
@@ -12,8 +12,6 @@ pub(crate) trait World: Debug + Sync + RefUnwindSafe {
     fn name(&self) -> &'static str;
     /// The kinds of step that it has, whatever the subject.
     fn kinds(&self) -> &'static [Kind];
-    /// The first format of saved files that has it.
-    fn format(&self) -> usize;
     /// Whether a step can be taken back. The exhaustive search needs that.
     fn can_rewind(&self) -> bool;
     /// Whether a step is possible, as far as that does not depend on its kind.
@@ -26,6 +24,12 @@ pub(crate) trait World: Debug + Sync + RefUnwindSafe {
     fn tell(&self, story: Story, run: &Run, machine: &dyn Machine, marks: &[usize]) -> Story;
     /// `history` with steps at its end by which everyone gets everything, since most failures show only then.
     fn settled(&self, history: &History) -> History;
+}
+
+impl Default for &'static dyn World {
+    fn default() -> Self {
+        &Replicas
+    }
 }
 
 impl dyn World {
@@ -44,9 +48,6 @@ impl World for Replicas {
     }
     fn kinds(&self) -> &'static [Kind] {
         &Kind::OF_REPLICAS
-    }
-    fn format(&self) -> usize {
-        1
     }
     fn can_rewind(&self) -> bool {
         true
@@ -79,9 +80,6 @@ impl World for Network {
     }
     fn kinds(&self) -> &'static [Kind] {
         &Kind::OF_NETWORKS
-    }
-    fn format(&self) -> usize {
-        NETWORK_FORMAT
     }
     fn can_rewind(&self) -> bool {
         false

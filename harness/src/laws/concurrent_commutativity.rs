@@ -1,6 +1,6 @@
 //! Two concurrent ops, in either order.
 
-use super::pool::Reached;
+use super::paper::{Notation, Reached};
 use super::{Anomaly, Checked, Definition, Depth, Ending, Finding, Provable, StateTrial, Trial};
 use crate::history::{Keep, Kind, Outcome};
 
@@ -50,7 +50,7 @@ fn both_orders(trial: &mut StateTrial<'_>, from: &Reached, a: usize, b: usize) -
     let mut finding = Finding::at(Anomaly::OrderMatters { values_agree: trial.states_read_alike(ab, ba) }, &[]);
     finding.given = vec![trial.given_state("s", from.state, Some(&from.ops))];
     finding.sides =
-        vec![trial.state_side("from s, one order", &[a, b], ab), trial.state_side("from s, the other", &[b, a], ba)];
+        vec![trial.side("from s, one order", &[a, b], Ok(ab)), trial.side("from s, the other", &[b, a], Ok(ba))];
     Err(finding)
 }
 

@@ -2,10 +2,10 @@
 
 use super::{Finding, Law, Tally};
 use crate::history::{Bounds, Exercised, History, Story, World};
-use crate::subject::{Capabilities, Delivery, Language};
+use crate::subject::{Delivery, Language, Surprises};
 
 /// Every history of up to this many ops, within these bounds, was checked and none failed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Complete {
     pub ops: usize,
     pub bounds: Bounds,
@@ -20,46 +20,11 @@ pub(crate) struct Found {
     pub is_enumerated: bool,
 }
 
-/// What a search saw the subject do that its shortcuts may have assumed it never does.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Surprises {
-    pub read_clock: bool,
-    pub took_token: bool,
-    /// It answered otherwise when it was read less often.
-    pub reading_mattered: bool,
-}
-
-impl Surprises {
-    pub fn add(&mut self, other: Self) {
-        self.read_clock |= other.read_clock;
-        self.took_token |= other.took_token;
-        self.reading_mattered |= other.reading_mattered;
-    }
-
-    /// Whether `hooks` says otherwise, so that what was searched under it proves nothing.
-    pub fn contradict(self, capabilities: &Capabilities) -> bool {
-        (self.read_clock && !capabilities.clock)
-            || (self.took_token && !capabilities.tokens)
-            || (self.reading_mattered && !capabilities.reading_matters)
-    }
-
-    pub fn added_to(self, capabilities: Capabilities) -> Capabilities {
-        Capabilities {
-            clock: capabilities.clock | self.read_clock,
-            tokens: capabilities.tokens | self.took_token,
-            reading_matters: capabilities.reading_matters | self.reading_mattered,
-            ..capabilities
-        }
-    }
-}
-
 /// What was searched for one law.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Evidence {
     pub tally: Tally,
     pub random_histories: u64,
-    /// One above the highest number among those.
-    pub next_history: u64,
     pub enumerated_histories: u64,
     /// With every kind of step that the subject offers.
     pub complete: Option<Complete>,
@@ -88,7 +53,6 @@ impl Evidence {
     pub fn absorb(&mut self, later: Self) {
         self.tally.absorb(later.tally);
         self.random_histories += later.random_histories;
-        self.next_history = self.next_history.max(later.next_history);
         self.enumerated_histories += later.enumerated_histories;
         self.set_aside += later.set_aside;
         self.sampled |= later.sampled;
@@ -127,9 +91,7 @@ pub(crate) struct Failure {
     pub story: Story,
     /// No history of fewer ops fails, within these bounds.
     pub smallest: Option<Bounds>,
-    /// The same among histories with no side steps but the law's own, which is what snapshots say.
-    pub smallest_alone: Option<Bounds>,
-    /// It failed in this many replays of this many, which was not all.
+    /// The history failed in this many replays of this many, which was not all.
     pub recurrence: Option<(u32, u32)>,
     /// Some of its draws came from the user's own generators.
     pub sampled: bool,
@@ -140,6 +102,14 @@ pub(crate) struct Failure {
     pub language: Language,
 }
 
+impl Failure {
+    /// What is read at the marked steps, of the history and then of its twin.
+    pub fn marked_values(&self) -> impl Iterator<Item = &str> {
+        let rows = std::iter::once(&self.story).chain(&self.finding.twin).flat_map(|story| &story.rows);
+        rows.filter(|row| row.marked).filter_map(|row| row.value())
+    }
+}
+
 /// A subject that answered differently when one history was played twice.
 #[derive(Clone, Debug)]
 pub(crate) struct Nondeterminism {
@@ -147,6 +117,6 @@ pub(crate) struct Nondeterminism {
     pub replayed: u32,
     /// What differed, then the two answers.
     pub example: (&'static str, String, String),
-    /// It answered the same until its clones took steps of their own.
+    /// The subject answered the same until its clones took steps of their own.
     pub is_shared_by_clones: bool,
 }

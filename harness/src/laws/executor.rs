@@ -4,11 +4,11 @@ use std::sync::{Arc, OnceLock};
 
 use super::law::Check;
 use super::shared_twin;
-use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, Surprises, Tally, Trial, Unfit};
+use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, Tally, Trial, Unfit};
 use crate::history::{History, Keep, Kind, Occasion, Run, Setting, Story, World};
 use crate::subject::{
-    Capabilities, ClockWatch, Declared, Delivery, Journal, Journals, Loan, Machine, Mark, Memo, Panic, Remote, Sealed,
-    Terms, guarded, prints_by_chance,
+    Capabilities, ClockWatch, Declared, Delivery, Journal, Journals, Machine, Mark, Memo, Panic, Remote, Sealed,
+    Surprises, Terms, guarded, prints_by_chance,
 };
 
 /// How often a failure is replayed both ways before reading is blamed for it, rather than chance.
@@ -27,7 +27,7 @@ pub(crate) struct Setup<'a> {
     /// Laws try every excuse, and a client waits its whole hang limit, even while a failure is being shrunk.
     pub has_full_limits: bool,
     pub printing: &'a OnceLock<bool>,
-    pub filter: Option<FailureFilter<'a>>,
+    pub filter: Option<&'a dyn Filter>,
     pub journals: Option<&'a Journals>,
     /// The invariant is one of the laws of this check. It may change a replica, so every read then goes with it.
     pub asks_invariant: bool,
@@ -37,10 +37,18 @@ pub(crate) struct Setup<'a> {
     pub takes_shortcuts: bool,
 }
 
-/// Shrinks a failure, and gives it back unless it is a known one.
-pub(crate) type FailureFilter<'a> = &'a (dyn Fn(&Setup<'_>, Law, Found) -> Option<Found> + Sync);
+/// Sets known failures aside.
+pub(crate) trait Filter: Sync {
+    /// What `found` shrinks to by only taking away, unless that is a known failure.
+    fn unless_known(&self, setup: &Setup<'_>, law: Law, found: Found) -> Option<Found>;
+}
 
 impl Setup<'_> {
+    /// A counted budget: that for a model, or that for a live subject, divided by how slow it says it is.
+    pub fn scaled(&self, model: u64, live: u64) -> u64 {
+        if self.capabilities.copyable { model } else { live.div_ceil(self.declared.slowness.into()) }
+    }
+
     pub fn world(&self) -> &'static dyn World {
         <dyn World>::of(&self.declared)
     }
@@ -73,11 +81,12 @@ impl Setup<'_> {
     }
 
     /// A subject's tokens come to light in the search for another law. Where there is none, it is taken to have some.
-    pub fn for_laws(self, laws: &[Law]) -> Self {
+    pub fn for_laws(mut self, laws: &[Law]) -> Self {
         let is_searched = |law: &Law| !law.is_from_paper() && self.unfit(*law).is_none();
         let waits_for_tokens = |law: &Law| self.unfit(*law) == Some(Unfit::NoTokens);
-        let tokens = self.capabilities.tokens || (laws.iter().any(waits_for_tokens) && !laws.iter().any(is_searched));
-        Self { capabilities: Capabilities { tokens, ..self.capabilities }, ..self }
+        let is_assumed = laws.iter().any(waits_for_tokens) && !laws.iter().any(is_searched);
+        self.capabilities.seen.took_token |= is_assumed;
+        self
     }
 
     /// What a run must keep for all of `laws`, if it reads each replica after every step.
@@ -102,7 +111,7 @@ pub(crate) struct Executor<'a> {
     pub run: Run,
     /// The panic that ended the last run.
     pub panic: Option<Panic>,
-    journal: Option<Loan<'a>>,
+    journal: Option<Arc<Journal>>,
     clock_watch: ClockWatch,
     /// What sends this executor's calls to a client in batches.
     batcher: Option<&'a dyn Remote>,
@@ -116,8 +125,8 @@ impl<'a> Executor<'a> {
         let journal = setup.journals.map(Journals::lend);
 
         run.has_full_limits = setup.has_full_limits;
-        run.choices.journal = journal.as_deref().cloned();
-        let machine = setup.subject.machine(journal.as_deref().cloned());
+        run.choices.journal = journal.clone();
+        let machine = setup.subject.machine(journal.clone());
         // A call that hangs in a batch is waited for twice.
         let batcher = setup.subject.remote().filter(|_| !setup.has_full_limits);
         let (clock_watch, cleared) = (ClockWatch::start(), Cleared::default());
@@ -169,7 +178,7 @@ impl<'a> Executor<'a> {
         if let Some(remote) = self.setup.subject.remote() {
             remote.set_terms(Terms {
                 has_full_limits: self.setup.has_full_limits,
-                counts_tokens: self.setup.capabilities.tokens,
+                counts_tokens: self.setup.capabilities.seen.took_token,
             });
         }
         // Panics of the last run's leavings are no news: `retire` is what reports them.
@@ -180,7 +189,7 @@ impl<'a> Executor<'a> {
     /// Adds to the last run.
     #[inline]
     pub fn go_on(&mut self, script: impl FnOnce(&mut Run, &mut dyn Machine)) {
-        self.cleared.0.clear();
+        self.cleared = Cleared::new();
         self.panic = self.call(|executor| script(&mut executor.run, &mut *executor.machine)).err();
     }
 
@@ -228,16 +237,16 @@ impl<'a> Executor<'a> {
             machine.release(mark);
             outcome
         });
-        // Its twins may be poisoned now. Dropped later, they would be laid to another law.
+        // The law's twins may be poisoned now. Dropped later, they would be laid to another law.
         while outcome.is_err() && self.release(mark).is_some() {}
         outcome
     }
 
     /// Plays one twin of the last run for all of `laws` that need one. If it panics, their own twins tell of that.
-    pub fn share_twin(&mut self, mut laws: impl Iterator<Item = Law>) {
+    fn share_twin(&mut self, laws: &[Law]) {
         let is_shared = |kind: Kind| shared_twin::LEFT_OUT.contains(&kind) && self.run.has(kind);
-        let is_wanted = |law: Law| law.definition().about.is_some_and(is_shared);
-        if self.panic.is_none() && shared_twin::saves_work(&self.run) && laws.any(is_wanted) {
+        let is_wanted = |law: &Law| law.definition().about.is_some_and(is_shared);
+        if self.panic.is_none() && shared_twin::saves_work(&self.run) && laws.iter().any(is_wanted) {
             let play =
                 |executor: &mut Self| executor.hold_trial(Depth::Sample, 0, &mut Tally::default(), shared_twin::play);
             self.cleared = self.in_batches(play).unwrap_or_default();
@@ -256,21 +265,18 @@ impl<'a> Executor<'a> {
     }
 
     /// Puts the last run to each law, and adds what comes of it to that law's evidence. The run is then over.
-    pub fn record<'e>(&mut self, laws: impl Iterator<Item = (Law, &'e mut Evidence)>) {
-        let mut standing: smallvec::SmallVec<[(Law, &mut Evidence); 12]> = smallvec::SmallVec::new();
-        for (law, evidence) in laws {
+    pub fn record(&mut self, laws: &[Law], evidence: &mut [Evidence]) {
+        self.share_twin(laws);
+        for (&law, evidence) in laws.iter().zip(&mut *evidence) {
             evidence.random_histories += 1;
             let finding = self.examine(law, Depth::Sample, 0, &mut evidence.tally);
             self.note(evidence);
-            match finding {
-                Some(finding) => {
-                    evidence.failure = self.unless_known(law, self.failing_history(law, finding), evidence)
-                }
-                None => standing.push((law, evidence)),
+            if let Some(finding) = finding {
+                evidence.failure = self.unless_known(law, self.failing_history(law, finding), evidence);
             }
         }
         if let Some(finding) = self.retire().or_else(|| self.release(Mark::default())) {
-            for (law, evidence) in standing {
+            for (&law, evidence) in laws.iter().zip(evidence).filter(|(_, evidence)| evidence.failure.is_none()) {
                 evidence.failure = self.unless_known(law, self.failing_history(law, finding.clone()), evidence);
             }
         }
@@ -280,7 +286,7 @@ impl<'a> Executor<'a> {
     pub fn unless_known(&self, law: Law, found: Found, evidence: &mut Evidence) -> Option<Found> {
         evidence.surprises.reading_mattered |= found.history.skips_reads();
         let Some(filter) = self.setup.filter else { return Some(found) };
-        let kept = filter(&self.setup, law, found);
+        let kept = filter.unless_known(&self.setup, law, found);
         evidence.set_aside += u64::from(kept.is_none());
         kept
     }
@@ -296,7 +302,6 @@ impl<'a> Executor<'a> {
             story: Story::of(&self.run, &*self.machine, &finding.marks),
             finding,
             smallest: None,
-            smallest_alone: None,
             recurrence: None,
             sampled: self.run.sampled,
             known_bug: None,

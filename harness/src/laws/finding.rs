@@ -69,7 +69,7 @@ pub(crate) enum Anomaly {
     },
     /// The two marked events are peers after a heal.
     NeverAgree,
-    /// It went on past `limit`. `cycle` is the exchange that repeats, exactly or with other contents.
+    /// The network went on past `limit`. `cycle` is the exchange that repeats, exactly or with other contents.
     NeverRests {
         endless: Endless,
         limit: usize,
@@ -105,20 +105,29 @@ impl Anomaly {
         matches!(self, Self::Crashed(_) | Self::Hangs(_))
     }
 
-    fn message(&self) -> &str {
+    /// The subject's own words, or how its process ended.
+    pub fn message(&self) -> Option<&str> {
         match self {
-            Self::InvariantBroken(message) | Self::Stuck { reason: message, .. } => message,
-            Self::Panicked(panic) => &panic.message,
-            _ => "",
+            Self::Panicked(Panic { message: words, .. })
+            | Self::Crashed(words)
+            | Self::InvariantBroken(words)
+            | Self::WrongMeaning(words)
+            | Self::Stuck { reason: words, .. }
+            | Self::UndoRefused { reason: words, .. } => Some(words),
+            _ => None,
         }
     }
 
     /// Whether the subject's own words begin alike in both. What follows is mostly values.
     pub fn says_like(&self, other: &Self) -> bool {
         fn opening(message: &str) -> Option<&str> {
-            message.split(|letter: char| !letter.is_alphabetic() && letter != ' ').next()
+            // A name before a bracket is a value, such as `Insert(3)`.
+            let words = message.split(|letter: char| !letter.is_alphabetic() && letter != ' ').next();
+            words.filter(|words| words.contains(' ') || !message[words.len()..].starts_with('('))
         }
-        opening(self.message()) == opening(other.message())
+        // What a specification says is nearly all values.
+        let is_worded = matches!(self, Self::Panicked(_) | Self::InvariantBroken(_) | Self::Stuck { .. });
+        !is_worded || self.message().and_then(opening) == other.message().and_then(opening)
     }
 
     /// Whether shrinking from one to the other keeps the same failure.

@@ -1,6 +1,5 @@
 //! The list of laws, and what each needs.
 
-use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use super::{Anomaly, Checked, Trial, paper};
@@ -11,7 +10,21 @@ use crate::subject::{Capabilities, Method};
 ///
 /// In the paper's laws s is a state, a and b are sequences of ops, s·a is *ok* when `apply` accepts
 /// all of a, and = is `same`. They need a [`Model`](crate::Model), or [`Live::observed`](crate::Live::observed).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    serde::Serialize,
+    serde::Deserialize,
+    strum::Display,
+    strum::VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Law {
     /// Replicas that have applied the same set of ops read the same value, and no op is refused for good.
@@ -114,7 +127,7 @@ pub(crate) struct Definition {
     pub about: Option<Kind>,
     pub ending: fn(&Capabilities) -> Ending,
     pub keep: fn(&Capabilities) -> Keep,
-    /// It compares values, and so shows nothing if they never change.
+    /// The law compares values, and so shows nothing if they never change.
     pub compares_values: bool,
     /// How a shortcut of the exhaustive search proves it. `None`: its histories must be enumerated.
     pub provable: Option<Provable>,
@@ -158,32 +171,7 @@ impl Unfit {
 
 impl Law {
     /// Every law, in the order of reports.
-    pub const ALL: &[Self] = &[
-        Self::Convergence,
-        Self::ConcurrentCommutativity,
-        Self::Invariant,
-        Self::UndoRestores,
-        Self::UndoNeutrality,
-        Self::Specification,
-        Self::Reload,
-        Self::Merge,
-        Self::Commutativity,
-        Self::Undoability,
-        Self::Closure,
-        Self::DoTwice,
-        Self::DoubleUndo,
-        Self::UndoBeforeDo,
-        Self::Inverse,
-        Self::LaterNow,
-        Self::AlwaysValid,
-        Self::NegativeStates,
-        Self::Join,
-        Self::Compaction,
-        Self::RedoRestores,
-        Self::NoLostEdit,
-        Self::NoDuplicate,
-        Self::Quiescence,
-    ];
+    pub const ALL: &[Self] = <Self as strum::VariantArray>::VARIANTS;
 
     /// The laws that every right CRDT keeps, which are those of [`check`](crate::check).
     pub const EXPECTED: &[Self] = &[
@@ -206,7 +194,7 @@ impl Law {
         (Self::Commutativity..=Self::NegativeStates).contains(&self)
     }
 
-    /// Whether reports leave it out where it does not apply, so that those of other subjects read as ever.
+    /// Few subjects have what these laws are about, so reports do not list them as not exercised.
     pub(crate) fn is_shown_only_where_it_applies(self) -> bool {
         self > Self::NegativeStates
     }
@@ -238,19 +226,6 @@ impl Law {
             Self::AlwaysValid => &paper::always_valid::LAW,
             Self::NegativeStates => &paper::negative_states::LAW,
         }
-    }
-}
-
-impl Display for Law {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut name = String::new();
-        for letter in format!("{self:?}").chars() {
-            if letter.is_uppercase() && !name.is_empty() {
-                name.push('-');
-            }
-            name.push(letter.to_ascii_lowercase());
-        }
-        f.pad(&name)
     }
 }
 

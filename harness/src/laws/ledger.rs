@@ -9,7 +9,7 @@ use crate::subject::{Machine, Order, ValueRef};
 
 /// What both laws about tokens need.
 pub(super) const ABOUT_TOKENS: Definition = Definition {
-    lacks: |capabilities| (!capabilities.tokens).then_some(Unfit::NoTokens),
+    lacks: |capabilities| (!capabilities.seen.took_token).then_some(Unfit::NoTokens),
     keep: |_| Keep { sets: true, ..Keep::VALUES },
     ..Definition::PLAIN
 };
@@ -18,7 +18,7 @@ pub(super) struct Token {
     pub letter: char,
     /// The edit that took it.
     pub op: usize,
-    /// Its author showed it after that edit.
+    /// The token's author showed it after that edit.
     pub was_seen: bool,
     /// How often its author showed it before, which is only if other content has that character too.
     pub shown_before: usize,

@@ -1,5 +1,6 @@
 //! Merging a state equals having received its ops.
 
+use super::paper::Notation;
 use super::twin::{Arrival, Made, Twin, demand_taken, is_blind};
 use super::{Anomaly, Checked, Definition, Ending, Finding, Provable, Trial, Unfit};
 use crate::history::{Keep, Kind};
@@ -56,7 +57,7 @@ enum Comparison {
     },
     /// The two had the same ops, made alike.
     Differs(Box<Finding>),
-    /// They read alike until one replica made an op.
+    /// The two read alike until one replica made an op.
     OpDiffers(Box<Finding>),
 }
 
@@ -144,7 +145,7 @@ fn states_finding(trial: &mut Trial<'_>, twin: &Twin, event: usize) -> Box<Findi
     let mut finding = twin.finding(trial, Anomaly::MergeUnlikeDelivery { values_agree: true }, event);
     let (merged, received) = (trial.run.states[event], twin.run.lane(trial.run.events[event].replica).state);
     if let (Some(mut trial), Some(merged)) = (trial.on_states(), merged) {
-        finding.sides = vec![trial.state_side("merged", &[], merged), trial.state_side("received", &[], received)];
+        finding.sides = vec![trial.side("merged", &[], Ok(merged)), trial.side("received", &[], Ok(received))];
     }
     finding
 }

@@ -15,7 +15,6 @@ mod network;
 mod no_duplicate;
 mod no_lost_edit;
 mod paper;
-mod pool;
 mod redo_restores;
 mod reload;
 mod shared_twin;
@@ -26,8 +25,8 @@ mod undo_neutrality;
 mod undo_restores;
 mod witness;
 
-pub(crate) use evidence::{Complete, Evidence, Failure, Found, Nondeterminism, Surprises};
-pub(crate) use executor::{Executor, FailureFilter, Setup};
+pub(crate) use evidence::{Complete, Evidence, Failure, Found, Nondeterminism};
+pub(crate) use executor::{Executor, Filter, Setup};
 pub(crate) use finding::{Anomaly, Cited, Finding, Given, Side, SideEnd};
 use finding::{Checked, cite};
 pub use law::Law;

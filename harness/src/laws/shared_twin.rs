@@ -20,10 +20,10 @@ pub(super) fn play(trial: &mut Trial<'_>) -> Cleared {
     let (run, mut twin) = (trial.run, Twin::start(trial));
     let mut cleared = Cleared::default();
     for (step, end) in run.steps() {
-        if LEFT_OUT.contains(&step.kind) && cleared.cases(step.kind).is_none() {
-            cleared.0.push((step.kind, 0));
+        if LEFT_OUT.contains(&step.kind) {
+            cleared.entry(step.kind).or_default();
         }
-        let is_under_test = !cleared.0.is_empty();
+        let is_under_test = !cleared.is_empty();
         let made = match (step.kind, step.peer) {
             (Kind::Merge, Some(from)) => twin.deliver_instead(trial, &step, from, Arrival::OldestFirst),
             _ if !LEFT_OUT.contains(&step.kind) => twin.step(trial, &step, end),
@@ -40,7 +40,7 @@ pub(super) fn play(trial: &mut Trial<'_>) -> Cleared {
             return Cleared::default();
         }
         let is_a_case = reads_alike.is_some() && run.events[end].settled && !twin.run.ops.is_empty();
-        cleared.0.iter_mut().for_each(|(_, cases)| *cases += u64::from(is_a_case));
+        cleared.values_mut().for_each(|cases| *cases += u64::from(is_a_case));
     }
     cleared
 }

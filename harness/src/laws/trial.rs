@@ -1,5 +1,7 @@
 //! All that a law gets, and what it gives back beside a finding.
 
+use std::collections::BTreeMap;
+
 use super::{Given, Setup};
 use crate::history::{Kind, Run};
 use crate::subject::{Copyable, Machine};
@@ -37,15 +39,7 @@ impl Tally {
 }
 
 /// The kinds of step that have been seen not to show in a run, each with its number of cases.
-#[derive(Default)]
-pub(super) struct Cleared(pub Vec<(Kind, u64)>);
-
-impl Cleared {
-    /// `None`: the law about that kind has to play its own twin.
-    pub fn cases(&self, kind: Kind) -> Option<u64> {
-        self.0.iter().find(|(cleared, _)| *cleared == kind).map(|(_, cases)| *cases)
-    }
-}
+pub(super) type Cleared = BTreeMap<Kind, u64>;
 
 pub(super) struct Trial<'a> {
     pub machine: &'a mut dyn Machine,
@@ -75,7 +69,7 @@ impl Trial<'_> {
 
     /// Counts the cases in which the shared twin has cleared steps of this kind. `false`: it has not cleared them.
     pub fn takes_cases_of(&mut self, kind: Kind) -> bool {
-        self.cleared.cases(kind).inspect(|cases| self.tally.cases += cases).is_some()
+        self.cleared.get(&kind).inspect(|&cases| self.tally.cases += cases).is_some()
     }
 
     /// Whether two events read alike. `None`: one of them was not read, so there is no case.

@@ -38,7 +38,7 @@ pub(super) struct Twin {
 impl Twin {
     pub fn start(trial: &mut Trial<'_>) -> Self {
         let mut run = trial.run.another();
-        // It is read when the run was, and in the same way, since reading may change a replica.
+        // The twin is read when the run was, and in the same way, since reading may change a replica.
         let keep = Keep { values: true, sets: false, states: false, skipped_reads: 0, ..trial.run.keep };
         run.start(trial.machine, trial.run.lanes.len() as u32, trial.run.late(), keep);
         Self { run, player: Player::default(), events_before: 0, has_given_up: false }

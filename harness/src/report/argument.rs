@@ -1,6 +1,4 @@
 //! Each kind of failure in words: a headline, and the sentence that says why it is wrong.
-//!
-//! Snapshots pin these words, so they stay as they are.
 
 use super::difference::quote_lines;
 use super::network;
@@ -11,12 +9,7 @@ use crate::history::Endless;
 use crate::laws::{Anomaly, Failure, Law};
 use crate::subject::Sends;
 
-/// With `stable`, it leaves out lines of source. Without, the sentence has as many lines as the subject's message.
-pub(super) fn argue(failure: &Failure, stable: bool) -> (&'static str, String) {
-    (headline(failure), sentence(failure, stable))
-}
-
-fn headline(failure: &Failure) -> &'static str {
+pub(super) fn headline(failure: &Failure) -> &'static str {
     match &failure.finding.anomaly {
         Anomaly::Panicked(panic) if panic.is_misuse => "the subject breaks a rule of the harness",
         Anomaly::Panicked(panic) if panic.is_timeout => "the subject hangs",
@@ -59,7 +52,8 @@ fn headline(failure: &Failure) -> &'static str {
     }
 }
 
-fn sentence(failure: &Failure, stable: bool) -> String {
+/// Has as many lines as the subject's message.
+pub(super) fn sentence(failure: &Failure) -> String {
     let marked = failure.story.rows.iter().rfind(|row| row.marked);
     let at = marked.map_or("a replica".to_owned(), |row| format!("r{}", row.replica));
     let op = |number: usize| match failure.story.ops.get(number) {
@@ -67,7 +61,6 @@ fn sentence(failure: &Failure, stable: bool) -> String {
         None => "an op".to_owned(),
     };
     let Words { threw, nothing, .. } = Words::of(failure.language);
-    let told = if stable { quote } else { quote_lines };
     match &failure.finding.anomaly {
         Anomaly::Panicked(panic) if panic.is_misuse => clean(&panic.message),
         Anomaly::NeverAgree => network::never_agree(failure),
@@ -82,11 +75,11 @@ fn sentence(failure: &Failure, stable: bool) -> String {
             count(*shown, "time", "times"),
             count(*added, "time", "times")
         ),
-        Anomaly::Panicked(panic) if panic.is_timeout => format!("At the marked step {}.", told(&panic.message)),
-        Anomaly::Panicked(panic) if stable || panic.site.is_empty() => {
-            format!("{threw}: {}", told(&panic.message))
+        Anomaly::Panicked(panic) if panic.is_timeout => format!("At the marked step {}.", quote_lines(&panic.message)),
+        Anomaly::Panicked(panic) if panic.site.is_empty() => {
+            format!("{threw}: {}", quote_lines(&panic.message))
         }
-        Anomaly::Panicked(panic) => format!("{threw} at {}: {}", clean(&panic.site), told(&panic.message)),
+        Anomaly::Panicked(panic) => format!("{threw} at {}: {}", clean(&panic.site), quote_lines(&panic.message)),
         Anomaly::Crashed(how) => format!("The process died: {}.", quote(how)),
         Anomaly::Hangs(limit) => format!(
             "A call into the subject did not return within {limit:?}. If it is only slow, raise `hang_limit` or \
@@ -115,10 +108,10 @@ fn sentence(failure: &Failure, stable: bool) -> String {
         }
         Anomaly::OrderMatters { .. } => "Neither op saw the other, so a replica may get them in either order.".into(),
         Anomaly::InvariantBroken(message) => {
-            format!("At the marked step the invariant says of {at}: {}", told(message))
+            format!("At the marked step the invariant says of {at}: {}", quote_lines(message))
         }
         Anomaly::WrongMeaning(message) => {
-            format!("Of the marked value at {at}, the specification says: {}", told(message))
+            format!("Of the marked value at {at}, the specification says: {}", quote_lines(message))
         }
         Anomaly::TokenLost { token, op: number } => format!(
             "{} added the token {token}, and its author saw it. At the last marked step {at} has that op and does not \

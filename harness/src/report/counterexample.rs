@@ -1,6 +1,6 @@
 //! A failure, as users hold it.
 
-use std::fmt::{self, Debug, Display};
+use std::fmt::{self, Display};
 
 use super::explain::explain;
 use super::text::Paint;
@@ -20,7 +20,7 @@ impl Counterexample {
         self.0.law
     }
 
-    /// Its edits and undo ops. Deliveries do not count.
+    /// The counterexample's edits and undo ops. Deliveries do not count.
     pub fn op_count(&self) -> usize {
         self.0.history.op_count()
     }
@@ -47,29 +47,22 @@ impl Counterexample {
 
     /// A space-time diagram, as a whole SVG document for light and dark backgrounds.
     pub fn to_svg(&self) -> String {
-        svg::picture(&explain(&self.0, false))
+        svg::picture(&explain(&self.0))
     }
 
-    /// Its headline, its steps and why they are wrong, in a few lines.
+    /// The order of bugs in a report: known ones last, and otherwise the smallest first.
+    pub(crate) fn place(&self) -> (bool, usize, Law) {
+        (self.known_bug().is_some(), self.op_count(), self.law())
+    }
+
+    /// The counterexample's headline, its steps and why they are wrong, in a few lines.
     pub(crate) fn brief(&self, number: usize) -> String {
         terminal::lay_out_briefly(&self.0, number)
-    }
-
-    /// The explanation, without what changes from run to run or as source lines move.
-    #[cfg(feature = "insta")]
-    pub(crate) fn stable_text(&self) -> String {
-        terminal::lay_out(&explain(&self.0, true), Paint(false))
     }
 }
 
 impl Display for Counterexample {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&terminal::lay_out(&explain(&self.0, false), Paint(f.alternate())))
-    }
-}
-
-impl Debug for Counterexample {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.to_string())
+        f.write_str(&terminal::lay_out(&explain(&self.0), Paint(f.alternate())))
     }
 }

@@ -1,31 +1,28 @@
 //! What a report claims of all small histories, as data.
 
 use super::Report;
-use crate::history::{Bounds, Kind};
-use crate::laws::Law;
+use crate::history::Kind;
+use crate::laws::{Complete, Law};
 
 /// No history of up to [`ops`](Self::ops) ops breaks a law, if it keeps within these limits.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Coverage {
-    ops: usize,
-    bounds: Bounds,
-}
+pub struct Coverage(Complete);
 
 impl Coverage {
     /// The size up to which every history was checked.
     pub fn ops(&self) -> usize {
-        self.ops
+        self.0.ops
     }
 
     /// The most steps of this kind in such a history, or `None` for any number. Of deliveries only the
     /// repeats count, and of edits only those that make no op.
     pub fn limit(&self, kind: Kind) -> Option<usize> {
-        self.bounds.each.iter().find(|(named, _)| *named == kind).map(|&(_, most)| most.into())
+        self.0.bounds.each.iter().find(|(named, _)| *named == kind).map(|&(_, most)| most.into())
     }
 
     /// The most of all the steps that have a [`limit`](Self::limit), together.
     pub fn limit_in_all(&self) -> Option<usize> {
-        self.bounds.in_all.map(usize::from)
+        self.0.bounds.in_all.map(usize::from)
     }
 }
 
@@ -33,9 +30,7 @@ impl Report {
     /// What the exhaustive search has shown of `law`. If that fails, this is what lies below a counterexample
     /// that is proven smallest.
     pub fn coverage(&self, law: Law) -> Option<Coverage> {
-        match self.counterexample(law) {
-            Some(found) => Some(Coverage { ops: found.op_count().checked_sub(1)?, bounds: found.0.smallest.clone()? }),
-            None => self.claim(law).map(|claim| Coverage { ops: claim.ops, bounds: claim.bounds.clone() }),
-        }
+        let Some(found) = self.counterexample(law) else { return self.claim(law).cloned().map(Coverage) };
+        Some(Coverage(Complete { ops: found.op_count().checked_sub(1)?, bounds: found.0.smallest.clone()? }))
     }
 }

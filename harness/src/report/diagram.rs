@@ -6,35 +6,35 @@ use super::text::{COLUMNS, Paint, Tone, clean, clip, pad, width, wrap};
 use crate::history::{Kind, Row, Story};
 use crate::subject::ReplicaId;
 
-pub(super) const LANE: usize = 4;
+const LANE: usize = 4;
 /// More lanes than this would leave no room for the words, which name the replicas too.
 const MAX_LANES: usize = 10;
 const MAX_LINES: usize = 4;
 /// What joins the lanes in a step of a whole network.
-pub(super) const ACROSS: char = '━';
+const ACROSS: char = '━';
 
 pub(super) fn diagram(story: &Story, paint: Paint) -> String {
     let lanes = Some(story.active()).filter(|lanes| lanes.len() <= MAX_LANES).unwrap_or_default();
     let actions: Vec<String> = story.rows.iter().map(|row| clean(&story.line(row))).collect();
     let values = readings(story);
-    // Two columns indent, two part the deed from the value, and two are for the mark.
+    // Two columns indent, two part the action from the value, and two are for the mark.
     let room = COLUMNS - LANE * lanes.len() - 6;
     let widest_value = values.iter().map(|(value, _)| width(value)).max().unwrap_or(0).max(5);
-    let deed_room =
+    let action_room =
         actions.iter().map(|action| width(action)).max().unwrap_or(0).min(room - widest_value.min(room * 2 / 5));
-    let value_room = room - deed_room;
+    let value_room = room - action_room;
     // A line of a network may tell of several messages.
     let most_lines = if story.network.is_some() { 2 * MAX_LINES } else { MAX_LINES };
     let names: String = lanes.iter().map(|lane| pad(&format!("r{lane}"), LANE)).collect();
-    let mut text = format!("  {}\n", paint.with(Tone::Faint, &format!("{names}{}  reads", pad("", deed_room))));
+    let mut text = format!("  {}\n", paint.with(Tone::Faint, &format!("{names}{}  reads", pad("", action_room))));
     for ((row, action), (value, other)) in story.rows.iter().zip(&actions).zip(&values) {
-        let left = wrap(&clip(action, deed_room * most_lines), deed_room);
+        let left = wrap(&clip(action, action_room * most_lines), action_room);
         let right = wrap(&window(value, other, value_room * 2), value_room);
         for line in 0..left.len().max(right.len()) {
             let picture = if line == 0 { lanes_at(story, row, &lanes) } else { pad("│", LANE).repeat(lanes.len()) };
             let cell = |lines: &[String]| lines.get(line).cloned().unwrap_or_default();
             let mark = if row.marked && line + 1 == right.len() { " ◀" } else { "" };
-            let words = format!("{}  {}{mark}", pad(&cell(&left), deed_room), cell(&right));
+            let words = format!("{}  {}{mark}", pad(&cell(&left), action_room), cell(&right));
             let words = if row.marked { paint.with(Tone::Bad, words.trim_end()) } else { words.trim_end().to_owned() };
             text += &format!("  {picture}{words}\n");
         }

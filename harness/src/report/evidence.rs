@@ -32,7 +32,7 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
             count(evidence.set_aside, "failure was", "failures were"),
             count(report.histories(*law), "history", "histories")
         ),
-        (.., Some(open)) if report.context.by_value => {
+        (.., Some(open)) if !report.context.capabilities.copyable => {
             format!("`undo` gives no inverse where {}; only a Model can show that none exists", letters(open))
         }
         (.., Some(open)) => format!(
@@ -56,7 +56,8 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
             let observed = format!(
                 "; by observation, now and after up to {CONTINUATION} more ops or all that can follow, which is no proof"
             );
-            let witness = witness.or((report.context.by_value && law.is_from_paper()).then_some(observed));
+            let witness =
+                witness.or((!report.context.capabilities.copyable && law.is_from_paper()).then_some(observed));
             format!(
                 "{}; {}{}",
                 count(evidence.tally.cases, "case", "cases"),
@@ -69,7 +70,7 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
 
 fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
     let random = count(evidence.random_histories, "random history", "random histories");
-    if let Some(conditions) = &report.context.network {
+    if let Some(conditions) = &report.context.declared.network {
         return format!("{random}, {}", network::exercised(conditions, &evidence.exercised));
     }
     match report.claim(law) {
@@ -78,8 +79,10 @@ fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
             let then = if evidence.random_histories > 0 { format!(", then {random}") } else { String::new() };
             format!("{part}all histories of up to {}{}{then}", count(claim.ops, "op", "ops"), bounds(&claim.bounds))
         }
-        None if report.context.reads_clock => format!("{random}; times were sampled, so no size is covered in full"),
-        None if report.context.reading_matters => {
+        None if report.context.capabilities.seen.read_clock => {
+            format!("{random}; times were sampled, so no size is covered in full")
+        }
+        None if report.context.capabilities.seen.reading_mattered => {
             format!("{random}; reading changes the subject and reads were sampled, so no size is covered in full")
         }
         None if evidence.sampled => format!("{random}; some draws were sampled, so no size is covered in full"),
@@ -106,7 +109,7 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
         let causes = if is_told {
             String::new()
         } else {
-            format!(" {}", likely_causes(report.context.network, report.context.language).join(" "))
+            format!(" {}", likely_causes(report.context.declared.network, report.context.declared.language).join(" "))
         };
         problems.push(format!(
             "The subject is non-deterministic: {differed} of {replayed} histories went differently when played again. \
@@ -130,15 +133,18 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
         .iter()
         .any(|entry| entry.evidence.made_ops || entry.evidence.set_aside > 0 || entry.counterexample.is_some());
     if searched && !made_ops && problems.is_empty() {
-        let Words { nothing, impossible_draws, .. } = Words::of(report.context.language);
-        let method = if report.context.by_value { "edit" } else { "prepare" };
+        let Words { nothing, impossible_draws, .. } = Words::of(report.context.declared.language);
+        let method = if report.context.capabilities.copyable { "prepare" } else { "edit" };
         problems.push(format!(
             "The subject never makes an op, so nothing was tested: `{method}` returned {nothing} every time. It must be able to \
              make one from the initial state; note that {impossible_draws}."
         ));
     }
-    if let Some(conditions) =
-        report.context.network.filter(|_| searched && report.context.replicas > 1 && report.never_sent_a_message())
+    if let Some(conditions) = report
+        .context
+        .declared
+        .network
+        .filter(|_| searched && report.context.replicas > 1 && report.never_sent_a_message())
     {
         // A failure may have ended every history before its first message.
         if report.counterexamples().all(|found| !found.0.finding.anomaly.is_panic()) {

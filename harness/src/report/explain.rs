@@ -1,12 +1,12 @@
 //! Puts a failure into words and columns, which the terminal and the page then lay out.
 
-use super::argument::argue;
+use super::argument::{headline, sentence};
 use super::difference::{differing, is_reordering};
 use super::hints::{likely_slip, more_facts};
 use super::network;
 use super::sentences::{BY_VALUE, NOTATION, likely_causes};
 use super::text::{clean, clip, count, quote, series};
-use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story};
+use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story, numbers};
 use crate::laws::{Anomaly, Cited, Failure, Given, Law, Side, SideEnd};
 use crate::subject::Language;
 
@@ -27,9 +27,7 @@ pub(super) struct Column {
     pub outcomes: Vec<(&'static str, String)>,
 }
 
-/// With `stable`, it is the text of a snapshot. That is a released format, so it gains no sentence, and it
-/// leaves out what varies: lines of source and counts of replays.
-pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
+pub(super) fn explain(failure: &Failure) -> Explanation<'_> {
     let Failure { law, finding, story, history, .. } = failure;
     let (ops, replicas) = (count(history.op_count(), "op", "ops"), count(story.active().len(), "replica", "replicas"));
     let mut size = format!("{ops} on {replicas}, {} delivery.", failure.delivery);
@@ -37,7 +35,7 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     if let (Some(conditions), Some(variant)) = (&story.network, law.definition().on_networks) {
         (size, statement) = (network::size(failure, conditions), variant.statement);
     }
-    if let Some(within) = if stable { &failure.smallest_alone } else { &failure.smallest } {
+    if let Some(within) = &failure.smallest {
         size += &format!(" Proven smallest: no history of fewer ops{} breaks this law.", bounds(within));
     }
     let (with, without) = match law {
@@ -52,24 +50,22 @@ pub(super) fn explain(failure: &Failure, stable: bool) -> Explanation<'_> {
     if columns.is_empty() && (story.network.is_none() || finding.anomaly == Anomaly::NeverAgree) {
         columns = marked_columns(&stories, &finding.anomaly);
     }
-    let (headline, sentence) = argue(failure, stable);
+    let (headline, sentence) = (headline(failure), sentence(failure));
     let mut argument: Vec<String> =
         difference(&columns).into_iter().chain(sentence.lines().map(str::to_owned)).collect();
     argument.extend(likely_slip(failure));
-    if !stable {
-        argument.extend(more_facts(failure));
-    }
+    argument.extend(more_facts(failure));
     if let Some((failed, replays)) = failure.recurrence {
-        let often = if stable { "some replays only".to_owned() } else { format!("{failed} of {replays} replays") };
+        let often = format!("{failed} of {replays} replays");
         let [causes, cure] = likely_causes(story.network, failure.language);
         argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {causes}"));
-        argument.extend((!stable).then(|| cure.to_owned()));
+        argument.push(cure.to_owned());
     }
     argument.extend(failure.sampled.then(|| "Some draws were sampled from your own generators.".to_owned()));
     argument.extend(law.definition().consequence.filter(|_| !finding.anomaly.is_panic()).map(str::to_owned));
     argument.extend(failure.by_value.then(|| BY_VALUE.to_owned()));
     let notation = (law.is_from_paper() && !finding.given.is_empty()).then(|| NOTATION.to_owned());
-    // An error fails whichever law is being checked. Rust's reports name that law all the same, as its snapshots do.
+    // An error fails whichever law is being checked. Rust's reports name that law all the same.
     let (headline, preamble) = if finding.anomaly.is_panic() && failure.language != Language::Rust {
         (headline.to_owned(), vec![size])
     } else {
@@ -139,10 +135,6 @@ pub(super) fn given(given: &Given) -> String {
     }
 }
 
-fn numbers(ops: &[usize]) -> String {
-    ops.iter().map(|op| format!("#{}", op + 1)).collect::<Vec<_>>().join(" ")
-}
-
 fn side_column(side: &Side) -> Column {
     let outcomes = match &side.end {
         SideEnd::State { text, value } if text == value => vec![("state", clean(text))],
@@ -167,10 +159,7 @@ fn marked_columns(stories: &[(&'static str, &Story)], anomaly: &Anomaly) -> Vec<
                 Anomaly::UndoMisses => [", before the edit", ", after the undo"][columns.len().min(1)].to_owned(),
                 _ => String::new(),
             };
-            let outcomes = match &marked.reading {
-                Reading::Value(value) => vec![("reads", clean(value))],
-                _ => Vec::new(),
-            };
+            let outcomes = Vec::from_iter(marked.value().map(|value| ("reads", clean(value))));
             columns.push(Column { title: format!("r{}{moment}", marked.replica), steps: steps.collect(), outcomes });
         }
     }
@@ -196,11 +185,6 @@ fn difference(columns: &[Column]) -> Option<String> {
         [left, right] => format!("the left has `{left}` where the right has `{right}`"),
     };
     (verb == other_verb).then(|| format!("What differs: {parts}."))
-}
-
-/// What a row's replica did: "makes #1 Add('A')".
-pub(super) fn action(story: &Story, row: &Row) -> String {
-    clean(&story.tell(row))
 }
 
 /// What the peers that a step of all has called read afterwards, unless marked rows are about to say that.

@@ -42,7 +42,7 @@ fn section(counterexample: &Counterexample, earlier: &[&Counterexample]) -> Stri
     let id =
         if earlier.iter().any(|one| one.law() == law) { format!("{law}-{}", earlier.len()) } else { law.to_string() };
 
-    let explanation = explain(&counterexample.0, false);
+    let explanation = explain(&counterexample.0);
     let figures = panels(&explanation).into_iter().zip(&explanation.stories);
     let sides = match &explanation.columns[..] {
         [left, right] => side(left, right) + &side(right, left),

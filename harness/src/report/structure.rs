@@ -3,34 +3,29 @@
 use std::fmt::{self, Display};
 
 use super::Counterexample;
-use crate::history::{Kind, Reading, Row, Story};
+use crate::history::{Kind, Row, Story};
 use crate::laws::Anomaly;
 use crate::subject::ReplicaId;
 
 /// The way in which a law is broken. It prints in lower case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum FailureKind {
     /// The subject panicked, or threw in a client.
     Panic,
-    /// Its process died.
+    /// The subject's process died.
     Crash,
     /// A call did not return, or replies or messages did not die down.
     Hang,
-    /// It refused an op or declined a step that it had to take.
+    /// The subject refused an op or declined a step that it had to take.
     Refusal,
-    /// Its `invariant` or `specification` objected.
+    /// The subject's `invariant` or `specification` objected.
     Objection,
     /// Two values or states differ that should be the same.
     Difference,
     /// No sequence of ops leads to a state that the law needs.
     Unreachable,
-}
-
-impl Display for FailureKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
-    }
 }
 
 /// One line of a counterexample's history. It prints as that line does: `r0 gets #2`.
@@ -69,7 +64,7 @@ impl<'a> ReportedStep<'a> {
 
     /// What its replica reads after it, as that prints. `None`: it was not read, or the step did not return.
     pub fn value(self) -> Option<&'a str> {
-        if let Reading::Value(value) = &self.row.reading { Some(value) } else { None }
+        self.row.value()
     }
 
     /// Whether this is where the law is broken.
@@ -81,12 +76,6 @@ impl<'a> ReportedStep<'a> {
 impl Display for ReportedStep<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.story.line(self.row))
-    }
-}
-
-impl fmt::Debug for ReportedStep<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Display::fmt(self, f)
     }
 }
 
@@ -110,15 +99,7 @@ impl Counterexample {
     /// The subject's own words, whole: the message of its panic, its objection or its refusal. For a crash, how the
     /// process ended.
     pub fn message(&self) -> Option<&str> {
-        match &self.0.finding.anomaly {
-            Anomaly::Panicked(panic) => Some(&panic.message),
-            Anomaly::Crashed(words)
-            | Anomaly::InvariantBroken(words)
-            | Anomaly::WrongMeaning(words)
-            | Anomaly::Stuck { reason: words, .. }
-            | Anomaly::UndoRefused { reason: words, .. } => Some(words),
-            _ => None,
-        }
+        self.0.finding.anomaly.message()
     }
 
     /// Where the subject panicked, as a file's name and a line: `tree.rs:41`.
@@ -127,7 +108,7 @@ impl Counterexample {
         Some(panic.site.as_str()).filter(|site| !site.is_empty())
     }
 
-    /// Its history, line by line.
+    /// The counterexample's history, line by line.
     pub fn steps(&self) -> impl DoubleEndedIterator<Item = ReportedStep<'_>> + Clone {
         let story = &self.0.story;
         story.rows.iter().filter_map(move |row| Some(ReportedStep { story, row, kind: row.kind? }))

@@ -41,13 +41,13 @@ impl Report {
     /// Whether it needs a method that the subject cannot have.
     fn is_out_of_reach(&self, law: Law) -> bool {
         let unfit = self.entry(law).and_then(|entry| entry.unfit);
-        matches!(unfit, Some(Unfit::MissingMethod(method)) if self.context.cannot_have.contains(method))
+        matches!(unfit, Some(Unfit::MissingMethod(method)) if self.context.declared.cannot_have.contains(method))
     }
 
     /// The size that is complete for every law that holds, or what has happened in a network.
     fn completed(&self) -> String {
         let fullest = self.entries.iter().map(|entry| &entry.evidence).max_by_key(|evidence| evidence.random_histories);
-        if let (Some(conditions), Some(evidence)) = (&self.context.network, fullest) {
+        if let (Some(conditions), Some(evidence)) = (&self.context.declared.network, fullest) {
             return format!(", {}", network::exercised(conditions, &evidence.exercised));
         }
         let held = self.laws().filter(|&law| self.verdict(law) == Verdict::Holds);

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::difference::window;
-use super::explain::{Explanation, action, readings};
+use super::explain::{Explanation, readings};
 use super::svg_network;
 use super::svg_shapes::arrow;
 use super::text::{clean, clip, quote, width, wrap};
@@ -87,18 +87,18 @@ fn text(class: &str, x: usize, y: usize, lines: &[String]) -> String {
 
 fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> Panel {
     let (values, actions): (_, Vec<String>) =
-        (readings(story), story.rows.iter().map(|row| action(story, row)).collect());
-    let deed_room = actions.iter().map(|action| width(action)).max().unwrap_or(0).min(44);
+        (readings(story), story.rows.iter().map(|row| clean(&story.tell(row))).collect());
+    let action_room = actions.iter().map(|action| width(action)).max().unwrap_or(0).min(44);
     let value_room = values.iter().map(|(value, _)| width(value)).max().unwrap_or(0).clamp(5, 36);
     let lane_x = |replica: ReplicaId| MARGIN + 12 + LANE * lanes.iter().position(|&lane| lane == replica).unwrap_or(0);
-    let deed_x = MARGIN + LANE * lanes.len();
-    let value_x = deed_x + (deed_room + 3) * LETTER;
+    let action_x = MARGIN + LANE * lanes.len();
+    let value_x = action_x + (action_room + 3) * LETTER;
     let width = (value_x + value_room * LETTER).max(MARGIN + width(caption) * LETTER) + 2 * MARGIN;
     let (mut rows, mut tops, mut top) = (String::new(), Vec::new(), HEADER);
     for (index, row) in story.rows.iter().enumerate() {
         let (value, other) = &values[index];
         let most_lines = if story.network.is_some() { 6 } else { 3 };
-        let left = wrap(&clip(&actions[index], most_lines * deed_room), deed_room);
+        let left = wrap(&clip(&actions[index], most_lines * action_room), action_room);
         let right = wrap(&window(value, other, 2 * value_room), value_room);
         let (height, x, y) = (left.len().max(right.len()) * LINE + 12, lane_x(row.replica), top + 15);
         tops.push(y);
@@ -130,7 +130,7 @@ fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> 
         {
             let _ = writeln!(rows, "<circle class=\"{dot}\" cx=\"{x}\" cy=\"{y}\" r=\"5\"/>");
         }
-        rows += &(text(dot, deed_x, y + 4, &left) + &text("value", value_x, y + 4, &right) + "</g>\n");
+        rows += &(text(dot, action_x, y + 4, &left) + &text("value", value_x, y + 4, &right) + "</g>\n");
         top += height;
     }
     let mut body = text("caption", MARGIN, MARGIN + 10, &[caption.to_owned()])
@@ -140,7 +140,6 @@ fn panel(caption: &str, story: &Story, lanes: &[ReplicaId], steps: &[usize]) -> 
         let _ = writeln!(body, "<g class=\"r{}\"><path class=\"lane\" d=\"M{x} {}V{top}\"/>", lane % 5, HEADER - 4);
         body += &(text("name", x, HEADER - 10, &[format!("r{lane}")]) + "</g>\n");
     }
-    body.extend(story.network.map(|_| svg_network::STYLE));
     Panel { body: body + &rows, width, height: top + MARGIN }
 }
 

@@ -4,10 +4,6 @@ use super::svg_shapes::{Point, arrow, cross};
 use crate::history::{Kind, Row, Story, ToldMessage};
 use crate::subject::ReplicaId;
 
-/// It goes into the pictures of networks alone, so that the others stay as they are.
-pub(super) const STYLE: &str = "<style>.history .link { fill: none; stroke: var(--faint); stroke-width: 3; } \
-     .history .cut { stroke-dasharray: 2 4; } .history .fault { fill: none; stroke: var(--bad); stroke-width: 2.4; }</style>\n";
-
 /// The shapes of the last of the rows whose heights are `tops`.
 pub(super) fn shapes(story: &Story, tops: &[usize], lane_x: &dyn Fn(ReplicaId) -> usize) -> String {
     let (row, y) = (&story.rows[tops.len() - 1], tops[tops.len() - 1]);

@@ -5,7 +5,7 @@ pub(super) type Point = (usize, usize);
 
 pub(super) fn arrow(from: Point, to: Point, dashed: bool) -> String {
     let ((x1, y1), (x2, y2)) = ((from.0 as f64, from.1 as f64), (to.0 as f64, to.1 as f64));
-    // It comes in level, so that its head is clear of the lane however long ago the op was made.
+    // The arrow comes in level, so that its head is clear of the lane however long ago the op was made.
     let side = (x2 - x1).signum();
     let (tip, neck) = (x2 - side * 6.0, x2 - side * 13.0);
     format!(

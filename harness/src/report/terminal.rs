@@ -1,6 +1,8 @@
 //! A counterexample as text for a terminal.
 
-use super::argument::argue;
+use std::io::Write;
+
+use super::argument::sentence;
 use super::diagram::diagram;
 use super::difference::window;
 use super::explain::{Column, Explanation, explain};
@@ -35,14 +37,14 @@ pub(super) fn lay_out(explanation: &Explanation<'_>, paint: Paint) -> String {
 
 pub(super) fn lay_out_briefly(failure: &Failure, number: usize) -> String {
     let ops = count(failure.history.op_count(), "op", "ops");
-    let mut text = paragraph(&format!("{number}. {} ({ops})", explain(failure, false).headline), 0);
+    let mut text = paragraph(&format!("{number}. {} ({ops})", explain(failure).headline), 0);
     let steps: Vec<_> = failure.story.rows.iter().filter(|row| row.is_step()).collect();
     let mut lines: Vec<String> = steps.iter().take(BRIEF_STEPS).map(|row| clean(&failure.story.line(row))).collect();
     if steps.len() > BRIEF_STEPS {
         lines.push(format!("and {}", count(steps.len() - BRIEF_STEPS, "more step", "more steps")));
     }
     text.extend(lines.iter().map(|line| paragraph(&clip(line, COLUMNS - 2 * BRIEF_INDENT), 2 * BRIEF_INDENT)));
-    text.extend(argue(failure, false).1.lines().take(1).map(|line| paragraph(line, BRIEF_INDENT)));
+    text.extend(sentence(failure).lines().take(1).map(|line| paragraph(line, BRIEF_INDENT)));
     let known = failure.known_bug.iter().map(|bug| format!("This matches a known bug of the library: {}.", clean(bug)));
     text.extend(known.map(|line| paragraph(&line, BRIEF_INDENT)));
     text
@@ -88,4 +90,12 @@ fn side_by_side(columns: [&Column; 2], paint: Paint) -> String {
         }
     }
     text
+}
+
+/// Begins each line that a check prints while it runs.
+pub(crate) const WARNING_MARK: &str = "crdtcheck: ";
+
+/// Straight to the stream, because the test harness hides what a passing test prints.
+pub(crate) fn warn(message: &str) {
+    let _ = writeln!(std::io::stderr(), "{WARNING_MARK}{}", clean(message));
 }

@@ -227,18 +227,6 @@ impl Display for NotEquivalent {
     }
 }
 
-/// `unwrap` and `?` in `main` print with `Debug`, and should show the explanation too.
-macro_rules! debug_as_display {
-    ($($type:ty),*) => {$(
-        impl Debug for $type {
-            fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-                f.write_str(&self.to_string())
-            }
-        }
-    )*};
-}
-debug_as_display!(Group, ClassifyError, NotEquivalent);
-
 impl<A: FiniteOps, B: FiniteOps> Debug for Equivalence<'_, A, B> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Display::fmt(self, f)

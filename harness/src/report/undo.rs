@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 
 use super::text::{Paint, Tone, clean, count, pad, paragraph, quote};
 use super::{Counterexample, Report, Verdict};
-use crate::history::{Kind, Reading, Row};
+use crate::history::{Kind, Row};
 use crate::laws::Law;
 use crate::subject::UndoScope;
 
@@ -97,19 +97,12 @@ pub(crate) fn has_double_undo(found: &Counterexample) -> bool {
     undos.iter().any(|one| undos.iter().any(|other| one.about == other.about && one.replica != other.replica))
 }
 
-/// Its steps, and what is read where the law is broken.
+/// A counterexample's steps, and what is read where the law is broken.
 fn in_brief(found: &Counterexample) -> String {
     let (story, finding) = (&found.0.story, &found.0.finding);
     let steps: Vec<String> =
         story.rows.iter().map(|row| format!("r{} {}", row.replica, quote(&story.tell(row)))).collect();
-    let marked = [Some(story), finding.twin.as_ref()]
-        .into_iter()
-        .flatten()
-        .flat_map(|story| &story.rows)
-        .filter(|row| row.marked);
-    let readings =
-        marked.filter_map(|row| if let Reading::Value(value) = &row.reading { Some(quote(value)) } else { None });
-    let mut readings: Vec<String> = readings.collect();
+    let mut readings: Vec<String> = found.0.marked_values().map(quote).collect();
     readings.extend(finding.sides.iter().map(|side| format!("{} ({})", quote(side.end.text()), side.title)));
     let outcome = if readings.is_empty() { String::new() } else { format!(" Then: {}.", readings.join(" against ")) };
     format!("{}.{outcome}", steps.join("; "))

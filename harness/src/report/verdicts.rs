@@ -1,17 +1,18 @@
 //! The report of one run, and the rule by which evidence becomes a verdict.
 
-use std::fmt::{self, Debug, Display};
+use std::fmt::{self, Display};
 use std::time::Duration;
 
 use super::sentences::BY_VALUE;
 use super::text::{COLUMNS, Paint, Tone, clean, count, pad, paragraph, wrap};
 use super::{Counterexample, evidence, html, network};
-use crate::laws::{Complete, Evidence, Law, Nondeterminism, Unfit};
-use crate::subject::{Conditions, Delivery, Language, Methods};
+use crate::laws::{Complete, Evidence, Law, Nondeterminism, Setup, Unfit};
+use crate::subject::{Capabilities, Declared, Delivery};
 use crate::theorem::TradeOff;
 
-/// What a run can say of one law.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// What a run can say of one law. It prints as `holds`, `fails`, `undecided` or `not-applicable`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Verdict {
     /// Some cases exercised the law, and none broke it. The report says how many.
     Holds,
@@ -34,18 +35,6 @@ impl Verdict {
     }
 }
 
-/// `holds`, `fails`, `undecided` or `not-applicable`.
-impl Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Holds => "holds",
-            Self::Fails => "fails",
-            Self::Undecided => "undecided",
-            Self::NotApplicable => "not-applicable",
-        })
-    }
-}
-
 #[derive(Clone, Debug)]
 pub(crate) struct Entry {
     pub law: Law,
@@ -55,27 +44,28 @@ pub(crate) struct Entry {
 }
 
 /// What is true of the run as a whole.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Context {
     pub subject: String,
-    /// The subject's states could only be compared by what they read.
-    pub by_value: bool,
-    pub network: Option<Conditions>,
-    pub reads_clock: bool,
-    pub reading_matters: bool,
-    pub cannot_have: Methods,
-    pub language: Language,
+    pub declared: Declared,
+    pub capabilities: Capabilities,
     pub delivery: Delivery,
     pub replicas: u32,
     /// `None` where the history was given, not searched for.
     pub seed: Option<u64>,
-    /// The variables that are needed beside the seed, each after a space.
-    pub rerun: String,
+    /// The variables that give this run again.
+    pub rerun: Option<String>,
     pub first_failure_after: Option<Duration>,
     /// As the user wrote it.
-    pub shard: Option<String>,
+    pub shard: Option<(u64, u64)>,
     pub nondeterminism: Option<Nondeterminism>,
     pub trade_off: Option<TradeOff>,
+}
+
+impl Context {
+    pub fn of(subject: &str, &Setup { declared, capabilities, delivery, replicas, .. }: &Setup<'_>) -> Self {
+        Self { subject: subject.to_owned(), declared, capabilities, delivery, replicas, ..Self::default() }
+    }
 }
 
 /// The verdict on each law, with its evidence or its counterexample.
@@ -85,11 +75,24 @@ pub(crate) struct Context {
 pub struct Report {
     pub(crate) context: Context,
     pub(crate) entries: Vec<Entry>,
-    /// The distinct bugs in the order in which they are shown, where they have been looked for.
+    /// The distinct bugs of a test, in the order in which they are shown.
     pub(crate) bugs: Vec<Counterexample>,
 }
 
 impl Report {
+    /// Each law's counterexample becomes its smallest bug, and withdraws the claims that it contradicts.
+    pub(crate) fn new(context: Context, mut entries: Vec<Entry>, mut bugs: Vec<Counterexample>) -> Self {
+        bugs.sort_by_key(Counterexample::place);
+        for Entry { law, evidence, counterexample, .. } in &mut entries {
+            *counterexample = bugs.iter().find(|bug| bug.law() == *law).cloned().or(counterexample.take());
+            if let Some(found) = counterexample {
+                evidence.complete.take_if(|complete| complete.ops >= found.op_count());
+                evidence.complete_alone = None;
+            }
+        }
+        Self { context, entries, bugs }
+    }
+
     pub(super) fn entry(&self, law: Law) -> Option<&Entry> {
         self.entries.iter().find(|entry| entry.law == law)
     }
@@ -100,9 +103,9 @@ impl Report {
     }
 
     /// The laws that have a row in a table.
-    pub(super) fn shown_laws(&self) -> impl Iterator<Item = Law> + '_ {
+    pub(crate) fn shown_laws(&self) -> impl Iterator<Item = Law> + '_ {
         let is_hidden = |entry: &Entry| match entry.unfit {
-            Some(unfit) if self.context.network.is_some() => unfit == Unfit::NeedsReplicas,
+            Some(unfit) if self.context.declared.network.is_some() => unfit == Unfit::NeedsReplicas,
             unfit => unfit.is_some() && entry.law.is_shown_only_where_it_applies(),
         };
         let shows_all = self.entries.iter().all(is_hidden);
@@ -136,7 +139,8 @@ impl Report {
     }
 
     pub(super) fn never_sent_a_message(&self) -> bool {
-        self.context.network.is_some() && self.entries.iter().all(|entry| entry.evidence.exercised.messages == 0)
+        self.context.declared.network.is_some()
+            && self.entries.iter().all(|entry| entry.evidence.exercised.messages == 0)
     }
 
     /// Whether some law compared values, and every value that was read is the same.
@@ -228,26 +232,9 @@ impl Report {
         self.entries.iter().filter_map(|entry| entry.counterexample.as_ref())
     }
 
-    /// The one to show first, which is no known bug if it can be helped. A faulty side step breaks other laws too, and its own says best what is wrong.
-    pub(crate) fn leading_counterexample(&self) -> Option<&Counterexample> {
-        let has_new_bug = self.counterexamples().any(|found| found.known_bug().is_none());
-        let candidates = || self.counterexamples().filter(move |found| !has_new_bug || found.known_bug().is_none());
-        let first = candidates().next()?;
-        self.bugs.first().or_else(|| candidates().find(|other| first.may_come_of(other.law()))).or(Some(first))
-    }
-
     /// The bugs that are shown after the leading one.
     pub(crate) fn other_bugs(&self) -> &[Counterexample] {
         self.bugs.get(1..).unwrap_or_default()
-    }
-
-    pub(crate) fn set_bugs(&mut self, bugs: Vec<Counterexample>) {
-        self.bugs = bugs;
-        self.bugs.sort_by_key(Counterexample::place);
-        for entry in &mut self.entries {
-            let smallest = self.bugs.iter().find(|bug| bug.law() == entry.law);
-            entry.counterexample = smallest.cloned().or(entry.counterexample.take());
-        }
     }
 
     pub(super) fn refused_edit(&self) -> Option<&(String, String)> {
@@ -268,7 +255,7 @@ impl Report {
 
     pub(super) fn title(&self) -> String {
         let Context { subject, delivery, replicas, .. } = &self.context;
-        if let Some(conditions) = &self.context.network {
+        if let Some(conditions) = &self.context.declared.network {
             return format!(
                 "{}: up to {} in {}",
                 clean(subject),
@@ -281,30 +268,20 @@ impl Report {
 
     /// What follows the table.
     pub(super) fn remarks(&self) -> Vec<String> {
-        let Context { by_value, shard, trade_off, .. } = &self.context;
-        let shard =
-            shard.as_ref().map(|shard| format!("This is shard {shard}: each figure is for its part of the search."));
+        let Context { capabilities, shard, trade_off, .. } = &self.context;
+        let shard = shard
+            .map(|(index, count)| format!("This is shard {index}/{count}: each figure is for its part of the search."));
         let trade_off = trade_off.map(|case| format!("The price of undo, in the paper's terms: {case}."));
         // The first counterexample says so itself.
-        let by_value = (*by_value && self.context.network.is_none() && self.counterexamples().next().is_none())
-            .then(|| BY_VALUE.to_owned());
+        let by_value = (!capabilities.copyable
+            && self.context.declared.network.is_none()
+            && self.counterexamples().next().is_none())
+        .then(|| BY_VALUE.to_owned());
         self.problems().into_iter().chain(shard).chain(trade_off).chain(by_value).collect()
     }
 
     pub(crate) fn rerun_hint(&self) -> Option<String> {
-        let (seed, more) = (self.seed()?, &self.context.rerun);
-        let manner = if more.is_empty() || more.contains("TIME") { " with the same seed" } else { "" };
-        Some(format!("To run it again{manner}, set CRDTCHECK_SEED={seed}{more}"))
-    }
-
-    /// A line for each law, with nothing that depends on the seed or the budgets.
-    #[cfg(feature = "insta")]
-    pub(crate) fn stable_table(&self) -> String {
-        let line = |law: Law| {
-            let size = self.counterexample(law).map(|found| format!(" in {}", count(found.op_count(), "op", "ops")));
-            format!("{law:<26}{}{}", self.verdict(law), size.unwrap_or_default())
-        };
-        self.shown_laws().map(line).collect::<Vec<_>>().join("\n")
+        self.context.rerun.as_ref().map(|variables| format!("To run it again, set {variables}"))
     }
 }
 
@@ -330,11 +307,5 @@ impl Display for Report {
             writeln!(f)?;
         }
         self.rerun_hint().map_or(Ok(()), |hint| write!(f, "\n{hint}"))
-    }
-}
-
-impl Debug for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.to_string())
     }
 }

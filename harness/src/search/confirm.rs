@@ -1,37 +1,33 @@
 //! Replays a failing history to tell it, and to see how surely it fails.
 
+use super::Deadline;
 use crate::history::History;
 use crate::laws::{Depth, Executor, Failure, Finding, Law, Setup};
 
 /// Replays by which a failure is told to be deterministic or not.
 const REPLAYS: u32 = 20;
+/// A history gets only a few once its time is up, if it hangs, or if it is long.
+const FEW_REPLAYS: u32 = 3;
 /// A history of more ops than this is not judged in full.
 const LONG: usize = 100;
-/// Such a one gets only a few replays, and so does one that hangs.
-const FEW_REPLAYS: u32 = 3;
 
 /// `first` is what search saw, and is told if the failure never comes back; without it, such a history is no failure.
-pub(crate) fn confirm(setup: &Setup<'_>, law: Law, history: &History, first: Option<&Finding>) -> Option<Failure> {
-    let is_slow = history.op_count() > LONG || first.is_some_and(Finding::is_timeout);
-    replay(setup, law, history, first, if is_slow { FEW_REPLAYS } else { REPLAYS })
-}
-
-/// The same with few replays, where it matters less whether the failure is deterministic.
-pub(crate) fn confirm_briefly(setup: &Setup<'_>, law: Law, history: &History, first: &Finding) -> Option<Failure> {
-    replay(setup, law, history, Some(first), FEW_REPLAYS)
-}
-
-fn replay(setup: &Setup<'_>, law: Law, history: &History, first: Option<&Finding>, wanted: u32) -> Option<Failure> {
+pub(crate) fn confirm(
+    setup: &Setup<'_>,
+    law: Law,
+    history: &History,
+    first: Option<&Finding>,
+    by: Deadline,
+) -> Option<Failure> {
+    let is_long = history.op_count() > LONG;
     // A given history is judged in full, unless that is out of all proportion to its length.
-    let depth = if first.is_none() && history.op_count() <= LONG && !law.is_from_paper() {
-        Depth::Complete
-    } else {
-        Depth::Thorough
-    };
-    let most = if first.is_some() { 5 * wanted } else { wanted };
+    let depth = if first.is_none() && !is_long && !law.is_from_paper() { Depth::Complete } else { Depth::Thorough };
     let (mut executor, mut told) = (Executor::new(setup), None);
     let (mut failed, mut replays) = (0, 0);
-    while replays < wanted || (told.is_none() && replays < most) {
+    let wanted =
+        || if is_long || first.is_some_and(Finding::is_timeout) || by.has_passed() { FEW_REPLAYS } else { REPLAYS };
+    // A failure that search has seen gets five times as many chances to come back.
+    while replays < wanted() * if told.is_none() && first.is_some() { 5 } else { 1 } {
         replays += 1;
         if let Some(finding) = executor.retry(law, history, depth) {
             failed += 1;
@@ -43,12 +39,11 @@ fn replay(setup: &Setup<'_>, law: Law, history: &History, first: Option<&Finding
     Some(Failure { recurrence: (failed < replays).then_some((failed, replays)), ..failure })
 }
 
-/// Whether a failure that rests on a limit of ours, and not of the user's, is still there without it.
-pub(crate) fn stands(setup: &Setup<'_>, failure: &Failure) -> bool {
-    let Failure { law, history, finding, .. } = failure;
+/// Whether a failure that rests on a reduced limit of ours is still there under the user's full one.
+pub(crate) fn stands(setup: &Setup<'_>, law: Law, history: &History, finding: &Finding) -> bool {
     if setup.has_full_limits || !(finding.is_provisional || finding.is_timeout()) {
         return true;
     }
-    let again = Executor::new(&Setup { has_full_limits: true, ..*setup }).retry(*law, history, Depth::Thorough);
+    let again = Executor::new(&Setup { has_full_limits: true, ..*setup }).retry(law, history, Depth::Thorough);
     again.is_some_and(|again| again.anomaly.is_like(&finding.anomaly))
 }

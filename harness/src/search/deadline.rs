@@ -13,6 +13,19 @@ impl Deadline {
         Self(time.and_then(|time| Instant::now().checked_add(time)))
     }
 
+    pub fn at(moment: Instant) -> Self {
+        Self(Some(moment))
+    }
+
+    pub fn now() -> Self {
+        Self::at(Instant::now())
+    }
+
+    /// When this share of the time that is left is over.
+    pub fn share(self, share: f64) -> Self {
+        Self::after(self.time_left().map(|left| left.mul_f64(share)))
+    }
+
     #[inline]
     pub fn has_passed(self) -> bool {
         self.0.is_some_and(|deadline| Instant::now() >= deadline)

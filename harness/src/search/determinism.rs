@@ -4,46 +4,35 @@
 
 use super::Deadline;
 use super::generator::Generator;
-use super::strategy::strategy;
 use crate::history::{History, Keep, Player, Run};
 use crate::laws::{Anomaly, Executor, Failure, Finding, Law, Nondeterminism, Setup};
 use crate::subject::{Machine, guarded, mix};
 
 type Difference = (&'static str, String, String);
 
-pub(crate) fn determinism(
-    setup: &Setup<'_>,
-    seed: u64,
-    max_ops: usize,
-    most: u32,
-    deadline: Deadline,
-    is_known: &dyn Fn(Failure) -> bool,
-) -> Option<Nondeterminism> {
-    let trial = Replays { setup, seed, max_ops, most, deadline, is_known };
-    let nondeterminism = trial.run(|again, machine, history| {
-        again.play(machine, history, Keep::VALUES);
-        None
-    });
-    if nondeterminism.is_some() || !setup.declared.is_cloned {
-        return nondeterminism;
-    }
-    trial.run(play_with_clones).map(|nondeterminism| Nondeterminism { is_shared_by_clones: true, ..nondeterminism })
-}
-
 /// Plays a history on a second run. It may notice a difference on the way.
 type Replay = fn(&mut Run, &mut dyn Machine, &History) -> Option<Difference>;
 
-struct Replays<'a> {
-    setup: &'a Setup<'a>,
-    seed: u64,
-    max_ops: usize,
-    most: u32,
-    deadline: Deadline,
+pub(crate) struct Replays<'a> {
+    pub setup: &'a Setup<'a>,
+    pub seed: u64,
+    pub max_ops: usize,
+    pub most: u32,
+    pub deadline: Deadline,
     /// Whether a history that differs on replay is one of a known bug.
-    is_known: &'a dyn Fn(Failure) -> bool,
+    pub is_known: &'a dyn Fn(Failure) -> bool,
 }
 
 impl Replays<'_> {
+    pub fn nondeterminism(&self) -> Option<Nondeterminism> {
+        let plainly: Replay = |again, machine, history| {
+            again.play(machine, history, Keep::VALUES);
+            None
+        };
+        let with_clones = || Some(Nondeterminism { is_shared_by_clones: true, ..self.run(play_with_clones)? });
+        self.run(plainly).or_else(|| self.setup.declared.is_cloned.then(with_clones)?)
+    }
+
     fn run(&self, replay: Replay) -> Option<Nondeterminism> {
         let Self { setup, max_ops, .. } = *self;
         let mut executor = Executor::new(setup);
@@ -52,9 +41,7 @@ impl Replays<'_> {
         while replayed < self.most && !self.deadline.has_passed() {
             let seed = mix(!self.seed) ^ u64::from(replayed);
             replayed += 1;
-            executor.in_batches(|executor| {
-                executor.direct(|run, machine| strategy(generator.setup).generate(&generator, seed, run, machine))
-            });
+            generator.play(&mut executor, seed);
             // A panic is for the laws to report.
             if executor.panic.is_some() {
                 continue;

@@ -45,7 +45,7 @@ impl<'a> Enumeration<'a> {
         let Setup { capabilities, declared, .. } = self.setup;
         let is_replayed = !capabilities.copyable && !declared.is_cloned;
         // What a call answers then depends on the time too.
-        if is_replayed && !capabilities.clock && !self.plays_whole {
+        if is_replayed && !capabilities.seen.read_clock && !self.plays_whole {
             Executor::remembering(self.setup, (REMEMBERED / workers.threads()).max(REMEMBERED / 32))
         } else {
             Executor::new(self.setup)

@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use super::shortcuts::{Proof, Proven, Shortcut, StateChecks, Strictness};
+use super::shortcuts::{Proof, Proven, Shortcut, Strictness};
 use super::tier::{self, Limits, Tier};
 use super::workers::Allowance;
 use super::{Deadline, Shard, Workers, enumerate};
 use crate::history::Kind;
 use crate::laws::{Complete, Depth, Evidence, Executor, Law, Setup};
+use crate::subject::Methods;
 
 /// A call of the subject costs about this many times less in `confluence` than in `enumerate`.
 const CONFLUENCE_DISCOUNT: u64 = 4;
@@ -35,7 +36,7 @@ pub(crate) struct Reach {
 pub(crate) struct Exhaustive<'a> {
     workers: &'a Workers,
     shard: Shard,
-    checks: StateChecks,
+    checks: Methods,
     deadline: Deadline,
     /// By size, shortcut, whether it is this shard's part only, and the limit on work.
     proofs: HashMap<(usize, Shortcut, bool, u64), Option<Proven>>,
@@ -48,7 +49,7 @@ struct Spending {
     last: u64,
     before_last: u64,
     last_time: Duration,
-    /// It ran out at some size, and so covers none from there on.
+    /// The tier ran out at some size, and so covers none from there on.
     has_stopped: bool,
 }
 
@@ -62,13 +63,8 @@ impl Spending {
     }
 
     fn add(&mut self, cost: u64, began: Instant) {
-        *self = Self {
-            total: self.total + cost,
-            last: cost,
-            before_last: self.last,
-            last_time: began.elapsed(),
-            has_stopped: false,
-        };
+        (self.before_last, self.last, self.last_time) = (self.last, cost, began.elapsed());
+        self.total += cost;
     }
 }
 
@@ -100,8 +96,13 @@ struct Level {
 }
 
 impl<'a> Exhaustive<'a> {
-    pub fn new(workers: &'a Workers, shard: Shard, checks: StateChecks) -> Self {
+    pub fn new(workers: &'a Workers, shard: Shard, checks: Methods) -> Self {
         Self { workers, shard, checks, deadline: Deadline::NEVER, proofs: HashMap::new() }
+    }
+
+    /// For when the subject is known to do more than was assumed.
+    pub fn forget_proofs(&mut self) {
+        self.proofs.clear();
     }
 
     /// The laws share the histories. Each stops at the first size and tier that fail it, with the first failure in rank.
@@ -244,31 +245,34 @@ impl Search<'_, '_> {
         self.prove(Shortcut::Orders, size, Shard::WHOLE)
     }
 
-    /// What confluence shows of this size, leaning on all below, and which part of the rest is this shard's.
+    /// What confluence shows of this size, and which part of what is left to enumerate is this shard's.
+    ///
+    /// Shards cannot talk to each other, so each must come to the same split by itself. Where the proof usually leaves
+    /// nothing to enumerate, a shard proves only its own part. If that fails, it cannot count on the others, whose parts
+    /// may be fine, and enumerates the whole. Elsewhere all shards prove the whole, and so agree on what they share.
     fn confluence_of(&mut self, size: usize) -> (Option<Proven>, Shard) {
-        let (lenient, strict) =
-            (Shortcut::Confluence(Strictness::SameNow), Shortcut::Confluence(Strictness::SameFuture));
-        let shard = self.exhaustive.shard;
-        // Every shard must agree on how the sizes below were covered, so those are never split.
-        let mut below = Proven::default();
-        for smaller in 0..size {
-            let Some(proven) = self.prove(strict, smaller, Shard::WHOLE) else { return (None, shard) };
-            below = below.with_doubts_of(proven.without_objections());
-        }
-        let needs_nothing_else = size > 0
+        let (shard, lenient) = (self.exhaustive.shard, Shortcut::Confluence(Strictness::SameNow));
+        let Some(below) = self.confluence_below(size) else { return (None, shard) };
+        let proof_may_suffice = size > 0
             && !below.has_doubts()
+            && lenient.suits(self.setup, size)
             && self.side_kinds.iter().all(|kind| kind.rules().on_states.is_some())
             && self.laws.iter().all(|law| law.definition().provable.is_some());
-        let part = self.prove(lenient, size, shard).map(|part| part.with_doubts_of(below));
-        if needs_nothing_else && part.is_some_and(|part| !part.has_doubts()) {
-            return (part, shard);
+        let own_part = self.prove(lenient, size, shard).map(|part| part.with_doubts_of(below));
+        if proof_may_suffice && own_part.is_some_and(|part| !part.has_doubts()) {
+            return (own_part, shard);
         }
-        // Something is left to enumerate, and shards can share that only if they agree on what it is.
         let whole = self.prove(lenient, size, Shard::WHOLE);
-        let shown = part.zip(whole).map(|(part, whole)| part.with_doubts_of(whole));
-        // Other shards may have had no trouble with their parts, and then take no part in what follows.
-        let is_alone = needs_nothing_else && lenient.suits(self.setup, size);
-        (shown, if is_alone { Shard::WHOLE } else { shard })
+        let shown = own_part.zip(whole).map(|(part, whole)| part.with_doubts_of(whole));
+        (shown, if proof_may_suffice { Shard::WHOLE } else { shard })
+    }
+
+    /// The proof of a size builds on the states of all smaller ones, which therefore must be alike in the strict way.
+    fn confluence_below(&mut self, size: usize) -> Option<Proven> {
+        (0..size).try_fold(Proven::default(), |below, smaller| {
+            let proven = self.prove(Shortcut::Confluence(Strictness::SameFuture), smaller, Shard::WHOLE)?;
+            Some(below.with_doubts_of(proven.without_objections()))
+        })
     }
 
     fn cover_plain(&mut self, level: &Level, began: Instant) -> bool {

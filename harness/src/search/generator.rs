@@ -12,7 +12,7 @@ const SKIPPED_READS: [u8; 4] = [100, 100, 80, 50];
 
 /// How many histories in a hundred test the assumption that reading changes nothing, or do without it.
 pub(crate) fn unread_share(setup: &Setup<'_>) -> usize {
-    if setup.capabilities.reading_matters { 50 } else { 12 }
+    if setup.capabilities.seen.reading_mattered { 50 } else { 12 }
 }
 
 pub(super) struct Generator<'a> {

@@ -24,14 +24,14 @@ mod tier;
 mod turns;
 mod workers;
 
-pub(crate) use confirm::{confirm, confirm_briefly, stands};
+pub(crate) use confirm::{confirm, stands};
 pub(crate) use deadline::Deadline;
-pub(crate) use determinism::determinism;
+pub(crate) use determinism::Replays;
 pub(crate) use exhaustive::{Budget, Exhaustive, Reach};
 pub(crate) use generator::unread_share;
-pub(crate) use random::{Random, SHORT_OPS, Stop};
+pub(crate) use random::{Random, SHORT_OPS};
 pub(crate) use replayer::Replayer;
 pub use scenario::Scenario;
-pub(crate) use shortcuts::StateChecks;
+pub(crate) use shortcuts::state_checks;
 pub(crate) use shrink::{Effort, Oracle, Shrunk, shrink, shrink_faithfully};
 pub(crate) use workers::{Shard, Workers};

@@ -1,39 +1,31 @@
 //! Random changes that leave a history about as large, by which the shrinker gets out of dead ends.
 
-use crate::history::{History, Kind, Step};
+use super::strategy::Strategy;
+use crate::history::{History, Kind};
 use crate::subject::{Decisions, ReplicaId, Rng};
 
-pub(super) fn mutated(history: &History, replicas: u32, rng: &mut Rng) -> History {
+pub(super) fn mutated(strategy: &dyn Strategy, history: &History, replicas: u32, rng: &mut Rng) -> History {
     let (makers, draws, length) = (history.makers(), history.draws(), history.steps.len());
-    if makers.is_empty() {
+    if length < 2 {
         return history.clone();
     }
-    let (maker, anyone) = (rng.pick(&makers), rng.below(replicas as usize) as ReplicaId);
+    let maker = if makers.is_empty() { rng.below(length) } else { rng.pick(&makers) };
+    let anyone = rng.below(replicas as usize) as ReplicaId;
     match rng.below(10) {
         0..=2 if !draws.is_empty() => {
             let (step, position, draw) = rng.pick(&draws);
             let value = if rng.percent(70) { rng.below(draw.bound) } else { rng.pick(&draws).2.value };
             history.changed(|history| history.set_draw(step, position, value))
         }
-        3 => {
+        3 if history.steps[maker].kind == Kind::Edit => {
             let like = history.steps[rng.pick(&makers)].draws.clone();
-            history.changed(|history| {
-                if history.steps[maker].kind == Kind::Edit {
-                    history.steps[maker].draws = like;
-                }
-            })
+            history.changed(|history| history.steps[maker].draws = like)
         }
-        4 | 5 => history.moved(maker, anyone, rng.percent(50)),
-        6 => history.changed(|history| {
+        4 => history.changed(|history| {
             let step = history.steps.remove(rng.below(length));
             history.steps.insert(rng.below(length), step);
         }),
-        7 => history.changed(|history| {
-            let at = rng.below(length + 1);
-            let replica = history.steps.get(at).map_or(anyone.min(history.replicas - 1), |step| step.replica);
-            history.steps.insert(at, Step::receive(replica, rng.below(history.op_count())));
-        }),
-        8 => history.swapped(history.steps[maker].replica, anyone).fitted(),
+        5..=8 => strategy.mutated(history, maker, anyone, rng),
         _ => history.without(&[rng.below(length)]),
     }
 }

@@ -2,7 +2,7 @@
 
 use super::reduce::{Variants, chunks, pairs};
 use crate::history::{History, Kind, Step};
-use crate::subject::{Decisions, ReplicaId, Rng};
+use crate::subject::ReplicaId;
 
 /// A history with more steps than this has too many pairs and stretches of them to try.
 const FEW_STEPS: usize = 24;
@@ -57,31 +57,4 @@ pub(super) fn fewer_peers(history: &History) -> Variants<'_> {
     });
     let swaps = pairs(history.replicas as usize).map(|(a, b)| history.swapped(a as ReplicaId, b as ReplicaId));
     Box::new(dropped.chain(swaps))
-}
-
-/// A random change that leaves it about as large.
-pub(super) fn mutated(history: &History, rng: &mut Rng) -> History {
-    let (length, draws) = (history.steps.len(), history.draws());
-    if length < 2 {
-        return history.clone();
-    }
-    let (index, peers) = (rng.below(length - 1), history.replicas as usize);
-    let [anyone, another] = [(); 2].map(|()| rng.below(peers) as ReplicaId);
-    history.changed(|history| match rng.below(6) {
-        0 if !draws.is_empty() => {
-            let (step, position, draw) = rng.pick(&draws);
-            history.set_draw(step, position, rng.below(draw.bound));
-        }
-        1 if !history.steps[index].kind.is_of_a_whole_network() => history.steps[index].replica = anyone,
-        2 => {
-            let step = history.steps.remove(index);
-            history.steps.insert(rng.below(length - 1), step);
-        }
-        3 => history.steps.insert(index, Step::new(0, rng.pick(&[Kind::Settle, Kind::Heal]))),
-        4 => {
-            let kind = rng.pick(&[Kind::Deliver, Kind::Send, Kind::Connect]);
-            history.steps.insert(index, Step { peer: Some(another), ..Step::new(anyone, kind) });
-        }
-        _ => drop(history.steps.remove(index)),
-    })
 }

@@ -2,7 +2,6 @@
 
 use super::generator::Generator;
 use super::shrink::Oracle;
-use super::strategy::strategy;
 use crate::history::History;
 use crate::laws::{Anomaly, Depth, Ending, Executor, Failure, Finding, Found, Law, Setup, Tally};
 
@@ -18,7 +17,7 @@ pub(crate) struct Replayer<'a> {
     pub minds_messages: bool,
     /// Failures that this says yes to do not count.
     pub is_barred: Option<&'a dyn Fn(Failure) -> bool>,
-    /// It is told before each try how many ops the smallest failure so far has.
+    /// This function is told before each try how many ops the smallest failure so far has.
     pub on_try: Option<&'a dyn Fn(usize)>,
     fewest_ops: usize,
 }
@@ -80,10 +79,7 @@ impl Oracle for Replayer<'_> {
     fn fresh(&mut self, seed: u64, max_ops: usize) -> Option<History> {
         let setup = self.executor.setup;
         let keep = setup.keep_with_values([self.law]);
-        let generator = Generator::new(&setup, keep, max_ops);
-        self.executor.in_batches(|executor| {
-            executor.direct(|run, machine| strategy(generator.setup).generate(&generator, seed, run, machine))
-        });
+        Generator::new(&setup, keep, max_ops).play(&mut self.executor, seed);
         let finding = self.executor.examine(self.law, Depth::Sample, 0, &mut Tally::default())?;
         self.accept(finding)
     }

@@ -38,18 +38,14 @@ impl Scenario {
 
     pub(crate) fn play(&self, executor: &mut Executor<'_>, keep: Keep, most_ops: usize) {
         let setup = &{ executor.setup };
-        executor.direct(|run, machine| match &self.0 {
+        match &self.0 {
             Source::Seed { seed, max_ops } => {
                 let generator = Generator::new(setup, keep, most_ops.min(*max_ops).max(1));
-                strategy(setup).generate(
-                    &Generator { unread_share: unread_share(setup), ..generator },
-                    *seed,
-                    run,
-                    machine,
-                );
+                Generator { unread_share: unread_share(setup), ..generator }.play(executor, *seed);
             }
-            Source::Bytes(bytes) => strategy(setup).decode(Decoder { run, machine, setup, keep, most_ops }, bytes),
-        });
+            Source::Bytes(bytes) => executor
+                .direct(|run, machine| strategy(setup).decode(Decoder { run, machine, setup, keep, most_ops }, bytes)),
+        }
     }
 }
 

@@ -8,17 +8,19 @@ mod placed;
 mod proven;
 mod walk;
 
+use std::sync::Arc;
+
 pub(super) use alike::Strictness;
 use confluence::Confluence;
 use orders::Orders;
 pub(super) use proven::Proven;
-pub(crate) use proven::StateChecks;
+pub(crate) use proven::state_checks;
 use walk::{States, Walker};
 
 use super::workers::Allowance;
 use super::{Shard, Workers};
 use crate::laws::Setup;
-use crate::subject::{ClockWatch, Delivery, Journals, Method, guarded};
+use crate::subject::{ClockWatch, Delivery, Journal, Journals, Method, Methods, guarded};
 
 /// How many parts a size is split into for threads to share.
 const TASKS: u64 = 48;
@@ -47,12 +49,7 @@ impl Shortcut {
                     && (1..=orders::MAX_OPS).contains(&size)
             }
         };
-        suits_subject && setup.takes_shortcuts && !capabilities.clock && !capabilities.reading_matters
-    }
-
-    /// Up to this size it is over before threads would have started.
-    fn largest_unsplit(self) -> usize {
-        if self == Self::Orders { 2 } else { 3 }
+        suits_subject && setup.takes_shortcuts && !capabilities.seen.read_clock && !capabilities.seen.reading_mattered
     }
 }
 
@@ -62,33 +59,34 @@ pub(super) struct Proof<'a> {
     pub shortcut: Shortcut,
     pub size: usize,
     pub shard: Shard,
-    pub checks: StateChecks,
+    pub checks: Methods,
     pub allowance: Allowance,
 }
 
 impl Proof<'_> {
     /// `None`: it gave up.
     pub fn run(&self, workers: &Workers) -> Option<Proven> {
-        let tasks = if self.size <= self.shortcut.largest_unsplit() || workers.are_one() { 1 } else { TASKS };
+        // A small size is over before threads would have started.
+        let is_small = self.size <= if self.shortcut == Shortcut::Orders { 2 } else { 3 };
+        let tasks = if is_small || workers.are_one() { 1 } else { TASKS };
         let bar = workers.bar(tasks, || format!("all histories of {} ops", self.size));
         let parts = workers.map(tasks as usize, bar.as_ref(), |task| {
             let mine =
                 Shard { index: task as u64 * self.shard.count + self.shard.index, count: tasks * self.shard.count };
-            guarded(|| self.task(mine)).ok()?
+            let journal = self.setup.journals.map(Journals::lend);
+            Journal::watching(journal.as_deref(), || guarded(|| self.task(mine, journal.as_ref()))).ok()?
         });
         self.allowance.spent()?;
         parts.into_iter().try_fold(Proven::default(), |total, part| Some(total.and(part?)))
     }
 
-    fn task(&self, mine: Shard) -> Option<Proven> {
+    fn task(&self, mine: Shard, journal: Option<&Arc<Journal>>) -> Option<Proven> {
         self.allowance.spent()?;
-        let journal = self.setup.journals.map(Journals::lend);
-        journal.as_ref().inspect(|journal| journal.set_busy(true));
-        let (mut machine, clock_watch) = (self.setup.subject.machine(journal.as_deref().cloned()), ClockWatch::start());
+        let (mut machine, clock_watch) = (self.setup.subject.machine(journal.cloned()), ClockWatch::start());
         let walker = Walker::new(self.setup, self.size, self.checks, &self.allowance, mine);
         let mut proven = match self.shortcut {
             Shortcut::Confluence(strictness) => {
-                let prints_by_chance = || self.setup.prints_by_chance(journal.as_deref());
+                let prints_by_chance = || self.setup.prints_by_chance(journal);
                 Confluence::new(walker, machine.copyable()?, strictness, &prints_by_chance).ok()?.explore()?
             }
             Shortcut::Orders => Orders::new(walker, &mut *machine).ok()?.explore()?,

@@ -1,12 +1,17 @@
-//! Makes a failing history smaller. A step counts only if the same failure remains.
+//! Makes a failing history smaller.
+//!
+//! A *descent* tries simpler variants of the best history, and takes one only if it fails alike and comes earlier in
+//! [`History::rank`]. So the best always fails, and a descent always ends. Any variant can be played, since a run passes
+//! over a step that has become impossible; what is kept is the history as it was really played. At a dead end the
+//! shrinker *wanders* among failures of the same size and new random ones, until it meets a smaller to descend from.
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::time::Duration;
 
-use super::Deadline;
+use super::mutate::mutated;
 use super::reduce::fewer_stretches;
 use super::strategy::{Pass, strategy};
+use super::{Deadline, SHORT_OPS};
 use crate::history::{History, Kind};
 use crate::laws::Setup;
 use crate::subject::{Decisions, Rng};
@@ -18,16 +23,26 @@ pub(crate) struct Effort {
     pub descent: u64,
     /// For random variants, since the last op was shed.
     pub wander: u64,
-    /// A law that plays twins may use up the calls in a few tries, so the first descent has this many in any case.
-    pub fewest_tries: u32,
-
     /// For all of it, of which wandering may have a fifth.
-    pub time: Option<Duration>,
+    pub deadline: Deadline,
 }
 
+/// A law that plays twins may use up the calls in a few tries, so the first descent has this many in any case.
+const FEWEST_TRIES: u32 = 200;
+/// A live subject wanders for so many calls for each random history of its search, within these bounds.
+const WANDERING: (u64, [u64; 2]) = (20, [5_000, 200_000]);
+/// A long history gets so many more calls for each step, since each try costs more and there is more to take away.
+const FOR_EACH_STEP: u64 = 3_000;
+
 impl Effort {
-    /// The usual `fewest_tries`.
-    pub const FEWEST_TRIES: u32 = 200;
+    /// The one policy for shrinking. `histories` is the most random histories that the search may play.
+    pub fn new(setup: &Setup<'_>, history: &History, histories: u64, deadline: Deadline) -> Self {
+        let for_length = if history.op_count() > SHORT_OPS { FOR_EACH_STEP * history.steps.len() as u64 } else { 0 };
+        let (each, [least, most]) = WANDERING;
+        let wander =
+            if setup.capabilities.copyable { 2 * most } else { histories.saturating_mul(each).clamp(least, most) };
+        Self { descent: setup.scaled(5_000_000, 500_000) + for_length, wander, deadline }
+    }
 }
 
 /// What the shrinker ends with.
@@ -35,6 +50,8 @@ pub(crate) struct Shrunk {
     pub history: History,
     /// The calls or the time ran out while there were simpler variants left to try.
     pub is_cut_short: bool,
+    /// The calls of the subject that it took.
+    pub work: u64,
 }
 
 /// Says whether a history still has the failure.
@@ -44,7 +61,9 @@ pub(crate) trait Oracle {
     /// The calls of the subject so far.
     fn work(&self) -> u64;
     /// Whether deliveries after the last op can bring the failure to light.
-    fn may_need_deliveries(&self) -> bool;
+    fn may_need_deliveries(&self) -> bool {
+        true
+    }
     fn setup(&self) -> &Setup<'_>;
     /// A new random history of up to so many ops, if it fails alike.
     fn fresh(&mut self, _seed: u64, _max_ops: usize) -> Option<History> {
@@ -78,7 +97,7 @@ pub(crate) fn shrink(oracle: &mut dyn Oracle, history: &History, effort: Effort)
     let mut shrinker = Shrinker::new(oracle, effort, false);
     let groups = [&[fewer_stretches as Pass], passes.quick, passes.slow];
     let mut best = shrinker.descend(history.clone(), &groups);
-    let (mut rng, wandering) = (Rng::new(0), Deadline::after(effort.time.map(|time| time / 5)));
+    let (mut rng, wandering) = (Rng::new(0), effort.deadline.share(0.2));
     while let Some(smaller) = shrinker.wander(&best.history, effort.wander, wandering, &mut rng) {
         shrinker.limit = shrinker.oracle.work() + effort.descent;
         best = shrinker.descend(smaller, &groups);
@@ -100,8 +119,8 @@ impl<'a> Shrinker<'a> {
             oracle,
             passing: HashSet::new(),
             limit,
-            free_tries: effort.fewest_tries,
-            deadline: Deadline::after(effort.time),
+            free_tries: FEWEST_TRIES,
+            deadline: effort.deadline,
             is_faithful,
             has_left_variants: false,
         }
@@ -148,7 +167,7 @@ impl<'a> Shrinker<'a> {
                 }
             }
         }
-        Shrunk { history: best, is_cut_short: self.has_left_variants }
+        Shrunk { history: best, is_cut_short: self.has_left_variants, work: self.oracle.work() }
     }
 
     fn first_simpler(&mut self, best: &History, pass: Pass, from: usize) -> Option<(usize, History)> {
@@ -192,10 +211,8 @@ impl<'a> Shrinker<'a> {
             }
             let found = match turn % 8 {
                 7 => self.fresh(2 * best.op_count().max(1), rng),
-                // A bug may have a smaller form that looks quite unlike this one. Counted budgets have no room for that.
-                1 | 3 | 5 if deadline.time_left().is_some() && best.op_count() > FEW_OPS => {
-                    self.fresh(best.op_count() - 1, rng)
-                }
+                // A bug may have a smaller form that looks quite unlike this one.
+                1 | 3 | 5 if best.op_count() > FEW_OPS => self.fresh(best.op_count() - 1, rng),
                 _ => self.nearby(&here, rng),
             };
             match found {
@@ -209,9 +226,9 @@ impl<'a> Shrinker<'a> {
 
     fn nearby(&mut self, here: &History, rng: &mut Rng) -> Option<History> {
         let (replicas, strategy) = (self.oracle.setup().replicas, strategy(self.oracle.setup()));
-        let mut variant = strategy.mutated(here, replicas, rng);
+        let mut variant = mutated(strategy, here, replicas, rng);
         while rng.percent(35) {
-            variant = strategy.mutated(&variant, replicas, rng);
+            variant = mutated(strategy, &variant, replicas, rng);
         }
         let makers = variant.makers();
         if rng.percent(40) && !makers.is_empty() {

@@ -3,10 +3,10 @@
 use super::fuzz::Decoder;
 use super::generator::Generator;
 use super::reduce::{self, Variants};
-use super::{director, mutate, reduce_network, scheduler};
-use crate::history::{History, Network, Replicas, Run};
-use crate::laws::Setup;
-use crate::subject::{Machine, Rng};
+use super::{director, reduce_network, scheduler};
+use crate::history::{History, Kind, Network, Replicas, Run, Step};
+use crate::laws::{Executor, Setup};
+use crate::subject::{Decisions, Machine, ReplicaId, Rng};
 
 /// Gives the simpler variants of a history, of one sort.
 pub(super) type Pass = fn(&History) -> Variants<'_>;
@@ -29,12 +29,19 @@ pub(super) trait Strategy {
     fn changes_context(&self, _history: &History, _variant: &History) -> bool {
         false
     }
-    /// A random change that leaves a history about as large, on at most so many replicas.
-    fn mutated(&self, history: &History, replicas: u32, rng: &mut Rng) -> History;
+    /// A random change that only this world has. It may be about the step at `index`, and about `anyone`.
+    fn mutated(&self, history: &History, index: usize, anyone: ReplicaId, rng: &mut Rng) -> History;
 }
 
 pub(super) fn strategy(setup: &Setup<'_>) -> &'static dyn Strategy {
     if setup.declared.network.is_some() { &Network } else { &Replicas }
+}
+
+impl Generator<'_> {
+    pub fn play(&self, executor: &mut Executor<'_>, seed: u64) {
+        let generate = |run: &mut _, machine: &mut dyn Machine| strategy(self.setup).generate(self, seed, run, machine);
+        executor.in_batches(|executor| executor.direct(generate));
+    }
 }
 
 impl Strategy for Replicas {
@@ -55,8 +62,14 @@ impl Strategy for Replicas {
     fn changes_context(&self, history: &History, variant: &History) -> bool {
         history.sightings() != variant.sightings()
     }
-    fn mutated(&self, history: &History, replicas: u32, rng: &mut Rng) -> History {
-        mutate::mutated(history, replicas, rng)
+    fn mutated(&self, history: &History, index: usize, anyone: ReplicaId, rng: &mut Rng) -> History {
+        let at = rng.below(history.steps.len());
+        let delivery = Step::receive(history.steps[at].replica, rng.below(history.op_count()));
+        match rng.below(4) {
+            0 => history.changed(|history| history.steps.insert(at, delivery)),
+            1 => history.swapped(history.steps[index].replica, anyone).fitted(),
+            _ => history.moved(index, anyone, rng.percent(50)),
+        }
     }
 }
 
@@ -83,7 +96,15 @@ impl Strategy for Network {
             slow_removals: &[settled_stretches, simpler_steps, two_fewer_steps],
         }
     }
-    fn mutated(&self, history: &History, _: u32, rng: &mut Rng) -> History {
-        reduce_network::mutated(history, rng)
+    fn mutated(&self, history: &History, _: usize, anyone: ReplicaId, rng: &mut Rng) -> History {
+        let (at, anyone) = (rng.below(history.steps.len() - 1), anyone % history.replicas);
+        let kind = rng.pick(&[Kind::Deliver, Kind::Send, Kind::Connect]);
+        let on_a_link =
+            Step { peer: Some(rng.below(history.replicas as usize) as ReplicaId), ..Step::new(anyone, kind) };
+        history.changed(|history| match rng.below(3) {
+            0 if !history.steps[at].kind.is_of_a_whole_network() => history.steps[at].replica = anyone,
+            1 => history.steps.insert(at, Step::new(0, rng.pick(&[Kind::Settle, Kind::Heal]))),
+            _ => history.steps.insert(at, on_a_link),
+        })
     }
 }

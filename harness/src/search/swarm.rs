@@ -11,15 +11,16 @@ use crate::laws::Setup;
 use crate::subject::{Bias, Decisions, Method, ReplicaId, Rng};
 
 /// The outline of a history.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Workload {
     /// Everyone edits, and in the end gets everything.
+    #[default]
     Together,
     /// The same with nothing left out and no favourite draws. That meets most plain bugs at once.
     Broad,
-    /// It ends with one replica that edits and undoes while nothing arrives.
+    /// The history ends with one replica that edits and undoes while nothing arrives.
     Alone,
-    /// It ends with an edit and its undo, which no other op has seen.
+    /// The history ends with an edit and its undo, which no other op has seen.
     LastUndone,
     /// One replica edits, undoes and redoes, while others now and then edit what it has made.
     Interrupted,
@@ -32,7 +33,7 @@ pub(super) enum Workload {
 }
 
 /// What stays the same through a history. Chances are in percent.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Swarm {
     pub workload: Workload,
     pub replicas: u32,
@@ -142,20 +143,7 @@ const TYPING_BIASES: [Bias; 5] = [biased(100), biased(100), biased(90), echoing(
 impl Swarm {
     /// With nothing but edits and deliveries.
     fn plain(workload: Workload, replicas: u32, length: usize) -> Self {
-        Self {
-            workload,
-            replicas,
-            late: 0,
-            length,
-            listener: None,
-            held: None,
-            makers: SmallVec::new(),
-            side_steps: SmallVec::new(),
-            careful: false,
-            repeat: 0,
-            batch: 0,
-            phase_length: usize::MAX,
-        }
+        Self { workload, replicas, length, phase_length: usize::MAX, ..Self::default() }
     }
 
     fn unwinding(setup: &Setup<'_>, max_ops: usize) -> Self {

@@ -26,32 +26,33 @@ pub(super) fn most(kind: Kind) -> u8 {
 }
 
 impl Limits {
-    pub const NONE: Self = Self { tier: Tier::Plain, each: Counts::NONE, in_all: 0 };
+    pub const NONE: Self = Self { tier: Tier::Plain, each: [0; Kind::OF_REPLICAS.len()], in_all: 0 };
 
     /// `kinds` are the bounded kinds that the subject has, beside repeats.
     pub fn of(tier: Tier, kinds: &[Kind], repeats: u8) -> Self {
-        let mut each = Counts::NONE;
+        let mut each = Counts::default();
         match tier {
-            Tier::Plain => each[Kind::Receive] = repeats,
+            Tier::Plain => each[Kind::Receive as usize] = repeats,
             Tier::Alone(kind) => {
-                each[Kind::Receive] = repeats.min(1);
-                each[kind] = most(kind);
+                each[Kind::Receive as usize] = repeats.min(1);
+                each[kind as usize] = most(kind);
             }
-            Tier::Mixed => kinds.iter().for_each(|&kind| each[kind] = 1),
+            Tier::Mixed => kinds.iter().for_each(|&kind| each[kind as usize] = 1),
         }
         Self { tier, each, in_all: if tier == Tier::Mixed { MIXED_STEPS } else { u8::MAX } }
     }
 
     pub fn allow(&self, used: Counts, kind: Kind, more: u8) -> bool {
-        more == 0 || (used[kind] + more <= self.each[kind] && used.total() + more <= self.in_all)
+        more == 0
+            || (used[kind as usize] + more <= self.each[kind as usize] && used.iter().sum::<u8>() + more <= self.in_all)
     }
 
     /// Whether a history with these steps is of this tier, rather than of a plainer one.
     pub fn are_filled_by(&self, used: Counts) -> bool {
         match self.tier {
             Tier::Plain => true,
-            Tier::Alone(kind) => used[kind] > 0,
-            Tier::Mixed => used.total() == MIXED_STEPS,
+            Tier::Alone(kind) => used[kind as usize] > 0,
+            Tier::Mixed => used.iter().sum::<u8>() == MIXED_STEPS,
         }
     }
 }

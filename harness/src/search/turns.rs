@@ -53,7 +53,8 @@ impl Turns {
         let had = arrived(run, involved);
         let is_independent = |turn: &&Turn| turn.involved & involved == 0 && turn.made & had == 0;
         // The clocks go on with each turn, so to a subject that reads them no two are independent.
-        run.capabilities.clock || self.turns.iter().rev().take_while(is_independent).all(|turn| turn.replica < replica)
+        run.capabilities.seen.read_clock
+            || self.turns.iter().rev().take_while(is_independent).all(|turn| turn.replica < replica)
     }
 
     /// Whether `ops` holds some of each turn that nothing followed. If not, a shorter history has that set too.

@@ -40,7 +40,7 @@ impl Workers {
         Self { threads: threads.unwrap_or_else(|| *CORES), progress }
     }
 
-    pub fn threads(&self) -> usize {
+    pub(super) fn threads(&self) -> usize {
         self.threads
     }
 
@@ -49,7 +49,7 @@ impl Workers {
     }
 
     /// A bar that draws only on a terminal, and clears itself.
-    pub(super) fn bar(&self, length: u64, label: impl FnOnce() -> String) -> Option<ProgressBar> {
+    pub fn bar(&self, length: u64, label: impl FnOnce() -> String) -> Option<ProgressBar> {
         self.progress.then(|| {
             let style = ProgressStyle::with_template("{msg:48!} {bar:30} {percent:>3}% {eta} left");
             ProgressBar::new(length).with_style(style.expect("the template is constant")).with_message(label())

@@ -67,11 +67,11 @@ impl Call {
 /// How the subject answered a call. A driver answers with the subject's own types, and a machine with handles.
 #[derive(Clone, Debug)]
 pub enum Answer<Op = OpRef, Value = ValueRef, Replica = StateRef> {
-    /// It did as it was asked.
+    /// The subject did as it was asked.
     Done,
-    /// It gave `None` or `false`, and had the chance to change.
+    /// The subject gave `None` or `false`, and had the chance to change.
     Declined,
-    /// It made no op, and cannot have changed.
+    /// The subject made no op, and cannot have changed.
     Unchanged,
     /// The op of an edit, which the replica has applied.
     Op(Op),
@@ -81,7 +81,7 @@ pub enum Answer<Op = OpRef, Value = ValueRef, Replica = StateRef> {
     Value(Value),
     /// The replica that has joined.
     Joined(Replica),
-    /// It refuses the op or the batch, or its invariant objects.
+    /// The subject refuses the op or the batch, or its invariant objects.
     Refused(Refused),
     /// A model refuses an op that it has just made, and is unchanged.
     RefusedOwn(Op, Refused),

@@ -12,19 +12,37 @@ use super::{
 /// How many edits are tried for an op with which to call the methods that take one.
 const EDITS_TRIED: u32 = 256;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Capabilities {
     pub methods: Methods,
-    /// Its machine is [`Copyable`](super::Copyable).
+    /// The subject's machine is [`Copyable`](super::Copyable).
     pub copyable: bool,
-    /// Its states are compared by observation.
+    /// The subject's states are compared by observation.
     pub observed: bool,
-    /// It has been seen to call [`now`](crate::now).
-    pub clock: bool,
-    /// It has been seen to answer otherwise when it is read less often.
-    pub reading_matters: bool,
-    /// It has been seen to take a token.
-    pub tokens: bool,
+    pub seen: Surprises,
+}
+
+/// What a subject has been seen to do, although searches begin by assuming that it never does.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Surprises {
+    pub read_clock: bool,
+    pub took_token: bool,
+    /// The subject answered otherwise when it was read less often.
+    pub reading_mattered: bool,
+}
+
+impl Surprises {
+    pub fn add(&mut self, other: Self) {
+        self.read_clock |= other.read_clock;
+        self.took_token |= other.took_token;
+        self.reading_mattered |= other.reading_mattered;
+    }
+
+    /// Whether `capabilities` say otherwise, so that what was searched under them proves nothing.
+    pub fn contradict(mut self, capabilities: &Capabilities) -> bool {
+        self.add(capabilities.seen);
+        self != capabilities.seen
+    }
 }
 
 impl Capabilities {
@@ -41,7 +59,6 @@ impl Capabilities {
     pub fn of(subject: &dyn Sealed, replicas: u32, journal: Option<&Arc<Journal>>) -> Self {
         let (probe, declared) = (Probe { subject, replicas, journal }, subject.declared());
         let mut capabilities = Self { observed: declared.is_observed, ..Self::none(subject) };
-        journal.inspect(|journal| journal.set_busy(true));
         clock::set_time(clock::EPOCH);
         for method in declared.optional_methods() {
             if (method != Method::Redo || capabilities.has(Method::Undo)) && probe.finds(method) {
@@ -121,7 +138,7 @@ impl Probe<'_> {
     }
 
     fn first_op(&self, machine: &mut dyn Machine) -> Option<(StateRef, OpId, OpRef)> {
-        let (mut choices, mut rng) = (Choices::new(), Rng::new(0));
+        let (mut choices, mut rng) = (Choices::default(), Rng::new(0));
         (0..EDITS_TRIED).find_map(|attempt| {
             let id = OpId { replica: attempt % self.replicas, seq: 1 };
             let state = machine.spawn(id.replica);
@@ -139,7 +156,7 @@ pub(crate) fn prints_by_chance(subject: &dyn Sealed, journal: Option<&Arc<Journa
     let texts = |seed: u64| -> Option<Vec<String>> {
         let mut machine = subject.machine(journal.cloned());
         let machine = machine.copyable()?;
-        let (state, mut choices, mut rng) = (machine.spawn(0), Choices::new(), Rng::new(seed));
+        let (state, mut choices, mut rng) = (machine.spawn(0), Choices::default(), Rng::new(seed));
         let after_edit = |turn: u32| {
             choices.roll(Bias::UNIFORM, &mut rng);
             machine.edit(state, OpId { replica: turn % 2, seq: 1 + turn / 2 }, &mut choices);
@@ -162,10 +179,6 @@ impl Ancestry for NothingSeen {
     }
 
     fn follows(&self, _: usize, _: usize) -> bool {
-        false
-    }
-
-    fn has_gaps(&self, _: &[usize]) -> bool {
         false
     }
 }

@@ -7,22 +7,23 @@ use super::draw::{MAX_DRAWS, ZERO_DRAWS};
 use super::tokens::{MOST_IN_AN_EDIT, Tokens};
 use super::{Bias, DRAW, Decisions, Draw, FuzzBytes, Journal, Rng};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 enum Source {
+    #[default]
     Script,
     Bytes(FuzzBytes),
-    Random(Bias),
+    Random(Bias, Rng),
 }
 
 /// Where an edit gets its decisions.
 ///
 /// A random search fills the draws from a generator, a fuzzer from its bytes, the exhaustive search
-/// walks all of them, and the shrinker lowers them. So put the simplest alternative first.
-#[derive(Debug)]
+/// walks all of them, and the shrinker lowers them. So put the simplest alternative first. The default
+/// draws the simplest ones.
+#[derive(Debug, Default)]
 pub struct Choices {
     source: Source,
     script: Vec<usize>,
-    rng: Rng,
     /// Every draw since the last `clear`; those of the current edit begin at `start`.
     log: Vec<Draw>,
     start: usize,
@@ -34,7 +35,7 @@ pub struct Choices {
     pub(crate) is_watched: bool,
     /// Whether the current edit drew from a generator that no search can walk.
     pub(crate) sampled: bool,
-    /// Those of the current edit. Whoever calls an edit in a history sets it first.
+    /// The tokens of the current edit. Whoever calls an edit in a history sets it first.
     pub(crate) tokens: Tokens,
     /// Whether any edit has ever taken a token from it.
     pub(crate) has_given_token: bool,
@@ -63,16 +64,16 @@ impl Choices {
                 None => Rng::new(position as u64).below(n),
             },
             Source::Bytes(bytes) => bytes.below(n),
-            Source::Random(bias) => {
-                bias.draw(&mut self.rng, position, n, &self.log[..self.start], &self.earlier_starts)
-            }
+            Source::Random(bias, rng) => bias.draw(rng, position, n, &self.log[..self.start], &self.earlier_starts),
         };
         self.note(value, n);
         Some(value)
     }
 
+    /// Records a draw, which a client may have made from a forecast.
+    #[doc(hidden)]
     #[inline]
-    pub(super) fn note(&mut self, value: usize, bound: usize) {
+    pub fn note(&mut self, value: usize, bound: usize) {
         self.log.push(Draw { value, bound });
         if let Some(journal) = &self.journal {
             journal.push(&[DRAW, value as u64, bound as u64]);
@@ -125,27 +126,9 @@ impl Choices {
 
     /// Draws evenly from `seed`, for calling an edit outside a check. It serves up to 10,000 draws.
     pub fn from_seed(seed: u64) -> Self {
-        let mut choices = Self::new();
+        let mut choices = Self::default();
         choices.roll(Bias::UNIFORM, &mut Rng::new(seed));
         choices
-    }
-
-    pub(crate) fn new() -> Self {
-        Self {
-            source: Source::Script,
-            script: Vec::new(),
-            rng: Rng::new(0),
-            log: Vec::new(),
-            start: 0,
-            earlier_starts: [0; 3],
-            edits: 0,
-            is_watched: false,
-            sampled: false,
-            tokens: Tokens::default(),
-            has_given_token: false,
-            are_tokens_counted: false,
-            journal: None,
-        }
     }
 
     /// Forgets the draws from `length` on.
@@ -180,17 +163,18 @@ impl Choices {
 
     /// The next edit draws at random.
     pub(crate) fn roll(&mut self, bias: Bias, rng: &mut Rng) {
-        self.rng = Rng::new(rng.word());
-        self.begin(Source::Random(bias));
+        self.begin(Source::Random(bias, Rng::new(rng.word())));
     }
 
-    pub(super) fn foresee(&mut self) -> Forecast {
-        let forecast = match self.source {
+    /// How the first draws of the edit that was just begun are to be made.
+    #[doc(hidden)]
+    pub fn foresee(&mut self) -> Forecast {
+        let forecast = match &mut self.source {
             Source::Script => {
                 let scripted = |position: usize| Foreseen::AtMost(*self.script.get(position).unwrap_or(&0));
                 Forecast { draws: (0..FORESEEN_DRAWS).map(scripted).collect(), ..Forecast::default() }
             }
-            Source::Random(bias) => bias.foresee(&mut self.rng, self.edits - 1),
+            Source::Random(bias, rng) => bias.foresee(rng, self.edits - 1),
             Source::Bytes(_) => Forecast::default(),
         };
         Forecast { is_watched: self.is_watched, ..forecast }

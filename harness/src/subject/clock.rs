@@ -31,7 +31,7 @@ pub(crate) fn set_time(time: u64) {
 }
 
 /// Tells whether [`now`] is called on this thread from here on.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct ClockWatch(u64);
 
 impl ClockWatch {

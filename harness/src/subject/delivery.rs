@@ -3,8 +3,10 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Order {
+    #[default]
     Causal,
     Fifo,
     Unordered,
@@ -12,8 +14,8 @@ pub(crate) enum Order {
 
 /// The order in which a network delivers ops, and whether it may repeat them.
 ///
-/// It prints and parses as `causal`, `fifo` or `unordered`, each also with `-at-least-once`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// It prints and parses as `causal`, `fifo` or `unordered`, each also with `-at-least-once`. The default is causal.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Delivery {
     pub(crate) order: Order,
     pub(crate) repeats: bool,
@@ -45,12 +47,7 @@ impl Delivery {
 
 impl Display for Delivery {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let order = match self.order {
-            Order::Causal => "causal",
-            Order::Fifo => "fifo",
-            Order::Unordered => "unordered",
-        };
-        f.pad(&format!("{order}{}", if self.repeats { "-at-least-once" } else { "" }))
+        f.pad(&format!("{}{}", self.order, if self.repeats { "-at-least-once" } else { "" }))
     }
 }
 

@@ -8,7 +8,7 @@ pub(super) const ZERO_DRAWS: usize = 16;
 /// A draw with more alternatives than this is sampled.
 pub(super) const WIDE: usize = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Draw {
     pub value: usize,
     pub bound: usize,

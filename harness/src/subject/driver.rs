@@ -34,7 +34,8 @@ pub type Answered<D> = Answer<<D as Driver>::Op, <D as Driver>::Value, <D as Dri
 /// What the handles in a call stand for.
 pub struct Operands<'a, Replica, Op> {
     pub(super) ops: &'a [Op],
-    pub(super) peer: Option<&'a Replica>,
+    /// The replica that a merge takes in.
+    pub peer: Option<&'a Replica>,
     pub(super) choices: Option<&'a mut Choices>,
 }
 
@@ -43,12 +44,6 @@ impl<'a, Replica, Op> Operands<'a, Replica, Op> {
     #[inline]
     pub fn op(&self, op: OpRef) -> &'a Op {
         &self.ops[op.0 as usize]
-    }
-
-    /// The replica that a merge takes in.
-    #[inline]
-    pub fn peer(&self) -> &'a Replica {
-        self.peer.expect("a merge comes with its peer")
     }
 
     /// Where an edit gets its draws.

@@ -3,7 +3,6 @@
 
 use std::fs::File;
 use std::io::{Seek, SeekFrom, Write};
-use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
@@ -24,7 +23,7 @@ pub struct Journal {
     is_busy: AtomicBool,
     length: AtomicUsize,
     words: Box<[AtomicU64]>,
-    /// Its first word is the length, or 0 while the thread is not in the subject.
+    /// The file's first word is the length, or 0 while the thread is not in the subject.
     file: Option<(PathBuf, File)>,
 }
 
@@ -37,6 +36,15 @@ impl Journal {
     /// The count of beats, if the thread is in the subject.
     pub fn pulse(&self) -> Option<u64> {
         self.is_busy.load(Relaxed).then(|| self.beats.load(Relaxed))
+    }
+
+    /// Does `work`, which calls the subject and catches its panics, under the watchdog's eye.
+    #[inline]
+    pub fn watching<T>(journal: Option<&Self>, work: impl FnOnce() -> T) -> T {
+        journal.inspect(|journal| journal.set_busy(true));
+        let outcome = work();
+        journal.inspect(|journal| journal.set_busy(false));
+        outcome
     }
 
     #[inline]
@@ -100,48 +108,36 @@ fn write_at(mut file: &File, place: usize, words: &[u64]) -> std::io::Result<()>
 }
 
 /// The journals of one search, which are lent out and used again.
-#[derive(Debug)]
 pub(crate) struct Journals {
     folder: Option<PathBuf>,
     all: Mutex<Vec<Arc<Journal>>>,
-    free: Mutex<Vec<Arc<Journal>>>,
     position: Mutex<Position>,
-    /// Where the position is kept for another process.
-    position_file: Option<PathBuf>,
+    /// Keeps the position where another process finds it.
+    on_move: Box<dyn Fn(Position) + Send + Sync>,
 }
 
 impl Journals {
     pub const FILE_PREFIX: &str = "journal-";
 
-    pub fn in_memory() -> Self {
-        Self {
-            folder: None,
-            all: Mutex::default(),
-            free: Mutex::default(),
-            position: Mutex::default(),
-            position_file: None,
-        }
+    /// With a folder, each journal is also a file there.
+    pub fn new(seed: u64, folder: Option<PathBuf>, on_move: Box<dyn Fn(Position) + Send + Sync>) -> Self {
+        on_move(Position::start(seed));
+        Self { folder, all: Mutex::default(), position: Position::start(seed).into(), on_move }
     }
 
-    pub fn in_folder(folder: &Path) -> Self {
-        Self { folder: Some(folder.to_owned()), ..Self::in_memory() }
-    }
-
-    pub fn with_position_in(self, file: Option<PathBuf>) -> Self {
-        Self { position_file: file, ..self }
+    pub fn in_memory(seed: u64) -> Self {
+        Self::new(seed, None, Box::new(drop))
     }
 
     pub fn position(&self) -> Position {
         *self.position.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// It is called between two batches, when no thread is in the subject.
+    /// This is called between two batches, when no thread is in the subject.
     pub fn move_on(&self, change: impl FnOnce(&mut Position)) {
         let mut position = self.position.lock().unwrap_or_else(PoisonError::into_inner);
         change(&mut position);
-        if let Some(file) = &self.position_file {
-            let _ = std::fs::write(file, position.to_string());
-        }
+        (self.on_move)(*position);
     }
 
     pub fn outlive_the_process(&self) -> bool {
@@ -152,15 +148,13 @@ impl Journals {
         self.all.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub fn lend(&self) -> Loan<'_> {
-        let used = self.free.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        let journal = used.unwrap_or_else(|| self.add());
-        journal.truncate(0);
-        Loan { journal, lender: self }
-    }
-
-    fn add(&self) -> Arc<Journal> {
+    /// A journal that nobody else holds. It comes back when its last holder drops it.
+    pub fn lend(&self) -> Arc<Journal> {
         let mut all = self.all.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(free) = all.iter().find(|journal| Arc::strong_count(journal) == 1) {
+            free.truncate(0);
+            return Arc::clone(free);
+        }
         let path = self.folder.as_ref().map(|folder| folder.join(format!("{}{}", Self::FILE_PREFIX, all.len())));
         let journal = Arc::new(Journal {
             beats: AtomicU64::new(0),
@@ -171,25 +165,5 @@ impl Journals {
         });
         all.push(Arc::clone(&journal));
         journal
-    }
-}
-
-pub(crate) struct Loan<'a> {
-    journal: Arc<Journal>,
-    lender: &'a Journals,
-}
-
-impl Deref for Loan<'_> {
-    type Target = Arc<Journal>;
-
-    fn deref(&self) -> &Arc<Journal> {
-        &self.journal
-    }
-}
-
-impl Drop for Loan<'_> {
-    fn drop(&mut self) {
-        self.journal.set_busy(false);
-        self.lender.free.lock().unwrap_or_else(PoisonError::into_inner).push(Arc::clone(&self.journal));
     }
 }

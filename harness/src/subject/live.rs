@@ -5,40 +5,28 @@ use std::sync::Arc;
 
 use super::driver::{Answered, Driver, Operands};
 use super::live_machine::live_machine;
-use super::method::{Method, Methods};
-use super::{
-    Answer, Call, Declared, Journal, Machine, OpRef, Refused, Replica, ReplicaId, Sealed, Seen, Sends, Subject,
-};
+use super::method::Method;
+use super::{Answer, Call, Declared, Journal, Machine, OpRef, Refused, Replica, ReplicaId, Sealed, Seen, Subject};
 
 /// Makes a [`Replica`] a subject: it goes wherever a [`Model`](crate::Model) goes.
 #[derive(Clone)]
 pub struct Live<F> {
     pub(super) make: F,
-    pub(super) slowness: u32,
-    pub(super) is_observed: bool,
-    pub(super) lacks: Methods,
-    pub(super) sends: Sends,
-    pub(super) shown_type: &'static str,
+    pub(super) declared: Declared,
 }
 
 impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
     /// `make` builds an empty replica with the given id, anew for each history.
     pub fn new(make: F) -> Self {
-        Self {
-            make,
-            slowness: 1,
-            is_observed: false,
-            lacks: Methods::default(),
-            sends: Sends::Ops,
-            shown_type: std::any::type_name::<R>(),
-        }
+        let declared = Declared::new(std::any::type_name::<R>(), R::delivery(), R::undo_scope());
+        Self { make, declared: Declared { buffers: R::buffers_early_ops(), ..declared } }
     }
 
     /// Also checks the paper's ten laws, by observation: two states are equal if they read the same now and after
     /// each continuation that is tried from the history's own ops. That can show a failure, but proves nothing.
     #[must_use]
     pub fn observed(mut self) -> Self {
-        self.is_observed = true;
+        self.declared.is_observed = true;
         self
     }
 
@@ -46,7 +34,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
     /// millisecond. Budgets that you set yourself stay as they are, and a search by the clock needs none of this.
     #[must_use]
     pub fn slow(mut self, factor: u32) -> Self {
-        self.slowness = factor.max(1);
+        self.declared.slowness = factor.max(1);
         self
     }
 
@@ -54,7 +42,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
     /// what it wraps.
     #[must_use]
     pub fn without(mut self, method: Method) -> Self {
-        self.lacks.insert(method);
+        self.declared.lacks.insert(method);
         self
     }
 
@@ -71,7 +59,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Live<F> {
 
 impl<F> Debug for Live<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Live").field("slowness", &self.slowness).finish_non_exhaustive()
+        f.debug_struct("Live").field("slowness", &self.declared.slowness).finish_non_exhaustive()
     }
 }
 
@@ -83,16 +71,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R + Sync> Sealed for Live<F> {
     }
 
     fn declared(&self) -> Declared {
-        Declared {
-            shown_type: self.shown_type,
-            sends: self.sends,
-            is_observed: self.is_observed,
-            lacks: self.lacks,
-            cannot_have: self.lacks,
-            slowness: self.slowness,
-            buffers: R::buffers_early_ops(),
-            ..Declared::new(std::any::type_name::<R>(), R::delivery(), R::undo_scope())
-        }
+        Declared { cannot_have: self.declared.lacks, ..self.declared }
     }
 }
 
@@ -119,7 +98,7 @@ impl<R: Replica, F: Fn(ReplicaId) -> R> Driver for Live<F> {
             Call::Redo(redone) => replica.redo(operands.op(redone.edit)).map_or(Answer::Declined, Answer::Ops),
             Call::Invariant => Answer::unless_refused(replica.invariant().map_err(Refused::new)),
             Call::Reload => done_if(replica.reload().map(|loaded| *replica = loaded).is_some()),
-            Call::Merge(_) => done_if(replica.merge(operands.peer())),
+            Call::Merge(_) => done_if(operands.peer.is_some_and(|peer| replica.merge(peer))),
             Call::Join(id) => replica.join(*id).map_or(Answer::Declined, Answer::Joined),
             Call::Compact(stable) => {
                 replica.compact(&cloned(stable));

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::call_log::{CallLog, Entry, Place};
+use super::call_log::{Entry, Place};
 use super::driver::{Answered, Driver, Operands};
-use super::store::{Logs, Store};
+use super::store::Store;
 use super::{Ancestry, Answer, Call, Choices, Journal, Machine, ReplicaId, StateRef, Tokens, ValueRef, clock};
 
 /// How a replica is copied, if its user has said that it may be.
@@ -17,28 +17,15 @@ pub(super) fn live_machine<'a, D: Driver>(
     copy: Copier<D::Replica>,
     journal: Option<Arc<Journal>>,
 ) -> Box<dyn Machine + 'a> {
-    let rebuilder = Rebuilder { driver, copy, log: CallLog::default(), redrawn: Choices::new() };
+    let rebuilder = Rebuilder { driver, copy, redrawn: Choices::default() };
     Box::new(LiveMachine::<D>::new(rebuilder, journal))
 }
 
 struct Rebuilder<'a, D: Driver> {
     driver: &'a D,
     copy: Copier<D::Replica>,
-    log: CallLog,
     /// For the edits that are made again.
     redrawn: Choices,
-}
-
-impl<D: Driver> Logs for Rebuilder<'_, D> {
-    #[inline]
-    fn calls(&self) -> usize {
-        self.log.len()
-    }
-
-    #[inline]
-    fn forget_calls(&mut self, kept: usize) {
-        self.log.truncate(kept);
-    }
 }
 
 struct Slot<R> {
@@ -55,10 +42,9 @@ const AWAKE: &str = "the replica was just rebuilt";
 impl<D: Driver> LiveMachine<'_, D> {
     fn rebuild(&mut self, last_call: Place) -> D::Replica {
         let time = clock::time();
-        let places = self.subject.log.leading_to(last_call);
-        let is_alone = |&place: &Place| {
-            !matches!(self.subject.log.at(place).entry, Entry::Call(Call::Merge(_) | Call::Join(_), _))
-        };
+        let places = self.log.leading_to(last_call);
+        let is_alone =
+            |&place: &Place| !matches!(self.log.at(place).entry, Entry::Call(Call::Merge(_) | Call::Join(_), _));
         let replica = match places.split_last() {
             Some((&first, later)) if later.iter().all(is_alone) => self.rebuild_alone(first, later),
             _ => self.rebuild_with_peers(&places),
@@ -87,7 +73,7 @@ impl<D: Driver> LiveMachine<'_, D> {
         // Each replica that is being built, beside its last call so far.
         let mut built: SmallVec<[(Place, D::Replica); 2]> = SmallVec::new();
         for &place in places.iter().rev() {
-            let logged = self.subject.log.at(place);
+            let logged = self.log.at(place);
             let (previous, peer) = (logged.previous(), logged.peer);
             let mut take = |wanted: Place| match built.iter().position(|(last, _)| *last == wanted) {
                 Some(index) => built.swap_remove(index),
@@ -111,7 +97,7 @@ impl<D: Driver> LiveMachine<'_, D> {
 
     #[inline]
     fn make_again(&mut self, place: Place) -> D::Replica {
-        let logged = self.subject.log.at(place);
+        let logged = self.log.at(place);
         let Entry::Make(id) = logged.entry else { unreachable!("a replica's calls begin with its making") };
         clock::set_time(logged.time);
         self.begin_call(1);
@@ -121,7 +107,7 @@ impl<D: Driver> LiveMachine<'_, D> {
     #[inline(always)]
     fn call_again(&mut self, replica: &mut D::Replica, place: Place, peer: Option<&D::Replica>) -> Answered<D> {
         self.beat();
-        let Rebuilder { driver, log, redrawn, .. } = &mut self.subject;
+        let (Rebuilder { driver, redrawn, .. }, log) = (&mut self.subject, &self.log);
         let logged = log.at(place);
         let Entry::Call(call, _) = &logged.entry else { unreachable!("a replica is made only once") };
         clock::set_time(logged.time);
@@ -155,7 +141,7 @@ impl<D: Driver> Machine for LiveMachine<'_, D> {
     fn spawn(&mut self, id: ReplicaId) -> StateRef {
         self.begin_call(1);
         let replica = Some(self.subject.driver.make(id));
-        let last_call = self.subject.log.push(Entry::Make(id), None, None);
+        let last_call = self.log.push(Entry::Make(id), None, None);
         self.push_state(Slot { replica, last_call })
     }
 
@@ -205,7 +191,7 @@ impl<D: Driver> Machine for LiveMachine<'_, D> {
         }
         let is_join = matches!(call, Call::Join(_));
         let peer = other.map(|other| other.last_call);
-        let place = self.subject.log.push(Entry::Call(call, own.last_call), peer, choices.as_deref());
+        let place = self.log.push(Entry::Call(call, own.last_call), peer, choices.as_deref());
         if !is_join {
             own.last_call = place;
         }

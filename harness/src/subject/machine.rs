@@ -75,7 +75,8 @@ pub enum Sends {
 }
 
 /// What a subject says of itself.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
+#[allow(missing_docs, reason = "only the engine of the clients sees it")]
 pub struct Declared {
     /// The type whose methods are called, and the one that its user wrote.
     pub type_name: &'static str,
@@ -84,18 +85,18 @@ pub struct Declared {
     pub delivery: Delivery,
     /// What the counted budgets are divided by.
     pub slowness: u32,
-    /// It keeps an op that comes too early, rather than refusing it.
+    /// The subject keeps an op that comes too early, rather than refusing it.
     pub buffers: bool,
-    /// It asks for the paper's laws by observation.
+    /// The subject asks for the paper's laws by observation.
     pub is_observed: bool,
-    /// It is forked by `Clone`, rather than by replay.
+    /// The subject is forked by `Clone`, rather than by replay.
     pub is_cloned: bool,
     /// The methods that it has only in name.
     pub lacks: Methods,
-    /// Those of them that its user could not give it, so that a pass does not miss them.
+    /// The lacking methods that its user could not give it, so that a pass does not miss them.
     pub cannot_have: Methods,
     pub undo_scope: UndoScope,
-    /// It is a network of peers, and not a set of replicas.
+    /// The subject is a network of peers, and not a set of replicas.
     pub network: Option<Conditions>,
     pub language: Language,
 }
@@ -115,22 +116,8 @@ pub enum Language {
 
 impl Declared {
     /// What a subject is unless it says more.
-    pub(super) fn new(type_name: &'static str, delivery: Delivery, undo_scope: UndoScope) -> Self {
-        Self {
-            type_name,
-            shown_type: type_name,
-            sends: Sends::Ops,
-            delivery,
-            slowness: 1,
-            buffers: false,
-            is_observed: false,
-            is_cloned: false,
-            lacks: Methods::default(),
-            cannot_have: Methods::default(),
-            undo_scope,
-            network: None,
-            language: Language::Rust,
-        }
+    pub fn new(type_name: &'static str, delivery: Delivery, undo_scope: UndoScope) -> Self {
+        Self { type_name, shown_type: type_name, delivery, slowness: 1, undo_scope, ..Self::default() }
     }
 
     pub(super) fn of_network(type_name: &'static str, conditions: Conditions) -> Self {
@@ -256,7 +243,7 @@ pub trait Copyable: Machine {
 
 /// What only a network can do. Its states are its peers.
 pub trait Peers: Machine {
-    /// It comes before the first peer of a history is spawned.
+    /// This call comes before the first peer of a history is spawned.
     fn begin(&mut self);
     /// Says which calls come next.
     fn plan(&mut self, calls: &[(ReplicaId, Planned)]);

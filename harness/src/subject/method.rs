@@ -1,7 +1,8 @@
 //! The optional methods of a replica, by name.
 
 /// An optional method of [`Replica`](crate::Replica), for [`Live::without`](crate::Live::without).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "snake_case")]
 #[non_exhaustive]
 pub enum Method {
     /// `apply_batch`
@@ -37,49 +38,23 @@ pub enum Method {
 }
 
 impl Method {
-    /// Those that some peers lack.
+    /// The methods that some peers lack.
     #[doc(hidden)]
     pub const OF_PEERS: [Self; 5] = [Self::Invariant, Self::Tick, Self::Save, Self::Poll, Self::Edit];
 
     /// Every optional method of a replica.
     #[doc(hidden)]
-    pub const ALL: [Self; 10] = [
-        Self::ApplyBatch,
-        Self::Undo,
-        Self::Redo,
-        Self::Invariant,
-        Self::Specification,
-        Self::Reload,
-        Self::Merge,
-        Self::Join,
-        Self::Compact,
-        Self::Replies,
-    ];
+    pub const ALL: [Self; Self::Tick as usize] = *<Self as strum::VariantArray>::VARIANTS.first_chunk().unwrap();
 
-    /// Its name in the traits.
+    /// The method's name in the traits.
     #[doc(hidden)]
     pub fn name(self) -> &'static str {
-        match self {
-            Self::ApplyBatch => "apply_batch",
-            Self::Undo => "undo",
-            Self::Redo => "redo",
-            Self::Invariant => "invariant",
-            Self::Specification => "specification",
-            Self::Reload => "reload",
-            Self::Merge => "merge",
-            Self::Join => "join",
-            Self::Compact => "compact",
-            Self::Replies => "replies",
-            Self::Tick => "tick",
-            Self::Save => "save",
-            Self::Poll => "poll",
-            Self::Edit => "edit",
-        }
+        self.into()
     }
 }
 
 /// A set of methods.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, serde::Serialize, serde::Deserialize)]
 pub struct Methods(pub(crate) u16);
 
 impl Methods {

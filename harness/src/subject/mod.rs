@@ -34,13 +34,13 @@ mod walk;
 
 pub(crate) use bias::Bias;
 pub(crate) use call::{Answer, Call, OpRef, Reversal, StateRef, ValueRef};
-pub(crate) use capabilities::{Capabilities, prints_by_chance};
+pub(crate) use capabilities::{Capabilities, Surprises, prints_by_chance};
 pub use choices::Choices;
 pub(crate) use clock::ClockWatch;
 pub use delivery::Delivery;
 pub(crate) use delivery::Order;
 pub(crate) use draw::Draw;
-pub(crate) use journal::{DRAW, Journal, Journals, Loan};
+pub(crate) use journal::{DRAW, Journal, Journals};
 pub use labelled::Labelled;
 pub use live::Live;
 pub use machine::Subject;

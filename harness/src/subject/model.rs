@@ -26,7 +26,8 @@ impl Debug for OpId {
 }
 
 /// Why an op cannot be applied in this state. On a network, a refused op waits and is offered again.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
 pub struct Refused(String);
 
 impl Refused {
@@ -35,14 +36,6 @@ impl Refused {
         Self(reason.to_string())
     }
 }
-
-impl Display for Refused {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Refused {}
 
 /// A CRDT written as values, as papers write them. It gets every law, and proofs.
 ///
@@ -68,6 +61,7 @@ impl std::error::Error for Refused {}
 /// Checker::new(Greatest).histories(100).check();
 /// ```
 #[allow(unused_variables)]
+#[auto_impl::auto_impl(&)]
 pub trait Model: Sync {
     /// All that one replica keeps.
     type State: Clone + PartialEq + Debug;
@@ -184,53 +178,4 @@ pub trait FiniteOps: Model {
 
     /// The abstract state of `state`.
     fn key(&self, state: &Self::State) -> Self::Key;
-}
-
-impl<M: Model + ?Sized> Model for &M {
-    type State = M::State;
-    type Op = M::Op;
-    type Value = M::Value;
-
-    fn initial(&self) -> M::State {
-        M::initial(self)
-    }
-    fn prepare(&self, state: &M::State, id: OpId, choices: &mut Choices) -> Option<M::Op> {
-        M::prepare(self, state, id, choices)
-    }
-    fn apply(&self, state: &mut M::State, op: &M::Op) -> Result<(), Refused> {
-        M::apply(self, state, op)
-    }
-    fn value(&self, state: &M::State) -> M::Value {
-        M::value(self, state)
-    }
-    fn undo(&self, state: &M::State, id: OpId, op: &M::Op, before: &M::State) -> Option<Vec<M::Op>> {
-        M::undo(self, state, id, op, before)
-    }
-    fn same(&self, a: &M::State, b: &M::State) -> bool {
-        M::same(self, a, b)
-    }
-    fn invariant(&self, state: &M::State) -> Result<(), String> {
-        M::invariant(self, state)
-    }
-    fn delivery(&self) -> Delivery {
-        M::delivery(self)
-    }
-    fn specification(&self, seen: &Seen<'_, M::Op, M::Value>, value: &M::Value) -> Result<(), String> {
-        M::specification(self, seen, value)
-    }
-    fn compact(&self, state: &mut M::State, stable: &[M::Op]) {
-        M::compact(self, state, stable);
-    }
-    fn redo(&self, state: &M::State, id: OpId, op: &M::Op, before: &M::State) -> Option<Vec<M::Op>> {
-        M::redo(self, state, id, op, before)
-    }
-    fn undo_scope(&self) -> UndoScope {
-        M::undo_scope(self)
-    }
-    fn reload(&self, state: &M::State) -> Option<M::State> {
-        M::reload(self, state)
-    }
-    fn merge(&self, state: &M::State, other: &M::State) -> Option<M::State> {
-        M::merge(self, state, other)
-    }
 }

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::store::{Logs, Store};
+use super::store::Store;
 use super::{
     Ancestry, Answer, Call, Choices, Copyable, Declared, Journal, Machine, Method, Model, OpId, OpRef, Refused,
     ReplicaId, Reversal, Sealed, StateRef, Subject, ValueRef,
@@ -14,7 +14,7 @@ impl<M: Model> Subject for M {}
 
 impl<M: Model> Sealed for M {
     fn machine(&self, journal: Option<Arc<Journal>>) -> Box<dyn Machine + '_> {
-        Box::new(ModelMachine::<M>::new(ModelRef(self), journal))
+        Box::new(ModelMachine::<M>::new(self, journal))
     }
 
     fn declared(&self) -> Declared {
@@ -23,17 +23,13 @@ impl<M: Model> Sealed for M {
     }
 }
 
-struct ModelRef<'a, M>(&'a M);
-
-impl<M> Logs for ModelRef<'_, M> {}
-
-type ModelMachine<'a, M> = Store<ModelRef<'a, M>, <M as Model>::State, <M as Model>::Op, <M as Model>::Value>;
+type ModelMachine<'a, M> = Store<&'a M, <M as Model>::State, <M as Model>::Op, <M as Model>::Value>;
 
 impl<M: Model> ModelMachine<'_, M> {
     #[inline]
     fn apply_op(&mut self, state: StateRef, op: OpRef) -> Result<(), Refused> {
         self.begin_call(1);
-        self.subject.0.apply(&mut self.states[state.0 as usize], &self.ops[op.0 as usize])
+        self.subject.apply(&mut self.states[state.0 as usize], &self.ops[op.0 as usize])
     }
 
     /// Applies all of a replica's own new `ops`, or none.
@@ -59,7 +55,7 @@ impl<M: Model> ModelMachine<'_, M> {
 impl<M: Model> Machine for ModelMachine<'_, M> {
     fn spawn(&mut self, _: ReplicaId) -> StateRef {
         self.beat();
-        self.push_state(self.subject.0.initial())
+        self.push_state(self.subject.initial())
     }
 
     fn fork(&mut self, state: StateRef) -> StateRef {
@@ -67,12 +63,12 @@ impl<M: Model> Machine for ModelMachine<'_, M> {
     }
 
     fn discard(&mut self, state: StateRef) {
-        self.replace(state, Some(self.subject.0.initial()));
+        self.replace(state, Some(self.subject.initial()));
     }
 
     #[inline(always)]
     fn call(&mut self, state: StateRef, call: Call, choices: Option<&mut Choices>) -> Answer {
-        let model = self.subject.0;
+        let model = self.subject;
         match call {
             Call::Edit(id) => match choices.and_then(|choices| self.prepare(state, id, choices)) {
                 Some(op) => {
@@ -117,7 +113,7 @@ impl<M: Model> Machine for ModelMachine<'_, M> {
 
     fn specification(&mut self, ancestry: &dyn Ancestry, members: &[usize], value: ValueRef) -> Result<(), String> {
         self.begin_call(1);
-        self.subject.0.specification(&self.seen(ancestry, members), self.value(value))
+        self.subject.specification(&self.seen(ancestry, members), self.value(value))
     }
 
     fn copyable(&mut self) -> Option<&mut dyn Copyable> {
@@ -139,21 +135,21 @@ impl<M: Model> Copyable for ModelMachine<'_, M> {
     #[inline]
     fn prepare(&mut self, state: StateRef, id: OpId, choices: &mut Choices) -> Option<OpRef> {
         self.begin_call(1);
-        let op = self.subject.0.prepare(self.state(state), id, choices)?;
+        let op = self.subject.prepare(self.state(state), id, choices)?;
         Some(self.push_op(op))
     }
 
     fn prepare_undo(&mut self, state: StateRef, Reversal { edit, before, id }: Reversal) -> Option<Vec<OpRef>> {
         let before = before?;
         self.begin_call(1);
-        let ops = self.subject.0.undo(self.state(state), id, self.op(edit), self.state(before))?;
+        let ops = self.subject.undo(self.state(state), id, self.op(edit), self.state(before))?;
         Some(self.push_ops(ops))
     }
 
     fn prepare_redo(&mut self, state: StateRef, Reversal { edit, before, id }: Reversal) -> Option<Vec<OpRef>> {
         let before = before?;
         self.begin_call(1);
-        let ops = self.subject.0.redo(self.state(state), id, self.op(edit), self.state(before))?;
+        let ops = self.subject.redo(self.state(state), id, self.op(edit), self.state(before))?;
         Some(self.push_ops(ops))
     }
 
@@ -163,12 +159,12 @@ impl<M: Model> Copyable for ModelMachine<'_, M> {
 
     fn same(&mut self, a: StateRef, b: StateRef) -> bool {
         self.begin_call(1);
-        self.subject.0.same(self.state(a), self.state(b))
+        self.subject.same(self.state(a), self.state(b))
     }
 
     fn reads(&self, state: StateRef, value: ValueRef) -> bool {
         self.beat();
-        self.subject.0.value(self.state(state)) == *self.value(value)
+        self.subject.value(self.state(state)) == *self.value(value)
     }
 
     fn write_state(&self, state: StateRef, text: &mut String) {

@@ -10,7 +10,7 @@ pub(crate) struct Panic {
     pub message: String,
     /// File name and line, without folders: a counterexample reads the same on every machine.
     pub site: String,
-    /// It stands for a call that a client stopped, perhaps before the user's limit.
+    /// The panic stands for a call that a client stopped, perhaps before the user's limit.
     pub is_timeout: bool,
     /// The harness raised it, since the subject broke one of its rules or limits.
     pub is_misuse: bool,

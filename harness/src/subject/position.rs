@@ -1,34 +1,29 @@
-//! How far a search has come, by which it can be repeated after its process has died.
+//! How far a search has come, by which it can be repeated.
 
 use std::fmt::{self, Display};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Position {
-    /// The batch of random histories that was begun last: from `first` up to `end`.
+    pub seed: u64,
+    /// The last batch of random histories: from `first` up to `end`.
     pub first: u64,
     pub end: u64,
-    /// The size that the exhaustive search is at, while it runs.
+    /// The size that the exhaustive search is at.
     pub size: Option<usize>,
 }
 
 impl Position {
-    /// Reads what `Display` writes.
-    pub fn parse(text: &str) -> Option<Self> {
-        let mut words = text.split_whitespace();
-        let (first, end) = (words.next()?.parse().ok()?, words.next()?.parse().ok()?);
-        Some(Self { first, end, size: words.next().and_then(|size| size.parse().ok()) })
-    }
-
-    /// The variables with which a counted search comes as far, each after a space.
-    pub fn variables(self) -> String {
-        let size = self.size.map(|size| format!(" CRDTCHECK_EXHAUSTIVE={}", size.max(1))).unwrap_or_default();
-        format!(" CRDTCHECK_HISTORIES={}{size}", self.end.max(1))
+    pub fn start(seed: u64) -> Self {
+        Self { seed, first: 0, end: 0, size: None }
     }
 }
 
+/// The variables with which any machine comes as far.
 impl Display for Position {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} {}", self.first, self.end)?;
-        self.size.map_or(Ok(()), |size| write!(f, " {size}"))
+        write!(f, "CRDTCHECK_SEED={} CRDTCHECK_HISTORIES={}", self.seed, self.end.max(1))?;
+        self.size.map_or(Ok(()), |size| write!(f, " CRDTCHECK_EXHAUSTIVE={}", size.max(1)))
     }
 }

@@ -8,58 +8,33 @@ pub use super::bias::{Echo, Forecast, Foreseen};
 pub use super::call::{Answer, Call, OpRef};
 pub use super::driver::{Answered, Driver, Operands};
 use super::live_machine::live_machine;
-pub use super::machine::Language;
-pub use super::machine::{Remote, Terms};
+pub use super::machine::{Declared, Language, Remote, Terms};
 pub use super::method::Methods;
 pub use super::network::Conditions;
 pub use super::network::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned};
 use super::network::machine::network_machine;
 pub use super::tokens::alphabet;
-use super::{Choices, Declared, Delivery, Journal, Machine, Method, Panic, Sealed, Subject, UndoScope};
+use super::{Journal, Machine, Panic, Sealed, Subject};
 
 /// A draw with more alternatives than this cannot be foreseen, nor can any after it.
 pub const WIDEST_FORESEEN: usize = super::draw::WIDE;
 
-/// A replica in another process as a subject, with what a `Replica` says through its type.
-pub struct Client<'a, D> {
-    /// What makes the calls.
-    pub driver: &'a D,
-    /// The optional methods that it has.
-    pub methods: Methods,
-    /// Those that it could not have.
-    pub cannot_have: Methods,
-    /// As `Replica::delivery`.
-    pub delivery: Delivery,
-    /// As `Replica::buffers_early_ops`.
-    pub buffers_early_ops: bool,
-    /// As `Replica::undo_scope`.
-    pub undo_scope: UndoScope,
-    /// As `Live::observed`.
-    pub is_observed: bool,
-    /// The client's.
-    pub language: Language,
-}
+/// A replica in another process as a subject: what makes the calls, and what the replica says of itself.
+pub struct Client<'a, D>(pub &'a D, pub Declared);
 
 impl<D: Driver + Remote + Sync> Subject for Client<'_, D> {}
 
 impl<D: Driver + Remote + Sync> Sealed for Client<'_, D> {
     fn machine(&self, journal: Option<Arc<Journal>>) -> Box<dyn Machine + '_> {
-        live_machine(self.driver, None, journal)
+        live_machine(self.0, None, journal)
     }
 
     fn declared(&self) -> Declared {
-        Declared {
-            lacks: Method::ALL.into_iter().filter(|&method| !self.methods.contains(method)).collect(),
-            cannot_have: self.cannot_have,
-            buffers: self.buffers_early_ops,
-            is_observed: self.is_observed,
-            language: self.language,
-            ..Declared::new("Remote", self.delivery, self.undo_scope)
-        }
+        self.1
     }
 
     fn remote(&self) -> Option<&dyn Remote> {
-        Some(self.driver)
+        Some(self.0)
     }
 }
 
@@ -83,27 +58,17 @@ pub fn throw(message: String, site: String, is_timeout: bool) -> ! {
     std::panic::resume_unwind(Box::new(Panic { message, site, is_timeout, is_misuse: false }))
 }
 
-/// How the first draws of the edit that was just begun are to be made.
-pub fn foresee(choices: &mut Choices) -> Forecast {
-    choices.foresee()
-}
-
-/// Records a draw that was made from a forecast.
-pub fn note_draw(choices: &mut Choices, value: usize, bound: usize) {
-    choices.note(value, bound);
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::subject::{Bias, Decisions, Rng};
+    use crate::subject::{Bias, Choices, Decisions, Rng};
 
     #[test]
     fn a_script_is_foreseen_as_it_would_be_drawn() {
-        let (mut rng, mut choices) = (Rng::new(0), Choices::new());
+        let (mut rng, mut choices) = (Rng::new(0), Choices::default());
         for _ in 0..500 {
             choices.follow([rng.below(9), rng.below(90)]);
-            let forecast = foresee(&mut choices);
+            let forecast = choices.foresee();
             assert!(forecast.echo.is_none() && forecast.draws.len() > 2);
             for foreseen in forecast.draws {
                 let bound = 1 + rng.below(WIDEST_FORESEEN);
@@ -114,12 +79,12 @@ mod tests {
 
     #[test]
     fn an_echo_names_only_an_edit_of_its_own_history() {
-        let (mut rng, mut choices) = (Rng::new(0), Choices::new());
+        let (mut rng, mut choices) = (Rng::new(0), Choices::default());
         for gap in [0, 2, 1] {
             choices.clear();
             for earlier_edits in 0..5 {
                 choices.roll(Bias { echo: 100, gap, ..Bias::UNIFORM }, &mut rng);
-                let back = foresee(&mut choices).echo.map(|echo| echo.back);
+                let back = choices.foresee().echo.map(|echo| echo.back);
                 assert_eq!(back, (gap < earlier_edits).then_some(gap + 1));
             }
         }

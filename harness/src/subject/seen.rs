@@ -21,7 +21,12 @@ pub trait Ancestry {
     fn origin(&self, op: usize) -> Origin;
     fn saw(&self, op: usize, earlier: usize) -> bool;
     fn follows(&self, op: usize, earlier: usize) -> bool;
-    fn has_gaps(&self, ops: &[usize]) -> bool;
+
+    /// `ops` is in order.
+    fn has_gaps(&self, ops: &[usize]) -> bool {
+        let mut absent = (0..ops.last().copied().unwrap_or(0)).filter(|op| ops.binary_search(op).is_err());
+        absent.any(|earlier| ops.iter().any(|&op| self.saw(op, earlier)))
+    }
 }
 
 /// The ops that one replica has applied, and which of them saw which.
@@ -67,7 +72,7 @@ impl<'a, Op, Value> SeenOp<'a, Op, Value> {
         &self.seen.ops[self.seen.ancestry.origin(self.index).op.0 as usize]
     }
 
-    /// Its author and number.
+    /// The op's author and number.
     pub fn id(self) -> OpId {
         self.seen.ancestry.origin(self.index).id
     }

@@ -60,7 +60,9 @@ pub fn state_based<S: StateBased>(make: impl Fn(ReplicaId) -> S + Sync) -> impl 
     let try_delta = || _ = guarded(|| make(0).delta(&make(0)));
     let sends_states = reaches_default(std::any::type_name::<Merging<S>>(), "delta", try_delta);
     let sends = if sends_states { Sends::States } else { Sends::Deltas };
-    Live { sends, shown_type: std::any::type_name::<S>(), ..Live::new(move |id| Merging(make(id))) }
+    let mut live = Live::new(move |id| Merging(make(id)));
+    (live.declared.sends, live.declared.shown_type) = (sends, std::any::type_name::<S>());
+    live
 }
 
 struct Merging<S>(S);

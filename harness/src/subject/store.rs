@@ -3,31 +3,33 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::call_log::CallLog;
 use super::machine::Stacks;
 use super::{Ancestry, Journal, Mark, OpRef, Seen, StateRef, ValueRef, guarded};
 
-/// What a machine has beside its stacks. Where it logs calls, the log is cut back with them.
-pub(super) trait Logs {
-    fn calls(&self) -> usize {
-        0
-    }
-
-    fn forget_calls(&mut self, _kept: usize) {}
-}
-
 /// The stacks, beside the `subject` that fills them.
-pub(super) struct Store<Subject: Logs, State, Op, Value> {
+pub(super) struct Store<Subject, State, Op, Value> {
     pub subject: Subject,
     pub states: Vec<State>,
     pub ops: Vec<Op>,
     values: Vec<Value>,
+    /// Stays empty where states are copied rather than rebuilt.
+    pub log: CallLog,
     pub work: u64,
     journal: Option<Arc<Journal>>,
 }
 
-impl<Subject: Logs, State, Op, Value> Store<Subject, State, Op, Value> {
+impl<Subject, State, Op, Value> Store<Subject, State, Op, Value> {
     pub fn new(subject: Subject, journal: Option<Arc<Journal>>) -> Self {
-        Self { subject, states: Vec::new(), ops: Vec::new(), values: Vec::new(), work: 0, journal }
+        Self {
+            subject,
+            states: Vec::new(),
+            ops: Vec::new(),
+            values: Vec::new(),
+            log: CallLog::default(),
+            work: 0,
+            journal,
+        }
     }
 
     /// Tells the watchdog that the last call has returned, so that the hang limit is for each call alone.
@@ -90,7 +92,7 @@ impl<Subject: Logs, State, Op, Value> Store<Subject, State, Op, Value> {
         self.drop_states_above(mark.states);
         drop_above(&mut self.ops, mark.ops, || {});
         drop_above(&mut self.values, mark.values, || {});
-        self.subject.forget_calls(mark.calls);
+        self.log.truncate(mark.calls);
     }
 
     #[inline]
@@ -111,15 +113,15 @@ fn drop_above<T>(stack: &mut Vec<T>, height: usize, before_each: impl Fn()) {
     }
 }
 
-impl<Subject: Logs, State, Op, Value> Drop for Store<Subject, State, Op, Value> {
+impl<Subject, State, Op, Value> Drop for Store<Subject, State, Op, Value> {
     fn drop(&mut self) {
         while guarded(|| self.cut_to(Mark::default())).is_err() {}
     }
 }
 
-impl<Subject: Logs, State, Op: Debug, Value: PartialEq + Debug> Stacks for Store<Subject, State, Op, Value> {
+impl<Subject, State, Op: Debug, Value: PartialEq + Debug> Stacks for Store<Subject, State, Op, Value> {
     fn mark(&self) -> Mark {
-        Mark { states: self.states.len(), ops: self.ops.len(), values: self.values.len(), calls: self.subject.calls() }
+        Mark { states: self.states.len(), ops: self.ops.len(), values: self.values.len(), calls: self.log.len() }
     }
 
     fn release(&mut self, mark: Mark) {

@@ -61,7 +61,7 @@ mod tests {
     use super::*;
 
     fn walk<T>(edit: impl Fn(&mut Choices) -> T) -> (Vec<T>, bool) {
-        let (mut walk, mut choices, mut seen) = (Walk::default(), Choices::new(), Vec::new());
+        let (mut walk, mut choices, mut seen) = (Walk::default(), Choices::default(), Vec::new());
         loop {
             walk.load(&mut choices);
             seen.push(edit(&mut choices));

@@ -63,7 +63,7 @@ impl Quotient {
         })
     }
 
-    /// Those of `ops` that each add a direction of their own.
+    /// The members of `ops` that each add a direction of their own.
     pub fn independent(&self, ops: &[usize]) -> Vec<usize> {
         let vectors: Vec<Row> = ops.iter().map(|&op| self.free(op).to_vec()).collect();
         hermite(&mut transposed(&vectors, self.rank()), ops.len()).into_iter().map(|place| ops[place]).collect()

@@ -1,7 +1,5 @@
 //! The price that a set pays for undo.
 
-use std::fmt::{self, Display};
-
 use crate::laws::{SEARCH_REPEATS, Setup};
 use crate::subject::{Choices, Copyable, OpId, OpRef, StateRef, Walk, guarded};
 
@@ -9,25 +7,18 @@ use crate::subject::{Choices, Copyable, OpId, OpRef, StateRef, Walk, guarded};
 const PROBES: usize = 24;
 
 /// The three cases of the paper's trade-off. Every set CRDT is in at least one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::Display)]
 #[non_exhaustive]
 pub enum TradeOff {
     /// Some op has no undo, as in the OR-Set.
+    #[strum(to_string = "some op has no undo")]
     SomeOpHasNoUndo,
     /// There are more states than values, as where a PN-Set holds an element −1 times.
+    #[strum(to_string = "there are extra states, which differ and yet read the same")]
     ExtraStates,
     /// Every op that was tried comes round when it is repeated, as in the T-Set.
+    #[strum(to_string = "every op tried is cyclic, so that repeating it undoes it")]
     EveryOpIsCyclic,
-}
-
-impl Display for TradeOff {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::SomeOpHasNoUndo => "some op has no undo",
-            Self::ExtraStates => "there are extra states, which differ and yet read the same",
-            Self::EveryOpIsCyclic => "every op tried is cyclic, so that repeating it undoes it",
-        })
-    }
 }
 
 /// The case of a model whose ops all have an undo. A counter, which is no set, is in neither.
@@ -48,7 +39,7 @@ pub(crate) fn undoable_trade_off(setup: &Setup<'_>) -> Option<TradeOff> {
 /// The first ops that can be made, breadth first, each with the state that it was made in.
 fn probes(machine: &mut dyn Copyable) -> Vec<(StateRef, OpRef)> {
     let (mut states, mut probes) = (vec![machine.spawn(0)], Vec::new());
-    let (mut walk, mut choices, mut next) = (Walk::default(), Choices::new(), 0);
+    let (mut walk, mut choices, mut next) = (Walk::default(), Choices::default(), 0);
     while let Some(&state) = states.get(next).filter(|_| probes.len() < PROBES) {
         next += 1;
         walk.restart();
@@ -69,7 +60,7 @@ fn probes(machine: &mut dyn Copyable) -> Vec<(StateRef, OpRef)> {
 #[derive(PartialEq)]
 enum Orbit {
     Cycle,
-    /// It does not come round, and passes two states in a row that read the same.
+    /// The op does not come round, and passes two states in a row that read the same.
     ReadsAlike,
     Endless,
 }

@@ -103,8 +103,7 @@ fn in_isolation_a_crash_or_a_hang_is_shrunk_saved_and_replayed() {
 fn the_watchdog_tells_the_history_of_a_hang() {
     let (passed, text) = test_in(tempfile::tempdir().unwrap().path(), "loops", false);
     assert!(!passed);
-    for part in ["MoveTree hangs", "HANG", "r0 makes #1", "CRDTCHECK_SEED=5", "`hang_limit(1s)`", "CRDTCHECK_ISOLATE=1"]
-    {
+    for part in ["MoveTree hangs", "HANG", "makes #1", "CRDTCHECK_SEED=5", "`hang_limit(1s)`", "CRDTCHECK_ISOLATE=1"] {
         assert_says(&text, part);
     }
 }

@@ -5,12 +5,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// From the bottom up.
-const LAYERS: [&[&str]; 7] = [
+const LAYERS: [&[&str]; 9] = [
     &["subject", "specifications"],
     &["history"],
     &["laws"],
     &["theorem"],
     &["search", "report", "corpus"],
+    &["triage", "test_files"],
+    &["isolation"],
     &["checker"],
     &["engines"],
 ];

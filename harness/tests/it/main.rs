@@ -5,6 +5,7 @@ mod claims;
 mod classification;
 mod clocked;
 mod cloning;
+mod costs;
 mod crashes;
 mod failing_check;
 mod hooks;

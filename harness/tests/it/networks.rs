@@ -1,5 +1,6 @@
 //! Networks: what is claimed of them, what bad input gets, and how they meet the other features.
 
+mod announcing;
 mod bad_input;
 mod faults;
 mod features;

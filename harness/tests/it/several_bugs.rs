@@ -168,10 +168,12 @@ fn an_invariant_that_one_replica_breaks_is_not_hidden_by_a_divergence_of_the_sam
 }
 
 #[test]
-fn a_counted_run_shows_one() {
-    let error = form(Faults { title: true, tags: true, ..Faults::default() }).seed(1).try_check().unwrap_err();
-    assert_eq!(bugs(&error), ["convergence Title"]);
-    assert_says(error, "Also failing: concurrent-commutativity, invariant, merge.");
+fn a_seed_does_not_change_which_bugs_are_looked_for() {
+    let checker = || form(Faults { title: true, tags: true, ..Faults::default() }).seed(1).histories(300);
+    let (error, alone) = (checker().try_check().unwrap_err(), checker().threads(1).try_check().unwrap_err());
+    assert_eq!(bugs(&error), ["convergence Title", "invariant Tag"]);
+    assert_eq!(error.to_string(), alone.to_string());
+    assert_says(error, "Also failing: concurrent-commutativity, merge.");
 }
 
 #[test]
@@ -195,13 +197,17 @@ fn the_first_failure_is_announced_and_each_bug_is_saved_and_replayed() {
 #[test]
 fn a_counted_test_that_fails_makes_few_replicas() {
     static MADE: AtomicUsize = AtomicUsize::new(0);
-    let subject = Live::new(|_| {
-        MADE.fetch_add(1, Ordering::Relaxed);
-        Form { faults: Faults { title: true, ..Faults::default() }, ..Form::default() }
-    });
-    let error = Checker::new(subject).without_files().seed(1).histories(60).exhaustive(0).try_check().unwrap_err();
-    assert_eq!(error.counterexample().map(|found| (found.law(), found.op_count())), Some((Law::Convergence, 2)));
-    assert!(MADE.load(Ordering::Relaxed) < 2_000, "{MADE:?}");
+    let seeds = 1..=5;
+    for seed in seeds.clone() {
+        let subject = Live::new(|_| {
+            MADE.fetch_add(1, Ordering::Relaxed);
+            Form { faults: Faults { title: true, ..Faults::default() }, ..Form::default() }
+        });
+        let checker = Checker::new(subject).without_files().threads(1).seed(seed).histories(60).exhaustive(0);
+        let error = checker.try_check().unwrap_err();
+        assert_eq!(error.counterexample().map(|found| (found.law(), found.op_count())), Some((Law::Convergence, 2)));
+    }
+    assert!(MADE.load(Ordering::Relaxed) < 2_000 * seeds.count(), "{MADE:?}");
 }
 
 #[test]

@@ -7,7 +7,7 @@ pub(crate) struct Exercised {
     pub losses: u64,
     pub cuts: u64,
     pub crashes: u64,
-    /// Those that promised.
+    /// The saves that promised.
     pub saves: u64,
     pub writes: u64,
     pub tokens: u64,

@@ -32,7 +32,7 @@ pub(crate) struct Link {
     pub is_up: bool,
     /// By number, the oldest first.
     pub in_flight: VecDeque<usize>,
-    /// Its sender has not been called since a poll gave nothing. That is only a hint for the scheduler.
+    /// The link's sender has not been called since a poll gave nothing. That is only a hint for the scheduler.
     pub seems_idle: bool,
     /// How many messages it has carried while everything arrives.
     carried: usize,

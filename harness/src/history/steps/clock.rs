@@ -16,7 +16,7 @@ pub(super) static RULES: Rules = Rules {
     form: Form::Setting(&["offset", "stopped"]),
     limit: Some(Limit { most: 1, one: "change of a clock", many: "changes of a clock" }),
     chances: &[5, 20, 50],
-    is_offered: |capabilities| capabilities.clock,
+    is_offered: |capabilities| capabilities.seen.read_clock,
     options,
     roll: Some(roll),
     simpler,

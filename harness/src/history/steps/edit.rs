@@ -8,7 +8,7 @@ use crate::subject::{Answer, Machine, Method, ReplicaId, Tokens, has_enough_left
 /// How many edits deep a replica can undo, once a sparse run has grown long.
 const SPARSE_UNDO_DEPTH: usize = 16;
 
-/// It has no options to list: a search finds its draws by trying them.
+/// An edit has no options to list: a search finds its draws by trying them.
 pub(super) static RULES: Rules = Rules {
     key: "edit",
     form: Form::DrawnOp,

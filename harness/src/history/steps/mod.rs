@@ -23,34 +23,36 @@ use crate::subject::{Call, Capabilities, Conditions, Decisions, Machine, Replica
 
 /// A kind of thing that a replica does, or from `Send` on a peer of a network. It prints as its key in a saved file.
 // Their order breaks ties between counterexamples, so a new one goes last.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize, strum::VariantArray,
+)]
 #[non_exhaustive]
 pub enum Kind {
-    /// It makes an edit, or tries one that makes no op.
+    /// The replica makes an edit, or tries one that makes no op.
     Edit,
-    /// It takes an edit back.
+    /// The replica takes an edit back.
     Undo,
-    /// It gets ops: one, a batch, or one that it has had before.
+    /// The replica gets ops: one, a batch, or one that it has had before.
     Receive,
-    /// It merges another replica's state.
+    /// The replica merges another replica's state.
     Merge,
-    /// It is saved and loaded.
+    /// The replica is saved and loaded.
     Reload,
-    /// It makes ops by itself, in answer to the step before.
+    /// The replica makes ops by itself, in answer to the step before.
     Reply,
-    /// It starts from another replica's state.
+    /// The replica starts from another replica's state.
     Join,
-    /// It is told which ops are stable.
+    /// The replica is told which ops are stable.
     Compact,
-    /// Its clock is changed.
+    /// The replica's clock is changed.
     Clock,
-    /// It brings back the edit that it undid last.
+    /// The replica brings back the edit that it undid last.
     Redo,
-    /// It is polled, and its message is then in flight.
+    /// The peer is polled, and its message is then in flight.
     Send,
-    /// It gets one message.
+    /// The peer gets one message.
     Deliver,
-    /// It gets a copy of a message that stays in flight.
+    /// The peer gets a copy of a message that stays in flight.
     Repeat,
     /// A message on its way to it is lost.
     Lose,
@@ -58,13 +60,13 @@ pub enum Kind {
     Connect,
     /// One of its links goes down.
     Cut,
-    /// Its timers fire.
+    /// The peer's timers fire.
     Tick,
-    /// It is asked to save.
+    /// The peer is asked to save.
     Save,
-    /// Its disk finishes a call. Only asynchronous peers have this step.
+    /// The peer's disk finishes a call. Only asynchronous peers have this step.
     Disk,
-    /// It crashes and restarts.
+    /// The peer crashes and restarts.
     Crash,
     /// Virtual time passes for all. Only asynchronous peers have this step.
     Wait,
@@ -81,7 +83,7 @@ impl Display for Kind {
 }
 
 impl Kind {
-    /// Those of replicas, in the order in which reports name them.
+    /// The kinds of replicas, in the order in which reports name them.
     pub(crate) const OF_REPLICAS: [Self; 10] = [
         Self::Edit,
         Self::Undo,
@@ -95,7 +97,7 @@ impl Kind {
         Self::Redo,
     ];
 
-    /// Those of networks.
+    /// The kinds of networks.
     pub(crate) const OF_NETWORKS: [Self; 15] = [
         Self::Send,
         Self::Deliver,
@@ -115,16 +117,12 @@ impl Kind {
     ];
 
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        Self::OF_REPLICAS.into_iter().chain(Self::OF_NETWORKS.into_iter().filter(|kind| kind.is_only_of_networks()))
-    }
-
-    pub(crate) fn is_only_of_networks(self) -> bool {
-        self >= Self::Send
+        <Self as strum::VariantArray>::VARIANTS.iter().copied()
     }
 
     /// Whether it is a step of all peers, and not of one.
     pub(crate) fn is_of_a_whole_network(self) -> bool {
-        self.is_only_of_networks() && self.rules().role == Role::WithEveryone
+        self >= Self::Send && self.rules().role == Role::WithEveryone
     }
 
     #[inline]
@@ -173,9 +171,9 @@ pub(crate) enum Role {
     MakesOps,
     /// What it does depends on its own replica alone.
     Local,
-    /// It also depends on the state of `Step::peer`.
+    /// The step also depends on the state of `Step::peer`.
     WithPeer,
-    /// It depends on every replica, or is a step of a whole network.
+    /// The step depends on every replica, or is a step of a whole network.
     WithEveryone,
 }
 
@@ -208,13 +206,13 @@ pub(crate) struct Limit {
 type Roll = fn(&Run, ReplicaId, &mut dyn Decisions) -> Option<Step>;
 
 pub(crate) struct Rules {
-    /// Its key in a saved file.
+    /// The kind's key in a saved file.
     pub key: &'static str,
     /// The first format of saved files that has it.
     pub format: usize,
     pub form: Form,
     pub role: Role,
-    /// It is the first step of a replica that was not there at the start.
+    /// The step is the first step of a replica that was not there at the start.
     pub brings_replica: bool,
     /// For steps that could go on for ever without making an op.
     pub limit: Option<Limit>,

@@ -1,8 +1,7 @@
 //! A replica brings back the edit that it undid last, having made no edit since.
 
 use super::{Form, Role, Rules};
-use crate::history::story::numbers;
-use crate::history::{Kind, Outcome, Row, Run, Step, Story};
+use crate::history::{Kind, Run, Step};
 use crate::subject::{Answer, Call, Machine, Method, ReplicaId};
 
 pub(super) static RULES: Rules = Rules {
@@ -14,7 +13,7 @@ pub(super) static RULES: Rules = Rules {
     is_offered: |capabilities| capabilities.has(Method::Undo) && capabilities.has(Method::Redo),
     options,
     play,
-    tell,
+    tell: |story, row| super::undo::tell(story, row, "redo"),
     ..Rules::PLAIN
 };
 
@@ -39,13 +38,4 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
         _ => lane.redoable.clear(),
     }
     run.close_with(machine, replica, made);
-}
-
-fn tell(story: &Story, row: &Row) -> String {
-    let edit = numbers(&row.about);
-    match row.outcome {
-        Outcome::Declined => format!("has no redo for {edit}"),
-        _ if row.made.is_empty() => format!("redoes {edit}"),
-        _ => format!("redoes {edit} with {}", story.in_full(&row.made)),
-    }
 }

@@ -15,7 +15,7 @@ pub(super) static RULES: Rules = Rules {
     simpler: |step| vec![Step { ops: Default::default(), ..step.clone() }],
     play,
     named_ops: |run, event| if event.is_out_of_turn { run.about(event) } else { &[] },
-    tell,
+    tell: |story, row| tell(story, row, "undo"),
     ..Rules::PLAIN
 };
 
@@ -124,11 +124,12 @@ impl Run {
     }
 }
 
-fn tell(story: &Story, row: &Row) -> String {
+/// `verb` is "undo" or "redo".
+pub(super) fn tell(story: &Story, row: &Row, verb: &str) -> String {
     let edit = numbers(&row.about);
     match row.outcome {
-        Outcome::Declined => format!("has no undo for {edit}"),
-        _ if row.made.is_empty() => format!("undoes {edit}"),
-        _ => format!("undoes {edit} with {}", story.in_full(&row.made)),
+        Outcome::Declined => format!("has no {verb} for {edit}"),
+        _ if row.made.is_empty() => format!("{verb}es {edit}"),
+        _ => format!("{verb}es {edit} with {}", story.in_full(&row.made)),
     }
 }

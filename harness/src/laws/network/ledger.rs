@@ -19,7 +19,7 @@ pub(super) struct Token {
 
 struct Edit {
     peer: ReplicaId,
-    /// Its own event, and the step in which it had finished.
+    /// The edit's own event, and the step in which it had finished.
     began: usize,
     ended: usize,
     /// The event of its peer's last crash before it, or 0.
@@ -38,7 +38,7 @@ struct Sighting {
     /// `None`: it was not read after its last call.
     shown: Option<(ValueRef, Vec<usize>)>,
     life: usize,
-    /// Its edits that have not finished.
+    /// The peer's edits that have not finished.
     open_edits: Vec<usize>,
 }
 
@@ -186,7 +186,7 @@ impl Ledger {
         discarding.rev().any(|(op, _)| op != token.op && !self.is_known_to_precede(op, token.op))
     }
 
-    /// It was made earlier in the same life of the same peer, or the later one's author showed a token of it.
+    /// The first was made in the same life of the same peer, or the later one's author showed a token of it.
     fn is_known_to_precede(&self, earlier: usize, later: usize) -> bool {
         let (first, second) = (&self.edits[earlier], &self.edits[later]);
         let is_same_life = (first.peer, first.life) == (second.peer, second.life);

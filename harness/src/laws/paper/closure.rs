@@ -1,9 +1,7 @@
 //! Fact 1.
 
-use super::CONTINUATION;
-use super::words::Pool;
-use super::{Observer, PAPER, either};
-use crate::laws::pool::Reached;
+use super::notation::Reached;
+use super::{CONTINUATION, Notation, Observer, PAPER, either};
 use crate::laws::{Checked, Definition, StateTrial};
 use crate::subject::{OpRef, StateRef};
 
@@ -14,7 +12,7 @@ pub(in crate::laws) static LAW: Definition = Definition {
 };
 
 fn check(trial: &mut StateTrial<'_>) -> Checked {
-    let (pool, count) = (Pool::of(trial), trial.run.ops.len());
+    let (pool, count) = (trial.pool(), trial.run.ops.len());
     trial.cases([pool.states.len(), count, count, 4], |trial, [s, first, second, recipe]| {
         let (s, x, y) = (&pool.states[s], pool.ops[first], pool.ops[second]);
         // Chance finds almost no equivalent pairs, so they are built.
@@ -38,8 +36,7 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
             trial.demand_equal(s, &[("a₁", &left), ("a₂", other)], &[("b₁", &right), ("b₂", other)])?;
             trial.demand_equal(s, &[("a₁", other), ("a₂", &left)], &[("b₁", other), ("b₂", &right)])?;
         }
-        trial.tally.cases += 1;
-        Ok(())
+        trial.count_case()
     })
 }
 
@@ -61,25 +58,28 @@ impl StateTrial<'_> {
 }
 
 fn observed(observer: &mut Observer<'_, '_>) -> Checked {
-    let (states, ops) = (observer.states(), observer.op_count());
-    observer.cases([states.len(), ops, ops], |observer, [s, x, y]| {
-        if x < y { stays_equivalent(observer, &states[s], &[x, y], &[y, x]) } else { Ok(()) }
+    let pool = observer.pool();
+    observer.cases([pool.states.len(), pool.ops.len(), pool.ops.len()], |observer, [s, first, second]| {
+        let (x, y) = (pool.ops[first], pool.ops[second]);
+        if first < second { stays_equivalent(observer, &pool.states[s], &[x, y], &[y, x]) } else { Ok(()) }
     })?;
-    observer.each_pair(|observer, pair| stays_equivalent(observer, &pair.s, &[&pair.a, &pair.undo[..]].concat(), &[]))
+    observer.each_undone_edit(|observer, s, (_, a), (_, undo)| stays_equivalent(observer, s, &[a, undo].concat(), &[]))
 }
 
 /// The premise has been tried one op further than the conclusion is, so that no failure comes of looking deeper.
-fn stays_equivalent(observer: &mut Observer<'_, '_>, s: &[usize], left: &[usize], right: &[usize]) -> Checked {
+fn stays_equivalent(observer: &mut Observer<'_, '_>, s: &Vec<usize>, left: &[OpRef], right: &[OpRef]) -> Checked {
     let (a1, b1) = (("a₁", left), ("b₁", right));
-    let others = observer.next_ops(s, &[a1], &[b1], &[]);
+    let others = observer.handles(&observer.next_ops(s, [&[a1], &[b1]], &[]));
+    observer.depth = CONTINUATION;
     if others.is_empty() || !observer.equivalent(s, &[a1], &[b1])? {
         return Ok(());
     }
+    observer.depth = CONTINUATION - 1;
     for other in others.chunks(1).take(3) {
-        if observer.is_ok(s, &[("a₂", other)])? {
-            observer.demand_equal(s, &[a1, ("a₂", other)], &[b1, ("b₂", other)], CONTINUATION - 1)?;
-            observer.demand_equal(s, &[("a₂", other), a1], &[("b₂", other), b1], CONTINUATION - 1)?;
-            observer.count_case();
+        if observer.after(s, &[("a₂", other)])?.is_some() {
+            observer.demand_equal(s, &[a1, ("a₂", other)], &[b1, ("b₂", other)])?;
+            observer.demand_equal(s, &[("a₂", other), a1], &[("b₂", other), b1])?;
+            observer.count_case()?;
         }
     }
     Ok(())

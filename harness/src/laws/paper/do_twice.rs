@@ -1,31 +1,18 @@
 //! Fact 2.
 
-use super::words::Pool;
-use super::{Observer, PAPER, either};
-use crate::laws::{Checked, Definition, StateTrial};
+use super::{Notation, PAPER, either};
+use crate::laws::{Checked, Definition};
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: "what can be done once can be done twice (Fact 2)",
-    check: Some(|trial| either(trial, check, observed)),
+    check: Some(|trial| either(trial, |model| check(model), |observer| check(observer))),
     ..PAPER
 };
 
-fn check(trial: &mut StateTrial<'_>) -> Checked {
-    let pool = Pool::of(trial);
+fn check(trial: &mut impl Notation) -> Checked {
+    let pool = trial.pool();
     trial.cases([pool.states.len(), pool.action_count()], |trial, [s, a]| {
-        let (s, a) = (&pool.states[s], ("a", pool.action(a)));
-        if trial.after(s, &[a])?.is_some() {
-            trial.demand_ok(s, &[a], &[a, a])?;
-            trial.tally.cases += 1;
-        }
-        Ok(())
-    })
-}
-
-fn observed(observer: &mut Observer<'_, '_>) -> Checked {
-    let (states, ops) = (observer.states(), observer.op_count());
-    observer.cases([states.len(), ops], |observer, [s, a]| {
-        let a = ("a", &[a][..]);
-        observer.demand_ok(&states[s], &[a], &[a, a])
+        let a = ("a", pool.action(a));
+        trial.demand_ok_if(&pool.states[s], &[a], &[a, a])
     })
 }

@@ -1,7 +1,6 @@
 //! Looks for a⁻¹: in the model's `undo`, then among the ops that `prepare` and `undo` can make.
 
-use super::words::{Action, Pool};
-use crate::laws::pool::Reached;
+use super::notation::{InverseCheck, Notation, Reached};
 use crate::laws::{Checked, StateTrial};
 use crate::subject::{Choices, Copyable, Method, OpId, OpRef, Reversal, StateRef, Tokens, Walk, guarded};
 
@@ -86,7 +85,7 @@ impl StateTrial<'_> {
     fn undoable_edits(&mut self, walk: &mut Walk) -> Vec<(OpRef, StateRef)> {
         let mut edits: Vec<(OpRef, StateRef)> =
             self.run.ops.iter().filter_map(|op| Some((op.handle, op.before?))).collect();
-        let mut choices = Choices::new();
+        let mut choices = Choices::default();
         for before in self.reached().into_iter().map(|reached| reached.state).take(UNDONE_STATES) {
             walk.restart();
             loop {
@@ -106,7 +105,7 @@ impl StateTrial<'_> {
             return Search::Found(Vec::new());
         }
         let mut frontier = Frontier { visited: vec![(from, Vec::new())], goal };
-        let (mut walk, mut choices, limit) = (Walk::default(), Choices::new(), self.machine.work() + budget);
+        let (mut walk, mut choices, limit) = (Walk::default(), Choices::default(), self.machine.work() + budget);
         let is_for_proof = skips.len() > 1 && self.setup.capabilities.has(Method::Undo);
         let mut edits = if is_for_proof { self.undoable_edits(&mut walk) } else { Vec::new() };
         let mut next = 0;
@@ -196,11 +195,8 @@ impl Frontier<'_> {
 }
 
 /// Calls `check` with s, a and a⁻¹, which is the model's `undo`, or else what search finds.
-pub(super) fn with_inverses(
-    trial: &mut StateTrial<'_>,
-    check: fn(&mut StateTrial<'_>, &Reached, Action<'_>, Action<'_>) -> Checked,
-) -> Checked {
-    let (pool, edits) = (Pool::of(trial), trial.edits());
+pub(super) fn with_inverses<'a>(trial: &mut StateTrial<'a>, check: InverseCheck<StateTrial<'a>>) -> Checked {
+    let (pool, edits) = (trial.pool(), trial.edits());
     trial.cases([pool.states.len(), edits.len()], |trial, [s, edit]| {
         let (s, edit) = (&pool.states[s], edits[edit]);
         let (op, a) = (pool.ops[edit], ("a", pool.op(edit)));

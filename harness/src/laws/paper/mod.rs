@@ -10,13 +10,14 @@ pub(super) mod inverse;
 mod inverses;
 pub(super) mod later_now;
 pub(super) mod negative_states;
+mod notation;
 mod observer;
+mod states;
 pub(super) mod undo_before_do;
 pub(super) mod undoability;
-mod words;
 
 pub(crate) use inverses::{SEARCH_REPEATS, SEARCH_STATES};
-
+pub(super) use notation::{Notation, Reached};
 pub(crate) use observer::CONTINUATION;
 use observer::Observer;
 

@@ -1,8 +1,7 @@
 //! The negative states that follow from the two axioms.
 
 use super::inverses::{Effort, Search};
-use super::words::Pool;
-use super::{Observer, PAPER, either};
+use super::{Notation, Observer, PAPER, either};
 use crate::laws::{Anomaly, Checked, Definition, StateTrial};
 use crate::subject::{Copyable, StateRef};
 
@@ -13,7 +12,7 @@ pub(in crate::laws) static LAW: Definition = Definition {
 };
 
 fn check(trial: &mut StateTrial<'_>) -> Checked {
-    let (run, pool) = (trial.run, Pool::of(trial));
+    let (run, pool) = (trial.run, trial.pool());
     let start = &pool.states[0];
     trial.cases([pool.ops.len()], |trial, [number]| {
         let (op, a) = (pool.ops[number], ("a", pool.op(number)));
@@ -54,15 +53,9 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
 }
 
 fn observed(observer: &mut Observer<'_, '_>) -> Checked {
-    observer.each_pair(|observer, pair| {
-        if !pair.s.is_empty() {
-            return Ok(());
-        }
-        if observer.equivalent(&[], &[("a⁻¹", &pair.undo), ("a", &pair.a)], &[])? {
-            observer.count_case();
-        } else {
-            observer.leave_open(&pair.a);
-        }
-        Ok(())
-    })
+    observer.each_undone_edit(
+        |observer, s, a, undo| {
+            if s.is_empty() { observer.settle_or_leave_open(s, &[undo, a], a.1) } else { Ok(()) }
+        },
+    )
 }

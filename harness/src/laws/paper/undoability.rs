@@ -1,10 +1,9 @@
 //! Axiom 2, and the two proofs against it.
 
 use super::inverses::{Effort, SEARCH_REPEATS, Search};
-use super::words::Pool;
-use super::{Observer, PAPER, either};
+use super::notation::Reached;
+use super::{Notation, Observer, PAPER, either};
 use crate::history::{Kind, Outcome};
-use crate::laws::pool::Reached;
 use crate::laws::{Anomaly, Checked, Definition, Finding, StateTrial};
 use crate::subject::{OpRef, StateRef};
 
@@ -19,21 +18,20 @@ pub(in crate::laws) static LAW: Definition = Definition {
 };
 
 fn check(trial: &mut StateTrial<'_>) -> Checked {
-    let pool = Pool::of(trial);
+    let pool = trial.pool();
     trial.cases([pool.states.len(), pool.ops.len()], |trial, [s, number]| {
         let (s, op, a) = (&pool.states[s], pool.ops[number], ("a", pool.op(number)));
         let Some(after) = trial.after(s, &[a])? else { return Ok(()) };
         if let Some(undo) = trial.own_undo(number, after)
             && trial.equivalent(s, &[a, ("a⁻¹", &undo)], &[])?
         {
-            trial.tally.cases += 1;
-            return Ok(());
+            return trial.count_case();
         }
         let mut proof = None;
         let search = trial.escalate(|trial, effort| {
             let search = if proof.is_some() { Search::Open } else { trial.way_back(s.state, op, after, effort) };
             if !matches!(search, Search::Found(_)) && proof.is_none() && trial.setup.axiom_one {
-                proof = forgetting(trial, &pool, s, op, effort);
+                proof = forgetting(trial, &pool.states, s, op, effort);
             }
             search
         });
@@ -42,7 +40,7 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
             (_, Some(proof)) => return Err(proof),
             (Search::Closed(states), _) => {
                 let mut finding = trial.finding(Anomaly::Unreachable { states }, s, &[&[a]]);
-                finding.sides = vec![trial.state_side("s", &[], s.state), trial.state_side("s·a", &[op], after)];
+                finding.sides = vec![trial.side("s", &[], Ok(s.state)), trial.side("s·a", &[op], Ok(after))];
                 return Err(finding);
             }
             (Search::Open, _) => trial.leave_open(s, a.1),
@@ -53,7 +51,13 @@ fn check(trial: &mut StateTrial<'_>) -> Checked {
 
 /// Looks for two states that read differently and that `op` takes to one. Were both axioms true, the
 /// ops would form a group, and in a group every op can be cancelled.
-fn forgetting(trial: &mut StateTrial<'_>, pool: &Pool, s: &Reached, op: OpRef, effort: Effort) -> Option<Box<Finding>> {
+fn forgetting(
+    trial: &mut StateTrial<'_>,
+    all: &[Reached],
+    s: &Reached,
+    op: OpRef,
+    effort: Effort,
+) -> Option<Box<Finding>> {
     let merges = |trial: &mut StateTrial<'_>, s: StateRef, t: StateRef| {
         let (sp, tp) = (trial.machine.step(s, op).ok()?, trial.machine.step(t, op).ok()?);
         let are_one = trial.machine.identical(sp, tp) && trial.states_read_alike(sp, tp);
@@ -66,7 +70,7 @@ fn forgetting(trial: &mut StateTrial<'_>, pool: &Pool, s: &Reached, op: OpRef, e
         state = trial.machine.step(from, op).ok();
         merges(trial, from, state?)
     });
-    found = found.or_else(|| pool.states.iter().take(32).find_map(|t| merges(trial, s.state, t.state)));
+    found = found.or_else(|| all.iter().take(32).find_map(|t| merges(trial, s.state, t.state)));
     let (first, second, merged) = found?;
     let mut finding = Finding::at(Anomaly::Forgets, &[]);
     finding.given = vec![
@@ -74,21 +78,14 @@ fn forgetting(trial: &mut StateTrial<'_>, pool: &Pool, s: &Reached, op: OpRef, e
         trial.given_state("t", second, None),
         trial.given_action("a", &[op]),
     ];
-    finding.sides = vec![trial.state_side("s·a", &[op], merged), trial.state_side("t·a", &[op], merged)];
+    finding.sides = vec![trial.side("s·a", &[op], Ok(merged)), trial.side("t·a", &[op], Ok(merged))];
     Some(finding)
 }
 
 fn observed(observer: &mut Observer<'_, '_>) -> Checked {
     let run = observer.trial.run;
     if let Some(undo) = run.events.iter().find(|event| event.is(Kind::Undo) && event.outcome == Outcome::Declined) {
-        observer.leave_open(run.about(undo));
+        observer.leave_open(&observer.handles(run.about(undo)))?;
     }
-    observer.each_pair(|observer, pair| {
-        if observer.equivalent(&pair.s, &[("a", &pair.a), ("a⁻¹", &pair.undo)], &[])? {
-            observer.count_case();
-        } else {
-            observer.leave_open(&pair.a);
-        }
-        Ok(())
-    })
+    observer.each_undone_edit(|observer, s, a, undo| observer.settle_or_leave_open(s, &[a, undo], a.1))
 }

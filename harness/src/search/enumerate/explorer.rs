@@ -25,7 +25,8 @@ impl Start {
     /// One for each set of replicas that may be there at the start, where a step of this tier can tell.
     pub fn roots(job: &Enumeration<'_>) -> Vec<Self> {
         let replicas = job.setup.replicas;
-        let can_tell = |kind: Kind| kind.rules().depends_on_who_is_there() && job.limits.allow(Counts::NONE, kind, 1);
+        let can_tell =
+            |kind: Kind| kind.rules().depends_on_who_is_there() && job.limits.allow(Counts::default(), kind, 1);
         let sets =
             if Kind::OF_REPLICAS.into_iter().any(can_tell) { (1 << replicas.min(MOST_ABSENT + 1)) - 1 } else { 1 };
         (0..sets).map(|absent| Self { history: History::empty(replicas, absent), turns: Turns::default() }).collect()
@@ -77,10 +78,13 @@ impl<'a, 's> Explorer<'a, 's> {
         let is_crowded = self.job.setup.replicas > MOST_ABSENT + 1
             && self.kinds.iter().any(|kind| kind.rules().depends_on_who_is_there());
         // A clock can read any time and any step can go unread, and only a few of those ways are tried.
-        if is_crowded || self.job.setup.capabilities.clock || self.job.setup.capabilities.reading_matters {
+        if is_crowded
+            || self.job.setup.capabilities.seen.read_clock
+            || self.job.setup.capabilities.seen.reading_mattered
+        {
             self.evidence.iter_mut().for_each(|evidence| evidence.sampled = true);
         }
-        // They may have come in steps that led to no history of this size.
+        // Surprises may have come in steps that led to no history of this size.
         let surprises = self.executor.surprises();
         self.evidence.iter_mut().for_each(|evidence| evidence.surprises.add(surprises));
         self.job.allowance.book(self.work / UNWANTED_DISCOUNT, &mut self.booked, true);
@@ -203,7 +207,7 @@ impl<'a, 's> Explorer<'a, 's> {
             }
         }
         self.work += (self.executor.machine.work() - work_before) * UNWANTED_DISCOUNT / self.job.laws.len() as u64;
-        if self.job.setup.capabilities.reading_matters {
+        if self.job.setup.capabilities.seen.reading_mattered {
             self.put_to_laws_unread();
         }
     }

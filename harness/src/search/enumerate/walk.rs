@@ -1,4 +1,13 @@
-//! Which steps may come next: turns, the local steps before each, and those after the last.
+//! Which steps may come next. A history is walked in this shape, where a *turn* is a step that other replicas can
+//! notice, and a *local* step, such as a delivery or a reload, is any other:
+//!
+//! ```text
+//! history = (local steps at the replicas that the turn involves, turn)*, ending
+//! ending  = local steps at one replica, deliveries that bring a partner to the same ops
+//! ```
+//!
+//! Each `each_…` method plays every alternative for one part of that shape, calls `visit` after it, and takes it back.
+//! So `visit` stands for the rest of the history, and the nesting of the calls is the history so far.
 
 use smallvec::SmallVec;
 
@@ -13,7 +22,7 @@ type Visit<'v, 'a, 's> = &'v mut dyn FnMut(&mut Explorer<'a, 's>);
 
 /// Which sequences of local steps to try at a replica.
 #[derive(Clone, Copy)]
-struct Locals {
+struct LocalRules {
     replica: ReplicaId,
     limits: Limits,
     every_order: bool,
@@ -33,45 +42,53 @@ impl<'a, 's> Explorer<'a, 's> {
         self.each_turn(&mut Self::explore);
     }
 
-    fn all_locals(&self, replica: ReplicaId) -> Locals {
-        Locals { replica, limits: self.job.limits, every_order: self.job.every_order, batches: true, among: Set::MAX }
+    fn any_local_steps(&self, replica: ReplicaId) -> LocalRules {
+        LocalRules {
+            replica,
+            limits: self.job.limits,
+            every_order: self.job.every_order,
+            batches: true,
+            among: Set::MAX,
+        }
     }
 
     /// Calls `visit` after each sequence of local steps, the empty one first.
-    fn each_locals(&mut self, locals: Locals, visit: Visit<'_, 'a, 's>) {
+    fn each_local_sequence(&mut self, allowed: LocalRules, visit: Visit<'_, 'a, 's>) {
         visit(self);
         let op_count = self.op_count();
-        for (step, uses) in self.local_options(locals) {
+        for (step, cost) in self.local_options(allowed) {
+            // Where one order stands for all, ops arrive oldest first.
             let later_ops = step.ops.last().map_or(Set::MAX, |op| Set::MAX << op << 1);
-            let rest = if locals.every_order { locals } else { Locals { among: locals.among & later_ops, ..locals } };
-            self.turns.used[step.kind] += uses;
+            let rest =
+                if allowed.every_order { allowed } else { LocalRules { among: allowed.among & later_ops, ..allowed } };
+            self.turns.used[step.kind as usize] += cost;
             self.with_step(&step, &mut |explorer, outcome| {
-                // One that is answered with ops is a turn.
+                // A step that is answered with ops is a turn, which `each_answered_step` takes.
                 if outcome.is_some() && explorer.op_count() == op_count {
-                    explorer.each_locals(rest, visit);
+                    explorer.each_local_sequence(rest, visit);
                 }
             });
-            self.turns.used[step.kind] -= uses;
+            self.turns.used[step.kind as usize] -= cost;
         }
     }
 
-    /// Each local step that may come next, and how much of its kind's limit it uses.
-    fn local_options(&self, locals: Locals) -> SmallVec<[(Step, u8); 2]> {
+    /// Each local step that may come next, and what it costs of its kind's limit.
+    fn local_options(&self, allowed: LocalRules) -> SmallVec<[(Step, u8); 2]> {
         let (run, used, mut steps) = (&self.executor.run, self.turns.used, Vec::new());
-        (Kind::Receive.rules().options)(run, locals.replica, &mut steps);
+        (Kind::Receive.rules().options)(run, allowed.replica, &mut steps);
         steps.retain(|step| {
-            (locals.batches || step.ops.len() == 1) && step.ops.iter().all(|op| locals.among >> op & 1 == 1)
+            (allowed.batches || step.ops.len() == 1) && step.ops.iter().all(|op| allowed.among >> op & 1 == 1)
         });
         for &kind in &self.kinds {
-            if kind.rules().role == Role::Local && locals.limits.allow(used, kind, 1) {
-                (kind.rules().options)(run, locals.replica, &mut steps);
+            if kind.rules().role == Role::Local && allowed.limits.allow(used, kind, 1) {
+                (kind.rules().options)(run, allowed.replica, &mut steps);
             }
         }
-        let with_uses = |step: Step| {
-            let uses = if step.kind == Kind::Receive { run.repeats_in(&step) } else { 1 };
-            locals.limits.allow(used, step.kind, uses).then_some((step, uses))
+        let with_cost = |step: Step| {
+            let cost = if step.kind == Kind::Receive { run.repeats_in(&step) } else { 1 };
+            allowed.limits.allow(used, step.kind, cost).then_some((step, cost))
         };
-        steps.into_iter().filter_map(with_uses).collect()
+        steps.into_iter().filter_map(with_cost).collect()
     }
 
     pub(super) fn each_turn(&mut self, visit: Visit<'_, 'a, 's>) {
@@ -79,7 +96,9 @@ impl<'a, 's> Explorer<'a, 's> {
             if !self.executor.run.is_present(replica) {
                 self.each_other_turn(replica, visit);
             } else if self.may_have_turn(replica) {
-                self.each_locals(self.all_locals(replica), &mut |explorer| explorer.each_turn_of(replica, visit));
+                self.each_local_sequence(self.any_local_steps(replica), &mut |explorer| {
+                    explorer.each_turn_of(replica, visit)
+                });
             }
         }
     }
@@ -121,7 +140,7 @@ impl<'a, 's> Explorer<'a, 's> {
         for step in self.turn_options(replica) {
             let everyone = self.executor.run.replicas().map(|other| 1 << other).sum::<Set>();
             let involved = if step.kind.rules().role == Role::WithEveryone { everyone } else { step.replicas() };
-            self.each_locals_at(involved & !(1 << replica), &mut |explorer| {
+            self.each_local_sequence_at(involved & !(1 << replica), &mut |explorer| {
                 if explorer.turns.may_come_next(&explorer.executor.run, replica, involved) {
                     explorer.take_turn(&step, involved, visit);
                 }
@@ -132,30 +151,32 @@ impl<'a, 's> Explorer<'a, 's> {
     /// The local steps that the replica answers with ops.
     fn each_answered_step(&mut self, replica: ReplicaId, visit: Visit<'_, 'a, 's>) {
         let first_op = self.op_count();
-        for (step, uses) in self.local_options(self.all_locals(replica)) {
+        for (step, cost) in self.local_options(self.any_local_steps(replica)) {
             self.with_step(&step, &mut |explorer, outcome| {
                 explorer.charge(true);
                 let is_answered = outcome.is_some() && explorer.op_count() > first_op;
                 if is_answered && explorer.turns.may_come_next(&explorer.executor.run, replica, 1 << replica) {
-                    explorer.visit_turn(&step, 1 << replica, first_op, uses, visit);
+                    explorer.visit_turn(&step, 1 << replica, first_op, cost, visit);
                 }
             });
         }
     }
 
     /// Calls `visit` after each combination of local steps at `replicas`.
-    fn each_locals_at(&mut self, replicas: Set, visit: Visit<'_, 'a, 's>) {
+    fn each_local_sequence_at(&mut self, replicas: Set, visit: Visit<'_, 'a, 's>) {
         let Some(first) = members(replicas).next() else { return visit(self) };
         let rest = replicas & !(1 << first);
-        self.each_locals(self.all_locals(first as ReplicaId), &mut |explorer| explorer.each_locals_at(rest, visit));
+        self.each_local_sequence(self.any_local_steps(first as ReplicaId), &mut |explorer| {
+            explorer.each_local_sequence_at(rest, visit)
+        });
     }
 
     fn take_turn(&mut self, step: &Step, involved: Set, visit: Visit<'_, 'a, 's>) {
-        let (first_op, uses) = (self.op_count(), u8::from(step.kind.rules().limit.is_some()));
+        let (first_op, cost) = (self.op_count(), u8::from(step.kind.rules().limit.is_some()));
         self.with_step(step, &mut |explorer, outcome| {
             explorer.charge(true);
             if outcome.is_some() {
-                explorer.visit_turn(step, involved, first_op, uses, visit);
+                explorer.visit_turn(step, involved, first_op, cost, visit);
             }
         });
     }
@@ -181,11 +202,11 @@ impl<'a, 's> Explorer<'a, 's> {
         self.evidence.iter_mut().for_each(|evidence| evidence.sampled |= walk.sampled);
     }
 
-    fn visit_turn(&mut self, step: &Step, involved: Set, first_op: usize, uses: u8, visit: Visit<'_, 'a, 's>) {
+    fn visit_turn(&mut self, step: &Step, involved: Set, first_op: usize, cost: u8, visit: Visit<'_, 'a, 's>) {
         self.turns.push(&self.executor.run, step.replica, involved, first_op);
-        self.turns.used[step.kind] += uses;
+        self.turns.used[step.kind as usize] += cost;
         visit(self);
-        self.turns.used[step.kind] -= uses;
+        self.turns.used[step.kind as usize] -= cost;
         self.turns.pop();
     }
 
@@ -198,7 +219,9 @@ impl<'a, 's> Explorer<'a, 's> {
         }
         let first_new = self.executor.run.events.len();
         for replica in self.executor.run.replicas() {
-            self.each_locals(self.all_locals(replica), &mut |explorer| explorer.end_at(replica, first_new));
+            self.each_local_sequence(self.any_local_steps(replica), &mut |explorer| {
+                explorer.end_at(replica, first_new)
+            });
         }
     }
 
@@ -243,8 +266,9 @@ impl<'a, 's> Explorer<'a, 's> {
             return;
         }
         self.check_ending(first_new);
-        let locals = Locals { replica: partner, limits: Limits::NONE, every_order: true, batches: false, among: ops };
-        self.each_locals(locals, &mut |explorer| {
+        let allowed =
+            LocalRules { replica: partner, limits: Limits::NONE, every_order: true, batches: false, among: ops };
+        self.each_local_sequence(allowed, &mut |explorer| {
             if explorer.executor.run.lane(partner).arrived.bits() == ops {
                 explorer.check_ending(first_new);
             }

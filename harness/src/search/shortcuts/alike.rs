@@ -6,9 +6,9 @@ use crate::subject::{Copyable, StateRef, ValueRef};
 /// How alike two states must be to count as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::search) enum Strictness {
-    /// They are `==` and read the same, which is enough where no op follows.
+    /// The states are `==` and read the same, which is enough where no op follows.
     SameNow,
-    /// They also print the same. `==` alone may pass over what a later op brings to light.
+    /// The states also print the same. `==` alone may pass over what a later op brings to light.
     SameFuture,
 }
 

@@ -16,7 +16,7 @@ pub(super) const MAX_OPS: usize = 16;
 pub(super) struct Author {
     /// What it had applied after its last op.
     had: Set,
-    /// Its edits not yet undone.
+    /// The author's edits not yet undone.
     undoable: Set,
     /// The edits that it has undone and not redone, and those of them that it may redo.
     undone: Set,
@@ -27,7 +27,7 @@ pub(super) struct Author {
 #[derive(Clone, Copy)]
 struct Target {
     set: Set,
-    /// Its ops that could come after the last op instead.
+    /// The set's ops that could come after the last op instead.
     movable: Set,
 }
 
@@ -242,21 +242,27 @@ impl<'a> Confluence<'a> {
     fn judge(&mut self, state: StateRef, set: Set, last: &Placed) -> Result<ValueRef, GiveUp> {
         let Walker { checks, proven, ops, .. } = &mut self.walker;
         let read = |machine: &mut dyn Copyable| {
-            (machine.read(state), checks.invariant && !machine.call(state, Call::Invariant, None).is_done())
+            (
+                machine.read(state),
+                checks.contains(Method::Invariant) && !machine.call(state, Call::Invariant, None).is_done(),
+            )
         };
         let (value, is_invalid) = self.likeness.begin(self.machine, state, read).ok_or(GiveUp)?;
         proven.value_changed = proven.value_changed || !self.machine.equal_values(value, self.initial_value);
-        proven.objections.invariant |= is_invalid;
         // Each size is proven in the lenient way before it is proven in the strict one, and once is enough.
-        if checks.specification && self.likeness.strictness == Strictness::SameNow && !proven.objections.specification {
-            proven.objections.specification = !is_allowed(self.machine, ops, last, set, value);
+        let is_asked = checks.contains(Method::Specification) && !proven.objections.contains(Method::Specification);
+        let is_lenient = self.likeness.strictness == Strictness::SameNow;
+        let is_wrong = is_asked && is_lenient && !is_allowed(self.machine, ops, last, set, value);
+        for (method, objects) in [(Method::Invariant, is_invalid), (Method::Specification, is_wrong)] {
+            objects.then(|| proven.objections.insert(method));
         }
         Ok(value)
     }
 
     #[inline]
     fn are_one(&mut self, state: StateRef, value: ValueRef, other: StateRef) -> bool {
-        let must_be_valid = self.walker.checks.invariant && !self.walker.proven.objections.invariant;
+        let must_be_valid = self.walker.checks.contains(Method::Invariant)
+            && !self.walker.proven.objections.contains(Method::Invariant);
         self.likeness.are_one(self.machine, state, value, other)
             && (!must_be_valid || self.machine.call(other, Call::Invariant, None).is_done())
     }

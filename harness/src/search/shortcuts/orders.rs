@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::placed::{GiveUp, Placed, Set, all, includes, is_allowed, members, only};
 use super::walk::{States, Walked, Walker};
-use crate::subject::{Answer, Call, Machine, OpId, OpRef, StateRef, ValueRef};
+use crate::subject::{Answer, Call, Machine, Method, OpId, OpRef, StateRef, ValueRef};
 
 /// The pairs of ops must fit the bits of one word.
 pub(super) const MAX_OPS: usize = 8;
@@ -137,7 +137,7 @@ impl<'a> Orders<'a> {
     fn read(&mut self, state: StateRef) -> Result<ValueRef, GiveUp> {
         let value = self.machine.read(state);
         let is_invalid = self.walker.setup.asks_invariant && !self.machine.call(state, Call::Invariant, None).is_done();
-        if is_invalid && self.walker.checks.invariant { Err(GiveUp) } else { Ok(value) }
+        if is_invalid && self.walker.checks.contains(Method::Invariant) { Err(GiveUp) } else { Ok(value) }
     }
 
     /// `state` has just gone on from `from` by `op`.
@@ -214,7 +214,8 @@ impl<'a> Orders<'a> {
             ends.first = Some((end.value, ends.replica));
             proven.value_changed =
                 proven.value_changed || !self.machine.equal_values(end.value, self.replicas[0].points[0].value);
-            !checks.specification || is_allowed(self.machine, ops, &ops[*size - 1], end.ops, end.value)
+            !checks.contains(Method::Specification)
+                || is_allowed(self.machine, ops, &ops[*size - 1], end.ops, end.value)
         };
         if is_right { Ok(()) } else { Err(GiveUp) }
     }

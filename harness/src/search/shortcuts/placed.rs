@@ -97,9 +97,4 @@ impl Ancestry for View<'_> {
     fn follows(&self, op: usize, earlier: usize) -> bool {
         includes(self.op(op).past, only(earlier))
     }
-
-    fn has_gaps(&self, ops: &[usize]) -> bool {
-        let present: Set = ops.iter().copied().map(only).sum();
-        ops.iter().any(|&op| !includes(present, self.op(op).saw))
-    }
 }

@@ -1,29 +1,14 @@
 //! What a shortcut has shown of all the histories of one size, and what that means for a law.
 
 use crate::history::Kind;
-use crate::laws::{Evidence, Law, Provable, Surprises};
-use crate::subject::{Capabilities, Method};
+use crate::laws::{Evidence, Law, Provable};
+use crate::subject::{Capabilities, Methods, Surprises};
 
-/// The methods of the subject that judge each state.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct StateChecks {
-    pub invariant: bool,
-    pub specification: bool,
-}
-
-impl StateChecks {
-    /// Those that these laws ask, and that the subject has.
-    pub fn of(laws: &[Law], capabilities: &Capabilities) -> Self {
-        let is_asked = |method: Method| {
-            capabilities.has(method)
-                && laws.iter().any(|law| law.definition().provable == Some(Provable::Method(method)))
-        };
-        Self { invariant: is_asked(Method::Invariant), specification: is_asked(Method::Specification) }
-    }
-
-    fn has(self, method: Method) -> bool {
-        if method == Method::Invariant { self.invariant } else { self.specification }
-    }
+/// The methods of the subject that judge each state, as far as these laws ask them.
+pub(crate) fn state_checks(laws: &[Law], capabilities: &Capabilities) -> Methods {
+    let method =
+        |law: &Law| if let Provable::Method(method) = law.definition().provable? { Some(method) } else { None };
+    laws.iter().filter_map(method).filter(|&method| capabilities.has(method)).collect()
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,7 +24,7 @@ pub(in crate::search) struct Proven {
     pub(super) tried: u32,
     pub(super) active: u32,
     /// The methods that objected to some state.
-    pub(super) objections: StateChecks,
+    pub(super) objections: Methods,
     /// Some edit made no op, and may have changed its replica.
     pub met_attempts: bool,
     pub work: u64,
@@ -63,10 +48,7 @@ impl Proven {
 
     /// With all that went wrong in `other`, which it leans on.
     pub fn with_doubts_of(self, other: Self) -> Self {
-        let objections = StateChecks {
-            invariant: self.objections.invariant | other.objections.invariant,
-            specification: self.objections.specification | other.objections.specification,
-        };
+        let objections = Methods(self.objections.0 | other.objections.0);
         let mut surprises = self.surprises;
         surprises.add(other.surprises);
         Self { objections, active: self.active | other.active, surprises, ..self }
@@ -74,11 +56,11 @@ impl Proven {
 
     /// A law that was objected to has failed at that size, and does not lean on it.
     pub fn without_objections(self) -> Self {
-        Self { objections: StateChecks::default(), ..self }
+        Self { objections: Methods::default(), ..self }
     }
 
     pub fn has_doubts(&self) -> bool {
-        self.active != 0 || self.objections != StateChecks::default()
+        self.active != 0 || self.objections.0 != 0
     }
 
     /// Whether such steps leave every state as it is, so that any number of them change nothing.
@@ -94,7 +76,7 @@ impl Proven {
         let cases = match definition.provable {
             _ if has_no_case => 0,
             None => return None,
-            Some(Provable::Method(method)) if self.objections.has(method) => return None,
+            Some(Provable::Method(method)) if self.objections.contains(method) => return None,
             Some(Provable::Method(_)) => self.histories,
             Some(Provable::Meetings) => self.meetings,
             Some(Provable::Swaps) => self.swaps,

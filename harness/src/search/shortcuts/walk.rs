@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::placed::{Cause, GiveUp, Placed, Set, members, only};
-use super::proven::{Proven, StateChecks};
+use super::proven::Proven;
 use crate::laws::Setup;
 use crate::search::Shard;
 use crate::search::workers::Allowance;
-use crate::subject::{Choices, Machine, OpId, OpRef, Order, Tokens, ValueRef, Walk};
+use crate::subject::{Choices, Machine, Method, Methods, OpId, OpRef, Order, Tokens, ValueRef, Walk};
 
 pub(super) type Walked = Result<(), GiveUp>;
 
@@ -15,7 +15,7 @@ pub(super) type Walked = Result<(), GiveUp>;
 pub(super) struct Walker<'a> {
     pub setup: &'a Setup<'a>,
     pub size: usize,
-    pub checks: StateChecks,
+    pub checks: Methods,
     pub ops: Vec<Placed>,
     /// The ops of each replica, among those that the walk has descended through.
     authored: Vec<Set>,
@@ -29,8 +29,8 @@ pub(super) struct Walker<'a> {
 }
 
 impl<'a> Walker<'a> {
-    pub fn new(setup: &'a Setup<'a>, size: usize, checks: StateChecks, allowance: &'a Allowance, mine: Shard) -> Self {
-        let (ops, proven, choices) = (Vec::new(), Proven::default(), Choices::new());
+    pub fn new(setup: &'a Setup<'a>, size: usize, checks: Methods, allowance: &'a Allowance, mine: Shard) -> Self {
+        let (ops, proven, choices) = (Vec::new(), Proven::default(), Choices::default());
         let authored = vec![0; setup.replicas as usize];
         Self { setup, size, checks, ops, authored, proven, choices, allowance, booked: 0, mine, branches: 0 }
     }
@@ -127,7 +127,7 @@ pub(super) trait States<'a>: Sized {
 
     #[inline]
     fn make_ops(&mut self, author: usize, point: usize, saw: Set, draws: &mut Walk) -> Walked {
-        let read_before = self.walker().checks.specification.then(|| self.value_at(author, point));
+        let read_before = self.walker().checks.contains(Method::Specification).then(|| self.value_at(author, point));
         let like = Placed { read_before, ..self.walker().next_op(author, saw) };
         let id = OpId { replica: author as u32, seq: like.seq };
         if self.walker().ops.len() + 1 == self.walker().size {

@@ -20,7 +20,7 @@ pub enum PeerCall<Message = OpRef> {
     Tick,
     /// `save`
     Save,
-    /// It crashes, and starts again on a disk that has this many of its first writes.
+    /// The peer crashes, and starts again on a disk that has this many of its first writes.
     Restart(usize),
     /// The oldest call that its disk has pending finishes.
     FinishDiskCall,
@@ -73,7 +73,7 @@ pub enum Planned<Message = OpRef> {
 /// Something that a peer did during a call. An asynchronous peer may do any of it in any call.
 #[derive(Clone, Debug)]
 pub enum Effect<Message = OpRef> {
-    /// It sent a message to this peer.
+    /// The peer sent a message to this peer.
     Sent(ReplicaId, Message),
     /// Anything else.
     Local(LocalEffect),
@@ -82,13 +82,13 @@ pub enum Effect<Message = OpRef> {
 /// What a peer does beside sending.
 #[derive(Clone, Debug)]
 pub enum LocalEffect {
-    /// It has started, and may have these of the methods that some peers lack.
+    /// The peer has started, and may have these of the methods that some peers lack.
     Up(Methods),
-    /// Its disk has now had so many writes, of which so many are synced.
+    /// The peer's disk has now had so many writes, of which so many are synced.
     Wrote(usize, usize),
-    /// Its restart has lost these writes.
+    /// The peer's restart has lost these writes.
     LostWrites(Vec<String>),
-    /// It has begun this call of its disk, which waits to be finished.
+    /// The peer has begun this call of its disk, which waits to be finished.
     CalledDisk(String),
     /// The present `save` has returned `true`.
     Promised,

@@ -1,12 +1,12 @@
 //! The shape of a network, the faults that it has, and its limits.
 
-use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use crate::subject::{ReplicaId, named};
 
 /// Which peers have a link. It prints and parses in lower case.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, strum::Display)]
+#[strum(serialize_all = "lowercase")]
 #[non_exhaustive]
 pub enum Topology {
     /// Every peer has a link to every other.
@@ -25,12 +25,6 @@ impl Topology {
             Self::Star => (a == 0) != (b == 0),
             Self::Line => a.abs_diff(b) == 1,
         }
-    }
-}
-
-impl Display for Topology {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&format!("{self:?}").to_lowercase())
     }
 }
 

@@ -23,7 +23,7 @@ impl Drop for Mount {
 }
 
 pub struct Host<P> {
-    // It is dropped first, and may still use its disk.
+    // The peer is dropped first, and may still use its disk.
     peer: Option<P>,
     mount: Mount,
     /// How far the disk was when that was last told.

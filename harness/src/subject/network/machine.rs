@@ -5,7 +5,7 @@ use std::fmt::{self, Debug, Write};
 use std::sync::Arc;
 
 use super::calls::{Effect, Effects, PeerCall, PeerDriver, Planned};
-use crate::subject::store::{Logs, Store};
+use crate::subject::store::Store;
 use crate::subject::{
     Ancestry, Answer, Call, Choices, Journal, Machine, OpRef, Peers, Refused, ReplicaId, StateRef, ValueRef, misuse,
 };
@@ -24,15 +24,13 @@ pub(in crate::subject) fn network_machine<D: PeerDriver>(
 
 struct Carrier<'a, D: PeerDriver> {
     driver: &'a D,
-    /// Those of the present call.
+    /// The effects of the present call.
     fresh: Effects<D::Message>,
     effects: VecDeque<(ReplicaId, Effect)>,
     /// How many messages this history has had.
     sent: usize,
     has_large_messages: bool,
 }
-
-impl<D: PeerDriver> Logs for Carrier<'_, D> {}
 
 /// A network has no ops. The words of its edits and its messages take their place on the stack.
 enum Item<Message> {

@@ -76,7 +76,7 @@ pub trait Peer {
         let _ = to;
     }
 
-    /// Its timers fire: retries, gossip, a debounced write. [`now`](crate::now) has gone on by a second.
+    /// The peer's timers fire: retries, gossip, a debounced write. [`now`](crate::now) has gone on by a second.
     fn tick(&mut self) {
         note_default::<Self>("tick");
     }

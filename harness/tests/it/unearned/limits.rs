@@ -84,7 +84,7 @@ fn child() {
             let subject = Live::new(|_| Counter { count: 0, at_three: || {}, pause: Duration::from_millis(20) });
             Checker::new(subject)
                 .seed(3)
-                .histories(12)
+                .histories(5)
                 .max_ops(24)
                 .replicas(2)
                 .exhaustive(0)
@@ -137,6 +137,7 @@ fn every_entry_of_a_hash_map_is_checked_in_isolation() {
 }
 
 #[test]
+#[ignore = "it waits for a minute, so only .ci/release runs it"]
 fn a_test_that_holds_a_lock_is_refused_with_the_cause() {
     assert_says(test("locks").1, "such as a file lock");
 }

@@ -1,21 +1,18 @@
 //! One message arrives. On a lossy link it may overtake others.
 
-use super::{OF_A_NETWORK, Place, about_the_oldest, each_message, play_on_message, tell_of_none};
+use super::{ABOUT_A_MESSAGE, Place, each_message, play_on_message, tell_of_none};
 use crate::history::steps::Rules;
-use crate::history::{Form, Kind, Role, Row, Run, Story};
+use crate::history::{Kind, Row, Run, Story};
 use crate::subject::Machine;
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
     key: "deliver",
-    form: Form::Message,
-    role: Role::WithPeer,
     is_offered_by: |conditions, place| conditions.is_lossy || place.amount == 0,
     is_fault: |step| step.setting.amount > 0,
     options: |run, to, steps| each_message(Kind::Deliver, run, to, steps),
-    simpler: about_the_oldest,
     play: |run, machine, step| play_on_message(run, machine, step, deliver),
     tell,
-    ..OF_A_NETWORK
+    ..ABOUT_A_MESSAGE
 };
 
 fn deliver(run: &mut Run, machine: &mut dyn Machine, place: Place) {

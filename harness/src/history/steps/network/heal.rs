@@ -2,10 +2,10 @@
 //! peers agree. Every history ends so. One that goes on after a heal tests the end of a shorter history on its way.
 
 use super::settle::tell_arrivals;
-use super::{OF_A_NETWORK, counted, once};
+use super::{OF_A_NETWORK, once};
 use crate::history::network::{Arrivals, Heal};
 use crate::history::steps::Rules;
-use crate::history::{Incident, Kind, Outcome, Role, Row, Run, Step, Story};
+use crate::history::{Incident, Kind, Outcome, Role, Row, Run, Step, Story, count};
 use crate::subject::{Machine, Method, PeerCall, Planned, ReplicaId, misuse};
 
 /// The virtual milliseconds of one round.
@@ -92,8 +92,10 @@ fn tell(story: &Story, row: &Row) -> String {
     match row.traffic.rounds {
         0 => format!("all links are up, and {}", tell_arrivals(row)),
         rounds if is_asynchronous => {
-            format!("all links are up for {}, and {}", counted(rounds, "second"), tell_arrivals(row))
+            format!("all links are up for {}, and {}", count(rounds, "second", "seconds"), tell_arrivals(row))
         }
-        rounds => format!("all links are up for {} of ticks, and {}", counted(rounds, "round"), tell_arrivals(row)),
+        rounds => {
+            format!("all links are up for {} of ticks, and {}", count(rounds, "round", "rounds"), tell_arrivals(row))
+        }
     }
 }

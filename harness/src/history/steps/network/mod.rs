@@ -15,7 +15,7 @@ pub(super) mod tick;
 pub(super) mod wait;
 
 use super::Rules;
-use crate::history::{Kind, Outcome, Run, Setting, Step};
+use crate::history::{Form, Kind, Outcome, Role, Run, Setting, Step};
 use crate::subject::{Machine, Method, ReplicaId};
 
 /// The first format of saved files that has networks.
@@ -23,6 +23,16 @@ pub(crate) const NETWORK_FORMAT: usize = 4;
 
 /// What a network's kind has unless it says otherwise.
 const OF_A_NETWORK: Rules = Rules { format: NETWORK_FORMAT, ..Rules::PLAIN };
+
+/// What the kinds have that are about one message. Only a lossy link has them, unless they say otherwise.
+const ABOUT_A_MESSAGE: Rules = Rules {
+    form: Form::Message,
+    role: Role::WithPeer,
+    is_offered_by: |conditions, _| conditions.is_lossy,
+    is_fault: |_| true,
+    simpler: |step| vec![Step { setting: Setting::default(), ..step.clone() }],
+    ..OF_A_NETWORK
+};
 
 fn on_link(kind: Kind, replica: ReplicaId, peer: ReplicaId) -> Step {
     Step { peer: Some(peer), ..Step::new(replica, kind) }
@@ -46,11 +56,6 @@ fn each_message(kind: Kind, run: &Run, to: ReplicaId, steps: &mut Vec<Step>) {
         let at = |place: usize| Step { setting: Setting { way: 0, amount: place as i64 }, ..on_link(kind, to, from) };
         steps.extend((0..places).map(at));
     }
-}
-
-/// The same step, about the oldest message.
-fn about_the_oldest(step: &Step) -> Vec<Step> {
-    vec![Step { setting: Setting::default(), ..step.clone() }]
 }
 
 /// Plays a step about one message, which `act` gets by its place among those in flight. If there is none, the
@@ -87,11 +92,6 @@ impl Place {
     fn take(&self, run: &mut Run) -> usize {
         run.net.link_mut(self.from, self.to).in_flight.remove(self.index).expect("it is in flight")
     }
-}
-
-/// "1 message", "2 messages".
-fn counted(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// What a step about one message tells if it had none.

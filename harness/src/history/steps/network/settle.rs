@@ -1,9 +1,9 @@
 //! Everything arrives, on the links that are up. A scheduler of single steps would seldom get past a handshake.
 
-use super::{OF_A_NETWORK, counted, once};
+use super::{OF_A_NETWORK, once};
 use crate::history::network::Arrivals;
 use crate::history::steps::Rules;
-use crate::history::{Kind, Outcome, Role, Row, Run, Step};
+use crate::history::{Kind, Outcome, Role, Row, Run, Step, count};
 use crate::subject::Machine;
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
@@ -27,10 +27,14 @@ pub(super) fn tell_arrivals(row: &Row) -> String {
         _ if traffic.is_endless => "the network never comes to rest".to_owned(),
         _ if row.outcome == Outcome::Unfinished => "messages arrive".to_owned(),
         0 if traffic.arrivals == 0 => "no message is sent".to_owned(),
-        0 => format!("everything arrives ({})", counted(traffic.arrivals, "message")),
-        calls if traffic.arrivals == 0 => format!("the disks finish {}", counted(calls, "call")),
+        0 => format!("everything arrives ({})", count(traffic.arrivals, "message", "messages")),
+        calls if traffic.arrivals == 0 => format!("the disks finish {}", count(calls, "call", "calls")),
         calls => {
-            format!("everything arrives ({}, {})", counted(traffic.arrivals, "message"), counted(calls, "disk call"))
+            format!(
+                "everything arrives ({}, {})",
+                count(traffic.arrivals, "message", "messages"),
+                count(calls, "disk call", "disk calls")
+            )
         }
     }
 }

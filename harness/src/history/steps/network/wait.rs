@@ -1,9 +1,9 @@
 //! Virtual time passes for asynchronous peers. A message or a disk call finishes only when it may wait no longer.
 
-use super::{OF_A_NETWORK, counted};
+use super::OF_A_NETWORK;
 use crate::history::network::Arrivals;
 use crate::history::steps::Rules;
-use crate::history::{Form, Kind, Outcome, Role, Row, Run, Setting, Step, Story};
+use crate::history::{Form, Kind, Outcome, Role, Row, Run, Setting, Step, Story, count};
 use crate::subject::Machine;
 
 /// In milliseconds: around the usual throttles, debounces, retries and heartbeats.
@@ -39,8 +39,10 @@ fn tell(_: &Story, row: &Row) -> String {
     let meanwhile = match (messages, calls) {
         _ if row.traffic.is_endless => ", and the network never comes to rest".to_owned(),
         (0, 0) => String::new(),
-        (_, 0) => format!(", with {}", counted(messages, "message")),
-        _ => format!(", with {} and {}", counted(messages, "message"), counted(calls, "disk call")),
+        (_, 0) => format!(", with {}", count(messages, "message", "messages")),
+        _ => {
+            format!(", with {} and {}", count(messages, "message", "messages"), count(calls, "disk call", "disk calls"))
+        }
     };
     format!("{} ms pass{meanwhile}", row.setting.amount)
 }

@@ -1,33 +1,63 @@
-//! The states of one history, for the laws that apply ops off the network.
+//! The paper's notation for a model, whose states can be copied and compared.
 
-use super::{Checked, Depth, Given, Side, SideEnd, StateTrial, cite};
-use crate::history::OpSet;
-use crate::subject::{OpRef, StateRef, mix};
+use super::inverses::with_inverses;
+use super::notation::{Applied, Difference, InverseCheck, Judged, Notation, Pool, Reached, Word, ops_of};
+use crate::history::{OpSet, Run};
+use crate::laws::{Anomaly, Checked, Depth, Given, SideEnd, StateTrial, Tally};
+use crate::subject::{Machine, StateRef};
 
 /// The most ops in a history whose every set and every case is looked at.
 const SHORT: usize = 7;
 
-#[derive(Clone)]
-pub(super) struct Reached {
-    pub state: StateRef,
-    pub ops: OpSet,
-}
+impl Notation for StateTrial<'_> {
+    type State = Reached;
+    type End = StateRef;
 
-/// Each combination of indices below `sizes`, or `most` of them that depend on `salt`.
-pub(super) fn combinations<const N: usize>(
-    sizes: [usize; N],
-    most: u64,
-    salt: u64,
-) -> impl Iterator<Item = [usize; N]> {
-    let total = sizes.iter().fold(1_u64, |total, &size| total.saturating_mul(size as u64));
-    (0..total.min(most)).map(move |turn| {
-        let mut rest = if total <= most { turn } else { mix(salt ^ turn) % total };
-        sizes.map(|size| {
-            let index = rest % size as u64;
-            rest /= size as u64;
-            index as usize
-        })
-    })
+    fn parts(&mut self) -> (&Run, &mut dyn Machine, &mut Tally) {
+        (self.run, self.machine, self.tally)
+    }
+
+    fn pool(&mut self) -> Pool<Reached> {
+        let mut states: Vec<Reached> = Vec::new();
+        for reached in self.reached() {
+            // Only the latest are compared, which keeps a long history linear.
+            if !states.iter().rev().take(16).any(|known| self.machine.identical(known.state, reached.state)) {
+                states.push(reached);
+            }
+        }
+        let ops = Vec::from_iter(self.run.ops.iter().map(|op| op.handle));
+        Pool { states, pairs: ops.len().saturating_sub(1), ops }
+    }
+
+    fn limits(&self) -> (u64, u64) {
+        match self.depth {
+            Depth::Sample => (32, 2_000),
+            Depth::Thorough if self.run.ops.len() > SHORT => (10_000, 400_000),
+            _ => (u64::MAX, u64::MAX),
+        }
+    }
+
+    fn apply(&mut self, s: &Reached, word: Word<'_>) -> Applied<StateRef> {
+        let state = self.machine.copy(s.state);
+        ops_of(word).try_for_each(|op| self.machine.apply(state, op).map_err(|refused| (op, refused))).map(|()| state)
+    }
+
+    fn tell_apart(&mut self, _: &Reached, _: [Word<'_>; 2], [a, b]: [StateRef; 2]) -> Judged<Option<Difference>> {
+        Ok((!self.machine.same(a, b)).then(|| (Anomaly::Unequal, Vec::new())))
+    }
+
+    fn each_inverse(&mut self, check: InverseCheck<Self>) -> Checked {
+        with_inverses(self, check)
+    }
+
+    fn given(&mut self, s: &Reached) -> Given {
+        self.given_state("s", s.state, Some(&s.ops))
+    }
+
+    fn side_end(&mut self, state: StateRef) -> SideEnd {
+        let (text, value) = self.describe(state);
+        SideEnd::State { text, value }
+    }
 }
 
 impl StateTrial<'_> {
@@ -58,29 +88,6 @@ impl StateTrial<'_> {
         by_set.into_iter().flatten().chain(others).collect()
     }
 
-    /// Calls `check` on each combination of indices below `sizes`, or on as many as the depth allows.
-    pub fn cases<const N: usize>(
-        &mut self,
-        sizes: [usize; N],
-        mut check: impl FnMut(&mut Self, [usize; N]) -> Checked,
-    ) -> Checked {
-        let (most, budget) = match self.depth {
-            Depth::Sample => (32, 2_000),
-            Depth::Thorough if self.run.ops.len() > SHORT => (10_000, 400_000),
-            _ => (u64::MAX, u64::MAX),
-        };
-        let (salt, start) = (mix(self.run.events.len() as u64), self.machine.work());
-        for indices in combinations(sizes, most, salt) {
-            let mark = self.machine.mark();
-            check(self, indices)?;
-            self.machine.release(mark);
-            if self.machine.work() - start > budget {
-                break;
-            }
-        }
-        Ok(())
-    }
-
     fn describe(&mut self, state: StateRef) -> (String, String) {
         let value = self.machine.read(state);
         (self.machine.state_text(state), self.machine.value_text(value))
@@ -89,15 +96,6 @@ impl StateTrial<'_> {
     pub fn given_state(&mut self, name: &'static str, state: StateRef, after: Option<&OpSet>) -> Given {
         let (text, value) = self.describe(state);
         Given::State { name, after: after.map(|ops| ops.iter().collect()), text, value }
-    }
-
-    pub fn given_action(&self, name: &'static str, ops: &[OpRef]) -> Given {
-        Given::Action { name, ops: cite(self.run, self.machine, ops) }
-    }
-
-    pub fn state_side(&mut self, title: &str, ops: &[OpRef], state: StateRef) -> Side {
-        let (text, value) = self.describe(state);
-        Side { title: title.to_owned(), ops: cite(self.run, self.machine, ops), end: SideEnd::State { text, value } }
     }
 
     pub fn states_read_alike(&mut self, a: StateRef, b: StateRef) -> bool {
