@@ -1,6 +1,8 @@
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use automerge::transaction::Transactable;
 use automerge::{AutoCommit, ObjId, ObjType, ROOT, ReadDoc};
-use crdtcheck::Law;
+use crdtcheck::{Counterexample, Law};
 use crdtcheck_adapters::App;
 
 use crate::{COLUMNS, assert_duplicates, assert_passes, at_most_once};
@@ -9,8 +11,7 @@ fn column(doc: &AutoCommit, name: &str) -> ObjId {
     doc.get(ROOT, name).unwrap().unwrap().1
 }
 
-#[test]
-fn a_list_for_each_column_duplicates_the_card() {
+fn board_of_lists() -> App<AutoCommit> {
     let board = App::<AutoCommit>::new(
         |doc| {
             let [todo, _] = COLUMNS.map(|name| doc.put_object(ROOT, name, ObjType::List).unwrap());
@@ -24,9 +25,27 @@ fn a_list_for_each_column_duplicates_the_card() {
             Some(format!("move to {to}"))
         },
     );
-    assert_duplicates(
-        board.invariant(|doc| at_most_once(COLUMNS.iter().map(|name| doc.length(column(doc, name))).sum())),
-    );
+    board.invariant(|doc| at_most_once(COLUMNS.iter().map(|name| doc.length(column(doc, name))).sum()))
+}
+
+#[test]
+fn a_list_for_each_column_duplicates_the_card() {
+    assert_duplicates(board_of_lists());
+}
+
+#[test]
+fn a_counted_check_makes_few_replicas_once_it_has_failed() {
+    static MADE: AtomicUsize = AtomicUsize::new(0);
+    for seed in 1..=3 {
+        let board = board_of_lists().view(|_| {
+            MADE.fetch_add(1, Ordering::Relaxed);
+            |_: &mut AutoCommit| Ok(())
+        });
+        let error = board.checker().without_files().threads(1).seed(seed).histories(60).try_check().unwrap_err();
+        assert_eq!(error.counterexample().map(Counterexample::op_count), Some(2), "{error}");
+        let made = MADE.swap(0, Ordering::Relaxed);
+        assert!(made <= 1_500, "{made} replicas from seed {seed}");
+    }
 }
 
 #[test]
