@@ -1,4 +1,5 @@
-// Answers the engine until it has its outcome, and stops any call that hangs.
+// Answers the engine until it has its outcome, and stops any call that hangs. Node can stop running code only under a
+// watch, which costs a thread, so batches are answered in slices of time, with one watch for each slice.
 
 import { access } from "node:fs/promises";
 
@@ -6,7 +7,7 @@ import { Misuse, StartOver } from "./errors.js";
 import { endsWithin, realTime, settlesWithin } from "./hangs.js";
 import { Watchdog } from "./watchdog.js";
 
-/** A watch for hangs costs a thread, so one serves all the calls of this many milliseconds. */
+/** In milliseconds. */
 const SLICE = 50;
 /**
  * Once a call has hung, the shrinker's tries get this many milliseconds, or this many times the longest call that
@@ -18,71 +19,144 @@ const TIMES_THE_LONGEST = 5;
 const LONGEST_STANDSTILL = 10_000;
 
 /**
+ * @typedef {object} Manner
+ * @property {number} limit The hang limit, in milliseconds.
+ * @property {number} enginesLimit How long the engine waits for an answer.
+ * @property {boolean} watchesEachBatch Keeps the engine's own time out of the watch.
+ * @property {boolean} pauses The event loop gets a turn between slices.
+ */
+
+/**
+ * Answers `request`, the engine's first line, and all that follow. Gives the engine's last line.
  * @param {import("./engine.js").Engine} engine
  * @param {import("./session.js").Session} session
- * @param {any} request The engine's first line.
- * @param {object} manner
- * @param {number} manner.limit
- * @param {number} manner.enginesLimit
- * @param {boolean} manner.watchesEachBatch Keeps the engine's own time out of the watch.
- * @param {boolean} manner.pauses The event loop gets a turn now and then.
+ * @param {any} request
+ * @param {Manner} manner
  */
-export async function serve(engine, session, request, { limit, enginesLimit, watchesEachBatch, pauses }) {
-  let [hasHung, isInSubject, lastPause] = [false, false, realTime()];
-  /** @type {object | null} */
-  let unsent = null;
-  /** @type {Watchdog | undefined} */
-  let watchdog;
-  const answerForAWhile = () => {
-    const [end, isPatient] = [realTime() + SLICE, request.patient];
+export async function serve(engine, session, request, manner) {
+  const server = new Server(engine, session, request, manner);
+  try {
+    while (server.hasCalls) await server.takeTurn();
+    return server.request;
+  } finally {
+    await server.stop();
+  }
+}
+
+class Server {
+  #engine;
+  #session;
+  #manner;
+  #lastPause = realTime();
+  #hasHung = false;
+  /** Tells whose fault it is when a slice is stopped. */
+  #isInSubject = false;
+  /**
+   * An answer that a slice has left for the caller to send.
+   * @type {object | null}
+   */
+  #unsent = null;
+  /**
+   * Once the subject has returned a promise, a watch for each await would cost far more than the call, so this
+   * thread takes over. It can only end the process.
+   * @type {Watchdog | undefined}
+   */
+  #watchdog;
+
+  /**
+   * @param {import("./engine.js").Engine} engine
+   * @param {import("./session.js").Session} session
+   * @param {any} request
+   * @param {Manner} manner
+   */
+  constructor(engine, session, request, manner) {
+    this.#engine = engine;
+    this.#session = session;
+    this.#manner = manner;
+    /** The engine's latest line. */
+    this.request = request;
+  }
+
+  get hasCalls() {
+    return this.request?.calls !== undefined;
+  }
+
+  /** Runs one slice, and deals with whatever ended it. */
+  async takeTurn() {
+    if (this.#manner.pauses || realTime() - this.#lastPause > LONGEST_STANDSTILL) await this.#pause();
+    const limit = this.#presentLimit();
+    if (!this.#runSlice(limit)) this.#blameStoppedSlice(limit);
+    else if (this.#session.awaited !== null) await this.#waitFor(this.#session.awaited, limit);
+    else if (this.#unsent !== null) this.request = this.#engine.exchange(this.#unsent);
+  }
+
+  async stop() {
+    await this.#watchdog?.stop();
+  }
+
+  /** Lets the event loop turn. Any real input or output will do, which no fake timer holds up. */
+  async #pause() {
+    await access(process.execPath).catch(() => {});
+    this.#lastPause = realTime();
+  }
+
+  #presentLimit() {
+    const shortLimit = Math.max(SHORT_LIMIT, TIMES_THE_LONGEST * this.#session.longestCall);
+    return this.#hasHung && !this.request.patient ? Math.min(this.#manner.limit, shortLimit) : this.#manner.limit;
+  }
+
+  /**
+   * Says whether the slice ended by itself.
+   * @param {number} limit
+   */
+  #runSlice(limit) {
+    if (this.#watchdog === undefined) return endsWithin(() => this.#answerBatches(), limit + SLICE);
+    this.#watchdog.beat();
+    this.#answerBatches();
+    return true;
+  }
+
+  /** Goes on until the slice's time is up, a call returns a promise, or the engine asks for another limit. */
+  #answerBatches() {
+    const [end, hasFullLimit] = [realTime() + SLICE, this.request.patient];
     do {
-      isInSubject = true;
-      unsent = session.answer(request);
-      isInSubject = false;
-      if (watchesEachBatch || unsent === null) return;
-      request = engine.exchange(unsent);
-      unsent = null;
-    } while (request?.calls !== undefined && request.patient === isPatient && realTime() < end);
-  };
-  /** @param {string} threw */
-  const tellOfHang = (threw) => {
+      this.#isInSubject = true;
+      this.#unsent = this.#session.answer(this.request);
+      this.#isInSubject = false;
+      if (this.#manner.watchesEachBatch || this.#unsent === null) return;
+      this.request = this.#engine.exchange(this.#unsent);
+      this.#unsent = null;
+    } while (this.hasCalls && this.request.patient === hasFullLimit && realTime() < end);
+  }
+
+  /** @param {number} limit */
+  #blameStoppedSlice(limit) {
+    // The process was paused, or the engine took its time. Neither is the subject's doing.
+    if (!this.#isInSubject || this.#engine.isExchanging) throw new StartOver("watchesEachBatch");
+    // A batch of slow calls may outlast the limit too. The engine then sends them one by one.
+    this.#hasHung ||= realTime() - this.#session.callBegan > limit / 2;
+    this.#tellOfHang(`a call did not return within the hang limit of ${this.#manner.limit} ms`);
+  }
+
+  /**
+   * Once the promise has settled, the next slice goes on with its batch.
+   * @param {{ method: string, promise: unknown }} awaited
+   * @param {number} limit
+   */
+  async #waitFor({ method, promise }, limit) {
+    this.#watchdog ??= new Watchdog(this.#manner.enginesLimit);
+    if (await settlesWithin(promise, limit)) return;
+    this.#hasHung = true;
+    this.#tellOfHang(`${method} returned a promise that did not settle within the hang limit of ${this.#manner.limit} ms. If it waits for another replica or a fake timer, use checkNetwork`);
+  }
+
+  /** @param {string} what */
+  #tellOfHang(what) {
     try {
-      request = engine.exchange(session.endWith({ threw, hung: true }));
+      this.request = this.#engine.exchange(this.#session.endWith({ threw: `it hangs: ${what}`, hung: true }));
     } catch (error) {
       // After a long pause the engine has given up on this process.
       throw error instanceof Misuse ? new StartOver("watchesEachBatch") : error;
     }
-  };
-  try {
-    while (request?.calls !== undefined) {
-      // Any real input or output will do, which no fake timer holds up.
-      if (pauses || realTime() - lastPause > LONGEST_STANDSTILL) {
-        await access(process.execPath).catch(() => {});
-        lastPause = realTime();
-      }
-      watchdog?.beat();
-      const shortLimit = Math.max(SHORT_LIMIT, TIMES_THE_LONGEST * session.longestCall);
-      const patience = hasHung && !request.patient ? Math.min(limit, shortLimit) : limit;
-      // A watch for each await would cost far more than the call, so the watchdog takes over.
-      if (watchdog !== undefined) answerForAWhile();
-      if (watchdog === undefined && !endsWithin(answerForAWhile, patience + SLICE)) {
-        // The process was paused, or the engine took its time. Neither is the subject's doing.
-        if (!isInSubject || engine.isExchanging) throw new StartOver("watchesEachBatch");
-        // A batch of slow calls may outlast the limit too. The engine then sends them one by one.
-        hasHung ||= realTime() - session.callBegan > patience / 2;
-        tellOfHang(`it hangs: a call did not return within the hang limit of ${limit} ms`);
-      } else if (session.awaited !== null) {
-        const { method, promise } = session.awaited;
-        watchdog ??= new Watchdog(enginesLimit);
-        if (await settlesWithin(promise, patience)) continue;
-        hasHung = true;
-        tellOfHang(`it hangs: ${method} returned a promise that did not settle within the hang limit of ${limit} ms. If it waits for another replica or a fake timer, use checkNetwork`);
-      } else if (unsent !== null) {
-        request = engine.exchange(unsent);
-      }
-    }
-    return request;
-  } finally {
-    await watchdog?.stop();
   }
 }
