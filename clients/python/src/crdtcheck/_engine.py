@@ -4,18 +4,27 @@ import contextlib
 import json
 import os
 import subprocess
-from pathlib import Path
+from functools import cache
+from importlib import metadata
 from typing import Any
 
 from ._errors import Misuse
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":"))
 _DECODER = json.JSONDecoder()
+_PROGRAM = "crdtcheck-engine"
+
+
+@cache
+def _packaged_engine() -> str:
+    """The wheel puts the engine among the environment's scripts, which need not be on the PATH."""
+    files = (file for package in metadata.distributions(name="crdtcheck") for file in package.files or [])
+    return next((str(file.locate()) for file in files if file.name == _PROGRAM), _PROGRAM)
 
 
 class Engine:
     def __init__(self) -> None:
-        path = os.environ.get("CRDTCHECK_BIN") or str(Path(__file__).parent / "engine" / "crdtcheck")
+        path = os.environ.get("CRDTCHECK_BIN") or _packaged_engine()
         # The client watches for hangs itself.
         variables = {name: value for name, value in os.environ.items() if name != "CRDTCHECK_HANG_LIMIT"}
         try:
