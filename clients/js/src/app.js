@@ -32,7 +32,7 @@ export const FOUNDER = 65;
  * @property {boolean} [freesLate] Its memory is freed only between turns of the event loop.
  * @property {(author: number) => Uint8Array} start Runs the app's `start` in a new document, and gives its state.
  * @property {(id: number, state: Uint8Array | null, isStart: boolean, reloads: number) => Peer} open
- * @property {(found: import("./index.js").Counterexample) => string | null} knownBug
+ * @property {string} id The name under which the engine has the library's known bugs.
  */
 
 /** How far a replica has come, where each runs `start` itself: it is empty, has others' content, or has sent its own. */
@@ -215,5 +215,5 @@ export function appOn(library, app) {
   Object.defineProperty(AppReplica, "name", { value: library.name });
   const make = (/** @type {number} */ id) => (app.startOnEach ? new AppReplica(id, null, BLANK) : new AppReplica(id, sharedStart, STARTED));
   const cannotHave = [...(undoes ? [] : ["undo", "redo"]), "invariant", "specification"];
-  return Object.assign(make, { [ADAPTER]: { knownBug: library.knownBug, cannotHave, freesLate: library.freesLate } });
+  return Object.assign(make, { [ADAPTER]: { library: library.id, cannotHave, freesLate: library.freesLate } });
 }

@@ -91,7 +91,7 @@ export function automergeApp(Automerge, app) {
       return founder.save();
     },
     open: (id, state) => new AutomergePeer(Automerge, id, state),
-    knownBug: () => null,
+    id: "automerge",
   };
   return appOn(library, app);
 }

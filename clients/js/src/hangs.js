@@ -4,7 +4,6 @@ import timers from "node:timers";
 import { Script, createContext, runInContext } from "node:vm";
 
 import { isPromise } from "./context.js";
-import { Misuse } from "./errors.js";
 
 const script = new Script("work()");
 const context = createContext({});
@@ -17,23 +16,6 @@ export const realTime = runInContext("Date.now", context);
 
 /** Taken now, since fake timers may replace them later. */
 export const { setTimeout: realTimeout, clearTimeout: clearRealTimeout, setImmediate: realImmediate } = timers;
-
-/** @type {Record<string, number>} */
-const UNITS = { ms: 1, s: 1000, "": 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
-/** The longest that Node can watch for. */
-const LONGEST = 2 ** 31 - 1;
-
-/**
- * In milliseconds.
- * @param {{ hangLimit?: string }} options
- */
-export function hangLimitOf({ hangLimit = "10s" }) {
-  const text = process.env.CRDTCHECK_HANG_LIMIT || hangLimit;
-  const [, amount, unit] = /^\s*([\d.]+)\s*([a-z]*)\s*$/.exec(String(text).toLowerCase()) ?? [];
-  const time = Math.ceil(Number(amount) * UNITS[unit]);
-  if (!(time > 0)) throw new Misuse(`the hang limit is ${JSON.stringify(text)}; write it like 500ms, 10s or 2m`);
-  return Math.min(time, LONGEST);
-}
 
 /**
  * Whether `result` is no promise, or one that settles within `limit` milliseconds.

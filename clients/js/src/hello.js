@@ -1,16 +1,16 @@
 // What every check tells the engine first, and makes of its last line.
 
-import { createHash } from "node:crypto";
 import { basename, dirname, relative } from "node:path";
 
+import { Engine } from "./engine.js";
 import { CheckError, Misuse, isError } from "./errors.js";
 import { prepareRunner, runningTest, timeLeft } from "./runners.js";
 
-export const LANGUAGE = "javascript";
+export const CLIENT = { protocol: 3, language: "javascript" };
 
-/** The most characters of a folder's name, and the digits of the hash that tells two alike apart. */
-const LONGEST_NAME = 120;
-const HASH_DIGITS = 6;
+/** In milliseconds: the usual hang limit, and the longest that Node can watch for. */
+const DEFAULT_HANG_LIMIT = 10_000;
+const LONGEST_HANG_LIMIT = 2 ** 31 - 1;
 
 prepareRunner();
 
@@ -22,20 +22,33 @@ const checked = new WeakMap();
 
 /** @param {string | undefined} file */
 const stem = (file) => basename(file ?? "test").replace(/\.[cm]?[jt]sx?$/, "");
-/** @param {string} text */
-const plain = (text) => text.replace(/[^\w.]+/g, "-");
 
 /**
- * The name of a check's own folder. It ends with a hash of what the name leaves out, such as the path of the test file.
+ * What tells a check from all others: its test, with the path of the test's file, and its place among that test's checks.
+ * Saved folders are found by this text, so it must stay as it is.
  * @param {import("./runners.js").Test} test
  * @param {string} subject
  */
-function folderOf(test, subject) {
+function idOf(test, subject) {
   const earlier = checked.get(test.identity) ?? [];
   checked.set(test.identity, [...earlier, subject]);
-  const whole = [relative(".", dirname(test.file ?? ".")), stem(test.file), test.names, subject, earlier.filter((name) => name === subject).length];
-  const hash = createHash("sha256").update(JSON.stringify(whole)).digest("hex").slice(0, HASH_DIGITS);
-  return `${plain([stem(test.file), ...test.names, subject].join(".")).slice(0, LONGEST_NAME)}.${hash}`;
+  return JSON.stringify([relative(".", dirname(test.file ?? ".")), stem(test.file), test.names, subject, earlier.filter((name) => name === subject).length]);
+}
+
+/**
+ * In milliseconds. The engine reads the text, so that a time is written alike in every language.
+ * @param {{ hangLimit?: string }} options
+ * @returns {Promise<number>}
+ */
+export async function hangLimitOf({ hangLimit }) {
+  const text = process.env.CRDTCHECK_HANG_LIMIT || hangLimit;
+  if (text === undefined) return DEFAULT_HANG_LIMIT;
+  const engine = Engine.start();
+  try {
+    return Math.min(engine.exchange({ hangLimit: String(text) }).number, LONGEST_HANG_LIMIT);
+  } finally {
+    await engine.stop();
+  }
 }
 
 /**
@@ -49,9 +62,10 @@ export function settingsOf({ ignore, seed, ...rest }) {
    * @param {number} hangLimit How many milliseconds the engine is to wait for an answer.
    */
   return (name, hangLimit) => {
-    // Earlier releases kept the files of all tests of one process and subject here.
-    const shared = plain(`${basename(process.argv[1] ?? "test").replace(/\.[cm]?[jt]s$/, "")}.${name}`);
-    const folders = test ? { saveUnder: folderOf(test, name), replayUnder: shared } : { saveUnder: shared };
+    // Where no runner tells of a test, all checks of one program and subject share a folder.
+    const shared = `${basename(process.argv[1] ?? "test").replace(/\.[cm]?[jt]s$/, "")}.${name}`;
+    const own = test ? { saveUnder: [stem(test.file), ...test.names, name].join("."), testId: idOf(test, name) } : { saveUnder: shared };
+    const folders = { ...own, replayUnder: shared };
     const left = timeLeft(test);
     return {
       finishWithin: left && `${left}ms`,

@@ -1,14 +1,13 @@
 import { context } from "./context.js";
 import { Engine } from "./engine.js";
 import { Misuse, StartOver } from "./errors.js";
-import { hangLimitOf, settlesWithin } from "./hangs.js";
-import { LANGUAGE, report, settingsOf } from "./hello.js";
+import { settlesWithin } from "./hangs.js";
+import { CLIENT, hangLimitOf, report, settingsOf } from "./hello.js";
 import { serve } from "./serve.js";
 import { ADAPTER, OPTIONAL_METHODS, Session, dispose } from "./session.js";
 
 export { CheckError, Refused } from "./errors.js";
 
-const PROTOCOL = 1;
 /** How often a check begins again before it gives up. */
 const MOST_STARTS = 8;
 /** What `now` gives outside a call of the engine's. */
@@ -19,12 +18,12 @@ export function now() {
 }
 
 /**
- * @param {((id: number) => any) & { [ADAPTER]?: { cannotHave: string[], freesLate?: boolean } }} make
+ * @param {((id: number) => any) & { [ADAPTER]?: { library: string, cannotHave: string[], freesLate?: boolean } }} make
  * @param {import("./index.js").Options} options
  */
 export async function check(make, options = {}) {
   const settingsFor = settingsOf(options);
-  const [limit, made] = [hangLimitOf(options), make(0)];
+  const [limit, made] = [await hangLimitOf(options), make(0)];
   if (!(await settlesWithin(made, limit))) throw new Misuse("the function that makes a replica returned a promise that nothing has resolved within the hang limit");
   const first = await made;
   for (const method of ["edit", "apply", "value"]) {
@@ -34,7 +33,7 @@ export async function check(make, options = {}) {
   const settings = settingsFor(options.name ?? first.constructor?.name ?? "replica", enginesLimit);
   const methods = OPTIONAL_METHODS.filter((method) => typeof first[method] === "function");
   const adapter = make[ADAPTER];
-  const hello = { protocol: PROTOCOL, language: LANGUAGE, methods, settings, cannotHave: adapter?.cannotHave, knowsBugs: adapter !== undefined };
+  const hello = { ...CLIENT, methods, settings, cannotHave: adapter?.cannotHave, library: adapter?.library };
 
   try {
     await checkWith(hello, { make, first, ignore: options.ignore }, { limit, enginesLimit, pauses: adapter?.freesLate ?? false });

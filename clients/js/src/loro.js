@@ -2,7 +2,6 @@
 
 import { appOn, text } from "./app.js";
 import { Misuse } from "./errors.js";
-import { ARRIVAL, REDO, UNDO, isAboutTheLibrary, oneReplicaTakes, undoDependsOnMerging } from "./known-bugs.js";
 
 const ALL_STEPS = 2 ** 31;
 /**
@@ -118,27 +117,6 @@ class LoroPeer {
   }
 }
 
-/** @param {import("./index.js").Counterexample} found */
-function knownBug(found) {
-  if (found.kind === "panic" && found.steps.at(-1)?.kind === "undo" && /out of bound/i.test(found.message ?? "") && oneReplicaTakes(found, UNDO, ARRIVAL, UNDO)) {
-    return "an undo fails once another peer has emptied a restored list";
-  }
-  if (!isAboutTheLibrary(found)) return null;
-  const [first, second] = found.steps.filter((step) => step.marked).map((step) => [...(step.value ?? "")].sort().join(""));
-  const restores = /^(un|re)do-restores$/.test(found.law);
-  if (restores && oneReplicaTakes(found, ARRIVAL, UNDO) && first === second) {
-    return "an undo or a redo puts a node on the other side of a sibling that was made concurrently";
-  }
-  const reversal = [...UNDO, ...REDO];
-  if (restores && oneReplicaTakes(found, reversal, reversal, reversal)) {
-    return "an undo or a redo passes over an edit in a container that has been restored twice";
-  }
-  if (found.law === "redo-restores" && oneReplicaTakes(found, ARRIVAL, UNDO, REDO)) {
-    return "a redo passes over an undo that others have made void, and brings back another edit";
-  }
-  return undoDependsOnMerging(found);
-}
-
 /**
  * @param {any} Loro
  * @param {import("./app-types.js").App<any>} app
@@ -158,7 +136,7 @@ export function loroApp(Loro, app) {
       return founder.save();
     },
     open: (id, state, _isStart, reloads) => new LoroPeer(Loro, id * IDS_OF_A_REPLICA + reloads, state),
-    knownBug,
+    id: "loro",
   };
   return appOn(library, app);
 }

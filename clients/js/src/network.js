@@ -3,8 +3,7 @@
 
 import { Engine } from "./engine.js";
 import { Misuse } from "./errors.js";
-import { hangLimitOf } from "./hangs.js";
-import { LANGUAGE, report, settingsOf } from "./hello.js";
+import { CLIENT, hangLimitOf, report, settingsOf } from "./hello.js";
 import { virtualizeGlobals } from "./network/globals.js";
 import { watchForEscapes } from "./network/escapes.js";
 import { Simulation } from "./network/simulation.js";
@@ -13,8 +12,6 @@ import { Watchdog } from "./watchdog.js";
 export { CheckError } from "./errors.js";
 export { automergeRepoAdapters } from "./network/automerge-repo.js";
 export { webSocketClient, webSocketServer } from "./network/websocket.js";
-
-const PROTOCOL = 2;
 
 // For good, since a library that is loaded next may keep what it finds there.
 virtualizeGlobals();
@@ -41,8 +38,8 @@ export function checkNetwork(start, { topology, lossy, crashes, backups, maxDela
  */
 async function checkAlone(start, network, options, settingsFor) {
   if (typeof start !== "function") throw new Misuse("checkNetwork needs a function from a node to its peer");
-  const limit = hangLimitOf(options);
-  const hello = { protocol: PROTOCOL, language: LANGUAGE, network, settings: settingsFor(options.name ?? (start.name || "network"), limit) };
+  const limit = await hangLimitOf(options);
+  const hello = { ...CLIENT, network, settings: settingsFor(options.name ?? (start.name || "network"), limit) };
   const engine = Engine.start();
   const simulation = new Simulation(engine, start, options.ignore);
   // A test runner may have put its own fake timers in place since the import.

@@ -192,7 +192,7 @@ export class Session {
    * @param {unknown} error
    */
   #blame(method, error) {
-    if (error instanceof Misuse || method === "ignore" || method === "knownBug") throw error;
+    if (error instanceof Misuse || method === "ignore") throw error;
     const isObjection = method === "invariant" || method === "specification";
     const message = isError(error) ? error.message : String(error);
     if (error instanceof Refused && (method === "apply" || method === "applyBatch")) return { refused: message };
@@ -245,8 +245,6 @@ export class Session {
         return this.#first.specification(this.#seen(first, second), kept.get(subject));
       case "ignore":
         return this.#ignore?.(subject);
-      case "knownBug":
-        return this.#make[ADAPTER].knownBug(subject);
       default:
         throw new Misuse(`the engine asked for ${method}, which this client does not know; check CRDTCHECK_BIN`);
     }
@@ -286,8 +284,6 @@ export class Session {
         return demandNoObjection(method, returned);
       case "ignore":
         return Boolean(returned);
-      case "knownBug":
-        return returned;
       default:
         // Whatever a merge returns, such as whether anything changed, it has merged.
         return null;

@@ -2,7 +2,6 @@
 
 import { appOn, text } from "./app.js";
 import { Misuse } from "./errors.js";
-import { ARRIVAL, REDO, UNDO, isAboutTheLibrary, oneReplicaTakes, undoDependsOnMerging } from "./known-bugs.js";
 
 /** The origin of the adapter's own transactions. */
 const REMOTE = "remote";
@@ -114,21 +113,6 @@ class YjsPeer {
   }
 }
 
-/** @param {import("./index.js").Counterexample} found */
-function knownBug(found) {
-  const isInUndo = ["undo", "redo"].includes(found.steps.at(-1)?.kind ?? "");
-  const isInYjs = /^yjs\.[cm]js:/.test(found.origin ?? "");
-  if (found.kind === "panic" && isInUndo && isInYjs && found.message?.startsWith("TypeError") && oneReplicaTakes(found, UNDO, [...UNDO, ...REDO])) {
-    return "an undo throws in a map that an undo restored and a peer then overwrote";
-  }
-  if (!isAboutTheLibrary(found)) return null;
-  if (oneReplicaTakes(found, UNDO, UNDO)) return "an undo that follows another may restore too little";
-  if (found.law === "redo-restores" && oneReplicaTakes(found, ARRIVAL, UNDO, REDO)) {
-    return "an undo passes over an edit that others have made void, and the redo brings back another";
-  }
-  return undoDependsOnMerging(found);
-}
-
 /**
  * @param {any} Y
  * @param {import("./yjs.js").App<any>} app
@@ -151,7 +135,7 @@ export function yjsApp(Y, app) {
       return Y.encodeStateAsUpdate(doc);
     },
     open: (id, state, isStart) => new YjsPeer(Y, app, roots, { id, state, isStart }),
-    knownBug,
+    id: "yjs",
   };
   return appOn(library, app);
 }

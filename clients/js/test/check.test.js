@@ -186,7 +186,7 @@ test("misuse gets a message that names the cure", async () => {
   await assert.rejects(check(counterWith({ value: () => () => 1 }), QUICK), /plain data/);
   await assert.rejects(check(counterWith({ value: () => "x".repeat(17 << 20) }), QUICK), /16 MiB/);
   await assert.rejects(check(counterWith({}), { ...QUICK, laws: ["convergance"] }), /did you mean convergence/);
-  await assert.rejects(check(counterWith({}), { ...QUICK, historys: 1 }), /no setting named "historys"/);
+  await assert.rejects(check(counterWith({}), { ...QUICK, historys: 1 }), /the setting historys: unknown .* `histories`/);
   const engine = process.env.CRDTCHECK_BIN;
   process.env.CRDTCHECK_BIN = join(tmpdir(), "no-such-engine");
   await assert.rejects(check(counterWith({}), QUICK), /set CRDTCHECK_BIN/);

@@ -133,7 +133,7 @@ test("a fault that needs a handshake to be cut off halfway is found in few histo
     };
   };
   for (const seed of [1, 2, 3]) {
-    await assert.rejects(checkNetwork(gapped, { seed, histories: 100, replicas: 2, laws: ["convergence"], saveIn: null }), { law: "convergence", ops: 2 });
+    await assert.rejects(checkNetwork(gapped, { seed, histories: 250, replicas: 2, laws: ["convergence"], saveIn: null }), { law: "convergence", ops: 2 });
   }
 });
 

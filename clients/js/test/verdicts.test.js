@@ -6,7 +6,7 @@ import { once } from "node:events";
 import { test } from "node:test";
 
 import { Refused, check } from "../src/index.js";
-import { hangLimitOf } from "../src/hangs.js";
+import { hangLimitOf } from "../src/hello.js";
 
 const QUICK = { seed: 1, histories: 60, exhaustive: 2, maxOps: 8, saveIn: null };
 const RANDOM = { ...QUICK, laws: ["convergence"], exhaustive: 0 };
@@ -177,6 +177,8 @@ test("nor does a pause of the process", async () => {
   assert.deepEqual(await once(child, "exit"), [0, null]);
 });
 
-test("a hang limit is written as in Rust", () => {
-  assert.deepEqual(["5", "1min", "2M", "500 ms", "1d"].map((hangLimit) => hangLimitOf({ hangLimit })), [5000, 60_000, 120_000, 500, 86_400_000]);
+test("a hang limit is written as in Rust", async () => {
+  const limits = await Promise.all(["5", "1min", "2M", "500 ms", "1d"].map((hangLimit) => hangLimitOf({ hangLimit })));
+  assert.deepEqual(limits, [5000, 60_000, 120_000, 500, 86_400_000]);
+  await assert.rejects(hangLimitOf({ hangLimit: "soon" }), /the hang limit "soon" is no time; write/);
 });

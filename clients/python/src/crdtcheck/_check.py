@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
+from datetime import timedelta
 from types import EllipsisType
 from typing import Any
 
@@ -11,11 +12,12 @@ from ._counterexample import Counterexample, from_engine
 from ._engine import Engine
 from ._errors import CheckError, Misuse, OpChanged
 from ._folders import folders
-from ._hangs import Watch, seconds, time_left
+from ._hangs import Watch, time_left
 from ._session import Session, dispose, settled
 from ._types import Replica
 
-_PROTOCOL = 1
+_PROTOCOL = 3
+_DEFAULT_HANG_LIMIT = 10.0
 _OPTIONAL_METHODS = [
     "apply_batch",
     "undo",
@@ -41,6 +43,17 @@ def now() -> int:
     return _EPOCH if time is None else time
 
 
+def _seconds_of(hang_limit: str | None) -> float:
+    """The engine reads the text, so that a time is written alike in every language."""
+    if hang_limit is None:
+        return _DEFAULT_HANG_LIMIT
+    engine = Engine()
+    try:
+        return timedelta(milliseconds=engine.exchange({"hangLimit": str(hang_limit)})["number"]).total_seconds()
+    finally:
+        engine.stop()
+
+
 def check(
     make: Callable[[int], Replica],
     *,
@@ -56,7 +69,7 @@ def check(
     histories: int | None = None,
     exhaustive: int | None = None,
     max_ops: int | None = None,
-    hang_limit: str = "10s",
+    hang_limit: str | None = None,
     save_in: str | os.PathLike[str] | None | EllipsisType = ...,
     ignore: Callable[[Counterexample], bool] | None = None,
     without_known_bugs: bool = False,
@@ -66,7 +79,7 @@ def check(
 ) -> None:
     """Raises `CheckError` if a law fails or nothing could be tested. `save_in=None` turns files off."""
     __tracebackhide__ = True
-    watch = Watch(seconds(os.environ.get("CRDTCHECK_HANG_LIMIT") or hang_limit))
+    watch = Watch(_seconds_of(os.environ.get("CRDTCHECK_HANG_LIMIT") or hang_limit))
     first = settled("the function that makes a replica", make(0))
     for method in ("edit", "apply", "value"):
         if not callable(getattr(first, method, None)):
@@ -103,8 +116,8 @@ def check(
     ]
     hello = {"protocol": _PROTOCOL, "language": "python", "methods": methods, "settings": settings}
     # An adapter tells of its library.
-    if hasattr(make, "_known_bug"):
-        hello |= {"knowsBugs": True, "cannotHave": [method for method in _OPTIONAL_METHODS if method not in methods]}
+    if library := getattr(make, "_library", None):
+        hello |= {"library": library, "cannotHave": [method for method in _OPTIONAL_METHODS if method not in methods]}
 
     def ask_engine(copies_ops: bool) -> tuple[dict[str, Any], Session]:
         engine = Engine()

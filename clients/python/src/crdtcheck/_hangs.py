@@ -1,28 +1,19 @@
 """Stops a call into the subject that does not return. Python can do that only on its main thread."""
 
 import contextlib
-import re
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from types import FrameType
 
-from ._errors import Hang, Interrupted, Misuse
+from ._errors import Hang, Interrupted
 
-_UNITS = {"ms": 0.001, "s": 1.0, "": 1.0, "m": 60.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
 _TICK = 0.05
 # Once a call has hung, the shrinker's tries get this many seconds, or this many times the longest call that has
 # returned. That proves nothing, so the engine asks for the whole limit before it reports a hang.
 _SHORT_LIMIT = 0.15
 _TIMES_THE_LONGEST = 5
-
-
-def seconds(text: str) -> float:
-    match = re.fullmatch(r"\s*(\d+\.?\d*)\s*(ms|s|min|m|h|d|)\s*", text.lower())
-    if not match or float(match[1]) == 0:
-        raise Misuse(f"the hang limit is {text!r}; write it like 500ms, 10s or 2m")
-    return float(match[1]) * _UNITS[match[2]]
 
 
 def time_left() -> float | None:

@@ -80,7 +80,6 @@ class Session:
             "invariant": self._invariant,
             "specification": self._judge,
             "ignore": self._is_known,
-            "knownBug": self._known_bug,
         }
         # The last error that the subject raised with each message, from each place.
         self._raised: dict[tuple[str, str | None], BaseException] = {}
@@ -135,7 +134,7 @@ class Session:
         # A panic in a library that is written in Rust is no `Exception`.
         except BaseException as error:
             method = request["calls"][len(results)][0]
-            if method in ("ignore", "knownBug"):
+            if method == "ignore":
                 raise
             answer.update(self._blame(method, error))
         answer["drew"] = self._draws.tell()
@@ -250,9 +249,6 @@ class Session:
             seen.append(SeenOp(op, one["replica"], one["seq"], saw, read_before, undoes, redoes))
         if self._specification:
             _demand_no_objection("specification", self._specification(seen, self._kept[value]))
-
-    def _known_bug(self, found: dict[str, Any]) -> Any:
-        return getattr(self._make, "_known_bug", lambda _: None)(from_engine(found))
 
     def _is_known(self, found: dict[str, Any]) -> bool:
         return bool(self._ignore and self._ignore(from_engine(found)))

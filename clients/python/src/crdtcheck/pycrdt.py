@@ -9,9 +9,7 @@ from typing import Any, NamedTuple
 
 from pycrdt import Array, Doc, Map, Text, UndoManager, XmlElement, XmlFragment, XmlText, merge_updates
 
-from ._counterexample import Counterexample
 from ._errors import Misuse
-from ._known_bugs import of_yrs
 from ._types import Choices, Seen
 
 _FOUNDER = 65
@@ -53,8 +51,10 @@ class App:
         """Each is made once, since pycrdt may fill a map in any order."""
         return {}
 
-    def _known_bug(self, found: Counterexample) -> str | None:
-        return of_yrs(found)
+    @property
+    def _library(self) -> str:
+        """The name under which the engine has the known bugs of what pycrdt wraps."""
+        return "yrs"
 
     def __call__(self, replica: int) -> PycrdtApp:
         start = self._started_by(_FOUNDER)
