@@ -9,6 +9,8 @@ use crate::search::{Budget, Deadline, Reach};
 
 /// The size at which a default exhaustive search ends, even if it has budget left.
 const DEEPEST: usize = 8;
+/// A client gets the calls of the exhaustive search one by one, where each costs about so many times as much.
+const UNBATCHED_COST: u64 = 20;
 const NETWORK_HISTORIES: u64 = 2_000;
 const PAPER_HISTORIES: u64 = 400;
 
@@ -44,8 +46,11 @@ pub(super) fn exhaustive(setup: &Setup<'_>, law: Law, asked: Option<u64>) -> Rea
         asked.filter(|&asked| asked > 0 && !setup.capabilities.copyable).map_or(usual, |asked| asked.min(usual));
     // These laws share a faster search, so it may go on for longer.
     let model = if law.definition().provable.is_some() { 160_000 } else { 60_000 };
-    let budget =
-        Budget { plain: setup.scaled(model, 5_000), with_side_steps: setup.scaled(100_000, 60_000) * share / usual };
+    let (plain, with_side_steps) = (setup.scaled(model, 5_000), setup.scaled(100_000, 60_000) * share / usual);
+    let budget = match setup.subject.remote() {
+        Some(_) => Budget { plain: plain * share / usual, with_side_steps: with_side_steps / UNBATCHED_COST },
+        None => Budget { plain, with_side_steps },
+    };
     Reach { ops: DEEPEST, budget: Some(budget), deadline: Deadline::NEVER }
 }
 

@@ -27,12 +27,12 @@ fn checker(fault: &Fault, seed: u64) -> Checker<Box<dyn Subject>> {
 /// A plain `check` has no seed, so its limits are spelled out here. A slow subject's extra time goes only to random
 /// histories, so those are played again without the exhaustive search, whose time is added.
 fn our_search(fault: &Fault, seed: u64) -> Option<Duration> {
-    let hasty = || checker(fault, seed).without_shrinking();
-    let found_after = hasty().time(LIMIT).run().time_to_first_failure();
+    let unshrunk = || checker(fault, seed).without_shrinking();
+    let found_after = unshrunk().time(LIMIT).run().time_to_first_failure();
     if found_after.is_some() || !fault.is_slow {
         return found_after;
     }
-    let at_random = hasty().exhaustive(0).histories(IF_SLOW.1).time(IF_SLOW.0 - EXHAUSTIVE_TIME).run();
+    let at_random = unshrunk().exhaustive(0).histories(IF_SLOW.1).time(IF_SLOW.0 - EXHAUSTIVE_TIME).run();
     Some(EXHAUSTIVE_TIME + at_random.time_to_first_failure()?)
 }
 
