@@ -1,4 +1,4 @@
-# What the scripts that follow the manual share. They set `checkout` first.
+# What the scripts that follow the manual share. They set `checkout` and `scratch` first.
 
 fail() {
     printf '%s\n' "$@" >&2
@@ -30,4 +30,18 @@ has_printed() {
     for part in "$@"; do
         [[ $output == *"$part"* ]] || fail "$output" 'The output lacks:' "$part"
     done
+}
+
+new_crate() {
+    cargo new --quiet --lib --vcs none "$scratch/$1"
+    cd "$scratch/$1"
+    mkdir tests
+}
+
+# A repository of its own in `scratch`, since a checkout may be shallow or on no branch.
+copy_repository() {
+    git init --quiet "$scratch/repository"
+    git -C "$checkout" archive HEAD | tar -x -C "$scratch/repository"
+    git -C "$scratch/repository" add --all
+    git -C "$scratch/repository" -c user.name=ci -c user.email=ci@localhost commit --quiet --message 'Copy the checkout'
 }
