@@ -5,12 +5,14 @@
 
 use crate::history::Kind;
 use crate::laws::{Law, Setup};
-use crate::search::{Budget, Deadline, Reach};
+use crate::search::{Budget, Reach};
 
 /// The size at which a default exhaustive search ends, even if it has budget left.
 const DEEPEST: usize = 8;
 /// A client gets the calls of the exhaustive search one by one, where each costs about so many times as much.
 const UNBATCHED_COST: u64 = 20;
+/// To triage a live subject's failure costs about as much as so many of its histories.
+const HISTORIES_FOR_A_FAILURE: u64 = 8;
 const NETWORK_HISTORIES: u64 = 2_000;
 const PAPER_HISTORIES: u64 = 400;
 
@@ -25,8 +27,12 @@ pub(super) fn histories(setup: &Setup<'_>, law: Law) -> u64 {
 }
 
 /// Where no clock ends the search for other bugs, so many failures do. One costs much more in a client or a network.
-pub(super) fn failures(setup: &Setup<'_>) -> u64 {
-    if setup.subject.remote().is_some() || !setup.world().can_rewind() { 32 } else { setup.scaled(2_000, 500) }
+pub(super) fn failures(setup: &Setup<'_>, asked: Option<u64>) -> u64 {
+    let is_costly = setup.subject.remote().is_some() || !setup.world().can_rewind();
+    let most = if is_costly { 32 } else { setup.scaled(2_000, 500) };
+    asked
+        .filter(|_| !setup.capabilities.copyable)
+        .map_or(most, |asked| most.min(asked.div_ceil(HISTORIES_FOR_A_FAILURE)))
 }
 
 pub(super) fn determinism_replays(setup: &Setup<'_>) -> u32 {
@@ -39,25 +45,29 @@ pub(super) fn reading_tests(setup: &Setup<'_>) -> u64 {
 }
 
 /// `asked` is the number of random histories that the user has set. A live replica that gets fewer than usual is
-/// probably slow, so its exhaustive search is cut in proportion.
-pub(super) fn exhaustive(setup: &Setup<'_>, law: Law, asked: Option<u64>) -> Reach {
+/// probably slow, so its other budgets are cut in proportion.
+fn in_proportion(setup: &Setup<'_>, law: Law, asked: Option<u64>, budget: u64) -> u64 {
     let usual = histories(setup, law);
-    let share =
-        asked.filter(|&asked| asked > 0 && !setup.capabilities.copyable).map_or(usual, |asked| asked.min(usual));
+    budget * asked.filter(|&asked| asked > 0 && !setup.capabilities.copyable).unwrap_or(usual).min(usual) / usual
+}
+
+pub(super) fn exhaustive(setup: &Setup<'_>, law: Law, asked: Option<u64>) -> Reach {
     // These laws share a faster search, so it may go on for longer.
     let model = if law.definition().provable.is_some() { 160_000 } else { 60_000 };
-    let (plain, with_side_steps) = (setup.scaled(model, 5_000), setup.scaled(100_000, 60_000) * share / usual);
+    let cut = |budget| in_proportion(setup, law, asked, budget);
+    let (plain, with_side_steps) = (setup.scaled(model, 5_000), cut(setup.scaled(100_000, 60_000)));
     let budget = match setup.subject.remote() {
-        Some(_) => Budget { plain: plain * share / usual, with_side_steps: with_side_steps / UNBATCHED_COST },
+        Some(_) => Budget { plain: cut(plain), with_side_steps: with_side_steps / UNBATCHED_COST },
         None => Budget { plain, with_side_steps },
     };
-    Reach { ops: DEEPEST, budget: Some(budget), deadline: Deadline::NEVER }
+    Reach { ops: DEEPEST, budget: Some(budget) }
 }
 
 /// Once a failure is known, it is worth more to learn whether it is the smallest.
-pub(super) fn proof(setup: &Setup<'_>) -> Reach {
-    let budget = Budget { plain: setup.scaled(2_000_000, 25_000), with_side_steps: setup.scaled(2_000_000, 100_000) };
-    Reach { ops: DEEPEST, budget: Some(budget), deadline: Deadline::NEVER }
+pub(super) fn proof(setup: &Setup<'_>, law: Law, asked: Option<u64>) -> Reach {
+    let with_side_steps = in_proportion(setup, law, asked, setup.scaled(2_000_000, 100_000));
+    let budget = Budget { plain: setup.scaled(2_000_000, 25_000), with_side_steps };
+    Reach { ops: DEEPEST, budget: Some(budget) }
 }
 
 /// The laws that share an exhaustive search, and so a budget. Each of the paper's costs far more than a history does,

@@ -130,11 +130,12 @@ impl Search<'_> {
     fn histories(&self, law: Law) -> u64 {
         let is_unlimited = self.clock.is_some() && !self.has_nothing_left();
         let usual = if is_unlimited { u64::MAX } else { budgets::histories(&self.setup, law) };
-        let most = self.request.settings().histories.unwrap_or(usual);
+        let asked = self.request.settings().histories;
+        let most = asked.unwrap_or(usual);
         match self.first_failure {
             _ if self.scenario.is_some() => most.min(AFTER_A_SCENARIO),
             Some(_) if self.is_only_timing() || self.triage.has_enough() => 0,
-            Some(_) if self.clock.is_none() && self.triage.failures >= budgets::failures(&self.setup) => 0,
+            Some(_) if self.clock.is_none() && self.triage.failures >= budgets::failures(&self.setup, asked) => 0,
             Some((first, _)) if self.request.is_test => most.min(first + FOR_OTHER_BUGS),
             _ => most,
         }
@@ -218,20 +219,19 @@ impl Search<'_> {
             }
             _ => EXHAUSTIVE_SHARE,
         };
-        let end = Deadline::after(self.clock.map(|clock| clock.time.mul_f64(share)));
+        let time = self.clock.filter(|_| settings.exhaustive.is_none()).map(|clock| clock.time.mul_f64(share));
+        let end = Deadline::after(time);
         let groups = budgets::groups(&self.setup, self.evidence.keys().copied());
         for (index, group) in groups.iter().enumerate() {
             let deadline = end.share(1.0 / (groups.len() - index) as f64);
             let reach = match settings.exhaustive {
-                Some(ops) => Reach { ops, budget: None, deadline: Deadline::NEVER },
+                Some(ops) => Reach { ops, budget: None },
                 // With a failure in hand, it only has to say which other laws fail as plainly.
-                None if self.clock.is_some() && !has_failed => {
-                    Reach { ops: self.longest_enumerated(), budget: None, deadline }
-                }
-                None => Reach { deadline, ..budgets::exhaustive(&self.setup, group[0], settings.histories) },
+                None if self.clock.is_some() && !has_failed => Reach { ops: self.longest_enumerated(), budget: None },
+                None => budgets::exhaustive(&self.setup, group[0], settings.histories),
             };
             let mut found = vec![Evidence::default(); group.len()];
-            self.exhaustive.search(&self.setup, group, reach, &mut found);
+            self.exhaustive.search(&self.setup, group, reach, deadline, &mut found);
             for (law, mut evidence) in group.iter().zip(found) {
                 let size = evidence.failure.as_ref().map(|found| found.history.op_count());
                 self.position.size =
@@ -283,12 +283,9 @@ impl Search<'_> {
             };
             let (evidence, seeks_bugs) = (&self.evidence[&law], self.seeks_bugs(law));
             // A size that the user has set has been enumerated already, unless this is a scenario.
-            let more = |ops| Reach {
-                ops: if evidence.enumerated_histories == 0 { ops } else { 0 },
-                budget: None,
-                deadline: Deadline::NEVER,
-            };
-            let proof = request.settings().exhaustive.map_or(budgets::proof(&self.setup), more);
+            let more = |ops| Reach { ops: if evidence.enumerated_histories == 0 { ops } else { 0 }, budget: None };
+            let asked = request.settings().histories;
+            let proof = request.settings().exhaustive.map_or(budgets::proof(&self.setup, law, asked), more);
             let deadline = |clock: Clock| {
                 if request.is_test { clock.end_of_report() } else { Deadline::after(Some(clock.to_report)) }
             };
@@ -296,7 +293,7 @@ impl Search<'_> {
             let shrinking = &mut Shrinking {
                 setup: &self.setup,
                 known: &request.settings().known,
-                histories: request.settings().histories.unwrap_or(usual),
+                histories: asked.unwrap_or(usual),
                 deadline: self.clock.map_or(Deadline::NEVER, deadline),
                 is_off: request.settings().skips_shrinking,
                 exhaustive: &mut self.exhaustive,

@@ -30,7 +30,6 @@ pub(crate) struct Budget {
 pub(crate) struct Reach {
     pub ops: usize,
     pub budget: Option<Budget>,
-    pub deadline: Deadline,
 }
 
 pub(crate) struct Exhaustive<'a> {
@@ -106,12 +105,11 @@ impl<'a> Exhaustive<'a> {
     }
 
     /// The laws share the histories. Each stops at the first size and tier that fail it, with the first failure in rank.
-    pub fn search(&mut self, setup: &Setup<'_>, laws: &[Law], reach: Reach, evidence: &mut [Evidence]) {
-        self.deadline = reach.deadline;
+    pub fn search(&mut self, setup: &Setup<'_>, laws: &[Law], reach: Reach, by: Deadline, evidence: &mut [Evidence]) {
+        self.deadline = by;
         let is_on_network = laws.iter().any(|law| !law.is_from_paper());
         let side_kinds =
             Kind::optional(&setup.capabilities).filter(|kind| kind.is_side_step() && is_on_network).collect();
-        let spending = HashMap::new();
         let mut search = Search {
             exhaustive: self,
             setup,
@@ -119,7 +117,7 @@ impl<'a> Exhaustive<'a> {
             evidence,
             reach,
             side_kinds,
-            spending,
+            spending: HashMap::new(),
             met_attempts: false,
             plays_whole: false,
         };
@@ -176,7 +174,7 @@ impl Search<'_, '_> {
 
     fn can_afford(&mut self, tier: Tier, size: usize) -> bool {
         let budget = self.budget(tier);
-        self.spending.entry(tier).or_default().can_afford(size, budget, self.reach.deadline)
+        self.spending.entry(tier).or_default().can_afford(size, budget, self.exhaustive.deadline)
     }
 
     /// Searches every tier of one size. `false`: not even the plain one could be finished.
@@ -217,7 +215,7 @@ impl Search<'_, '_> {
     }
 
     fn seeks_attempts(&self, size: usize) -> bool {
-        let is_unlimited = self.reach.budget.is_none() && self.reach.deadline.leaves(Duration::MAX);
+        let is_unlimited = self.reach.budget.is_none() && self.exhaustive.deadline.leaves(Duration::MAX);
         self.met_attempts || size <= ALWAYS_ATTEMPTED + usize::from(is_unlimited)
     }
 
@@ -334,7 +332,7 @@ impl Search<'_, '_> {
             shard: level.shard,
             every_order,
             plays_whole: self.plays_whole,
-            allowance: Allowance::new(self.limit(tier), self.reach.deadline),
+            allowance: Allowance::new(self.limit(tier), self.exhaustive.deadline),
         };
         let enumerated = job.run(self.exhaustive.workers, &known)?;
         if !self.plays_whole && !are_real(self.setup, &laws, &enumerated.evidence) {

@@ -110,8 +110,8 @@ impl Shrinking<'_, '_> {
             may_enumerate && !self.is_off && !is_first_of_all && !evidence.sampled && evidence.set_aside == 0;
         if let Some(reach) = self.proof.filter(|reach| is_worth_it && reach.ops > 0) {
             proof = Evidence::default();
-            let reach = Reach { ops: reach.ops.min(ops), deadline: self.deadline.share(PROOFS_SHARE), ..reach };
-            self.exhaustive.search(self.setup, &[law], reach, std::slice::from_mut(&mut proof));
+            let (reach, by) = (Reach { ops: reach.ops.min(ops), ..reach }, self.deadline.share(PROOFS_SHARE));
+            self.exhaustive.search(self.setup, &[law], reach, by, std::slice::from_mut(&mut proof));
             Refuted::if_surprised(self.setup, proof.surprises)?;
             best = proof.failure.take().map_or(best, |first| self.shrunk(law, first, &proof, None));
         }
