@@ -1,4 +1,4 @@
-use crdtcheck::Law;
+use crdtcheck::{Delivery, Law};
 use crdtcheck_adapters::App;
 use yrs::{Array, Doc, Map, Transact};
 
@@ -44,4 +44,24 @@ fn a_column_for_each_card_does_not() {
 fn a_root_that_the_start_does_not_name_is_explained() {
     let report = mended("elsewhere").checker().pinned_seed(0).histories(10).run();
     assert!(report.counterexample(Law::Convergence).unwrap().to_string().contains("\"elsewhere\""), "{report}");
+}
+
+/// yrs leaves an early update waiting.
+#[test]
+fn one_key_under_unordered_delivery_shrinks_to_four_ops() {
+    let key = App::<Doc>::new(
+        |doc| _ = doc.get_or_insert_map("columns"),
+        |doc, choices| {
+            let (columns, mut txn) = (doc.get_or_insert_map("columns"), doc.transact_mut());
+            if choices.flip() {
+                return columns.remove(&mut txn, "card").map(|_| "remove".to_owned());
+            }
+            let to = *choices.pick(&COLUMNS)?;
+            columns.insert(&mut txn, "card", to);
+            Some(format!("move to {to}"))
+        },
+    );
+    let checker = key.checker().laws([Law::Convergence]).delivery(Delivery::UNORDERED).exhaustive(0);
+    let report = checker.pinned_seed(1).histories(10_000).run();
+    assert!(report.counterexample(Law::Convergence).is_some_and(|found| found.op_count() <= 4), "{report}");
 }
