@@ -127,6 +127,7 @@ mod all_models {
     }
 
     #[test]
+    #[ignore = "slow: .ci/slow runs it"]
     fn no_arguments_print_a_verdict_on_each_model_and_figure_1() {
         let quick = [("CRDTCHECK_SEED", "1"), ("CRDTCHECK_HISTORIES", "50"), ("CRDTCHECK_EXHAUSTIVE", "0")];
         let Outcome { code, out, .. } = crdtcheck_with(&quick, &[]);

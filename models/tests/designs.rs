@@ -41,6 +41,7 @@ fn assert_right(name: &str, law: Law) {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn each_wrong_design_fails_and_its_twin_passes() {
     let twins = [
         ("lww-map-wrong", "lww-map", Convergence, 3),
@@ -69,6 +70,7 @@ fn the_everyday_designs_keep_their_specifications() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn planted_bugs_fall_to_the_default_random_search_and_shrink_to_their_minima() {
     for (bug, seed) in BUGS.into_iter().flat_map(|bug| [(bug, 1), (bug, 2)]) {
         let report = bug.checker(false).exhaustive(0).pinned_seed(seed).run();

@@ -45,6 +45,7 @@ fn assert_quiet(models: &[&str], laws: &[Law], delivery: Delivery, histories: Op
 
 #[cfg(feature = "crdts")]
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn the_maps_of_crdts_diverge() {
     let laws = [Convergence, ConcurrentCommutativity, Merge];
     for (model, delivery, sizes) in
@@ -61,6 +62,7 @@ fn the_maps_of_crdts_diverge() {
 
 #[cfg(feature = "crdts")]
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn the_rest_of_crdts_is_right() {
     assert_quiet(&["crdts-orswot", "crdts-mvreg", "crdts-list"], &[Convergence], CAUSAL, Some(10_000));
     assert_quiet(

@@ -22,6 +22,7 @@ fn checker(name: &str, seed: u64) -> Checker<Box<dyn Subject>> {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn random_search_finds_each_wrong_twin_at_its_smallest_from_every_seed() {
     for (wrong, _, law, ops, words) in TWINS {
         for seed in 0..3 {

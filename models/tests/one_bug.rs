@@ -8,6 +8,7 @@ use crdtcheck_models::{catalog, protocols};
 const OWN_SHELVES: usize = 3;
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_model_with_one_mistake_shows_one_bug() {
     let of_replicas = catalog().into_iter().take(OWN_SHELVES).flat_map(|(_, models)| models);
     let of_networks = protocols().into_iter().filter(|model| model.name.starts_with("sync"));

@@ -25,6 +25,7 @@ fn size(report: &Report, law: Law) -> Option<usize> {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn tuples_of_counters_keep_every_law() {
     let names = [
         "counter",
@@ -50,6 +51,7 @@ fn tuples_of_counters_keep_every_law() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn the_g_set_and_the_or_set_converge_and_have_no_undo() {
     for report in ["g-set", "or-set"].map(report) {
         assert_eq!([Convergence, Commutativity, Undoability].map(|law| report.verdict(law)), [Holds, Holds, Fails]);
@@ -99,6 +101,7 @@ fn a_tuple_keeps_the_laws_that_both_its_parts_keep() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn logoot_undo_is_neutral_at_the_price_of_odd_counts() {
     for (name, ops, count) in [("logoot-undo", 3, "-1 times"), ("logoot-undo-once", 4, "2 times")] {
         let report = report(name);

@@ -39,6 +39,7 @@ fn both_forms(checker: Checker<impl Subject>, law: Law) -> [String; 2] {
 
 /// A search that finds nothing leaves it all to the stored text, so this reads back every kind of step.
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn each_bundled_counterexample_is_found_again_from_its_text() {
     for model in catalog().into_iter().take(3).flat_map(|(_, models)| models) {
         let quick = || checker(model.name).seed(0).histories(200).exhaustive(0);

@@ -45,6 +45,7 @@ fn checker(name: &str) -> Option<Checker<Box<dyn Subject>>> {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn each_planted_mistake_is_a_short_story_and_its_saved_file_still_fails() {
     for (name, law, edits) in PLANTED {
         for seed in 0..3 {

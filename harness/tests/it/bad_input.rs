@@ -87,6 +87,7 @@ fn a_model_that_refuses_its_own_op_is_told_so() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn endless_draws_are_refused() {
     let greedy = Toy { prepare: |_, _, choices| (0..).find(|_| choices.below(2).is_none()), ..COUNTER };
     assert_says(run(greedy, Law::Convergence), "more than 10000 draws");
@@ -135,6 +136,7 @@ fn the_largest_settings_work() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn undecided_is_no_pass_for_check_undoable() {
     let grows = Toy { prepare: |_, _, _| Some(1), ..COUNTER };
     let report = run(grows.clone(), Law::Undoability);

@@ -116,6 +116,7 @@ fn test_subject(seed: u64, files: usize, seen: &mut Seen) {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn no_file_contradicts_a_claim_and_no_right_subject_fails() {
     let mut seen = BTreeMap::new();
     (0..48).for_each(|seed| test_subject(seed, 250, &mut seen));

@@ -23,6 +23,7 @@ fn child() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_failure_found_by_the_clock_comes_with_the_counts_that_repeat_it() {
     let root = tempfile::tempdir().unwrap();
     let (passed, text) = run_child("clocked::child", root.path(), "", &[("CRDTCHECK_TIME", "1m")]);
@@ -53,6 +54,7 @@ fn a_search_by_the_clock_ends_when_nothing_is_left_to_try() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_slow_subject_gets_every_thread() {
     const THREADS: usize = 8;
     static EDITING: AtomicUsize = AtomicUsize::new(0);

@@ -81,6 +81,7 @@ fn test_in(root: &Path, subject: &str, is_isolated: bool) -> (bool, String) {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn in_isolation_a_crash_or_a_hang_is_shrunk_saved_and_replayed() {
     for (subject, words) in
         [("recurses", "a stack overflow"), ("aborts", "SIGABRT"), ("loops", "did not return within 1s")]
@@ -118,6 +119,7 @@ fn the_run_after_one_that_died_explains_it() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_known_crash_is_set_aside() {
     let (passed, text) = test_in(tempfile::tempdir().unwrap().path(), "known", true);
     assert!(passed, "{text}");

@@ -60,6 +60,7 @@ fn a_failure_is_saved_replayed_first_and_kept_once_mended() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn in_ci_nothing_is_written_and_the_file_is_printed() {
     let root = tempfile::tempdir().unwrap();
     assert_says(test_in(root.path(), "broken", &[("CI", "true")]).1, "[[step]] replica = 0");

@@ -50,6 +50,7 @@ fn models_get_the_verdicts_and_sizes_of_plain_enumeration() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn live_replicas_get_the_verdicts_and_sizes_of_plain_enumeration() {
     agree(1000..1036, 1, |&mut model| {
         Live::new(move |replica| LiveRandom(model, OpId { replica, seq: 0 }, State::default()))
@@ -69,6 +70,7 @@ fn replicas_that_only_edit_and_apply_get_them_too_whether_cloned_or_not() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn so_do_subjects_that_reload_merge_and_join() {
     agree(3000..3030, 0, |model| -> Box<dyn Subject> {
         let (delivery, is_model) = (Delivery::ALL[model.salt as usize % 3], model.salt % 5 < 2);

@@ -11,6 +11,7 @@ fn checker(seed: u64) -> Checker<Random> {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_seed_gives_one_report_for_any_number_of_threads() {
     for seed in 0..2 {
         let report = |threads: usize| checker(seed).pinned_seed(seed).histories(200).threads(threads).run().to_string();
@@ -25,6 +26,7 @@ fn each_run_takes_a_fresh_seed() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn within_the_exhaustive_bound_every_search_prints_the_same_text() {
     let mut compared = 0;
     for model in 0..24 {

@@ -186,6 +186,7 @@ fn a_read_with_an_effect_hides_nothing() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn an_abort_and_a_hang_get_their_histories_in_isolation() {
     for (quirk, words) in
         [(Quirk::AbortsOnSecondMessage, "the subject crashes"), (Quirk::HangsOnSecondMessage, "the subject hangs")]

@@ -37,6 +37,7 @@ impl Model for RareClock {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_clock_that_is_read_only_in_a_rare_state_is_skewed_too() {
     let checker = |trusts_clock| Checker::new(RareClock { trusts_clock }).laws([Law::Convergence]).seed(1);
     for checker in [checker(true).exhaustive(0), checker(true).histories(0).exhaustive(3)] {

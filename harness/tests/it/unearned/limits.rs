@@ -107,6 +107,7 @@ fn test(subject: &str) -> (bool, String) {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_slow_start_is_not_taken_for_the_hang_or_the_crash_that_follows() {
     for (subject, headline) in [("hangs", "the subject hangs"), ("aborts", "the subject crashes")] {
         let (passed, text) = test(subject);
@@ -118,6 +119,7 @@ fn a_slow_start_is_not_taken_for_the_hang_or_the_crash_that_follows() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn the_hang_limit_is_for_each_call_of_a_rebuild() {
     let (passed, text) = test("rebuilds");
     assert!(passed, "{text}");
