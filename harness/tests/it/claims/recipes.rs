@@ -198,7 +198,10 @@ impl Recipe {
             (Effect::Miscounts, Hook::Undo | Hook::UndoAgain) => Some(Law::UndoRestores),
             (Effect::Miscounts, Hook::Redo) => Some(Law::RedoRestores),
             (Effect::Miscounts, Hook::Unread | Hook::LateClock) | (Effect::Panics, _) => Some(Law::Convergence),
-            (Effect::KeepsCache, Hook::Apply | Hook::Edit) if !self.is_model => Some(Law::Specification),
+            // A reply is part of the step that it answers, and empties the cache before anyone can read.
+            (Effect::KeepsCache, Hook::Apply | Hook::Edit) if !self.is_model && self.answers != Some(fault.trigger) => {
+                Some(Law::Specification)
+            }
             (Effect::LosesAnOp, Hook::Reload | Hook::Join) if self.takes_tokens && !self.replies() => {
                 Some(Law::NoLostEdit)
             }
