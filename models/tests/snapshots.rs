@@ -23,6 +23,7 @@ fn figure_1() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn each_counterexample_is_pinned_and_each_law_both_holds_and_fails() {
     let (mut held, mut failed) = (BTreeSet::new(), BTreeSet::new());
     let models = catalog().into_iter().take(3).flat_map(|(_, models)| models);
