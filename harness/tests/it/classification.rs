@@ -97,6 +97,7 @@ fn hidden(rng: &mut fastrand::Rng) -> (usize, Vec<u64>, Vectors) {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn hidden_groups_are_recovered() {
     for seed in 0..16 {
         let (rank, torsion, model) = hidden(&mut fastrand::Rng::with_seed(seed));
@@ -152,6 +153,7 @@ fn a_counter_that_does_not_wrap_in_time_says_how_long_it_was_watched() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn sets_of_32_elements_are_not_enumerated() {
     let unit = |element: usize, step: i64| (0..32).map(|counter| if counter == element { step } else { 0 }).collect();
     let toggles = Vectors { moduli: vec![2; 32], ops: (0..32).map(|element| unit(element, 1)).collect(), limit: Some };

@@ -76,6 +76,7 @@ fn each_hook_is_judged_by_both_searches() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn each_hook_is_judged_in_scenarios_of_both_kinds() {
     let mut rng = fastrand::Rng::with_seed(1);
     for (law, ops) in FAULTS {

@@ -142,6 +142,7 @@ fn append(list: &mut Vec<usize>, number: &usize) -> Result<(), Refused> {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_bug_is_shown_in_the_smallest_form_that_was_met() {
     const UNLUCKY: usize = 27;
     let edit = |list: &mut Vec<usize>, _, choices: &mut Choices| choices.below(60).inspect(|&number| list.push(number));

@@ -42,6 +42,7 @@ fn agree<S: Subject>(seeds: std::ops::Range<u64>, repeats: usize, make: impl Fn(
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn models_get_the_verdicts_and_sizes_of_plain_enumeration() {
     agree(0..60, 2, |model| {
         model.is_model = true;
@@ -59,6 +60,7 @@ fn live_replicas_get_the_verdicts_and_sizes_of_plain_enumeration() {
 
 /// These have a faster search of their own.
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn replicas_that_only_edit_and_apply_get_them_too_whether_cloned_or_not() {
     agree(2000..2060, 1, |model| -> Box<dyn Subject> {
         *model = Random { delivery: Delivery::CAUSAL, undoes: false, ..*model };

@@ -169,6 +169,7 @@ fn without_tokens_neither_law_applies_or_is_mentioned() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn a_replica_that_runs_out_of_tokens_stops_editing() {
     let greedy = checker(Design { tokens_in_an_edit: 256, ..RIGHT }).exhaustive(0).histories(30).max_ops(60);
     assert_eq!(verdicts(greedy.replicas(2).laws(LAWS)), [Verdict::Holds; 2]);

@@ -75,6 +75,7 @@ fn right_networks_hold() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn faulty_networks_fail() {
     (0..18).for_each(faulty_one_fails);
 }

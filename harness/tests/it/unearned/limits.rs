@@ -126,6 +126,7 @@ fn the_hang_limit_is_for_each_call_of_a_rebuild() {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn every_entry_of_a_hash_map_is_checked_in_isolation() {
     for _ in 0..6 {
         for subject in ["wrong", "wrong and named", "right", "right and named"] {

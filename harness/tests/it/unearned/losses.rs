@@ -49,6 +49,7 @@ fn advice(text: &str) -> Vec<(&str, &str)> {
 }
 
 #[test]
+#[ignore = "slow: .ci/slow runs it"]
 fn the_printed_variables_find_a_hang_or_a_crash_again() {
     let off = ("CRDTCHECK_DIR", "off");
     for (subject, isolate, headline) in [("hangs", "0", "hangs"), ("aborts", "1", "crashes")] {
