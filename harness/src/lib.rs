@@ -47,7 +47,7 @@
 //! | say what an undo or a text should give | [`specifications`] |
 //! | learn what kind of undo it has | [`Checker::survey_undo`] |
 //! | say which edits can happen | [`Choices`] |
-//! | find lost and duplicated edits | [`Choices::token`] |
+//! | find lost and duplicated edits, and removals that do not last | [`Choices::token`], [`excuse`] |
 //! | recognise a failure | [`Counterexample::kind`], [`Counterexample::steps`], [`Checker::ignore`] |
 //! | fail a test | [`check`], [`check_undoable`] |
 //! | pick laws and budgets, and read the verdicts | [`Checker`], [`Law`], [`Report`] |
@@ -90,7 +90,7 @@ pub use subject::network;
 pub use subject::remote;
 pub use subject::{
     Choices, Delivery, FiniteOps, Labelled, Live, Method, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp,
-    StateBased, Subject, UndoScope, expect_value, state_based,
+    StateBased, Subject, UndoScope, excuse, expect_value, state_based,
 };
 #[doc(hidden)]
 pub use test_files::folder_name;

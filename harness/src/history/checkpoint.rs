@@ -2,7 +2,7 @@
 
 use super::Run;
 use super::lane::Lane;
-use crate::subject::{Machine, Mark, ReplicaId};
+use crate::subject::{Machine, Mark, ReplicaId, take_excused};
 
 /// A run before one step of one replica. A step changes no other replica.
 pub(crate) struct Checkpoint {
@@ -54,6 +54,8 @@ impl Run {
         self.choices.truncate(checkpoint.draws);
         self.mentioned.truncate(checkpoint.mentioned);
         self.refusals.truncate(checkpoint.refusals);
+        self.excused.retain(|_, since| *since < checkpoint.events);
+        take_excused();
         self.objection.take_if(|(event, _)| *event >= checkpoint.events);
         self.settings.retain(|(event, _)| *event < checkpoint.events);
         self.times.retain(|(event, _)| *event < checkpoint.events);

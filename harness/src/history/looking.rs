@@ -102,7 +102,7 @@ impl Run {
                 clock::set_time(self.time_at(replica));
                 self.read(machine, replica, true);
                 self.ask_invariant(machine, replica);
-
+                self.collect_excuses(self.lane(replica).last_event);
                 self.keep_copies(machine, replica);
             }
         }

@@ -10,7 +10,7 @@ use super::network::Net;
 use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step, World};
 use crate::subject::{
     Capabilities, Choices, ClockWatch, Declared, Delivery, Draw, Machine, Method, OpId, OpRef, ReplicaId, StateRef,
-    Tokens, clock,
+    Tokens, clock, take_excused,
 };
 
 #[derive(Debug, Default)]
@@ -34,6 +34,8 @@ pub(crate) struct Run {
     /// By fingerprint, the first event at which each set of ops had been applied.
     pub(super) meetings: FxHashMap<u64, usize>,
     pub refusals: Vec<Refusal>,
+    /// For each token that the subject has excused, the first event from which that holds.
+    pub excused: FxHashMap<char, usize>,
     /// The first event after which `invariant` objected.
     pub objection: Option<(usize, Objection)>,
     /// How many steps have made ops of their own, which is what moves the clocks on.
@@ -81,6 +83,8 @@ impl Run {
         self.states.clear();
         self.meetings.clear();
         self.refusals.clear();
+        self.excused.clear();
+        take_excused();
         self.objection = None;
         self.ticks = 0;
         self.settings.clear();
@@ -236,7 +240,22 @@ impl Run {
         if self.capabilities.has(Method::Replies) {
             self.collect_replies(machine, replica);
         }
+        let event = self.events.len() - 1;
         self.world.look(self, machine, replica);
+        self.collect_excuses(event);
+    }
+
+    #[inline]
+    pub(super) fn collect_excuses(&mut self, event: usize) {
+        for token in take_excused() {
+            self.excused.entry(token).or_insert(event);
+        }
+    }
+
+    /// Whether the laws still follow this token at this event.
+    #[inline]
+    pub fn is_followed(&self, token: char, event: usize) -> bool {
+        self.excused.is_empty() || self.excused.get(&token).is_none_or(|&since| event < since)
     }
 
     /// Ends the record of a step after which there is no replica to look at.

@@ -8,7 +8,7 @@ use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found,
 use crate::history::{History, Keep, Kind, Occasion, Run, Setting, Story, World};
 use crate::subject::{
     Capabilities, ClockWatch, Declared, Delivery, Journal, Journals, Machine, Mark, Memo, Panic, Remote, Sealed,
-    Surprises, Terms, guarded, prints_by_chance,
+    Surprises, Terms, guarded, prints_by_chance, take_excused,
 };
 
 /// How often a failure is replayed both ways before reading is blamed for it, rather than chance.
@@ -235,6 +235,8 @@ impl<'a> Executor<'a> {
             let Self { machine, run, setup, cleared, .. } = executor;
             let outcome = work(&mut Trial { machine: &mut **machine, run, setup, depth, first_new, cleared, tally });
             machine.release(mark);
+            // What a witness has excused is no part of the run.
+            take_excused();
             outcome
         });
         // The law's twins may be poisoned now. Dropped later, they would be laid to another law.

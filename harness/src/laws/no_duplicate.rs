@@ -18,7 +18,11 @@ fn judge(run: &Run, ledger: &Ledger, showing: &Showing<'_>) -> Result<u64, Box<F
     let mut cases = 0;
     for (token, &shown) in ledger.tokens.iter().zip(showing.counts) {
         let made = run.ops[token.op].event;
-        if shown == 0 || !showing.ops.contains(token.op) || showing.event == made {
+        if shown == 0
+            || !showing.ops.contains(token.op)
+            || showing.event == made
+            || !run.is_followed(token.letter, showing.event)
+        {
             continue;
         }
         let rises = token.rises.iter().filter(|(op, _)| showing.ops.contains(*op));

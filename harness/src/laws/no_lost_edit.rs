@@ -17,7 +17,10 @@ fn judge(run: &Run, ledger: &Ledger, showing: &Showing<'_>) -> Result<u64, Box<F
     for (token, &count) in ledger.tokens.iter().zip(showing.counts) {
         let made = &run.ops[token.op];
         let excuses = |&op: &usize| op != token.op && showing.ops.contains(op) && !made.saw.contains(op);
-        let is_owed = token.was_seen && showing.ops.contains(token.op) && showing.event != made.event;
+        let is_owed = token.was_seen
+            && showing.ops.contains(token.op)
+            && showing.event != made.event
+            && run.is_followed(token.letter, showing.event);
         if !is_owed || ledger.discarding.iter().rev().any(excuses) {
             continue;
         }

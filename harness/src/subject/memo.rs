@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::machine::Stacks;
-use super::{Ancestry, Answer, Call, Choices, Machine, Mark, OpRef, ReplicaId, StateRef, Tokens, ValueRef};
+use super::{
+    Ancestry, Answer, Call, Choices, Machine, Mark, OpRef, ReplicaId, StateRef, Tokens, ValueRef, excuse, take_excused,
+};
 
 /// An index of [`Memo::nodes`].
 type NodeId = u32;
@@ -32,6 +34,8 @@ struct Node {
     bounds: Box<[usize]>,
     sampled: bool,
     tokens: Tokens,
+    /// The tokens that the call excused.
+    excused: Box<[char]>,
 }
 
 pub(crate) struct Memo<'a> {
@@ -106,8 +110,12 @@ impl<'a> Memo<'a> {
         };
         // The call may panic, and its replica must be dropped all the same.
         self.awake.push(next);
+        let excused_before = take_excused();
         let answer = self.inner.call(next, call, choices.as_deref_mut());
+        let excused = take_excused().into();
+        excused_before.into_iter().for_each(excuse);
         Node {
+            excused,
             state: if let Answer::Joined(joiner) = answer { joiner } else { next },
             answer,
             bounds: choices.iter().flat_map(|choices| choices.current()).map(|draw| draw.bound).collect(),
@@ -177,8 +185,8 @@ impl Machine for Memo<'_> {
         self.work += 1;
         let node = self.edges.get(&Edge::Make(id)).copied().unwrap_or_else(|| {
             let state = self.inner.spawn(id);
-            let (bounds, tokens) = (Box::default(), Tokens::default());
-            self.add(Edge::Make(id), Node { state, answer: Answer::Done, bounds, sampled: false, tokens })
+            let (bounds, tokens, excused) = Default::default();
+            self.add(Edge::Make(id), Node { state, answer: Answer::Done, bounds, sampled: false, tokens, excused })
         });
         self.push(node)
     }
@@ -203,6 +211,7 @@ impl Machine for Memo<'_> {
             self.add(edge, node)
         });
         let node = &self.nodes[id as usize];
+        node.excused.iter().copied().for_each(excuse);
         if let Some(choices) = choices {
             // Whoever walks the draws must see them made.
             for &bound in &node.bounds[choices.current().len()..] {

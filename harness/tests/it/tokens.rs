@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crdtcheck::{Checker, Choices, Delivery, Law, Live, Refused, Replica, Saved, Subject, Verdict};
+use crdtcheck::{Checker, Choices, Delivery, Law, Live, Refused, Replica, Saved, Subject, Verdict, excuse};
 
 const LAWS: [Law; 2] = [Law::NoLostEdit, Law::NoDuplicate];
 
@@ -19,6 +19,8 @@ struct Design {
     /// A reload forgets the smallest token.
     forgets: bool,
     tokens_in_an_edit: usize,
+    /// Which of the tokens that it hides it excuses.
+    excuses: Option<fn(char) -> bool>,
 }
 
 const RIGHT: Design = Design {
@@ -29,6 +31,7 @@ const RIGHT: Design = Design {
     evicts: false,
     forgets: false,
     tokens_in_an_edit: 1,
+    excuses: None,
 };
 
 #[derive(Clone, Debug)]
@@ -87,7 +90,16 @@ impl Replica for Bag {
     fn value(&self) -> String {
         let shown = self.added.iter().filter(|(letter, _)| !self.removed.contains(letter));
         let letters = shown.flat_map(|(&letter, &count)| std::iter::repeat_n(letter, count));
-        if self.design.shows_one { letters.max().into_iter().collect() } else { letters.collect() }
+        let mut hidden = String::from_iter(letters);
+        if !self.design.shows_one {
+            return hidden;
+        }
+        let greatest = hidden.pop();
+        hidden
+            .chars()
+            .filter(|&token| self.design.excuses.is_some_and(|is_excused| is_excused(token)))
+            .for_each(excuse);
+        greatest.into_iter().collect()
     }
     fn reload(&self) -> Option<Self> {
         let mut loaded = self.clone();
@@ -173,4 +185,23 @@ fn without_tokens_neither_law_applies_or_is_mentioned() {
 fn a_replica_that_runs_out_of_tokens_stops_editing() {
     let greedy = checker(Design { tokens_in_an_edit: 256, ..RIGHT }).exhaustive(0).histories(30).max_ops(60);
     assert_eq!(verdicts(greedy.replicas(2).laws(LAWS)), [Verdict::Holds; 2]);
+}
+
+#[test]
+fn an_excused_token_is_not_followed_by_either_search_and_the_others_are() {
+    let view = |excuses| checker(Design { shows_one: true, excuses: Some(excuses), ..RIGHT }).laws(LAWS);
+    for (histories, ops) in [(300, 0), (0, 3)] {
+        let verdict = |excuses| verdicts(view(excuses).histories(histories).exhaustive(ops))[0];
+        assert_eq!([verdict(|_| true), verdict(|token| token != 'Ⓙ')], [Verdict::Holds, Verdict::Fails]);
+    }
+}
+
+#[test]
+fn an_excuse_lasts_for_one_history() {
+    excuse('Ⓐ');
+    let register = Design { shows_one: true, ..RIGHT };
+    let excusing = checker(Design { excuses: Some(|_| true), ..register }).threads(1);
+    let plain = checker(register).threads(1).laws([Law::NoLostEdit]);
+    let saved = plain.saved(plain.run().counterexample(Law::NoLostEdit).unwrap());
+    assert!(excusing.replay(&saved).unwrap().is_none() && plain.replay(&saved).unwrap().is_some());
 }

@@ -14,7 +14,12 @@ fn judge(run: &Run, ledger: &Ledger, showing: &Showing<'_>) -> Result<u64, Box<F
         return Ok(0);
     }
     let mut cases = 0;
-    for (token, &shown) in ledger.tokens.iter().zip(showing.counts).filter(|(_, shown)| **shown > 0) {
+    for (token, &shown) in ledger
+        .tokens
+        .iter()
+        .zip(showing.counts)
+        .filter(|(token, shown)| **shown > 0 && run.is_followed(token.letter, showing.event))
+    {
         if shown > token.added {
             let anomaly = Anomaly::TokenDoubled { token: token.letter, op: token.op, shown, added: token.added };
             return Err(Finding::at(anomaly, &[run.ops[token.op].event, showing.event]));

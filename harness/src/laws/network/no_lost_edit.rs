@@ -13,7 +13,10 @@ pub(in crate::laws) const LAW: OnNetworks = OnNetworks {
 fn judge(run: &Run, ledger: &Ledger, showing: &Showing<'_>) -> Result<u64, Box<Finding>> {
     let mut cases = 0;
     for (token, &count) in ledger.tokens.iter().zip(showing.counts) {
-        if token.holders | token.savers == 0 || ledger.is_excused(token) {
+        if token.holders | token.savers == 0
+            || ledger.is_excused(token)
+            || !run.is_followed(token.letter, showing.event)
+        {
             continue;
         }
         if count == 0 {
