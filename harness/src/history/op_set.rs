@@ -54,6 +54,15 @@ impl OpSet {
         self.high.iter_mut().zip(&other.high).for_each(|(mine, theirs)| *mine |= theirs);
     }
 
+    pub fn intersection(&self, other: &Self) -> Self {
+        let high = self.high.iter().zip(&other.high).map(|(mine, theirs)| mine & theirs).collect();
+        Self { low: self.low & other.low, high }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.low == 0 && self.high.iter().all(|&word| word == 0)
+    }
+
     /// The lowest member that `other` lacks.
     #[inline]
     pub fn first_outside(&self, other: &Self) -> Option<usize> {
@@ -98,10 +107,16 @@ impl OpSet {
     }
 }
 
+impl Extend<usize> for OpSet {
+    fn extend<I: IntoIterator<Item = usize>>(&mut self, ops: I) {
+        ops.into_iter().for_each(|op| self.insert(op));
+    }
+}
+
 impl FromIterator<usize> for OpSet {
     fn from_iter<I: IntoIterator<Item = usize>>(ops: I) -> Self {
         let mut set = Self::default();
-        ops.into_iter().for_each(|op| set.insert(op));
+        set.extend(ops);
         set
     }
 }
@@ -129,6 +144,8 @@ mod tests {
             let (mut missing, end) = (Vec::new(), rng.below(260));
             ours.push_missing(end, Some(&other), &mut missing);
             assert!(missing.iter().eq(b.difference(&a).filter(|&&op| op < end)));
+            assert!(ours.intersection(&other).iter().eq(a.intersection(&b).copied()));
+            assert_eq!(ours.intersection(&other).is_empty(), a.is_disjoint(&b));
             ours.add_all(&other);
             assert!(ours.iter().eq(a.union(&b).copied()));
         }

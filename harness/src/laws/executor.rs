@@ -1,8 +1,10 @@
 //! Plays histories and puts them to the laws. Each thread has an executor of its own.
 
+use std::cell::OnceCell;
 use std::sync::{Arc, OnceLock};
 
 use super::law::Check;
+use super::ledger::Ledger;
 use super::shared_twin;
 use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, Tally, Trial, Unfit};
 use crate::history::{History, Keep, Kind, Occasion, Run, Setting, Story, World};
@@ -117,6 +119,7 @@ pub(crate) struct Executor<'a> {
     batcher: Option<&'a dyn Remote>,
     /// What the shared twin has shown of the last run.
     cleared: Cleared,
+    ledger: OnceCell<Ledger>,
 }
 
 impl<'a> Executor<'a> {
@@ -129,8 +132,8 @@ impl<'a> Executor<'a> {
         let machine = setup.subject.machine(journal.clone());
         // A call that hangs in a batch is waited for twice.
         let batcher = setup.subject.remote().filter(|_| !setup.has_full_limits);
-        let (clock_watch, cleared) = (ClockWatch::start(), Cleared::default());
-        Self { setup: *setup, machine, run, panic: None, journal, clock_watch, batcher, cleared }
+        let (clock_watch, cleared, ledger) = (ClockWatch::start(), Cleared::default(), OnceCell::new());
+        Self { setup: *setup, machine, run, panic: None, journal, clock_watch, batcher, cleared, ledger }
     }
 
     /// One that plays each sequence of a live replica's calls only once, and keeps up to `room` of them.
@@ -190,6 +193,7 @@ impl<'a> Executor<'a> {
     #[inline]
     pub fn go_on(&mut self, script: impl FnOnce(&mut Run, &mut dyn Machine)) {
         self.cleared = Cleared::new();
+        self.ledger.take();
         self.panic = self.call(|executor| script(&mut executor.run, &mut *executor.machine)).err();
     }
 
@@ -232,8 +236,9 @@ impl<'a> Executor<'a> {
     ) -> Result<T, Panic> {
         let mark = self.machine.mark();
         let outcome = self.call_after_steps(|executor| {
-            let Self { machine, run, setup, cleared, .. } = executor;
-            let outcome = work(&mut Trial { machine: &mut **machine, run, setup, depth, first_new, cleared, tally });
+            let Self { machine, run, setup, cleared, ledger, .. } = executor;
+            let outcome =
+                work(&mut Trial { machine: &mut **machine, run, setup, depth, first_new, cleared, ledger, tally });
             machine.release(mark);
             // What a witness has excused is no part of the run.
             take_excused();
@@ -258,6 +263,7 @@ impl<'a> Executor<'a> {
     /// Drops all that was made since `mark`, unless a `Drop` panics on the way.
     #[inline]
     pub fn release(&mut self, mark: Mark) -> Option<Box<Finding>> {
+        self.ledger.take();
         self.call_after_steps(|executor| executor.machine.release(mark)).err().map(dropping)
     }
 

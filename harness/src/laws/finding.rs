@@ -61,11 +61,18 @@ pub(crate) enum Anomaly {
         token: char,
         op: usize,
     },
+    /// As `TokenLost`, where `removal` is to blame: it removed the tokens `removed`, and would have spared this one.
+    TokenTakenAlong {
+        token: char,
+        op: usize,
+        removal: usize,
+        removed: String,
+    },
     TokenDoubled {
         token: char,
         op: usize,
-        shown: usize,
-        added: usize,
+        shown: u16,
+        added: u16,
     },
     /// The two marked events are peers after a heal.
     NeverAgree,

@@ -69,8 +69,8 @@ pub enum Law {
     Compaction,
     /// Undos and then as many redos, while nothing arrives, bring back the value from before the undos.
     RedoRestores,
-    /// A [token](crate::Choices::token) that its author saw is shown by every replica that has its op, unless that
-    /// replica also has a discarding op which the author had not seen.
+    /// A [token](crate::Choices::token) that its author saw is shown by every replica that has its op, unless a
+    /// removal may rightly have taken it.
     NoLostEdit,
     /// No replica shows a token more often than its ops added it.
     NoDuplicate,

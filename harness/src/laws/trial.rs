@@ -1,7 +1,9 @@
 //! All that a law gets, and what it gives back beside a finding.
 
+use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
+use super::ledger::Ledger;
 use super::{Given, Setup};
 use crate::history::{Kind, Run};
 use crate::subject::{Copyable, Machine};
@@ -49,6 +51,8 @@ pub(super) struct Trial<'a> {
     /// The events before this one were judged in a shorter history, so a law may pass over them.
     pub first_new: usize,
     pub cleared: &'a Cleared,
+    /// The first law that needs it makes it.
+    pub ledger: &'a OnceCell<Ledger>,
     pub tally: &'a mut Tally,
 }
 

@@ -5,7 +5,7 @@
 
 use super::Trial;
 use crate::history::{Kind, OpSet, Run};
-use crate::subject::{Answer, Call, Method, ValueRef, guarded};
+use crate::subject::{Answer, Call, Method, ReplicaId, StateRef, ValueRef, guarded};
 
 /// A replica at one moment of a run.
 #[derive(Clone, Copy)]
@@ -35,10 +35,16 @@ fn witness_agrees(trial: &mut Trial<'_>, Moment { run, ops, value }: Moment<'_>)
 
 /// What a witness reads that has got `ops`. With `replies` it is asked for its replies after each.
 pub(super) fn witness_reads(trial: &mut Trial<'_>, run: &Run, ops: &OpSet, replies: bool) -> Option<ValueRef> {
+    let (state, _) = witness(trial, run, ops, replies)?;
+    guarded(|| trial.machine.read(state)).ok()
+}
+
+/// A witness that has got `ops`, and its id.
+pub(super) fn witness(trial: &mut Trial<'_>, run: &Run, ops: &OpSet, replies: bool) -> Option<(StateRef, ReplicaId)> {
     // A replica is never sent its own ops.
     let id = (0..=trial.setup.replicas).find(|&id| ops.iter().all(|op| run.ops[op].id.replica != id))?;
     let machine = &mut *trial.machine;
-    let read = guarded(|| {
+    let made = guarded(|| {
         let witness = machine.spawn(id);
         for op in ops.iter() {
             machine.apply(witness, run.ops[op].handle).ok()?;
@@ -48,7 +54,7 @@ pub(super) fn witness_reads(trial: &mut Trial<'_>, run: &Run, ops: &OpSet, repli
                 return None;
             }
         }
-        Some(machine.read(witness))
+        Some((witness, id))
     });
-    read.ok()?
+    made.ok()?
 }

@@ -1,10 +1,10 @@
 //! Each kind of failure in words: a headline, and the sentence that says why it is wrong.
 
 use super::difference::quote_lines;
-use super::network;
 use super::sentences::SAME_IS_THE_CURE;
 use super::text::{clean, count, quote};
 use super::words::Words;
+use super::{network, tokens};
 use crate::history::Endless;
 use crate::laws::{Anomaly, Failure, Law};
 use crate::subject::Sends;
@@ -29,6 +29,7 @@ pub(super) fn headline(failure: &Failure) -> &'static str {
         Anomaly::NeverRests { endless: Endless::Poll { .. }, .. } => "`poll` never returns `None`",
         Anomaly::NeverRests { .. } => "the disk calls never stop",
         Anomaly::TokenLost { .. } | Anomaly::TokenNotKept { .. } => "an edit is lost",
+        Anomaly::TokenTakenAlong { .. } => "a removal takes another edit with it",
         Anomaly::TokenDoubled { .. } => "content is shown more often than it was added",
         Anomaly::UndoMisses => "an undo does not bring the value back",
         Anomaly::RedoMisses => "a redo does not bring the value back",
@@ -56,25 +57,12 @@ pub(super) fn headline(failure: &Failure) -> &'static str {
 pub(super) fn sentence(failure: &Failure) -> String {
     let marked = failure.story.rows.iter().rfind(|row| row.marked);
     let at = marked.map_or("a replica".to_owned(), |row| format!("r{}", row.replica));
-    let op = |number: usize| match failure.story.ops.get(number) {
-        Some((_, text)) => format!("#{} {}", number + 1, quote(text)),
-        None => "an op".to_owned(),
-    };
+    let op = |number: usize| tokens::op(failure, number);
     let Words { threw, nothing, .. } = Words::of(failure.language);
     match &failure.finding.anomaly {
         Anomaly::Panicked(panic) if panic.is_misuse => clean(&panic.message),
         Anomaly::NeverAgree => network::never_agree(failure),
         Anomaly::NeverRests { endless, limit, .. } => network::never_rests(*endless, *limit),
-        Anomaly::TokenNotKept { token, op: number, witness, was_saved } => {
-            network::token_not_kept(&op(*number), *token, *witness, *was_saved, &at)
-        }
-        Anomaly::TokenDoubled { token, op: number, shown, added } if failure.story.network.is_some() => format!(
-            "{} made the token {token}. In the end {at} shows it {}, though edits added it {}. Look for a message that is \
-             applied twice, a document that is rebuilt from its content, or an edit that removes something and inserts a copy.",
-            op(*number),
-            count(*shown, "time", "times"),
-            count(*added, "time", "times")
-        ),
         Anomaly::Panicked(panic) if panic.is_timeout => format!("At the marked step {}.", quote_lines(&panic.message)),
         Anomaly::Panicked(panic) if panic.site.is_empty() => {
             format!("{threw}: {}", quote_lines(&panic.message))
@@ -113,20 +101,10 @@ pub(super) fn sentence(failure: &Failure) -> String {
         Anomaly::WrongMeaning(message) => {
             format!("Of the marked value at {at}, the specification says: {}", quote_lines(message))
         }
-        Anomaly::TokenLost { token, op: number } => format!(
-            "{} added the token {token}, and its author saw it. At the last marked step {at} has that op and does not \
-             show {token}, though no edit there removed a token or said that it discards. If that is intended, as in \
-             a last-writer-wins field, call `choices.discards()` in the edit that wins.",
-            op(*number)
-        ),
-        Anomaly::TokenDoubled { token, op: number, shown, added } => format!(
-            "{} made the token {token}. At the last marked step {at} shows it {}, though the ops that it has added it \
-             {}. Look for an edit that removes something and inserts a copy. If that is intended, use content that is \
-             no token there, or leave this law out.",
-            op(*number),
-            count(*shown, "time", "times"),
-            count(*added, "time", "times")
-        ),
+        Anomaly::TokenLost { .. }
+        | Anomaly::TokenTakenAlong { .. }
+        | Anomaly::TokenNotKept { .. }
+        | Anomaly::TokenDoubled { .. } => tokens::sentence(failure, &at).unwrap_or_default(),
         Anomaly::UndoMisses => {
             format!("Nothing arrived at {at} between the edit and its undo, so it should read what it read before.")
         }

@@ -20,6 +20,7 @@ mod svg_shapes;
 mod terminal;
 mod text;
 mod theorem;
+mod tokens;
 mod undo;
 mod verdicts;
 mod words;

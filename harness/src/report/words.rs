@@ -10,6 +10,7 @@ pub(super) struct Words {
     pub nothing: &'static str,
     /// How an op gets a label.
     pub labelling: &'static str,
+    pub excuse: &'static str,
     pub without_known_bugs: &'static str,
     /// Why a subject may be non-deterministic, and the cure for one that reads the clock.
     pub causes_of_chance: &'static str,
@@ -22,6 +23,7 @@ const RUST: Words = Words {
     threw: "It panicked",
     nothing: "`None`",
     labelling: "let the op be a `crdtcheck::Labelled`, made with `Labelled::new(\"insert 'a' at 0\", bytes)`",
+    excuse: "`crdtcheck::excuse(token)`",
     without_known_bugs: "`without_known_bugs`",
     causes_of_chance: "Likely causes: the iteration order of a HashMap or HashSet (sort what comes out of it, or use a \
          BTreeMap), a clock, random ids, NaN, or state that replicas or runs share through a static or an Arc.",
@@ -34,6 +36,7 @@ const JAVASCRIPT: Words = Words {
     threw: "It threw",
     nothing: "`null`",
     labelling: "give the op a label, as in `{ label: \"insert 'a' at 0\", update }`",
+    excuse: "`excuse(token)`",
     without_known_bugs: "`withoutKnownBugs: true`",
     causes_of_chance: "Likely causes: `Math.random`, `Date.now`, random ids, or state that replicas or runs share \
          through a module or a closure.",
@@ -46,6 +49,7 @@ const PYTHON: Words = Words {
     threw: "It raised",
     nothing: "`None`",
     labelling: "let the op be a `crdtcheck.Labelled(\"insert 'a' at 0\", update)`",
+    excuse: "`crdtcheck.excuse(token)`",
     without_known_bugs: "`without_known_bugs=True`",
     causes_of_chance: "Likely causes: `random`, `time`, random ids, the order of a set, or state that replicas or runs \
          share through a module, a class attribute or a default argument.",

@@ -118,7 +118,14 @@ impl Choices {
         self.tokens.discards = true;
     }
 
-    /// Whether [`discards`](Self::discards) matters in this history, for an adapter to which finding out is costly.
+    /// For an adapter that has seen this edit remove something. Unlike [`discards`](Self::discards), which is the
+    /// user's word, that excuses no loss which a witness shows to be needless.
+    #[doc(hidden)]
+    pub fn note_removal(&mut self) {
+        self.tokens.removes = true;
+    }
+
+    /// Whether [`note_removal`](Self::note_removal) matters in this history, for an adapter to which finding out is costly.
     #[doc(hidden)]
     pub fn are_tokens_counted(&self) -> bool {
         self.are_tokens_counted

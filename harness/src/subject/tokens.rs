@@ -66,6 +66,8 @@ pub(crate) struct Tokens {
     pub first: u32,
     pub taken: u16,
     pub discards: bool,
+    /// An adapter has seen it remove something, which need not be a token.
+    pub removes: bool,
 }
 
 impl Tokens {

@@ -15,6 +15,7 @@ mod interleavings;
 mod layout;
 mod live;
 mod networks;
+mod removals;
 mod saved_files;
 mod seeds;
 mod several_bugs;

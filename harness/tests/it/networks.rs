@@ -8,6 +8,6 @@ mod generated;
 mod peers;
 
 #[track_caller]
-fn assert_says_all(text: impl ToString, parts: &[&str]) {
+pub fn assert_says_all(text: impl ToString, parts: &[&str]) {
     parts.iter().for_each(|part| crate::toys::assert_says(text.to_string(), part));
 }

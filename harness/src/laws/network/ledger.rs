@@ -2,7 +2,7 @@
 
 use super::{Standing, standing};
 use crate::history::{Heal, Kind, Run};
-use crate::laws::ledger::Counter;
+use crate::laws::counter::{Counter, Counts};
 use crate::laws::{Checked, Finding, Trial};
 use crate::subject::{ReplicaId, ValueRef};
 
@@ -14,7 +14,7 @@ pub(super) struct Token {
     /// The peers that showed it when they promised a save, and have not gone back to a backup since.
     pub savers: u64,
     /// How often edits have added it. It is 0 until somebody shows it.
-    pub added: usize,
+    pub added: u16,
 }
 
 struct Edit {
@@ -36,7 +36,7 @@ struct Edit {
 #[derive(Clone, Default)]
 struct Sighting {
     /// `None`: it was not read after its last call.
-    shown: Option<(ValueRef, Vec<usize>)>,
+    shown: Option<(ValueRef, Counts)>,
     life: usize,
     /// The peer's edits that have not finished.
     open_edits: Vec<usize>,
@@ -51,7 +51,7 @@ pub(super) struct Ledger {
 /// A peer after a heal, with how often it shows each token.
 pub(super) struct Showing<'a> {
     pub event: usize,
-    pub counts: &'a [usize],
+    pub counts: &'a [u16],
 }
 
 type Rule = fn(&Run, &Ledger, &Showing<'_>) -> Result<u64, Box<Finding>>;
@@ -169,7 +169,7 @@ impl Ledger {
     }
 
     /// Lays a change at its author to an edit.
-    fn credit(&mut self, op: usize, before: &[usize], after: &[usize]) {
+    fn credit(&mut self, op: usize, before: &[u16], after: &[u16]) {
         for (token, (&before, &after)) in self.tokens.iter_mut().zip(before.iter().zip(after)) {
             token.added += after.saturating_sub(before);
             self.edits[op].is_discarding |= after < before;

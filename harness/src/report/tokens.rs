@@ -1,0 +1,65 @@
+//! Why a token should be there, or should not, in words.
+
+use super::text::{count, quote, series};
+use super::words::Words;
+use crate::laws::{Anomaly, Failure};
+
+/// The most tokens that one sentence names.
+const MOST_NAMED: usize = 6;
+
+/// `None`: the failure is not about a token. `at` is the replica of the last marked step.
+pub(super) fn sentence(failure: &Failure, at: &str) -> Option<String> {
+    let op = |number: &usize| op(failure, *number);
+    let Words { excuse, .. } = Words::of(failure.language);
+    Some(match &failure.finding.anomaly {
+        Anomaly::TokenLost { token, op: added } => format!(
+            "{} added the token {token}, and its author saw it. At the last marked step {at} has that op and does not \
+             show {token}, though no edit there can have removed it. If that is intended, as in a last-writer-wins \
+             field, call `choices.discards()` in the edit that wins. If content may go without an edit, call \
+             {excuse} when it does.",
+            op(added)
+        ),
+        Anomaly::TokenTakenAlong { token, op: added, removal, removed } => format!(
+            "{} added the token {token}, and {} removed {}. At the last marked step {at} has both, and {token} is gone \
+             too. A replica that shows {token} and makes the same removal keeps it, so the removal takes more than it \
+             means to. Look for an edit that replaces a list or an object with a copy, or that deletes a container \
+             once it looks empty. If that is intended, call `choices.discards()` in the removal.",
+            op(added),
+            op(removal),
+            named(removed)
+        ),
+        Anomaly::TokenNotKept { token, op: added, witness, was_saved } => {
+            super::network::token_not_kept(&op(added), *token, *witness, *was_saved, at)
+        }
+        Anomaly::TokenDoubled { token, op: made, shown, added } if failure.story.network.is_some() => format!(
+            "{} made the token {token}. In the end {at} shows it {}, though edits added it {}. Look for a message that is \
+             applied twice, a document that is rebuilt from its content, or an edit that removes something and inserts a copy.",
+            op(made),
+            count(*shown, "time", "times"),
+            count(*added, "time", "times")
+        ),
+        Anomaly::TokenDoubled { token, op: made, shown, added } => format!(
+            "{} made the token {token}. At the last marked step {at} shows it {}, though the ops that it has added it \
+             {}. Look for an edit that removes something and inserts a copy. If that is intended, use content that is \
+             no token there, or leave this law out.",
+            op(made),
+            count(*shown, "time", "times"),
+            count(*added, "time", "times")
+        ),
+        _ => return None,
+    })
+}
+
+/// "#2 add Ⓐ".
+pub(super) fn op(failure: &Failure, number: usize) -> String {
+    let told = failure.story.ops.get(number);
+    told.map_or("an op".to_owned(), |(_, text)| format!("#{} {}", number + 1, quote(text)))
+}
+
+/// "Ⓐ and Ⓑ", and a count in place of too many.
+fn named(tokens: &str) -> String {
+    match tokens.chars().count() {
+        ..=MOST_NAMED => series(&Vec::from_iter(tokens.chars().map(String::from)), "and"),
+        many => count(many, "token", "tokens"),
+    }
+}
