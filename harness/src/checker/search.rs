@@ -317,7 +317,9 @@ impl Search<'_> {
         let entry = |&law: &Law| {
             let (evidence, counterexample) =
                 (self.evidence.remove(&law).unwrap_or_default(), self.triage.by_law.remove(&law));
-            let unfit = Setup { capabilities, ..self.setup }.unfit(law).filter(|_| counterexample.is_none());
+            let unfit =
+                Setup { capabilities, ..self.setup }.unfit(law).or((law.definition().had_no_occasion)(&evidence));
+            let unfit = unfit.filter(|_| counterexample.is_none());
             Entry { law, unfit, evidence, counterexample }
         };
         let entries = self.asked.iter().map(entry).collect();

@@ -68,6 +68,16 @@ pub(crate) enum Anomaly {
         removal: usize,
         removed: String,
     },
+    /// The last marked event shows a token, although `removal` took its last copy.
+    TokenBack {
+        token: char,
+        removal: usize,
+    },
+    /// The marked events are the edit `op` and its undo.
+    TokenOutlivesUndo {
+        token: char,
+        op: usize,
+    },
     TokenDoubled {
         token: char,
         op: usize,

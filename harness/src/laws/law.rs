@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::{Anomaly, Checked, Trial, paper};
+use super::{Anomaly, Checked, Evidence, Trial, paper};
 use crate::history::{History, Keep, Kind};
 use crate::subject::{Capabilities, Method};
 
@@ -33,7 +33,8 @@ pub enum Law {
     ConcurrentCommutativity,
     /// The subject's invariant is true of every state that a replica reaches.
     Invariant,
-    /// While nothing arrives, each undo brings back the value from before its edit.
+    /// While nothing arrives, each undo brings back the value from before its edit. In any case it takes away the
+    /// tokens that its edit added, unless another op may have added them again.
     UndoRestores,
     /// An edit and its undo, on which no other op depends, change no value: the paper's figure 1.
     UndoNeutrality,
@@ -74,6 +75,9 @@ pub enum Law {
     NoLostEdit,
     /// No replica shows a token more often than its ops added it.
     NoDuplicate,
+    /// A replica that has the op which removed a token's last copy does not show that token, unless another op may have
+    /// brought it back on purpose.
+    NoResurrection,
     /// Without edits, faults or ticks, the messages of a [network](crate::network) stop.
     Quiescence,
 }
@@ -84,6 +88,7 @@ pub(crate) enum Unfit {
     MissingMethod(Method),
     NeedsModel,
     NoTokens,
+    NoRemovals,
     NeedsNetwork,
     NeedsReplicas,
 }
@@ -123,6 +128,8 @@ pub(crate) struct Definition {
     pub consequence: Option<&'static str>,
     /// The subject's method that it needs, if that is missing.
     pub lacks: fn(&Capabilities) -> Option<Unfit>,
+    /// What the subject never did in a whole search, so that the law does not apply after all.
+    pub had_no_occasion: fn(&Evidence) -> Option<Unfit>,
     /// A history without a step of this kind has no case.
     pub about: Option<Kind>,
     pub ending: fn(&Capabilities) -> Ending,
@@ -152,6 +159,7 @@ impl Definition {
         statement: "",
         consequence: None,
         lacks: |_| None,
+        had_no_occasion: |_| None,
         about: None,
         ending: |_| Ending::OneReplica,
         keep: |_| Keep::VALUES,
@@ -187,6 +195,7 @@ impl Law {
         Self::RedoRestores,
         Self::NoLostEdit,
         Self::NoDuplicate,
+        Self::NoResurrection,
         Self::Quiescence,
     ];
 
@@ -214,6 +223,7 @@ impl Law {
             Self::RedoRestores => &super::redo_restores::LAW,
             Self::NoLostEdit => &super::no_lost_edit::LAW,
             Self::NoDuplicate => &super::no_duplicate::LAW,
+            Self::NoResurrection => &super::no_resurrection::LAW,
             Self::Quiescence => &super::network::quiescence::LAW,
             Self::Commutativity => &paper::commutativity::LAW,
             Self::Undoability => &paper::undoability::LAW,

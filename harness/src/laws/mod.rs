@@ -15,6 +15,7 @@ mod merge;
 mod network;
 mod no_duplicate;
 mod no_lost_edit;
+mod no_resurrection;
 mod paper;
 mod redo_restores;
 mod rehearsal;

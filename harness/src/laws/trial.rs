@@ -25,6 +25,8 @@ pub(crate) struct Tally {
     pub open: Option<Vec<Given>>,
     /// The first example of a law that says "there exists".
     pub witness: Option<Vec<Given>>,
+    /// Some edit removed the last copy of a token.
+    pub removed_token: bool,
 }
 
 impl Tally {
@@ -35,6 +37,7 @@ impl Tally {
 
     pub fn absorb(&mut self, later: Self) {
         self.cases += later.cases;
+        self.removed_token |= later.removed_token;
         self.open = self.open.take().or(later.open);
         self.witness = self.witness.take().or(later.witness);
     }

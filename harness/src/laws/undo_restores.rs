@@ -1,16 +1,19 @@
-//! An undo brings back the value from before its edit.
+//! An undo brings back the value from before its edit. Where others' ops have arrived, it still takes away its tokens.
 
+use super::ledger::Ledger;
+use super::tokens::{ABOUT_TOKENS, Judged, check_ledger};
 use super::{Anomaly, Checked, Definition, Ending, Finding, Trial, Unfit};
 use crate::history::{Event, Kind, Outcome, Run};
 use crate::subject::Method;
 
 pub(super) static LAW: Definition = Definition {
-    statement: "while nothing arrives, an undo brings back the value from before its edit",
+    statement: "while nothing arrives, an undo brings back the value from before its edit; and in any case it takes away \
+                the tokens that its edit added",
     lacks: |capabilities| Unfit::unless(capabilities, Method::Undo),
     about: Some(Kind::Undo),
     ending: |_| Ending::None,
     check: Some(check),
-    ..Definition::PLAIN
+    ..ABOUT_TOKENS
 };
 
 fn check(trial: &mut Trial<'_>) -> Checked {
@@ -22,7 +25,37 @@ fn check(trial: &mut Trial<'_>) -> Checked {
             judge_return(trial, edit, index, Anomaly::UndoMisses)?;
         }
     }
-    Ok(())
+    if run.ops.iter().any(|op| op.tokens.taken > 0) { check_ledger(trial, judge_tokens) } else { Ok(()) }
+}
+
+fn judge_tokens(trial: &mut Trial<'_>, ledger: &Ledger) -> Judged {
+    let (run, machine, mut cases) = (trial.run, &*trial.machine, 0);
+    let is_undo = |&index: &usize| run.events[index].is(Kind::Undo) && run.events[index].outcome == Outcome::Done;
+    for showing in (0..run.events.len()).filter(is_undo).filter_map(|index| ledger.showing(run, machine, index)) {
+        let undo = &run.events[showing.event];
+        let edit = ledger.change_of(run.about(undo)[0]);
+        let is_other = |op: usize| showing.ops.contains(op) && !edit.ops.contains(&op) && op < undo.made().start;
+        // An op that removes a token and inserts a copy raises no count.
+        let may_have_copied = |op: usize| is_other(op) && run.past(op).contains(edit.ops.start);
+        if ledger.beyond_adding.iter().any(may_have_copied) || is_forgotten(run, edit.event, showing.event) {
+            continue;
+        }
+        for (token, &count) in ledger.tokens.iter().zip(showing.counts) {
+            let is_its_own = token.op == edit.ops.start && token.added_by.is_some();
+            if !is_its_own
+                || token.rises.iter().any(|(op, _)| is_other(*op))
+                || !run.is_followed(token.letter, showing.event)
+            {
+                continue;
+            }
+            if count > token.shown_before {
+                let anomaly = Anomaly::TokenOutlivesUndo { token: token.letter, op: token.op };
+                return Err(Finding::at(anomaly, &[edit.event, showing.event]));
+            }
+            cases += 1;
+        }
+    }
+    Ok(cases)
 }
 
 /// Demands that the step of event `back` leaves the value that its replica had before event `from`.

@@ -30,6 +30,8 @@ pub(super) fn headline(failure: &Failure) -> &'static str {
         Anomaly::NeverRests { .. } => "the disk calls never stop",
         Anomaly::TokenLost { .. } | Anomaly::TokenNotKept { .. } => "an edit is lost",
         Anomaly::TokenTakenAlong { .. } => "a removal takes another edit with it",
+        Anomaly::TokenBack { .. } => "what was removed comes back",
+        Anomaly::TokenOutlivesUndo { .. } => "an undo leaves what its edit added",
         Anomaly::TokenDoubled { .. } => "content is shown more often than it was added",
         Anomaly::UndoMisses => "an undo does not bring the value back",
         Anomaly::RedoMisses => "a redo does not bring the value back",
@@ -104,6 +106,8 @@ pub(super) fn sentence(failure: &Failure) -> String {
         Anomaly::TokenLost { .. }
         | Anomaly::TokenTakenAlong { .. }
         | Anomaly::TokenNotKept { .. }
+        | Anomaly::TokenBack { .. }
+        | Anomaly::TokenOutlivesUndo { .. }
         | Anomaly::TokenDoubled { .. } => tokens::sentence(failure, &at).unwrap_or_default(),
         Anomaly::UndoMisses => {
             format!("Nothing arrived at {at} between the edit and its undo, so it should read what it read before.")

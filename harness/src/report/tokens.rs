@@ -46,6 +46,18 @@ pub(super) fn sentence(failure: &Failure, at: &str) -> Option<String> {
             count(*shown, "time", "times"),
             count(*added, "time", "times")
         ),
+        Anomaly::TokenBack { token, removal } => format!(
+            "{} removed the token {token}. At the last marked step {at} has that op and shows {token}, though no edit \
+             there can have brought it back. Look for a removal that leaves no tombstone, or one that toggles, so that two \
+             cancel out. If it may come back, call {excuse} in the removal.",
+            op(removal)
+        ),
+        Anomaly::TokenOutlivesUndo { token, op: added } => format!(
+            "{} added the token {token}. {at} has undone that edit and still shows {token}, though no other edit can have \
+             added it again. Look for an undo stack that also holds others' edits, or an undo that goes by a position which \
+             they have shifted. If it is meant to stay, call {excuse} in the undo.",
+            op(added)
+        ),
         _ => return None,
     })
 }

@@ -106,6 +106,8 @@ impl Report {
     pub(crate) fn shown_laws(&self) -> impl Iterator<Item = Law> + '_ {
         let is_hidden = |entry: &Entry| match entry.unfit {
             Some(unfit) if self.context.declared.network.is_some() => unfit == Unfit::NeedsReplicas,
+            // Whoever takes tokens should learn that no removal was tested.
+            Some(Unfit::NoRemovals) => false,
             unfit => unfit.is_some() && entry.law.is_shown_only_where_it_applies(),
         };
         let shows_all = self.entries.iter().all(is_hidden);

@@ -13,7 +13,7 @@ use crdtcheck::{Checker, Coverage, Law, Report, Saved, StepKind, Subject, Verdic
 use files::{File, random_file};
 use recipes::Recipe;
 
-const LAWS: [Law; 13] = [
+const LAWS: [Law; 14] = [
     Law::Convergence,
     Law::ConcurrentCommutativity,
     Law::Invariant,
@@ -27,6 +27,7 @@ const LAWS: [Law; 13] = [
     Law::RedoRestores,
     Law::NoLostEdit,
     Law::NoDuplicate,
+    Law::NoResurrection,
 ];
 
 /// A file is small if it has up to so many ops, and so many of the steps that a claim may limit.

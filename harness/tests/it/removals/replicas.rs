@@ -92,7 +92,7 @@ fn subject(design: Design, is_live: bool, undoes: bool) -> Box<dyn Subject> {
     }
 }
 
-const LAWS: [Law; 3] = [Law::UndoRestores, Law::NoLostEdit, Law::NoDuplicate];
+const LAWS: [Law; 4] = [Law::UndoRestores, Law::NoLostEdit, Law::NoDuplicate, Law::NoResurrection];
 
 pub fn right_one_holds(seed: u64, histories: usize) -> Report {
     let choices = &mut Choices::from_seed(seed);
@@ -112,7 +112,8 @@ pub fn right_one_holds(seed: u64, histories: usize) -> Report {
 #[test]
 fn right_designs_hold() {
     for seed in 0..24 {
-        assert_eq!(right_one_holds(seed, 150).verdict(Law::NoLostEdit), Verdict::Holds);
+        let report = right_one_holds(seed, 150);
+        assert_eq!([Law::NoLostEdit, Law::NoResurrection].map(|law| report.verdict(law)), [Verdict::Holds; 2]);
     }
 }
 
@@ -156,4 +157,18 @@ fn a_move_may_carry_a_line_into_what_its_author_has_removed() {
     let design = Design { nests: true, moves: true, deletes: Deletes::ForGood, ..Design::default() };
     let report = Checker::new(Outline(design, false)).laws(LAWS).replicas(2).histories(0).exhaustive(5).run();
     assert_eq!(report.complete_up_to(Law::NoLostEdit), Some(5), "{report}");
+}
+
+#[test]
+fn two_removals_may_not_cancel_out() {
+    for text in each_finds(Design::default(), Fault::Toggles, Law::NoResurrection, 3) {
+        assert_says_all(text, &["what was removed comes back", "removed the token", "`crdtcheck::excuse(token)`"]);
+    }
+}
+
+#[test]
+fn an_undo_takes_its_tokens_away_whatever_has_arrived() {
+    for text in each_finds(Design::default(), Fault::UndoesLatest, Law::UndoRestores, 3) {
+        assert_says_all(text, &["an undo leaves what its edit added", "has undone that edit and still shows"]);
+    }
 }
