@@ -87,6 +87,13 @@ impl Run {
         }
     }
 
+    /// The history up to the step of this event.
+    pub fn history_up_to(&self, event: usize) -> History {
+        let mut history = self.history();
+        history.steps.truncate(self.events[..=event].iter().filter(|event| event.is_step()).count());
+        history
+    }
+
     /// Each step, beside the last event that it led to.
     pub fn steps(&self) -> impl Iterator<Item = (Step, usize)> + '_ {
         self.events.iter().enumerate().filter_map(|(index, event)| {

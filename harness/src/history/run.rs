@@ -55,6 +55,8 @@ pub(crate) struct Run {
     pub sampled: bool,
     /// The run goes up to the user's limits, where it would else give up early.
     pub has_full_limits: bool,
+    /// Every heal takes all its rounds, and not only the last one under full limits.
+    pub has_full_heals: bool,
     /// The network stays empty unless the subject is a network.
     pub net: Box<Net>,
 }

@@ -320,7 +320,9 @@ impl<'a> Executor<'a> {
 
     /// The last run's history. It is read after every step, unless it fails only with the reads that it had.
     fn failing_history(&self, law: Law, finding: Box<Finding>) -> Found {
-        let as_played = self.run.history();
+        // Only a history's last heal can be confirmed under full limits.
+        let last_mark = finding.marks.iter().max().filter(|_| finding.is_provisional && !self.run.world.can_rewind());
+        let as_played = last_mark.map_or_else(|| self.run.history(), |&event| self.run.history_up_to(event));
         let mut history = as_played.with_reads_skipped(false);
         if as_played.skips_reads() {
             let mut executor = Executor::new(&self.setup);

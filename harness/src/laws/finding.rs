@@ -93,12 +93,14 @@ pub(crate) enum Anomaly {
         cycle: Vec<String>,
         is_exact: bool,
     },
-    /// The last marked peer lacks a token that `witness` has shown, or else has saved.
+    /// The last marked peer lacks a token that `witness` owes. `spared_by` is a removal that left the token in place at
+    /// its author, beside the tokens that it did remove.
     TokenNotKept {
         token: char,
         op: usize,
         witness: ReplicaId,
-        was_saved: bool,
+        debt: Debt,
+        spared_by: Option<(usize, String)>,
     },
     /// The last side is refused.
     NotOk,
@@ -110,6 +112,15 @@ pub(crate) enum Anomaly {
     },
     /// The op takes two states that read differently to one.
     Forgets,
+}
+
+/// What a peer has done, so that a token must reach everyone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Debt {
+    Showed,
+    Saved,
+    /// It made the edit, which changed nothing that it could see.
+    TookOn,
 }
 
 impl Anomaly {

@@ -31,7 +31,7 @@ mod witness;
 
 pub(crate) use evidence::{Complete, Evidence, Failure, Found, Nondeterminism};
 pub(crate) use executor::{Executor, Filter, Setup};
-pub(crate) use finding::{Anomaly, Cited, Finding, Given, Side, SideEnd};
+pub(crate) use finding::{Anomaly, Cited, Debt, Finding, Given, Side, SideEnd};
 use finding::{Checked, cite};
 pub use law::Law;
 use law::{Definition, OnNetworks};

@@ -10,6 +10,7 @@ pub(super) static LAW: Definition = Definition {
                 op may have brought it back on purpose",
     had_no_occasion: |evidence| (!evidence.tally.removed_token).then_some(Unfit::NoRemovals),
     check: Some(|trial| check_ledger(trial, judge)),
+    on_networks: Some(super::network::no_resurrection::LAW),
     ..ABOUT_TOKENS
 };
 

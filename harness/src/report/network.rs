@@ -3,7 +3,7 @@
 use super::text::{count, series};
 use crate::history::{Endless, Exercised};
 use crate::laws::{Anomaly, Failure};
-use crate::subject::{Conditions, ReplicaId};
+use crate::subject::Conditions;
 
 /// "a mesh with cuts and crashes".
 pub(super) fn described(conditions: &Conditions) -> String {
@@ -91,23 +91,5 @@ pub(super) fn never_agree(failure: &Failure) -> String {
     let more = if rounds > 0 { format!(" If they only need longer, raise `{setting}`.") } else { String::new() };
     format!(
         "The faults have stopped, and all that was sent has arrived. Look for something that one peer has and never offers.{more}"
-    )
-}
-
-pub(super) fn token_not_kept(edit: &str, token: char, witness: ReplicaId, was_saved: bool, at: &str) -> String {
-    let (why, cure) = if was_saved {
-        (
-            "showed it when its save promised that it would survive",
-            "Look for a write that was not finished or not synced by then, or that a later one destroys",
-        )
-    } else {
-        (
-            "showed it and did not crash afterwards",
-            "If that is intended, as in a last-writer-wins field, call `choices.discards()` in the edit that wins",
-        )
-    };
-    format!(
-        "{edit} added the token {token}, and r{witness} {why}. In the end {at} does not show it, though no edit that may \
-         have followed it removed a token or said that it discards. {cure}."
     )
 }

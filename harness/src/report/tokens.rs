@@ -2,7 +2,7 @@
 
 use super::text::{count, quote, series};
 use super::words::Words;
-use crate::laws::{Anomaly, Failure};
+use crate::laws::{Anomaly, Debt, Failure};
 
 /// The most tokens that one sentence names.
 const MOST_NAMED: usize = 6;
@@ -28,9 +28,44 @@ pub(super) fn sentence(failure: &Failure, at: &str) -> Option<String> {
             op(removal),
             named(removed)
         ),
-        Anomaly::TokenNotKept { token, op: added, witness, was_saved } => {
-            super::network::token_not_kept(&op(added), *token, *witness, *was_saved, at)
+        Anomaly::TokenNotKept { token, op: added, witness, debt, spared_by } => {
+            let (why, cure) = match debt {
+                Debt::Saved => (
+                    "showed it when its save promised that it would survive",
+                    "Look for a write that was not finished or not synced by then, or that a later one destroys"
+                        .to_owned(),
+                ),
+                Debt::Showed => (
+                    "showed it and did not crash afterwards",
+                    format!(
+                        "If that is intended, as in a last-writer-wins field, call `choices.discards()` in the edit that \
+                         wins. If a server may refuse the edit, or content may go without one, call {excuse} then"
+                    ),
+                ),
+                Debt::TookOn => (
+                    "has not crashed since. The edit changed nothing at once, so its effect was still to come",
+                    format!(
+                        "Look for an edit that is sent only once. If a server may refuse it, or it does not use its token, call {excuse} then"
+                    ),
+                ),
+            };
+            let removal = spared_by.as_ref().map(|(removal, removed)| {
+                format!(" {} removed only {} at its author, which kept {token}.", op(removal), named(removed))
+            });
+            format!(
+                "{} took the token {token}, and r{witness} {why}. In the end {at} does not show it, though no edit can have \
+                 removed it.{} {cure}.",
+                op(added),
+                removal.unwrap_or_default()
+            )
         }
+        Anomaly::TokenBack { token, removal } if failure.story.network.is_some() => format!(
+            "{} removed the token {token}, and its author saved that or did not crash. In the end {at} shows {token}, though \
+             no edit can have brought it back. Look for a removal that leaves no tombstone, so that a peer which still has \
+             the item offers it again, or for one that is not sent or not stored. If it may come back, as when a server \
+             refuses the removal, call {excuse} then.",
+            op(removal)
+        ),
         Anomaly::TokenDoubled { token, op: made, shown, added } if failure.story.network.is_some() => format!(
             "{} made the token {token}. In the end {at} shows it {}, though edits added it {}. Look for a message that is \
              applied twice, a document that is rebuilt from its content, or an edit that removes something and inserts a copy.",

@@ -1,6 +1,7 @@
 //! The laws about removals: on generated designs whose removals have side effects, and on their faulty twins.
 
 mod designs;
+mod peers;
 mod replicas;
 
 use std::time::{Duration, Instant};
@@ -33,7 +34,8 @@ fn generated_designs_raise_no_false_alarm() {
     let (mut designs, mut histories) = (0, 0);
     for seed in seeds {
         histories += replicas::right_one_holds(seed, 1_500).histories(Law::NoLostEdit);
-        designs += 1;
+        histories += peers::right_one_holds(seed, 400).histories(Law::NoLostEdit);
+        designs += 2;
     }
     println!("{designs} designs held in {histories} histories");
 }

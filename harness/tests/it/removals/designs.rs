@@ -31,6 +31,12 @@ pub enum Fault {
     Toggles,
     /// An undo takes back the latest op, whoever made it.
     UndoesLatest,
+    /// A peer that deletes a node drops the op that made it, and leaves no tombstone.
+    NoTombstones,
+    /// Once a delete has been sent, it takes the node that was made before its own too.
+    TakesNeighbour,
+    /// An edit waits for its echo, and is sent only once.
+    SendsOnce,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

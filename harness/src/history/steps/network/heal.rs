@@ -29,7 +29,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
     let has_timers = run.net.conditions.is_asynchronous() || run.capabilities.has(Method::Tick);
     let limit = if has_timers { run.net.conditions.round_limit } else { 0 };
     // Peers may agree on a value that still lacks something. Before that is reported, they get every round.
-    let takes_every_round = run.has_full_limits && run.net.is_ending;
+    let takes_every_round = run.has_full_heals || (run.has_full_limits && run.net.is_ending);
     let mut rounds = 0;
     while rounds < limit && !run.net.is_over {
         // To read after each round would make every failing history slow.
