@@ -168,7 +168,9 @@ impl Story {
     pub fn tell(&self, row: &Row) -> String {
         let Some(kind) = row.kind else { return "starts".to_owned() };
         if row.outcome == Outcome::Affected {
-            return if kind == Kind::Heal { "ends with" } else { "has come to" }.to_owned();
+            let is_at_the_end =
+                self.rows.iter().rev().take_while(|last| !last.is_step()).any(|last| std::ptr::eq(last, row));
+            return if kind == Kind::Heal && is_at_the_end { "ends with" } else { "has come to" }.to_owned();
         }
         let time = row.time.map(|time| format!(", at {time} ms")).unwrap_or_default();
         (kind.rules().tell)(self, row) + &time + &self.asides(row)

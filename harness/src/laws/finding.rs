@@ -102,6 +102,10 @@ pub(crate) enum Anomaly {
         debt: Debt,
         spared_by: Option<(usize, String)>,
     },
+    /// The two marked events are one peer before `saver` saved and all crashed, and afterwards.
+    NotDurable {
+        saver: ReplicaId,
+    },
     /// The last side is refused.
     NotOk,
     /// The two sides end in different states.

@@ -75,6 +75,9 @@ pub enum Law {
     NoLostEdit,
     /// No replica shows a token more often than its ops added it.
     NoDuplicate,
+    /// If the peers of a [network](crate::network) agree, one of them saves and all crash, then in the end they read
+    /// what they read before.
+    Durability,
     /// A replica that has the op which removed a token's last copy does not show that token, unless another op may have
     /// brought it back on purpose.
     NoResurrection,
@@ -89,6 +92,8 @@ pub(crate) enum Unfit {
     NeedsModel,
     NoTokens,
     NoRemovals,
+    NoCrashes,
+    NoSaves,
     NeedsNetwork,
     NeedsReplicas,
 }
@@ -195,6 +200,7 @@ impl Law {
         Self::RedoRestores,
         Self::NoLostEdit,
         Self::NoDuplicate,
+        Self::Durability,
         Self::NoResurrection,
         Self::Quiescence,
     ];
@@ -223,6 +229,7 @@ impl Law {
             Self::RedoRestores => &super::redo_restores::LAW,
             Self::NoLostEdit => &super::no_lost_edit::LAW,
             Self::NoDuplicate => &super::no_duplicate::LAW,
+            Self::Durability => &super::network::durability::LAW,
             Self::NoResurrection => &super::no_resurrection::LAW,
             Self::Quiescence => &super::network::quiescence::LAW,
             Self::Commutativity => &paper::commutativity::LAW,

@@ -25,6 +25,7 @@ pub(super) fn headline(failure: &Failure) -> &'static str {
         Anomaly::InvariantBroken(_) => "a replica reaches a state that is not allowed",
         Anomaly::WrongMeaning(_) => "a replica reads the wrong value",
         Anomaly::NeverAgree => "the peers never agree",
+        Anomaly::NotDurable { .. } => "what was saved does not survive a crash",
         Anomaly::NeverRests { endless: Endless::Exchange, .. } => "the messages never stop",
         Anomaly::NeverRests { endless: Endless::Poll { .. }, .. } => "`poll` never returns `None`",
         Anomaly::NeverRests { .. } => "the disk calls never stop",
@@ -64,6 +65,7 @@ pub(super) fn sentence(failure: &Failure) -> String {
     match &failure.finding.anomaly {
         Anomaly::Panicked(panic) if panic.is_misuse => clean(&panic.message),
         Anomaly::NeverAgree => network::never_agree(failure),
+        Anomaly::NotDurable { saver } => network::not_durable(*saver),
         Anomaly::NeverRests { endless, limit, .. } => network::never_rests(*endless, *limit),
         Anomaly::Panicked(panic) if panic.is_timeout => format!("At the marked step {}.", quote_lines(&panic.message)),
         Anomaly::Panicked(panic) if panic.site.is_empty() => {

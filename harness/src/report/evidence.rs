@@ -16,6 +16,8 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
         (Some(Unfit::MissingMethod(method)), ..) => format!("the subject has no `{}`", method.name()),
         (Some(Unfit::NoTokens), ..) => "no edit took a `token`".to_owned(),
         (Some(Unfit::NoRemovals), ..) => "no edit removed a token".to_owned(),
+        (Some(Unfit::NoCrashes), ..) => "no peer crashed".to_owned(),
+        (Some(Unfit::NoSaves), ..) => "no `save` promised anything".to_owned(),
         (Some(Unfit::NeedsModel), ..) => "it needs a Model, whose states can be compared".to_owned(),
         (Some(Unfit::NeedsNetwork), ..) => "it needs a Network, whose peers send their own messages".to_owned(),
         (Some(Unfit::NeedsReplicas), ..) => "it does not apply to a Network".to_owned(),

@@ -47,7 +47,9 @@ pub(super) fn explain(failure: &Failure) -> Explanation<'_> {
     let stories =
         finding.twin.as_ref().map_or_else(|| vec![("The history", story)], |twin| vec![(with, story), (without, twin)]);
     let mut columns: Vec<Column> = finding.sides.iter().map(side_column).collect();
-    if columns.is_empty() && (story.network.is_none() || finding.anomaly == Anomaly::NeverAgree) {
+    if columns.is_empty()
+        && (story.network.is_none() || matches!(finding.anomaly, Anomaly::NeverAgree | Anomaly::NotDurable { .. }))
+    {
         columns = marked_columns(&stories, &finding.anomaly);
     }
     let (headline, sentence) = (headline(failure), sentence(failure));
@@ -156,6 +158,7 @@ fn marked_columns(stories: &[(&'static str, &Story)], anomaly: &Anomaly) -> Vec<
             let moment = match anomaly {
                 _ if stories.len() > 1 => format!(", {}", caption.to_lowercase()),
                 Anomaly::RedoMisses => [", before the undo", ", after the redo"][columns.len().min(1)].to_owned(),
+                Anomaly::NotDurable { .. } => [", before the crashes", ", after them"][columns.len().min(1)].to_owned(),
                 Anomaly::UndoMisses => [", before the edit", ", after the undo"][columns.len().min(1)].to_owned(),
                 _ => String::new(),
             };

@@ -3,7 +3,7 @@
 use super::text::{count, series};
 use crate::history::{Endless, Exercised};
 use crate::laws::{Anomaly, Failure};
-use crate::subject::Conditions;
+use crate::subject::{Conditions, ReplicaId};
 
 /// "a mesh with cuts and crashes".
 pub(super) fn described(conditions: &Conditions) -> String {
@@ -91,5 +91,13 @@ pub(super) fn never_agree(failure: &Failure) -> String {
     let more = if rounds > 0 { format!(" If they only need longer, raise `{setting}`.") } else { String::new() };
     format!(
         "The faults have stopped, and all that was sent has arrived. Look for something that one peer has and never offers.{more}"
+    )
+}
+
+pub(super) fn not_durable(saver: ReplicaId) -> String {
+    format!(
+        "The peers agreed, and the save of r{saver} promised that all it showed would survive. Nobody has edited since. Look \
+         for a change that is not written or not loaded, such as a flag or a delete, or for a clean-up that removes too much. \
+         If a part of the value is not meant to be stored, such as who is online, leave it out of the value."
     )
 }

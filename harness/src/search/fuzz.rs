@@ -1,5 +1,6 @@
 //! Makes a history from a fuzzer's bytes, move by move.
 
+use super::blackout;
 use crate::history::{Keep, Kind, Role, Run, Step};
 use crate::laws::Setup;
 use crate::subject::{Decisions, EDIT_BYTES, FuzzBytes, Machine, Method, ReplicaId};
@@ -59,6 +60,11 @@ impl Decoder<'_> {
         for (kind, peer, details) in moves(bytes, self.setup.replicas) {
             let kind = if kind % 4 == 0 { Kind::Edit } else { kinds[kind / 4 % kinds.len()] };
             self.take(kind, if kind.is_of_a_whole_network() { 0 } else { peer }, details);
+        }
+        // The last byte of the first move says whether all crash in the end.
+        let (_, _, details) = moves(bytes, self.setup.replicas).next().unwrap_or_default();
+        if details[EDIT_BYTES - 1] % 2 == 1 && blackout::is_possible(self.run) {
+            blackout::play(self.run, self.machine, &mut FuzzBytes::new(details));
         }
         self.run.net.is_ending = true;
         self.run.take(self.machine, &Step::new(0, Kind::Heal));

@@ -1,5 +1,6 @@
 //! The searches, and the shrinker. They know a law only by its `Definition`.
 
+mod blackout;
 mod confirm;
 mod deadline;
 mod determinism;

@@ -5,6 +5,7 @@
 
 use smallvec::SmallVec;
 
+use super::blackout;
 use super::generator::Generator;
 use super::swarm_network::NetworkSwarm;
 use crate::history::{Kind, Run, Step};
@@ -66,7 +67,11 @@ impl Scheduler<'_> {
             if let Some(kind) = self.swarm.last_kind {
                 self.try_kind(kind, true, self.run.ops.len() < edits);
             }
-            self.run.net.is_ending = self.run.ops.len() >= edits || steps_left == 0 || deadline.has_passed();
+            let is_ending = self.run.ops.len() >= edits || steps_left == 0 || deadline.has_passed();
+            if is_ending && self.swarm.ends_in_a_blackout && blackout::is_possible(self.run) {
+                blackout::play(self.run, self.machine, &mut self.rng);
+            }
+            self.run.net.is_ending = is_ending;
             self.heal();
         }
     }

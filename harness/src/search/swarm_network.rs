@@ -137,6 +137,8 @@ const CHANCE_OF_FLAKY: usize = 45;
 const OTHER_WEIGHTS: &[usize] = &[2, 5];
 /// That messages overtake where they may.
 const CHANCE_OF_REORDERING: usize = 50;
+/// That in the end some peers save and all crash.
+const CHANCE_OF_BLACKOUT: usize = 20;
 /// In milliseconds. Most histories go without long waits, in which heartbeats cost far more than all the steps.
 const LONGEST_WAITS: [i64; 3] = [1_000, 2_500, i64::MAX];
 
@@ -160,6 +162,7 @@ pub(super) struct NetworkSwarm {
     /// The step with which each episode ends, at the peer of the step before.
     pub last_kind: Option<Kind>,
     pub reorders: bool,
+    pub ends_in_a_blackout: bool,
     pub bias: Bias,
 }
 
@@ -197,6 +200,7 @@ impl NetworkSwarm {
             episode: rng.pick(profile.episodes),
             last_kind: profile.last_kind,
             reorders: rng.percent(CHANCE_OF_REORDERING),
+            ends_in_a_blackout: conditions.has_crashes && rng.percent(CHANCE_OF_BLACKOUT),
             bias: super::swarm::any_bias(rng),
         }
     }

@@ -15,6 +15,8 @@
 //! | [`Invariant`](crate::Law::Invariant) | It is true after every step. |
 //! | [`NoLostEdit`](crate::Law::NoLostEdit) | After a heal, a token that a surviving peer showed or saved is shown by all. |
 //! | [`NoDuplicate`](crate::Law::NoDuplicate) | After a heal, no token is shown more often than edits added it. |
+//! | [`NoResurrection`](crate::Law::NoResurrection) | After a heal, nobody shows a token that a peer has removed. |
+//! | [`Durability`](crate::Law::Durability) | What peers agree on and one of them has saved survives a crash of all. |
 
 mod builder;
 pub(super) mod calls;

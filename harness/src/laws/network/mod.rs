@@ -1,6 +1,7 @@
 //! The laws as they apply to a network, where nobody knows which peer has which edit.
 
 pub(super) mod convergence;
+pub(super) mod durability;
 mod heals;
 mod ledger;
 pub(super) mod no_duplicate;

@@ -155,7 +155,9 @@ fn a_pass_says_what_was_exercised() {
         ],
     );
     assert!(
-        line.ends_with("not exercised: invariant") && !line.contains(" 0 crashes") && !line.contains(" 0 tokens"),
+        line.ends_with("not exercised: invariant, durability, no-resurrection")
+            && !line.contains(" 0 crashes")
+            && !line.contains(" 0 tokens"),
         "{line}"
     );
     let line =

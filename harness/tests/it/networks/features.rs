@@ -83,7 +83,7 @@ fn an_ignored_failure_is_set_aside() {
     let checker = seeded(unsynced().network())
         .histories(100)
         .ignore(|found| found.steps().any(|step| step.kind() == StepKind::Save));
-    assert_says_all(checker.try_check().unwrap(), &["set aside (no-lost-edit)"]);
+    assert_says_all(checker.try_check().unwrap(), &["set aside (no-lost-edit, durability)"]);
 }
 
 #[test]

@@ -37,6 +37,12 @@ pub enum Fault {
     TakesNeighbour,
     /// An edit waits for its echo, and is sent only once.
     SendsOnce,
+    SaveForgetsTicks,
+    SaveForgetsDeletes,
+    /// A save leaves out a node that is deleted, and the ops before it too.
+    PurgesTooMuch,
+    /// A save leaves the writing to the next tick.
+    SavesLate,
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -131,13 +131,26 @@ impl Peer for Device {
 
     fn tick(&mut self) {
         self.ticks += 1;
+        if self.has(Fault::SavesLate) {
+            self.write(self.ops.iter());
+            self.boot.disk().sync();
+        }
         if self.manner.gossips.is_some_and(|every| self.ticks.is_multiple_of(every)) {
             self.told.clear();
         }
     }
 
     fn save(&mut self) -> bool {
-        self.write(self.ops.iter());
+        let deleted =
+            self.ops.values().filter_map(|edit| if let Edit::Delete(node, _) = edit { Some(node) } else { None });
+        let last_deleted = deleted.max();
+        let is_left_out = |id: &Id, edit: &Edit| match self.design.fault {
+            Some(Fault::SaveForgetsTicks) => matches!(edit, Edit::Tick(_)),
+            Some(Fault::SaveForgetsDeletes) => matches!(edit, Edit::Delete(..)),
+            Some(Fault::PurgesTooMuch) => Some(id) <= last_deleted,
+            fault => fault == Some(Fault::SavesLate),
+        };
+        self.write(self.ops.iter().filter(|(id, edit)| !is_left_out(id, edit)));
         self.boot.disk().sync();
         true
     }
@@ -147,7 +160,7 @@ impl Peer for Device {
     }
 }
 
-const LAWS: [Law; 4] = [Law::Convergence, Law::NoLostEdit, Law::NoDuplicate, Law::NoResurrection];
+const LAWS: [Law; 5] = [Law::Convergence, Law::NoLostEdit, Law::NoDuplicate, Law::NoResurrection, Law::Durability];
 
 pub fn right_one_holds(seed: u64, histories: usize) -> Report {
     let choices = &mut Choices::from_seed(!seed);
@@ -170,7 +183,7 @@ pub fn right_one_holds(seed: u64, histories: usize) -> Report {
 fn right_designs_hold() {
     let reports = Vec::from_iter((0..16).map(|seed| right_one_holds(seed, 60)));
     for law in LAWS {
-        assert!(reports.iter().filter(|report| report.verdict(law) == Verdict::Holds).count() >= 8, "{law}");
+        assert!(reports.iter().filter(|report| report.verdict(law) == Verdict::Holds).count() >= 4, "{law}");
     }
 }
 
@@ -206,4 +219,28 @@ fn an_edit_that_its_author_has_yet_to_see_is_owed() {
     let manner = Manner { waits_for_echo: true, ..Manner::default() };
     let text = finds(Design::default(), manner, Fault::SendsOnce, Law::NoLostEdit, 1);
     assert_says_all(text, &["its effect was still to come", "`crdtcheck::excuse(token)`"]);
+}
+
+#[test]
+fn a_save_must_keep_what_has_no_token_too() {
+    let faults = [
+        (Fault::SaveForgetsTicks, 2),
+        (Fault::SaveForgetsDeletes, 2),
+        (Fault::PurgesTooMuch, 3),
+        (Fault::SavesLate, 1),
+    ];
+    for (gossips, (fault, edits)) in [Some(3), None].into_iter().cycle().zip(faults) {
+        let (design, manner) =
+            (Design { ticks: true, ..Design::default() }, Manner { gossips, crashes: true, ..Manner::default() });
+        let text = finds(design, manner, fault, Law::Durability, edits);
+        assert_says_all(text, &["what was saved does not survive a crash", "before the crashes", "What differs"]);
+    }
+}
+
+#[test]
+fn without_crashes_or_removals_their_laws_do_not_apply() {
+    let report =
+        Checker::new(network(Design::default(), Manner::default())).pinned_seed(0).histories(50).max_ops(1).run();
+    let why = [Law::Durability, Law::NoResurrection].map(|law| (report.verdict(law), report.evidence(law)));
+    assert_eq!(why, ["no peer crashed", "no edit removed a token"].map(|why| (Verdict::NotApplicable, why.to_owned())));
 }

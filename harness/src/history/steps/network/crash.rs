@@ -107,6 +107,11 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
 }
 
 impl Run {
+    /// The worst crash that strikes within no call.
+    pub fn crash_without_unsynced_writes(&self, peer: ReplicaId) -> Step {
+        step(peer, LOST, self.net.node(peer).writes - self.net.node(peer).synced)
+    }
+
     /// Whether this event is a crash after which its peer has an older disk.
     pub fn restores_a_backup(&self, event: usize) -> bool {
         self.events[event].is(Kind::Crash) && self.setting_of(event).way == BACKUP

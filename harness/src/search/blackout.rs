@@ -1,0 +1,44 @@
+//! The end of a history that tests what a save is worth: after a heal some peers save, and then all crash.
+//!
+//! While any peer survives, it makes up for what the others have failed to store. Single steps seldom get that far.
+
+use crate::history::{Kind, Run, Step};
+use crate::subject::{Decisions, Machine, Method, ReplicaId};
+
+/// The chances, in percent, that every peer saves, and that a crash loses all that it can.
+const ALL_SAVE: usize = 40;
+const WORST_CRASH: usize = 70;
+/// An asynchronous save gets so many steps to finish.
+const STEPS_FOR_A_SAVE: usize = 32;
+
+pub(super) fn is_possible(run: &Run) -> bool {
+    run.net.conditions.has_crashes && run.replicas().any(|peer| run.net.can(peer, Method::Save))
+}
+
+/// The heal that follows is the caller's.
+pub(super) fn play(run: &mut Run, machine: &mut dyn Machine, decisions: &mut dyn Decisions) {
+    run.take(machine, &Step::new(0, Kind::Heal));
+    let mut savers = Vec::from_iter(run.replicas().filter(|&peer| run.net.can(peer, Method::Save)));
+    if !savers.is_empty() && !decisions.percent(ALL_SAVE) {
+        savers = vec![savers[decisions.below(savers.len())]];
+    }
+    savers.into_iter().for_each(|peer| save(run, machine, peer, decisions));
+    for peer in run.replicas() {
+        if decisions.percent(WORST_CRASH) {
+            run.take(machine, &run.crash_without_unsynced_writes(peer));
+        } else {
+            run.take_any(machine, Kind::Crash, peer, decisions);
+        }
+    }
+}
+
+/// Lets no more happen than the save waits for, so that a write which it does not wait for stays pending.
+fn save(run: &mut Run, machine: &mut dyn Machine, peer: ReplicaId, decisions: &mut dyn Decisions) {
+    run.take(machine, &Step::new(peer, Kind::Save));
+    for _ in 0..STEPS_FOR_A_SAVE {
+        let is_pending = run.net.tasks.iter().any(|task| task.ended_in.is_none());
+        if is_pending && !run.take_any(machine, Kind::Disk, peer, decisions) {
+            run.take_any(machine, Kind::Wait, 0, decisions);
+        }
+    }
+}
