@@ -68,6 +68,8 @@ fn shortcoming(report: &Report, is_asked: bool, strict: bool) -> Option<String> 
     } else if strict && report.laws().any(|law| is_about_undo(&law)) && !report.laws().filter(is_about_undo).any(holds)
     {
         Some("No undo was checked. Give the subject an `undo`.".to_owned())
+    } else if report.never_saw_a_token() {
+        Some("Edits took tokens, but the check never saw a token in any value.".to_owned())
     } else if !report.laws().any(holds) {
         Some(format!("No law was exercised, so this test would pass whatever the subject did.{cure}"))
     } else {

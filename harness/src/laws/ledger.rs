@@ -141,6 +141,11 @@ impl Ledger {
             && (run.delivery.order == Order::Causal || ops.iter().all(|op| run.ops[op].saw.is_subset(ops)))
     }
 
+    /// Whether some value that was counted shows a token.
+    pub fn has_met_a_token(&self) -> bool {
+        self.counts.iter().filter_map(OnceCell::get).flatten().any(|&count| count > 0)
+    }
+
     /// The step that made `op`.
     pub fn change_of(&self, op: usize) -> &Change {
         &self.changes[self.changes.partition_point(|change| change.ops.end <= op)]

@@ -26,6 +26,8 @@ pub(super) fn check_ledger(trial: &mut Trial<'_>, judge: fn(&mut Trial<'_>, &Led
         let weights = Vec::from_iter((0..run.events.len()).map(|event| around_replies(trial, ledger, event)));
         judge(trial, &Ledger::of(run, trial.machine, |event| weights[event].clone()))
     });
+    trial.tally.followed_token |= !ledger.tokens.is_empty();
+    trial.tally.showed_token = trial.tally.showed_token || ledger.has_met_a_token();
     judged.map(|cases| trial.tally.cases += cases)
 }
 

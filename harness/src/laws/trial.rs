@@ -25,7 +25,9 @@ pub(crate) struct Tally {
     pub open: Option<Vec<Given>>,
     /// The first example of a law that says "there exists".
     pub witness: Option<Vec<Given>>,
-    /// Some edit removed the last copy of a token.
+    /// The law has followed some token, some value has shown one, and some edit has removed the last copy of one.
+    pub followed_token: bool,
+    pub showed_token: bool,
     pub removed_token: bool,
 }
 
@@ -37,6 +39,8 @@ impl Tally {
 
     pub fn absorb(&mut self, later: Self) {
         self.cases += later.cases;
+        self.followed_token |= later.followed_token;
+        self.showed_token |= later.showed_token;
         self.removed_token |= later.removed_token;
         self.open = self.open.take().or(later.open);
         self.witness = self.witness.take().or(later.witness);

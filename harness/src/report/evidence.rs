@@ -164,5 +164,13 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
                 .to_owned(),
         );
     }
+    if searched && problems.is_empty() && report.never_saw_a_token() {
+        problems.push(format!(
+            "Edits took tokens, but the check never saw a token in any value, so it could not tell whether an edit is lost. A \
+             token is one character outside ASCII, such as Ⓐ, and is looked for in the value as that prints. Let `value` return \
+             the content itself, and not {}. If the content is not meant to be seen, take no token for it.",
+            Words::of(report.context.declared.language).encodings
+        ));
+    }
     problems
 }

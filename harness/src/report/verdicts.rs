@@ -145,6 +145,12 @@ impl Report {
             && self.entries.iter().all(|entry| entry.evidence.exercised.messages == 0)
     }
 
+    /// Whether the laws about tokens had some to follow, and found none in any value.
+    pub(crate) fn never_saw_a_token(&self) -> bool {
+        let tallies = || self.entries.iter().map(|entry| &entry.evidence.tally);
+        tallies().any(|tally| tally.followed_token) && !tallies().any(|tally| tally.showed_token)
+    }
+
     /// Whether some law compared values, and every value that was read is the same.
     pub(super) fn compared_a_constant(&self) -> bool {
         let compares = |entry: &Entry| entry.unfit.is_none() && entry.law.definition().compares_values;
@@ -214,8 +220,8 @@ impl Report {
         self.context.nondeterminism.is_none() && self.counterexamples().all(Counterexample::is_deterministic)
     }
 
-    /// Faults of the subject that keep every law from holding: it is non-deterministic, never makes
-    /// an op, refuses its own, or always reads the same. Each says what to do about it.
+    /// Faults of the subject that keep a check from passing: it is non-deterministic, never makes
+    /// an op, refuses its own, always reads the same, or never shows a token that it took. Each says what to do about it.
     pub fn problems(&self) -> Vec<String> {
         evidence::problems(self)
     }

@@ -10,6 +10,8 @@ pub(super) struct Words {
     pub nothing: &'static str,
     /// How an op gets a label.
     pub labelling: &'static str,
+    /// The forms of a value in which no token can be seen.
+    pub encodings: &'static str,
     pub excuse: &'static str,
     pub without_known_bugs: &'static str,
     /// Why a subject may be non-deterministic, and the cure for one that reads the clock.
@@ -23,6 +25,7 @@ const RUST: Words = Words {
     threw: "It panicked",
     nothing: "`None`",
     labelling: "let the op be a `crdtcheck::Labelled`, made with `Labelled::new(\"insert 'a' at 0\", bytes)`",
+    encodings: "bytes, a hash, or text that escapes such characters",
     excuse: "`crdtcheck::excuse(token)`",
     without_known_bugs: "`without_known_bugs`",
     causes_of_chance: "Likely causes: the iteration order of a HashMap or HashSet (sort what comes out of it, or use a \
@@ -36,6 +39,7 @@ const JAVASCRIPT: Words = Words {
     threw: "It threw",
     nothing: "`null`",
     labelling: "give the op a label, as in `{ label: \"insert 'a' at 0\", update }`",
+    encodings: "bytes, a hash, or text that is escaped or URL-encoded",
     excuse: "`excuse(token)`",
     without_known_bugs: "`withoutKnownBugs: true`",
     causes_of_chance: "Likely causes: `Math.random`, `Date.now`, random ids, or state that replicas or runs share \
@@ -49,6 +53,7 @@ const PYTHON: Words = Words {
     threw: "It raised",
     nothing: "`None`",
     labelling: "let the op be a `crdtcheck.Labelled(\"insert 'a' at 0\", update)`",
+    encodings: "bytes, a hash, or text that is escaped as by `json.dumps`",
     excuse: "`crdtcheck.excuse(token)`",
     without_known_bugs: "`without_known_bugs=True`",
     causes_of_chance: "Likely causes: `random`, `time`, random ids, the order of a set, or state that replicas or runs \

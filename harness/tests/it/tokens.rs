@@ -19,6 +19,8 @@ struct Design {
     /// A reload forgets the smallest token.
     forgets: bool,
     tokens_in_an_edit: usize,
+    /// Its value has each character as an escape.
+    escapes: bool,
     /// Which of the tokens that it hides it excuses.
     excuses: Option<fn(char) -> bool>,
 }
@@ -31,6 +33,7 @@ const RIGHT: Design = Design {
     evicts: false,
     forgets: false,
     tokens_in_an_edit: 1,
+    escapes: false,
     excuses: None,
 };
 
@@ -71,7 +74,7 @@ impl Replica for Bag {
     type Value = String;
 
     fn edit(&mut self, choices: &mut Choices) -> Option<Op> {
-        if choices.flip() {
+        if choices.flip() && !self.design.escapes {
             let letter = *choices.pick(&Vec::from_iter(self.value().chars()))?;
             return Some(self.send(Op::Remove(letter)));
         }
@@ -92,7 +95,7 @@ impl Replica for Bag {
         let letters = shown.flat_map(|(&letter, &count)| std::iter::repeat_n(letter, count));
         let mut hidden = String::from_iter(letters);
         if !self.design.shows_one {
-            return hidden;
+            return if self.design.escapes { hidden.escape_default().to_string() } else { hidden };
         }
         let greatest = hidden.pop();
         hidden
@@ -204,4 +207,13 @@ fn an_excuse_lasts_for_one_history() {
     let plain = checker(register).threads(1).laws([Law::NoLostEdit]);
     let saved = plain.saved(plain.run().counterexample(Law::NoLostEdit).unwrap());
     assert!(excusing.replay(&saved).unwrap().is_none() && plain.replay(&saved).unwrap().is_some());
+}
+
+#[test]
+fn a_check_that_never_sees_its_tokens_fails_unless_it_asks_for_no_law_about_them() {
+    let escaping = || checker(Design { escapes: true, ..RIGHT });
+    for checker in [escaping(), escaping().shard(1, 2), escaping().histories(0)] {
+        crate::toys::assert_says(checker.try_check().unwrap_err(), "never saw a token in any value");
+    }
+    escaping().laws([Law::Convergence]).check();
 }

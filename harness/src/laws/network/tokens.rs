@@ -36,6 +36,8 @@ fn judge_heals(trial: &mut Trial<'_>, run: &Run, rule: Rule, trusts_short_heals:
     for heal in run.net.heals.iter().filter(|_| run.net.exercised.tokens > 0) {
         (next_event..heal.readings.end).for_each(|event| ledger.enter(run, trial.machine, event));
         next_event = heal.readings.end;
+        trial.tally.followed_token = true;
+        trial.tally.showed_token |= ledger.tokens.iter().any(|token| token.added > 0);
         trial.tally.removed_token |= ledger.edits.iter().any(|edit| !edit.emptied.is_empty());
         let standing = standing_of_content(trial, run, heal);
         if standing != Standing::NoCase {
