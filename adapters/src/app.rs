@@ -14,7 +14,8 @@ use crate::value::Value;
 pub struct App<D: Document> {
     pub(crate) parts: Parts<D>,
     compacts: bool,
-    sets_known_bugs_aside: bool,
+    /// `None`: the user has not said.
+    sets_known_bugs_aside: Option<bool>,
 }
 
 impl<D: Document> App<D> {
@@ -36,7 +37,7 @@ impl<D: Document> App<D> {
                 undoes: D::Peer::UNDOES,
             },
             compacts: D::Peer::COMPACTS,
-            sets_known_bugs_aside: false,
+            sets_known_bugs_aside: None,
         }
     }
 
@@ -102,10 +103,15 @@ impl<D: Document> App<D> {
         Self { compacts: false, ..self }
     }
 
-    /// Sets aside the failures that match a known bug of the library. A broken invariant or specification, a lost or
-    /// duplicated edit and a panic of the app's own never do.
+    /// Reports the failures that match a known bug of the library, which a check otherwise sets aside. A broken invariant
+    /// or specification, a lost, duplicated or resurrected edit and a panic of the app's own never match.
+    pub fn with_known_bugs(self) -> Self {
+        Self { sets_known_bugs_aside: Some(false), ..self }
+    }
+
+    /// Sets those failures aside in a snapshot too, which otherwise may pin one.
     pub fn without_known_bugs(self) -> Self {
-        Self { sets_known_bugs_aside: true, ..self }
+        Self { sets_known_bugs_aside: Some(true), ..self }
     }
 
     /// The app as a subject, for an engine or a snapshot. Known bugs are set aside only by its [`checker`](Self::checker).
@@ -117,8 +123,12 @@ impl<D: Document> App<D> {
     pub fn checker(self) -> Checker<impl Subject> {
         let app = Arc::new(self.parts);
         let checker = Checker::new(subject(Arc::clone(&app), self.compacts)).name("app");
-        let checker = checker.known_bugs(move |found| D::Peer::known_bugs(&app.start)?(found).map(str::to_owned));
-        if self.sets_known_bugs_aside { checker.without_known_bugs() } else { checker }
+        let checker = checker.library_bugs(move |found| D::Peer::known_bugs(&app.start)?(found).map(str::to_owned));
+        match self.sets_known_bugs_aside {
+            Some(true) => checker.without_known_bugs(),
+            Some(false) => checker.with_known_bugs(),
+            None => checker,
+        }
     }
 
     /// Checks it with the default settings.

@@ -167,10 +167,21 @@ impl<S: Subject> Checker<S> {
         self.with(|settings| settings.known.add_recogniser(recognise))
     }
 
-    /// Sets aside the failures that match a [known bug](Self::known_bugs), as [`ignore`](Self::ignore) does. A history
-    /// that matches one may also answer differently on replay.
+    /// For an adapter: as [`known_bugs`](Self::known_bugs), and they are set aside unless the user or a snapshot wants them.
+    #[doc(hidden)]
+    pub fn library_bugs(self, recognise: impl Fn(&Counterexample) -> Option<String> + Send + Sync + 'static) -> Self {
+        self.known_bugs(recognise).with(|settings| settings.known.are_set_aside_by_default = true)
+    }
+
+    /// Sets aside the failures that match a [known bug](Self::known_bugs), and judges each law on the other histories.
+    /// A history that matches one may also answer differently on replay. For an app on an adapter this is the default.
     pub fn without_known_bugs(self) -> Self {
-        self.with(|settings| settings.known.sets_known_bugs_aside = true)
+        self.with(|settings| settings.known.are_set_aside = Some(true))
+    }
+
+    /// Reports the failures that match a [known bug](Self::known_bugs) like any other.
+    pub fn with_known_bugs(self) -> Self {
+        self.with(|settings| settings.known.are_set_aside = Some(false))
     }
 
     /// Makes [`check`](Self::check) search in a child process, so that a stack overflow, an abort, a segfault or a

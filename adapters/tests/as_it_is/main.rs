@@ -100,7 +100,7 @@ fn cards(origins: [&'static str; 2]) -> App<Doc> {
 #[test]
 fn an_app_says_which_origins_are_undone_and_half_an_undo_is_no_known_bug() {
     let verdicts = [["user", "user"], ["sync", "sync"], ["user", "sync"]]
-        .map(|origins| verdict(cards(origins).undo_origins(["user"]).without_known_bugs(), Law::UndoRestores));
+        .map(|origins| verdict(cards(origins).undo_origins(["user"]), Law::UndoRestores));
     assert_eq!(verdicts, [Verdict::Holds, Verdict::Undecided, Verdict::Fails]);
 }
 
@@ -145,7 +145,7 @@ fn a_start_on_each_that_fills_only_roots_loses_nothing() {
 }
 
 #[test]
-fn a_report_names_a_known_bug_and_the_call_that_sets_it_aside() {
+fn a_known_bug_is_set_aside_unless_it_is_asked_for() {
     let register = || {
         App::<Doc>::new(
             |doc| _ = doc.get_or_insert_map("root").insert(&mut doc.transact_mut(), "key", 0),
@@ -168,9 +168,13 @@ fn a_report_names_a_known_bug_and_the_call_that_sets_it_aside() {
             .without_files()
             .try_check()
     };
-    let error = check(register()).unwrap_err();
+    let error = check(register().with_known_bugs()).unwrap_err();
     assert!(
         error.counterexample().unwrap().known_bug().is_some() && error.to_string().contains("`without_known_bugs`")
     );
-    assert!(check(register().without_known_bugs()).unwrap().contains("set aside"));
+    let line = check(register()).unwrap();
+    assert!(
+        line.contains("undo-restores holds") && line.contains("a known bug of the library, which `with_known_bugs`"),
+        "{line}"
+    );
 }

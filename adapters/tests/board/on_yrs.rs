@@ -37,7 +37,7 @@ fn mended(root: &'static str) -> App<Doc> {
 #[test]
 fn a_column_for_each_card_does_not() {
     let cards = |doc: &Doc| doc.get_or_insert_map("columns").len(&doc.transact()) as usize;
-    assert_passes(mended("columns").invariant(move |doc| at_most_once(cards(doc))).without_known_bugs());
+    assert_passes(mended("columns").invariant(move |doc| at_most_once(cards(doc))));
 }
 
 #[test]

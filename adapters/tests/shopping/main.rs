@@ -23,7 +23,7 @@ const BUGS: [(Bug, Law); 4] = [
 
 fn each_bug_is_found<D: Store>() {
     for (bug, law) in BUGS {
-        let checker = shopping_list::<D>(Some(bug)).without_known_bugs().checker().laws([law]);
+        let checker = shopping_list::<D>(Some(bug)).checker().laws([law]);
         let report = checker.pinned_seed(0).histories(400).max_ops(10).exhaustive(0).run();
         assert_eq!(report.counterexample(law).map(|found| found.op_count()), Some(3), "{bug:?}\n{report}");
     }
@@ -31,12 +31,12 @@ fn each_bug_is_found<D: Store>() {
 
 /// Its devices lose each other's items, and nothing else goes wrong.
 fn a_list_that_each_device_starts_converges<D: Store>() {
-    let checker = shopping_list::<D>(Some(Bug::StartOnEach)).without_known_bugs().checker().laws([Law::Convergence]);
+    let checker = shopping_list::<D>(Some(Bug::StartOnEach)).checker().laws([Law::Convergence]);
     checker.pinned_seed(0).histories(100).max_ops(6).exhaustive(0).without_files().check();
 }
 
 fn the_right_list_passes<D: Store>() {
-    let checker = shopping_list::<D>(None).without_known_bugs().checker();
+    let checker = shopping_list::<D>(None).checker();
     let line = checker.pinned_seed(0).histories(100).max_ops(12).exhaustive(1).without_files().try_check().unwrap();
     assert!(line.contains("no-lost-edit and no-duplicate hold") && !line.contains("not exercised"), "{line}");
 }
@@ -66,7 +66,7 @@ fn count_default_checks<D: Store>() {
 }
 
 fn soak<D: Store>() {
-    shopping_list::<D>(None).without_known_bugs().checker().without_files().check();
+    shopping_list::<D>(None).checker().without_files().check();
 }
 
 macro_rules! tests_on {

@@ -51,7 +51,7 @@ fn in_an_app_with_undo_that_reload_is_a_known_bug() {
         let checker = app.checker().laws([Law::Reload]).pinned_seed(0).exhaustive(0).histories(100).max_ops(4);
         checker.save_in(&folder).try_check().is_err()
     };
-    assert_eq!([bold_text(), bold_text().without_known_bugs()].map(fails), [true, false]);
+    assert_eq!([bold_text().with_known_bugs(), bold_text()].map(fails), [true, false]);
 }
 
 #[test]

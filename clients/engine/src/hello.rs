@@ -48,7 +48,7 @@ pub struct Settings {
     finish_within: Option<Written<Time>>,
     shard: Option<Written<Shard>>,
     threads: Option<Count>,
-    without_known_bugs: bool,
+    without_known_bugs: Option<bool>,
     /// `Some(None)` turns files off.
     #[serde(deserialize_with = "given")]
     save_in: Option<Option<String>>,
@@ -137,7 +137,7 @@ impl Settings {
             .set(self.finish_within, |checker, Written(Time(limit))| checker.finish_within(limit))
             .set(self.shard, |checker, Written(Shard(index, count))| checker.shard(index, count))
             .set(self.threads.map(usize::from), Checker::threads)
-            .set(self.without_known_bugs.then_some(()), |checker, ()| checker.without_known_bugs())
+            .set(self.without_known_bugs.filter(|&is_set| !is_set), |checker, _| checker.with_known_bugs())
             .set(self.save_in.as_ref(), |checker, folder| match folder {
                 Some(folder) => files::save_in(checker, folder.as_ref()),
                 None => checker.without_files(),

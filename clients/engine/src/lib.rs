@@ -70,11 +70,11 @@ fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode
     }
     if hello.knows_bugs {
         let engine = Arc::clone(engine);
-        checker = checker.known_bugs(move |found| engine.known_bug(&described(found)));
+        checker = checker.library_bugs(move |found| engine.known_bug(&described(found)));
     }
     let has_undo = hello.methods().contains(Method::Undo);
     if let Some(recognise) = hello.library.as_deref().and_then(|library| known_bugs::of(library, has_undo)) {
-        checker = checker.known_bugs(move |found| recognise(found).map(str::to_owned));
+        checker = checker.library_bugs(move |found| recognise(found).map(str::to_owned));
     }
     checker.validate().unwrap_or_else(|error| engine.connection().link.give_up(&error.to_string()));
     let outcome = checker.try_check();

@@ -8,7 +8,7 @@ const both = (menu, releases, more) => Promise.all(releases.map(async (name) => 
 
 test("issue 500: two undos leave a map empty", async () => {
   const [broken, mended] = await both(menus.map, ["yjs-13-5-51", "yjs-13-5-52"]);
-  const found = await foundAndMended(broken, mended, { laws: ["undo-restores"], histories: 3_000 });
+  const found = await foundAndMended(broken, mended, { laws: ["undo-restores"], histories: 3_000, withoutKnownBugs: false });
   assert(found.ops <= 5);
 });
 

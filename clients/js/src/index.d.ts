@@ -102,7 +102,7 @@ export interface Options {
   /** The folder for counterexamples; `null` turns files off. */
   saveIn?: string | null;
   ignore?: (found: Counterexample) => boolean;
-  /** For an app: sets aside the failures that match a known bug of its library. */
+  /** For an app: `false` reports the failures that match a known bug of its library, which are otherwise set aside. */
   withoutKnownBugs?: boolean;
 }
 

@@ -29,7 +29,7 @@ const cards = (origins, more) => yjsApp(Y, {
 });
 
 test("an app says which origins are undone, and half an undo is no known bug", async () => {
-  const options = { ...only("undo-restores"), withoutKnownBugs: true };
+  const options = only("undo-restores");
   const ownManager = (doc) => new Y.UndoManager([doc.getMap("cards"), doc.getArray("order")], { trackedOrigins: new Set(["user"]) });
   await check(cards(["user", "sync"]), options);
   for (const more of [{ undoOrigins: ["user"] }, { undoManager: ownManager }]) {
@@ -54,10 +54,10 @@ test("an app can give a specification", async () => {
   await assert.rejects(check(app(1), only("specification")), { law: "specification" });
 });
 
-test("a report names a known bug and the option that sets it aside", async () => {
+test("a known bug is set aside unless it is asked for", async () => {
   const options = { ...QUICK, laws: ["undo-restores"], histories: 3_000, maxOps: undefined };
-  await assert.rejects(check(menus.text(Y), options), /known\s+bug\s+of\s+the\s+library[^]*withoutKnownBugs/);
-  await check(menus.text(Y), { ...options, withoutKnownBugs: true });
+  await assert.rejects(check(menus.text(Y), { ...options, withoutKnownBugs: false }), /known\s+bug\s+of\s+the\s+library[^]*withoutKnownBugs/);
+  await check(menus.text(Y), options);
 });
 
 test("a value of yjs has attributes and subdocuments", () => {

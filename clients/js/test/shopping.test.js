@@ -5,7 +5,7 @@ import { check } from "../src/index.js";
 import { BUGS, shoppingList } from "./shopping/list.js";
 import { stores } from "./shopping/stores.js";
 
-const QUICK = { seed: 1, histories: 300, maxOps: 10, exhaustive: 0, saveIn: null, withoutKnownBugs: true };
+const QUICK = { seed: 1, histories: 300, maxOps: 10, exhaustive: 0, saveIn: null };
 
 for (const [library, store] of Object.entries(stores)) {
   for (const [bug, law] of Object.entries(BUGS)) {

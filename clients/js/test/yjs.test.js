@@ -52,7 +52,7 @@ test("an app without undo has no manager, which would keep what was removed", as
 });
 
 test("an undo of text that was restored and split leaves a letter", async () => {
-  const options = { ...QUICK, laws: ["undo-restores"], histories: 3_000 };
+  const options = { ...QUICK, laws: ["undo-restores"], histories: 3_000, withoutKnownBugs: false };
   await assert.rejects(check(menus.text(Y), options), (found) => found.law === "undo-restores" && found.ops <= 6);
 });
 

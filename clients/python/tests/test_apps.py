@@ -33,9 +33,9 @@ def tagging(is_lazy, **more):
 
 
 def test_a_map_that_each_creates_loses_a_tag():
-    crdtcheck.check(tagging(False), **QUICK, without_known_bugs=True)
+    crdtcheck.check(tagging(False), **QUICK)
     for app, ops in [(tagging(True), 2), (tagging(False, start_on_each=True), 3)]:
-        found = failure(app, without_known_bugs=True)
+        found = failure(app)
         assert (found.law, found.ops) == ("no-lost-edit", ops)
 
 
@@ -70,7 +70,7 @@ def cards(origins, **more):
 
 
 def test_an_app_says_which_origins_are_undone_and_half_an_undo_is_no_known_bug():
-    options = {"laws": ["undo-restores"], "without_known_bugs": True}
+    options = {"laws": ["undo-restores"]}
     crdtcheck.check(cards(["user", "user"], undo_origins=["user"]), **QUICK, **options)
     assert failure(cards(["user", "sync"], undo_origins=["user"]), **options).ops == 2
 
@@ -90,7 +90,7 @@ def test_setup_runs_on_every_document_and_an_app_can_give_a_specification():
     assert failure(app(setup=setup), laws=["specification"]).ops == 2
 
 
-def test_a_report_names_a_known_bug_and_the_option_that_sets_it_aside():
+def test_a_known_bug_is_set_aside_unless_it_is_asked_for():
     def edit(doc, choices):
         if choices.flip():
             del doc["root"][choices.pick(list(doc["root"].keys()))]
@@ -100,8 +100,8 @@ def test_a_report_names_a_known_bug_and_the_option_that_sets_it_aside():
 
     app = App(lambda doc: doc.get("root", type=Map).update({"key": 0}), edit)
     options = {"laws": ["undo-restores"], "histories": 400}
-    assert "`without_known_bugs=True`" in str(failure(app, **options))
-    crdtcheck.check(app, **{**QUICK, **options}, without_known_bugs=True)
+    assert "`without_known_bugs=True`" in str(failure(app, **options, without_known_bugs=False))
+    crdtcheck.check(app, **{**QUICK, **options})
 
 
 def test_a_value_has_the_attributes_of_texts_and_subdocuments():

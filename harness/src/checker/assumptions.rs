@@ -41,7 +41,7 @@ pub(super) fn test(
             laws.retain(|law| evidence[law].failure.is_none());
         }
     }
-    let is_known = |failure: Failure| settings.known.is_known_bug_set_aside(&Counterexample(failure));
+    let is_known = |failure: Failure| settings.known.known_bug_to_set_aside(&Counterexample(failure)).is_some();
     let (seed, most) = (request.seed, budgets::determinism_replays(setup));
     let nondeterminism =
         Replays { setup, seed, max_ops: longest, most, deadline: by, is_known: &is_known }.nondeterminism();

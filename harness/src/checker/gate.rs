@@ -7,7 +7,7 @@ use super::error::CheckError;
 use super::message::{failure, replayed_failure};
 use super::session::Session;
 use super::settings::Folder;
-use crate::laws::Law;
+use crate::laws::{Law, SetAside};
 use crate::report::{Counterexample, warn};
 use crate::search::Scenario;
 use crate::test_files::{TestFiles, is_set};
@@ -20,7 +20,7 @@ pub(super) fn default_laws(strict: bool) -> &'static [Law] {
 
 /// Replays the test's files, and then searches. Gives the line of a pass.
 pub(super) fn check(session: Session<'_>, files: &TestFiles, strict: bool) -> Result<String, CheckError> {
-    let (ignored, stale) = replay_saved(session, files, &session.request.laws(default_laws(strict)))?;
+    let (set_aside, stale) = replay_saved(session, files, &session.request.laws(default_laws(strict)))?;
     let report = session.search(default_laws(strict), None);
     failure(files, &report)?;
     nothing_shown(session, &report, default_laws(strict), strict)?;
@@ -31,7 +31,7 @@ pub(super) fn check(session: Session<'_>, files: &TestFiles, strict: bool) -> Re
         )
         .into());
     }
-    Ok(report.summary(ignored) + &thin_evidence(session.request, &report).unwrap_or_default())
+    Ok(report.summary(set_aside) + &thin_evidence(session.request, &report).unwrap_or_default())
 }
 
 pub(super) fn check_scenario(session: Session<'_>, scenario: &Scenario) -> Result<(), CheckError> {
@@ -44,13 +44,15 @@ pub(super) fn check_scenario(session: Session<'_>, scenario: &Scenario) -> Resul
     Ok(nothing_shown_by_scenarios(session, &report)?)
 }
 
-/// Gives how many files have a known failure, and a line for each that is stale.
-fn replay_saved(session: Session<'_>, files: &TestFiles, laws: &[Law]) -> Result<(u64, String), CheckError> {
-    let (mut ignored, mut stale, mut vain_tries) = (0, String::new(), 0);
+/// Gives the files that have a known failure, and a line for each that is stale.
+fn replay_saved(session: Session<'_>, files: &TestFiles, laws: &[Law]) -> Result<(SetAside, String), CheckError> {
+    let (mut set_aside, mut stale, mut vain_tries) = (SetAside::default(), String::new(), 0);
     let mut failing: Vec<(PathBuf, Counterexample)> = Vec::new();
     for (path, saved) in files.read_all()?.into_iter().filter(|(_, saved)| laws.contains(&saved.law())) {
-        match session.replay(&saved, &mut vain_tries) {
-            Ok(Some(found)) if session.request.settings().known.knows(&found) => ignored += 1,
+        let mut is_new = |found: &Counterexample| {
+            session.request.settings().known.set_aside(found).map(|known| set_aside.add(known)).is_none()
+        };
+        match session.replay(&saved, &mut vain_tries).map(|found| found.filter(&mut is_new)) {
             // A hang costs the whole limit each time that it is played.
             Ok(Some(found)) if found.0.finding.is_timeout() => {
                 return Err(failure_of_files(session, files, vec![(path, found)]));
@@ -63,7 +65,7 @@ fn replay_saved(session: Session<'_>, files: &TestFiles, laws: &[Law]) -> Result
             Ok(None) | Err(_) => {}
         }
     }
-    if failing.is_empty() { Ok((ignored, stale)) } else { Err(failure_of_files(session, files, failing)) }
+    if failing.is_empty() { Ok((set_aside, stale)) } else { Err(failure_of_files(session, files, failing)) }
 }
 
 /// Shows the smallest file of each bug.

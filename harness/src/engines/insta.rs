@@ -21,6 +21,8 @@ impl<S: Subject> Checker<S> {
             settings.ignores_variables = true;
             settings.seed = settings.seed.or(Some(0));
             settings.time = None;
+            // To pin a library's bug is what a snapshot is for.
+            settings.known.are_set_aside_by_default = false;
         })
     }
 

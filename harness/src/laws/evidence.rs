@@ -1,5 +1,7 @@
 //! What the searches hand to the report.
 
+use std::collections::BTreeMap;
+
 use super::{Finding, Law, Tally};
 use crate::history::{Bounds, Exercised, History, Story, World};
 use crate::subject::{Delivery, Language, Surprises};
@@ -20,6 +22,26 @@ pub(crate) struct Found {
     pub is_enumerated: bool,
 }
 
+/// The failures that were known, and so were not reported.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SetAside {
+    /// By the user's `ignore`.
+    pub ignored: u64,
+    /// For each known bug of the subject's library, how many matched it.
+    pub known_bugs: BTreeMap<String, u64>,
+}
+
+impl SetAside {
+    pub fn total(&self) -> u64 {
+        self.ignored + self.known_bugs.values().sum::<u64>()
+    }
+
+    pub fn add(&mut self, more: Self) {
+        self.ignored += more.ignored;
+        more.known_bugs.into_iter().for_each(|(bug, count)| *self.known_bugs.entry(bug).or_default() += count);
+    }
+}
+
 /// What was searched for one law.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Evidence {
@@ -38,8 +60,7 @@ pub(crate) struct Evidence {
     pub value_changed: bool,
     /// An op that its own author refused, and why.
     pub refused_edit: Option<(String, String)>,
-    /// How many failing histories were known failures.
-    pub set_aside: u64,
+    pub set_aside: SetAside,
     pub failure: Option<Found>,
 }
 
@@ -54,7 +75,7 @@ impl Evidence {
         self.tally.absorb(later.tally);
         self.random_histories += later.random_histories;
         self.enumerated_histories += later.enumerated_histories;
-        self.set_aside += later.set_aside;
+        self.set_aside.add(later.set_aside);
         self.sampled |= later.sampled;
         self.surprises.add(later.surprises);
         self.exercised.add(&later.exercised);

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::law::Check;
 use super::ledger::Ledger;
 use super::shared_twin;
-use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, Tally, Trial, Unfit};
+use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, SetAside, Tally, Trial, Unfit};
 use crate::history::{History, Keep, Kind, Occasion, Run, Setting, Story, World};
 use crate::subject::{
     Capabilities, ClockWatch, Declared, Delivery, Journal, Journals, Machine, Mark, Memo, Panic, Remote, Sealed,
@@ -42,7 +42,7 @@ pub(crate) struct Setup<'a> {
 /// Sets known failures aside.
 pub(crate) trait Filter: Sync {
     /// What `found` shrinks to by only taking away, unless that is a known failure.
-    fn unless_known(&self, setup: &Setup<'_>, law: Law, found: Found) -> Option<Found>;
+    fn unless_known(&self, setup: &Setup<'_>, law: Law, found: Found) -> Result<Found, SetAside>;
 }
 
 impl Setup<'_> {
@@ -213,10 +213,12 @@ impl<'a> Executor<'a> {
             return self.check(law, depth, first_new, tally);
         }
         let cases_before = tally.cases;
-        self.in_batches(|executor| {
+        let finding = self.in_batches(|executor| {
             tally.cases = cases_before;
             executor.check(law, depth, first_new, tally)
-        })
+        });
+        // The failure may be set aside, and the law is then judged on the other histories alone.
+        finding.inspect(|_| tally.cases = cases_before)
     }
 
     fn check(&mut self, law: Law, depth: Depth, first_new: usize, tally: &mut Tally) -> Option<Box<Finding>> {
@@ -294,9 +296,7 @@ impl<'a> Executor<'a> {
     pub fn unless_known(&self, law: Law, found: Found, evidence: &mut Evidence) -> Option<Found> {
         evidence.surprises.reading_mattered |= found.history.skips_reads();
         let Some(filter) = self.setup.filter else { return Some(found) };
-        let kept = filter.unless_known(&self.setup, law, found);
-        evidence.set_aside += u64::from(kept.is_none());
-        kept
+        filter.unless_known(&self.setup, law, found).map_err(|known| evidence.set_aside.add(known)).ok()
     }
 
     /// The last run, told as a failure of which nothing more is claimed.

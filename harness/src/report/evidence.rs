@@ -30,9 +30,9 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
                 count(found.replica_count(), "replica", "replicas")
             )
         }
-        _ if evidence.set_aside > 0 => format!(
+        _ if evidence.set_aside.total() > 0 => format!(
             "{} set aside as known, and no other in {}",
-            count(evidence.set_aside, "failure was", "failures were"),
+            count(evidence.set_aside.total(), "failure was", "failures were"),
             count(report.histories(*law), "history", "histories")
         ),
         (.., Some(open)) if !report.context.capabilities.copyable => {
@@ -134,7 +134,7 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
     let made_ops = report
         .entries
         .iter()
-        .any(|entry| entry.evidence.made_ops || entry.evidence.set_aside > 0 || entry.counterexample.is_some());
+        .any(|entry| entry.evidence.made_ops || entry.evidence.set_aside.total() > 0 || entry.counterexample.is_some());
     if searched && !made_ops && problems.is_empty() {
         let Words { nothing, impossible_draws, .. } = Words::of(report.context.declared.language);
         let method = if report.context.capabilities.copyable { "prepare" } else { "edit" };

@@ -2,17 +2,18 @@
 
 use super::explain::bounds;
 use super::text::{clean, count, series};
+use super::words::Words;
 use super::{Report, Verdict, network};
-use crate::laws::{Law, Unfit};
+use crate::laws::{Law, SetAside, Unfit};
 
 impl Report {
-    /// `from_files`: how many saved histories were known failures.
-    pub(crate) fn summary(&self, from_files: u64) -> String {
+    /// `set_aside` has the saved histories that were known failures.
+    pub(crate) fn summary(&self, mut set_aside: SetAside) -> String {
         let names = |wanted: &dyn Fn(Law) -> bool| -> Vec<String> {
             self.shown_laws().filter(|&law| wanted(law)).map(|law| law.to_string()).collect()
         };
         let held = names(&|law| self.verdict(law) == Verdict::Holds);
-        let with_known_failures = names(&|law| self.ignored(law) > 0);
+        let with_ignored = names(&|law| self.entry(law).is_some_and(|entry| entry.evidence.set_aside.ignored > 0));
         let idle =
             names(&|law| self.verdict(law) != Verdict::Holds && self.ignored(law) == 0 && !self.is_out_of_reach(law));
         let random = self.random_histories();
@@ -21,12 +22,21 @@ impl Report {
             if held.is_empty() { "nothing new fails".to_owned() } else { format!("{} {verb}", series(&held, "and")) };
         let histories = count(random, "random history", "random histories");
         let mut line = format!("{}: {laws} in {histories}{}", clean(&self.context.subject), self.completed());
-        let set_aside = from_files + self.laws().map(|law| self.ignored(law)).sum::<u64>();
-        if set_aside > 0 {
-            line += &format!("; {} set aside", count(set_aside, "ignored failure", "ignored failures"));
+        self.entries.iter().for_each(|entry| set_aside.add(entry.evidence.set_aside.clone()));
+        if set_aside.ignored > 0 {
+            line += &format!("; {} set aside", count(set_aside.ignored, "ignored failure", "ignored failures"));
         }
-        if !with_known_failures.is_empty() {
-            line += &format!(" ({})", with_known_failures.join(", "));
+        if !with_ignored.is_empty() {
+            line += &format!(" ({})", with_ignored.join(", "));
+        }
+        if !set_aside.known_bugs.is_empty() {
+            line += &format!(
+                "; {} set aside for {} of the library, which {} shows ({})",
+                count(set_aside.total() - set_aside.ignored, "failure", "failures"),
+                if set_aside.known_bugs.len() == 1 { "a known bug" } else { "known bugs" },
+                Words::of(self.context.declared.language).with_known_bugs,
+                clean(&Vec::from_iter(set_aside.known_bugs.into_keys()).join("; ")),
+            );
         }
         if !idle.is_empty() {
             line += &format!("; not exercised: {}", idle.join(", "));

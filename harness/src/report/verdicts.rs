@@ -119,8 +119,8 @@ impl Report {
         match self.entry(law) {
             Some(Entry { unfit: Some(_), .. }) => Verdict::NotApplicable,
             Some(Entry { counterexample: Some(_), .. }) => Verdict::Fails,
-            Some(Entry { evidence: Evidence { tally, set_aside: 0, .. }, .. })
-                if tally.cases > 0 && tally.open.is_none() && self.can_be_trusted() =>
+            Some(Entry { evidence: Evidence { tally, set_aside, .. }, .. })
+                if tally.cases > 0 && set_aside.ignored == 0 && tally.open.is_none() && self.can_be_trusted() =>
             {
                 Verdict::Holds
             }
@@ -155,7 +155,7 @@ impl Report {
     pub(super) fn compared_a_constant(&self) -> bool {
         let compares = |entry: &Entry| entry.unfit.is_none() && entry.law.definition().compares_values;
         let has_shown_more = |entry: &Entry| {
-            entry.evidence.value_changed || entry.evidence.set_aside > 0 || entry.counterexample.is_some()
+            entry.evidence.value_changed || entry.evidence.set_aside.total() > 0 || entry.counterexample.is_some()
         };
         self.entries.iter().any(compares) && !self.entries.iter().any(has_shown_more)
     }
@@ -180,9 +180,9 @@ impl Report {
         self.entry(law).map_or(0, |entry| entry.evidence.random_histories + entry.evidence.enumerated_histories)
     }
 
-    /// How many histories broke the law in a way that [`ignore`](crate::Checker::ignore) knows.
+    /// How many histories broke the law and were set aside, by [`ignore`](crate::Checker::ignore) or as known bugs.
     pub fn ignored(&self, law: Law) -> u64 {
-        self.entry(law).map_or(0, |entry| entry.evidence.set_aside)
+        self.entry(law).map_or(0, |entry| entry.evidence.set_aside.total())
     }
 
     /// Every history of up to this many ops was checked, and none fails. That is with every kind of step, within the

@@ -13,6 +13,7 @@ pub(super) struct Words {
     /// The forms of a value in which no token can be seen.
     pub encodings: &'static str,
     pub excuse: &'static str,
+    pub with_known_bugs: &'static str,
     pub without_known_bugs: &'static str,
     /// Why a subject may be non-deterministic, and the cure for one that reads the clock.
     pub causes_of_chance: &'static str,
@@ -27,6 +28,7 @@ const RUST: Words = Words {
     labelling: "let the op be a `crdtcheck::Labelled`, made with `Labelled::new(\"insert 'a' at 0\", bytes)`",
     encodings: "bytes, a hash, or text that escapes such characters",
     excuse: "`crdtcheck::excuse(token)`",
+    with_known_bugs: "`with_known_bugs`",
     without_known_bugs: "`without_known_bugs`",
     causes_of_chance: "Likely causes: the iteration order of a HashMap or HashSet (sort what comes out of it, or use a \
          BTreeMap), a clock, random ids, NaN, or state that replicas or runs share through a static or an Arc.",
@@ -41,6 +43,7 @@ const JAVASCRIPT: Words = Words {
     labelling: "give the op a label, as in `{ label: \"insert 'a' at 0\", update }`",
     encodings: "bytes, a hash, or text that is escaped or URL-encoded",
     excuse: "`excuse(token)`",
+    with_known_bugs: "`withoutKnownBugs: false`",
     without_known_bugs: "`withoutKnownBugs: true`",
     causes_of_chance: "Likely causes: `Math.random`, `Date.now`, random ids, or state that replicas or runs share \
          through a module or a closure.",
@@ -55,6 +58,7 @@ const PYTHON: Words = Words {
     labelling: "let the op be a `crdtcheck.Labelled(\"insert 'a' at 0\", update)`",
     encodings: "bytes, a hash, or text that is escaped as by `json.dumps`",
     excuse: "`crdtcheck.excuse(token)`",
+    with_known_bugs: "`without_known_bugs=False`",
     without_known_bugs: "`without_known_bugs=True`",
     causes_of_chance: "Likely causes: `random`, `time`, random ids, the order of a set, or state that replicas or runs \
          share through a module, a class attribute or a default argument.",

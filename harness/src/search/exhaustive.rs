@@ -361,7 +361,10 @@ impl Search<'_, '_> {
             let alone =
                 alone.barring(self.side_kinds.iter().copied().chain(self.may_have_attempts().then_some(Kind::Edit)));
             let evidence = &mut self.evidence[index];
-            if evidence.sampled || evidence.set_aside > 0 || evidence.surprises.contradict(&self.setup.capabilities) {
+            if evidence.sampled
+                || evidence.set_aside.total() > 0
+                || evidence.surprises.contradict(&self.setup.capabilities)
+            {
                 continue;
             }
             let is_next =

@@ -3,7 +3,7 @@
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
-use crate::laws::{Filter, Found, Law, Setup};
+use crate::laws::{Filter, Found, Law, SetAside, Setup};
 use crate::report::Counterexample;
 use crate::search::{Deadline, Effort, Replayer, Shrunk, confirm, shrink_faithfully};
 
@@ -14,7 +14,9 @@ type Question<Answer> = Arc<AssertUnwindSafe<Box<dyn Fn(&Counterexample) -> Answ
 pub(crate) struct KnownFailures {
     tests: Vec<Question<bool>>,
     recognisers: Vec<Question<Option<String>>>,
-    pub sets_known_bugs_aside: bool,
+    /// Whether known bugs are set aside: as the user has said, and else.
+    pub are_set_aside: Option<bool>,
+    pub are_set_aside_by_default: bool,
 }
 
 impl KnownFailures {
@@ -26,8 +28,12 @@ impl KnownFailures {
         self.recognisers.push(Arc::new(AssertUnwindSafe(Box::new(recognise))));
     }
 
+    fn sets_known_bugs_aside(&self) -> bool {
+        self.are_set_aside.unwrap_or(self.are_set_aside_by_default)
+    }
+
     pub fn is_empty(&self) -> bool {
-        self.tests.is_empty() && (self.recognisers.is_empty() || !self.sets_known_bugs_aside)
+        self.tests.is_empty() && (self.recognisers.is_empty() || !self.sets_known_bugs_aside())
     }
 
     /// With the name of the known bug that it matches, if any.
@@ -36,20 +42,32 @@ impl KnownFailures {
         found
     }
 
-    pub fn is_known_bug_set_aside(&self, found: &Counterexample) -> bool {
-        self.sets_known_bugs_aside && self.recognisers.iter().any(|recognise| (recognise.0)(found).is_some())
+    pub fn known_bug_to_set_aside(&self, found: &Counterexample) -> Option<String> {
+        self.recognisers.iter().filter(|_| self.sets_known_bugs_aside()).find_map(|recognise| (recognise.0)(found))
+    }
+
+    /// The failure as one that is set aside, if it is.
+    pub fn set_aside(&self, found: &Counterexample) -> Option<SetAside> {
+        let as_bug =
+            self.known_bug_to_set_aside(found).map(|bug| SetAside { ignored: 0, known_bugs: [(bug, 1)].into() });
+        as_bug.or_else(|| {
+            self.tests
+                .iter()
+                .any(|is_known| (is_known.0)(found))
+                .then(|| SetAside { ignored: 1, ..SetAside::default() })
+        })
     }
 
     pub fn knows(&self, found: &Counterexample) -> bool {
-        self.tests.iter().any(|is_known| (is_known.0)(found)) || self.is_known_bug_set_aside(found)
+        self.set_aside(found).is_some()
     }
 }
 
 impl Filter for KnownFailures {
-    fn unless_known(&self, setup: &Setup<'_>, law: Law, found: Found) -> Option<Found> {
+    fn unless_known(&self, setup: &Setup<'_>, law: Law, found: Found) -> Result<Found, SetAside> {
         let history = core(setup, law, &found, Deadline::NEVER).history;
-        let failure = confirm(setup, law, &history, Some(&found.finding), Deadline::NEVER)?;
-        (!self.knows(&Counterexample(failure))).then_some(Found { history, ..found })
+        let failure = confirm(setup, law, &history, Some(&found.finding), Deadline::NEVER);
+        failure.and_then(|failure| self.set_aside(&Counterexample(failure))).map_or(Ok(Found { history, ..found }), Err)
     }
 }
 

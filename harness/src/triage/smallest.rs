@@ -107,7 +107,7 @@ impl Shrinking<'_, '_> {
         let (ops, mut proof) = (best.0.history.op_count(), evidence.clone());
         let is_first_of_all = best.0.is_enumerated && evidence.covers_all_below(ops);
         let is_worth_it =
-            may_enumerate && !self.is_off && !is_first_of_all && !evidence.sampled && evidence.set_aside == 0;
+            may_enumerate && !self.is_off && !is_first_of_all && !evidence.sampled && evidence.set_aside.total() == 0;
         if let Some(reach) = self.proof.filter(|reach| is_worth_it && reach.ops > 0) {
             proof = Evidence::default();
             let (reach, by) = (Reach { ops: reach.ops.min(ops), ..reach }, self.deadline.share(PROOFS_SHARE));
@@ -125,7 +125,8 @@ impl Shrinking<'_, '_> {
 /// The bounds within which no history of fewer ops fails, if `proof` shows that.
 fn proven_bounds(failure: &Failure, proof: &Evidence) -> Option<Bounds> {
     let ops = failure.history.op_count();
-    let is_sound = failure.recurrence.is_none() && proof.tally.open.is_none() && !proof.sampled && proof.set_aside == 0;
+    let is_sound =
+        failure.recurrence.is_none() && proof.tally.open.is_none() && !proof.sampled && proof.set_aside.total() == 0;
     let reaches = |complete: &&Complete| complete.ops + 1 >= ops;
     let bounds =
         proof.complete.iter().chain(&proof.complete_alone).find(reaches).map(|complete| complete.bounds.clone());

@@ -74,7 +74,7 @@ fn automerge_text() -> App<AutoCommit> {
 }
 
 fn check<D: Document>(app: App<D>) -> String {
-    app.without_known_bugs().checker().without_files().try_check().unwrap_or_else(|error| panic!("{error}"))
+    app.checker().without_files().try_check().unwrap_or_else(|error| panic!("{error}"))
 }
 
 fn main() {

@@ -10,7 +10,7 @@ const [library, runs] = process.argv.slice(2);
 async function count(bug, isRight) {
   let right = 0;
   for (let run = 0; run < (Number(runs) || 1); run++) {
-    const error = await check(shoppingList(stores[library], bug), { saveIn: null, withoutKnownBugs: !bug }).catch((error) => error);
+    const error = await check(shoppingList(stores[library], bug), { saveIn: null }).catch((error) => error);
     if (isRight(error)) right++;
     else console.log(error ?? `${bug} was missed`);
   }

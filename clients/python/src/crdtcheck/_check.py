@@ -72,7 +72,7 @@ def check(
     hang_limit: str | None = None,
     save_in: str | os.PathLike[str] | None | EllipsisType = ...,
     ignore: Callable[[Counterexample], bool] | None = None,
-    without_known_bugs: bool = False,
+    without_known_bugs: bool = True,
     finish_within: str | None = None,
     shard: str | None = None,
     threads: int | None = None,

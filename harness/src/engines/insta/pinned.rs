@@ -51,7 +51,10 @@ pub(super) fn has_verdicts(report: &Report, stored: &str) -> bool {
             let pinned = words.get(3).and_then(|ops| ops.parse::<usize>().ok());
             pinned.is_some_and(|ops| ops == found.op_count() || (ops < found.op_count() && !found.is_proven_smallest()))
         });
-        Some(has_size && *words.get(1)? == report.verdict(law).to_string())
+        // How many histories a known bug leaves to judge depends on the search.
+        let may_vary =
+            report.ignored(law) > 0 && words.get(1) != Some(&"fails") && report.counterexample(law).is_none();
+        Some(has_size && (may_vary || *words.get(1)? == report.verdict(law).to_string()))
     };
     !stored.is_empty() && stored.lines().all(|line| stands(line) == Some(true))
 }
