@@ -22,7 +22,11 @@ pub(super) fn failure(files: &TestFiles, report: &Report) -> Result<(), CheckErr
     }
     message.push('\n');
     message.extend(report.rerun_hint().map(|hint| hint + "\n"));
-    let save = |found: &Counterexample, remark| files.save(&Saved::of(&found.0, &report.context.subject), remark);
+    let save = |found: &Counterexample, remark| match &found.0 {
+        // Two runs of such a subject differ anyway, so the file would fail for ever and guard nothing.
+        failure if failure.nondeterminism.is_some() && failure.finding.twin.is_some() => String::new(),
+        failure => files.save(&Saved::of(failure, &report.context.subject), remark),
+    };
     if let Some(first) = report.bugs.first() {
         message += &save(first, "It is replayed first from now on; commit it to keep it.\n");
         message += &(files.draw(report) + &other_bugs(report, |_, found| save(found, "")));
@@ -46,8 +50,10 @@ fn explanation(report: &Report) -> String {
     let first = report.bugs.first().map(|first| if colours { format!("{first:#}\n") } else { format!("{first}\n") });
     let others: Vec<String> = report.laws().filter(is_other).map(|law| law.to_string()).collect();
     let others = (!others.is_empty()).then(|| paragraph(&format!("Also failing: {}.", others.join(", ")), 0));
-    let problems = report.problems().into_iter().map(|problem| paragraph(&problem, 0));
-    first.into_iter().chain(others).chain(problems).collect::<Vec<_>>().join("\n")
+    let mut problems = report.problems().into_iter().map(|problem| paragraph(&problem, 0));
+    // Non-determinism may be all that is wrong, so it is named first.
+    let nondeterminism = report.context.nondeterminism.as_ref().and_then(|_| problems.next());
+    nondeterminism.into_iter().chain(first).chain(others).chain(problems).collect::<Vec<_>>().join("\n")
 }
 
 /// `file` says where the file is of the bug at a place, the leading one being at 0.

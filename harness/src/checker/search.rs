@@ -323,14 +323,15 @@ impl Search<'_> {
             Entry { law, unfit, evidence, counterexample }
         };
         let entries = self.asked.iter().map(entry).collect();
-        let mut report = Report::new(Context::of(self.request.name(), &self.setup), entries, self.triage.bugs);
+        let nondeterminism = nondeterminism.filter(|_| self.scenario.is_none());
+        let context = Context { nondeterminism, ..Context::of(self.request.name(), &self.setup) };
+        let mut report = Report::new(context, entries, self.triage.bugs);
         if self.scenario.is_none() {
             report.context.seed = Some(self.request.seed);
             report.context.rerun =
                 Some(self.clock.map_or(format!("CRDTCHECK_SEED={}", self.request.seed), |_| self.position.to_string()));
             report.context.shard = self.request.settings().shard.filter(|&(_, count)| count > 1);
             report.context.first_failure_after = self.clock.and(self.first_failure).map(|(_, after)| after);
-            report.context.nondeterminism = nondeterminism;
         }
         report
     }

@@ -114,6 +114,8 @@ pub(crate) struct Failure {
     pub smallest: Option<Bounds>,
     /// The history failed in this many replays of this many, which was not all.
     pub recurrence: Option<(u32, u32)>,
+    /// The subject was seen to answer differently on replay, of this history or another.
+    pub nondeterminism: Option<Nondeterminism>,
     /// Some of its draws came from the user's own generators.
     pub sampled: bool,
     /// The bug of the subject's library that it matches.
@@ -124,6 +126,10 @@ pub(crate) struct Failure {
 }
 
 impl Failure {
+    pub fn is_deterministic(&self) -> bool {
+        self.recurrence.is_none() && self.nondeterminism.is_none()
+    }
+
     /// What is read at the marked steps, of the history and then of its twin.
     pub fn marked_values(&self) -> impl Iterator<Item = &str> {
         let rows = std::iter::once(&self.story).chain(&self.finding.twin).flat_map(|story| &story.rows);

@@ -311,6 +311,7 @@ impl<'a> Executor<'a> {
             finding,
             smallest: None,
             recurrence: None,
+            nondeterminism: None,
             sampled: self.run.sampled,
             known_bug: None,
             is_cut_short: false,

@@ -35,9 +35,9 @@ impl Counterexample {
         self.0.smallest.is_some()
     }
 
-    /// Whether it failed on every replay.
+    /// Whether it failed on every replay, and the subject always answered alike.
     pub fn is_deterministic(&self) -> bool {
-        self.0.recurrence.is_none()
+        self.0.is_deterministic()
     }
 
     /// The [known bug](crate::Checker::known_bugs) that it matches.

@@ -108,7 +108,7 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
         &report.context.nondeterminism
     {
         // A counterexample that comes and goes names the likely causes itself.
-        let is_told = report.counterexamples().next().is_some_and(|first| !first.is_deterministic());
+        let is_told = report.counterexamples().next().is_some_and(|first| first.0.recurrence.is_some());
         let causes = if is_told {
             String::new()
         } else {

@@ -62,6 +62,8 @@ pub(super) fn explain(failure: &Failure) -> Explanation<'_> {
         let [causes, cure] = likely_causes(story.network, failure.language);
         argument.push(format!("The subject is non-deterministic: this same history failed in {often}. {causes}"));
         argument.push(cure.to_owned());
+    } else if failure.nondeterminism.is_some() {
+        argument.push("The subject is non-deterministic, which may be the only cause of this failure.".to_owned());
     }
     argument.extend(failure.sampled.then(|| "Some draws were sampled from your own generators.".to_owned()));
     argument.extend(law.definition().consequence.filter(|_| !finding.anomaly.is_panic()).map(str::to_owned));

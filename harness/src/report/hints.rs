@@ -12,7 +12,7 @@ pub(super) fn likely_slip(failure: &Failure) -> Option<String> {
     let has_marked = |kind: Kind, outcome: Outcome| {
         failure.story.rows.iter().any(|row| row.marked && row.is(kind) && row.outcome == outcome)
     };
-    if !matches!(failure.finding.anomaly, Anomaly::Diverged) || failure.recurrence.is_some() {
+    if !matches!(failure.finding.anomaly, Anomaly::Diverged) || !failure.is_deterministic() {
         None
     } else if has_marked(Kind::Receive, Outcome::Waits) {
         Some(

@@ -80,9 +80,17 @@ pub struct Report {
 }
 
 impl Report {
-    /// Each law's counterexample becomes its smallest bug, and withdraws the claims that it contradicts.
-    pub(crate) fn new(context: Context, mut entries: Vec<Entry>, mut bugs: Vec<Counterexample>) -> Self {
+    /// Each law's counterexample becomes its smallest bug, and withdraws the claims that it contradicts. Where the
+    /// subject is non-deterministic, no counterexample claims anything.
+    pub(crate) fn new(mut context: Context, mut entries: Vec<Entry>, mut bugs: Vec<Counterexample>) -> Self {
         bugs.sort_by_key(Counterexample::place);
+        let mut found =
+            Vec::from_iter(bugs.iter_mut().chain(entries.iter_mut().flat_map(|entry| &mut entry.counterexample)));
+        context.nondeterminism =
+            context.nondeterminism.or_else(|| found.iter().find_map(|one| one.0.nondeterminism.clone()));
+        for Counterexample(failure) in found.iter_mut().filter(|_| context.nondeterminism.is_some()) {
+            (failure.smallest, failure.nondeterminism) = (None, context.nondeterminism.clone());
+        }
         for Entry { law, evidence, counterexample, .. } in &mut entries {
             *counterexample = bugs.iter().find(|bug| bug.law() == *law).cloned().or(counterexample.take());
             if let Some(found) = counterexample {

@@ -1,6 +1,7 @@
 //! Replays a failing history to tell it, and to see how surely it fails.
 
 use super::Deadline;
+use super::determinism::nondeterminism_in;
 use crate::history::History;
 use crate::laws::{Depth, Executor, Failure, Finding, Law, Setup};
 
@@ -36,7 +37,11 @@ pub(crate) fn confirm(
     }
     let unrepeated = |first: &Finding| executor.failure(law, Finding::at(first.anomaly.clone(), &[]));
     let failure = told.or_else(|| first.map(unrepeated))?;
-    Some(Failure { recurrence: (failed < replays).then_some((failed, replays)), ..failure })
+    // A history may fail each time and yet not alike, as when it is compared with a twin whose ids are random.
+    let tries = if failed < replays { FEW_REPLAYS } else { 1 };
+    let nondeterminism =
+        (!failure.finding.anomaly.is_panic()).then(|| nondeterminism_in(setup, history, tries)).flatten();
+    Some(Failure { recurrence: (failed < replays).then_some((failed, replays)), nondeterminism, ..failure })
 }
 
 /// Whether a failure that rests on a reduced limit of ours is still there under the user's full one.

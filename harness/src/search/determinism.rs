@@ -25,12 +25,8 @@ pub(crate) struct Replays<'a> {
 
 impl Replays<'_> {
     pub fn nondeterminism(&self) -> Option<Nondeterminism> {
-        let plainly: Replay = |again, machine, history| {
-            again.play(machine, history, Keep::VALUES);
-            None
-        };
         let with_clones = || Some(Nondeterminism { is_shared_by_clones: true, ..self.run(play_with_clones)? });
-        self.run(plainly).or_else(|| self.setup.declared.is_cloned.then(with_clones)?)
+        self.run(play_plainly).or_else(|| self.setup.declared.is_cloned.then(with_clones)?)
     }
 
     fn run(&self, replay: Replay) -> Option<Nondeterminism> {
@@ -46,18 +42,7 @@ impl Replays<'_> {
             if executor.panic.is_some() {
                 continue;
             }
-            let mark = executor.machine.mark();
-            let outcome = executor.in_batches(|executor| {
-                guarded(|| {
-                    executor.machine.release(mark);
-                    let mut again = executor.run.another();
-                    replay(&mut again, &mut *executor.machine, &executor.run.history())
-                        .or_else(|| difference(&executor.run, &again, &*executor.machine))
-                })
-            });
-            let difference = outcome.unwrap_or_else(|panic| {
-                Some(("a history", "no error".to_owned(), format!("an error: {}", panic.message)))
-            });
+            let difference = difference_on_replay(&mut executor, replay);
             let as_failure = || Failure {
                 recurrence: Some((1, 2)),
                 ..executor.failure(Law::Convergence, Finding::at(Anomaly::Diverged, &[]))
@@ -68,6 +53,37 @@ impl Replays<'_> {
         let example = differences.into_iter().min_by_key(|(_, first, second)| first.len() + second.len())?;
         Some(Nondeterminism { differed, replayed, example, is_shared_by_clones: false })
     }
+}
+
+/// Whether the subject answers otherwise when it plays this one history again, in up to so many tries.
+pub(super) fn nondeterminism_in(setup: &Setup<'_>, history: &History, tries: u32) -> Option<Nondeterminism> {
+    let mut executor = Executor::new(setup);
+    executor.play(history, Keep::VALUES);
+    let has_ended_well = executor.panic.is_none();
+    let differs = |replayed: u32| {
+        let example = difference_on_replay(&mut executor, play_plainly)?;
+        Some(Nondeterminism { differed: 1, replayed, example, is_shared_by_clones: false })
+    };
+    (1..=tries).filter(|_| has_ended_well).find_map(differs)
+}
+
+/// Plays the executor's last history once more.
+fn difference_on_replay(executor: &mut Executor<'_>, replay: Replay) -> Option<Difference> {
+    let mark = executor.machine.mark();
+    let outcome = executor.in_batches(|executor| {
+        guarded(|| {
+            executor.machine.release(mark);
+            let mut again = executor.run.another();
+            replay(&mut again, &mut *executor.machine, &executor.run.history())
+                .or_else(|| difference(&executor.run, &again, &*executor.machine))
+        })
+    });
+    outcome.unwrap_or_else(|panic| Some(("a history", "no error".to_owned(), format!("an error: {}", panic.message))))
+}
+
+fn play_plainly(again: &mut Run, machine: &mut dyn Machine, history: &History) -> Option<Difference> {
+    again.play(machine, history, Keep::VALUES);
+    None
 }
 
 /// Each step is first taken by a clone, which must leave no trace on its original.

@@ -126,7 +126,7 @@ impl Shrinking<'_, '_> {
 fn proven_bounds(failure: &Failure, proof: &Evidence) -> Option<Bounds> {
     let ops = failure.history.op_count();
     let is_sound =
-        failure.recurrence.is_none() && proof.tally.open.is_none() && !proof.sampled && proof.set_aside.total() == 0;
+        failure.is_deterministic() && proof.tally.open.is_none() && !proof.sampled && proof.set_aside.total() == 0;
     let reaches = |complete: &&Complete| complete.ops + 1 >= ops;
     let bounds =
         proof.complete.iter().chain(&proof.complete_alone).find(reaches).map(|complete| complete.bounds.clone());

@@ -1,5 +1,6 @@
 //! Honest subjects on which a verdict is easily wrong. Each has a right twin.
 
+mod chance;
 mod claims_of_proof;
 mod emptiness;
 mod files;
