@@ -137,8 +137,8 @@ impl<D: Document> Replica for AppReplica<D> {
         let bytes = self.peer.change(|document| words = (self.app.edit)(document, choices))?;
         let words = words.expect("an edit changed the document and then gave `None`; draw before you change it");
         let values = before.map(|before| (before, self.peer.read()));
-        if values.as_ref().is_some_and(|(before, after)| after.size() < before.size()) {
-            choices.discards();
+        if values.as_ref().is_some_and(|(before, after)| after.has_less_than(before)) {
+            choices.note_removal();
         }
         let is_tracked = depth.is_none() || self.peer.undo_depth() != depth;
         let is_undoable = is_tracked && values.is_some_and(|(before, after)| before != after);

@@ -29,8 +29,23 @@ impl Value {
         Self::Plain(format!("{scalar:?}"))
     }
 
+    /// Whether something has gone that others may have built on: a key, an item, or a letter, which a mark may cover.
+    pub(crate) fn has_less_than(&self, before: &Self) -> bool {
+        self.size() < before.size() || self.plain_letters() < before.plain_letters()
+    }
+
+    /// How many letters of its texts are no tokens. The harness counts those itself.
+    fn plain_letters(&self) -> usize {
+        match self {
+            Self::Plain(_) => 0,
+            Self::List(items) => items.iter().map(Self::plain_letters).sum(),
+            Self::Map(entries) => entries.values().map(Self::plain_letters).sum(),
+            Self::Text(runs) => runs.iter().flat_map(|(letters, _)| letters.bytes()).filter(u8::is_ascii).count(),
+        }
+    }
+
     /// How many keys and items it has, at any depth.
-    pub(crate) fn size(&self) -> usize {
+    fn size(&self) -> usize {
         match self {
             Self::Plain(_) => 0,
             Self::List(items) => items.iter().map(|item| 1 + item.size()).sum(),

@@ -33,6 +33,8 @@ pub enum Bug {
     StartOnEach,
     /// The order is a list of ids, and a move deletes and inserts.
     MoveReinserts,
+    /// To remove an item puts a copy of the map of items without it.
+    RemoveCopies,
 }
 
 pub fn shopping_list<D: Store>(bug: Option<Bug>) -> App<D> {
@@ -53,6 +55,18 @@ fn create(doc: &mut impl Store, id: &str, bug: Option<Bug>) {
     if bug != Some(Bug::LazyTags) {
         doc.put(&["items", id], "tags", Node::Map);
     }
+}
+
+/// An item's name and its tags.
+fn parts(doc: &impl Store, id: &str) -> [Vec<String>; 2] {
+    ["name", "tags"].map(|part| doc.entries(&["items", id, part]))
+}
+
+/// Writes the item anew.
+fn write(doc: &mut impl Store, id: &str, [name, tags]: [Vec<String>; 2]) {
+    create(doc, id, None);
+    name.iter().rev().for_each(|letter| doc.prepend(&["items", id, "name"], letter));
+    tags.iter().for_each(|tag| doc.put(&["items", id, "tags"], tag, Node::Number(1)));
 }
 
 fn edit(doc: &mut impl Store, choices: &mut Choices, bug: Option<Bug>) -> Option<String> {
@@ -77,6 +91,13 @@ fn edit(doc: &mut impl Store, choices: &mut Choices, bug: Option<Bug>) -> Option
         2 => tag(doc, id, &choices.token().to_string()),
         3 => tick(doc, id, bug),
         4 => move_to_top(doc, id, bug),
+        _ if bug == Some(Bug::RemoveCopies) => {
+            let others =
+                Vec::from_iter(ids.iter().filter(|other| *other != id).map(|other| (other, parts(doc, other))));
+            doc.put(&[], "items", Node::Map);
+            others.into_iter().for_each(|(other, parts)| write(doc, other, parts));
+            format!("remove {id}")
+        }
         _ => {
             doc.remove(&["items"], index);
             format!("remove {id}")
@@ -94,10 +115,8 @@ fn tag(doc: &mut impl Store, id: &str, tag: &str) -> String {
 
 fn tick(doc: &mut impl Store, id: &str, bug: Option<Bug>) -> String {
     if bug == Some(Bug::TickRewrites) {
-        let [name, tags] = ["name", "tags"].map(|part| doc.entries(&["items", id, part]));
-        create(doc, id, bug);
-        name.iter().rev().for_each(|letter| doc.prepend(&["items", id, "name"], letter));
-        tags.iter().for_each(|tag| doc.put(&["items", id, "tags"], tag, Node::Number(1)));
+        let parts = parts(doc, id);
+        write(doc, id, parts);
     }
     doc.put(&["items", id], "done", Node::Number(1));
     format!("tick {id}")

@@ -1,4 +1,4 @@
-//! A shopping list on each library: right, and with each of four bugs that a check finds with no invariant.
+//! A shopping list on each library: right, and with each of five bugs that a check finds with no invariant.
 
 #![cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 
@@ -14,11 +14,12 @@ use crdtcheck::Law;
 use list::{Bug, Store, shopping_list};
 
 /// Each with the law that it breaks. All take 3 ops.
-const BUGS: [(Bug, Law); 4] = [
+const BUGS: [(Bug, Law); 5] = [
     (Bug::LazyTags, Law::NoLostEdit),
     (Bug::TickRewrites, Law::NoLostEdit),
     (Bug::StartOnEach, Law::NoLostEdit),
     (Bug::MoveReinserts, Law::NoDuplicate),
+    (Bug::RemoveCopies, Law::NoLostEdit),
 ];
 
 fn each_bug_is_found<D: Store>() {
@@ -38,7 +39,10 @@ fn a_list_that_each_device_starts_converges<D: Store>() {
 fn the_right_list_passes<D: Store>() {
     let checker = shopping_list::<D>(None).checker();
     let line = checker.pinned_seed(0).histories(100).max_ops(12).exhaustive(1).without_files().try_check().unwrap();
-    assert!(line.contains("no-lost-edit and no-duplicate hold") && !line.contains("not exercised"), "{line}");
+    assert!(
+        line.contains("no-lost-edit, no-duplicate and no-resurrection hold") && !line.contains("not exercised"),
+        "{line}"
+    );
 }
 
 /// Prints how often a check with the default settings finds each bug in up to 4 ops, and how often the right list passes.

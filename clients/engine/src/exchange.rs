@@ -8,9 +8,11 @@ use super::calls::Calls;
 
 use super::link::{Link, Numbers};
 
-/// What stands among an edit's draws where it took a token, and where it said that it discards.
+/// What stands among an edit's draws where it took a token, where it said that it discards, and where an adapter saw
+/// it remove something.
 const TOKEN: &[u64] = &[0, 0];
 const DISCARDS: &[u64] = &[1, 0];
+const REMOVES: &[u64] = &[2, 0];
 
 /// A question, or the answer.
 #[derive(Deserialize)]
@@ -102,7 +104,10 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
 }
 
 fn demand_draws(link: &mut Link, drew: &[u64]) {
-    if !drew.chunks(2).all(|pair| matches!(pair, TOKEN | DISCARDS) || matches!(pair, [value, bound] if value < bound)) {
+    if !drew
+        .chunks(2)
+        .all(|pair| matches!(pair, TOKEN | DISCARDS | REMOVES) || matches!(pair, [value, bound] if value < bound))
+    {
         link.malformed("each draw's value and then its bound", &json!(drew));
     }
 }
@@ -113,6 +118,7 @@ pub fn note_draws(choices: &mut Choices, drew: &[u64]) {
         match pair {
             TOKEN => _ = choices.token(),
             DISCARDS => choices.discards(),
+            REMOVES => choices.note_removal(),
             _ => choices.note(pair[0] as usize, pair[1] as usize),
         }
     }

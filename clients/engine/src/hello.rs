@@ -9,8 +9,9 @@ use serde_json::Value;
 use crate::files;
 use crate::written::{Count, HangLimit, Shard, Time, Written, given};
 
-/// Version 2 adds networks, and version 3 `library`, `testId` and the question about a hang limit.
-const PROTOCOL: u64 = 3;
+/// Version 2 adds networks; version 3 `library`, `testId` and the question about a hang limit; and version 4 `excused`
+/// and the removals that an adapter notices.
+const PROTOCOL: u64 = 4;
 /// In virtual milliseconds.
 const DEFAULT_MAX_DELAY: u64 = 200;
 

@@ -52,6 +52,23 @@ function size(value) {
   return Object.values(value).reduce((sum, part) => sum + 1 + size(part), 0);
 }
 
+/** The characters below this are no tokens. */
+const ASCII = 128;
+
+/**
+ * Whether letters have gone, which a mark may have covered, and none but tokens have come. A text reads like a plain
+ * string, and one of those that is overwritten has new letters.
+ * @param {string} after
+ * @param {string} before
+ */
+function onlyLacksLetters(after, before) {
+  // A character that is beyond its end is not counted.
+  const gone = new Int32Array(ASCII);
+  for (let place = 0; place < before.length; place++) gone[before.charCodeAt(place)]++;
+  for (let place = 0; place < after.length; place++) gone[after.charCodeAt(place)]--;
+  return gone.every((count) => count >= 0) && gone.some((count) => count > 0);
+}
+
 /**
  * A string, or else each letter or embed beside its marks. Where a library ends a run is no part of what a user reads.
  * @param {{ insert: unknown, attributes?: object }[]} runs
@@ -126,7 +143,7 @@ export function appOn(library, app) {
       }
     }
 
-    /** @param {import("./index.js").Choices & { areTokensCounted?: boolean }} choices */
+    /** @param {import("./index.js").Choices & { areTokensCounted?: boolean, noteRemoval(): void }} choices */
     edit(choices) {
       if (this.stage !== STARTED) {
         const update = (ownStarts[this.id] ??= library.start(FOUNDER + 1 + this.id));
@@ -141,10 +158,11 @@ export function appOn(library, app) {
       const change = this.peer.change((doc) => (words = app.edit(doc, choices, this.context)));
       if (change === null) return null;
       const after = isWatched && this.value();
-      if (choices.areTokensCounted && size(after) < size(before)) choices.discards();
+      const [textBefore, textAfter] = [canonical(before), canonical(after)];
+      if (choices.areTokensCounted && (size(after) < size(before) || onlyLacksLetters(textAfter, textBefore))) choices.noteRemoval();
       this.refresh();
       // A manager passes over an edit that changed nothing, and takes back the one before.
-      const isUndoable = undoes && change.isTracked && canonical(before) !== canonical(after);
+      const isUndoable = undoes && change.isTracked && textBefore !== textAfter;
       return { label: words ?? "an edit that gave no words", update: change.update, isUndoable };
     }
 

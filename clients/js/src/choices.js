@@ -8,8 +8,8 @@ export const SKIP = Symbol("an impossible draw");
 /** A draw with more alternatives than this was not foreseen. */
 const WIDEST_FORESEEN = 64;
 const NO_ECHO = [1, 0, 0];
-/** What stands among an edit's draws where it took a token, and where it said that it discards. */
-const [TOKEN, DISCARDS] = [[0, 0], [1, 0]];
+/** What stands among an edit's draws where it took a token, said that it discards, or was seen by an adapter to remove. */
+const [TOKEN, DISCARDS, REMOVES] = [[0, 0], [1, 0], [2, 0]];
 
 /** @typedef {{ id: number, tokens: number }} Author A replica, and how many tokens it has taken. */
 
@@ -41,13 +41,14 @@ export class Draws {
     this.#engine = engine;
   }
 
-  /** @type {import("./index.js").Choices & { areTokensCounted: boolean }} */
+  /** @type {import("./index.js").Choices & { areTokensCounted: boolean, noteRemoval(): void }} */
   choices = {
     below: (bound) => this.#below(bound),
     pick: (items) => items[this.#below(items.length)],
     flip: () => this.#below(2) === 1,
     token: () => this.#token(),
     discards: () => void this.#untold.at(-1)?.push(...DISCARDS),
+    noteRemoval: () => void this.#untold.at(-1)?.push(...REMOVES),
     areTokensCounted: false,
   };
 

@@ -34,12 +34,17 @@ function open({ ySyncPlugin, ySyncPluginKey }, doc) {
 
 const type = (view, letter, index) => view.dispatch(view.state.tr.insertText(letter, 1 + index));
 
-function editor(binding, greeting) {
+function editor(binding, greeting, removes = false) {
   return yjsApp(Y, {
     start: (doc) => start(doc, greeting),
     setup: (doc) => open(binding, doc),
     teardown: (view) => view.destroy(),
     edit(doc, choices, view) {
+      if (removes && choices.flip()) {
+        const index = choices.below(view.state.doc.firstChild.content.size);
+        view.dispatch(view.state.tr.delete(1 + index, 2 + index));
+        return `remove at ${index}`;
+      }
       const [index, letter] = [choices.below(view.state.doc.firstChild.content.size + 1), choices.token()];
       type(view, letter, index);
       return `type ${letter} at ${index}`;
@@ -85,3 +90,11 @@ test("y-prosemirror keeps a letter in the document if the first edit empties the
 });
 
 test("it does not double a letter when the paragraph has text", async () => check(editor(await import("y-prosemirror"), "x"), QUICK));
+
+test("up to 1.0.19, whoever empties a paragraph takes the letter that another types in it (issue 108)", async () => {
+  // Two who type into an empty paragraph meet another bug, which both releases have.
+  const isAnother = ({ text }) => !text.includes("a removal takes another edit with it");
+  const options = { ...QUICK, laws: ["no-lost-edit"], histories: 300, maxOps: 4, replicas: 2, ignore: isAnother };
+  await assert.rejects(check(editor(await import("y-prosemirror-1-0-19"), "", true), options), { law: "no-lost-edit", ops: 3 });
+  await check(editor(await import("y-prosemirror-1-0-20"), "", true), options);
+});

@@ -111,3 +111,28 @@ def test_a_value_has_the_attributes_of_texts_and_subdocuments():
 
     value = {"xml": [({"lang": "en"}, "a")], "pages": {"first": "a subdocument"}}
     assert App(start, lambda doc, choices: None)(0).value() == value
+
+
+def shopping(copies):
+    def start(doc):
+        doc["root"] = Map({"items": Array()})
+
+    def edit(doc, choices):
+        items = doc["root"]["items"]
+        if not choices.flip():
+            items.insert(0, item := choices.token())
+            return f"add {item}"
+        item = items[index := choices.below(len(items))]
+        if copies:
+            doc["root"]["items"] = Array([other for other in items if other != item])
+        else:
+            del items[index]
+        return f"remove {item}"
+
+    return App(start, edit)
+
+
+def test_a_removal_that_copies_the_list_loses_an_item():
+    crdtcheck.check(shopping(False), **QUICK)
+    found = failure(shopping(True), laws=["no-lost-edit"])
+    assert found.ops == 3 and "a removal takes another edit with it" in str(found)

@@ -11,6 +11,8 @@ export const BUGS = {
   startOnEach: "no-lost-edit",
   /** The order is a list of ids, and a move deletes and inserts. */
   moveReinserts: "no-duplicate",
+  /** To remove an item puts a copy of the map of items without it. */
+  removeCopies: "no-lost-edit",
 };
 
 export function shoppingList({ adapt, entries, put, prepend, remove }, bug) {
@@ -19,6 +21,14 @@ export function shoppingList({ adapt, entries, put, prepend, remove }, bug) {
     put(doc, ["items", id], "name", "Text");
     put(doc, ["items", id], "done", 0);
     if (bug !== "lazyTags") put(doc, ["items", id], "tags", "Map");
+  }
+
+  const partsOf = (doc, id) => ["name", "tags"].map((part) => entries(doc, ["items", id, part]));
+
+  function writeAnew(doc, id, [name, tags]) {
+    create(doc, id);
+    prepend(doc, ["items", id, "name"], name.join(""));
+    tags.forEach((tag) => put(doc, ["items", id, "tags"], tag, 1));
   }
 
   function add(doc, id) {
@@ -40,12 +50,7 @@ export function shoppingList({ adapt, entries, put, prepend, remove }, bug) {
       return `tag ${id} with ${tag}`;
     },
     function tick(doc, id) {
-      if (bug === "tickRewrites") {
-        const [name, tags] = ["name", "tags"].map((part) => entries(doc, ["items", id, part]));
-        create(doc, id);
-        prepend(doc, ["items", id, "name"], name.join(""));
-        tags.forEach((tag) => put(doc, ["items", id, "tags"], tag, 1));
-      }
+      if (bug === "tickRewrites") writeAnew(doc, id, partsOf(doc, id));
       put(doc, ["items", id], "done", 1);
       return `tick ${id}`;
     },
@@ -59,7 +64,13 @@ export function shoppingList({ adapt, entries, put, prepend, remove }, bug) {
       return `move ${id} to the top`;
     },
     function discard(doc, id) {
-      remove(doc, ["items"], id);
+      if (bug === "removeCopies") {
+        const others = entries(doc, ["items"]).filter((other) => other !== id).map((other) => [other, partsOf(doc, other)]);
+        put(doc, [], "items", "Map");
+        others.forEach(([other, parts]) => writeAnew(doc, other, parts));
+      } else {
+        remove(doc, ["items"], id);
+      }
       return `remove ${id}`;
     },
   ];

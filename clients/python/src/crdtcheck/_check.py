@@ -16,7 +16,7 @@ from ._hangs import Watch, time_left
 from ._session import Session, dispose, settled
 from ._types import Replica
 
-_PROTOCOL = 3
+_PROTOCOL = 4
 _DEFAULT_HANG_LIMIT = 10.0
 _OPTIONAL_METHODS = [
     "apply_batch",

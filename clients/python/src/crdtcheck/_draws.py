@@ -11,8 +11,8 @@ from ._types import Tokens
 # A draw with more alternatives than this was not foreseen.
 _WIDEST_FORESEEN = 64
 NO_ECHO = (1, 0, 0)
-# What stands among an edit's draws where it took a token, and where it said that it discards.
-_TOKEN, _DISCARDS = (0, 0), (1, 0)
+# What stands among an edit's draws where it took a token, said that it discards, or was seen by an adapter to remove.
+_TOKEN, _DISCARDS, _REMOVES = (0, 0), (1, 0), (2, 0)
 
 
 @dataclass
@@ -57,6 +57,9 @@ class Draws(Tokens):
 
     def discard(self) -> None:
         self._untold[-1] += _DISCARDS
+
+    def note_removal(self) -> None:
+        self._untold[-1] += _REMOVES
 
     def below(self, bound: int) -> int:
         values = self._values[0]

@@ -24,6 +24,9 @@ class Tokens:
     def discard(self) -> None:
         """Nobody is there to be told."""
 
+    def note_removal(self) -> None:
+        """Nobody is there to be told."""
+
 
 class Choices:
     """Where an edit gets its decisions. An impossible draw skips the edit. Put the simplest alternative first."""

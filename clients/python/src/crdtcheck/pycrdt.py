@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -97,13 +97,19 @@ def _attributes(node: XmlElement | XmlText) -> dict[str, Any]:
     return dict(node.attributes.__iter__())
 
 
-def _size(part: Any) -> int:
-    """How many keys and items it has, at any depth."""
-    if isinstance(part, Map):
-        return sum(1 + _size(item) for item in part.values())
-    if isinstance(part, (Array, XmlElement, XmlFragment)):
-        return sum(1 + _size(item) for item in (part if isinstance(part, Array) else part.children))
-    return 0
+def _size(parts: Iterable[Any]) -> tuple[int, int]:
+    """What others may build on, at any depth: how many keys and items there are, and how many letters but tokens."""
+    items, letters, left = 0, 0, list(parts)
+    while left:
+        part = left.pop()
+        items += 1
+        if isinstance(part, Map):
+            left += part.values()
+        elif isinstance(part, (Array, XmlElement, XmlFragment)):
+            left += part if isinstance(part, Array) else part.children
+        elif isinstance(part, (Text, XmlText)):
+            letters += sum(len(run.encode("ascii", "ignore")) for run, _ in part.diff() if isinstance(run, str))
+    return items, letters
 
 
 def _read_text(text: Text | XmlText) -> Any:
@@ -154,14 +160,14 @@ class PycrdtApp:
             self._receive(update, _STARTED)
             return _Op("start", update)
         depth, before = self._undo_state()
-        size = sum(map(_size, self._doc.values())) if choices._tokens.are_counted else 0
+        size = _size(self._doc.values()) if choices._tokens.are_counted else None
         self._outbox.clear()
         self._clock[0] += 1
         words = self._app.edit(self._doc, choices)
         if len(list(self._doc.keys())) > len(self._roots):
             raise Misuse("an edit uses a root that `start` does not; make it there too")
-        if size and sum(map(_size, self._doc.values())) < size:
-            choices.discards()
+        if size and any(now < then for now, then in zip(_size(self._doc.values()), size, strict=True)):
+            choices._tokens.note_removal()
         new_depth, after = self._undo_state()
         ops = self._sent(words or "an edit that gave no words", new_depth != depth and after != before)
         return ops[0] if ops else None
