@@ -69,23 +69,54 @@ impl Value {
     }
 }
 
-fn entries(map: &BTreeMap<String, Value>) -> String {
-    let entries: Vec<String> = map.iter().map(|(key, value)| format!("{key}: {value:?}")).collect();
-    format!("{{{}}}", entries.join(", "))
+/// Prints a value. A mark that may hold a token is printed in full once, so that the token counts once however many runs
+/// of letters the mark covers.
+#[derive(Default)]
+struct Printer {
+    marks: Vec<String>,
 }
 
-fn run((letters, marks): &(String, Marks)) -> String {
-    if marks.is_empty() { format!("{letters:?}") } else { format!("{letters:?}{}", entries(marks)) }
+impl Printer {
+    fn value(&mut self, value: &Value) -> String {
+        match value {
+            Value::Plain(text) => text.clone(),
+            Value::List(items) => format!("[{}]", Vec::from_iter(items.iter().map(|item| self.value(item))).join(", ")),
+            Value::Map(map) => braced(map.iter().map(|(key, item)| self.entry(key, item))),
+            Value::Text(runs) if runs.is_empty() => "\"\"".to_owned(),
+            Value::Text(runs) => Vec::from_iter(runs.iter().map(|(letters, marks)| self.run(letters, marks))).join(" "),
+        }
+    }
+
+    fn entry(&mut self, key: &str, item: &Value) -> String {
+        format!("{key}: {}", self.value(item))
+    }
+
+    fn run(&mut self, letters: &str, marks: &Marks) -> String {
+        if marks.is_empty() {
+            return format!("{letters:?}");
+        }
+        format!("{letters:?}{}", braced(marks.iter().map(|(name, mark)| self.mark(name, mark))))
+    }
+
+    fn mark(&mut self, name: &str, mark: &Value) -> String {
+        let text = self.entry(name, mark);
+        if name == EMBEDS || text.is_ascii() {
+            return text;
+        }
+        if let Some(place) = self.marks.iter().position(|earlier| *earlier == text) {
+            return format!("mark {} again", place + 1);
+        }
+        self.marks.push(text.clone());
+        text
+    }
+}
+
+fn braced(entries: impl Iterator<Item = String>) -> String {
+    format!("{{{}}}", Vec::from_iter(entries).join(", "))
 }
 
 impl Debug for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Plain(text) => f.write_str(text),
-            Self::List(items) => write!(f, "{items:?}"),
-            Self::Map(map) => f.write_str(&entries(map)),
-            Self::Text(runs) if runs.is_empty() => f.write_str("\"\""),
-            Self::Text(runs) => f.write_str(&Vec::from_iter(runs.iter().map(run)).join(" ")),
-        }
+        f.write_str(&Printer::default().value(self))
     }
 }

@@ -3,7 +3,7 @@
 import { Misuse } from "./errors.js";
 import { demandNoObjection } from "./objections.js";
 import { ADAPTER } from "./session.js";
-import { canonical } from "./text.js";
+import { canonical, marks } from "./text.js";
 
 /** The id under which the starting document is made. A replica's is one more than its number. */
 export const FOUNDER = 65;
@@ -79,6 +79,7 @@ export function text(runs, read) {
   if (isPlain) return runs.map((run) => run.insert).join("");
   const letters = (/** @type {unknown} */ insert) => (typeof insert === "string" ? insert.split("") : [read(insert)]);
   const all = runs.flatMap((run) => letters(run.insert).map((letter) => [letter, run.attributes ?? {}]));
+  runs.forEach((run) => run.attributes && marks.add(run.attributes));
   texts.add(all);
   return all;
 }

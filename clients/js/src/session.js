@@ -7,7 +7,7 @@ import { realTime } from "./hangs.js";
 import { demandNoObjection } from "./objections.js";
 import { deepCopy } from "./objects.js";
 import { Ops } from "./ops.js";
-import { canonical, label } from "./text.js";
+import { label, valueText } from "./text.js";
 
 /** @typedef {import("./engine.js").Engine} Engine */
 
@@ -262,7 +262,7 @@ export class Session {
       case "edit":
         return returned == null ? null : this.#made(first, returned);
       case "value": {
-        const text = canonical(returned);
+        const text = valueText(returned);
         if (first !== undefined) this.#kept.set(first, deepCopy(returned));
         return text;
       }

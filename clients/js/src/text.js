@@ -10,6 +10,23 @@ function incomparable(what) {
   return new Misuse(`a value holds ${what}, which cannot be compared; let value() return plain data`);
 }
 
+/** The objects whose fields are the marks of a letter. */
+export const marks = new WeakSet();
+
+/** Stands before and after a mark that may hold a token. No string prints with it. */
+const MARK = "\0";
+
+/**
+ * A mark that may hold a token is printed in full once, so that the token counts once however many letters it covers.
+ * @param {unknown} value
+ */
+export function valueText(value) {
+  const parts = canonical(value).split(MARK);
+  const seen = new Map();
+  const once = (/** @type {string} */ mark) => (seen.has(mark) ? `mark ${seen.get(mark)} again` : (seen.set(mark, seen.size + 1), mark));
+  return parts.map((part, place) => (place % 2 === 0 ? part : once(part))).join("");
+}
+
 /**
  * @param {unknown} value
  * @param {object[]} within The objects that hold it.
@@ -42,7 +59,8 @@ function canonicalObject(value, within) {
   const kind = Object.getPrototypeOf(value)?.constructor?.name ?? "Object";
   if (hasPrivateFields(value)) throw incomparable(`a ${kind} with private fields`);
   const name = (/** @type {string | symbol} */ key) => (typeof key === "symbol" ? `[${String(key)}]` : /^\w+$/.test(key) ? key : JSON.stringify(key));
-  const fields = fieldsOf(value).map((key) => `${name(key)}: ${text(Reflect.get(value, key))}`);
+  let fields = fieldsOf(value).map((key) => `${name(key)}: ${text(Reflect.get(value, key))}`);
+  if (marks.has(value)) fields = fields.map((mark) => (/\P{ASCII}/u.test(mark) ? MARK + mark + MARK : mark));
   const shown = `{${fields.sort().join(", ")}}`;
   const contents = contentsOf(value, kind, text);
   if (contents !== null) return fields.length === 0 ? contents : `${contents} ${shown}`;

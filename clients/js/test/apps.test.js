@@ -150,3 +150,18 @@ test("a board that duplicates its card is reported after few replicas", async ()
   await assert.rejects(check(counted, { seed: 1, histories: 60, exhaustive: 0, saveIn: null }), { law: "invariant", ops: 2 });
   assert.ok(replicas <= 1500, `${replicas} replicas`);
 });
+
+test("a comment counts once, whatever happens to the letters under it", async () => {
+  const comments = yjsApp(Y, {
+    start: (doc) => doc.getText().insert(0, "abc"),
+    edit(doc, choices) {
+      const [text, verb] = [doc.getText(), choices.pick(["type", "remove", "comment"])];
+      const index = choices.below(text.length);
+      if (verb === "type") text.insert(index, "x");
+      else if (verb === "remove") text.delete(index, 1);
+      else text.format(index, 1 + choices.below(text.length - index), { [`comment ${choices.token()}`]: true });
+      return `${verb} at ${index}`;
+    },
+  });
+  await check(comments, { ...QUICK, histories: 300 });
+});

@@ -1,7 +1,7 @@
 """Tokens, and an adapter that runs the app as it is."""
 
 import pytest
-from pycrdt import Array, Doc, Map, XmlFragment, XmlText
+from pycrdt import Array, Doc, Map, Text, XmlFragment, XmlText
 
 import crdtcheck
 from crdtcheck.pycrdt import App
@@ -136,3 +136,21 @@ def test_a_removal_that_copies_the_list_loses_an_item():
     crdtcheck.check(shopping(False), **QUICK)
     found = failure(shopping(True), laws=["no-lost-edit"])
     assert found.ops == 3 and "a removal takes another edit with it" in str(found)
+
+
+def test_a_comment_counts_once_whatever_happens_to_the_letters_under_it():
+    def start(doc):
+        doc["text"] = Text("abc")
+
+    def edit(doc, choices):
+        text, verb = doc["text"], choices.pick(["type", "remove", "comment"])
+        index = choices.below(len(text))
+        if verb == "type":
+            text.insert(index, "x")
+        elif verb == "remove":
+            del text[index]
+        else:
+            text.format(index, index + 1 + choices.below(len(text) - index), {f"comment {choices.token()}": True})
+        return f"{verb} at {index}"
+
+    crdtcheck.check(App(start, edit), **QUICK, laws=["no-lost-edit", "no-duplicate", "no-resurrection"])

@@ -19,10 +19,24 @@ _PLAIN = (bool, int, float, str, bytes, enum.Enum, decimal.Decimal, fractions.Fr
 _LARGEST_WHOLE_FLOAT = 10**16
 
 _Simplify = Callable[[object], object]
+# Stands before and after a mark that may hold a token. No string prints with it.
+_MARK = "\0"
+
+
+class Marks(dict[str, Any]):
+    """Those of one letter."""
 
 
 def canonical(value: object) -> str:
-    return _text(value, (), _one_of_equals)
+    """A mark that may hold a token is printed in full once, so the token counts once however many letters it covers."""
+    parts = _text(value, (), _one_of_equals).split(_MARK)
+    seen: list[str] = []
+    for place in range(1, len(parts), 2):
+        if parts[place] in seen:
+            parts[place] = f"mark {seen.index(parts[place]) + 1} again"
+        else:
+            seen.append(parts[place])
+    return "".join(parts)
 
 
 def _one_of_equals(value: object) -> object:
@@ -90,6 +104,8 @@ def _items(brackets: str, items: Sequence[object], within: tuple[int, ...], simp
 
 def _mapping(entries: Mapping[Any, object], within: tuple[int, ...], simplify: _Simplify) -> str:
     texts = [f"{_text(key, within, simplify)}: {_text(item, within, simplify)}" for key, item in entries.items()]
+    if type(entries) is Marks:
+        texts = [text if text.isascii() else _MARK + text + _MARK for text in texts]
     return "{" + ", ".join(texts if isinstance(entries, OrderedDict) else sorted(texts)) + "}"
 
 

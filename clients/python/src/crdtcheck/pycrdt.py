@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from pycrdt import Array, Doc, Map, Text, UndoManager, XmlElement, XmlFragment, XmlText, merge_updates
 
 from ._errors import Misuse
+from ._text import Marks
 from ._types import Choices, Seen
 
 _FOUNDER = 65
@@ -117,7 +118,8 @@ def _read_text(text: Text | XmlText) -> Any:
     if all(isinstance(run, str) and not marks for run, marks in runs):
         return "".join(run for run, _ in runs)
     # Where one run ends and the next begins is no part of what a user reads.
-    return [(item, marks or {}) for run, marks in runs for item in (run if isinstance(run, str) else [_read(run)])]
+    marked = [(run if isinstance(run, str) else [_read(run)], Marks(marks or {})) for run, marks in runs]
+    return [(item, marks) for items, marks in marked for item in items]
 
 
 class PycrdtApp:
