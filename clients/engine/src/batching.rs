@@ -26,7 +26,7 @@ use super::speculation::Progress;
 pub fn play_history<'a>(lock: impl Fn() -> MutexGuard<'a, Connection>, play: &mut dyn FnMut(u64) -> bool) -> bool {
     let mut should_speculate = {
         let mut connection = lock();
-        if connection.has_read_clock || !connection.scores.history_guesses.pays() {
+        if connection.needs_moments || !connection.scores.history_guesses.pays() {
             return false;
         }
         connection.handles.switch_range();
@@ -63,7 +63,7 @@ pub fn do_work<'a>(lock: impl Fn() -> MutexGuard<'a, Connection>, work: &mut dyn
     let may_batch = {
         let connection = lock();
         // While a hang is shrunk, each would be waited for twice.
-        connection.scores.other_work.pays() && !connection.has_read_clock && !connection.has_hung
+        connection.scores.other_work.pays() && !connection.needs_moments && !connection.has_hung
     };
     if !may_batch {
         return work();

@@ -44,8 +44,8 @@ pub struct Connection {
     pub scores: Scores,
     /// A guess or a recalled answer was wrong, so the rest of the present play is not worth a call.
     pub has_missed: bool,
-    /// Each call has a time of its own, so a subject that reads the clock gets no batches.
-    pub has_read_clock: bool,
+    /// A batch does not keep the moments of its calls apart, so a subject that reads the clock or excuses gets none.
+    pub needs_moments: bool,
     pub has_hung: bool,
     waiting_calls: Calls,
     /// For each waiting call, where its text goes. One that has no such place is guessed to give null.
@@ -63,7 +63,7 @@ impl Connection {
             paused_speculation: Speculation::default(),
             scores: Scores::default(),
             has_missed: false,
-            has_read_clock: false,
+            needs_moments: false,
             has_hung: false,
             waiting_calls: Calls::default(),
             waiting_texts: Vec::new(),
@@ -102,10 +102,10 @@ impl Connection {
         }
     }
 
-    /// Makes these calls at once, up to the first that fails or surprises.
+    /// Makes these calls of one step at once, up to the first that fails or surprises.
     pub fn ask_all(&mut self, calls: &Calls) -> Reply {
         let reply = exchange(&mut self.link, Request { calls, first: 0, forget: Vec::new(), terms: self.terms }, None);
-        if reply.is_spoilt {
+        if reply.is_spoilt && !reply.needs_moments {
             self.link.too_long();
         }
         reply
@@ -141,10 +141,10 @@ impl Connection {
 
     /// Sends the calls that a speculative play has listed.
     pub fn send_planned(&mut self) -> Progress {
-        let Self { link, handles, speculation, has_read_clock, terms, .. } = self;
+        let Self { link, handles, speculation, needs_moments, terms, .. } = self;
         speculation.send(|calls, first| {
             let reply = exchange(link, Request { calls, first, forget: handles.take_dropped(), terms: *terms }, None);
-            *has_read_clock |= reply.read_clock;
+            *needs_moments |= reply.needs_moments;
             reply
         })
     }
@@ -180,7 +180,7 @@ impl Connection {
         let calls = std::mem::take(&mut self.waiting_calls);
         let request = Request { calls: &calls, first: 0, forget: self.handles.take_dropped(), terms: self.terms };
         let mut reply = exchange(&mut self.link, request, choices);
-        self.has_read_clock |= reply.read_clock;
+        self.needs_moments |= reply.needs_moments;
         let answered = waiting.len().min(reply.results.len());
         self.has_missed |= answered < waiting.len() || (reply.is_spoilt && !waiting.is_empty());
         for (result, text) in reply.results.drain(..answered).zip(waiting) {

@@ -24,6 +24,8 @@ struct Line {
     results: Option<Vec<Value>>,
     #[serde(default)]
     drew: Vec<Vec<u64>>,
+    #[serde(default)]
+    excused: String,
     refused: Option<String>,
     threw: Option<String>,
     #[serde(default)]
@@ -38,9 +40,10 @@ pub struct Reply {
     /// For each edit that was begun, the draws that no question has told.
     pub drew: Vec<Vec<u64>>,
     pub failure: Option<Failure>,
-    /// The calls should not have gone together: one needed the clock or its `Choices`, or the answer was too long.
+    /// The calls should not have gone together: one needed its own moment or its `Choices`, or the answer was too long.
     pub is_spoilt: bool,
-    pub read_clock: bool,
+    /// Some call read the clock or excused a token, which belong to one moment of a history.
+    pub needs_moments: bool,
 }
 
 pub enum Failure {
@@ -63,7 +66,8 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
     let counted = if terms.counts_tokens { r#","counted":true"# } else { "" };
     let patient = if terms.has_full_limits { r#","patient":true"# } else { "" };
     link.write(format!(r#"{{"calls":[{}],"forget":{}{patient}{counted}}}"#, calls.from(first), Numbers(&forget)));
-    let mut reply = Reply { results: Vec::new(), drew: Vec::new(), failure: None, is_spoilt: false, read_clock: false };
+    let mut reply =
+        Reply { results: Vec::new(), drew: Vec::new(), failure: None, is_spoilt: false, needs_moments: false };
     loop {
         let line: Line = match link.read() {
             Some(line) => line,
@@ -78,6 +82,9 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
                 link.malformed("one result for each call", &results.into());
             }
             line.drew.iter().for_each(|drew| demand_draws(link, drew));
+            line.excused.chars().for_each(crdtcheck::excuse);
+            reply.needs_moments |= !line.excused.is_empty();
+            reply.is_spoilt |= reply.needs_moments;
             return Reply { results, drew: line.drew, failure, ..reply };
         }
         if let Some(replica) = line.tokens {
@@ -93,8 +100,7 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
                 choices.below(bound as usize).map(|value| value as u64)
             })
         } else if line.now {
-            // Each call has a time of its own, which a batch does not keep.
-            (reply.is_spoilt, reply.read_clock) = (true, true);
+            reply.needs_moments = true;
             Some(crdtcheck::now())
         } else {
             link.give_up("the client sent a line without `results`, `below`, `now` or `tokens`; see docs/protocol.md")

@@ -2,8 +2,32 @@
 
 import { AsyncLocalStorage } from "node:async_hooks";
 
-/** @type {AsyncLocalStorage<{ now(): number | null } | undefined>} */
+import { Misuse } from "./errors.js";
+
+/**
+ * @typedef {object} Context
+ * @property {() => number | null} [now]
+ * @property {Set<string>} [excused] The tokens of which the engine has yet to be told.
+ */
+
+/** @type {AsyncLocalStorage<Context | undefined>} */
 export const context = new AsyncLocalStorage();
+
+/** @param {string} token */
+export function excuse(token) {
+  if (typeof token !== "string") throw new Misuse(`excuse needs a token, as choices.token() gave it, and got a ${typeof token}`);
+  context.getStore()?.excused?.add(token);
+}
+
+/**
+ * What an answer says of these tokens, which are then forgotten.
+ * @param {Set<string>} excused
+ */
+export function tellExcused(excused) {
+  const tokens = [...excused].join("");
+  excused.clear();
+  return tokens === "" ? {} : { excused: tokens };
+}
 
 /**
  * @param {any} result

@@ -73,7 +73,7 @@ export interface Counterexample {
   message: string | null;
   /** Where it was thrown, as a file's name and a line. */
   origin: string | null;
-  /** Whether it failed on every replay. */
+  /** Whether it failed on every replay, and the subject always answered alike. */
   deterministic: boolean;
   steps: Step[];
 }
@@ -111,6 +111,9 @@ export function check<Op, Value>(make: (id: number) => Awaitable<Replica<Op, Val
 
 /** The wall clock of the replica being driven, in milliseconds. */
 export function now(): number;
+
+/** From now on no law follows this token, in the present history. Any method may call it. Outside a check it does nothing. */
+export function excuse(token: string): void;
 
 export class Refused extends Error {}
 

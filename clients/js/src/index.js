@@ -6,6 +6,7 @@ import { CLIENT, hangLimitOf, report, settingsOf } from "./hello.js";
 import { serve } from "./serve.js";
 import { ADAPTER, OPTIONAL_METHODS, Session, dispose } from "./session.js";
 
+export { excuse } from "./context.js";
 export { CheckError, Refused } from "./errors.js";
 
 /** How often a check begins again before it gives up. */
@@ -14,7 +15,7 @@ const MOST_STARTS = 8;
 const EPOCH = 1_000_000;
 
 export function now() {
-  return context.getStore()?.now() ?? EPOCH;
+  return context.getStore()?.now?.() ?? EPOCH;
 }
 
 /**

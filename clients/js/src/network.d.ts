@@ -1,6 +1,6 @@
 import type { Choices, Options } from "./index.js";
 
-export { CheckError } from "./index.js";
+export { CheckError, excuse } from "./index.js";
 
 /** Its calls finish in order, when the search decides. A write is durable once its promise has resolved. */
 export interface Disk {

@@ -9,6 +9,7 @@ import { watchForEscapes } from "./network/escapes.js";
 import { Simulation } from "./network/simulation.js";
 import { Watchdog } from "./watchdog.js";
 
+export { excuse } from "./context.js";
 export { CheckError } from "./errors.js";
 export { automergeRepoAdapters } from "./network/automerge-repo.js";
 export { webSocketClient, webSocketServer } from "./network/websocket.js";

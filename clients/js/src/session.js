@@ -1,7 +1,7 @@
 // Answers the engine's calls, and keeps the replicas, ops and values that it names by number.
 
 import { Draws, SKIP } from "./choices.js";
-import { isPromise } from "./context.js";
+import { isPromise, tellExcused } from "./context.js";
 import { Misuse, Refused, Thrown, isError, originOf } from "./errors.js";
 import { realTime } from "./hangs.js";
 import { demandNoObjection } from "./objections.js";
@@ -57,6 +57,8 @@ export class Session {
   #engine;
   #ignore;
   thrown = new Thrown();
+  /** @type {Set<string>} */
+  excused = new Set();
   /**
    * The promise of the call at which the present batch has paused, and how that has settled.
    * @type {{ method: string, promise: PromiseLike<unknown>, outcome?: () => unknown } | null}
@@ -96,6 +98,7 @@ export class Session {
   answer({ calls, forget, counted = false }) {
     if (this.awaited === null) {
       for (const handle of this.#spent) this.#forget(handle);
+      this.excused.clear();
       this.#draws.choices.areTokensCounted = counted;
       this.#spent = forget;
       this.#results = [];
@@ -184,7 +187,7 @@ export class Session {
   /** @param {{ refused?: string, threw?: string, at?: string, hung?: boolean }} ending */
   endWith(ending) {
     this.awaited = null;
-    return { results: this.#results, drew: this.#draws.tell(), ...ending };
+    return { results: this.#results, drew: this.#draws.tell(), ...tellExcused(this.excused), ...ending };
   }
 
   /**

@@ -12,6 +12,7 @@ export const EPOCH = Date.UTC(2024, 0, 1);
  * @typedef {object} World
  * @property {import("@sinonjs/fake-timers").Clock} clock
  * @property {(() => void)[]} immediates
+ * @property {Set<string>} excused
  * @property {(error: unknown) => void} fail Ends the history as a counterexample, or the check if it is a `Misuse`.
  */
 
@@ -52,6 +53,10 @@ export class Life {
 
   now() {
     return this.world.clock.now;
+  }
+
+  get excused() {
+    return this.isDead ? undefined : this.world.excused;
   }
 
   /** @param {unknown} error */

@@ -3,7 +3,7 @@
 import FakeTimers from "@sinonjs/fake-timers";
 
 import { Draws, SKIP } from "../choices.js";
-import { isPromise } from "../context.js";
+import { isPromise, tellExcused } from "../context.js";
 import { Misuse, Thrown, isError, originOf } from "../errors.js";
 import { realImmediate, realTime } from "../hangs.js";
 import { demandNoObjection } from "../objections.js";
@@ -28,6 +28,8 @@ export class Simulation {
   clock = FakeTimers.createClock(EPOCH, Infinity);
   /** @type {(() => void)[]} */
   immediates = [];
+  /** @type {Set<string>} */
+  excused = new Set();
   /** @type {Host[]} */
   #hosts = [];
   /** @type {unknown[]} */
@@ -74,7 +76,7 @@ export class Simulation {
       if (method === "invariant" && result !== null) break;
       if (realTime() > end) break;
     }
-    return { results, drew: this.#draws.tell() };
+    return { results, drew: this.#draws.tell(), ...tellExcused(this.excused) };
   }
 
   /** @param {unknown} error */
@@ -185,6 +187,7 @@ export class Simulation {
     this.#hosts.splice(0).forEach((host) => host.life.end());
     await this.#drain();
     this.clock.reset();
+    this.excused.clear();
     [this.#messages, this.#effects, this.#tasks, this.#failure] = [[], [], 0, null];
   }
 

@@ -14,6 +14,7 @@ export const MISTAKES = {
   racingWrites: ["no-lost-edit", { crashes: true }],
   debouncedSave: ["no-lost-edit", { crashes: true }],
   compactionRemovesFirst: ["no-lost-edit", { crashes: true }],
+  deletesNotStored: ["durability", { crashes: true }],
   rebuiltFromText: ["no-duplicate", { crashes: true }],
   reusedClientId: ["convergence", { crashes: true }],
 };
@@ -36,6 +37,8 @@ function store(disk, doc, mistake) {
     return queue;
   };
   doc.on("update", (update) => {
+    // A delete leaves the state vector as it is.
+    if (mistake === "deletesNotStored" && Y.parseUpdateMeta(update).to.size === 0) return;
     unwritten.push(update);
     clearTimeout(timer);
     timer = setTimeout(flush, DEBOUNCE);

@@ -3,6 +3,7 @@
 import "../../src/network.js";
 
 import { keysAndHeads, repos } from "./automerge-repo.js";
+import { CHECKLIST_MISTAKES, checklist } from "./checklist.js";
 import { hocuspocus } from "./hocuspocus.js";
 import { MISTAKES, provider } from "./provider.js";
 import { textAndPresence, yWebsocket } from "./y-websocket.js";
@@ -11,6 +12,7 @@ const STAR = { topology: "star" };
 
 export const RIGHT = {
   provider: [provider(), { backups: true }],
+  checklist: [checklist(), { backups: true }],
   "y-websocket": [yWebsocket(), { ...STAR, crashes: true }],
   hocuspocus: [hocuspocus, { ...STAR, crashes: true }],
   "automerge-repo": [repos(), { crashes: true }],
@@ -18,6 +20,7 @@ export const RIGHT = {
 
 export const WRONG = {
   ...Object.fromEntries(Object.entries(MISTAKES).map(([name, [law, options]]) => [name, [provider(name), options, law]])),
+  ...Object.fromEntries(Object.entries(CHECKLIST_MISTAKES).map(([name, law]) => [name, [checklist(name), { crashes: true }, law]])),
   "y-websocket-presence": [yWebsocket(textAndPresence), { ...STAR, settleTime: "10s" }, "convergence"],
   "automerge-repo-heads": [repos(keysAndHeads), { topology: "line" }, "convergence"],
   "automerge-repo-lossy": [repos(), { lossy: true, laws: ["quiescence"] }, "quiescence"],

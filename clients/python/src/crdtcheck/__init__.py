@@ -1,6 +1,6 @@
 """Tests any CRDT, and answers with the smallest counterexample, explained."""
 
-from ._check import check, now
+from ._check import check, excuse, now
 from ._counterexample import Counterexample, Step
 from ._errors import CheckError, Misuse, Refused
 from ._types import Choices, Labelled, Replica, Seen, SeenOp
@@ -17,5 +17,6 @@ __all__ = [
     "SeenOp",
     "Step",
     "check",
+    "excuse",
     "now",
 ]

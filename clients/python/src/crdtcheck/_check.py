@@ -43,6 +43,14 @@ def now() -> int:
     return _EPOCH if time is None else time
 
 
+def excuse(token: str) -> None:
+    """From now on no law follows this token, in the present history. Outside a check it does nothing."""
+    if not isinstance(token, str):
+        raise Misuse(f"excuse needs a token, as choices.token() gave it, and got {token!r}")
+    if session := _current.get():
+        session.excused.add(token)
+
+
 def _seconds_of(hang_limit: str | None) -> float:
     """The engine reads the text, so that a time is written alike in every language."""
     if hang_limit is None:

@@ -58,6 +58,8 @@ class Session:
         # How many handles each replica has, by its `id`. It has two if its `reload` returned itself.
         self._holders: Counter[int] = Counter()
         self.ops = Ops(copies_ops)
+        # The tokens of which the engine has yet to be told.
+        self.excused: set[str] = set()
         # The methods that have given a new replica.
         self._has_worked: set[str] = set()
         # The handles to forget once the present batch is over.
@@ -122,6 +124,7 @@ class Session:
         self._draws.are_counted = "counted" in request
         for handle in self._spent:
             self._forget(handle)
+        self.excused.clear()
         self._spent, self._watch.is_patient = request["forget"], "patient" in request
         results: list[Any] = []
         answer: dict[str, Any] = {"results": results}
@@ -138,6 +141,8 @@ class Session:
                 raise
             answer.update(self._blame(method, error))
         answer["drew"] = self._draws.tell()
+        if self.excused:
+            answer["excused"] = "".join(self.excused)
         return answer
 
     def _perform(self, calls: list[list[Any]], results: list[Any]) -> None:
