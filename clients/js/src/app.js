@@ -3,6 +3,7 @@
 import { Misuse } from "./errors.js";
 import { demandNoObjection } from "./objections.js";
 import { ADAPTER } from "./session.js";
+import { asFounder } from "./surroundings.js";
 import { canonical, marks } from "./text.js";
 
 /** The id under which the starting document is made. A replica's is one more than its number. */
@@ -92,7 +93,8 @@ export function appOn(library, app) {
   for (const part of /** @type {const} */ (["start", "edit"])) {
     if (typeof app?.[part] !== "function") throw new Misuse(`an app needs the function ${part}`);
   }
-  const sharedStart = library.start(FOUNDER);
+  const startBy = (/** @type {number} */ founder) => asFounder(founder, () => library.start(founder));
+  const sharedStart = startBy(FOUNDER);
   /** @type {Uint8Array[]} */
   const ownStarts = [];
   const undoes = library.undoes && app.undo !== false;
@@ -147,7 +149,7 @@ export function appOn(library, app) {
     /** @param {import("./index.js").Choices & { areTokensCounted?: boolean, noteRemoval(): void }} choices */
     edit(choices) {
       if (this.stage !== STARTED) {
-        const update = (ownStarts[this.id] ??= library.start(FOUNDER + 1 + this.id));
+        const update = (ownStarts[this.id] ??= startBy(FOUNDER + 1 + this.id));
         this.peer.receive([update]);
         this.advanceTo(STARTED);
         return { label: "start", update };
@@ -234,5 +236,7 @@ export function appOn(library, app) {
   Object.defineProperty(AppReplica, "name", { value: library.name });
   const make = (/** @type {number} */ id) => (app.startOnEach ? new AppReplica(id, null, BLANK) : new AppReplica(id, sharedStart, STARTED));
   const cannotHave = [...(undoes ? [] : ["undo", "redo"]), "invariant", "specification"];
-  return Object.assign(make, { [ADAPTER]: { library: library.id, cannotHave, freesLate: library.freesLate } });
+  // The fault of an undo manager that the app brings cannot be told from the library's.
+  const known = app.undoManager === undefined ? library.id : undefined;
+  return Object.assign(make, { [ADAPTER]: { library: known, cannotHave, freesLate: library.freesLate } });
 }

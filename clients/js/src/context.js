@@ -5,7 +5,16 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { Misuse } from "./errors.js";
 
 /**
+ * What the subject's code gets in place of the real clock and of real randomness.
+ * @typedef {object} Surroundings
+ * @property {() => number} now
+ * @property {import("./random.js").Random} random
+ * @property {(callback: Function, rest: unknown[]) => unknown} startImmediate
+ */
+
+/**
  * @typedef {object} Context
+ * @property {Surroundings} [surroundings]
  * @property {() => number | null} [now]
  * @property {Set<string>} [excused] The tokens of which the engine has yet to be told.
  */

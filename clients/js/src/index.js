@@ -1,6 +1,7 @@
 import { context } from "./context.js";
 import { Engine } from "./engine.js";
 import { Misuse, StartOver } from "./errors.js";
+import { virtualizeForACheck } from "./globals.js";
 import { settlesWithin } from "./hangs.js";
 import { CLIENT, hangLimitOf, report, settingsOf } from "./hello.js";
 import { serve } from "./serve.js";
@@ -19,7 +20,7 @@ export function now() {
 }
 
 /**
- * @param {((id: number) => any) & { [ADAPTER]?: { library: string, cannotHave: string[], freesLate?: boolean } }} make
+ * @param {((id: number) => any) & { [ADAPTER]?: { library?: string, cannotHave: string[], freesLate?: boolean } }} make
  * @param {import("./index.js").Options} options
  */
 export async function check(make, options = {}) {
@@ -36,9 +37,11 @@ export async function check(make, options = {}) {
   const adapter = make[ADAPTER];
   const hello = { ...CLIENT, methods, settings, cannotHave: adapter?.cannotHave, library: adapter?.library };
 
+  const undo = virtualizeForACheck();
   try {
     await checkWith(hello, { make, first, ignore: options.ignore }, { limit, enginesLimit, pauses: adapter?.freesLate ?? false });
   } finally {
+    undo();
     dispose(first);
   }
 }

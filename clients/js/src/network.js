@@ -3,8 +3,9 @@
 
 import { Engine } from "./engine.js";
 import { Misuse } from "./errors.js";
+import { virtualizeForACheck } from "./globals.js";
 import { CLIENT, hangLimitOf, report, settingsOf } from "./hello.js";
-import { virtualizeGlobals } from "./network/globals.js";
+import { virtualizeTimers } from "./network/globals.js";
 import { watchForEscapes } from "./network/escapes.js";
 import { Simulation } from "./network/simulation.js";
 import { Watchdog } from "./watchdog.js";
@@ -15,7 +16,7 @@ export { automergeRepoAdapters } from "./network/automerge-repo.js";
 export { webSocketClient, webSocketServer } from "./network/websocket.js";
 
 // For good, since a library that is loaded next may keep what it finds there.
-virtualizeGlobals();
+virtualizeTimers();
 
 /** Checks take turns, since the code under test may keep state in its modules. */
 let lastCheck = Promise.resolve();
@@ -44,7 +45,7 @@ async function checkAlone(start, network, options, settingsFor) {
   const engine = Engine.start();
   const simulation = new Simulation(engine, start, options.ignore);
   // A test runner may have put its own fake timers in place since the import.
-  const undo = [virtualizeGlobals(), watchForEscapes()];
+  const undo = [virtualizeForACheck(), virtualizeTimers(), watchForEscapes()];
   const watchdog = new Watchdog(limit);
   try {
     let request = engine.exchange(hello);

@@ -10,7 +10,7 @@ import { deepCopy } from "./objects.js";
 const MOST_PARTS = 10_000;
 
 export class Ops {
-  /** @type {Map<number, { op: unknown, parts: unknown[] | null }>} */
+  /** @type {Map<number, { op: unknown, parts: unknown[] | null, time: number }>} */
   #kept = new Map();
   #copies;
 
@@ -22,9 +22,15 @@ export class Ops {
   /**
    * @param {number} handle
    * @param {unknown} op
+   * @param {number} time When it was made.
    */
-  keep(handle, op) {
-    this.#kept.set(handle, this.#copies ? { op: deepCopy(op), parts: null } : { op, parts: partsOf(op) });
+  keep(handle, op, time) {
+    this.#kept.set(handle, this.#copies ? { op: deepCopy(op), parts: null, time } : { op, parts: partsOf(op), time });
+  }
+
+  /** @param {number} handle */
+  timeOf(handle) {
+    return this.#kept.get(handle)?.time ?? 0;
   }
 
   /** @param {number} handle */

@@ -7,6 +7,7 @@ import { realTime } from "./hangs.js";
 import { demandNoObjection } from "./objections.js";
 import { deepCopy } from "./objects.js";
 import { Ops } from "./ops.js";
+import { Author, Call } from "./surroundings.js";
 import { label, valueText } from "./text.js";
 
 /** @typedef {import("./engine.js").Engine} Engine */
@@ -33,7 +34,7 @@ export class Session {
   #kept = new Map();
   /**
    * By the handle of each replica.
-   * @type {Map<number, import("./choices.js").Author>}
+   * @type {Map<number, Author>}
    */
   #authors = new Map();
   /**
@@ -42,6 +43,14 @@ export class Session {
    */
   #holders = new Map();
   #draws;
+  /**
+   * The replica whose method is running, or that is being made.
+   * @type {Author | undefined}
+   */
+  #author;
+  /** @type {Call | undefined} */
+  surroundings;
+  #isApp;
   /**
    * Of the present batch, so far.
    * @type {unknown[]}
@@ -85,6 +94,7 @@ export class Session {
     this.#make = make;
     this.#first = first;
     this.#ignore = ignore;
+    this.#isApp = ADAPTER in make;
   }
 
   now() {
@@ -126,6 +136,7 @@ export class Session {
     const ended = realTime();
     this.longestCall = Math.max(this.longestCall, ended - this.callBegan);
     this.callBegan = ended;
+    this.surroundings = undefined;
   }
 
   /**
@@ -170,18 +181,37 @@ export class Session {
   /**
    * @param {number} handle
    * @param {unknown} replica
-   * @param {import("./choices.js").Author} author
    */
-  #keepReplica(handle, replica, author) {
+  #keepReplica(handle, replica) {
     this.#holders.set(replica, (this.#holders.get(replica) ?? 0) + 1);
     if (this.#authors.has(handle)) this.#forget(handle);
     this.#kept.set(handle, replica);
-    this.#authors.set(handle, author);
+    this.#authors.set(handle, /** @type {Author} */ (this.#author));
   }
 
-  /** @param {number} handle */
-  #author(handle) {
-    return this.#authors.get(handle) ?? { id: 0, tokens: 0 };
+  /**
+   * Two who edit at once read the same time, which a CRDT has to cope with. An app's library does that for it.
+   * @param {number} id
+   * @param {number} time
+   */
+  #newAuthor(id, time) {
+    return new Author(id, this.#isApp ? id : 0, time);
+  }
+
+  /**
+   * Sets the clock and the random numbers for a call. No replica's clock is behind an op that it has.
+   * @param {any[]} call
+   */
+  #surround([method, subject, first, second]) {
+    let author = this.#authors.get(subject);
+    if (method === "make") author = this.#newAuthor(first, 0);
+    if (method === "join") author = this.#newAuthor(second, author?.time ?? 0);
+    this.#author = author;
+    if (author === undefined) return;
+    if (method === "apply") author.time = Math.max(author.time, this.ops.timeOf(first));
+    if (method === "applyBatch") author.time = Math.max(author.time, ...first.map((/** @type {number} */ op) => this.ops.timeOf(op)));
+    if (method === "merge") author.time = Math.max(author.time, this.#authors.get(first)?.time ?? 0);
+    this.surroundings = new Call(author, method);
   }
 
   /** @param {{ refused?: string, threw?: string, at?: string, hung?: boolean }} ending */
@@ -206,26 +236,30 @@ export class Session {
   }
 
   /**
-   * @param {number} handle
-   * @param {unknown} op
+   * @param {string} method
+   * @param {number} handle That of the first.
+   * @param {unknown[]} ops
    */
-  #made(handle, op) {
-    this.ops.keep(handle, op);
-    return label(op);
+  #made(method, handle, ops) {
+    const author = /** @type {Author} */ (this.#author);
+    if (ops.length > 0) author.time = author.timeOf(method);
+    return ops.map((op, place) => (this.ops.keep(handle + place, op, author.time), label(op)));
   }
 
   /**
    * Calls the subject.
    * @param {any[]} call
    */
-  #invoke([method, subject, first, second, third]) {
+  #invoke(call) {
+    this.#surround(call);
+    const [method, subject, first, second, third] = call;
     const kept = this.#kept;
     const replica = kept.get(subject);
     switch (method) {
       case "make":
         return this.#make(first);
       case "edit":
-        this.#draws.begin(this.#author(subject), second, third);
+        this.#draws.begin(/** @type {Author} */ (this.#author), second, third);
         return replica.edit(this.#draws.choices);
       case "value":
       case "replies":
@@ -258,12 +292,12 @@ export class Session {
    * @param {any[]} call
    * @param {any} returned
    */
-  #digest([method, subject, first, second], returned) {
+  #digest([method, subject, first], returned) {
     switch (method) {
       case "make":
-        return this.#keepReplica(subject, returned, { id: first, tokens: 0 });
+        return this.#keepReplica(subject, returned);
       case "edit":
-        return returned == null ? null : this.#made(first, returned);
+        return returned == null ? null : this.#made(method, first, [returned])[0];
       case "value": {
         const text = valueText(returned);
         if (first !== undefined) this.#kept.set(first, deepCopy(returned));
@@ -274,14 +308,14 @@ export class Session {
       case "replies":
         if (returned != null && !Array.isArray(returned)) throw new Misuse(`${method} must return an array of ops, or null`);
         if (method === "replies" && returned?.length === 0) return null;
-        return returned?.map((/** @type {unknown} */ op, /** @type {number} */ place) => this.#made(first + place, op));
+        return returned && this.#made(method, first, returned);
       case "reload":
       case "join":
         if (returned === null) return false;
         if (typeof returned?.value !== "function" || (method === "join" && returned === this.#kept.get(subject))) {
           throw new Misuse(`${method} must return a new replica, and leave this one as it is; leave the method out if there is no such thing`);
         }
-        return this.#keepReplica(first, returned, method === "join" ? { id: second, tokens: 0 } : { ...this.#author(subject) });
+        return this.#keepReplica(first, returned);
       case "invariant":
       case "specification":
         return demandNoObjection(method, returned);

@@ -45,9 +45,9 @@ const JAVASCRIPT: Words = Words {
     excuse: "`excuse(token)`",
     with_known_bugs: "`withoutKnownBugs: false`",
     without_known_bugs: "`withoutKnownBugs: true`",
-    causes_of_chance: "Likely causes: `Math.random`, `Date.now`, random ids, or state that replicas or runs share \
-         through a module or a closure.",
-    cure_of_chance: "If it reads the clock, call the `now()` that crdtcheck exports instead, which makes time part of the history.",
+    causes_of_chance: "Likely causes: a counter or a pool of ids that a module or a closure keeps, as nanoid does; \
+         `performance.now`; or a library that was imported before crdtcheck and has kept the real clock or real randomness.",
+    cure_of_chance: "Import crdtcheck first, and take ids from `crypto.randomUUID`, `Math.random` or `choices.token`.",
     impossible_draws: "`below(0)` and `pick([])` skip the edit",
 };
 
@@ -60,9 +60,9 @@ const PYTHON: Words = Words {
     excuse: "`crdtcheck.excuse(token)`",
     with_known_bugs: "`without_known_bugs=False`",
     without_known_bugs: "`without_known_bugs=True`",
-    causes_of_chance: "Likely causes: `random`, `time`, random ids, the order of a set, or state that replicas or runs \
-         share through a module, a class attribute or a default argument.",
-    cure_of_chance: "If it reads the clock, call `crdtcheck.now()` there instead, which makes time part of the history.",
+    causes_of_chance: "Likely causes: the order of a set, a `Random` or a clock other than `time.time`, or state that \
+         replicas or runs share through a module, a class attribute or a default argument.",
+    cure_of_chance: "Take ids from `uuid.uuid4`, `random` or `choices.token`, and the time from `time.time` or `datetime.now`.",
     impossible_draws: "`below(0)` and `pick([])` skip the edit",
 };
 

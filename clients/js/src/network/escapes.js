@@ -5,7 +5,7 @@ import { runInThisContext } from "node:vm";
 
 import { context } from "../context.js";
 import { Misuse, originOf } from "../errors.js";
-import { patch } from "./globals.js";
+import { patch } from "../globals.js";
 import { Life } from "./life.js";
 
 /** A test runner may give its tests a copy of `process`, on which no event ever comes. */

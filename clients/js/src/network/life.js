@@ -2,10 +2,7 @@
 
 import { context } from "../context.js";
 import { Misuse } from "../errors.js";
-import { Random } from "./random.js";
-
-/** What virtual `Date.now()` reads at the start of a history. */
-export const EPOCH = Date.UTC(2024, 0, 1);
+import { Random } from "../random.js";
 
 /**
  * What the lives of one history share.
@@ -53,6 +50,10 @@ export class Life {
 
   now() {
     return this.world.clock.now;
+  }
+
+  get surroundings() {
+    return this;
   }
 
   get excused() {

@@ -5,11 +5,12 @@ import FakeTimers from "@sinonjs/fake-timers";
 import { Draws, SKIP } from "../choices.js";
 import { isPromise, tellExcused } from "../context.js";
 import { Misuse, Thrown, isError, originOf } from "../errors.js";
+import { EPOCH } from "../globals.js";
 import { realImmediate, realTime } from "../hangs.js";
 import { demandNoObjection } from "../objections.js";
 import { brief, canonical, label } from "../text.js";
 import { Disk } from "./disk.js";
-import { EPOCH, Life } from "./life.js";
+import { Life } from "./life.js";
 
 /** Those that the engine has to know of. */
 const METHODS = ["edit", "poll", "save", "invariant"];

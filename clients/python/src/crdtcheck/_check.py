@@ -12,6 +12,7 @@ from ._counterexample import Counterexample, from_engine
 from ._engine import Engine
 from ._errors import CheckError, Misuse, OpChanged
 from ._folders import folders
+from ._globals import virtual
 from ._hangs import Watch, time_left
 from ._session import Session, dispose, settled
 from ._types import Replica
@@ -132,7 +133,7 @@ def check(
         session = Session(engine, watch, make, first, ignore, copies_ops)
         token = _current.set(session)
         try:
-            with watch.running():
+            with watch.running(), virtual(session.present_call):
                 message = engine.exchange(hello)
                 while "calls" in message:
                     message = engine.exchange(session.answer(message))

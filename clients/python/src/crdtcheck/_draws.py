@@ -2,10 +2,10 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from ._errors import Skip
+from ._surroundings import Author
 from ._types import Tokens
 
 # A draw with more alternatives than this was not foreseen.
@@ -13,14 +13,6 @@ _WIDEST_FORESEEN = 64
 NO_ECHO = (1, 0, 0)
 # What stands among an edit's draws where it took a token, said that it discards, or was seen by an adapter to remove.
 _TOKEN, _DISCARDS, _REMOVES = (0, 0), (1, 0), (2, 0)
-
-
-@dataclass
-class Author:
-    """A replica, and how many tokens it has taken."""
-
-    id: int
-    tokens: int = 0
 
 
 class Draws(Tokens):

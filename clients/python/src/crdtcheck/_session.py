@@ -8,11 +8,12 @@ from types import CoroutineType
 from typing import Any
 
 from ._counterexample import Counterexample, from_engine
-from ._draws import NO_ECHO, Author, Draws
+from ._draws import NO_ECHO, Draws
 from ._engine import Engine
 from ._errors import Hang, Interrupted, Misuse, Refused, Skip, origin_of
 from ._hangs import Watch
 from ._ops import Ops
+from ._surroundings import Author, Call
 from ._text import canonical, label
 from ._types import Choices, Seen, SeenOp
 
@@ -60,6 +61,14 @@ class Session:
         self.ops = Ops(copies_ops)
         # The tokens of which the engine has yet to be told.
         self.excused: set[str] = set()
+        # When each op was made, by its handle.
+        self._times: dict[int, int] = {}
+        # The call that is being made, and what it has been given of time and random numbers.
+        self._call: list[Any] | None = None
+        self._surroundings: tuple[list[Any], Call] | None = None
+        # The replica that is being made.
+        self._newcomer = Author(0)
+        self._is_app = hasattr(make, "_library")
         # The methods that have given a new replica.
         self._has_worked: set[str] = set()
         # The handles to forget once the present batch is over.
@@ -89,6 +98,25 @@ class Session:
     def cause_of(self, found: Counterexample | None) -> BaseException | None:
         return self._raised.get((found.origin or "", found.message)) if found else None
 
+    def present_call(self) -> Call | None:
+        call = self._call
+        if call is None or call[0] in ("specification", "ignore"):
+            return None
+        if self._surroundings is None or self._surroundings[0] is not call:
+            author = self._newcomer if call[0] in ("make", "join") else self._authors[call[1]]
+            self._surroundings = call, Call(author, call[0])
+        return self._surroundings[1]
+
+    def _welcome(self, replica_id: int, time: int) -> None:
+        # Two who edit at once read the same time, which a CRDT has to cope with. An app's library does that for it.
+        self._newcomer = Author(replica_id, replica_id if self._is_app else 0, time)
+
+    def _catch_up(self, replica: int, time: int) -> Any:
+        """No replica's clock is behind an op that it has."""
+        author = self._authors[replica]
+        author.time = max(author.time, time)
+        return self._kept[replica]
+
     def ask(self, question: dict[str, Any]) -> Any:
         # A line must not be cut in half.
         began, self._watch.began = self._watch.began, None
@@ -110,6 +138,7 @@ class Session:
         kept = self._kept.pop(handle, self)
         if kept is self:
             self.ops.forget(handle)
+            self._times.pop(handle, None)
         elif self._authors.pop(handle, None) is not None:
             self._holders[id(kept)] -= 1
             if self._holders[id(kept)] == 0:
@@ -152,14 +181,14 @@ class Session:
                 method = call[0]
                 if method not in methods:
                     raise Misuse(f"the engine asked for {method}, which this client does not know; check CRDTCHECK_BIN")
-                watch.began = clock()
+                watch.began, self._call = clock(), call
                 result = methods[method](*call[1:])
                 watch.began = None
                 results.append(result)
                 if type(result) is not str and _is_surprise(method, result):
                     return
         finally:
-            watch.began = None
+            watch.began, self._call = None, None
 
     def _blame(self, method: str, error: BaseException) -> dict[str, Any]:
         is_objection = method in ("invariant", "specification") and not isinstance(error, Hang)
@@ -174,13 +203,16 @@ class Session:
         self._raised[origin, text] = error
         return {"refused": text} if is_objection else {"threw": text, "at": origin, "hung": isinstance(error, Hang)}
 
-    def _made(self, method: str, handle: int, ops: Any) -> list[str] | None:
+    def _made(self, method: str, replica: int, handle: int, ops: Any) -> list[str] | None:
         if settled(method, ops) is None:
             return None
         if not isinstance(ops, list):
             raise Misuse(f"{method} must return a list of ops, or None")
+        author = self._authors[replica]
+        author.time = author.time_of(method) if ops else author.time
         for number, op in enumerate(ops, handle):
             self.ops.keep(number, op)
+            self._times[number] = author.time
         return [label(op) for op in ops]
 
     def _copied(self, method: str, handle: int, source: int, *arguments: int) -> bool | None:
@@ -191,19 +223,21 @@ class Session:
             cure = "leave the method out if there is no such thing"
             raise Misuse(f"{method} must return a new replica, and leave this one as it is; {cure}")
         self._has_worked.add(method)
-        author = Author(*arguments) if method == "join" else copy.copy(self._authors[source])
-        self._keep_replica(handle, replica, author)
+        self._keep_replica(handle, replica, self._newcomer if method == "join" else self._authors[source])
         return None
 
     def _new(self, handle: int, replica_id: int) -> None:
-        self._keep_replica(handle, self._make(replica_id), Author(replica_id))
+        self._welcome(replica_id, 0)
+        self._keep_replica(handle, self._make(replica_id), self._newcomer)
 
     def _edit(self, replica: int, handle: int, biases: list[int], echo: Sequence[int] = NO_ECHO) -> str | None:
-        self._draws.begin(self._authors[replica], biases, echo)
+        author = self._authors[replica]
+        self._draws.begin(author, biases, echo)
         op = settled("edit", self._kept[replica].edit(self._choices))
         if op is None:
             return None
         self.ops.keep(handle, op)
+        self._times[handle] = author.time = author.time_of("edit")
         return label(op)
 
     def _value(self, replica: int, handle: int | None = None) -> str:
@@ -214,32 +248,34 @@ class Session:
         return text
 
     def _apply(self, replica: int, op: int) -> None:
-        settled("apply", self._kept[replica].apply(self.ops.get(op)))
+        settled("apply", self._catch_up(replica, self._times[op]).apply(self.ops.get(op)))
 
     def _apply_batch(self, replica: int, ops: list[int]) -> None:
-        settled("apply_batch", self._kept[replica].apply_batch([self.ops.get(op) for op in ops]))
+        latest = max((self._times[op] for op in ops), default=0)
+        settled("apply_batch", self._catch_up(replica, latest).apply_batch([self.ops.get(op) for op in ops]))
 
     def _compact(self, replica: int, ops: list[int]) -> None:
         settled("compact", self._kept[replica].compact([self.ops.get(op) for op in ops]))
 
     def _undo(self, replica: int, handle: int, op: int) -> list[str] | None:
-        return self._made("undo", handle, self._kept[replica].undo(self.ops.get(op)))
+        return self._made("undo", replica, handle, self._kept[replica].undo(self.ops.get(op)))
 
     def _redo(self, replica: int, handle: int, op: int) -> list[str] | None:
-        return self._made("redo", handle, self._kept[replica].redo(self.ops.get(op)))
+        return self._made("redo", replica, handle, self._kept[replica].redo(self.ops.get(op)))
 
     def _replies(self, replica: int, handle: int) -> list[str] | None:
-        return self._made("replies", handle, self._kept[replica].replies()) or None
+        return self._made("replies", replica, handle, self._kept[replica].replies()) or None
 
     def _reload(self, replica: int, handle: int) -> bool | None:
         return self._copied("reload", handle, replica)
 
     def _join(self, replica: int, handle: int, replica_id: int) -> bool | None:
+        self._welcome(replica_id, self._authors[replica].time)
         return self._copied("join", handle, replica, replica_id)
 
     def _merge(self, replica: int, other: int) -> None:
         # Whatever it returns, such as whether anything changed, it has merged.
-        settled("merge", self._kept[replica].merge(self._kept[other]))
+        settled("merge", self._catch_up(replica, self._authors[other].time).merge(self._kept[other]))
 
     def _invariant(self, replica: int) -> None:
         _demand_no_objection("invariant", self._kept[replica].invariant())

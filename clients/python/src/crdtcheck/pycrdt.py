@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 from pycrdt import Array, Doc, Map, Text, UndoManager, XmlElement, XmlFragment, XmlText, merge_updates
 
 from ._errors import Misuse
+from ._globals import virtual
+from ._surroundings import Author, Call
 from ._text import Marks
 from ._types import Choices, Seen
 
@@ -43,7 +45,10 @@ class App:
     def _started_by(self, author: int) -> _Saved:
         if author not in self._starts:
             doc: Doc[Any] = Doc(client_id=author)
-            self.start(doc)
+            # So that its ids are the same in every run.
+            call = Call(Author(author), "start")
+            with virtual(lambda: call):
+                self.start(doc)
             self._starts[author] = _Saved({name: type(root) for name, root in doc.items()}, doc.get_update())
         return self._starts[author]
 
@@ -105,9 +110,9 @@ def _size(parts: Iterable[Any]) -> tuple[int, int]:
         part = left.pop()
         items += 1
         if isinstance(part, Map):
-            left += part.values()
+            left.extend(part.values())
         elif isinstance(part, (Array, XmlElement, XmlFragment)):
-            left += part if isinstance(part, Array) else part.children
+            left.extend(part if isinstance(part, Array) else part.children)
         elif isinstance(part, (Text, XmlText)):
             letters += sum(len(run.encode("ascii", "ignore")) for run, _ in part.diff() if isinstance(run, str))
     return items, letters

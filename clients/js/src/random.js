@@ -1,14 +1,14 @@
-// Seeded random numbers. Each life of a node has its own, so that leaving a step out changes no other node's ids.
+// Seeded random numbers. Each replica or node has streams of its own, so that leaving a step out changes no other's ids.
 
 export class Random {
   #state;
 
   /**
    * @param {number} id
-   * @param {number} life
+   * @param {number} stream
    */
-  constructor(id, life) {
-    this.#state = scatter(scatter(id + 1) ^ life);
+  constructor(id, stream) {
+    this.#state = scatter(scatter(id + 1) ^ stream);
   }
 
   /** 32 bits. */
