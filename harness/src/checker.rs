@@ -164,13 +164,14 @@ impl<S: Subject> Checker<S> {
     /// Teaches it the known bugs of a library that the subject is built on. `recognise` describes the bug that a failure
     /// matches, if any. A report then names that bug, and shows a failure that matches none first.
     pub fn known_bugs(self, recognise: impl Fn(&Counterexample) -> Option<String> + Send + Sync + 'static) -> Self {
-        self.with(|settings| settings.known.add_recogniser(recognise))
+        self.with(|settings| settings.known.add_recogniser(false, recognise))
     }
 
     /// For an adapter: as [`known_bugs`](Self::known_bugs), and they are set aside unless the user or a snapshot wants them.
+    /// A failure that is about what the app means, such as a broken invariant or a lost edit, never matches.
     #[doc(hidden)]
     pub fn library_bugs(self, recognise: impl Fn(&Counterexample) -> Option<String> + Send + Sync + 'static) -> Self {
-        self.known_bugs(recognise).with(|settings| settings.known.are_set_aside_by_default = true)
+        self.with(|settings| settings.known.add_recogniser(true, recognise))
     }
 
     /// Sets aside the failures that match a [known bug](Self::known_bugs), and judges each law on the other histories.

@@ -277,19 +277,32 @@ impl<'a> Executor<'a> {
     /// Puts the last run to each law, and adds what comes of it to that law's evidence. The run is then over.
     pub fn record(&mut self, laws: &[Law], evidence: &mut [Evidence]) {
         self.share_twin(laws);
+        let mut of_the_panic = None;
         for (&law, evidence) in laws.iter().zip(&mut *evidence) {
             evidence.random_histories += 1;
             let finding = self.examine(law, Depth::Sample, 0, &mut evidence.tally);
             self.note(evidence);
-            if let Some(finding) = finding {
-                evidence.failure = self.unless_known(law, self.failing_history(law, finding), evidence);
+            match finding {
+                // A panic fails every law alike, so it is looked into once.
+                Some(finding) if self.panic.is_some() => {
+                    evidence.absorb(of_the_panic.get_or_insert_with(|| self.sifted(law, finding)).clone());
+                }
+                Some(finding) => evidence.absorb(self.sifted(law, finding)),
+                None => {}
             }
         }
         if let Some(finding) = self.retire().or_else(|| self.release(Mark::default())) {
             for (&law, evidence) in laws.iter().zip(evidence).filter(|(_, evidence)| evidence.failure.is_none()) {
-                evidence.failure = self.unless_known(law, self.failing_history(law, finding.clone()), evidence);
+                evidence.absorb(self.sifted(law, finding.clone()));
             }
         }
+    }
+
+    /// The last run as a failure, or as one that is set aside.
+    fn sifted(&self, law: Law, finding: Box<Finding>) -> Evidence {
+        let mut evidence = Evidence::default();
+        evidence.failure = self.unless_known(law, self.failing_history(law, finding), &mut evidence);
+        evidence
     }
 
     /// `None`: the failure is a known one, and has been counted as set aside.

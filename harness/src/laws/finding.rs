@@ -132,6 +132,20 @@ impl Anomaly {
         matches!(self, Self::Panicked(_))
     }
 
+    /// Whether the replicas may all agree, and yet not on what the subject's users meant.
+    pub fn is_about_meaning(&self) -> bool {
+        use Anomaly::*;
+        matches!(
+            self,
+            InvariantBroken(_)
+                | WrongMeaning(_)
+                | TokenLost { .. }
+                | TokenTakenAlong { .. }
+                | TokenDoubled { .. }
+                | TokenBack { .. }
+        )
+    }
+
     /// Whether no process that plays the history gets to its end.
     pub fn is_fatal(&self) -> bool {
         matches!(self, Self::Crashed(_) | Self::Hangs(_))

@@ -77,13 +77,14 @@ impl Shrinking<'_, '_> {
         };
         let mut replayer = Replayer::new(self.setup, law, &found);
         replayer.on_try = Some(self.on_try);
-        if !self.known.is_empty() || is_shown.is_some() {
+        let may_be_known = self.known.may_know(&found.finding.anomaly);
+        if may_be_known || is_shown.is_some() {
             replayer.minds_messages = true;
             replayer.is_barred = Some(&is_barred);
         }
         let shrunk = shrink(&mut replayer, &found.history, effort);
         let smaller = Found { history: shrunk.history, ..found.clone() };
-        if self.known.is_empty() || shrunk.is_cut_short {
+        if !may_be_known || shrunk.is_cut_short {
             return (smaller, shrunk.is_cut_short);
         }
         // The result may have become a known bug with a step to spare.

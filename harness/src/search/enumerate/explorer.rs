@@ -231,6 +231,10 @@ impl<'a, 's> Explorer<'a, 's> {
     }
 
     fn note_failure(&mut self, index: usize, found: Found) {
+        let is_outranked = |best: &Found| best.history.rank() <= found.history.rank();
+        if self.job.setup.filter.is_some() && self.evidence[index].failure.as_ref().is_some_and(is_outranked) {
+            return;
+        }
         match self.executor.unless_known(self.job.laws[index], found, &mut self.evidence[index]) {
             Some(found) => self.evidence[index].keep_smaller(found),
             None => self.work += FILTERING * UNWANTED_DISCOUNT,
