@@ -1,7 +1,9 @@
 //! The shapes of history by which each library's known bugs are recognised, for the adapters of every language.
 //! `docs/findings.md` lists the bugs.
 
-use crdtcheck::{Counterexample, FailureKind, Law, Step, StepKind};
+use std::collections::{BTreeMap, BTreeSet};
+
+use crdtcheck::{Counterexample, FailureKind, Law, ReplicaId, Step, StepKind};
 
 const UNDO: &[StepKind] = &[StepKind::Undo];
 const REDO: &[StepKind] = &[StepKind::Redo];
@@ -14,7 +16,7 @@ pub type Recogniser = fn(&Counterexample) -> Option<&'static str>;
 /// The recogniser for the library of this name. `has_undo`: the app's replicas have undo managers.
 pub fn of(library: &str, has_undo: bool) -> Option<Recogniser> {
     match library {
-        "yjs" | "yrs" if !has_undo => Some(|_| None),
+        "yrs" if !has_undo => Some(clean_up_depends_on_merging),
         "yjs" => Some(yjs),
         "yrs" => Some(yrs),
         "loro" => Some(loro),
@@ -33,7 +35,7 @@ fn yjs(found: &Counterexample) -> Option<&'static str> {
     } else if one_replica_takes(found, &[UNDO, UNDO]) {
         Some("an undo that follows another may restore too little")
     } else {
-        undo_passes_over_a_void_edit(found).or(undo_depends_on_merging(found))
+        undo_passes_over_a_void_edit(found).or(undo_depends_on_merging(found)).or(clean_up_depends_on_merging(found))
     }
 }
 
@@ -46,10 +48,10 @@ fn yrs(found: &Counterexample) -> Option<&'static str> {
         Some(bug)
     } else if !found.is_deterministic() && one_replica_takes(found, &[UNDO]) {
         Some("an undo restores the parts of a nested type in an order that varies from run to run")
-    } else if found.law() == Law::Reload && found.steps().filter_map(Step::value).any(has_marks) {
+    } else if found.law() == Law::Reload && shows_marks(found) && is_concurrent(found) {
         Some("the removed letters that an undo manager keeps stop a clean-up of marks, until a reload")
     } else {
-        undo_depends_on_merging(found)
+        undo_depends_on_merging(found).or(clean_up_depends_on_merging(found))
     }
 }
 
@@ -66,7 +68,7 @@ fn loro(found: &Counterexample) -> Option<&'static str> {
         Some("in a shallow document, resolving a cursor whose letter was removed panics")
     } else if !is_about_the_library(found) {
         None
-    } else if restores && one_replica_takes(found, &[ARRIVAL, UNDO]) && differs_only_in_order(found) {
+    } else if restores && one_replica_takes(found, &[ARRIVAL, UNDO]) && is_concurrent(found) && reorders_a_tree(found) {
         Some("an undo or a redo puts a node on the other side of a sibling that was made concurrently")
     } else if restores && one_replica_takes(found, &[REVERSAL; 3]) {
         Some("an undo or a redo passes over an edit in a container that has been restored twice")
@@ -95,11 +97,32 @@ fn undo_depends_on_merging(found: &Counterexample) -> Option<&'static str> {
     matches.then_some("what an undo restores depends on whether others' edits came as updates or in a whole state")
 }
 
-/// Whether only the library can be at fault. The other laws judge what the app has made of it.
+/// A receiver takes away the marks of letters that are gone, unless the same update brings other letters to that place.
+fn clean_up_depends_on_merging(found: &Counterexample) -> Option<&'static str> {
+    let matches =
+        is_about_the_library(found) && found.law() == Law::Merge && shows_marks(found) && is_concurrent(found);
+    matches
+        .then_some("whether a mark outlasts its letters depends on whether edits came as updates or in a whole state")
+}
+
+/// No known bug makes a document read otherwise as soon as it is loaded. An app's own setup may.
 fn is_about_the_library(found: &Counterexample) -> bool {
-    let is_about_the_app =
-        matches!(found.law(), Law::Invariant | Law::Specification | Law::NoLostEdit | Law::NoDuplicate);
-    found.kind() == FailureKind::Difference && !is_about_the_app
+    found.kind() == FailureKind::Difference
+        && !found.steps().any(|step| step.is_marked() && step.kind() == StepKind::Reload)
+}
+
+/// Whether some replica made an op before another's had reached it.
+fn is_concurrent(found: &Counterexample) -> bool {
+    let (mut had, mut made) = (BTreeMap::<ReplicaId, BTreeSet<usize>>::new(), 0);
+    found.steps().any(|step| {
+        let brought = step.peer().and_then(|peer| had.get(&peer).cloned()).unwrap_or_default();
+        let own = had.entry(step.replica()).or_default();
+        own.extend(brought.into_iter().chain(step.about()));
+        let lacks_some = own.len() < made;
+        own.extend(made + 1..=made + step.made().len());
+        made += step.made().len();
+        lacks_some && !step.made().is_empty()
+    })
 }
 
 fn panics_with(found: &Counterexample, words: &str) -> bool {
@@ -123,17 +146,49 @@ fn one_replica_takes(found: &Counterexample, sorts: &[&[StepKind]]) -> bool {
     })
 }
 
-/// Marks print right after their letters, as in `"ab"{bold: true}`. A string that begins with a brace is no mark.
-fn has_marks(value: &str) -> bool {
-    value.match_indices("\"{").any(|(place, _)| place > 0 && !value[..place].ends_with([' ', '[']))
+fn shows_marks(found: &Counterexample) -> bool {
+    found.steps().filter_map(Step::value).any(has_marks)
 }
 
-fn differs_only_in_order(found: &Counterexample) -> bool {
+/// Marks print after their letters: as `"ab"{bold: true}` in Rust, and as `["a", {bold: true}]` or `('a', {'bold': True})`
+/// in the clients. What a string holds is no mark, even if it is JSON.
+fn has_marks(value: &str) -> bool {
+    let mut rest = value;
+    while let Some(start) = rest.find(['"', '\'']) {
+        let (quote, mut is_escaped) = (char::from(rest.as_bytes()[start]), false);
+        let is_the_end = |letter: char| {
+            let was_escaped = is_escaped;
+            is_escaped = letter == '\\' && !was_escaped;
+            letter == quote && !was_escaped
+        };
+        let Some((letters, after)) = rest[start + 1..].split_once(is_the_end) else { return false };
+        let is_one_letter = rest[..start].ends_with(['[', '(']) && letters.chars().count() == 1;
+        if after.starts_with('{') || (is_one_letter && after.starts_with(", {") && !after.starts_with(", {}")) {
+            return true;
+        }
+        rest = after;
+    }
+    false
+}
+
+/// Whether the two marked values are a tree with the same nodes. Every adapter prints a node with its `children`.
+fn reorders_a_tree(found: &Counterexample) -> bool {
     let sorted = |value: &str| {
         let mut letters = Vec::from_iter(value.chars());
         letters.sort_unstable();
         letters
     };
-    let marked = found.steps().filter(|step| step.is_marked()).filter_map(Step::value);
-    matches!(&Vec::from_iter(marked.map(sorted))[..], [first, second] if first == second)
+    let marked = Vec::from_iter(found.steps().filter(|step| step.is_marked()).filter_map(Step::value));
+    matches!(marked[..], [first, second] if first.contains("children: [") && sorted(first) == sorted(second))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_string_that_holds_json_has_no_marks() {
+        let json = [r#"{note: "{\"a\":\"{b}\"}"}"#, r#"["{", "\\", "[\"a\", {b: 1}]"]"#, r#"{text: [["a", {}]]}"#];
+        let marks =
+            [r#"{text: "\\" "ab"{bold: true}}"#, r#"[["a", {}], ["b", {bold: true}]]"#, "[('a', {'bold': True})]"];
+        assert_eq!([json, marks].map(|values| values.map(super::has_marks)), [[false; 3], [true; 3]]);
+    }
 }

@@ -55,6 +55,19 @@ fn in_an_app_with_undo_that_reload_is_a_known_bug() {
 }
 
 #[test]
+fn an_apps_own_fault_in_a_reload_is_none() {
+    let adds_a_line = |doc: &mut Doc| {
+        let (text, mut txn) = (doc.get_or_insert_text("text"), doc.transact_mut());
+        if text.len(&txn) > 1 {
+            text.push(&mut txn, r#"{"opened":"{}"}"#);
+        }
+    };
+    let checker = bold_text().setup(adds_a_line).checker().laws([Law::Reload]).pinned_seed(0).histories(100);
+    let error = checker.max_ops(4).exhaustive(0).without_files().try_check().unwrap_err();
+    assert_eq!(error.counterexample().unwrap().known_bug(), None, "{error}");
+}
+
+#[test]
 fn a_loro_app_without_undo_has_no_manager() {
     let can_undo = |is_forgone: bool| {
         let mut start = LoroPeer::starting_state(|_| {});

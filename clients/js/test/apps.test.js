@@ -151,7 +151,7 @@ test("a board that duplicates its card is reported after few replicas", async ()
   assert.ok(replicas <= 1500, `${replicas} replicas`);
 });
 
-test("a comment counts once, whatever happens to the letters under it", async () => {
+test("a comment counts once, and how yjs cleans up marks is a known bug", async () => {
   const comments = yjsApp(Y, {
     start: (doc) => doc.getText().insert(0, "abc"),
     edit(doc, choices) {
@@ -164,4 +164,27 @@ test("a comment counts once, whatever happens to the letters under it", async ()
     },
   });
   await check(comments, { ...QUICK, histories: 300 });
+  await assert.rejects(check(comments, { ...QUICK, histories: 300, withoutKnownBugs: false }), { law: "merge", message: /known\s+bug/ });
+});
+
+test("no known bug hides the fault of an app's own undo manager", async () => {
+  const managing = (change) => cards([], { undoManager: (doc) => change(new Y.UndoManager([doc.getMap("cards"), doc.getArray("order")])) });
+  const tracksRemote = (manager) => (manager.addTrackedOrigin("remote"), manager);
+  const undoesTwice = (manager) => Object.assign(manager, { undo: () => [1, 2].map(() => Y.UndoManager.prototype.undo.call(manager)) });
+  await check(managing((manager) => manager), only("undo-restores"));
+  for (const mistake of [tracksRemote, undoesTwice]) {
+    await assert.rejects(check(managing(mistake), only("undo-restores")), (error) => error.ops === 3 && !/known\s+bug/.test(error.message));
+  }
+});
+
+test("nor a first undo that gets a move wrong on loro", async () => {
+  const list = (undoManager) => loroApp(Loro, {
+    start: (doc) => ["a", "b", "c"].forEach((item) => doc.getMovableList("list").push(item)),
+    setup: (doc) => doc.getMovableList("list"),
+    edit: (_doc, choices, items) => (items.move(choices.below(2) + 1, 0), "move"),
+    undoManager,
+  });
+  const movesToTheEnd = (_doc, items) => ({ groupStart() {}, groupEnd() {}, canUndo: () => true, canRedo: () => false, undo: () => items.move(0, 2) });
+  await check(list(), only("undo-restores"));
+  await assert.rejects(check(list(movesToTheEnd), only("undo-restores")), { law: "undo-restores", ops: 2 });
 });

@@ -25,10 +25,13 @@ function start(doc, greeting) {
   if (greeting) paragraph.push([new Y.XmlText(greeting)]);
 }
 
-function open({ ySyncPlugin, ySyncPluginKey }, doc) {
-  const view = new EditorView(null, { state: EditorState.create({ schema, plugins: [ySyncPlugin(doc.getXmlFragment("prosemirror"))] }) });
+function open({ ySyncPlugin }, doc) {
   // Older releases show the document only after a timer, for which a check does not wait.
-  ySyncPluginKey.getState(view.state).binding._forceRerender();
+  const [timers, real] = [[], globalThis.setTimeout];
+  globalThis.setTimeout = (callback) => void timers.push(callback);
+  const view = new EditorView(null, { state: EditorState.create({ schema, plugins: [ySyncPlugin(doc.getXmlFragment("prosemirror"))] }) });
+  globalThis.setTimeout = real;
+  timers.forEach((callback) => callback());
   return view;
 }
 
@@ -92,9 +95,8 @@ test("y-prosemirror keeps a letter in the document if the first edit empties the
 test("it does not double a letter when the paragraph has text", async () => check(editor(await import("y-prosemirror"), "x"), QUICK));
 
 test("up to 1.0.19, whoever empties a paragraph takes the letter that another types in it (issue 108)", async () => {
-  // Two who type into an empty paragraph meet another bug, which both releases have.
-  const isAnother = ({ text }) => !text.includes("a removal takes another edit with it");
-  const options = { ...QUICK, laws: ["no-lost-edit"], histories: 300, maxOps: 4, replicas: 2, ignore: isAnother };
+  // With more ops, two who type into an empty paragraph meet the bug above, which both releases have.
+  const options = { ...QUICK, laws: ["no-lost-edit"], histories: 300, maxOps: 3, replicas: 2 };
   await assert.rejects(check(editor(await import("y-prosemirror-1-0-19"), "", true), options), { law: "no-lost-edit", ops: 3 });
   await check(editor(await import("y-prosemirror-1-0-20"), "", true), options);
 });
