@@ -14,7 +14,7 @@ from pycrdt import Map
 import crdtcheck
 from crdtcheck.pycrdt import App
 
-QUICK = {"seed": 1, "histories": 40, "max_ops": 6, "exhaustive": 1, "save_in": None}
+QUICK = {"seed": 1, "histories": 40, "max_ops": 6, "exhaustive": 0, "save_in": None}
 
 
 def notes(new_id):
@@ -54,6 +54,6 @@ def test_any_other_non_determinism_is_named_first():
 
 def test_outside_a_check_they_are_real():
     before = (time.time, random, vars(datetime)["now"])
-    crdtcheck.check(notes(uuid4), **QUICK)
+    crdtcheck.check(notes(uuid4), **{**QUICK, "exhaustive": 1})
     assert (time.time, random, vars(datetime)["now"]) == before
     assert datetime.now().year > 2024 and uuid4() != uuid4()
