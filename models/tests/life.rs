@@ -5,7 +5,7 @@ use crdtcheck::{Checker, Saved, Subject, Verdict};
 use crdtcheck_models::Bundled;
 
 /// The wrong model, its right twin, the law, the size, and words that its counterexample must use.
-const TWINS: [(&str, &str, Law, usize, &str); 9] = [
+const TWINS: [(&str, &str, Law, usize, &str); 11] = [
     ("tombstone-set-wrong", "tombstone-set", Compaction, 2, "compacts"),
     ("slot-counter-wrong", "slot-counter", Specification, 2, "joins"),
     ("slot-counter-partial", "slot-counter", Join, 1, "joins"),
@@ -15,6 +15,8 @@ const TWINS: [(&str, &str, Law, usize, &str); 9] = [
     ("stack-counter-wrong", "stack-counter", RedoRestores, 3, "redoes"),
     ("notebook-lazy", "notebook", NoLostEdit, 2, "Ⓐ"),
     ("notebook-copying", "notebook", NoDuplicate, 3, "Replace"),
+    ("checklist-copied", "checklist", NoLostEdit, 3, "Replace"),
+    ("checklist-toggled", "checklist", NoResurrection, 3, "comes back"),
 ];
 
 fn checker(name: &str, seed: u64) -> Checker<Box<dyn Subject>> {

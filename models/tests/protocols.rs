@@ -9,7 +9,7 @@ use crdtcheck_models::Bundled;
 /// A model, the law that a check shows first, and the most edits.
 type Wrong = (&'static str, Law, usize);
 
-const PLANTED: [Wrong; 11] = [
+const PLANTED: [Wrong; 15] = [
     ("sync-one-way", Convergence, 1),
     ("sync-kept-state", Convergence, 1),
     ("sync-no-relay", Convergence, 1),
@@ -21,6 +21,10 @@ const PLANTED: [Wrong; 11] = [
     ("sync-unsynced-save", NoLostEdit, 1),
     ("sync-removes-first", NoLostEdit, 1),
     ("sync-rebuilt", NoDuplicate, 1),
+    ("rows-no-tombstones", NoResurrection, 2),
+    ("rows-forgets-ticks", Durability, 2),
+    ("rows-forgets-removals", Durability, 2),
+    ("rows-purges", Durability, 3),
 ];
 
 const OF_LIBRARIES: [Wrong; 5] = [
@@ -31,7 +35,7 @@ const OF_LIBRARIES: [Wrong; 5] = [
     ("y-sync-mixed", Convergence, 2),
 ];
 
-const RIGHT: [&str; 6] = ["sync", "sync-gossip", "automerge-sync", "y-sync", "y-sync-large-ids", "loro-sync"];
+const RIGHT: [&str; 7] = ["sync", "sync-gossip", "rows", "automerge-sync", "y-sync", "y-sync-large-ids", "loro-sync"];
 
 /// The most lines in the story of a planted mistake.
 const SHORT_STORY: usize = 12;
@@ -73,7 +77,8 @@ fn the_right_protocols_hold() {
     for checker in RIGHT.into_iter().filter_map(checker) {
         let line = checker.pinned_seed(0).histories(200).max_ops(12).try_check().unwrap();
         assert!(
-            line.contains("convergence, no-lost-edit, no-duplicate and quiescence hold") && !line.contains(" 0 "),
+            line.contains("convergence, no-lost-edit, no-duplicate, durability, no-resurrection and quiescence hold")
+                && !line.contains(" 0 "),
             "{line}"
         );
     }

@@ -39,8 +39,9 @@ fn each_counterexample_is_pinned_and_each_law_both_holds_and_fails() {
             pin(name, &found);
         }
     }
-    // Only a network can have it, and `protocols.rs` has one that keeps it and one that does not.
-    let laws: BTreeSet<Law> = Law::ALL.iter().copied().filter(|&law| law != Law::Quiescence).collect();
+    // Only a network can have these, and `protocols.rs` has one that keeps them and one that does not.
+    let laws =
+        BTreeSet::from_iter(Law::ALL.iter().copied().filter(|law| !matches!(law, Law::Quiescence | Law::Durability)));
     assert_eq!([held, failed], [laws.clone(), laws]);
 }
 

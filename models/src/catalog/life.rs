@@ -4,6 +4,7 @@ use crdtcheck::{Live, Subject, state_based};
 
 use super::{Bundled, plain};
 use crate::life::acknowledger::Acknowledger;
+use crate::life::checklist::Checklist;
 use crate::life::delta_set::DeltaSet;
 use crate::life::notebook::Notebook;
 use crate::life::slot_counter::{Handover, SlotCounter};
@@ -33,5 +34,8 @@ pub(super) fn shelf() -> Vec<Bundled> {
         plain("notebook-lazy", "notes in a folder that is made on first use", Notebook::LazyFolder),
         plain("notebook-copying", "notes that are pinned by a remove and an add", Notebook::PinsByCopy),
         plain("notebook", "the same, with a fixed folder and a flag", Notebook::Right),
+        plain("checklist-copied", "a list that is copied to remove an item", Checklist::RemovesByCopy),
+        plain("checklist-toggled", "the same, whose removal flips a flag", Checklist::RemovalToggles),
+        plain("checklist", "the same, with tombstones", Checklist::Right),
     ]
 }

@@ -9,6 +9,7 @@ use crate::protocols::anti_entropy::{AntiEntropy, Mistake};
 pub fn protocols() -> Vec<Bundled> {
     let shelves = [
         anti_entropy(),
+        rows(),
         #[cfg(any(feature = "automerge", feature = "past-releases"))]
         automerge(),
         #[cfg(any(feature = "yrs", feature = "past-releases"))]
@@ -47,6 +48,19 @@ fn anti_entropy() -> Vec<Bundled> {
             crashing(CompactionRemovesFirst),
         ),
         plain("sync-rebuilt", "the same, rebuilding its ops from plain content", crashing(RebuildsFromContent)),
+    ]
+}
+
+fn rows() -> Vec<Bundled> {
+    use crate::protocols::rows::{Mistake::*, Rows};
+    let network = |mistake| Network::new(move |boot: Boot| Rows::open(&boot, mistake));
+    let crashing = |mistake| network(Some(mistake)).crashes();
+    vec![
+        plain("rows", "a checklist that is sent and saved whole", network(None).backups()),
+        plain("rows-no-tombstones", "the same, whose removal drops its row", network(Some(NoTombstones))),
+        plain("rows-forgets-ticks", "the same, whose save forgets ticks", crashing(SaveForgetsTicks)),
+        plain("rows-forgets-removals", "the same, whose save forgets removals", crashing(SaveForgetsRemovals)),
+        plain("rows-purges", "the same, whose save purges the rows before a removed one", crashing(PurgesTooMuch)),
     ]
 }
 

@@ -5,6 +5,7 @@ pub mod anti_entropy;
 pub mod automerge;
 #[cfg(feature = "loro")]
 pub mod loro;
+pub mod rows;
 #[cfg(any(feature = "yrs", feature = "past-releases"))]
 pub mod y_sync;
 

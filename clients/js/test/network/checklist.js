@@ -24,7 +24,7 @@ export const checklist = (mistake) => async (node) => {
     receive(_from, theirs) {
       const news = theirs.filter(([item, stage]) => stage > (rows.get(item) ?? -1));
       news.forEach(([item, stage]) => rows.set(item, stage));
-      if (news.length > 0) sendAll();
+      if (news.length > 0 || theirs.length < rows.size) sendAll();
     },
     save() {
       const forgotten = { saveForgetsTicks: TICKED, saveForgetsRemovals: REMOVED }[mistake];
