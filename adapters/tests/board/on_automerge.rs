@@ -125,7 +125,7 @@ fn the_known_panic_of_an_overwritten_title_can_be_set_aside() {
     let search = |board: App<AutoCommit>| {
         board.checker().laws([Law::Convergence]).pinned_seed(0).exhaustive(0).histories(100).max_ops(6).run()
     };
-    assert!(search(board()).counterexample(Law::Convergence).is_some());
+    assert!(search(board().with_known_bugs()).counterexample(Law::Convergence).is_some());
     let report = search(board());
     assert!(report.counterexample(Law::Convergence).is_none() && report.ignored(Law::Convergence) > 0, "{report}");
 }

@@ -31,6 +31,8 @@ pub(super) struct Change {
     pub ops: Range<usize>,
     /// Its own ops, and the steps that its author had whole, with all that they build on.
     pub known: OpSet,
+    /// Its author lacked nothing that its ops build on. Else it may have hidden what the rest would have let it show.
+    pub is_whole: bool,
     /// The tokens whose counts it lowered at its author.
     pub lowered: Vec<usize>,
 }
@@ -115,16 +117,14 @@ impl Ledger {
         self.unobserved.extend(ops.clone().filter(|_| !is_observed));
         self.removals.extend(ops.clone().filter(|_| is_removal));
         self.beyond_adding.extend(ops.clone().filter(|_| is_removal || !has_added));
-        let mut known = self.whole_part(run, &run.ops[ops.start].saw);
+        let (saw, is_whole) = (&run.ops[ops.start].saw, self.is_closed(run, &run.ops[ops.start].saw));
+        let mut known = if is_whole { saw.clone() } else { self.whole_part(run, saw) };
         known.extend(ops.clone());
-        self.changes.push(Change { event, ops, known, lowered });
+        self.changes.push(Change { event, ops, known, is_whole, lowered });
     }
 
     /// Those of `ops` that a replica has in full effect if it has just these.
     fn whole_part(&self, run: &Run, ops: &OpSet) -> OpSet {
-        if self.is_closed(run, ops) {
-            return ops.clone();
-        }
         let is_in_part =
             |op: usize| self.long_steps.iter().any(|step| step.contains(&op) && !ops.contains(step.end - 1));
         ops.iter().filter(|&op| run.past(op).is_subset(ops) && !is_in_part(op)).collect()

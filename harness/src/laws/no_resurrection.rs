@@ -25,7 +25,7 @@ struct Removal<'a> {
 fn judge(trial: &mut Trial<'_>, ledger: &Ledger) -> Judged {
     let (run, machine, mut cases) = (trial.run, &*trial.machine, 0);
     let lacks = |change: &Change, token: usize| {
-        ledger.counts_at(run, machine, change.event).is_some_and(|counts| counts[token] == 0)
+        change.is_whole && ledger.counts_at(run, machine, change.event).is_some_and(|counts| counts[token] == 0)
     };
     // The step that a reply answers has changed its replica too, so a reply is not known to have removed anything.
     let removes = |change: &Change, token: usize| {
