@@ -93,8 +93,8 @@ impl Choices {
     /// A character that occurs nowhere else in this history. It is not a draw.
     ///
     /// Use it for content that should stay until somebody removes it, such as a typed letter, a tag or a card's id.
-    /// [`Law::NoLostEdit`](crate::Law::NoLostEdit) and [`Law::NoDuplicate`](crate::Law::NoDuplicate) then count it in
-    /// each value, as that prints with `Debug`.
+    /// [`Law::NoLostEdit`](crate::Law::NoLostEdit), [`Law::NoDuplicate`](crate::Law::NoDuplicate) and
+    /// [`Law::NoResurrection`](crate::Law::NoResurrection) then count it in each value, as that prints with `Debug`.
     ///
     /// ```
     /// let mut choices = crdtcheck::Choices::from_seed(0);
@@ -112,7 +112,7 @@ impl Choices {
         self.tokens.take()
     }
 
-    /// Says that this edit may rightly remove what others add at the same time, as one does that deletes a folder or
+    /// Says that this edit may rightly remove what others add at the same time, as one does that deletes an empty folder or
     /// overwrites a field. An edit that removes a token from its own replica need not say so.
     pub fn discards(&mut self) {
         self.tokens.discards = true;
