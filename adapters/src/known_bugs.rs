@@ -40,14 +40,15 @@ fn yjs(found: &Counterexample) -> Option<&'static str> {
 }
 
 fn yrs(found: &Counterexample) -> Option<&'static str> {
-    if !is_about_the_library(found) {
+    // Any two runs of such a history may differ, so it can even look as if a reload had changed the value.
+    if found.kind() == FailureKind::Difference && !found.is_deterministic() && one_replica_takes(found, &[UNDO]) {
+        Some("an undo restores the parts of a nested type in an order that varies from run to run")
+    } else if !is_about_the_library(found) {
         None
     } else if one_replica_takes(found, &[UNDO, UNDO]) {
         Some("an undo that follows another may restore too little, or not the same each time")
     } else if let Some(bug) = undo_passes_over_a_void_edit(found) {
         Some(bug)
-    } else if !found.is_deterministic() && one_replica_takes(found, &[UNDO]) {
-        Some("an undo restores the parts of a nested type in an order that varies from run to run")
     } else if found.law() == Law::Reload && shows_marks(found) && is_concurrent(found) {
         Some("the removed letters that an undo manager keeps stop a clean-up of marks, until a reload")
     } else {
@@ -57,7 +58,7 @@ fn yrs(found: &Counterexample) -> Option<&'static str> {
 
 fn loro(found: &Counterexample) -> Option<&'static str> {
     let is_shallow = one_replica_takes(found, &[&[StepKind::Compact]]);
-    let restores = matches!(found.law(), Law::UndoRestores | Law::RedoRestores);
+    let restores = is_about_restoring(found);
     // Rust prints the name of loro's error, and JavaScript its message.
     let is_out_of_bound = panics_with(found, "OutOfBound") || panics_with(found, "out of bound");
     if panics_with(found, "counter should be continuous") {
@@ -105,10 +106,15 @@ fn clean_up_depends_on_merging(found: &Counterexample) -> Option<&'static str> {
         .then_some("whether a mark outlasts its letters depends on whether edits came as updates or in a whole state")
 }
 
-/// No known bug makes a document read otherwise as soon as it is loaded. An app's own setup may.
+/// No known bug makes a document read otherwise as soon as it is loaded. An app's own setup may. The laws about undo
+/// mark a reload only as the moment before an edit.
 fn is_about_the_library(found: &Counterexample) -> bool {
-    found.kind() == FailureKind::Difference
-        && !found.steps().any(|step| step.is_marked() && step.kind() == StepKind::Reload)
+    let marks_a_reload = found.steps().any(|step| step.is_marked() && step.kind() == StepKind::Reload);
+    found.kind() == FailureKind::Difference && (is_about_restoring(found) || !marks_a_reload)
+}
+
+fn is_about_restoring(found: &Counterexample) -> bool {
+    matches!(found.law(), Law::UndoRestores | Law::RedoRestores)
 }
 
 /// Whether some replica made an op before another's had reached it.

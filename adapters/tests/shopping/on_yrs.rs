@@ -48,3 +48,12 @@ impl Store for Doc {
 }
 
 crate::tests_on!(Doc);
+
+#[test]
+fn an_undo_that_varies_is_a_known_bug_even_where_a_reload_shows_it() {
+    const TRIES: usize = 200;
+    let saved = crdtcheck::Saved::from_bytes(include_bytes!("varying_undo.toml")).unwrap();
+    let checker = crate::shopping_list::<Doc>(None).with_known_bugs().checker();
+    let found = (0..TRIES).find_map(|_| checker.replay(&saved).unwrap()).unwrap();
+    assert!(found.known_bug().is_some_and(|bug| bug.contains("varies from run to run")), "{found}");
+}

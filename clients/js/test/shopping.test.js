@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { fileURLToPath } from "node:url";
 
 import { check } from "../src/index.js";
 import { BUGS, shoppingList } from "./shopping/list.js";
@@ -13,3 +14,10 @@ for (const [library, store] of Object.entries(stores)) {
   }
   test(`on ${library}, the right list passes`, () => check(shoppingList(store), { ...QUICK, histories: 60 }));
 }
+
+test("a known bug of undo is set aside also when a reload comes just before the edit", async () => {
+  const saveIn = fileURLToPath(new URL("shopping/saved", import.meta.url));
+  const options = { ...QUICK, laws: ["undo-restores"], histories: 60, saveIn };
+  await assert.rejects(check(shoppingList(stores.loro), { ...options, withoutKnownBugs: false }), { ops: 6, message: /restored\s+twice/ });
+  await check(shoppingList(stores.loro), options);
+});
