@@ -9,9 +9,9 @@ use serde_json::Value;
 use crate::files;
 use crate::written::{Count, HangLimit, Shard, Time, Written, given};
 
-/// Version 2 adds networks; version 3 `library`, `testId` and the question about a hang limit; and version 4 `excused`
-/// and the removals that an adapter notices.
-const PROTOCOL: u64 = 4;
+/// Version 2 adds networks; version 3 `library`, `testId` and the question about a hang limit; version 4 `excused`
+/// and the removals that an adapter notices; and version 5 a network's seed and its faults of time and of disks.
+const PROTOCOL: u64 = 5;
 /// In virtual milliseconds.
 const DEFAULT_MAX_DELAY: u64 = 200;
 

@@ -159,9 +159,9 @@ impl PeerDriver for RemotePeers<'_> {
         self.answered().extend(texts.into_iter().zip(outcomes).map(|(call, outcome)| Answered { call, outcome }));
     }
 
-    fn boot(&self, id: ReplicaId, effects: &mut Effects<Message>) -> ReplicaId {
+    fn boot(&self, id: ReplicaId, seed: u32, effects: &mut Effects<Message>) -> ReplicaId {
         self.started.store(id as usize + 1, Ordering::Relaxed);
-        self.call(format_args!(r#""boot",{id}"#), None, effects);
+        self.call(format_args!(r#""boot",{id},{seed}"#), None, effects);
         id
     }
 

@@ -6,7 +6,7 @@ import { Engine } from "./engine.js";
 import { CheckError, Misuse, isError } from "./errors.js";
 import { prepareRunner, runningTest, timeLeft } from "./runners.js";
 
-export const CLIENT = { protocol: 4, language: "javascript" };
+export const CLIENT = { protocol: 5, language: "javascript" };
 
 /** In milliseconds: the usual hang limit, and the longest that Node can watch for. */
 const DEFAULT_HANG_LIMIT = 10_000;

@@ -6,9 +6,10 @@ export class Random {
   /**
    * @param {number} id
    * @param {number} stream
+   * @param {number} seed
    */
-  constructor(id, stream) {
-    this.#state = scatter(scatter(id + 1) ^ stream);
+  constructor(id, stream, seed = 0) {
+    this.#state = scatter(scatter(id + 1 + scatter(seed)) ^ stream);
   }
 
   /** 32 bits. */

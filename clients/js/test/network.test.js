@@ -14,29 +14,10 @@ import { setTimeout as realSleep } from "node:timers/promises";
 
 import { Engine } from "../src/engine.js";
 import { check } from "../src/index.js";
+import { letters, sleep } from "./network/letters.js";
 
 const QUICK = { seed: 1, histories: 60, maxOps: 4, saveIn: null };
 const NEVER = () => new Promise(() => {});
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
-
-/** A right peer with a set of letters. `vary` gets its node and its parts, and gives methods to add or replace. */
-const letters = (vary = () => ({})) => async (node) => {
-  const [set, linked] = [new Set(await node.disk.get("set")), new Set()];
-  const take = (more) => {
-    const size = set.size;
-    more.forEach((letter) => set.add(letter));
-    if (set.size > size) linked.forEach((to) => node.send(to, set));
-  };
-  const peer = {
-    edit: (choices) => (take([choices.token()]), "add"),
-    value: () => set,
-    connected: (to) => (linked.add(to), node.send(to, set)),
-    disconnected: (to) => linked.delete(to),
-    receive: (_from, more) => take(more),
-    save: () => node.disk.put("set", set),
-  };
-  return { ...peer, ...(await vary(node, peer, take)) };
-};
 
 const failure = (vary, options) => checkNetwork(letters(vary), { ...QUICK, ...options }).then(() => assert.fail("it passes"), (error) => error);
 
@@ -82,14 +63,18 @@ test("a crashed node's timers never run, and what its dispose does goes nowhere"
 
 test("time and randomness are virtual in a node, and real elsewhere, also after a failure", async () => {
   const globals = () => [Date, Date.now, setTimeout, Math.random, crypto.getRandomValues, process.emit, console.log, process.listenerCount("exit")];
-  const [before, seen] = [globals(), new Set()];
+  const [before, seen, years] = [globals(), new Set(), new Set()];
   const vary = (node) => {
     process.on("exit", () => {});
-    if (node.id === 0) seen.add(JSON.stringify([Math.random(), randomUUID(), ...crypto.getRandomValues(new Uint8Array(4)), new Date().getFullYear()]));
+    if (node.id === 0) years.add(new Date().getFullYear());
+    if (node.id === 0) seen.add(JSON.stringify([Math.random(), randomUUID(), ...crypto.getRandomValues(new Uint8Array(4))]));
     return { receive: () => assert.fail("no room") };
   };
   assert.match((await failure(vary)).cause.message, /no room/);
-  assert.equal(seen.size, 1);
+  const first = new Set(seen);
+  await failure(vary);
+  assert.ok(first.size > 1);
+  assert.deepEqual([seen, years], [first, new Set([2024])]);
   assert.deepEqual(globals(), before);
   assert.ok(Math.abs(Date.now() - performance.timeOrigin - performance.now()) < 1000 && Math.random() !== Math.random());
 });

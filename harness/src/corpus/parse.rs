@@ -6,7 +6,7 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, NETWORK, OF, OVERTAKES, READ};
+use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, NETWORK, OF, OVERTAKES, READ, SEED};
 use super::variants::draws;
 use super::{FileError, Saved};
 use crate::history::{Form, History, Kind, MAX_OPS, MAX_REPLICAS, Network, Replicas, Setting, Step, World};
@@ -67,7 +67,10 @@ impl File {
                 ),
             ));
         }
-        self.known_keys(table, &["format", "subject", "law", "delivery", "replicas", "absent", READ, NETWORK, "step"])?;
+        self.known_keys(
+            table,
+            &["format", "subject", "law", "delivery", "replicas", "absent", READ, NETWORK, SEED, "step"],
+        )?;
         let world: &dyn World = if self.flag(table, NETWORK)? == Some(true) { &Network } else { &Replicas };
         let replicas = table.get("replicas").ok_or_else(|| missing("replicas", "2"))?;
         let replicas = self.number(replicas, "replicas", 1..=MAX_REPLICAS as usize)?;
@@ -83,8 +86,14 @@ impl File {
         } else if absent == u64::MAX >> (64 - replicas) {
             return Err(self.error(version, "every replica is `absent`; some replica must be there at the start"));
         }
+        let seed = match table.get(SEED) {
+            Some(seed) if world.name() != Network.name() => {
+                return Err(self.error(seed, format!("`{SEED}` belongs only in the file of a network")));
+            }
+            seed => seed.map_or(Ok(0), |seed| self.number(seed, SEED, 0..=u32::MAX as usize))? as u32,
+        };
         let saved = Saved {
-            start: History { starts_unread: self.is_unread(table)?, ..History::empty(replicas as u32, absent) },
+            start: History { starts_unread: self.is_unread(table)?, seed, ..History::empty(replicas as u32, absent) },
             world,
             is_fatal: false,
             path: None,

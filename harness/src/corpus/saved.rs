@@ -7,12 +7,12 @@ use std::path::PathBuf;
 use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use super::abridged::abridged;
-use crate::history::{Form, History, Kind, NETWORK_FORMAT, Network, Row, Step, Story, World};
+use crate::history::{Form, History, Kind, NETWORK_FORMAT, Network, Row, Step, Story, WORLD_FORMAT, World};
 use crate::laws::{Failure, Law};
 use crate::subject::Delivery;
 
 /// The newest format that this release reads. A file is written in the oldest that has all its steps.
-pub(super) const FORMAT: usize = NETWORK_FORMAT;
+pub(super) const FORMAT: usize = WORLD_FORMAT;
 
 /// The line by which a file asks to be played in a child process. It is a comment, so that the format stays as it is.
 pub(super) const FATAL: &str = "# It crashes or hangs. Keep this line, and it is replayed in a child process.";
@@ -27,6 +27,8 @@ pub(super) const READ: &str = "read";
 const READ_FORMAT: usize = 3;
 /// The key that is `true` in the file of a network.
 pub(super) const NETWORK: &str = "network";
+/// The key of what a network's peers draw their random numbers from.
+pub(super) const SEED: &str = "seed";
 /// The key of how many earlier messages are still in flight on the link of the one that a step is about.
 pub(super) const OVERTAKES: &str = "overtakes";
 
@@ -140,7 +142,8 @@ impl Saved {
     pub(super) fn format(&self) -> usize {
         let of_steps = self.entries.iter().map(Entry::format).max().unwrap_or(1);
         let of_start = if self.start.starts_unread { READ_FORMAT } else { 1 + usize::from(self.start.absent != 0) };
-        of_steps.max(of_start).max(if self.is_of_a_network() { NETWORK_FORMAT } else { 1 })
+        let of_network = if self.start.seed == 0 { NETWORK_FORMAT } else { WORLD_FORMAT };
+        of_steps.max(of_start).max(if self.is_of_a_network() { of_network } else { 1 })
     }
 
     fn is_of_a_network(&self) -> bool {
@@ -200,6 +203,9 @@ impl Display for Saved {
             writeln!(f, "{NETWORK} = true")?;
         }
         writeln!(f, "replicas = {}", self.start.replicas)?;
+        if self.start.seed != 0 {
+            writeln!(f, "{SEED} = {}", self.start.seed)?;
+        }
         let absent: Vec<u32> =
             (0..self.start.replicas).filter(|replica| self.start.absent >> replica & 1 == 1).collect();
         if !absent.is_empty() {

@@ -58,6 +58,7 @@ impl Run {
             starts_unread: history.starts_unread,
             ..Keep::NOTHING
         };
+        self.seed = history.seed;
         self.start(machine, history.replicas, history.late(), keep.and(needed));
     }
 
@@ -83,6 +84,7 @@ impl Run {
             replicas: self.lanes.len() as u32,
             absent: self.absent,
             starts_unread: self.events.iter().take_while(|event| event.kind.is_none()).any(|start| start.is_unread),
+            seed: self.seed,
             steps: self.steps().map(|(step, _)| step).collect(),
         }
     }

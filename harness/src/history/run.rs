@@ -57,6 +57,8 @@ pub(crate) struct Run {
     pub has_full_limits: bool,
     /// Every heal takes all its rounds, and not only the last one under full limits.
     pub has_full_heals: bool,
+    /// The seed of the history that is started next, or was last.
+    pub seed: u32,
     /// The network stays empty unless the subject is a network.
     pub net: Box<Net>,
 }

@@ -77,6 +77,8 @@ pub(crate) struct History {
     pub absent: u64,
     /// No replica is read before its first step.
     pub starts_unread: bool,
+    /// What the peers of a network draw their random numbers from.
+    pub seed: u32,
     pub steps: Vec<Step>,
 }
 
@@ -107,11 +109,12 @@ pub(crate) struct Rank {
     settings: Vec<(u8, u64)>,
     authors: Vec<ReplicaId>,
     layout: Vec<(Kind, ReplicaId, usize)>,
+    seed: u32,
 }
 
 impl History {
     pub fn empty(replicas: u32, absent: u64) -> Self {
-        Self { replicas, absent, starts_unread: false, steps: Vec::new() }
+        Self { replicas, absent, starts_unread: false, seed: 0, steps: Vec::new() }
     }
 
     pub fn op_count(&self) -> usize {
@@ -257,6 +260,7 @@ impl History {
             settings: settings.map(|setting| (setting.way, setting.amount.unsigned_abs())).collect(),
             authors: self.steps.iter().filter(|step| step.is_for_ops()).map(|step| step.replica).collect(),
             layout: self.steps.iter().map(place).collect(),
+            seed: self.seed,
         }
     }
 }

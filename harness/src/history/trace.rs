@@ -42,7 +42,7 @@ impl Run {
 
     pub(super) fn trace_start(&self) {
         self.cut_trace(0);
-        self.trace(&[START, self.lanes.len() as u64, self.absent, self.keep.starts_unread.into()]);
+        self.trace(&[START, self.lanes.len() as u64, self.absent, self.keep.starts_unread.into(), self.seed.into()]);
     }
 
     #[inline]
@@ -101,7 +101,7 @@ impl Run {
 
     /// A run that ended as its first replica was made or read.
     fn start_none(&mut self, history: &History, keep: Keep) {
-        self.keep = keep;
+        (self.keep, self.seed) = (keep, history.seed);
         self.lanes.resize_with(history.replicas as usize, Default::default);
         self.open_event(0, None);
     }
@@ -110,9 +110,11 @@ impl Run {
 impl History {
     /// `None`: the words are no history.
     pub fn from_trace(words: &[u64]) -> Option<(Self, Stage)> {
-        let [START, replicas @ 1..=64, absent, starts_unread, ref rest @ ..] = *words else { return None };
-        let (mut history, mut stage) =
-            (Self { starts_unread: starts_unread == 1, ..Self::empty(replicas as u32, absent) }, Stage::Called);
+        let [START, replicas @ 1..=64, absent, starts_unread, seed, ref rest @ ..] = *words else { return None };
+        let (mut history, mut stage) = (
+            Self { starts_unread: starts_unread == 1, seed: seed as u32, ..Self::empty(replicas as u32, absent) },
+            Stage::Called,
+        );
         let mut words = rest.iter().copied();
         while let Some(word) = words.next() {
             let mut next = || words.next().unwrap_or(0);

@@ -55,16 +55,17 @@ impl Decoder<'_> {
 
     /// A quarter of the moves are edits, and the rest are any step.
     pub fn play_network(mut self, bytes: &[u8]) {
+        // The last bytes of the first move give the seed, and say whether all crash in the end.
+        let (_, _, first) = moves(bytes, self.setup.replicas).next().unwrap_or_default();
+        self.run.seed = first[EDIT_BYTES - 2].into();
         self.run.start(self.machine, self.setup.replicas, 0, self.keep);
         let kinds = Vec::from_iter(self.setup.network_kinds());
         for (kind, peer, details) in moves(bytes, self.setup.replicas) {
             let kind = if kind % 4 == 0 { Kind::Edit } else { kinds[kind / 4 % kinds.len()] };
             self.take(kind, if kind.is_of_a_whole_network() { 0 } else { peer }, details);
         }
-        // The last byte of the first move says whether all crash in the end.
-        let (_, _, details) = moves(bytes, self.setup.replicas).next().unwrap_or_default();
-        if details[EDIT_BYTES - 1] % 2 == 1 && blackout::is_possible(self.run) {
-            blackout::play(self.run, self.machine, &mut FuzzBytes::new(details));
+        if first[EDIT_BYTES - 1] % 2 == 1 && blackout::is_possible(self.run) {
+            blackout::play(self.run, self.machine, &mut FuzzBytes::new(first));
         }
         self.run.net.is_ending = true;
         self.run.take(self.machine, &Step::new(0, Kind::Heal));

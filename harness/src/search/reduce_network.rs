@@ -21,6 +21,11 @@ pub(super) fn fewer_steps(history: &History) -> Variants<'_> {
     Box::new(before_last.chain([history.without(&[last])]))
 }
 
+/// A file whose seed is 0 shows that the failure does not depend on ids.
+pub(super) fn without_seed(history: &History) -> Variants<'_> {
+    Box::new((history.seed != 0).then(|| history.changed(|history| history.seed = 0)).into_iter())
+}
+
 /// For steps that need each other, such as a cut and the next connection.
 pub(super) fn two_fewer_steps(history: &History) -> Variants<'_> {
     Box::new(pairs(few_steps(history)).map(|(a, b)| history.without(&[a, b])))

@@ -19,6 +19,8 @@ const BEGINS_STARTED: usize = 80;
 const MOST_CRASHES: u64 = 10;
 /// A peer that has declined so many edits and made none is taken for a server.
 const ATTEMPTS: u32 = 6;
+/// How many seeds a history may have. So few are easy to read in a file.
+const SEEDS: usize = 100_000;
 /// How often a kind is drawn before it is taken that no step is possible.
 const DRAWS_OF_A_KIND: usize = 16;
 
@@ -41,6 +43,7 @@ pub(super) fn play(generator: &Generator<'_>, seed: u64, run: &mut Run, machine:
     let fewest = setup.replicas.min(2);
     let some = fewest + rng.below((setup.replicas - fewest) as usize) as u32;
     let peers = if swarm.has_everyone { setup.replicas } else { some };
+    run.seed = rng.below(SEEDS) as u32;
     run.start(machine, peers, 0, generator.keep_for(seed));
     let (focus, attempts) = (rng.below(peers as usize) as ReplicaId, SmallVec::from_elem(ATTEMPTS, peers as usize));
     Scheduler { run, machine, rng, swarm, focus, previous_kind: None, attempts, options: Vec::new() }.play(generator);

@@ -83,7 +83,7 @@ impl Strategy for Network {
     fn passes(&self) -> Passes {
         use {reduce::*, reduce_network::*};
         Passes {
-            quick: &[without_attempts, fewer_kinds, fewer_ops, fewer_steps, fewer_peers],
+            quick: &[without_attempts, fewer_kinds, fewer_ops, fewer_steps, fewer_peers, without_seed],
             slow: &[
                 settled_stretches,
                 simpler_steps,

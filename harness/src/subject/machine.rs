@@ -244,7 +244,7 @@ pub trait Copyable: Machine {
 /// What only a network can do. Its states are its peers.
 pub trait Peers: Machine {
     /// This call comes before the first peer of a history is spawned.
-    fn begin(&mut self);
+    fn begin(&mut self, seed: u32);
     /// Says which calls come next.
     fn plan(&mut self, calls: &[(ReplicaId, Planned)]);
     fn perform(&mut self, peer: StateRef, call: PeerCall);

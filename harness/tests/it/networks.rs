@@ -6,6 +6,7 @@ mod faults;
 mod features;
 mod generated;
 mod peers;
+mod world;
 
 #[track_caller]
 pub fn assert_says_all(text: impl ToString, parts: &[&str]) {

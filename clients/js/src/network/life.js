@@ -8,6 +8,7 @@ import { Random } from "../random.js";
  * What the lives of one history share.
  * @typedef {object} World
  * @property {import("@sinonjs/fake-timers").Clock} clock
+ * @property {number} seed
  * @property {(() => void)[]} immediates
  * @property {Set<string>} excused
  * @property {(error: unknown) => void} fail Ends the history as a counterexample, or the check if it is a `Misuse`.
@@ -39,7 +40,7 @@ export class Life {
     this.world = world;
     this.id = id;
     this.number = number;
-    this.random = new Random(id, number);
+    this.random = new Random(id, number, world.seed);
   }
 
   /** The life whose code is running, if any is. */

@@ -27,6 +27,7 @@ const UNFINISHED_EDIT = "an edit that has not finished yet";
 export class Simulation {
   thrown = new Thrown();
   clock = FakeTimers.createClock(EPOCH, Infinity);
+  seed = 0;
   /** @type {(() => void)[]} */
   immediates = [];
   /** @type {Set<string>} */
@@ -96,7 +97,7 @@ export class Simulation {
     const host = this.#hosts[id];
     switch (method) {
       case "boot":
-        return this.#boot(id);
+        return this.#boot(id, first);
       case "restart":
         host.life.end();
         host.disk.crash(first);
@@ -159,9 +160,13 @@ export class Simulation {
     this.fail(new Misuse("a node calls setImmediate again and again, while no time passes. Let it wait with setTimeout"));
   }
 
-  /** @param {number} id */
-  async #boot(id) {
+  /**
+   * @param {number} id
+   * @param {number} seed
+   */
+  async #boot(id, seed) {
     if (id === 0) await this.endHistory();
+    this.seed = seed;
     const disk = new Disk((...effect) => this.#effects.push([id, ...effect]));
     this.#hosts[id] = { life: new Life(this, id, 0), disk, author: { id, tokens: 0 } };
     return this.#begin(this.#hosts[id], 0);

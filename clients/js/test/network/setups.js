@@ -6,11 +6,15 @@ import { keysAndHeads, repos } from "./automerge-repo.js";
 import { CHECKLIST_MISTAKES, checklist } from "./checklist.js";
 import { hocuspocus } from "./hocuspocus.js";
 import { MISTAKES, provider } from "./provider.js";
+import { WORLD } from "./world.js";
 import { textAndPresence, yWebsocket } from "./y-websocket.js";
 
 const STAR = { topology: "star" };
 
+const twins = (isWrong) => Object.entries(WORLD).map(([name, [start, law, options]]) => [name, [(node) => start(node, isWrong), options, law]]);
+
 export const RIGHT = {
+  ...Object.fromEntries(twins(false).map(([name, setup]) => [`${name}-right`, setup])),
   provider: [provider(), { backups: true }],
   checklist: [checklist(), { backups: true }],
   "y-websocket": [yWebsocket(), { ...STAR, crashes: true }],
@@ -19,6 +23,7 @@ export const RIGHT = {
 };
 
 export const WRONG = {
+  ...Object.fromEntries(twins(true)),
   ...Object.fromEntries(Object.entries(MISTAKES).map(([name, [law, options]]) => [name, [provider(name), options, law]])),
   ...Object.fromEntries(Object.entries(CHECKLIST_MISTAKES).map(([name, law]) => [name, [checklist(name), { crashes: true }, law]])),
   "y-websocket-presence": [yWebsocket(textAndPresence), { ...STAR, settleTime: "10s" }, "convergence"],

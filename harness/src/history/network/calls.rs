@@ -12,7 +12,7 @@ impl Run {
     pub(in crate::history) fn start_network(&mut self, machine: &mut dyn Machine) {
         if let Some(conditions) = self.declared.network {
             self.net.reset(conditions, self.lanes.len() as u32);
-            peers(machine).begin();
+            peers(machine).begin(self.seed);
         }
     }
 

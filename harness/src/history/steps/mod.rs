@@ -16,7 +16,7 @@ mod undo;
 
 use std::fmt::{self, Display};
 
-pub(crate) use network::NETWORK_FORMAT;
+pub(crate) use network::{NETWORK_FORMAT, WORLD_FORMAT};
 
 use super::{Event, Outcome, Row, Run, Setting, Step, Story};
 use crate::subject::{Call, Capabilities, Conditions, Decisions, Machine, ReplicaId, StateRef};

@@ -121,8 +121,8 @@ pub trait PeerDriver {
     /// These calls come next, in this order, up to the first that fails or objects. A client makes them in one batch.
     fn plan(&self, _calls: &[(ReplicaId, Planned<&Self::Message>)]) {}
 
-    /// Starts a peer on an empty disk.
-    fn boot(&self, id: ReplicaId, effects: &mut Effects<Self::Message>) -> Self::Host;
+    /// Starts a peer on an empty disk. `seed` is that of the history.
+    fn boot(&self, id: ReplicaId, seed: u32, effects: &mut Effects<Self::Message>) -> Self::Host;
 
     /// `edit`
     fn edit(

@@ -77,8 +77,8 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
         self.conditions
     }
 
-    fn boot(&self, id: ReplicaId, effects: &mut Effects<P::Message>) -> Host<P> {
-        let boot = Boot { id, life: 0, disk: Disk::new(self.conditions.disk_size_limit) };
+    fn boot(&self, id: ReplicaId, seed: u32, effects: &mut Effects<P::Message>) -> Host<P> {
+        let boot = Boot { id, life: 0, seed, disk: Disk::new(self.conditions.disk_size_limit) };
         let mut host = Host { peer: None, mount: Mount(boot), told: (0, 0) };
         self.start(&mut host, effects);
         self.tell_of_writes(&mut host, effects);

@@ -18,7 +18,8 @@ pub(in crate::subject) fn network_machine<D: PeerDriver>(
     driver: &D,
     journal: Option<Arc<Journal>>,
 ) -> Box<dyn Machine + '_> {
-    let carrier = Carrier { driver, fresh: Vec::new(), effects: VecDeque::new(), sent: 0, has_large_messages: false };
+    let carrier =
+        Carrier { driver, fresh: Vec::new(), effects: VecDeque::new(), sent: 0, seed: 0, has_large_messages: false };
     Box::new(NetworkMachine::<D>::new(carrier, journal))
 }
 
@@ -29,6 +30,7 @@ struct Carrier<'a, D: PeerDriver> {
     effects: VecDeque<(ReplicaId, Effect)>,
     /// How many messages this history has had.
     sent: usize,
+    seed: u32,
     has_large_messages: bool,
 }
 
@@ -113,7 +115,7 @@ fn message<Message>(items: &[Item<Message>], handle: OpRef) -> &Message {
 impl<D: PeerDriver> Machine for NetworkMachine<'_, D> {
     fn spawn(&mut self, id: ReplicaId) -> StateRef {
         self.begin_call(1);
-        let host = self.subject.driver.boot(id, &mut self.subject.fresh);
+        let host = self.subject.driver.boot(id, self.subject.seed, &mut self.subject.fresh);
         self.keep_effects();
         self.push_state(host)
     }
@@ -153,11 +155,11 @@ impl<D: PeerDriver> Machine for NetworkMachine<'_, D> {
 }
 
 impl<D: PeerDriver> Peers for NetworkMachine<'_, D> {
-    fn begin(&mut self) {
+    fn begin(&mut self, seed: u32) {
         let carrier = &mut self.subject;
         carrier.fresh.clear();
         carrier.effects.clear();
-        (carrier.sent, carrier.has_large_messages) = (0, false);
+        (carrier.sent, carrier.seed, carrier.has_large_messages) = (0, seed, false);
         carrier.driver.begin();
     }
 

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::disk::Disk;
 use crate::subject::defaults::note_default;
-use crate::subject::{Choices, ReplicaId};
+use crate::subject::{Choices, ReplicaId, mix};
 
 /// One device or server, with the code that decides what it sends and stores.
 ///
@@ -99,13 +99,14 @@ pub trait Peer {
 pub struct Boot {
     pub(super) id: ReplicaId,
     pub(super) life: u32,
+    pub(super) seed: u32,
     pub(super) disk: Disk,
 }
 
 impl Boot {
     /// The first life of a peer on an empty disk, for starting one outside a check.
     pub fn new(id: ReplicaId) -> Self {
-        Self { id, life: 0, disk: Disk::new(usize::MAX) }
+        Self { id, life: 0, seed: 0, disk: Disk::new(usize::MAX) }
     }
 
     /// The peer's number, from 0. It stays the same after a crash.
@@ -117,6 +118,12 @@ impl Boot {
     /// session id is.
     pub fn life(&self) -> u32 {
         self.life
+    }
+
+    /// A random number, from which to make ids or to seed a generator. It differs from peer to peer, from life to life
+    /// and from history to history, and is the same when a history is replayed.
+    pub fn seed(&self) -> u64 {
+        mix(mix(self.seed.into()) ^ (u64::from(self.id) << u32::BITS | u64::from(self.life)))
     }
 
     /// The peer's disk, which is empty in its first life.

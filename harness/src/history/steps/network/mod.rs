@@ -20,6 +20,8 @@ use crate::subject::{Machine, Method, ReplicaId};
 
 /// The first format of saved files that has networks.
 pub(crate) const NETWORK_FORMAT: usize = 4;
+/// The first that has seeds, and the faults of time and of disks.
+pub(crate) const WORLD_FORMAT: usize = 5;
 
 /// What a network's kind has unless it says otherwise.
 const OF_A_NETWORK: Rules = Rules { format: NETWORK_FORMAT, ..Rules::PLAIN };

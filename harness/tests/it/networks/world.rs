@@ -1,0 +1,83 @@
+//! Mistakes that only a harsh world shows, each beside its right twin, under the default settings.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crdtcheck::network::{Boot, Network, Peer};
+use crdtcheck::{Checker, Choices, Counterexample, Law, ReplicaId, Saved, Subject};
+
+use super::assert_says_all;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Trait {
+    Plain,
+    /// It takes its random number for an id, and one id in 64 makes it deaf.
+    RefusesSomeIds,
+}
+
+/// Sends its set of letters whenever a neighbour may lack some.
+struct Letters {
+    how: Trait,
+    boot: Boot,
+    letters: BTreeSet<char>,
+    sent: BTreeMap<ReplicaId, usize>,
+}
+
+fn letters(how: Trait) -> Network<impl Fn(Boot) -> Letters + Sync> {
+    Network::new(move |boot: Boot| {
+        let stored = String::from_utf8(boot.disk().get("letters").unwrap_or_default()).unwrap();
+        Letters { how, boot, letters: stored.chars().collect(), sent: BTreeMap::new() }
+    })
+}
+
+impl Peer for Letters {
+    type Message = BTreeSet<char>;
+    type Value = BTreeSet<char>;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<String> {
+        let letter = choices.token();
+        self.letters.insert(letter);
+        Some(format!("add {letter}"))
+    }
+    fn poll(&mut self, to: ReplicaId) -> Option<BTreeSet<char>> {
+        (self.sent.insert(to, self.letters.len()) != Some(self.letters.len())).then(|| self.letters.clone())
+    }
+    fn receive(&mut self, _: ReplicaId, letters: &BTreeSet<char>) {
+        if self.how != Trait::RefusesSomeIds || !self.boot.seed().is_multiple_of(64) {
+            self.letters.extend(letters);
+        }
+    }
+    fn disconnected(&mut self, to: ReplicaId) {
+        self.sent.remove(&to);
+    }
+    fn value(&self) -> BTreeSet<char> {
+        self.letters.clone()
+    }
+}
+
+fn checker<S: Subject>(subject: S) -> Checker<S> {
+    Checker::new(subject).pinned_seed(0).histories(600).max_ops(6).without_files()
+}
+
+#[track_caller]
+fn passes(subject: impl Subject) -> String {
+    checker(subject).try_check().unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The failure, and its file, which must fail too.
+#[track_caller]
+fn fails(subject: impl Subject, law: Law) -> (Counterexample, String) {
+    let checker = checker(subject).laws([law]);
+    let report = checker.run();
+    let found = report.counterexample(law).unwrap_or_else(|| panic!("{report}")).clone();
+    let file = checker.saved(&found).to_string();
+    assert!(checker.replay(&Saved::from_bytes(file.as_bytes()).unwrap()).unwrap().is_some(), "{file}");
+    (found, file)
+}
+
+#[test]
+fn random_numbers_differ_between_histories_and_a_file_keeps_its_own() {
+    passes(letters(Trait::Plain));
+    let (found, file) = fails(letters(Trait::RefusesSomeIds), Law::Convergence);
+    assert!(found.is_deterministic());
+    assert_says_all(file, &["format = 5", "seed = "]);
+}
