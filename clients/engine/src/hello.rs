@@ -1,7 +1,7 @@
 //! The client's first line: its version, its replica's methods, and the settings.
 
 use crdtcheck::network::Topology;
-use crdtcheck::remote::{Conditions, Language, Methods};
+use crdtcheck::remote::{Conditions, Crashes, Language, Methods};
 use crdtcheck::{Checker, Delivery, Law, Method, Subject, UndoScope};
 use serde::Deserialize;
 use serde_json::Value;
@@ -63,7 +63,7 @@ pub struct Settings {
 struct Network {
     topology: Option<Written<Topology>>,
     lossy: bool,
-    crashes: bool,
+    crashes: Option<bool>,
     backups: bool,
     max_delay: Option<Count>,
     settle_time: Option<Written<Time>>,
@@ -111,7 +111,17 @@ impl Hello {
         Some(Conditions {
             topology: network.topology.map_or(usual.topology, |Written(topology)| topology),
             is_lossy: network.lossy,
-            has_crashes: network.crashes || network.backups,
+            crashes: match network.crashes {
+                _ if network.backups => Crashes::Always,
+                None => Crashes::IfStoring,
+                Some(is_on) => {
+                    if is_on {
+                        Crashes::Always
+                    } else {
+                        Crashes::Never
+                    }
+                }
+            },
             has_backups: network.backups,
             max_delay: Some(network.max_delay.map_or(DEFAULT_MAX_DELAY, |Count(delay)| delay)),
             message_limit: network.message_limit.map(usize::from),

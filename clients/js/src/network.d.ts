@@ -51,7 +51,7 @@ export interface NetworkOptions extends Pick<Options, "name" | "laws" | "replica
   topology?: "mesh" | "star" | "line";
   /** A link that is up may lose, repeat and reorder messages. */
   lossy?: boolean;
-  /** A node may crash, and restart from its disk. */
+  /** A node may crash, and restart from its disk. By default it does if some peer has `save` or uses its disk. */
   crashes?: boolean;
   /** As `crashes`, and the disk may also be an older copy, or empty. */
   backups?: boolean;

@@ -3,14 +3,14 @@
 use super::text::{count, series};
 use crate::history::{Endless, Exercised};
 use crate::laws::{Anomaly, Failure};
-use crate::subject::{Conditions, ReplicaId};
+use crate::subject::{Conditions, Crashes, ReplicaId};
 
 /// "a mesh with cuts and crashes".
 pub(super) fn described(conditions: &Conditions) -> String {
     let faults = [
         (true, "cuts"),
         (conditions.is_lossy, "lossy links"),
-        (conditions.has_crashes, "crashes"),
+        (conditions.crashes == Crashes::Always, "crashes"),
         (conditions.has_backups, "backups"),
     ];
     let faults: Vec<String> = faults.into_iter().filter(|(is_on, _)| *is_on).map(|(_, name)| name.to_owned()).collect();
@@ -38,7 +38,7 @@ pub(super) fn exercised(conditions: &Conditions, all: &Exercised) -> String {
         Some(count(all.saves, "save", "saves")),
         Some(count(all.tokens, "token", "tokens")),
     ];
-    let has_idle_disks = conditions.has_crashes && all.writes == 0;
+    let has_idle_disks = all.crashes > 0 && all.writes == 0;
     let disks =
         if has_idle_disks { "; no peer ever wrote to its disk, so each crash lost all that it had" } else { "" };
     format!("with {}{disks}", series(&Vec::from_iter(figures.into_iter().flatten()), "and"))

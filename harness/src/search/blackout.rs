@@ -12,7 +12,7 @@ const WORST_CRASH: usize = 70;
 const STEPS_FOR_A_SAVE: usize = 32;
 
 pub(super) fn is_possible(run: &Run) -> bool {
-    run.net.conditions.has_crashes && run.replicas().any(|peer| run.net.can(peer, Method::Save))
+    run.net.has_crashes() && run.replicas().any(|peer| run.net.can(peer, Method::Save))
 }
 
 /// The heal that follows is the caller's.

@@ -39,12 +39,16 @@ struct Scheduler<'a> {
 
 pub(super) fn play(generator: &Generator<'_>, seed: u64, run: &mut Run, machine: &mut dyn Machine) {
     let (setup, mut rng) = (generator.setup, Rng::new(seed));
-    let swarm = NetworkSwarm::roll(&mut rng, setup);
+    let mut swarm = NetworkSwarm::roll(&mut rng, setup, true);
     let fewest = setup.replicas.min(2);
     let some = fewest + rng.below((setup.replicas - fewest) as usize) as u32;
     let peers = if swarm.has_everyone { setup.replicas } else { some };
     run.seed = rng.below(SEEDS) as u32;
     run.start(machine, peers, 0, generator.keep_for(seed));
+    // Only once peers have started does it show whether they store anything.
+    if swarm.last_kind == Some(Kind::Crash) && !run.net.has_crashes() {
+        swarm = NetworkSwarm::roll(&mut rng, setup, false);
+    }
     let (focus, attempts) = (rng.below(peers as usize) as ReplicaId, SmallVec::from_elem(ATTEMPTS, peers as usize));
     Scheduler { run, machine, rng, swarm, focus, previous_kind: None, attempts, options: Vec::new() }.play(generator);
 }

@@ -167,13 +167,14 @@ pub(super) struct NetworkSwarm {
 }
 
 impl NetworkSwarm {
-    pub fn roll(rng: &mut Rng, setup: &Setup<'_>) -> Self {
+    /// `has_crashes` says whether a history that is all about crashes is worth it.
+    pub fn roll(rng: &mut Rng, setup: &Setup<'_>, has_crashes: bool) -> Self {
         let conditions = setup.declared.network.unwrap_or_default();
         let profile = if rng.percent(CHANCE_OF_RACING) {
             &RACING
         } else if rng.percent(CHANCE_OF_FLAPPING) {
             &FLAPPING
-        } else if conditions.has_crashes && rng.percent(CHANCE_OF_OFFLINE) {
+        } else if has_crashes && rng.percent(CHANCE_OF_OFFLINE) {
             &OFFLINE
         } else if conditions.is_lossy && rng.percent(CHANCE_OF_FLAKY) {
             &FLAKY
@@ -196,11 +197,11 @@ impl NetworkSwarm {
             longest_wait: rng.pick(&LONGEST_WAITS),
             locality: rng.pick(profile.localities),
             isolation: rng.pick(profile.isolations),
-            crashes_after_writes: if conditions.has_crashes { rng.pick(profile.crashes_after_writes) } else { 0 },
+            crashes_after_writes: if conditions.allows_crashes() { rng.pick(profile.crashes_after_writes) } else { 0 },
             episode: rng.pick(profile.episodes),
             last_kind: profile.last_kind,
             reorders: rng.percent(CHANCE_OF_REORDERING),
-            ends_in_a_blackout: conditions.has_crashes && rng.percent(CHANCE_OF_BLACKOUT),
+            ends_in_a_blackout: rng.percent(CHANCE_OF_BLACKOUT),
             bias: super::swarm::any_bias(rng),
         }
     }

@@ -27,8 +27,8 @@ pub(super) mod machine;
 mod peer;
 
 pub use builder::Network;
-#[doc(hidden)]
-pub use conditions::Conditions;
 pub use conditions::Topology;
+#[doc(hidden)]
+pub use conditions::{Conditions, Crashes};
 pub use disk::Disk;
 pub use peer::{Boot, Peer};

@@ -10,9 +10,9 @@ pub use super::driver::{Answered, Driver, Operands};
 use super::live_machine::live_machine;
 pub use super::machine::{Declared, Language, Remote, Terms};
 pub use super::method::Methods;
-pub use super::network::Conditions;
 pub use super::network::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned};
 use super::network::machine::network_machine;
+pub use super::network::{Conditions, Crashes};
 pub use super::tokens::alphabet;
 use super::{Journal, Machine, Panic, Sealed, Subject};
 

@@ -4,6 +4,8 @@ import "../../src/network.js";
 
 import * as Y from "yjs";
 
+import { letters } from "./letters.js";
+
 /** Each with the law that it breaks, and the options that it needs. */
 export const WORLD = {};
 
@@ -24,3 +26,5 @@ function defaultMap(node, isWrong) {
   };
 }
 WORLD.defaultMap = [defaultMap, "no-lost-edit", { ...STAR, replicas: 2 }];
+
+WORLD.saveStoresNothing = [(node, isWrong) => letters(() => (isWrong ? { save() {} } : {}))(node), "no-lost-edit", {}];

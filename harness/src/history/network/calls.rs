@@ -101,10 +101,12 @@ impl Run {
     /// `first_message` is the number of the first that the present call may have sent.
     fn note_local_effect(&mut self, peer: ReplicaId, effect: LocalEffect, first_message: usize) {
         let (event, due) = (self.step_event(), self.net.due_time());
+        self.net.is_storing |= matches!(effect, LocalEffect::Wrote(..) | LocalEffect::CalledDisk(_));
         let node = &mut self.net.nodes[peer as usize];
         match effect {
             LocalEffect::Up(methods) => {
-                (node.is_up, node.methods) = (true, methods.shared_with(self.capabilities.methods))
+                (node.is_up, node.methods) = (true, methods.shared_with(self.capabilities.methods));
+                self.net.is_storing |= node.methods.contains(Method::Save);
             }
             LocalEffect::Wrote(writes, synced) => {
                 // An asynchronous peer's calls end at each write, so a crash between two is one between steps.

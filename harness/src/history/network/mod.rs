@@ -15,7 +15,7 @@ pub(super) use story::listed;
 pub(crate) use story::{ToldMessage, Traffic};
 
 use super::{Kind, Objection, Step};
-use crate::subject::{Conditions, Method, Methods, OpRef, ReplicaId, ValueRef};
+use crate::subject::{Conditions, Crashes, Method, Methods, OpRef, ReplicaId, ValueRef};
 
 #[derive(Debug)]
 pub(crate) struct Message {
@@ -139,6 +139,8 @@ pub(crate) struct Net {
     pub invariants_asked: u64,
     /// The peers disagree after a heal, or the messages never stop, so no step follows.
     pub is_over: bool,
+    /// Some peer can save, or has used its disk.
+    is_storing: bool,
     /// No step follows the present one.
     pub is_ending: bool,
     /// In virtual milliseconds.
@@ -203,6 +205,14 @@ impl Net {
     #[inline]
     pub fn can(&self, peer: ReplicaId, method: Method) -> bool {
         self.node(peer).methods.contains(method)
+    }
+
+    /// Whether a search crashes peers, by what this history has shown of them so far.
+    pub fn has_crashes(&self) -> bool {
+        match self.conditions.crashes {
+            Crashes::IfStoring => self.is_storing,
+            crashes => crashes == Crashes::Always,
+        }
     }
 
     /// The peers to which it has a link, whether that is up or down.

@@ -3,7 +3,7 @@
 use std::fmt::{self, Debug};
 use std::sync::Arc;
 
-use super::conditions::{Conditions, Topology};
+use super::conditions::{Conditions, Crashes, Topology};
 use super::host::Hosting;
 use super::machine::network_machine;
 use super::peer::{Boot, Peer};
@@ -12,8 +12,9 @@ use crate::subject::{Declared, Journal, Machine, Sealed, Subject};
 /// Makes [`Peer`]s a subject: pass it to [`check`](crate::check) or to a [`Checker`](crate::Checker).
 ///
 /// By default a link behaves like a WebSocket. It is reliable and in order while it is up, and it can be cut at any
-/// time, which loses what is in flight. [`Checker::replicas`](crate::Checker::replicas) sets the most peers; a history
-/// has from two up to that many. A network is searched at random, and never exhaustively.
+/// time, which loses what is in flight. Peers that store something also crash, and restart from their disks.
+/// [`Checker::replicas`](crate::Checker::replicas) sets the most peers; a history has from two up to that many. A
+/// network is searched at random, and never exhaustively.
 pub struct Network<F>(Hosting<F>);
 
 impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
@@ -39,10 +40,16 @@ impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
         self.with(|conditions| conditions.is_lossy = true)
     }
 
-    /// A peer may crash, which cuts its links, and restart from its [`Disk`](super::Disk).
+    /// Peers crash even if none saves or writes to its [`Disk`](super::Disk). If one does, they crash by default.
     #[must_use]
     pub fn crashes(self) -> Self {
-        self.with(|conditions| conditions.has_crashes = true)
+        self.with(|conditions| conditions.crashes = Crashes::Always)
+    }
+
+    /// No peer ever crashes or restarts.
+    #[must_use]
+    pub fn without_crashes(self) -> Self {
+        self.with(|conditions| (conditions.crashes, conditions.has_backups) = (Crashes::Never, false))
     }
 
     /// As [`crashes`](Self::crashes), and the disk may also be an older copy, or empty.

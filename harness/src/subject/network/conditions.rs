@@ -36,13 +36,23 @@ impl FromStr for Topology {
     }
 }
 
+/// When peers crash. It is no promise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Crashes {
+    Never,
+    /// In each history in which some peer can save, or has used its disk.
+    IfStoring,
+    Always,
+}
+
 /// The settings of a [`Network`](super::Network), which its methods explain. It is no promise.
 #[derive(Clone, Copy, Debug)]
 #[allow(missing_docs)]
 pub struct Conditions {
     pub topology: Topology,
     pub is_lossy: bool,
-    pub has_crashes: bool,
+    pub crashes: Crashes,
     pub has_backups: bool,
     pub message_limit: Option<usize>,
     pub round_limit: usize,
@@ -53,6 +63,10 @@ pub struct Conditions {
 }
 
 impl Conditions {
+    pub(crate) fn allows_crashes(&self) -> bool {
+        self.crashes != Crashes::Never
+    }
+
     pub(crate) fn is_asynchronous(&self) -> bool {
         self.max_delay.is_some()
     }
@@ -63,7 +77,7 @@ impl Default for Conditions {
         Self {
             topology: Topology::Mesh,
             is_lossy: false,
-            has_crashes: false,
+            crashes: Crashes::IfStoring,
             has_backups: false,
             message_limit: None,
             round_limit: 120,

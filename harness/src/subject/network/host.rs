@@ -58,7 +58,7 @@ impl<P: Peer, F: Fn(Boot) -> P> Hosting<F> {
 
     #[inline]
     fn tell_of_writes(&self, host: &mut Host<P>, effects: &mut Effects<P::Message>) {
-        if !self.conditions.has_crashes {
+        if !self.conditions.allows_crashes() {
             return;
         }
         let (writes, synced) = host.mount.0.disk.progress();

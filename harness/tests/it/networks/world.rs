@@ -12,6 +12,8 @@ enum Trait {
     Plain,
     /// It takes its random number for an id, and one id in 64 makes it deaf.
     RefusesSomeIds,
+    Saves,
+    SavesNothing,
 }
 
 /// Sends its set of letters whenever a neighbour may lack some.
@@ -27,6 +29,13 @@ fn letters(how: Trait) -> Network<impl Fn(Boot) -> Letters + Sync> {
         let stored = String::from_utf8(boot.disk().get("letters").unwrap_or_default()).unwrap();
         Letters { how, boot, letters: stored.chars().collect(), sent: BTreeMap::new() }
     })
+}
+
+impl Letters {
+    fn store(&self) {
+        self.boot.disk().put("letters", String::from_iter(&self.letters).as_bytes());
+        self.boot.disk().sync();
+    }
 }
 
 impl Peer for Letters {
@@ -48,6 +57,12 @@ impl Peer for Letters {
     }
     fn disconnected(&mut self, to: ReplicaId) {
         self.sent.remove(&to);
+    }
+    fn save(&mut self) -> bool {
+        if self.how == Trait::Saves {
+            self.store();
+        }
+        matches!(self.how, Trait::Saves | Trait::SavesNothing)
     }
     fn value(&self) -> BTreeSet<char> {
         self.letters.clone()
@@ -80,4 +95,11 @@ fn random_numbers_differ_between_histories_and_a_file_keeps_its_own() {
     let (found, file) = fails(letters(Trait::RefusesSomeIds), Law::Convergence);
     assert!(found.is_deterministic());
     assert_says_all(file, &["format = 5", "seed = "]);
+}
+
+#[test]
+fn peers_that_save_crash_by_default() {
+    assert!(!passes(letters(Trait::Saves)).contains(" 0 crashes"));
+    fails(letters(Trait::SavesNothing), Law::NoLostEdit);
+    assert!(passes(letters(Trait::SavesNothing).without_crashes()).contains(" 0 crashes"));
 }

@@ -21,7 +21,7 @@ pub(in crate::history::steps) static RULES: Rules = Rules {
     key: "crash",
     form: Form::Setting(&["lost", "backup"]),
     is_offered_by: |conditions, setting| {
-        if setting.way == BACKUP { conditions.has_backups } else { conditions.has_crashes }
+        if setting.way == BACKUP { conditions.has_backups } else { conditions.allows_crashes() }
     },
     is_fault: |_| true,
     options,
@@ -51,6 +51,9 @@ fn options(run: &Run, peer: ReplicaId, steps: &mut Vec<Step>) {
 }
 
 fn roll(run: &Run, peer: ReplicaId, decisions: &mut dyn Decisions) -> Option<Step> {
+    if !run.net.has_crashes() {
+        return None;
+    }
     let (most_lost, copies) = (most_lost(run, peer), older_copies(run, peer));
     Some(if copies > 0 && decisions.percent(CHANCE_OF_BACKUP) {
         let any = decisions.below(copies);
