@@ -31,11 +31,11 @@ export interface Link {
 }
 
 /** Any method may return a promise. */
-export interface Peer extends Link {
+export interface Peer extends Partial<Link> {
   /** Says what it did, or gives nothing if it made no edit. It draws before its first await. A server has none. */
   edit?(choices: Choices): unknown;
-  /** It may await reads of the disk, and nothing else. */
-  value(): unknown;
+  /** It may await reads of the disk, and nothing else. A peer without it is a relay, which no law compares. */
+  value?(): unknown;
   /** The next message for `to`, if there is one. Most peers call `node.send` instead. */
   poll?(to: number): unknown;
   /** Once it has resolved to anything but `false`, all that the peer showed when it was called must survive a crash. */

@@ -61,7 +61,9 @@ fn shortcoming(report: &Report, is_asked: bool, strict: bool) -> Option<String> 
     let is_undecided = |law: Law| report.verdict(law) == Verdict::Undecided && report.ignored(law) == 0;
     let is_about_undo = |law: &Law| matches!(law, Law::UndoRestores | Law::UndoNeutrality | Law::Undoability);
     let is_idle = |&law: &Law| is_undecided(law) && report.cases(law) == 0 && !report.is_open(law);
-    let idle = report.laws().filter(|&law| is_asked || law == Law::Convergence).find(is_idle);
+    // One peer tests a store alone, and has nobody to converge with.
+    let is_a_store = report.context.declared.network.is_some() && report.context.replicas == 1;
+    let idle = report.laws().filter(|&law| is_asked || (law == Law::Convergence && !is_a_store)).find(is_idle);
     let cure = if report.context.replicas == 1 { " With `replicas(1)` no two replicas are ever compared." } else { "" };
     if strict && report.laws().any(is_undecided) {
         Some("Some law is undecided, which is no pass.".to_owned())

@@ -49,8 +49,10 @@ impl Capabilities {
     /// No optional method, which takes no call of the subject to say.
     pub fn none(subject: &dyn Sealed) -> Self {
         // No peer is without these, unless it says so when it starts.
-        let methods =
-            subject.declared().optional_methods().filter(|method| matches!(method, Method::Poll | Method::Edit));
+        let methods = subject
+            .declared()
+            .optional_methods()
+            .filter(|method| matches!(method, Method::Poll | Method::Edit | Method::Value));
         Self { methods: methods.collect(), copyable: subject.machine(None).copyable().is_some(), ..Self::default() }
     }
 
@@ -109,7 +111,7 @@ impl Probe<'_> {
                 let call = if method == Method::Tick { PeerCall::Tick } else { PeerCall::Save };
                 return machine.peers().map(|peers| peers.perform(state, call)).is_some();
             }
-            Method::Poll | Method::Edit => return true,
+            Method::Poll | Method::Edit | Method::Value => return true,
             Method::Invariant => Call::Invariant,
             Method::Reload => Call::Reload,
             Method::Merge => Call::Merge(machine.spawn(other_id)),

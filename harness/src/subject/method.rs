@@ -35,12 +35,15 @@ pub enum Method {
     /// `edit`, likewise
     #[doc(hidden)]
     Edit,
+    /// `value`, which a relay lacks
+    #[doc(hidden)]
+    Value,
 }
 
 impl Method {
     /// The methods that some peers lack.
     #[doc(hidden)]
-    pub const OF_PEERS: [Self; 5] = [Self::Invariant, Self::Tick, Self::Save, Self::Poll, Self::Edit];
+    pub const OF_PEERS: [Self; 6] = [Self::Invariant, Self::Tick, Self::Save, Self::Poll, Self::Edit, Self::Value];
 
     /// Every optional method of a replica.
     #[doc(hidden)]

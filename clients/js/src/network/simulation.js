@@ -13,7 +13,7 @@ import { Disk } from "./disk.js";
 import { Life } from "./life.js";
 
 /** Those that the engine has to know of. */
-const METHODS = ["edit", "poll", "save", "invariant"];
+const METHODS = ["edit", "poll", "save", "invariant", "value"];
 /** So many turns of `setImmediate` in a row are taken for a loop. */
 const MOST_TURNS = 10_000;
 /** In milliseconds. The hang limit is for one call, and the engine cannot tell that from a batch. */
@@ -115,7 +115,10 @@ export class Simulation {
         return this.#drain();
       case "receive":
         // A copy, since it may arrive again.
-        this.#call(host.life, () => host.life.peer.receive(first, structuredClone(this.#messages[second])));
+        this.#call(host.life, () => {
+          if (typeof host.life.peer.receive !== "function") throw new Misuse(`node ${id} got a message, and needs the method receive`);
+          return host.life.peer.receive(first, structuredClone(this.#messages[second]));
+        });
         return this.#drain();
       case "connected":
       case "disconnected":
@@ -180,8 +183,8 @@ export class Simulation {
     const life = (host.life = new Life(this, host.author.id, number));
     const send = (/** @type {number} */ to, /** @type {unknown} */ message) => this.#send(life, to, message);
     this.#call(life, () => this.#start({ id: life.id, life: number, disk: host.disk.handleFor(life), send })).onResolve = (peer) => {
-      for (const method of ["value", "receive"]) {
-        if (typeof peer?.[method] !== "function") throw new Misuse(`a peer needs the method ${method}; pass a function from a node to its peer`);
+      if (typeof peer?.value !== "function" && typeof peer?.receive !== "function") {
+        throw new Misuse("a peer needs the method value or receive; pass a function from a node to its peer");
       }
       life.peer = peer;
       this.#effects.push([life.id, "up", METHODS.filter((method) => typeof peer[method] === "function")]);

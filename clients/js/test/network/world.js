@@ -28,3 +28,18 @@ function defaultMap(node, isWrong) {
 WORLD.defaultMap = [defaultMap, "no-lost-edit", { ...STAR, replicas: 2 }];
 
 WORLD.saveStoresNothing = [(node, isWrong) => letters(() => (isWrong ? { save() {} } : {}))(node), "no-lost-edit", {}];
+
+/** Node 0 keeps no letters. It passes each message on, and has all clients send theirs again when one connects. */
+function relayed(node, isWrong) {
+  if (node.id !== 0) return letters((_node, peer) => ({ receive: (from, more) => (more ? peer.receive(from, more) : node.send(0, peer.value())) }))(node);
+  const linked = new Set();
+  const tell = (message, from) => linked.forEach((to) => to !== from && node.send(to, message));
+  return { connected: (to) => (linked.add(to), isWrong || tell(null, to)), disconnected: (to) => linked.delete(to), receive: (from, more) => tell(more, from) };
+}
+WORLD.relayAsksNobody = [relayed, "convergence", STAR];
+
+function storeAlone(node, isWrong) {
+  const alone = (_node, peer) => ({ receive: undefined, save: () => (isWrong ? void peer.save() : peer.save()) });
+  return letters(alone)(node);
+}
+WORLD.storeAlone = [storeAlone, "no-lost-edit", { replicas: 1 }];

@@ -1,5 +1,7 @@
 //! After each step of a network, the run looks at every peer that the step has called.
 
+use smallvec::SmallVec;
+
 use super::Calling;
 use crate::history::{Kind, Objection, Outcome, Run};
 use crate::subject::{Call, Machine, Method, PeerCall, Planned, ReplicaId, ValueRef, clock, guarded};
@@ -29,7 +31,7 @@ impl Run {
         }
         if let Some((peer, value, objection)) = self.net.objector.take() {
             self.open_following(peer, is_read);
-            self.last_event().value = Some(value);
+            self.last_event().value = value;
             self.objection = Some((self.events.len() - 1, objection));
         }
         for peer in self.replicas().filter(|peer| others >> peer & 1 == 1) {
@@ -52,26 +54,26 @@ impl Run {
         if !is_read || !self.net.node(peer).is_up {
             return;
         }
-        self.events[event].value = Some(self.read_peer(machine, peer));
+        self.events[event].value = self.read_peer(machine, peer);
         if let Some(objection) = self.objection_of(machine, peer) {
             self.objection = Some((event, objection));
         }
     }
 
     fn calls_of_a_look(&self, peer: ReplicaId) -> impl Iterator<Item = (ReplicaId, Planned)> + use<> {
-        let read = (self.net.node(peer).is_up && self.needs_reading(peer)).then_some((peer, Planned::Read));
+        let read = self.needs_reading(peer).then_some((peer, Planned::Read));
         read.into_iter().chain(self.wants_invariant_of(peer).then_some((peer, Planned::Invariant)))
     }
 
-    /// Whether it has been called since it was last read.
+    /// Whether it has a value, and has been called since it was last read.
     pub(in crate::history) fn needs_reading(&self, peer: ReplicaId) -> bool {
-        self.lane(peer).value.is_none() || self.net.stale >> peer & 1 == 1
+        self.net.can(peer, Method::Value) && (self.lane(peer).value.is_none() || self.net.stale >> peer & 1 == 1)
     }
 
-    /// What a peer that is up shows now.
-    pub(in crate::history) fn read_peer(&mut self, machine: &mut dyn Machine, peer: ReplicaId) -> ValueRef {
-        if let Some(value) = self.lane(peer).value.filter(|_| !self.needs_reading(peer)) {
-            return value;
+    /// What a peer shows now, unless it is a relay or is not up.
+    pub(in crate::history) fn read_peer(&mut self, machine: &mut dyn Machine, peer: ReplicaId) -> Option<ValueRef> {
+        if !self.needs_reading(peer) {
+            return self.lane(peer).value.filter(|_| self.net.can(peer, Method::Value));
         }
         self.net.calling = Some(Calling { peer: Some(peer), name: "`value`", message: None });
         clock::set_time(self.time_at(peer));
@@ -79,7 +81,13 @@ impl Run {
         self.net.calling = None;
         self.take_effects(machine);
         self.net.stale &= !(1 << peer);
-        *self.lane_mut(peer).value.insert(value)
+        Some(*self.lane_mut(peer).value.insert(value))
+    }
+
+    /// What the peers show now, but for those that have no value.
+    pub(in crate::history) fn read_peers(&mut self, machine: &mut dyn Machine) -> SmallVec<[ValueRef; 8]> {
+        self.plan(machine, self.replicas().filter(|&peer| self.needs_reading(peer)).map(|peer| (peer, Planned::Read)));
+        self.replicas().filter_map(|peer| self.read_peer(machine, peer)).collect()
     }
 
     /// Only the first objection of a run is kept, so none is asked for after it.

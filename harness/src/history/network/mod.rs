@@ -150,7 +150,7 @@ pub(crate) struct Net {
     pub(super) stale: u64,
     calling: Option<Calling>,
     /// An invariant objected in the middle of the present step.
-    objector: Option<(ReplicaId, ValueRef, Objection)>,
+    objector: Option<(ReplicaId, Option<ValueRef>, Objection)>,
 }
 
 impl Net {

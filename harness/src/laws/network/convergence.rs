@@ -1,6 +1,6 @@
 //! After a heal all peers read the same.
 
-use super::heals::{Standing, standing};
+use super::heals::{Standing, readings, standing};
 use crate::laws::{Anomaly, Checked, Finding, OnNetworks, Trial};
 
 pub(in crate::laws) const LAW: OnNetworks =
@@ -10,7 +10,8 @@ fn check(trial: &mut Trial<'_>) -> Checked {
     let run = trial.run;
     for heal in &run.net.heals {
         let standing = standing(trial, run, heal);
-        let (first, others) = (heal.readings.start, heal.readings.clone().skip(1));
+        let mut others = readings(run, heal);
+        let Some(first) = others.next() else { continue };
         let follows_an_edit = run.ops.first().is_some_and(|op| op.event < heal.event);
         for other in others.filter(|_| standing != Standing::NoCase) {
             match trial.read_alike(first, other) {

@@ -1,6 +1,6 @@
 //! What peers agree on and one of them has saved survives a crash of all.
 
-use super::heals::{Standing, standing, standing_of_content, with_full_heals};
+use super::heals::{Standing, first_value, standing, standing_of_content, with_full_heals};
 use crate::history::{Heal, Keep, Kind, Run};
 use crate::laws::{Anomaly, Checked, Definition, Finding, OnNetworks, Trial, Unfit};
 use crate::subject::{Method, ReplicaId};
@@ -57,7 +57,7 @@ fn savers(trial: &Trial<'_>, run: &Run, heals: &[Heal]) -> Option<Vec<ReplicaId>
 }
 
 fn shows_an_excused_token(trial: &Trial<'_>, run: &Run, heals: &[Heal]) -> bool {
-    let values = heals.iter().filter_map(|heal| run.events[heal.readings.start].value);
+    let values = heals.iter().filter_map(|heal| first_value(run, heal));
     let mut texts = values.filter(|_| !run.excused.is_empty()).map(|value| trial.machine.value_text(value));
     texts.any(|text| text.chars().any(|letter| !run.is_followed(letter, heals[1].readings.end)))
 }
@@ -77,7 +77,7 @@ fn is_sure(trial: &mut Trial<'_>, number: usize, savers_in_all: usize, last_even
     let run = trial.run;
     let Some(twin) = with_full_heals(trial, last_event) else { return false };
     let Some(heals) = twin.net.heals.get(number..number + 2) else { return false };
-    let agreed = [run, &twin].map(|run| run.events[run.net.heals[number].readings.start].value);
+    let agreed = [run, &twin].map(|run| first_value(run, &run.net.heals[number]));
     let was_final = matches!(agreed, [Some(short), Some(full)] if trial.machine.equal_values(short, full));
     (was_final && savers_in_all == run.lanes.len())
         || (savers(trial, &twin, heals).is_some() && difference(trial, &twin, heals).is_some())

@@ -5,7 +5,7 @@
 
 use crate::history::{Heal, Keep, Run};
 use crate::laws::Trial;
-use crate::subject::guarded;
+use crate::subject::{ValueRef, guarded};
 
 /// How a heal can be judged.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,6 +15,16 @@ pub(super) enum Standing {
     Provisional,
     /// The messages never stopped, which is for `quiescence` to report; or more rounds might have mended it.
     NoCase,
+}
+
+/// The events in which the peers that have a value were read after a heal.
+pub(super) fn readings<'a>(run: &'a Run, heal: &Heal) -> impl Iterator<Item = usize> + use<'a> {
+    heal.readings.clone().filter(|&event| run.events[event].value.is_some())
+}
+
+/// What the first of those peers read.
+pub(super) fn first_value(run: &Run, heal: &Heal) -> Option<ValueRef> {
+    run.events[readings(run, heal).next()?].value
 }
 
 /// For whether the peers agree.

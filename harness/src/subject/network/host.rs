@@ -43,7 +43,9 @@ impl<P> Host<P> {
 impl<P: Peer, F: Fn(Boot) -> P> Hosting<F> {
     fn start(&self, host: &mut Host<P>, effects: &mut Effects<P::Message>) {
         host.peer = Some((self.make)(host.mount.0.clone()));
-        host.tell(effects, LocalEffect::Up(Method::OF_PEERS.into_iter().collect()));
+        let is_relay = host.peer().is_relay();
+        let methods = Method::OF_PEERS.into_iter().filter(|&method| method != Method::Value || !is_relay);
+        host.tell(effects, LocalEffect::Up(methods.collect()));
     }
 
     fn restart(&self, host: &mut Host<P>, kept: usize, effects: &mut Effects<P::Message>) {

@@ -66,6 +66,11 @@ pub trait Peer {
     /// What it shows now.
     fn value(&self) -> Self::Value;
 
+    /// `true` for a peer that only passes messages on, and keeps no document. Its `value` is never asked for.
+    fn is_relay(&self) -> bool {
+        false
+    }
+
     /// The link to `to` has come up. It is called before any message goes over it, also the first time.
     fn connected(&mut self, to: ReplicaId) {
         let _ = to;

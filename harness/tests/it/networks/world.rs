@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crdtcheck::network::{Boot, Network, Peer};
+use crdtcheck::network::{Boot, Network, Peer, Topology};
 use crdtcheck::{Checker, Choices, Counterexample, Law, ReplicaId, Saved, Subject};
 
 use super::assert_says_all;
@@ -14,6 +14,10 @@ enum Trait {
     RefusesSomeIds,
     Saves,
     SavesNothing,
+    /// Peer 0 makes no edit and shows nothing, and says that it is a relay or does not.
+    Hub {
+        says_so: bool,
+    },
 }
 
 /// Sends its set of letters whenever a neighbour may lack some.
@@ -32,6 +36,10 @@ fn letters(how: Trait) -> Network<impl Fn(Boot) -> Letters + Sync> {
 }
 
 impl Letters {
+    fn is_hub(&self) -> bool {
+        matches!(self.how, Trait::Hub { .. }) && self.boot.id() == 0
+    }
+
     fn store(&self) {
         self.boot.disk().put("letters", String::from_iter(&self.letters).as_bytes());
         self.boot.disk().sync();
@@ -43,6 +51,9 @@ impl Peer for Letters {
     type Value = BTreeSet<char>;
 
     fn edit(&mut self, choices: &mut Choices) -> Option<String> {
+        if self.is_hub() {
+            return None;
+        }
         let letter = choices.token();
         self.letters.insert(letter);
         Some(format!("add {letter}"))
@@ -64,8 +75,11 @@ impl Peer for Letters {
         }
         matches!(self.how, Trait::Saves | Trait::SavesNothing)
     }
+    fn is_relay(&self) -> bool {
+        self.is_hub() && self.how == Trait::Hub { says_so: true }
+    }
     fn value(&self) -> BTreeSet<char> {
-        self.letters.clone()
+        if self.is_hub() { BTreeSet::new() } else { self.letters.clone() }
     }
 }
 
@@ -102,4 +116,17 @@ fn peers_that_save_crash_by_default() {
     assert!(!passes(letters(Trait::Saves)).contains(" 0 crashes"));
     fails(letters(Trait::SavesNothing), Law::NoLostEdit);
     assert!(passes(letters(Trait::SavesNothing).without_crashes()).contains(" 0 crashes"));
+}
+
+#[test]
+fn no_law_compares_a_relay() {
+    assert!(passes(letters(Trait::Hub { says_so: true }).topology(Topology::Star)).contains("convergence, "));
+    fails(letters(Trait::Hub { says_so: false }).topology(Topology::Star), Law::Convergence);
+}
+
+#[test]
+fn one_peer_tests_a_store_alone() {
+    let alone = |how| checker(letters(how)).replicas(1).try_check();
+    assert!(alone(Trait::Saves).unwrap().contains("durability"));
+    assert!(alone(Trait::SavesNothing).unwrap_err().counterexample().is_some());
 }

@@ -6,7 +6,7 @@ use super::{OF_A_NETWORK, once};
 use crate::history::network::{Arrivals, Heal};
 use crate::history::steps::Rules;
 use crate::history::{Incident, Kind, Outcome, Role, Row, Run, Step, Story, count};
-use crate::subject::{Machine, Method, PeerCall, Planned, ReplicaId, misuse};
+use crate::subject::{Machine, Method, PeerCall, ReplicaId, misuse};
 
 /// The virtual milliseconds of one round.
 const ROUND: u64 = 1_000;
@@ -61,14 +61,7 @@ fn take_round(run: &mut Run, machine: &mut dyn Machine) {
 }
 
 fn agree(run: &mut Run, machine: &mut dyn Machine) -> bool {
-    run.plan(machine, run.replicas().filter(|&peer| run.needs_reading(peer)).map(|peer| (peer, Planned::Read)));
-    let first = run.read_peer(machine, 0);
-    let mut are_equal = true;
-    for peer in run.replicas().skip(1) {
-        let value = run.read_peer(machine, peer);
-        are_equal &= machine.equal_values(first, value);
-    }
-    are_equal
+    run.read_peers(machine).windows(2).all(|pair| machine.equal_values(pair[0], pair[1]))
 }
 
 /// A peer that still waits for a promise, and what gave that promise.
