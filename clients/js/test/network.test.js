@@ -123,7 +123,7 @@ test("a fault that needs a handshake to be cut off halfway is found in few histo
 });
 
 test("each way out of the simulation is named", async () => {
-  let [shared, kept] = [0, undefined];
+  let kept;
   const ways = [
     [() => ({ receive: () => readFile(process.execPath) }), /used the real file system at network.test.js:\d+.*node\.disk/],
     [() => ({ save: () => realSleep(1) }), /started a real timer/],
@@ -135,11 +135,19 @@ test("each way out of the simulation is named", async () => {
     [() => ({ value: undefined, receive: undefined }), /a peer needs the method value or receive/],
     [() => ({ receive: undefined }), /got a message, and needs the method receive/],
     [(node) => ((kept ??= node), { save: () => kept.disk.put("a", 1) }), /used the disk of a node that has crashed, or is of an earlier history/],
-    [(_node, _peer, take) => ({ edit: () => (take([shared++]), "add") }), /non-deterministic[^]*outlives a\s+node/],
     [() => ({ connected() {} }), /never sent a message/],
   ];
   for (const [vary, words] of ways) assert.match((await failure(vary)).message, words);
   assert.match((await failure(undefined, { topology: "ring" })).message, /no topology named "ring"; use one of mesh, star, line/);
+});
+
+test("a network need not be deterministic, and a failure that is left over from an earlier history is named so", async () => {
+  let count = 0;
+  await checkNetwork(letters((_node, _peer, take) => ({ edit: () => (take([count++]), "add") })), QUICK);
+  let started = 0;
+  const wearsOut = (_node, peer) => (started++, { receive: (from, more) => started < 30 && peer.receive(from, more) });
+  assert.match((await failure(wearsOut)).message, /^\s*Some state outlives a history/);
+  assert.doesNotMatch((await failure(() => ({ receive() {} }))).message, /outlives/);
 });
 
 function run(program) {

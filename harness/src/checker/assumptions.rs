@@ -1,8 +1,11 @@
-//! Tests what every claim assumes: that the subject is deterministic, and that reading does not change it.
+//! Tests what every claim assumes: that the subject is deterministic, that reading does not change it, and that one
+//! history leaves nothing behind for the next.
+
+use std::ops::Range;
 
 use super::budgets;
 use super::request::Request;
-use crate::laws::{Evidence, Failure, Law, Nondeterminism, Setup};
+use crate::laws::{Cause, Evidence, Failure, Law, Nondeterminism, Setup};
 use crate::report::Counterexample;
 use crate::search::{Deadline, Random, Replays, SHORT_OPS, Workers};
 use crate::subject::{ClockWatch, Surprises};
@@ -10,6 +13,10 @@ use crate::triage::Refuted;
 
 /// About how far an exhaustive search gets by its budgets.
 const SHORT_EXHAUSTIVE: usize = 4;
+/// So many of the histories that passed are played again, each up to so many times. It takes that many failures in a
+/// row to rule out that a subject fails by chance.
+const REVISITED: usize = 3;
+const FAILURES_IN_A_ROW: u32 = 12;
 
 pub(super) fn test(
     request: Request<'_>,
@@ -47,4 +54,24 @@ pub(super) fn test(
         Replays { setup, seed, max_ops: longest, most, deadline: by, is_known: &is_known }.nondeterminism();
     Refuted::if_surprised(setup, Surprises { read_clock: clock_watch.saw_a_reading(), ..Surprises::default() })?;
     Ok(nondeterminism)
+}
+
+/// Whether a random history that has `passed` now fails every time, which only state outside the peers can cause.
+pub(super) fn left_over(
+    request: Request<'_>,
+    setup: &Setup<'_>,
+    workers: &Workers,
+    laws: &[Law],
+    passed: Range<u64>,
+) -> Option<Nondeterminism> {
+    let random = request.random(setup, workers, &|_| Deadline::NEVER);
+    let fails = |number: u64| {
+        let mut evidence = laws.iter().map(|&law| (law, Evidence::default())).collect();
+        random.search(number..number + 1, laws, &mut evidence);
+        evidence.values().any(|one| one.failure.is_some())
+    };
+    let example = ("a history", "a pass".to_owned(), "a failure".to_owned());
+    let (differed, replayed) = (FAILURES_IN_A_ROW, FAILURES_IN_A_ROW);
+    let is_left_over = passed.take(REVISITED).any(|number| (0..FAILURES_IN_A_ROW).all(|_| fails(number)));
+    is_left_over.then_some(Nondeterminism { differed, replayed, example, cause: Cause::LeftOver })
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::error::CheckError;
 use crate::corpus::Saved;
-use crate::laws::Law;
+use crate::laws::{Cause, Law};
 use crate::report::{BRIEF_INDENT, Counterexample, Report, paragraph};
 use crate::test_files::{TestFiles, is_set};
 
@@ -25,6 +25,7 @@ pub(super) fn failure(files: &TestFiles, report: &Report) -> Result<(), CheckErr
     let save = |found: &Counterexample, remark| match &found.0 {
         // Two runs of such a subject differ anyway, so the file would fail for ever and guard nothing.
         failure if failure.nondeterminism.is_some() && failure.finding.twin.is_some() => String::new(),
+        failure if failure.nondeterminism.as_ref().is_some_and(|how| how.cause == Cause::LeftOver) => String::new(),
         failure => files.save(&Saved::of(failure, &report.context.subject), remark),
     };
     if let Some(first) = report.bugs.first() {

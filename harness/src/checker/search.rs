@@ -122,7 +122,13 @@ impl Search<'_> {
         }
         let (laws, by) =
             (Vec::from_iter(self.evidence.keys().copied()), Deadline::after(self.clock.map(|clock| clock.time / 10)));
-        let nondeterminism = assumptions::test(self.request, &self.setup, self.workers, &laws, by)?;
+        let nondeterminism = if self.setup.world().needs_determinism() {
+            assumptions::test(self.request, &self.setup, self.workers, &laws, by)?
+        } else {
+            let passed =
+                self.request.settings().first_history..self.first_failure.map_or(0, |(end, _)| end.saturating_sub(1));
+            assumptions::left_over(self.request, &self.setup, self.workers, &laws, passed)
+        };
         self.shrink_failures().map(|()| nondeterminism)
     }
 

@@ -14,6 +14,8 @@ pub(crate) trait World: Debug + Sync + RefUnwindSafe {
     fn kinds(&self) -> &'static [Kind];
     /// Whether a step can be taken back. The exhaustive search needs that.
     fn can_rewind(&self) -> bool;
+    /// Whether some law compares two runs.
+    fn needs_determinism(&self) -> bool;
     /// Whether a step is possible, as far as that does not depend on its kind.
     fn allows(&self, run: &Run, step: &Step) -> bool;
     /// Records how the last event left `replica`, and any other that it reached.
@@ -52,6 +54,9 @@ impl World for Replicas {
     fn can_rewind(&self) -> bool {
         true
     }
+    fn needs_determinism(&self) -> bool {
+        true
+    }
     fn allows(&self, run: &Run, step: &Step) -> bool {
         (step.kind.rules().brings_replica || run.is_present(step.replica))
             && step.peer.is_none_or(|peer| run.is_present(peer))
@@ -82,6 +87,9 @@ impl World for Network {
         &Kind::OF_NETWORKS
     }
     fn can_rewind(&self) -> bool {
+        false
+    }
+    fn needs_determinism(&self) -> bool {
         false
     }
     fn allows(&self, run: &Run, step: &Step) -> bool {

@@ -144,6 +144,14 @@ pub(crate) struct Nondeterminism {
     pub replayed: u32,
     /// What differed, then the two answers.
     pub example: (&'static str, String, String),
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    Unknown,
     /// The subject answered the same until its clones took steps of their own.
-    pub is_shared_by_clones: bool,
+    SharedByClones,
+    /// A history that passed at first fails ever since others have been played.
+    LeftOver,
 }

@@ -29,7 +29,7 @@ mod undo_neutrality;
 mod undo_restores;
 mod witness;
 
-pub(crate) use evidence::{Complete, Evidence, Failure, Found, Nondeterminism, SetAside};
+pub(crate) use evidence::{Cause, Complete, Evidence, Failure, Found, Nondeterminism, SetAside};
 pub(crate) use executor::{Executor, Filter, Setup};
 pub(crate) use finding::{Anomaly, Cited, Debt, Finding, Given, Side, SideEnd};
 use finding::{Checked, cite};

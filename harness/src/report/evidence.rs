@@ -7,7 +7,7 @@ use super::sentences::likely_causes;
 use super::text::{count, quote};
 use super::words::Words;
 use super::{Entry, Report, Verdict};
-use crate::laws::{CONTINUATION, Evidence, Given, Law, Nondeterminism, SEARCH_REPEATS, SEARCH_STATES, Unfit};
+use crate::laws::{CONTINUATION, Cause, Evidence, Given, Law, Nondeterminism, SEARCH_REPEATS, SEARCH_STATES, Unfit};
 
 pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
     let Entry { law, unfit, evidence, counterexample } = entry;
@@ -96,7 +96,7 @@ fn extent(report: &Report, law: Law, evidence: &Evidence) -> String {
 
 pub(super) fn problems(report: &Report) -> Vec<String> {
     let mut problems = Vec::new();
-    if let Some(Nondeterminism { example: (what, first, second), is_shared_by_clones: true, .. }) =
+    if let Some(Nondeterminism { example: (what, first, second), cause: Cause::SharedByClones, .. }) =
         &report.context.nondeterminism
     {
         problems.push(format!(
@@ -104,6 +104,13 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
              state behind an Rc or an Arc, or `clone` may leave something out. Mend `Clone`, or remove `cloned()`.",
             quote_beside(first, second), quote_beside(second, first),
         ));
+    } else if let Some(Nondeterminism { cause: Cause::LeftOver, .. }) = &report.context.nondeterminism {
+        problems.push(
+            "Some state outlives a history: one that passed at first now fails every time. So the failure below may only be \
+             left over from an earlier history. Look for a variable of a module or a static, such as a cache of documents or \
+             a flag that a flush is scheduled, and make or reset it in the function that starts a peer."
+                .to_owned(),
+        );
     } else if let Some(Nondeterminism { differed, replayed, example: (what, first, second), .. }) =
         &report.context.nondeterminism
     {

@@ -39,8 +39,8 @@ pub(crate) fn confirm(
     let failure = told.or_else(|| first.map(unrepeated))?;
     // A history may fail each time and yet not alike, as when it is compared with a twin whose ids are random.
     let tries = if failed < replays { FEW_REPLAYS } else { 1 };
-    let nondeterminism =
-        (!failure.finding.anomaly.is_panic()).then(|| nondeterminism_in(setup, history, tries)).flatten();
+    let must_be_deterministic = setup.world().needs_determinism() && !failure.finding.anomaly.is_panic();
+    let nondeterminism = must_be_deterministic.then(|| nondeterminism_in(setup, history, tries)).flatten();
     Some(Failure { recurrence: (failed < replays).then_some((failed, replays)), nondeterminism, ..failure })
 }
 

@@ -5,7 +5,7 @@
 use super::Deadline;
 use super::generator::Generator;
 use crate::history::{History, Keep, Player, Run};
-use crate::laws::{Anomaly, Executor, Failure, Finding, Law, Nondeterminism, Setup};
+use crate::laws::{Anomaly, Cause, Executor, Failure, Finding, Law, Nondeterminism, Setup};
 use crate::subject::{Machine, guarded, mix};
 
 type Difference = (&'static str, String, String);
@@ -25,7 +25,7 @@ pub(crate) struct Replays<'a> {
 
 impl Replays<'_> {
     pub fn nondeterminism(&self) -> Option<Nondeterminism> {
-        let with_clones = || Some(Nondeterminism { is_shared_by_clones: true, ..self.run(play_with_clones)? });
+        let with_clones = || Some(Nondeterminism { cause: Cause::SharedByClones, ..self.run(play_with_clones)? });
         self.run(play_plainly).or_else(|| self.setup.declared.is_cloned.then(with_clones)?)
     }
 
@@ -51,7 +51,7 @@ impl Replays<'_> {
         }
         let differed = differences.len() as u32;
         let example = differences.into_iter().min_by_key(|(_, first, second)| first.len() + second.len())?;
-        Some(Nondeterminism { differed, replayed, example, is_shared_by_clones: false })
+        Some(Nondeterminism { differed, replayed, example, cause: Cause::Unknown })
     }
 }
 
@@ -62,7 +62,7 @@ pub(super) fn nondeterminism_in(setup: &Setup<'_>, history: &History, tries: u32
     let has_ended_well = executor.panic.is_none();
     let differs = |replayed: u32| {
         let example = difference_on_replay(&mut executor, play_plainly)?;
-        Some(Nondeterminism { differed: 1, replayed, example, is_shared_by_clones: false })
+        Some(Nondeterminism { differed: 1, replayed, example, cause: Cause::Unknown })
     };
     (1..=tries).filter(|_| has_ended_well).find_map(differs)
 }
@@ -116,12 +116,6 @@ fn difference(first: &Run, again: &Run, machine: &dyn Machine) -> Option<Differe
         if let Some((a, b)) = a.value.zip(b.value).filter(|&(a, b)| !machine.equal_values(a, b)) {
             return Some(("a read", machine.value_text(a), machine.value_text(b)));
         }
-    }
-    let messages = [first, again].map(|run| format!("{} messages", run.net.messages.len()));
-    if let [a, b] = messages
-        && a != b
-    {
-        return Some(("a history", a, b));
     }
     let lengths = (first.events.len(), again.events.len());
     (lengths.0 != lengths.1).then(|| ("a history", format!("{} events", lengths.0), format!("{} events", lengths.1)))

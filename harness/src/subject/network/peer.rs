@@ -46,7 +46,8 @@ use crate::subject::{Choices, ReplicaId, mix};
 /// assert_eq!(report.counterexample(Law::Convergence).unwrap().op_count(), 1);
 /// ```
 ///
-/// Every method must be deterministic. Read the time from [`now`](crate::now), and make ids from the [`Boot`].
+/// A peer need not be deterministic, but its failures shrink and replay best if it is. So read the time from
+/// [`now`](crate::now), and make ids from the [`Boot`].
 pub trait Peer {
     /// What goes over a link. Reports show it as it prints.
     type Message: Clone + Debug;

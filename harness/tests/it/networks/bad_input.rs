@@ -81,7 +81,12 @@ fn each_vice_is_named() {
         complaint(unruly(Vice::FillsItsDisk).disk_size_limit(20_000)),
         &["more than 20000 bytes", "disk_size_limit"],
     );
-    assert_says_all(complaint(unruly(Vice::Random)), &["non-deterministic"]);
+}
+
+#[test]
+fn a_network_need_not_be_deterministic() {
+    let report = seeded(unruly(Vice::Random)).laws([Law::Quiescence]).run();
+    assert!(report.problems().is_empty() && report.verdict(Law::Quiescence) == crdtcheck::Verdict::Holds, "{report}");
 }
 
 #[test]
