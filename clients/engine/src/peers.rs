@@ -40,6 +40,7 @@ impl Display for Written<'_> {
             Planned::Call(PeerCall::Receive(from, message)) => write!(f, r#""receive",{id},{from},{}"#, **message),
             Planned::Call(PeerCall::Connected(to)) => write!(f, r#""connected",{id},{to}"#),
             Planned::Call(PeerCall::Disconnected(to)) => write!(f, r#""disconnected",{id},{to}"#),
+            Planned::Call(PeerCall::Superseded(to)) => write!(f, r#""disconnected",{id},{to},true"#),
             Planned::Call(PeerCall::Save) => write!(f, r#""save",{id}"#),
             Planned::Call(PeerCall::Restart(kept)) => write!(f, r#""restart",{id},{kept}"#),
             Planned::Call(PeerCall::FinishDiskCall) => write!(f, r#""disk",{id}"#),

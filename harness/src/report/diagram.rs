@@ -78,7 +78,7 @@ fn draw_link(cells: &mut [char], row: &Row, here: usize, there: usize) {
     let onward = if here < there { '▷' } else { '◁' };
     let (line, mark) = match row.kind {
         Some(Kind::Connect) => ('═', '═'),
-        Some(Kind::Cut) => ('═', '╳'),
+        Some(Kind::Cut | Kind::HalfCut) => ('═', '╳'),
         Some(Kind::Lose) if !row.traffic.lost.is_empty() => ('┄', '╳'),
         Some(Kind::Send) if !row.traffic.sent.is_empty() => ('┄', onward),
         _ => return,

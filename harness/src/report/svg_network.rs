@@ -41,7 +41,7 @@ fn link(story: &Story, row: &Row, y: usize, lane_x: &dyn Fn(ReplicaId) -> usize)
     match (row.kind, row.peer) {
         _ if row.is_of_everyone() => line("link", 0, story.replicas - 1),
         (Some(Kind::Connect), Some(peer)) => line("link", row.replica, peer),
-        (Some(Kind::Cut), Some(peer)) => {
+        (Some(Kind::Cut | Kind::HalfCut), Some(peer)) => {
             let next = if row.replica < peer { row.replica + 1 } else { row.replica - 1 };
             line("link cut", row.replica, peer) + &cross(((lane_x(row.replica) + lane_x(next)) / 2, y), 5)
         }

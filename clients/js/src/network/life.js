@@ -18,6 +18,8 @@ export class Life {
   isDead = false;
   /** Its `value` or its `invariant` is being asked, for which the disk answers at once. */
   isObserved = false;
+  /** The cut of which it was told last is one that it learns of only as that link comes up again. */
+  isSuperseded = false;
   /**
    * What the function that starts it has given.
    * @type {any}

@@ -122,6 +122,7 @@ export class Simulation {
         return this.#drain();
       case "connected":
       case "disconnected":
+        host.life.isSuperseded = second === true;
         this.#call(host.life, () => host.life.peer[method]?.(first));
         return this.#drain();
       case "disk":

@@ -2,6 +2,8 @@
 
 import { EventEmitter } from "node:events";
 
+import { Life } from "./life.js";
+
 /** @typedef {import("../network.js").Node} Node */
 
 /** @typedef {{ kind: "open" | "accept" | "data" | "ping" | "pong" | "close", socket: number, [detail: string]: any }} Frame */
@@ -12,6 +14,8 @@ const { CONNECTING, OPEN, CLOSING, CLOSED } = STATES;
 const [NO_CODE, LOST] = [1005, 1006];
 /** For so many virtual milliseconds a new socket waits for its link to come up. */
 const CONNECT_TIME = 5_000;
+/** A server's socket that is half open outlasts up to so many frames of the next connection, and at most so many milliseconds. */
+const [LINGERING_FRAMES, LINGERING_TIME] = [4, 1_000];
 
 /** One end of a connection. */
 class Socket extends EventEmitter {
@@ -96,6 +100,11 @@ class Socket extends EventEmitter {
     const hasFailed = this.readyState === CONNECTING;
     this.readyState = CLOSING;
     queueMicrotask(() => this.end(LOST, "", hasFailed));
+  }
+
+  /** Nothing that it sends arrives any more. */
+  mute() {
+    this.#post = () => {};
   }
 
   /** The connection is over. */
@@ -202,11 +211,24 @@ export function webSocketServer(node, onConnection) {
   /** @type {Map<number, Map<number, Socket>>} */
   const socketsOf = new Map();
 
+  /** @type {Map<number, { frames: number, end: () => void }>} */
+  const lingering = new Map();
+
   /** @type {import("../network.js").Link} */
   const link = {
     connected: (to) => socketsOf.set(to, new Map()),
-    disconnected: (to) => [...(socketsOf.get(to)?.values() ?? [])].forEach((socket) => socket.end()),
+    disconnected(to) {
+      lingering.get(to)?.end();
+      const sockets = [...(socketsOf.get(to)?.values() ?? [])];
+      const end = () => sockets.forEach((socket) => socket.end());
+      if (!Life.current()?.isSuperseded) return end();
+      sockets.forEach((socket) => socket.mute());
+      lingering.set(to, { frames: 1 + Math.floor(Math.random() * LINGERING_FRAMES), end });
+      setTimeout(end, LINGERING_TIME);
+    },
     receive(from, frame) {
+      const old = lingering.get(from);
+      if (old && --old.frames === 0) setImmediate(old.end);
       const sockets = socketsOf.get(from);
       if (frame.kind !== "open") return sockets?.get(frame.socket)?.take(frame);
       const post = poster(node, from, frame.socket);

@@ -1,6 +1,6 @@
 // Mistakes that only a harsh world shows. Each subject takes `isWrong`, and without it is the right twin.
 
-import "../../src/network.js";
+import { webSocketClient, webSocketServer } from "../../src/network.js";
 
 import * as Y from "yjs";
 
@@ -43,3 +43,26 @@ function storeAlone(node, isWrong) {
   return letters(alone)(node);
 }
 WORLD.storeAlone = [storeAlone, "no-lost-edit", { replicas: 1 }];
+
+/** The server keeps one socket for each user. The close of an old one must not remove the new. */
+function socketPerUser(node, isWrong) {
+  const set = new Set();
+  const take = (data) => [...String(data)].forEach((letter) => set.add(letter));
+  const value = () => [...set].sort().join("");
+  if (node.id === 0) {
+    const sockets = new Map();
+    const accept = (socket, { url: user }) => {
+      sockets.set(user, socket);
+      socket.on("message", (data) => (take(data), sockets.forEach((other) => other.send(value()))));
+      socket.on("close", () => (isWrong || sockets.get(user) === socket) && sockets.delete(user));
+    };
+    return { value, ...webSocketServer(node, accept).link };
+  }
+  const { WebSocket, link } = webSocketClient(node);
+  let socket;
+  const tell = () => socket.readyState === WebSocket.OPEN && socket.send(value());
+  const dial = () => Object.assign((socket = new WebSocket(`ws://server/${node.id}`)), { onopen: tell, onclose: dial, onmessage: ({ data }) => take(data) });
+  dial();
+  return { ...link, value, edit: (choices) => (take(choices.token()), tell(), "add") };
+}
+WORLD.lateClose = [socketPerUser, "convergence", STAR];

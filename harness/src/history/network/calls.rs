@@ -50,7 +50,7 @@ impl Run {
         match call {
             _ if is_for_all => self.replicas().for_each(|peer| self.note_activity(peer)),
             PeerCall::Poll(_) => self.note_called(peer),
-            PeerCall::Connected(other) | PeerCall::Disconnected(other) => {
+            PeerCall::Connected(other) | PeerCall::Disconnected(other) | PeerCall::Superseded(other) => {
                 self.note_called(peer);
                 self.net.link_mut(peer, other).seems_idle = false;
             }
@@ -174,12 +174,26 @@ impl Run {
     /// Brings up each of these links, and tells both its ends.
     pub(in crate::history) fn connect(&mut self, machine: &mut dyn Machine, links: &[(ReplicaId, ReplicaId)]) {
         let ends = links.iter().flat_map(|&(a, b)| [(a, b), (b, a)]);
+        for (peer, other) in ends.clone() {
+            if std::mem::take(&mut self.net.link_mut(peer, other).is_half_open) {
+                self.call_peer(machine, peer, PeerCall::Superseded(other));
+            }
+        }
         self.plan(machine, ends.map(|(peer, other)| (peer, Planned::Call(PeerCall::Connected(other)))));
         for &(a, b) in links {
             (self.net.link_mut(a, b).is_up, self.net.link_mut(b, a).is_up) = (true, true);
             self.call_peer(machine, a, PeerCall::Connected(b));
             self.call_peer(machine, b, PeerCall::Connected(a));
         }
+    }
+
+    /// Takes a link down, and tells both its ends.
+    pub(in crate::history) fn cut(&mut self, machine: &mut dyn Machine, a: ReplicaId, b: ReplicaId) {
+        self.take_down(a, b);
+        let calls = [(a, PeerCall::Disconnected(b)), (b, PeerCall::Disconnected(a))];
+        self.plan(machine, calls.into_iter().map(|(peer, call)| (peer, Planned::Call(call))));
+        calls.into_iter().for_each(|(peer, call)| self.call_peer(machine, peer, call));
+        self.net.exercised.cuts += 1;
     }
 
     /// Takes a link down, which loses what is in flight. Its ends are not told yet.

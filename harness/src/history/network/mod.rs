@@ -30,6 +30,8 @@ pub(crate) struct Message {
 #[derive(Debug, Default)]
 pub(crate) struct Link {
     pub is_up: bool,
+    /// The link is down, and its sender has not been told.
+    pub is_half_open: bool,
     /// By number, the oldest first.
     pub in_flight: VecDeque<usize>,
     /// The link's sender has not been called since a poll gave nothing. That is only a hint for the scheduler.
@@ -164,7 +166,7 @@ impl Net {
         links.resize_with((peers * peers) as usize, Link::default);
         for link in &mut links {
             link.in_flight.clear();
-            (link.is_up, link.seems_idle) = (false, false);
+            *link = Link { in_flight: std::mem::take(&mut link.in_flight), ..Link::default() };
         }
         *self = Self {
             conditions,

@@ -74,6 +74,10 @@ pub enum Kind {
     Settle,
     /// Faults stop, all links come up, and everything arrives until the peers agree.
     Heal,
+    /// One of its links goes down, and the peer at the other end is not told yet.
+    HalfCut,
+    /// The peer is told of a link that went down earlier.
+    Notice,
 }
 
 impl Display for Kind {
@@ -98,7 +102,7 @@ impl Kind {
     ];
 
     /// The kinds of networks.
-    pub(crate) const OF_NETWORKS: [Self; 15] = [
+    pub(crate) const OF_NETWORKS: [Self; 17] = [
         Self::Send,
         Self::Deliver,
         Self::Repeat,
@@ -112,6 +116,8 @@ impl Kind {
         Self::Wait,
         Self::Settle,
         Self::Heal,
+        Self::HalfCut,
+        Self::Notice,
         Self::Clock,
         Self::Edit,
     ];
@@ -151,6 +157,8 @@ impl Kind {
             Self::Wait => &network::wait::RULES,
             Self::Settle => &network::settle::RULES,
             Self::Heal => &network::heal::RULES,
+            Self::HalfCut => &network::half_cut::RULES,
+            Self::Notice => &network::notice::RULES,
         }
     }
 

@@ -16,6 +16,8 @@ pub enum PeerCall<Message = OpRef> {
     Connected(ReplicaId),
     /// `disconnected`
     Disconnected(ReplicaId),
+    /// `disconnected`, for a peer that learns of a cut only as that link comes up again.
+    Superseded(ReplicaId),
     /// `tick`
     Tick,
     /// `save`
@@ -35,7 +37,7 @@ impl<Message> PeerCall<Message> {
             Self::Poll(_) => "`poll`",
             Self::Receive(..) => "`receive`",
             Self::Connected(_) => "`connected`",
-            Self::Disconnected(_) => "`disconnected`",
+            Self::Disconnected(_) | Self::Superseded(_) => "`disconnected`",
             Self::Tick => "`tick`",
             Self::Save => "`save`",
             Self::Restart(_) => "the restart",
@@ -50,6 +52,7 @@ impl<Message> PeerCall<Message> {
             Self::Receive(from, message) => PeerCall::Receive(from, convert(message)),
             Self::Connected(to) => PeerCall::Connected(to),
             Self::Disconnected(to) => PeerCall::Disconnected(to),
+            Self::Superseded(to) => PeerCall::Superseded(to),
             Self::Tick => PeerCall::Tick,
             Self::Save => PeerCall::Save,
             Self::Restart(kept) => PeerCall::Restart(kept),

@@ -111,7 +111,7 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
             PeerCall::Poll(to) => effects.extend(host.peer().poll(to).map(|message| (id, Effect::Sent(to, message)))),
             PeerCall::Receive(from, message) => host.peer().receive(from, message),
             PeerCall::Connected(to) => host.peer().connected(to),
-            PeerCall::Disconnected(to) => host.peer().disconnected(to),
+            PeerCall::Disconnected(to) | PeerCall::Superseded(to) => host.peer().disconnected(to),
             PeerCall::Tick => host.peer().tick(),
             PeerCall::Save => effects.extend(host.peer().save().then_some((id, Effect::Local(LocalEffect::Promised)))),
             PeerCall::Restart(kept) => self.restart(host, kept, effects),

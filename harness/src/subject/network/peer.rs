@@ -77,7 +77,8 @@ pub trait Peer {
         let _ = to;
     }
 
-    /// The link to `to` was cut, or that peer has crashed. What was in flight is lost.
+    /// The link to `to` was cut, or that peer has crashed. What was in flight is lost. It may come later than at the
+    /// other end, but always before the next `connected`.
     fn disconnected(&mut self, to: ReplicaId) {
         let _ = to;
     }

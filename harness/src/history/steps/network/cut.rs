@@ -3,7 +3,7 @@
 use super::{OF_A_NETWORK, linked, on_link};
 use crate::history::steps::Rules;
 use crate::history::{Form, Kind, Outcome, Role, Run, Step};
-use crate::subject::{Machine, PeerCall, Planned};
+use crate::subject::Machine;
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
     key: "cut",
@@ -20,10 +20,6 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     let a = step.replica;
     let Some(b) = step.peer.filter(|&b| run.net.link(a, b).is_up) else { return };
     run.open(a, Kind::Cut, &[], Some(b));
-    run.take_down(a, b);
-    let calls = [(a, PeerCall::Disconnected(b)), (b, PeerCall::Disconnected(a))];
-    run.plan(machine, calls.into_iter().map(|(peer, call)| (peer, Planned::Call(call))));
-    calls.into_iter().for_each(|(peer, call)| run.call_peer(machine, peer, call));
-    run.net.exercised.cuts += 1;
+    run.cut(machine, a, b);
     run.close(machine, a, Outcome::Done);
 }

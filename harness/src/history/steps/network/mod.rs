@@ -5,8 +5,10 @@ pub(super) mod crash;
 pub(super) mod cut;
 pub(super) mod deliver;
 pub(super) mod disk;
+pub(super) mod half_cut;
 pub(super) mod heal;
 pub(super) mod lose;
+pub(super) mod notice;
 pub(super) mod repeat;
 pub(super) mod save;
 pub(super) mod send;
@@ -25,6 +27,9 @@ pub(crate) const WORLD_FORMAT: usize = 5;
 
 /// What a network's kind has unless it says otherwise.
 const OF_A_NETWORK: Rules = Rules { format: NETWORK_FORMAT, ..Rules::PLAIN };
+
+/// What a fault has that came with `WORLD_FORMAT`.
+const OF_THE_WORLD: Rules = Rules { format: WORLD_FORMAT, is_fault: |_| true, ..Rules::PLAIN };
 
 /// What the kinds have that are about one message. Only a lossy link has them, unless they say otherwise.
 const ABOUT_A_MESSAGE: Rules = Rules {
