@@ -7,13 +7,14 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use crate::files;
-use crate::written::{Count, HangLimit, Shard, Time, Written, given};
+use crate::written::{Count, HangLimit, Shard, Span, Time, Written, given};
 
 /// Version 2 adds networks; version 3 `library`, `testId` and the question about a hang limit; version 4 `excused`
 /// and the removals that an adapter notices; and version 5 a network's seed and its faults of time and of disks.
 const PROTOCOL: u64 = 5;
 /// In virtual milliseconds.
 const DEFAULT_MAX_DELAY: u64 = 200;
+const DEFAULT_MAX_STALL: u64 = 30_000;
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -66,6 +67,8 @@ struct Network {
     crashes: Option<bool>,
     backups: bool,
     max_delay: Option<Count>,
+    max_stall: Option<Span>,
+    concurrent_disk: bool,
     settle_time: Option<Written<Time>>,
     message_limit: Option<Count>,
 }
@@ -124,6 +127,8 @@ impl Hello {
             },
             has_backups: network.backups,
             max_delay: Some(network.max_delay.map_or(DEFAULT_MAX_DELAY, |Count(delay)| delay)),
+            max_stall: network.max_stall.map_or(DEFAULT_MAX_STALL, |Span(span)| span),
+            has_concurrent_disk: network.concurrent_disk,
             message_limit: network.message_limit.map(usize::from),
             round_limit: rounds.unwrap_or(usual.round_limit),
             ..usual

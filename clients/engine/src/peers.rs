@@ -43,7 +43,7 @@ impl Display for Written<'_> {
             Planned::Call(PeerCall::Superseded(to)) => write!(f, r#""disconnected",{id},{to},true"#),
             Planned::Call(PeerCall::Save) => write!(f, r#""save",{id}"#),
             Planned::Call(PeerCall::Restart(kept)) => write!(f, r#""restart",{id},{kept}"#),
-            Planned::Call(PeerCall::FinishDiskCall) => write!(f, r#""disk",{id}"#),
+            Planned::Call(PeerCall::FinishDiskCall(place)) => write!(f, r#""disk",{id},{place}"#),
             Planned::Call(PeerCall::Wait(until)) => write!(f, r#""wait",{until}"#),
             Planned::Call(PeerCall::Tick) => unreachable!("asynchronous peers have timers in place of ticks"),
         }

@@ -105,6 +105,22 @@ impl From<Count> for usize {
     }
 }
 
+/// Virtual milliseconds, as a number or as a time such as "5s".
+#[derive(Clone, Copy, Deserialize)]
+#[serde(try_from = "Value")]
+pub struct Span(pub u64);
+
+impl TryFrom<Value> for Span {
+    type Error = String;
+
+    fn try_from(value: Value) -> Result<Self, String> {
+        match value.as_str() {
+            Some(text) => Time::parse(text).map(|Time(time)| Self(time.as_millis() as u64)),
+            None => Count::try_from(value).map(|Count(milliseconds)| Self(milliseconds)),
+        }
+    }
+}
+
 /// Tells a setting that is given as null from one that is left out.
 pub fn given<'de, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
     T::deserialize(deserializer).map(Some)

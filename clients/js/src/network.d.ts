@@ -2,13 +2,15 @@ import type { Choices, Options } from "./index.js";
 
 export { CheckError, excuse } from "./index.js";
 
-/** Its calls finish in order, when the search decides. A write is durable once its promise has resolved. */
+/** Its calls finish when the search decides, and in order unless `concurrentDisk` is set. A write is durable once its promise has resolved. */
 export interface Disk {
   /** A copy of what was put there, or `undefined`. */
   get(key: string): Promise<any>;
   /** The value is copied with `structuredClone`. */
   put(key: string, value: unknown): Promise<void>;
   remove(key: string): Promise<void>;
+  /** Makes all of these writes or none. A value of `undefined` removes its key. */
+  write(entries: Iterable<[key: string, value: unknown]>): Promise<void>;
   /** In order. */
   keys(): Promise<string[]>;
 }
@@ -57,6 +59,10 @@ export interface NetworkOptions extends Pick<Options, "name" | "laws" | "replica
   backups?: boolean;
   /** For how many virtual milliseconds a message or a disk call may be pending. The default is 200. */
   maxDelay?: number;
+  /** For how long a link or a disk may stall, as "5s" or in milliseconds. The default is "30s", and 0 turns stalls off. */
+  maxStall?: string | number;
+  /** Calls of a disk that overlap finish in any order, as with a pool of connections, object storage or files. */
+  concurrentDisk?: boolean;
   /** How much virtual time the nodes get to agree at the end, in whole seconds. The default is "2m". */
   settleTime?: string;
   /** How many messages may go one way over one link while no time passes. The default is 1,000, and 100 more for each edit. */

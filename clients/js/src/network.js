@@ -18,15 +18,19 @@ export { webSocketClient, webSocketServer } from "./network/websocket.js";
 // For good, since a library that is loaded next may keep what it finds there.
 virtualizeTimers();
 
+const NETWORK_OPTIONS = ["topology", "lossy", "crashes", "backups", "maxDelay", "maxStall", "concurrentDisk", "settleTime", "messageLimit"];
+
 /** Checks take turns, since the code under test may keep state in its modules. */
 let lastCheck = Promise.resolve();
 
 /**
  * @param {(node: import("./network.js").Node) => any} start
- * @param {import("./network.js").NetworkOptions} options
+ * @param {import("./network.js").NetworkOptions} allOptions
  */
-export function checkNetwork(start, { topology, lossy, crashes, backups, maxDelay, settleTime, messageLimit, ...options } = {}) {
-  const [network, settingsFor] = [{ topology, lossy, crashes, backups, maxDelay, settleTime, messageLimit }, settingsOf(options)];
+export function checkNetwork(start, allOptions = {}) {
+  const part = (/** @type {boolean} */ isOfNetworks) => Object.fromEntries(Object.entries(allOptions).filter(([name]) => NETWORK_OPTIONS.includes(name) === isOfNetworks));
+  const [network, options] = [part(true), part(false)];
+  const settingsFor = settingsOf(options);
   const check = lastCheck.then(() => checkAlone(start, network, options, settingsFor));
   lastCheck = check.catch(() => {});
   return check;

@@ -39,14 +39,15 @@ test("a save has promised once it has resolved, and not before", async () => {
   await checkNetwork(letters((_node, peer) => ({ save: () => (peer.save(), false) })), { ...QUICK, crashes: true, histories: 200 });
 });
 
-test("no message or disk call is pending for longer than maxDelay", async () => {
+test("no message or disk call is pending for longer than maxDelay, unless it stalls", async () => {
   const timed = (node, peer) => {
     let longest = 0;
     const save = async (began = Date.now()) => (await node.disk.keys(), (longest = Math.max(longest, Date.now() - began)), peer.save());
     return { save, invariant: () => longest <= 200 };
   };
-  await checkNetwork(letters(timed), { ...QUICK, histories: 200 });
-  assert.equal((await failure(timed, { maxDelay: 5000, histories: 600 })).law, "invariant");
+  await checkNetwork(letters(timed), { ...QUICK, histories: 200, maxStall: 0 });
+  assert.equal((await failure(timed, { maxDelay: 5000, maxStall: 0, histories: 600 })).law, "invariant");
+  assert.match((await failure(timed, { histories: 600 })).message, /has its disk stall on keys for 500 ms/);
 });
 
 test("a crashed node's timers never run, and what its dispose does goes nowhere", async () => {

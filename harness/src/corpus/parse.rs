@@ -6,7 +6,7 @@ use std::str::FromStr;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, NETWORK, OF, OVERTAKES, READ, SEED};
+use super::saved::{ATTEMPT, Entry, FATAL, FORMAT, NETWORK, OF, READ, SEED};
 use super::variants::draws;
 use super::{FileError, Saved};
 use crate::history::{Form, History, Kind, MAX_OPS, MAX_REPLICAS, Network, Replicas, Setting, Step, World};
@@ -119,9 +119,11 @@ impl File {
             steps.map(|kind| (kind.rules().key, kind)).chain([(ATTEMPT, Kind::Edit)]).collect();
         let replies = Kind::Reply.rules().key;
         let keys: Vec<&str> = actions.iter().map(|(key, _)| *key).collect();
-        let extras = [(OF, Kind::Undo), (replies, Kind::Reply), (OVERTAKES, Kind::Deliver)].into_iter();
+        let extras = [(OF, Kind::Undo), (replies, Kind::Reply)].into_iter();
         let extras = Vec::from_iter(extras.filter(|(_, kind)| world.kinds().contains(kind)).map(|(key, _)| key));
-        self.known_keys(table, &[&["replica", "choices", READ], &extras[..], &keys[..]].concat())?;
+        let mut amounts = Vec::from_iter(world.kinds().iter().filter_map(|kind| Some(kind.rules().amount?.0)));
+        amounts.dedup();
+        self.known_keys(table, &[&["replica", "choices", READ], &extras[..], &amounts[..], &keys[..]].concat())?;
         let mut present = actions.iter().filter_map(|&(key, kind)| Some((key, kind, table.get(key)?)));
         let (Some((key, kind, value)), None) = (present.next(), present.next()) else {
             return Err(self.error(step, format!("a step needs exactly one of {}", keys.join(", "))));
@@ -144,7 +146,7 @@ impl File {
             Form::DrawnOp => made = vec![self.text(value, key)?],
             Form::MadeOps => made = self.list(value, key, |text| self.text(text, "an op"))?,
             Form::Numbers => parsed.ops = self.list(value, key, |op| self.op_number(op, *ops))?.into(),
-            Form::Peer | Form::Message => parsed.peer = Some(self.number(value, key, 0..=replicas - 1)? as u32),
+            Form::Peer => parsed.peer = Some(self.number(value, key, 0..=replicas - 1)? as u32),
             Form::Setting(ways) => parsed.setting = self.setting(value, key, ways)?,
             Form::True if value.get_ref().as_bool() == Some(true) => {}
             Form::True | Form::BesideAnyStep => return Err(self.error(value, format!("`{key}` must be true"))),
@@ -155,11 +157,11 @@ impl File {
             }
             parsed.ops.push(self.op_number(edit, *ops)?);
         }
-        if let Some(count) = table.get(OVERTAKES) {
-            if kind.rules().form != Form::Message {
-                return Err(self.error(step, format!("`{OVERTAKES}` belongs only beside a step about one message")));
+        for (name, amount) in amounts.into_iter().filter_map(|name| Some((name, table.get(name)?))) {
+            if kind.rules().amount.is_none_or(|(own, _)| own != name) {
+                return Err(self.error(step, format!("`{name}` does not belong beside `{key}`")));
             }
-            parsed.setting.amount = self.number(count, OVERTAKES, 0..=u32::MAX as usize)? as i64;
+            parsed.setting.amount = self.number(amount, name, 0..=u32::MAX as usize)? as i64;
         }
         if let Some(texts) = table.get(replies) {
             replied = self.list(texts, replies, |text| self.text(text, "an op"))?;

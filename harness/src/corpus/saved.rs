@@ -29,8 +29,6 @@ const READ_FORMAT: usize = 3;
 pub(super) const NETWORK: &str = "network";
 /// The key of what a network's peers draw their random numbers from.
 pub(super) const SEED: &str = "seed";
-/// The key of how many earlier messages are still in flight on the link of the one that a step is about.
-pub(super) const OVERTAKES: &str = "overtakes";
 
 /// One step of a file. The labels of its ops are their numbers in the file, from 0.
 #[derive(Clone, Debug)]
@@ -51,10 +49,12 @@ impl Entry {
     /// The first format that has all that it says.
     pub fn format(&self) -> usize {
         let has_more_keys = !self.replies.is_empty() || self.named_edit().is_some();
-        if self.step.is_unread {
-            return READ_FORMAT;
-        }
-        self.step.kind.rules().format.max(if has_more_keys { 2 } else { 1 })
+        let of_keys = if self.step.is_unread { READ_FORMAT } else { 1 + usize::from(has_more_keys) };
+        self.step.kind.rules().format.max(of_keys).max(self.amount().map_or(1, |(_, format)| format))
+    }
+
+    fn amount(&self) -> Option<(&'static str, usize)> {
+        self.step.kind.rules().amount.filter(|_| self.step.setting.amount > 0)
     }
 
     /// The edit that a step which makes ops is about, where that does not go without saying.
@@ -78,15 +78,15 @@ impl Entry {
             (Form::DrawnOp, _) => writeln!(f, "{ATTEMPT} = {}", choices(&self.choices())),
             (Form::MadeOps, texts) => writeln!(f, "{key} = {}{numbers}", array(texts, |text| quoted(text))),
             (Form::Numbers, _) => writeln!(f, "{key} = {}", array(ops, |op| (op + 1).to_string())),
-            (Form::Message, _) if setting.amount > 0 => {
-                writeln!(f, "{key} = {peer}\n{OVERTAKES} = {}", setting.amount)
-            }
-            (Form::Peer | Form::Message, _) => writeln!(f, "{key} = {peer}"),
+            (Form::Peer, _) => writeln!(f, "{key} = {peer}"),
             (Form::Setting(ways), _) => {
                 writeln!(f, "{key} = {{ {} = {} }}", ways[usize::from(setting.way)], setting.amount)
             }
             (Form::True | Form::BesideAnyStep, _) => writeln!(f, "{key} = true"),
         }?;
+        if let Some((key, _)) = self.amount() {
+            writeln!(f, "{key} = {}", setting.amount)?;
+        }
         if let Some(edit) = self.named_edit() {
             writeln!(f, "{OF} = {}", edit + 1)?;
         }

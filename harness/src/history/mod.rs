@@ -30,7 +30,7 @@ pub(crate) use run::Run;
 pub(crate) use script::{History, Setting, Step};
 pub use steps::Kind;
 pub(crate) use steps::{Form, NETWORK_FORMAT, Role, WORLD_FORMAT};
-pub(crate) use story::{Reading, Row, Story, count, numbers};
+pub(crate) use story::{Reading, Row, Story, count, duration, numbers};
 pub(crate) use trace::Stage;
 pub(crate) use world::{Network, Replicas, World};
 

@@ -217,3 +217,11 @@ impl Story {
         Self { ops, ..self }
     }
 }
+
+/// "250 ms", "12 s", "10 min": in the largest unit of which it is a whole number above one.
+pub(crate) fn duration(milliseconds: u64) -> String {
+    let units = [(3_600_000, "h"), (60_000, "min"), (1_000, "s")].into_iter();
+    let mut fitting = units.filter(|&(size, _)| milliseconds > size && milliseconds.is_multiple_of(size));
+    let (size, unit) = fitting.next().unwrap_or((1, "ms"));
+    format!("{} {unit}", milliseconds / size)
+}

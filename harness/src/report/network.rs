@@ -34,6 +34,7 @@ pub(super) fn exercised(conditions: &Conditions, all: &Exercised) -> String {
         Some(count(all.messages, "message", "messages")),
         conditions.is_lossy.then(|| count(all.losses, "loss", "losses")),
         Some(count(all.cuts, "cut", "cuts")),
+        (conditions.max_stall > 0).then(|| count(all.stalls, "stall", "stalls")),
         Some(count(all.crashes, "crash", "crashes")),
         Some(count(all.saves, "save", "saves")),
         Some(count(all.tokens, "token", "tokens")),

@@ -8,13 +8,15 @@ use smallvec::SmallVec;
 use super::blackout;
 use super::generator::Generator;
 use super::swarm_network::NetworkSwarm;
-use crate::history::{Kind, Run, Step};
+use crate::history::{Kind, Run, Setting, Step};
 use crate::subject::{Bias, Decisions, Machine, Method, ReplicaId, Rng};
 
 /// A history of so many edits has at most this many times as many steps.
 const STEPS_PER_EDIT: usize = 8;
 /// The chance, in percent, that asynchronous peers which do not begin in sync have at least finished starting.
 const BEGINS_STARTED: usize = 80;
+/// The chance, in percent, that an episode lasts until its stalls are over.
+const OUTWAITS_STALLS: usize = 70;
 /// A faulty peer may double its document at each restart, and would then seem to hang.
 const MOST_CRASHES: u64 = 10;
 /// A peer that has declined so many edits and made none is taken for a server.
@@ -71,6 +73,7 @@ impl Scheduler<'_> {
                 self.crash_perhaps(self.swarm.crashes_after_writes * (self.run.net.exercised.writes - writes) as usize);
                 steps_left = steps_left.saturating_sub(1);
             }
+            self.outwait_stalls_perhaps();
             if let Some(kind) = self.swarm.last_kind {
                 self.try_kind(kind, true, self.run.ops.len() < edits);
             }
@@ -88,6 +91,14 @@ impl Scheduler<'_> {
             let mut cuts = Vec::new();
             (Kind::Cut.rules().options)(self.run, self.focus, &mut cuts);
             cuts.iter().for_each(|cut| self.take(cut));
+        }
+    }
+
+    /// A heal would cut a stalled link, and lose what has piled up on it.
+    fn outwait_stalls_perhaps(&mut self) {
+        let amount = self.run.net.remaining_stall() as i64;
+        if amount > 0 && self.rng.percent(OUTWAITS_STALLS) {
+            self.take(&Step { setting: Setting { way: 0, amount }, ..Step::new(0, Kind::Wait) });
         }
     }
 
@@ -174,7 +185,7 @@ impl Scheduler<'_> {
 fn is_promising(run: &Run, step: &Step, swarm: &NetworkSwarm) -> bool {
     match (step.kind, step.peer) {
         (Kind::Send, Some(to)) => !run.net.link(step.replica, to).seems_idle,
-        (Kind::Deliver, _) if step.setting.amount > 0 => swarm.reorders,
+        (Kind::Deliver | Kind::Disk, _) if step.setting.amount > 0 => swarm.reorders,
         (Kind::Wait, _) => step.setting.amount <= swarm.longest_wait,
         (Kind::Deliver | Kind::Repeat | Kind::Lose, Some(from)) => {
             let link = run.net.link(from, step.replica);

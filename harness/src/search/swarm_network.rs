@@ -44,6 +44,8 @@ const MIXED: Profile = Profile {
         (Kind::Wait, 70, &[1, 3, 6]),
         (Kind::Clock, 30, &[1, 3]),
         (Kind::HalfCut, 25, &[1, 3]),
+        (Kind::Stall, 10, &[1, 3]),
+        (Kind::StallDisk, 10, &[1, 3]),
     ],
     other_kinds: 60,
     everyone: 75,
@@ -132,13 +134,34 @@ const FLAPPING: Profile = Profile {
     ..CALM
 };
 
+/// Links and disks are slow, so time-outs fire while what they wait for is still on its way.
+const SLOW: Profile = Profile {
+    kinds: &[
+        (Kind::Edit, 100, &[10]),
+        (Kind::Stall, 70, &[4, 8]),
+        (Kind::StallDisk, 70, &[10, 20]),
+        (Kind::Wait, 100, &[3, 6]),
+        (Kind::Deliver, 60, &[6, 12]),
+        (Kind::Disk, 60, &[4, 10]),
+        (Kind::Settle, 60, &[3, 6]),
+        (Kind::Save, 30, &[3]),
+        (Kind::Connect, 100, &[8]),
+        (Kind::Cut, 30, &[3]),
+        (Kind::Crash, 30, &[3]),
+    ],
+    begins_in_sync: 85,
+    episodes: &[4, 8, 16],
+    ..CALM
+};
+
 /// The chances of the profiles, each among the histories that those before it leave. The rest are mixed.
 const CHANCE_OF_RACING: usize = 30;
 const CHANCE_OF_FLAPPING: usize = 12;
+const CHANCE_OF_SLOW: usize = 20;
 const CHANCE_OF_OFFLINE: usize = 40;
 const CHANCE_OF_FLAKY: usize = 45;
 const OTHER_WEIGHTS: &[usize] = &[2, 5];
-/// That messages overtake where they may.
+/// That messages and disk calls overtake where they may.
 const CHANCE_OF_REORDERING: usize = 50;
 /// That in the end some peers save and all crash.
 const CHANCE_OF_BLACKOUT: usize = 20;
@@ -177,6 +200,8 @@ impl NetworkSwarm {
             &RACING
         } else if rng.percent(CHANCE_OF_FLAPPING) {
             &FLAPPING
+        } else if conditions.max_stall > 0 && rng.percent(CHANCE_OF_SLOW) {
+            &SLOW
         } else if has_crashes && rng.percent(CHANCE_OF_OFFLINE) {
             &OFFLINE
         } else if conditions.is_lossy && rng.percent(CHANCE_OF_FLAKY) {

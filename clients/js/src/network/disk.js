@@ -1,26 +1,24 @@
-// A node's disk. Its calls finish in order, each when the engine says so, and a write is durable from then on.
+// A node's disk. Each call finishes when the engine says so, and a write is durable from then on.
 
 import { Misuse } from "../errors.js";
 
 /** @typedef {import("./life.js").Life} Life */
+/** @typedef {Map<string, unknown>} Files */
+/** @typedef {[key: string, value: unknown][]} Changes */
+/** @typedef {{ words: string, changes?: Changes, read?: (files: Files) => any }} Call */
 
 const NEVER = () => new Promise(() => {});
 
 export class Disk {
-  /** @type {Map<string, unknown>} */
+  /** @type {Files} */
   #files = new Map();
   /**
    * Every write that has finished, with what takes it back.
-   * @type {{ words: string, undo: () => void }[]}
+   * @type {{ words: string, undoing: Changes }[]}
    */
   #writes = [];
-  /** @type {(() => void)[]} */
+  /** @type {(Call & { resolve: (result: unknown) => void })[]} */
   #pending = [];
-  /**
-   * The files as they will be once every pending call has finished.
-   * @type {Map<string, unknown>}
-   */
-  #latest = new Map();
   #effect;
 
   /** @param {(kind: string, ...details: unknown[]) => void} effect */
@@ -34,47 +32,55 @@ export class Disk {
    * @returns {import("../network.js").Disk}
    */
   handleFor(life) {
-    // Calls finish in order, so what a read will give is known when it is made.
-    const read = (/** @type {string} */ words, /** @type {any} */ result) => (life.isObserved ? Promise.resolve(result) : this.#call(life, words, () => result));
-    const write = (/** @type {string} */ words, /** @type {string} */ key, /** @type {unknown} */ value) => {
-      if (!life.isDead) set(this.#latest, key, value);
-      return this.#call(life, words, () => this.#write(words, key, value));
-    };
+    const read = (/** @type {string} */ words, /** @type {(files: Files) => any} */ read) =>
+      life.isObserved ? Promise.resolve(read(this.#latest())) : this.#call(life, { words, read });
+    const write = (/** @type {string} */ words, /** @type {Changes} */ changes) => this.#call(life, { words, changes: structuredClone(changes) });
     return {
-      get: (key) => read(`get ${quoted(key)}`, structuredClone(this.#latest.get(key))),
-      keys: () => read("keys", [...this.#latest.keys()].sort()),
-      put: (key, value) => write(`put ${quoted(key)}`, key, structuredClone(value)),
-      remove: (key) => write(`remove ${quoted(key)}`, key, undefined),
+      get: (key) => read(`get ${quoted(key)}`, (files) => structuredClone(files.get(key))),
+      keys: () => read("keys", (files) => [...files.keys()].sort()),
+      put: (key, value) => write(`put ${quoted(key)}`, [[key, value]]),
+      remove: (key) => write(`remove ${quoted(key)}`, [[key, undefined]]),
+      write(entries) {
+        const changes = [...entries];
+        if (!changes.every(Array.isArray)) throw new Misuse('disk.write needs a list of pairs, such as [["key", value]]');
+        return write(`write ${changes.map(([key]) => quoted(key)).join(" + ")}`, changes);
+      },
     };
+  }
+
+  /** The files as they will be if every pending call finishes, in order. */
+  #latest() {
+    const changes = this.#pending.flatMap((call) => call.changes ?? []);
+    if (changes.length === 0) return this.#files;
+    const files = new Map(this.#files);
+    changes.forEach(([key, value]) => set(files, key, value));
+    return files;
   }
 
   /**
    * @param {Life} life
-   * @param {string} words
-   * @param {() => any} work
+   * @param {Call} call
+   * @returns {Promise<any>}
    */
-  #call(life, words, work) {
+  #call(life, call) {
     if (life.isDead) {
       life.usedAfterItsEnd("disk");
       return NEVER();
     }
-    this.#effect("disk", words);
-    return new Promise((resolve) => this.#pending.push(() => resolve(work())));
+    this.#effect("disk", call.words);
+    return new Promise((resolve) => this.#pending.push({ ...call, resolve }));
   }
 
-  /**
-   * @param {string} words
-   * @param {string} key
-   * @param {unknown} value
-   */
-  #write(words, key, value) {
-    const replaced = this.#files.get(key);
-    set(this.#files, key, value);
-    this.#effect("wrote", this.#writes.push({ words, undo: () => set(this.#files, key, replaced) }));
-  }
-
-  finishCall() {
-    this.#pending.shift()?.();
+  /** @param {number} place Among the calls that are pending. */
+  finishCall(place) {
+    const [{ words, changes, read, resolve }] = this.#pending.splice(place, 1);
+    if (changes) {
+      /** @type {Changes} */
+      const undoing = changes.map(([key]) => [key, this.#files.get(key)]);
+      changes.forEach(([key, value]) => set(this.#files, key, value));
+      this.#effect("wrote", this.#writes.push({ words, undoing }));
+    }
+    resolve(read?.(this.#files));
   }
 
   /**
@@ -84,9 +90,8 @@ export class Disk {
   crash(kept) {
     const lost = this.#writes.splice(kept);
     this.#effect("lost", lost.map((write) => write.words));
-    lost.reverse().forEach((write) => write.undo());
+    lost.reverse().forEach((write) => write.undoing.forEach(([key, value]) => set(this.#files, key, value)));
     this.#pending = [];
-    this.#latest = new Map(this.#files);
   }
 }
 

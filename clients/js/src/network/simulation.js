@@ -126,7 +126,7 @@ export class Simulation {
         this.#call(host.life, () => host.life.peer[method]?.(first));
         return this.#drain();
       case "disk":
-        host.disk.finishCall();
+        host.disk.finishCall(first);
         return this.#drain();
       case "wait":
         return this.#wait(id);

@@ -4,7 +4,7 @@ import { webSocketClient, webSocketServer } from "../../src/network.js";
 
 import * as Y from "yjs";
 
-import { letters } from "./letters.js";
+import { letters, sleep } from "./letters.js";
 
 /** Each with the law that it breaks, and the options that it needs. */
 export const WORLD = {};
@@ -66,3 +66,73 @@ function socketPerUser(node, isWrong) {
   return { ...link, value, edit: (choices) => (take(choices.token()), tell(), "add") };
 }
 WORLD.lateClose = [socketPerUser, "convergence", STAR];
+
+/** A client posts each letter until it is acknowledged, and asks for the server's list every second. */
+const client = (node) => {
+  let list = [];
+  const waiting = new Set();
+  const post = (letter) => waiting.has(letter) && (node.send(0, { letter }), setTimeout(post, 5_000, letter));
+  setInterval(() => node.send(0, {}), 1_000);
+  return {
+    edit: (choices) => ((letter) => (waiting.add(letter), post(letter), `post ${letter}`))(choices.token()),
+    receive: (_from, rows) => (list = rows).forEach((letter) => waiting.delete(letter)),
+    value: () => list,
+  };
+};
+
+/** The server has to expect a post twice, since its answer may be slow. A cut loses no answer here, so only a stall shows it. */
+function postsAgain(node, isWrong) {
+  if (node.id !== 0) return client(node);
+  let [list, known] = [[], new Set()];
+  return {
+    disconnected: () => (known = new Set(list)),
+    receive(from, { letter }) {
+      if (letter && !(isWrong ? known.has(letter) : list.includes(letter))) list.push(letter);
+      node.send(from, list);
+    },
+    value: () => list,
+  };
+}
+WORLD.postsAgain = [postsAgain, "no-duplicate", STAR];
+
+/** The server numbers each row before it commits it, and a client pulls the rows after the highest that it has. */
+function numberedRows(node, isWrong) {
+  if (node.id !== 0) {
+    const [rows, waiting] = [new Map(), new Set()];
+    const pull = () => node.send(0, { after: Math.max(0, ...rows.keys()), letters: [...waiting] });
+    setInterval(pull, 1_000);
+    return {
+      edit: (choices) => (waiting.add(choices.token()), pull(), "post"),
+      receive: (_from, more) => more.forEach(([number, letter]) => (rows.set(number, letter), waiting.delete(letter))),
+      value: () => new Set(rows.values()),
+    };
+  }
+  const [committed, taken] = [new Map(), new Set()];
+  let queue = Promise.resolve();
+  const commit = async (number, letter) => (await node.disk.put(`${number}`, letter), committed.set(number, letter));
+  return {
+    receive(from, { after, letters }) {
+      for (const letter of letters.filter((letter) => !taken.has(letter))) {
+        const number = taken.add(letter).size;
+        queue = isWrong ? commit(number, letter) : queue.then(() => commit(number, letter));
+      }
+      node.send(from, [...committed].filter(([number]) => number > after));
+    },
+    value: () => new Set(committed.values()),
+  };
+}
+WORLD.numberBeforeCommit = [numberedRows, "convergence", { ...STAR, concurrentDisk: true, crashes: false }];
+
+/** Its letters and their count belong together. */
+function twoKeys(node, isWrong) {
+  const save = (set) => {
+    const entries = [["set", set], ["count", set.size]];
+    return isWrong ? Promise.all(entries.map(([key, value]) => node.disk.put(key, value))) : node.disk.write(entries);
+  };
+  const load = async () => {
+    const [set, count] = await Promise.all(["set", "count"].map(node.disk.get));
+    return set?.size === count ? set : [];
+  };
+  return letters((_node, peer) => ({ save: () => save(peer.value()) }), load)(node);
+}
+WORLD.tornWrite = [twoKeys, "no-lost-edit", {}];

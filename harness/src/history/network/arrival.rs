@@ -81,19 +81,25 @@ impl Run {
         loop {
             let mut waiting = Vec::new();
             for peer in self.replicas() {
-                let due = self.net.node(peer).disk_calls.iter().take_while(|(_, due)| *due <= latest_due).count();
-                finished[peer as usize] += due;
+                // Each call that finishes moves the later ones up.
+                let places =
+                    self.net.finishable(peer, latest_due).enumerate().map(|(gone, place)| (peer, place - gone));
+                let before = waiting.len();
+                waiting.extend(places);
+                finished[peer as usize] += waiting.len() - before;
                 if finished[peer as usize] > self.present_limit() {
                     return Err(Endless::DiskCalls(peer));
                 }
-                waiting.extend(std::iter::repeat_n(peer, due));
             }
             if waiting.is_empty() {
                 return Ok(finished.iter().any(|&calls| calls > 0));
             }
-            self.plan_within_step(machine, waiting.iter().map(|&peer| (peer, PeerCall::FinishDiskCall)));
-            for peer in waiting {
-                self.finish_disk_call(machine, peer);
+            self.plan_within_step(
+                machine,
+                waiting.iter().map(|&(peer, place)| (peer, PeerCall::FinishDiskCall(place))),
+            );
+            for (peer, place) in waiting {
+                self.finish_disk_call(machine, peer, place);
                 self.ask_invariant_within_step(machine, peer);
             }
         }
@@ -128,7 +134,7 @@ impl Run {
         latest_due: u64,
     ) -> Result<bool, Endless> {
         let (mut arriving, mut is_flooded) = (SmallVec::<[usize; 16]>::new(), false);
-        for &(from, to) in directions {
+        for &(from, to) in directions.iter().filter(|&&(from, to)| self.net.is_carrying(from, to)) {
             let link = self.net.link(from, to);
             let due =
                 link.in_flight.iter().take_while(|&&message| self.net.messages[message].due <= latest_due).count();
@@ -154,15 +160,9 @@ impl Run {
         let end = self.net.time + milliseconds;
         self.let_arrive(machine, arrivals);
         while self.net.time < end && !self.net.is_over {
-            let until = self.earliest_due().map_or(end, |due| due.min(end));
+            let until = self.net.earliest_due().map_or(end, |due| due.min(end));
             self.call_peer(machine, 0, PeerCall::Wait(until));
             self.let_arrive(machine, arrivals);
         }
-    }
-
-    fn earliest_due(&self) -> Option<u64> {
-        let messages = self.net.links.iter().filter_map(|link| Some(self.net.messages[*link.in_flight.front()?].due));
-        let disk_calls = self.net.nodes.iter().filter_map(|node| Some(node.disk_calls.front()?.1));
-        messages.chain(disk_calls).min()
     }
 }

@@ -1,6 +1,6 @@
 //! Calls a peer, and records what comes of it. These are the parts of which a network's steps are made.
 
-use super::{Calling, Incident, Message, OpenCall, Task};
+use super::{Calling, DiskCall, Incident, Message, OpenCall, Task};
 use crate::history::{Kind, Run};
 use crate::subject::{Effect, LocalEffect, Machine, Method, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
 
@@ -118,7 +118,7 @@ impl Run {
                 (node.writes, node.synced) = (writes, synced.min(writes));
             }
             LocalEffect::LostWrites(writes) => self.note(Incident::LostWrites(writes)),
-            LocalEffect::CalledDisk(words) => node.disk_calls.push_back((words, due)),
+            LocalEffect::CalledDisk(words) => node.disk_calls.push_back(DiskCall { words, due, is_stalled: false }),
             LocalEffect::Promised => self.note_promise(event),
             LocalEffect::Pending => self.net.tasks.push(Task { peer, event, ended_in: None }),
             LocalEffect::Finished(number, words) => {
@@ -160,10 +160,10 @@ impl Run {
         self.call_about(machine, to, PeerCall::Receive(from, handle), Some(message));
     }
 
-    pub(in crate::history) fn finish_disk_call(&mut self, machine: &mut dyn Machine, peer: ReplicaId) {
-        if let Some((words, _)) = self.net.node_mut(peer).disk_calls.pop_front() {
-            self.note(Incident::FinishedDiskCall(words));
-            self.call_peer(machine, peer, PeerCall::FinishDiskCall);
+    pub(in crate::history) fn finish_disk_call(&mut self, machine: &mut dyn Machine, peer: ReplicaId, place: usize) {
+        if let Some(DiskCall { words, .. }) = self.net.node_mut(peer).disk_calls.remove(place) {
+            self.note(Incident::DiskCall(words));
+            self.call_peer(machine, peer, PeerCall::FinishDiskCall(place));
         }
     }
 
@@ -199,7 +199,8 @@ impl Run {
     /// Takes a link down, which loses what is in flight. Its ends are not told yet.
     pub(in crate::history) fn take_down(&mut self, a: ReplicaId, b: ReplicaId) {
         for (from, to) in [(a, b), (b, a)] {
-            self.net.link_mut(from, to).is_up = false;
+            let link = self.net.link_mut(from, to);
+            (link.is_up, link.stalled_until) = (false, None);
             while let Some(message) = self.net.link_mut(from, to).in_flight.pop_front() {
                 self.note(Incident::Lost(message));
             }

@@ -6,6 +6,7 @@ pub(crate) struct Exercised {
     /// On links that stayed up.
     pub losses: u64,
     pub cuts: u64,
+    pub stalls: u64,
     pub crashes: u64,
     /// The saves that promised.
     pub saves: u64,
@@ -19,6 +20,7 @@ impl Exercised {
         self.messages += other.messages;
         self.losses += other.losses;
         self.cuts += other.cuts;
+        self.stalls += other.stalls;
         self.crashes += other.crashes;
         self.saves += other.saves;
         self.writes += other.writes;

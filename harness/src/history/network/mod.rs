@@ -4,6 +4,7 @@ mod arrival;
 mod calls;
 mod exercised;
 mod looking;
+mod stalls;
 mod story;
 
 use std::collections::VecDeque;
@@ -32,6 +33,8 @@ pub(crate) struct Link {
     pub is_up: bool,
     /// The link is down, and its sender has not been told.
     pub is_half_open: bool,
+    /// The end of its last stall, in virtual milliseconds, if it has stalled since it came up.
+    stalled_until: Option<u64>,
     /// By number, the oldest first.
     pub in_flight: VecDeque<usize>,
     /// The link's sender has not been called since a poll gave nothing. That is only a hint for the scheduler.
@@ -58,8 +61,16 @@ pub(super) struct Node {
     /// The count of writes after each call that wrote, which is when a backup may have been made.
     pub backups: Vec<usize>,
     pub open_call: Option<OpenCall>,
-    /// The calls that its disk has pending, each with the time at which it is due.
-    pub disk_calls: VecDeque<(String, u64)>,
+    /// The calls that its disk has pending, the oldest first.
+    pub disk_calls: VecDeque<DiskCall>,
+}
+
+#[derive(Debug)]
+pub(super) struct DiskCall {
+    pub words: String,
+    /// The virtual millisecond by which it has to finish. A call that stalls cannot finish any sooner.
+    due: u64,
+    pub is_stalled: bool,
 }
 
 /// An edit or a save that was not finished by the end of its step.
@@ -77,7 +88,9 @@ pub(crate) enum Incident {
     Sent(usize),
     Got(usize),
     Lost(usize),
-    FinishedDiskCall(String),
+    /// A call of a disk has finished, unless the step says otherwise.
+    DiskCall(String),
+    CutAfterStall(ReplicaId, ReplicaId),
     LostWrites(Vec<String>),
     /// The crash struck within the step of this event.
     Interrupted(usize),

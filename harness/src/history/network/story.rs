@@ -182,7 +182,10 @@ impl Teller<'_> {
                 traffic.lost.extend(self.names[*message]);
                 self.in_flight.retain(|name| Some(*name) != self.names[*message]);
             }
-            Incident::FinishedDiskCall(words) => traffic.disk_calls.push(words.clone()),
+            Incident::DiskCall(words) => traffic.disk_calls.push(words.clone()),
+            Incident::CutAfterStall(a, b) => {
+                traffic.remarks.push(format!("first r{a} and r{b} reconnect, after a stall"))
+            }
             Incident::LostWrites(writes) => traffic.lost_writes.extend(writes.iter().cloned()),
             Incident::Interrupted(event) => traffic.interrupted = Some(self.run.events[*event].kind),
             Incident::Rounds(rounds) => traffic.rounds = *rounds,

@@ -78,6 +78,10 @@ pub enum Kind {
     HalfCut,
     /// The peer is told of a link that went down earlier.
     Notice,
+    /// One of its links carries nothing for a while. Only asynchronous peers have this step.
+    Stall,
+    /// The oldest call of its disk takes a while. Only asynchronous peers have this step.
+    StallDisk,
 }
 
 impl Display for Kind {
@@ -102,7 +106,7 @@ impl Kind {
     ];
 
     /// The kinds of networks.
-    pub(crate) const OF_NETWORKS: [Self; 17] = [
+    pub(crate) const OF_NETWORKS: [Self; 19] = [
         Self::Send,
         Self::Deliver,
         Self::Repeat,
@@ -118,6 +122,8 @@ impl Kind {
         Self::Heal,
         Self::HalfCut,
         Self::Notice,
+        Self::Stall,
+        Self::StallDisk,
         Self::Clock,
         Self::Edit,
     ];
@@ -159,6 +165,8 @@ impl Kind {
             Self::Heal => &network::heal::RULES,
             Self::HalfCut => &network::half_cut::RULES,
             Self::Notice => &network::notice::RULES,
+            Self::Stall => &network::stall::OF_A_LINK,
+            Self::StallDisk => &network::stall::OF_A_DISK,
         }
     }
 
@@ -195,8 +203,6 @@ pub(crate) enum Form {
     /// The numbers of the ops that it is about.
     Numbers,
     Peer,
-    /// The peer that has sent it. Beside that stands how many messages it overtakes, if any.
-    Message,
     True,
     /// A table of one number, whose key is one of these ways.
     Setting(&'static [&'static str]),
@@ -219,6 +225,8 @@ pub(crate) struct Rules {
     /// The first format of saved files that has it.
     pub format: usize,
     pub form: Form,
+    /// The key beside it that has the amount of its setting, unless that is 0, and the first format that has that key.
+    pub amount: Option<(&'static str, usize)>,
     pub role: Role,
     /// The step is the first step of a replica that was not there at the start.
     pub brings_replica: bool,
@@ -262,6 +270,7 @@ impl Rules {
         key: "",
         format: 1,
         form: Form::True,
+        amount: None,
         role: Role::Local,
         brings_replica: false,
         limit: None,

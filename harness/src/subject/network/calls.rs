@@ -24,8 +24,8 @@ pub enum PeerCall<Message = OpRef> {
     Save,
     /// The peer crashes, and starts again on a disk that has this many of its first writes.
     Restart(usize),
-    /// The oldest call that its disk has pending finishes.
-    FinishDiskCall,
+    /// The call at this place among those that its disk has pending finishes.
+    FinishDiskCall(usize),
     /// Virtual time passes for all peers: up to this millisecond, or until there is something to notice.
     Wait(u64),
 }
@@ -41,7 +41,7 @@ impl<Message> PeerCall<Message> {
             Self::Tick => "`tick`",
             Self::Save => "`save`",
             Self::Restart(_) => "the restart",
-            Self::FinishDiskCall => "what follows a disk call",
+            Self::FinishDiskCall(_) => "what follows a disk call",
             Self::Wait(_) => "a timer",
         }
     }
@@ -56,7 +56,7 @@ impl<Message> PeerCall<Message> {
             Self::Tick => PeerCall::Tick,
             Self::Save => PeerCall::Save,
             Self::Restart(kept) => PeerCall::Restart(kept),
-            Self::FinishDiskCall => PeerCall::FinishDiskCall,
+            Self::FinishDiskCall(place) => PeerCall::FinishDiskCall(place),
             Self::Wait(until) => PeerCall::Wait(until),
         }
     }

@@ -60,6 +60,10 @@ pub struct Conditions {
     pub disk_size_limit: usize,
     /// Only where peers are asynchronous: for how many virtual milliseconds a message or a disk call may be pending.
     pub max_delay: Option<u64>,
+    /// The same for a link or a disk that stalls. 0: none does.
+    pub max_stall: u64,
+    /// Calls of a disk that overlap finish in any order.
+    pub has_concurrent_disk: bool,
 }
 
 impl Conditions {
@@ -84,6 +88,8 @@ impl Default for Conditions {
             message_size_limit: 4 << 20,
             disk_size_limit: 64 << 20,
             max_delay: None,
+            max_stall: 0,
+            has_concurrent_disk: false,
         }
     }
 }

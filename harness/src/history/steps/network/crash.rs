@@ -90,7 +90,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     run.note_setting(setting);
     let node = run.net.node_mut(peer);
     let interrupted = node.open_call.filter(|_| setting.way == LOST && kept < node.synced);
-    let unfinished: Vec<String> = node.disk_calls.drain(..).map(|(words, _)| words).collect();
+    let unfinished: Vec<String> = node.disk_calls.drain(..).map(|call| call.words).collect();
     (node.is_up, node.methods, node.writes, node.synced) = (false, Methods::default(), kept, kept);
     node.backups.retain(|&writes| writes <= kept);
     if let Some(call) = interrupted {

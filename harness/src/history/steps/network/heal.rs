@@ -25,6 +25,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
     let event = run.events.len();
     run.open(0, Kind::Heal, &[], None);
     run.skips_read = false;
+    run.end_stalls(machine);
     run.let_arrive(machine, Arrivals::AllOnEveryLink);
     let has_timers = run.net.conditions.is_asynchronous() || run.capabilities.has(Method::Tick);
     let limit = if has_timers { run.net.conditions.round_limit } else { 0 };

@@ -13,6 +13,7 @@ pub(super) mod repeat;
 pub(super) mod save;
 pub(super) mod send;
 pub(super) mod settle;
+pub(super) mod stall;
 pub(super) mod tick;
 pub(super) mod wait;
 
@@ -25,6 +26,9 @@ pub(crate) const NETWORK_FORMAT: usize = 4;
 /// The first that has seeds, and the faults of time and of disks.
 pub(crate) const WORLD_FORMAT: usize = 5;
 
+/// The key of how many earlier messages, or calls of a disk, are still pending after a step about a later one.
+const OVERTAKES: &str = "overtakes";
+
 /// What a network's kind has unless it says otherwise.
 const OF_A_NETWORK: Rules = Rules { format: NETWORK_FORMAT, ..Rules::PLAIN };
 
@@ -33,7 +37,8 @@ const OF_THE_WORLD: Rules = Rules { format: WORLD_FORMAT, is_fault: |_| true, ..
 
 /// What the kinds have that are about one message. Only a lossy link has them, unless they say otherwise.
 const ABOUT_A_MESSAGE: Rules = Rules {
-    form: Form::Message,
+    form: Form::Peer,
+    amount: Some((OVERTAKES, NETWORK_FORMAT)),
     role: Role::WithPeer,
     is_offered_by: |conditions, _| conditions.is_lossy,
     is_fault: |_| true,
@@ -57,7 +62,7 @@ fn once(kind: Kind, replica: ReplicaId, steps: &mut Vec<Step>) {
 
 /// Pushes a step of this kind for each message on its way to `to`, or that a sender may have for it.
 fn each_message(kind: Kind, run: &Run, to: ReplicaId, steps: &mut Vec<Step>) {
-    for from in linked(run, to) {
+    for from in linked(run, to).filter(|&from| run.net.is_carrying(from, to)) {
         let in_flight = run.net.link(from, to).in_flight.len().max(run.net.can(from, Method::Poll).into());
         let places = if run.net.conditions.is_lossy { in_flight } else { in_flight.min(1) };
         let at = |place: usize| Step { setting: Setting { way: 0, amount: place as i64 }, ..on_link(kind, to, from) };
@@ -69,7 +74,7 @@ fn each_message(kind: Kind, run: &Run, to: ReplicaId, steps: &mut Vec<Step>) {
 /// sender is polled for one, which saves the story a line.
 fn play_on_message(run: &mut Run, machine: &mut dyn Machine, step: &Step, act: fn(&mut Run, &mut dyn Machine, Place)) {
     let to = step.replica;
-    let Some(from) = step.peer.filter(|&from| run.net.link(from, to).is_up) else { return };
+    let Some(from) = step.peer.filter(|&from| run.net.is_carrying(from, to)) else { return };
     let in_flight = run.net.link(from, to).in_flight.len();
     if in_flight == 0 && !run.net.can(from, Method::Poll) {
         return;

@@ -3,7 +3,7 @@
 use super::OF_A_NETWORK;
 use crate::history::network::Arrivals;
 use crate::history::steps::Rules;
-use crate::history::{Form, Kind, Outcome, Role, Row, Run, Setting, Step, Story, count};
+use crate::history::{Form, Kind, Outcome, Role, Row, Run, Setting, Step, Story, count, duration};
 use crate::subject::Machine;
 
 /// In milliseconds: around the usual throttles, debounces, retries and heartbeats.
@@ -44,5 +44,5 @@ fn tell(_: &Story, row: &Row) -> String {
             format!(", with {} and {}", count(messages, "message", "messages"), count(calls, "disk call", "disk calls"))
         }
     };
-    format!("{} ms pass{meanwhile}", row.setting.amount)
+    format!("{} pass{meanwhile}", duration(row.setting.amount.unsigned_abs()))
 }
