@@ -44,6 +44,7 @@ impl Display for Written<'_> {
             Planned::Call(PeerCall::Save) => write!(f, r#""save",{id}"#),
             Planned::Call(PeerCall::Restart(kept)) => write!(f, r#""restart",{id},{kept}"#),
             Planned::Call(PeerCall::FinishDiskCall(place)) => write!(f, r#""disk",{id},{place}"#),
+            Planned::Call(PeerCall::SetClock(offset)) => write!(f, r#""clock",{id},{offset}"#),
             Planned::Call(PeerCall::Wait(until)) => write!(f, r#""wait",{until}"#),
             Planned::Call(PeerCall::Tick) => unreachable!("asynchronous peers have timers in place of ticks"),
         }

@@ -61,6 +61,8 @@ export interface NetworkOptions extends Pick<Options, "name" | "laws" | "replica
   maxDelay?: number;
   /** For how long a link or a disk may stall, as "5s" or in milliseconds. The default is "30s", and 0 turns stalls off. */
   maxStall?: string | number;
+  /** By how much a node's `Date` may be off, as "5s" or in milliseconds. The default is "30s", and with 0 all clocks agree. */
+  clockSkew?: string | number;
   /** Calls of a disk that overlap finish in any order, as with a pool of connections, object storage or files. */
   concurrentDisk?: boolean;
   /** How much virtual time the nodes get to agree at the end, in whole seconds. The default is "2m". */

@@ -67,7 +67,7 @@ test("time and randomness are virtual in a node, and real elsewhere, also after 
   const [before, seen, years] = [globals(), new Set(), new Set()];
   const vary = (node) => {
     process.on("exit", () => {});
-    if (node.id === 0) years.add(new Date().getFullYear());
+    if (node.id === 0) years.add(new Date().getUTCFullYear());
     if (node.id === 0) seen.add(JSON.stringify([Math.random(), randomUUID(), ...crypto.getRandomValues(new Uint8Array(4))]));
     return { receive: () => assert.fail("no room") };
   };

@@ -72,7 +72,8 @@ impl Setup<'_> {
     pub fn network_kinds(&self) -> impl Iterator<Item = Kind> {
         let conditions = self.declared.network.unwrap_or_default();
         Kind::OF_NETWORKS.into_iter().filter(move |kind| {
-            (kind.rules().is_offered)(&self.capabilities)
+            // An asynchronous peer reads a clock of its own language, which the harness cannot watch.
+            ((kind.rules().is_offered)(&self.capabilities) || conditions.is_asynchronous())
                 && (kind.rules().is_offered_by)(&conditions, Setting::default())
         })
     }

@@ -60,6 +60,9 @@ impl Scheduler<'_> {
         let longest = if is_long { max_ops } else { self.rng.pick(&[2, 4, 8, 8, 16, max_ops]).min(max_ops) };
         let edits = longest - self.rng.below(longest.div_ceil(2));
         let (episode, mut steps_left) = (self.swarm.episode, STEPS_PER_EDIT * (edits + 1));
+        for peer in self.run.replicas().filter(|_| self.swarm.begins_skewed) {
+            self.run.take_any(self.machine, Kind::Clock, peer, &mut self.rng);
+        }
         if self.swarm.begins_in_sync {
             self.heal();
         } else if self.run.net.conditions.is_asynchronous() && self.rng.percent(BEGINS_STARTED) {

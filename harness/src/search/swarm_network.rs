@@ -163,6 +163,8 @@ const CHANCE_OF_FLAKY: usize = 45;
 const OTHER_WEIGHTS: &[usize] = &[2, 5];
 /// That messages and disk calls overtake where they may.
 const CHANCE_OF_REORDERING: usize = 50;
+/// That clocks are off from the start.
+const CHANCE_OF_SKEW: usize = 20;
 /// That in the end some peers save and all crash.
 const CHANCE_OF_BLACKOUT: usize = 20;
 /// In milliseconds. Most histories go without long waits, in which heartbeats cost far more than all the steps.
@@ -188,6 +190,7 @@ pub(super) struct NetworkSwarm {
     /// The step with which each episode ends, at the peer of the step before.
     pub last_kind: Option<Kind>,
     pub reorders: bool,
+    pub begins_skewed: bool,
     pub ends_in_a_blackout: bool,
     pub bias: Bias,
 }
@@ -229,6 +232,7 @@ impl NetworkSwarm {
             episode: rng.pick(profile.episodes),
             last_kind: profile.last_kind,
             reorders: rng.percent(CHANCE_OF_REORDERING),
+            begins_skewed: setup.network_kinds().any(|kind| kind == Kind::Clock) && rng.percent(CHANCE_OF_SKEW),
             ends_in_a_blackout: rng.percent(CHANCE_OF_BLACKOUT),
             bias: super::swarm::any_bias(rng),
         }

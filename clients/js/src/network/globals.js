@@ -1,6 +1,6 @@
 // Timers that are virtual in the code of a node, and real everywhere else.
 
-import { EPOCH, virtualize } from "../globals.js";
+import { virtualize } from "../globals.js";
 import { Life } from "./life.js";
 
 /** Gives the function that undoes it. */
@@ -19,6 +19,6 @@ export function virtualizeTimers() {
         clearImmediate: (_life, immediate) => void (immediate && (immediate.isCleared = true)),
       },
     ],
-    [performance, { now: (life) => life.now() - EPOCH }],
+    [performance, { now: (life) => life.elapsed() }],
   ]);
 }

@@ -2,6 +2,7 @@
 
 import { context } from "../context.js";
 import { Misuse } from "../errors.js";
+import { EPOCH } from "../globals.js";
 import { Random } from "../random.js";
 
 /**
@@ -9,6 +10,7 @@ import { Random } from "../random.js";
  * @typedef {object} World
  * @property {import("@sinonjs/fake-timers").Clock} clock
  * @property {number} seed
+ * @property {number[]} skews How many milliseconds each node's wall clock is ahead.
  * @property {(() => void)[]} immediates
  * @property {Set<string>} excused
  * @property {(error: unknown) => void} fail Ends the history as a counterexample, or the check if it is a `Misuse`.
@@ -52,7 +54,12 @@ export class Life {
   }
 
   now() {
-    return this.world.clock.now;
+    return this.world.clock.now + (this.world.skews[this.id] ?? 0);
+  }
+
+  /** Milliseconds since the start of the history, on a clock that is never set. */
+  elapsed() {
+    return this.world.clock.now - EPOCH;
   }
 
   get surroundings() {

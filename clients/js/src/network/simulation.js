@@ -28,6 +28,8 @@ export class Simulation {
   thrown = new Thrown();
   clock = FakeTimers.createClock(EPOCH, Infinity);
   seed = 0;
+  /** @type {number[]} */
+  skews = [];
   /** @type {(() => void)[]} */
   immediates = [];
   /** @type {Set<string>} */
@@ -128,6 +130,8 @@ export class Simulation {
       case "disk":
         host.disk.finishCall(first);
         return this.#drain();
+      case "clock":
+        return void (this.skews[id] = first);
       case "wait":
         return this.#wait(id);
       default:
@@ -198,6 +202,7 @@ export class Simulation {
     await this.#drain();
     this.clock.reset();
     this.excused.clear();
+    this.skews = [];
     [this.#messages, this.#effects, this.#tasks, this.#failure] = [[], [], 0, null];
   }
 

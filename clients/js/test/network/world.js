@@ -136,3 +136,59 @@ function twoKeys(node, isWrong) {
   return letters((_node, peer) => ({ save: () => save(peer.value()) }), load)(node);
 }
 WORLD.tornWrite = [twoKeys, "no-lost-edit", {}];
+
+/** A client asks for the rows since its last pull. The time of that has to be the server's. */
+function rowsSince(node, isWrong) {
+  const rows = new Map();
+  const value = () => new Set(rows.keys());
+  if (node.id === 0) {
+    let latest = 0;
+    return {
+      receive(from, { letters, since }) {
+        // The server's own clock may be set back too.
+        latest = Math.max(latest, Date.now());
+        letters.forEach((letter) => rows.has(letter) || rows.set(letter, latest));
+        node.send(from, { time: latest, letters: [...rows].filter(([, time]) => time >= since).map(([letter]) => letter) });
+      },
+      value,
+    };
+  }
+  let [since, asked] = [0, 0];
+  const pull = () => ((asked = Date.now()), node.send(0, { letters: [...rows.keys()], since }));
+  setInterval(pull, 1_000);
+  return {
+    edit: (choices) => (rows.set(choices.token(), 0), "add"),
+    receive(_from, { time, letters }) {
+      letters.forEach((letter) => rows.set(letter, 0));
+      since = isWrong ? asked : time;
+    },
+    value,
+  };
+}
+WORLD.rowsSinceOwnClock = [rowsSince, "convergence", STAR];
+
+/** One field, in which the latest write wins. A write has to be later than the one that it replaces. */
+function latestWins(node, isWrong) {
+  const linked = new Set();
+  let field = { time: 0, author: -1, letter: "" };
+  const take = (other) => {
+    if (other.time < field.time || (other.time === field.time && other.author <= field.author)) return;
+    field = other;
+    linked.forEach((to) => node.send(to, field));
+  };
+  return {
+    async edit(choices) {
+      choices.discards();
+      const letter = choices.token();
+      // So that a write is later than those before it, if the clocks agree.
+      await sleep(1);
+      take({ time: isWrong ? Date.now() : Math.max(Date.now(), field.time + 1), author: node.id, letter });
+      return `set ${letter}`;
+    },
+    connected: (to) => (linked.add(to), node.send(to, field)),
+    disconnected: (to) => linked.delete(to),
+    receive: (_from, other) => take(other),
+    value: () => field.letter,
+  };
+}
+WORLD.latestWinsByWallClock = [latestWins, "no-lost-edit", {}];

@@ -1,9 +1,9 @@
 //! A replica's wall clock is changed. Left alone, all clocks agree, and go on a second with each edit or undo.
 
 use super::{Form, Limit, Rules};
-use crate::history::{Kind, Outcome, Row, Run, Setting, Step, Story};
+use crate::history::{Kind, Outcome, Row, Run, Setting, Step, Story, duration};
 use crate::subject::clock::EPOCH;
-use crate::subject::{Decisions, Machine, ReplicaId};
+use crate::subject::{Decisions, Machine, PeerCall, ReplicaId};
 
 const TICK: i64 = 1_000;
 /// The ways to set a clock: this far from the steady one, or stopped this far from where that began.
@@ -17,6 +17,8 @@ pub(super) static RULES: Rules = Rules {
     limit: Some(Limit { most: 1, one: "change of a clock", many: "changes of a clock" }),
     chances: &[5, 20, 50],
     is_offered: |capabilities| capabilities.seen.read_clock,
+    is_offered_by: |conditions, _| conditions.clock_skew > 0,
+    is_fault: |_| true,
     options,
     roll: Some(roll),
     simpler,
@@ -37,6 +39,12 @@ fn options(_: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
 }
 
 fn roll(run: &Run, replica: ReplicaId, decisions: &mut dyn Decisions) -> Option<Step> {
+    if let Some(conditions) = run.declared.network {
+        // Most clocks are nearly right, and a small error is the easiest to read.
+        let most = [TICK, 10 * TICK, i64::MAX][decisions.below(3)].min(conditions.clock_skew as i64);
+        let error = most - most * decisions.below(4) as i64 / 4;
+        return Some(step(replica, OFFSET, [-error, error][decisions.below(2)]));
+    }
     let near = decisions.below(4) as i64;
     Some(match decisions.below(8) {
         0 => step(replica, OFFSET, 0),
@@ -66,6 +74,9 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     run.lane_mut(step.replica).clock = step.setting;
     run.open(step.replica, Kind::Clock, &[], None);
     run.note_setting(step.setting);
+    if run.net.conditions.is_asynchronous() {
+        run.call_peer(machine, step.replica, PeerCall::SetClock(step.setting.amount));
+    }
     run.close(machine, step.replica, Outcome::Done);
 }
 
@@ -79,13 +90,18 @@ impl Run {
     }
 }
 
-fn tell(_: &Story, row: &Row) -> String {
+fn tell(story: &Story, row: &Row) -> String {
+    // Old snapshots are read by these words, and hold no asynchronous peers.
+    let is_asynchronous = story.network.is_some_and(|conditions| conditions.is_asynchronous());
+    let span = |amount: i64| {
+        if is_asynchronous { duration(amount.unsigned_abs()) } else { format!("{} ms", amount.unsigned_abs()) }
+    };
     match row.setting {
         Setting { way: STOPPED, amount } => {
             format!("has its clock stopped at {} ms", EPOCH.saturating_add_signed(amount))
         }
         Setting { amount: 0, .. } => "has its clock set right".to_owned(),
-        Setting { amount, .. } if amount < 0 => format!("has its clock set {} ms behind", amount.unsigned_abs()),
-        Setting { amount, .. } => format!("has its clock set {amount} ms ahead"),
+        Setting { amount, .. } if amount < 0 => format!("has its clock set {} behind", span(amount)),
+        Setting { amount, .. } => format!("has its clock set {} ahead", span(amount)),
     }
 }

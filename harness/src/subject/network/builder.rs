@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Debug};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::conditions::{Conditions, Crashes, Topology};
 use super::host::Hosting;
@@ -58,6 +59,12 @@ impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
         self.crashes().with(|conditions| conditions.has_backups = true)
     }
 
+    /// By how much a peer's [`now`](crate::now) may be off. The default is 30 seconds, and with zero all clocks agree.
+    #[must_use]
+    pub fn clock_skew(self, most: Duration) -> Self {
+        self.with(|conditions| conditions.clock_skew = milliseconds(most))
+    }
+
     /// How many messages may go one way over one link, with no edit, fault or tick between them, before
     /// [`Law::Quiescence`](crate::Law::Quiescence) fails. The default is 1,000, and 100 more for each edit so far.
     #[must_use]
@@ -83,6 +90,10 @@ impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
     pub fn disk_size_limit(self, bytes: usize) -> Self {
         self.with(|conditions| conditions.disk_size_limit = bytes)
     }
+}
+
+fn milliseconds(span: Duration) -> u64 {
+    span.as_millis().min(u32::MAX.into()) as u64
 }
 
 impl<F> Debug for Network<F> {

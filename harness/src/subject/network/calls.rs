@@ -26,6 +26,8 @@ pub enum PeerCall<Message = OpRef> {
     Restart(usize),
     /// The call at this place among those that its disk has pending finishes.
     FinishDiskCall(usize),
+    /// From now on the wall clock of this asynchronous peer is so many milliseconds ahead.
+    SetClock(i64),
     /// Virtual time passes for all peers: up to this millisecond, or until there is something to notice.
     Wait(u64),
 }
@@ -42,7 +44,7 @@ impl<Message> PeerCall<Message> {
             Self::Save => "`save`",
             Self::Restart(_) => "the restart",
             Self::FinishDiskCall(_) => "what follows a disk call",
-            Self::Wait(_) => "a timer",
+            Self::SetClock(_) | Self::Wait(_) => "a timer",
         }
     }
 
@@ -57,6 +59,7 @@ impl<Message> PeerCall<Message> {
             Self::Save => PeerCall::Save,
             Self::Restart(kept) => PeerCall::Restart(kept),
             Self::FinishDiskCall(place) => PeerCall::FinishDiskCall(place),
+            Self::SetClock(offset) => PeerCall::SetClock(offset),
             Self::Wait(until) => PeerCall::Wait(until),
         }
     }

@@ -62,6 +62,8 @@ pub struct Conditions {
     pub max_delay: Option<u64>,
     /// The same for a link or a disk that stalls. 0: none does.
     pub max_stall: u64,
+    /// By how many milliseconds a peer's clock may be off.
+    pub clock_skew: u64,
     /// Calls of a disk that overlap finish in any order.
     pub has_concurrent_disk: bool,
 }
@@ -89,6 +91,7 @@ impl Default for Conditions {
             disk_size_limit: 64 << 20,
             max_delay: None,
             max_stall: 0,
+            clock_skew: 30_000,
             has_concurrent_disk: false,
         }
     }

@@ -115,7 +115,9 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
             PeerCall::Tick => host.peer().tick(),
             PeerCall::Save => effects.extend(host.peer().save().then_some((id, Effect::Local(LocalEffect::Promised)))),
             PeerCall::Restart(kept) => self.restart(host, kept, effects),
-            PeerCall::FinishDiskCall(_) | PeerCall::Wait(_) => unreachable!("a `Peer` is synchronous"),
+            PeerCall::FinishDiskCall(_) | PeerCall::SetClock(_) | PeerCall::Wait(_) => {
+                unreachable!("a `Peer` is synchronous")
+            }
         }
         self.tell_of_writes(host, effects);
     }
