@@ -42,6 +42,8 @@ export interface Peer extends Partial<Link> {
   poll?(to: number): unknown;
   /** Once it has resolved to anything but `false`, all that the peer showed when it was called must survive a crash. */
   save?(): unknown;
+  /** Stops in good order. Once it has resolved it promises what a `save` does, and the node restarts. */
+  shutdown?(): unknown;
   /** Throws to fail, or returns `false` or its objection. */
   invariant?(): unknown;
   /** Frees what it holds, after a crash or a history. Nothing that it does reaches a disk or a link. */
@@ -63,6 +65,8 @@ export interface NetworkOptions extends Pick<Options, "name" | "laws" | "replica
   maxStall?: string | number;
   /** By how much a node's `Date` may be off, as "5s" or in milliseconds. The default is "30s", and with 0 all clocks agree. */
   clockSkew?: string | number;
+  /** A call of a disk may fail. From then on, an uncaught error at that node is its crash. It is on unless `crashes` is `false`. */
+  diskErrors?: boolean;
   /** Calls of a disk that overlap finish in any order, as with a pool of connections, object storage or files. */
   concurrentDisk?: boolean;
   /** How much virtual time the nodes get to agree at the end, in whole seconds. The default is "2m". */

@@ -112,6 +112,7 @@ impl Run {
 
     /// Plays a step whose ops are given by number. One that is not possible leaves no event.
     pub fn take(&mut self, machine: &mut dyn Machine, step: &Step) {
+        self.restart_stopped(machine, Some(step));
         if self.world.allows(self, step) {
             self.skips_read = step.is_unread;
             (step.kind.rules().play)(self, machine, step);

@@ -98,6 +98,11 @@ impl World for Network {
     fn look(&self, run: &mut Run, machine: &mut dyn Machine, replica: ReplicaId) {
         run.look_at_peers(machine, replica);
     }
+    fn finish(&self, run: &mut Run, machine: &mut dyn Machine) {
+        if run.net.stopped().is_some() && run.events.last().is_some_and(|last| last.is(Kind::Heal)) {
+            run.heal(machine);
+        }
+    }
     fn tell(&self, story: Story, run: &Run, machine: &dyn Machine, marks: &[usize]) -> Story {
         Story::of_network(story, run, machine, marks)
     }

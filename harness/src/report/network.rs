@@ -35,6 +35,7 @@ pub(super) fn exercised(conditions: &Conditions, all: &Exercised) -> String {
         conditions.is_lossy.then(|| count(all.losses, "loss", "losses")),
         Some(count(all.cuts, "cut", "cuts")),
         (conditions.max_stall > 0).then(|| count(all.stalls, "stall", "stalls")),
+        (all.disk_errors > 0).then(|| count(all.disk_errors, "disk error", "disk errors")),
         Some(count(all.crashes, "crash", "crashes")),
         Some(count(all.saves, "save", "saves")),
         Some(count(all.tokens, "token", "tokens")),

@@ -5,20 +5,25 @@
 use crate::history::{Kind, Run, Step};
 use crate::subject::{Decisions, Machine, Method, ReplicaId};
 
-/// The chances, in percent, that every peer saves, and that a crash loses all that it can.
+/// The chances, in percent, that every peer saves, that one which could save shuts down, and that a crash loses all that it can.
 const ALL_SAVE: usize = 40;
+const SHUTS_DOWN: usize = 50;
 const WORST_CRASH: usize = 70;
 /// An asynchronous save gets so many steps to finish.
 const STEPS_FOR_A_SAVE: usize = 32;
 
 pub(super) fn is_possible(run: &Run) -> bool {
-    run.net.has_crashes() && run.replicas().any(|peer| run.net.can(peer, Method::Save))
+    run.net.has_crashes() && run.replicas().any(|peer| can_promise(run, peer))
+}
+
+fn can_promise(run: &Run, peer: ReplicaId) -> bool {
+    run.net.can(peer, Method::Save) || run.net.can(peer, Method::Shutdown)
 }
 
 /// The heal that follows is the caller's.
 pub(super) fn play(run: &mut Run, machine: &mut dyn Machine, decisions: &mut dyn Decisions) {
-    run.take(machine, &Step::new(0, Kind::Heal));
-    let mut savers = Vec::from_iter(run.replicas().filter(|&peer| run.net.can(peer, Method::Save)));
+    run.heal(machine);
+    let mut savers = Vec::from_iter(run.replicas().filter(|&peer| can_promise(run, peer)));
     if !savers.is_empty() && !decisions.percent(ALL_SAVE) {
         savers = vec![savers[decisions.below(savers.len())]];
     }
@@ -34,7 +39,9 @@ pub(super) fn play(run: &mut Run, machine: &mut dyn Machine, decisions: &mut dyn
 
 /// Lets no more happen than the save waits for, so that a write which it does not wait for stays pending.
 fn save(run: &mut Run, machine: &mut dyn Machine, peer: ReplicaId, decisions: &mut dyn Decisions) {
-    run.take(machine, &Step::new(peer, Kind::Save));
+    let shuts_down =
+        run.net.can(peer, Method::Shutdown) && (!run.net.can(peer, Method::Save) || decisions.percent(SHUTS_DOWN));
+    run.take(machine, &Step::new(peer, if shuts_down { Kind::Shutdown } else { Kind::Save }));
     for _ in 0..STEPS_FOR_A_SAVE {
         let is_pending = run.net.tasks.iter().any(|task| task.ended_in.is_none());
         if is_pending && !run.take_any(machine, Kind::Disk, peer, decisions) {

@@ -68,13 +68,14 @@ impl Decoder<'_> {
             blackout::play(self.run, self.machine, &mut FuzzBytes::new(first));
         }
         self.run.net.is_ending = true;
-        self.run.take(self.machine, &Step::new(0, Kind::Heal));
+        self.run.heal(self.machine);
     }
 
     fn take(&mut self, kind: Kind, replica: ReplicaId, details: [u8; EDIT_BYTES]) {
         if kind.rules().role == Role::MakesOps && self.run.ops.len() >= self.most_ops {
             return;
         }
+        self.run.restart_stopped(self.machine, None);
         if kind != Kind::Edit {
             self.run.take_any(self.machine, kind, replica, &mut FuzzBytes::new(details));
         } else if self.run.world.allows(self.run, &Step::new(replica, kind)) {

@@ -17,6 +17,8 @@ const STEPS_PER_EDIT: usize = 8;
 const BEGINS_STARTED: usize = 80;
 /// The chance, in percent, that an episode lasts until its stalls are over.
 const OUTWAITS_STALLS: usize = 70;
+/// That a disk, in a history in which one may fail, does so as its peer restarts at the end of an episode.
+const FAILS_TO_LOAD: usize = 50;
 /// A faulty peer may double its document at each restart, and would then seem to hang.
 const MOST_CRASHES: u64 = 10;
 /// A peer that has declined so many edits and made none is taken for a server.
@@ -79,6 +81,9 @@ impl Scheduler<'_> {
             self.outwait_stalls_perhaps();
             if let Some(kind) = self.swarm.last_kind {
                 self.try_kind(kind, true, self.run.ops.len() < edits);
+                if kind == Kind::Crash && self.swarm.has(Kind::FailDisk) && self.rng.percent(FAILS_TO_LOAD) {
+                    self.try_kind(Kind::FailDisk, true, false);
+                }
             }
             let is_ending = self.run.ops.len() >= edits || steps_left == 0 || deadline.has_passed();
             if is_ending && self.swarm.ends_in_a_blackout && blackout::is_possible(self.run) {
@@ -107,7 +112,7 @@ impl Scheduler<'_> {
 
     fn heal(&mut self) {
         self.previous_kind = None;
-        self.run.take(self.machine, &Step::new(0, Kind::Heal));
+        self.run.heal(self.machine);
     }
 
     fn take_a_step(&mut self, may_edit: bool) {
@@ -125,6 +130,7 @@ impl Scheduler<'_> {
 
     /// `false`: no step of this kind was possible.
     fn try_kind(&mut self, kind: Kind, is_near: bool, may_edit: bool) -> bool {
+        self.run.restart_stopped(self.machine, None);
         match kind {
             _ if self.run.net.is_over => false,
             Kind::Edit => may_edit && self.edit(is_near),
@@ -155,6 +161,9 @@ impl Scheduler<'_> {
         let Some(peer) = (first..first + peers).map(|peer| peer % peers).find(may_edit) else { return false };
         // The favoured edit may be impossible here.
         for bias in [self.swarm.bias, Bias::UNIFORM] {
+            if self.run.net.stopped().is_some() {
+                break;
+            }
             self.run.choices.roll(bias, &mut self.rng);
             if self.run.edit(self.machine, peer) {
                 (self.focus, self.attempts[peer as usize]) = (peer, u32::MAX);
@@ -166,7 +175,9 @@ impl Scheduler<'_> {
     }
 
     fn roll(&mut self, kind: Kind, is_near: bool) -> Option<Step> {
-        if kind == Kind::Crash && self.run.net.exercised.crashes >= MOST_CRASHES {
+        if matches!(kind, Kind::Crash | Kind::Shutdown | Kind::FailDisk)
+            && self.run.net.exercised.crashes >= MOST_CRASHES
+        {
             return None;
         }
         if kind.rules().roll.is_some() {

@@ -46,6 +46,8 @@ const MIXED: Profile = Profile {
         (Kind::HalfCut, 25, &[1, 3]),
         (Kind::Stall, 10, &[1, 3]),
         (Kind::StallDisk, 10, &[1, 3]),
+        (Kind::FailDisk, 15, &[2, 5]),
+        (Kind::Shutdown, 40, &[1, 3]),
     ],
     other_kinds: 60,
     everyone: 75,
@@ -68,6 +70,8 @@ const OFFLINE: Profile = Profile {
         (Kind::Settle, 50, &[1, 3]),
         (Kind::Wait, 50, &[1, 3]),
         (Kind::Crash, 25, &[1]),
+        (Kind::FailDisk, 30, &[2, 6]),
+        (Kind::Shutdown, 50, &[2, 4]),
     ],
     other_kinds: 0,
     localities: &[100],
@@ -236,6 +240,10 @@ impl NetworkSwarm {
             ends_in_a_blackout: rng.percent(CHANCE_OF_BLACKOUT),
             bias: super::swarm::any_bias(rng),
         }
+    }
+
+    pub fn has(&self, kind: Kind) -> bool {
+        self.weights.iter().any(|(listed, _)| *listed == kind)
     }
 
     pub fn any_kind(&self, rng: &mut Rng) -> Kind {

@@ -76,6 +76,10 @@ impl Capabilities {
     }
 }
 
+fn perform(machine: &mut dyn Machine, peer: StateRef, call: PeerCall) -> bool {
+    machine.peers().map(|peers| peers.perform(peer, call)).is_some()
+}
+
 struct Probe<'a> {
     subject: &'a dyn Sealed,
     replicas: u32,
@@ -107,10 +111,9 @@ impl Probe<'_> {
                 let _ = machine.specification(&NothingSeen, &[], value);
                 return true;
             }
-            Method::Tick | Method::Save => {
-                let call = if method == Method::Tick { PeerCall::Tick } else { PeerCall::Save };
-                return machine.peers().map(|peers| peers.perform(state, call)).is_some();
-            }
+            Method::Tick => return perform(machine, state, PeerCall::Tick),
+            Method::Save => return perform(machine, state, PeerCall::Save),
+            Method::Shutdown => return perform(machine, state, PeerCall::Shutdown),
             Method::Poll | Method::Edit | Method::Value => return true,
             Method::Invariant => Call::Invariant,
             Method::Reload => Call::Reload,

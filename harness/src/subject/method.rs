@@ -29,6 +29,8 @@ pub enum Method {
     Tick,
     /// `save`, of a [`Peer`](crate::network::Peer)
     Save,
+    /// `shutdown`, of a [`Peer`](crate::network::Peer)
+    Shutdown,
     /// `poll`, which only a peer in JavaScript may lack
     #[doc(hidden)]
     Poll,
@@ -43,7 +45,8 @@ pub enum Method {
 impl Method {
     /// The methods that some peers lack.
     #[doc(hidden)]
-    pub const OF_PEERS: [Self; 6] = [Self::Invariant, Self::Tick, Self::Save, Self::Poll, Self::Edit, Self::Value];
+    pub const OF_PEERS: [Self; 7] =
+        [Self::Invariant, Self::Tick, Self::Save, Self::Shutdown, Self::Poll, Self::Edit, Self::Value];
 
     /// Every optional method of a replica.
     #[doc(hidden)]

@@ -17,7 +17,7 @@ export class Disk {
    * @type {{ words: string, undoing: Changes }[]}
    */
   #writes = [];
-  /** @type {(Call & { resolve: (result: unknown) => void })[]} */
+  /** @type {(Call & { resolve: (result: unknown) => void, reject: (error: Error) => void })[]} */
   #pending = [];
   #effect;
 
@@ -63,12 +63,10 @@ export class Disk {
    * @returns {Promise<any>}
    */
   #call(life, call) {
-    if (life.isDead) {
-      life.usedAfterItsEnd("disk");
-      return NEVER();
-    }
+    if (life.isDead) life.usedAfterItsEnd("disk");
+    if (life.isDead || life.hasStopped) return NEVER();
     this.#effect("disk", call.words);
-    return new Promise((resolve) => this.#pending.push({ ...call, resolve }));
+    return new Promise((resolve, reject) => this.#pending.push({ ...call, resolve, reject }));
   }
 
   /** @param {number} place Among the calls that are pending. */
@@ -81,6 +79,11 @@ export class Disk {
       this.#effect("wrote", this.#writes.push({ words, undoing }));
     }
     resolve(read?.(this.#files));
+  }
+
+  failCall() {
+    const call = this.#pending.shift();
+    call?.reject(Object.assign(new Error(`EIO: the disk has failed to ${call.words}`), { code: "EIO" }));
   }
 
   /**

@@ -13,11 +13,16 @@ import { Random } from "../random.js";
  * @property {number[]} skews How many milliseconds each node's wall clock is ahead.
  * @property {(() => void)[]} immediates
  * @property {Set<string>} excused
+ * @property {(life: Life) => void} noteFailed Tells the engine that an error has ended this life.
  * @property {(error: unknown) => void} fail Ends the history as a counterexample, or the check if it is a `Misuse`.
  */
 
 export class Life {
   isDead = false;
+  /** A call of its disk has failed, so it may rightly end on an error. */
+  hasHadDiskError = false;
+  /** It has ended on such an error, or has shut down. It can still be read, but nothing that it does counts. */
+  hasStopped = false;
   /** Its `value` or its `invariant` is being asked, for which the disk answers at once. */
   isObserved = false;
   /** The cut of which it was told last is one that it learns of only as that link comes up again. */
@@ -72,7 +77,10 @@ export class Life {
 
   /** @param {unknown} error */
   fail(error) {
-    if (!this.isDead) this.world.fail(error);
+    if (this.isDead) return;
+    if (error instanceof Misuse || !(this.hasHadDiskError || this.hasStopped)) return this.world.fail(error);
+    if (!this.hasStopped) this.world.noteFailed(this);
+    this.hasStopped = true;
   }
 
   /**

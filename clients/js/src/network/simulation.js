@@ -13,11 +13,14 @@ import { Disk } from "./disk.js";
 import { Life } from "./life.js";
 
 /** Those that the engine has to know of. */
-const METHODS = ["edit", "poll", "save", "invariant", "value"];
+const METHODS = ["edit", "poll", "save", "shutdown", "invariant", "value"];
+/** The calls that a node which has stopped does not get. */
+const UNHEARD = ["poll", "receive", "connected", "disconnected", "invariant"];
 /** So many turns of `setImmediate` in a row are taken for a loop. */
 const MOST_TURNS = 10_000;
 /** In milliseconds. The hang limit is for one call, and the engine cannot tell that from a batch. */
 const LONGEST_BATCH = 20;
+const UNREADABLE = "nothing, since it has crashed";
 const UNFINISHED_EDIT = "an edit that has not finished yet";
 
 /** @typedef {{ life: Life, disk: Disk, author: import("../choices.js").Author }} Host One node, through all its lives. */
@@ -64,6 +67,11 @@ export class Simulation {
     if (this.#failure === null || (error instanceof Misuse && !(this.#failure.error instanceof Misuse))) this.#failure = { error };
   }
 
+  /** @param {Life} life */
+  noteFailed(life) {
+    this.#effects.push([life.id, "failed"]);
+  }
+
   /**
    * Makes the calls in order, up to the first that fails or objects, or until a while has passed.
    * @param {any[][]} calls
@@ -97,6 +105,7 @@ export class Simulation {
    */
   #perform(method, [id, first, second]) {
     const host = this.#hosts[id];
+    if (host?.life.hasStopped && UNHEARD.includes(method)) return null;
     switch (method) {
       case "boot":
         return this.#boot(id, first);
@@ -108,8 +117,10 @@ export class Simulation {
         return this.#edit(host, first, second);
       case "save":
         return this.#save(host.life);
+      case "shutdown":
+        return this.#shutDown(host.life);
       case "value":
-        return this.#observe(host.life, method, canonical);
+        return this.#observe(host.life, method, canonical).then((text) => text ?? UNREADABLE);
       case "invariant":
         return this.#askInvariant(host.life);
       case "poll":
@@ -129,6 +140,10 @@ export class Simulation {
         return this.#drain();
       case "disk":
         host.disk.finishCall(first);
+        return this.#drain();
+      case "failDisk":
+        host.life.hasHadDiskError = true;
+        host.disk.failCall();
         return this.#drain();
       case "clock":
         return void (this.skews[id] = first);
@@ -192,6 +207,7 @@ export class Simulation {
         throw new Misuse("a peer needs the method value or receive; pass a function from a node to its peer");
       }
       life.peer = peer;
+      if (life.hasStopped) return;
       this.#effects.push([life.id, "up", METHODS.filter((method) => typeof peer[method] === "function")]);
     };
     return this.#drain();
@@ -213,6 +229,7 @@ export class Simulation {
    */
   #send(life, to, message) {
     if (life.isDead) return life.usedAfterItsEnd("send");
+    if (life.hasStopped) return;
     if (!Number.isInteger(to) || to < 0) throw new Misuse(`node.send needs the id of a node first, and got ${label(to)}`);
     this.#messages.push(structuredClone(message));
     this.#effects.push([life.id, "sent", to, brief(message)]);
@@ -253,11 +270,32 @@ export class Simulation {
   }
 
   /** @param {Life} life */
-  async #save(life) {
-    const outcome = this.#call(life, () => life.peer.save());
+  #save(life) {
+    // To reject is the honest answer to a disk that has failed.
+    const unlessReported = (/** @type {unknown} */ error) => (life.hasHadDiskError && !(error instanceof Misuse) ? false : Promise.reject(error));
+    const saved = () => new Promise((resolve) => resolve(life.peer.save())).then((answer) => answer !== false && !life.hasStopped, unlessReported);
+    return this.#awaitPromise(life, saved);
+  }
+
+  /** @param {Life} life */
+  #shutDown(life) {
+    return this.#awaitPromise(life, async () => {
+      await life.peer.shutdown();
+      const isInGoodOrder = !life.hasStopped;
+      life.hasStopped = true;
+      return isInGoodOrder;
+    });
+  }
+
+  /**
+   * @param {Life} life
+   * @param {() => Promise<boolean>} work Gives whether the node promises that what it showed will survive.
+   */
+  async #awaitPromise(life, work) {
+    const outcome = this.#call(life, work);
     await this.#drain();
-    if (!outcome.isSettled) this.#follow(life, outcome, (value) => (value === false ? null : ""));
-    else if (outcome.value !== false) this.#effects.push([life.id, "promised"]);
+    if (!outcome.isSettled) this.#follow(life, outcome, (hasPromised) => (hasPromised ? "" : null));
+    else if (outcome.value) this.#effects.push([life.id, "promised"]);
   }
 
   /**
@@ -277,7 +315,7 @@ export class Simulation {
     });
     await this.#drain();
     life.isObserved = false;
-    if (!outcome.isSettled && this.#failure === null) {
+    if (!outcome.isSettled && this.#failure === null && !life.hasStopped) {
       throw new Misuse(`the ${method} of node ${life.id} returned a promise that waits for a message, a write or time. It may await only reads of node.disk`);
     }
     return text;

@@ -192,3 +192,18 @@ function latestWins(node, isWrong) {
   };
 }
 WORLD.latestWinsByWallClock = [latestWins, "no-lost-edit", {}];
+
+const swallowing = (isWrong) => (_node, peer) => ({ save: () => peer.save().catch(() => (isWrong ? undefined : false)) });
+WORLD.swallowedWriteError = [(node, isWrong) => letters(swallowing(isWrong))(node), "no-lost-edit", {}];
+
+const loading = (isWrong) => (node) => (isWrong ? node.disk.get("set").catch(() => []) : node.disk.get("set"));
+WORLD.failedReadIsEmpty = [(node, isWrong) => letters(undefined, loading(isWrong))(node), "no-lost-edit", {}];
+
+/** It writes a while after each change, and has to do so at once when it shuts down. */
+function writesLater(node, isWrong) {
+  return letters((_node, peer) => {
+    setInterval(peer.save, 2_000);
+    return { save: undefined, shutdown: () => (isWrong ? sleep(10) : peer.save()) };
+  })(node);
+}
+WORLD.shutdownWithoutFlush = [writesLater, "no-lost-edit", {}];

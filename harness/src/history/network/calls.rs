@@ -1,6 +1,6 @@
 //! Calls a peer, and records what comes of it. These are the parts of which a network's steps are made.
 
-use super::{Calling, DiskCall, Incident, Message, OpenCall, Task};
+use super::{Calling, DiskCall, Incident, Message, OpenCall, Stop, Task};
 use crate::history::{Kind, Run};
 use crate::subject::{Effect, LocalEffect, Machine, Method, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
 
@@ -106,7 +106,7 @@ impl Run {
         match effect {
             LocalEffect::Up(methods) => {
                 (node.is_up, node.methods) = (true, methods.shared_with(self.capabilities.methods));
-                self.net.is_storing |= node.methods.contains(Method::Save);
+                self.net.is_storing |= node.methods.contains(Method::Save) || node.methods.contains(Method::Shutdown);
             }
             LocalEffect::Wrote(writes, synced) => {
                 // An asynchronous peer's calls end at each write, so a crash between two is one between steps.
@@ -125,11 +125,12 @@ impl Run {
                 let Some(task) = self.net.tasks.get_mut(number) else { return };
                 task.ended_in = Some(event);
                 let began = task.event;
-                if self.events[began].is(Kind::Save) && words.is_some() {
+                if !self.events[began].is(Kind::Edit) && words.is_some() {
                     self.note_promise(began);
                 }
                 self.note(Incident::FinishedTask(number, words));
             }
+            LocalEffect::Failed => _ = node.stop.get_or_insert(Stop::Error),
             LocalEffect::Reached(time) => self.net.time = time,
         }
     }
@@ -137,6 +138,9 @@ impl Run {
     fn note_promise(&mut self, save: usize) {
         self.net.promises.push(save);
         self.net.exercised.saves += 1;
+        if self.events[save].is(Kind::Shutdown) {
+            self.net.node_mut(self.events[save].replica).stop = Some(Stop::Shutdown);
+        }
     }
 
     /// Asks `from` for one message. `false`: it has none.

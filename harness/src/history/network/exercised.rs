@@ -7,8 +7,9 @@ pub(crate) struct Exercised {
     pub losses: u64,
     pub cuts: u64,
     pub stalls: u64,
+    pub disk_errors: u64,
     pub crashes: u64,
-    /// The saves that promised.
+    /// The saves and shutdowns that promised.
     pub saves: u64,
     pub writes: u64,
     pub tokens: u64,
@@ -21,6 +22,7 @@ impl Exercised {
         self.losses += other.losses;
         self.cuts += other.cuts;
         self.stalls += other.stalls;
+        self.disk_errors += other.disk_errors;
         self.crashes += other.crashes;
         self.saves += other.saves;
         self.writes += other.writes;

@@ -56,6 +56,8 @@ pub(super) struct OpenCall {
 pub(super) struct Node {
     pub is_up: bool,
     pub methods: Methods,
+    /// The peer has stopped by itself, so the next step is its restart.
+    pub stop: Option<Stop>,
     pub writes: usize,
     pub synced: usize,
     /// The count of writes after each call that wrote, which is when a backup may have been made.
@@ -73,7 +75,14 @@ pub(super) struct DiskCall {
     pub is_stalled: bool,
 }
 
-/// An edit or a save that was not finished by the end of its step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Shutdown,
+    /// It has not caught an error, after a call of its disk had failed.
+    Error,
+}
+
+/// An edit, a save or a shutdown that was not finished by the end of its step.
 #[derive(Debug)]
 pub(crate) struct Task {
     pub peer: ReplicaId,
@@ -94,6 +103,7 @@ pub(crate) enum Incident {
     LostWrites(Vec<String>),
     /// The crash struck within the step of this event.
     Interrupted(usize),
+    Stopped(Stop),
     FinishedTask(usize, Option<String>),
     Rounds(usize),
 }
@@ -144,7 +154,7 @@ pub(crate) struct Net {
     /// Each beside the event of its step, in order.
     pub incidents: Vec<(usize, Incident)>,
     pub tasks: Vec<Task>,
-    /// The events of the saves that have promised.
+    /// The events of the saves and shutdowns that have promised.
     pub promises: Vec<usize>,
     pub heals: Vec<Heal>,
     pub flood: Option<Flood>,
@@ -220,6 +230,12 @@ impl Net {
     #[inline]
     pub fn can(&self, peer: ReplicaId, method: Method) -> bool {
         self.node(peer).methods.contains(method)
+    }
+
+    /// A peer that has stopped by itself, and has yet to restart.
+    #[inline]
+    pub fn stopped(&self) -> Option<ReplicaId> {
+        self.nodes.iter().position(|node| node.stop.is_some()).map(|peer| peer as ReplicaId)
     }
 
     /// Whether a search crashes peers, by what this history has shown of them so far.

@@ -1,6 +1,6 @@
 //! A run of a network as a story. Messages that come and go within one step of many are only counted.
 
-use super::{Calling, Incident};
+use super::{Calling, Incident, Stop};
 use crate::history::story::printed;
 use crate::history::{Kind, Outcome, Reading, Row, Run, Story};
 use crate::subject::{Machine, ReplicaId};
@@ -34,6 +34,8 @@ pub(crate) struct Traffic {
     pub lost_writes: Vec<String>,
     /// The kind of step within which a crash struck. `Some(None)` is the peer's start.
     pub interrupted: Option<Option<Kind>>,
+    /// Why a peer that restarts had stopped, unless it was struck by a crash.
+    pub stop: Option<Stop>,
     pub remarks: Vec<String>,
     /// What the other peers that it called read afterwards.
     pub readings: Vec<(ReplicaId, String)>,
@@ -188,14 +190,16 @@ impl Teller<'_> {
             }
             Incident::LostWrites(writes) => traffic.lost_writes.extend(writes.iter().cloned()),
             Incident::Interrupted(event) => traffic.interrupted = Some(self.run.events[*event].kind),
+            Incident::Stopped(stop) => traffic.stop = Some(*stop),
             Incident::Rounds(rounds) => traffic.rounds = *rounds,
             Incident::FinishedTask(task, words) => {
                 let event = &self.run.events[self.run.net.tasks[*task].event];
                 traffic.remarks.push(match (event.made().next(), words) {
                     (Some(op), Some(words)) => format!("#{} finishes as {words}", op + 1),
                     (Some(op), None) => format!("#{} finishes", op + 1),
+                    (None, _) if event.is(Kind::Shutdown) => format!("the shutdown of r{} resolves", event.replica),
                     (None, Some(_)) => format!("the save of r{} resolves", event.replica),
-                    (None, None) => format!("the save of r{} gives false", event.replica),
+                    (None, None) => format!("the save of r{} promises nothing", event.replica),
                 });
             }
         }

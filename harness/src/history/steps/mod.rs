@@ -82,6 +82,10 @@ pub enum Kind {
     Stall,
     /// The oldest call of its disk takes a while. Only asynchronous peers have this step.
     StallDisk,
+    /// The oldest call of its disk fails. Only asynchronous peers have this step.
+    FailDisk,
+    /// The peer stops in good order. Once it has, it restarts.
+    Shutdown,
 }
 
 impl Display for Kind {
@@ -106,7 +110,7 @@ impl Kind {
     ];
 
     /// The kinds of networks.
-    pub(crate) const OF_NETWORKS: [Self; 19] = [
+    pub(crate) const OF_NETWORKS: [Self; 21] = [
         Self::Send,
         Self::Deliver,
         Self::Repeat,
@@ -124,6 +128,8 @@ impl Kind {
         Self::Notice,
         Self::Stall,
         Self::StallDisk,
+        Self::FailDisk,
+        Self::Shutdown,
         Self::Clock,
         Self::Edit,
     ];
@@ -167,6 +173,8 @@ impl Kind {
             Self::Notice => &network::notice::RULES,
             Self::Stall => &network::stall::OF_A_LINK,
             Self::StallDisk => &network::stall::OF_A_DISK,
+            Self::FailDisk => &network::fail_disk::RULES,
+            Self::Shutdown => &network::shutdown::RULES,
         }
     }
 

@@ -10,7 +10,7 @@ const STATEMENT: &str =
 
 pub(in crate::laws) static LAW: Definition = Definition {
     statement: STATEMENT,
-    lacks: |capabilities| Unfit::unless(capabilities, Method::Save),
+    lacks: |capabilities| Unfit::unless(capabilities, Method::Save).filter(|_| !capabilities.has(Method::Shutdown)),
     had_no_occasion: |evidence| match evidence.exercised {
         done if done.crashes == 0 => Some(Unfit::NoCrashes),
         done => (done.saves == 0).then_some(Unfit::NoSaves),

@@ -123,11 +123,13 @@ impl Ledger {
                 self.finish_edit(run, op, after.as_ref().map_or(&[], |(_, counts)| counts));
             }
         }
-        let has_promised = event.is(Kind::Save) && run.net.promises.contains(&index);
+        let has_promised = matches!(event.kind, Some(Kind::Save | Kind::Shutdown)) && run.net.promises.contains(&index);
         for edit in self.edits.iter_mut().filter(|_| has_promised) {
             edit.is_saved |= edit.peer == peer && !edit.has_crashed && edit.ended < index;
         }
-        let counts = after.iter().flat_map(|(_, counts)| counts);
+        // A peer that shuts down is not read again.
+        let shown = if event.is(Kind::Shutdown) { &before } else { &after };
+        let counts = shown.iter().flat_map(|(_, counts)| counts);
         for (token, &count) in self.tokens.iter_mut().zip(counts).filter(|(_, count)| **count > 0) {
             token.holders |= 1 << peer;
             token.savers |= u64::from(has_promised) << peer;

@@ -22,10 +22,14 @@ pub enum PeerCall<Message = OpRef> {
     Tick,
     /// `save`
     Save,
+    /// `shutdown`
+    Shutdown,
     /// The peer crashes, and starts again on a disk that has this many of its first writes.
     Restart(usize),
     /// The call at this place among those that its disk has pending finishes.
     FinishDiskCall(usize),
+    /// The oldest of those calls fails.
+    FailDiskCall,
     /// From now on the wall clock of this asynchronous peer is so many milliseconds ahead.
     SetClock(i64),
     /// Virtual time passes for all peers: up to this millisecond, or until there is something to notice.
@@ -42,8 +46,9 @@ impl<Message> PeerCall<Message> {
             Self::Disconnected(_) | Self::Superseded(_) => "`disconnected`",
             Self::Tick => "`tick`",
             Self::Save => "`save`",
+            Self::Shutdown => "`shutdown`",
             Self::Restart(_) => "the restart",
-            Self::FinishDiskCall(_) => "what follows a disk call",
+            Self::FinishDiskCall(_) | Self::FailDiskCall => "what follows a disk call",
             Self::SetClock(_) | Self::Wait(_) => "a timer",
         }
     }
@@ -57,6 +62,8 @@ impl<Message> PeerCall<Message> {
             Self::Superseded(to) => PeerCall::Superseded(to),
             Self::Tick => PeerCall::Tick,
             Self::Save => PeerCall::Save,
+            Self::Shutdown => PeerCall::Shutdown,
+            Self::FailDiskCall => PeerCall::FailDiskCall,
             Self::Restart(kept) => PeerCall::Restart(kept),
             Self::FinishDiskCall(place) => PeerCall::FinishDiskCall(place),
             Self::SetClock(offset) => PeerCall::SetClock(offset),
@@ -96,12 +103,14 @@ pub enum LocalEffect {
     LostWrites(Vec<String>),
     /// The peer has begun this call of its disk, which waits to be finished.
     CalledDisk(String),
-    /// The present `save` has returned `true`.
+    /// The present `save` has returned `true`, or the present `shutdown` has returned.
     Promised,
-    /// The present edit or `save` is not finished yet. Such tasks are numbered from 0 in each history.
+    /// The present edit, `save` or `shutdown` is not finished yet. Such tasks are numbered from 0 in each history.
     Pending,
     /// The task of this number is finished. An edit says what it did, and a `save` whether it promises.
     Finished(usize, Option<String>),
+    /// The peer has not caught an error, after a call of its disk had failed. Nothing that it does counts any more.
+    Failed,
     /// Virtual time has come to this millisecond.
     Reached(u64),
 }

@@ -64,6 +64,7 @@ pub struct Conditions {
     pub max_stall: u64,
     /// By how many milliseconds a peer's clock may be off.
     pub clock_skew: u64,
+    pub has_disk_errors: bool,
     /// Calls of a disk that overlap finish in any order.
     pub has_concurrent_disk: bool,
 }
@@ -92,6 +93,7 @@ impl Default for Conditions {
             max_delay: None,
             max_stall: 0,
             clock_skew: 30_000,
+            has_disk_errors: false,
             has_concurrent_disk: false,
         }
     }

@@ -114,8 +114,12 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
             PeerCall::Disconnected(to) | PeerCall::Superseded(to) => host.peer().disconnected(to),
             PeerCall::Tick => host.peer().tick(),
             PeerCall::Save => effects.extend(host.peer().save().then_some((id, Effect::Local(LocalEffect::Promised)))),
+            PeerCall::Shutdown => {
+                host.peer().shutdown();
+                host.tell(effects, LocalEffect::Promised);
+            }
             PeerCall::Restart(kept) => self.restart(host, kept, effects),
-            PeerCall::FinishDiskCall(_) | PeerCall::SetClock(_) | PeerCall::Wait(_) => {
+            PeerCall::FinishDiskCall(_) | PeerCall::FailDiskCall | PeerCall::SetClock(_) | PeerCall::Wait(_) => {
                 unreachable!("a `Peer` is synchronous")
             }
         }

@@ -94,6 +94,11 @@ pub trait Peer {
         false
     }
 
+    /// The peer stops in good order, which promises what a `save` does. Then it restarts.
+    fn shutdown(&mut self) {
+        note_default::<Self>("shutdown");
+    }
+
     /// Something that must be true after every step.
     fn invariant(&self) -> Result<(), String> {
         note_default::<Self>("invariant");

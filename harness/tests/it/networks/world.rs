@@ -29,19 +29,25 @@ struct Letters {
 }
 
 fn letters(how: Trait) -> Network<impl Fn(Boot) -> Letters + Sync> {
-    Network::new(move |boot: Boot| {
-        let stored = String::from_utf8(boot.disk().get("letters").unwrap_or_default()).unwrap();
-        Letters { how, boot, letters: stored.chars().collect(), sent: BTreeMap::new() }
-    })
+    Network::new(move |boot| Letters::open(how, boot))
 }
 
 impl Letters {
+    fn open(how: Trait, boot: Boot) -> Self {
+        let stored = String::from_utf8(boot.disk().get("letters").unwrap_or_default()).unwrap();
+        Self { how, boot, letters: stored.chars().collect(), sent: BTreeMap::new() }
+    }
+
     fn is_hub(&self) -> bool {
         matches!(self.how, Trait::Hub { .. }) && self.boot.id() == 0
     }
 
-    fn store(&self) {
+    fn write(&self) {
         self.boot.disk().put("letters", String::from_iter(&self.letters).as_bytes());
+    }
+
+    fn store(&self) {
+        self.write();
         self.boot.disk().sync();
     }
 }
@@ -129,4 +135,43 @@ fn one_peer_tests_a_store_alone() {
     let alone = |how| checker(letters(how)).replicas(1).try_check();
     assert!(alone(Trait::Saves).unwrap().contains("durability"));
     assert!(alone(Trait::SavesNothing).unwrap_err().counterexample().is_some());
+}
+
+/// Stores its letters only when it shuts down, and syncs them or does not.
+struct Closing(Letters, bool);
+
+impl Peer for Closing {
+    type Message = BTreeSet<char>;
+    type Value = BTreeSet<char>;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<String> {
+        self.0.edit(choices)
+    }
+    fn poll(&mut self, to: ReplicaId) -> Option<BTreeSet<char>> {
+        self.0.poll(to)
+    }
+    fn receive(&mut self, from: ReplicaId, letters: &BTreeSet<char>) {
+        self.0.receive(from, letters);
+    }
+    fn disconnected(&mut self, to: ReplicaId) {
+        self.0.disconnected(to);
+    }
+    fn shutdown(&mut self) {
+        self.0.write();
+        if self.1 {
+            self.0.boot.disk().sync();
+        }
+    }
+    fn value(&self) -> BTreeSet<char> {
+        self.0.value()
+    }
+}
+
+#[test]
+fn a_shutdown_promises_what_a_save_does() {
+    let closing = |syncs| Network::new(move |boot| Closing(Letters::open(Trait::Plain, boot), syncs));
+    assert!(passes(closing(true)).contains("durability, "));
+    let (found, file) = fails(closing(false), Law::NoLostEdit);
+    assert_says_all(found, &["shuts down", "restarts, without put"]);
+    assert_says_all(file, &["format = 5", "shutdown = true"]);
 }

@@ -6,7 +6,7 @@
 use super::{OF_A_NETWORK, linked};
 use crate::history::network::listed;
 use crate::history::steps::Rules;
-use crate::history::{Form, Incident, Kind, Outcome, Row, Run, Setting, Step, Story};
+use crate::history::{Form, Incident, Kind, Outcome, Row, Run, Setting, Step, Stop, Story};
 use crate::subject::{Decisions, Machine, Methods, PeerCall, ReplicaId};
 
 /// The disk has lost so many of its latest writes; or it is a copy from after so many calls that wrote.
@@ -90,9 +90,11 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     run.note_setting(setting);
     let node = run.net.node_mut(peer);
     let interrupted = node.open_call.filter(|_| setting.way == LOST && kept < node.synced);
+    let stop = node.stop.take();
     let unfinished: Vec<String> = node.disk_calls.drain(..).map(|call| call.words).collect();
     (node.is_up, node.methods, node.writes, node.synced) = (false, Methods::default(), kept, kept);
     node.backups.retain(|&writes| writes <= kept);
+    stop.into_iter().for_each(|stop| run.note(Incident::Stopped(stop)));
     if let Some(call) = interrupted {
         run.net.promises.retain(|&save| save != call.event);
         run.note(Incident::Interrupted(call.event));
@@ -116,6 +118,16 @@ impl Run {
         step(peer, LOST, self.net.node(peer).writes - self.net.node(peer).synced)
     }
 
+    /// Restarts each peer that has stopped by itself, unless `next` is a step that does so. That is a step like any other,
+    /// so a history that has it plays the same again.
+    #[inline]
+    pub fn restart_stopped(&mut self, machine: &mut dyn Machine, next: Option<&Step>) {
+        let is_next = |peer| next.is_some_and(|step| (step.kind, step.replica) == (Kind::Crash, peer));
+        while let Some(peer) = self.net.stopped().filter(|&peer| !self.net.is_over && !is_next(peer)) {
+            play(self, machine, &self.crash_without_unsynced_writes(peer));
+        }
+    }
+
     /// Whether this event is a crash after which its peer has an older disk.
     pub fn restores_a_backup(&self, event: usize) -> bool {
         self.events[event].is(Kind::Crash) && self.setting_of(event).way == BACKUP
@@ -128,6 +140,7 @@ fn tell(_: &Story, row: &Row) -> String {
         Some(None | Some(Kind::Crash)) => " before it has finished starting",
         Some(Some(Kind::Edit)) => " before its edit has returned",
         Some(Some(Kind::Save)) => " before its save has returned",
+        Some(Some(Kind::Shutdown)) => " before its shutdown has returned",
         Some(Some(_)) => " before its last call has returned",
     };
     let disk = match row.setting {
@@ -137,5 +150,9 @@ fn tell(_: &Story, row: &Row) -> String {
     };
     let writes = &row.traffic.lost_writes;
     let lost = if writes.is_empty() { String::new() } else { format!(", without {}", listed(writes)) };
-    format!("crashes{when}, and restarts{disk}{lost}")
+    match row.traffic.stop {
+        Some(Stop::Shutdown) if when.is_empty() => format!("restarts{disk}{lost}"),
+        Some(Stop::Error) => format!("crashes on an uncaught error, and restarts{disk}{lost}"),
+        _ => format!("crashes{when}, and restarts{disk}{lost}"),
+    }
 }

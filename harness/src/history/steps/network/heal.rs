@@ -32,7 +32,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
     // Peers may agree on a value that still lacks something. Before that is reported, they get every round.
     let takes_every_round = run.has_full_heals || (run.has_full_limits && run.net.is_ending);
     let mut rounds = 0;
-    while rounds < limit && !run.net.is_over {
+    while rounds < limit && !run.net.is_over && run.net.stopped().is_none() {
         // To read after each round would make every failing history slow.
         let is_time_to_look = rounds == 0 || rounds.is_power_of_two();
         if is_time_to_look && !takes_every_round && unfinished(run).is_none() && agree(run, machine) {
@@ -42,6 +42,10 @@ fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
         rounds += 1;
     }
     run.note(Incident::Rounds(rounds));
+    if run.net.stopped().is_some() {
+        // No law judges this heal. The peer restarts, and another follows.
+        return run.close(machine, 0, Outcome::Done);
+    }
     if let Some((peer, what)) = unfinished(run).filter(|_| !run.net.is_over) {
         misuse(never_finished(peer, what, rounds));
     }
@@ -50,6 +54,16 @@ fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
     run.close(machine, 0, Outcome::Done);
     let readings = run.events.len() - run.lanes.len()..run.events.len();
     run.net.heals.push(Heal { event, readings, has_rounds_left: rounds < limit });
+}
+
+impl Run {
+    /// Takes heals until one is not cut short by a peer that stops.
+    pub fn heal(&mut self, machine: &mut dyn Machine) {
+        self.take(machine, &Step::new(0, Kind::Heal));
+        while self.net.stopped().is_some() && !self.net.is_over {
+            self.take(machine, &Step::new(0, Kind::Heal));
+        }
+    }
 }
 
 fn take_round(run: &mut Run, machine: &mut dyn Machine) {
@@ -69,8 +83,12 @@ fn agree(run: &mut Run, machine: &mut dyn Machine) -> bool {
 fn unfinished(run: &Run) -> Option<(ReplicaId, &'static str)> {
     let starting = run.replicas().find(|&peer| !run.net.node(peer).is_up);
     let task = run.net.tasks.iter().find(|task| task.ended_in.is_none());
-    let name = |event: usize| if run.events[event].is(Kind::Edit) { "`edit`" } else { "`save`" };
-    starting.map(|peer| (peer, "function that starts it")).or(task.map(|task| (task.peer, name(task.event))))
+    let name = |event: usize| match run.events[event].kind {
+        Some(Kind::Edit) => "`edit`",
+        Some(Kind::Shutdown) => "`shutdown`",
+        _ => "`save`",
+    };
+    task.map(|task| (task.peer, name(task.event))).or(starting.map(|peer| (peer, "function that starts it")))
 }
 
 fn never_finished(peer: ReplicaId, what: &str, rounds: usize) -> String {
