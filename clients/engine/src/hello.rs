@@ -134,7 +134,7 @@ impl Hello {
             has_disk_errors: network.disk_errors.unwrap_or(true),
             has_concurrent_disk: network.concurrent_disk,
             message_limit: network.message_limit.map(usize::from),
-            round_limit: rounds.unwrap_or(usual.round_limit),
+            round_limit: rounds,
             ..usual
         })
     }

@@ -48,6 +48,7 @@ impl Display for Written<'_> {
             Planned::Call(PeerCall::FinishDiskCall(place)) => write!(f, r#""disk",{id},{place}"#),
             Planned::Call(PeerCall::SetClock(offset)) => write!(f, r#""clock",{id},{offset}"#),
             Planned::Call(PeerCall::Wait(until)) => write!(f, r#""wait",{until}"#),
+            Planned::Call(PeerCall::Suspend(until)) => write!(f, r#""suspend",{until}"#),
             Planned::Call(PeerCall::Tick) => unreachable!("asynchronous peers have timers in place of ticks"),
         }
     }

@@ -69,7 +69,7 @@ export interface NetworkOptions extends Pick<Options, "name" | "laws" | "replica
   diskErrors?: boolean;
   /** Calls of a disk that overlap finish in any order, as with a pool of connections, object storage or files. */
   concurrentDisk?: boolean;
-  /** How much virtual time the nodes get to agree at the end, in whole seconds. The default is "2m". */
+  /** How much virtual time the nodes get to agree at the end, in whole seconds. By default they get two minutes, and up to a day if they do little. */
   settleTime?: string;
   /** How many messages may go one way over one link while no time passes. The default is 1,000, and 100 more for each edit. */
   messageLimit?: number;

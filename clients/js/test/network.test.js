@@ -3,6 +3,7 @@
 import { checkNetwork, webSocketClient, webSocketServer } from "../src/network.js";
 
 import assert from "node:assert/strict";
+import { AsyncLocalStorage } from "node:async_hooks";
 import { spawnSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { mkdtempSync, readdirSync, rmSync } from "node:fs";
@@ -184,6 +185,29 @@ test("a failure is saved, replayed first, and passes once it is mended", async (
   assert.equal(readdirSync(saveIn).length, 1);
   assert.match((await failure(silent, { crashes: true, saveIn, histories: 1 })).message, /Replayed from/);
   await checkNetwork(letters(), { ...QUICK, crashes: true, saveIn });
+});
+
+test("a first sync may take 1,500 messages, while the value keeps changing", async () => {
+  const paging = (isEndless) => (node) => {
+    let rows = node.id === 0 ? 1_500 : 0;
+    const ask = (to) => node.id > 0 && node.send(to, rows);
+    const receive = (from, next) => (node.id === 0 ? (next < rows || isEndless) && node.send(from, Math.min(next + 1, rows)) : ((rows = next), ask(from)));
+    return { edit: () => "nothing", connected: ask, receive, value: () => rows };
+  };
+  const options = { ...QUICK, replicas: 2, histories: 2, maxOps: 1, laws: ["convergence", "quiescence"] };
+  await checkNetwork(paging(false), options);
+  await assert.rejects(checkNetwork(paging(true), { ...options, histories: undefined, time: "1s" }), { law: "quiescence" });
+});
+
+test("timers keep the caller's context, and a cleared one stays cleared", async () => {
+  const [storage, seen] = [new AsyncLocalStorage(), new Set()];
+  await checkNetwork(letters(() => {
+    storage.run("kept", () => setTimeout(() => seen.add(storage.getStore()), 1));
+    const cleared = setTimeout(() => seen.add("revived"), 1);
+    clearTimeout(cleared);
+    cleared.refresh();
+  }), QUICK);
+  assert.deepEqual([...seen], ["kept"]);
 });
 
 test("a socket opens, carries text and bytes in order, and closes once at both ends", async () => {

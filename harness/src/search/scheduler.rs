@@ -200,6 +200,8 @@ fn is_promising(run: &Run, step: &Step, swarm: &NetworkSwarm) -> bool {
     match (step.kind, step.peer) {
         (Kind::Send, Some(to)) => !run.net.link(step.replica, to).seems_idle,
         (Kind::Deliver | Kind::Disk, _) if step.setting.amount > 0 => swarm.reorders,
+        // Each is costly, and one is enough.
+        (Kind::Silence, _) => !run.has(Kind::Silence),
         (Kind::Wait, _) => step.setting.amount <= swarm.longest_wait,
         (Kind::Deliver | Kind::Repeat | Kind::Lose, Some(from)) => {
             let link = run.net.link(from, step.replica);

@@ -48,6 +48,7 @@ const MIXED: Profile = Profile {
         (Kind::StallDisk, 10, &[1, 3]),
         (Kind::FailDisk, 15, &[2, 5]),
         (Kind::Shutdown, 40, &[1, 3]),
+        (Kind::Silence, 10, &[1, 3]),
     ],
     other_kinds: 60,
     everyone: 75,

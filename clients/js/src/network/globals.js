@@ -9,13 +9,13 @@ export function virtualizeTimers() {
     [
       globalThis,
       {
-        setTimeout: (life, callback, delay, ...rest) => life.startTimer("setTimeout", callback, delay, rest),
-        setInterval: (life, callback, delay, ...rest) => life.startTimer("setInterval", callback, delay, rest),
+        setTimeout: (life, callback, delay, ...rest) => life.timers.start("setTimeout", callback, delay, rest),
+        setInterval: (life, callback, delay, ...rest) => life.timers.start("setInterval", callback, delay, rest),
         setImmediate: (life, callback, ...rest) => life.startImmediate(callback, rest),
         // Else a throw would come with no sign of whose it is.
         queueMicrotask: (life, callback) => void Promise.resolve().then(() => life.run(callback)),
-        clearTimeout: (life, timer) => life.stopTimer(timer),
-        clearInterval: (life, timer) => life.stopTimer(timer),
+        clearTimeout: (life, timer) => life.timers.clear(timer),
+        clearInterval: (life, timer) => life.timers.clear(timer),
         clearImmediate: (_life, immediate) => void (immediate && (immediate.isCleared = true)),
       },
     ],

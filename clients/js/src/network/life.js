@@ -1,14 +1,16 @@
-// One life of a node, from its start to its crash: the code that runs in it, and its timers.
+// One life of a node, from its start to its crash, and the code that runs in it.
 
 import { context } from "../context.js";
 import { Misuse } from "../errors.js";
 import { EPOCH } from "../globals.js";
 import { Random } from "../random.js";
+import { Timers } from "./timers.js";
 
 /**
  * What the lives of one history share.
  * @typedef {object} World
  * @property {import("@sinonjs/fake-timers").Clock} clock
+ * @property {import("./timers.js").Timer[] | null} overdue While time jumps, the timers that are to fire afterwards.
  * @property {number} seed
  * @property {number[]} skews How many milliseconds each node's wall clock is ahead.
  * @property {(() => void)[]} immediates
@@ -37,8 +39,7 @@ export class Life {
    * @type {(() => void)[]}
    */
   cleanups = [];
-  /** @type {Set<any>} */
-  #timers = new Set();
+  timers = new Timers(this);
 
   /**
    * @param {World} world
@@ -106,30 +107,6 @@ export class Life {
   }
 
   /**
-   * @param {"setTimeout" | "setInterval"} kind
-   * @param {Function} callback
-   * @param {unknown} delay
-   * @param {unknown[]} rest
-   */
-  startTimer(kind, callback, delay, rest) {
-    const fire = () => {
-      if (kind === "setTimeout") this.#timers.delete(timer);
-      this.run(() => callback(...rest));
-    };
-    // As in Node. With no delay at all, timers could go on for ever while no time passes.
-    const timer = this.world.clock[kind](fire, Number(delay) >= 1 ? Number(delay) : 1);
-    if (this.isDead) this.stopTimer(timer);
-    else this.#timers.add(timer);
-    return timer;
-  }
-
-  /** @param {any} timer */
-  stopTimer(timer) {
-    this.#timers.delete(timer);
-    if (timer) this.world.clock.clearTimeout(timer);
-  }
-
-  /**
    * @param {Function} callback
    * @param {unknown[]} rest
    */
@@ -142,7 +119,7 @@ export class Life {
   /** Its `dispose` runs only once nothing that it does can reach a disk, a link or a timer. */
   end() {
     this.isDead = true;
-    this.#timers.forEach((timer) => this.stopTimer(timer));
+    this.timers.detach();
     try {
       context.run(this, () => Promise.resolve(this.peer?.dispose?.()).catch(() => {}));
     } catch {

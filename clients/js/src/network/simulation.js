@@ -18,6 +18,8 @@ const METHODS = ["edit", "poll", "save", "shutdown", "invariant", "value"];
 const UNHEARD = ["poll", "receive", "connected", "disconnected", "invariant"];
 /** So many turns of `setImmediate` in a row are taken for a loop. */
 const MOST_TURNS = 10_000;
+/** One wait fires no more timers than this, so that the engine can bound the cost of a long one. */
+const MOST_TIMERS = 50;
 /** In milliseconds. The hang limit is for one call, and the engine cannot tell that from a batch. */
 const LONGEST_BATCH = 20;
 const UNREADABLE = "nothing, since it has crashed";
@@ -30,6 +32,8 @@ const UNFINISHED_EDIT = "an edit that has not finished yet";
 export class Simulation {
   thrown = new Thrown();
   clock = FakeTimers.createClock(EPOCH, Infinity);
+  /** @type {import("./timers.js").Timer[] | null} */
+  overdue = null;
   seed = 0;
   /** @type {number[]} */
   skews = [];
@@ -149,6 +153,8 @@ export class Simulation {
         return void (this.skews[id] = first);
       case "wait":
         return this.#wait(id);
+      case "suspend":
+        return this.#suspend(id);
       default:
         throw new Misuse(`the engine asked for ${method}, which this client does not know; check CRDTCHECK_BIN`);
     }
@@ -343,11 +349,26 @@ export class Simulation {
   async #wait(until) {
     let isThere = false;
     const alarm = this.clock.setTimeout(() => (isThere = true), EPOCH + until - this.clock.now);
-    while (!isThere && this.#effects.length === 0 && this.#failure === null) {
+    for (let fired = 0; fired < MOST_TIMERS && !isThere && this.#effects.length === 0 && this.#failure === null; fired++) {
       this.clock.next();
       if (!isThere) await this.#drain();
     }
     this.clock.clearTimeout(alarm);
     this.#effects.unshift([0, "time", this.clock.now - EPOCH]);
+  }
+
+  /**
+   * Jumps to that millisecond of the history, and then fires each timer that is due once, in order.
+   * @param {number} until
+   */
+  async #suspend(until) {
+    const overdue = (this.overdue = /** @type {import("./timers.js").Timer[]} */ ([]));
+    this.clock.jump(EPOCH + until - this.clock.now);
+    this.overdue = null;
+    this.#effects.push([0, "time", until]);
+    for (const timer of overdue.sort((a, b) => a.due - b.due)) {
+      timer.fire();
+      await this.#drain();
+    }
   }
 }

@@ -207,3 +207,26 @@ function writesLater(node, isWrong) {
   })(node);
 }
 WORLD.shutdownWithoutFlush = [writesLater, "no-lost-edit", {}];
+
+/** A job clears what has expired, and nothing ever should. A heartbeat makes time costly. */
+const nightlyJob = (minutes) => (node, isWrong) => letters((_node, peer) => {
+  setInterval(() => {}, 100);
+  setInterval(() => isWrong && peer.value().clear(), minutes * 60_000);
+  return { save: undefined };
+}, () => [])(node);
+WORLD.wipesEveryTenMinutes = [nightlyJob(10), "no-lost-edit", {}];
+WORLD.wipesEveryHour = [nightlyJob(60), "no-lost-edit", {}];
+
+/** Each node asks the others for their letters every five minutes, or only once. */
+function slowPolling(node, isWrong) {
+  const [set, linked] = [new Set(), new Set()];
+  (isWrong ? setTimeout : setInterval)(() => linked.forEach((to) => node.send(to, null)), 300_000);
+  return {
+    edit: (choices) => (set.add(choices.token()), "add"),
+    connected: (to) => linked.add(to),
+    disconnected: (to) => linked.delete(to),
+    receive: (from, more) => (more ? more.forEach((letter) => set.add(letter)) : node.send(from, set)),
+    value: () => set,
+  };
+}
+WORLD.pollsOnce = [slowPolling, "convergence", {}];

@@ -11,6 +11,11 @@ const DEFAULT_LIMIT: (usize, usize) = (1_000, 100);
 /// The same while searching and shrinking. It proves nothing, so a failure is confirmed under the user's limit.
 const REDUCED_LIMIT: (usize, usize) = (50, 10);
 
+/// So many more for each round of a silence, in which messages may pile up for a link that is down.
+const FOR_A_SILENT_TICK: usize = 2;
+/// How often a limit that is not the user's own is granted again, as a large first sync needs.
+const MOST_RENEWALS: usize = 40;
+
 /// Directions of links, each as its sender and its receiver.
 type Directions = SmallVec<[(ReplicaId, ReplicaId); 8]>;
 
@@ -27,19 +32,21 @@ pub(in crate::history) enum Arrivals {
 
 impl Run {
     fn users_limit(&self) -> usize {
-        self.net.conditions.message_limit.unwrap_or(DEFAULT_LIMIT.0 + DEFAULT_LIMIT.1 * self.ops.len())
+        self.net.conditions.message_limit.unwrap_or(self.limit_by(DEFAULT_LIMIT))
+    }
+
+    fn limit_by(&self, (base, for_an_edit): (usize, usize)) -> usize {
+        base + for_an_edit * self.ops.len() + FOR_A_SILENT_TICK * self.net.silent_ticks
     }
 
     fn present_limit(&self) -> usize {
-        let reduced =
-            if self.has_full_limits { usize::MAX } else { REDUCED_LIMIT.0 + REDUCED_LIMIT.1 * self.ops.len() };
+        let reduced = if self.has_full_limits { usize::MAX } else { self.limit_by(REDUCED_LIMIT) };
         self.users_limit().min(reduced)
     }
 
     /// Delivers until nothing is left, while no time passes. If that never happens, the run is over.
     pub(in crate::history) fn let_arrive(&mut self, machine: &mut dyn Machine, arrivals: Arrivals) {
-        self.net.links.iter_mut().for_each(|link| link.carried = 0);
-        match self.deliver_until_quiet(machine, arrivals) {
+        match self.deliver_while_values_change(machine, arrivals) {
             Ok(()) => self.net.rests += u64::from(self.net.links.iter().any(|link| link.carried > 0)),
             Err(endless) => {
                 let (event, limit) = (self.step_event(), self.users_limit());
@@ -49,8 +56,34 @@ impl Run {
         }
     }
 
+    fn deliver_while_values_change(&mut self, machine: &mut dyn Machine, arrivals: Arrivals) -> Result<(), Endless> {
+        let mut outcome = self.deliver_until_quiet(machine, arrivals);
+        // To read before every delivery would be costly, so the first renewal is free.
+        let mut before: Option<SmallVec<_>> = None;
+        for _ in 0..if self.net.conditions.message_limit.is_none() { MOST_RENEWALS } else { 0 } {
+            match outcome {
+                Ok(()) => break,
+                Err(Endless::Poll { from, to }) => _ = self.carry(machine, &[(from, to)], self.latest_due(arrivals)),
+                Err(_) => {}
+            }
+            let now = self.read_peers(machine);
+            let is_as_before =
+                |before: SmallVec<[_; 8]>| before.iter().zip(&now).all(|(&a, &b)| machine.equal_values(a, b));
+            if before.take().is_some_and(is_as_before) {
+                break;
+            }
+            (before, outcome) = (Some(now), self.deliver_until_quiet(machine, arrivals));
+        }
+        outcome
+    }
+
+    fn latest_due(&self, arrivals: Arrivals) -> u64 {
+        if arrivals == Arrivals::Overdue { self.net.time } else { u64::MAX }
+    }
+
     fn deliver_until_quiet(&mut self, machine: &mut dyn Machine, arrivals: Arrivals) -> Result<(), Endless> {
-        let latest_due = if arrivals == Arrivals::Overdue { self.net.time } else { u64::MAX };
+        self.net.links.iter_mut().for_each(|link| link.carried = 0);
+        let latest_due = self.latest_due(arrivals);
         let directions = Directions::from_slice(&self.net.directions);
         // A client's links move together, since each batch of calls costs a round trip.
         let together = if self.net.conditions.is_asynchronous() { directions.len().max(1) } else { 1 };
@@ -153,16 +186,5 @@ impl Run {
             self.ask_invariant_within_step(machine, to);
         }
         if is_flooded { Err(Endless::Exchange) } else { Ok(!arriving.is_empty()) }
-    }
-
-    /// Lets virtual time pass for asynchronous peers. After each timer that does something, `arrivals` are delivered.
-    pub(in crate::history) fn pass_time(&mut self, machine: &mut dyn Machine, milliseconds: u64, arrivals: Arrivals) {
-        let end = self.net.time + milliseconds;
-        self.let_arrive(machine, arrivals);
-        while self.net.time < end && !self.net.is_over {
-            let until = self.net.earliest_due().map_or(end, |due| due.min(end));
-            self.call_peer(machine, 0, PeerCall::Wait(until));
-            self.let_arrive(machine, arrivals);
-        }
     }
 }

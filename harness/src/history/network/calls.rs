@@ -45,7 +45,7 @@ impl Run {
 
     #[inline]
     fn call_about(&mut self, machine: &mut dyn Machine, peer: ReplicaId, call: PeerCall, message: Option<usize>) {
-        let is_for_all = matches!(call, PeerCall::Wait(_));
+        let is_for_all = matches!(call, PeerCall::Wait(_) | PeerCall::Suspend(_));
         self.net.calling = Some(Calling { peer: (!is_for_all).then_some(peer), name: call.name(), message });
         match call {
             _ if is_for_all => self.replicas().for_each(|peer| self.note_activity(peer)),

@@ -6,6 +6,7 @@ mod exercised;
 mod looking;
 mod stalls;
 mod story;
+mod time;
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -106,6 +107,7 @@ pub(crate) enum Incident {
     Stopped(Stop),
     FinishedTask(usize, Option<String>),
     Rounds(usize),
+    Suspended,
 }
 
 /// The way in which a network never came to rest.
@@ -133,6 +135,8 @@ pub(crate) struct Heal {
     pub readings: Range<usize>,
     /// The peers agreed before their timers had had all their rounds.
     pub has_rounds_left: bool,
+    /// They did not agree, and the run gave up sooner than it does under full limits.
+    pub has_given_up_early: bool,
 }
 
 /// A call that has not returned.
@@ -170,6 +174,10 @@ pub(crate) struct Net {
     pub is_ending: bool,
     /// In virtual milliseconds.
     pub(super) time: u64,
+    /// How often a client was asked to let time pass.
+    waits: usize,
+    /// How many rounds of ticks have passed in silence.
+    pub(super) silent_ticks: usize,
     /// The peers that were called in the present step, and those called since they were last read, as bits.
     pub(super) touched: u64,
     pub(super) stale: u64,

@@ -28,6 +28,7 @@ pub(crate) struct Traffic {
     /// How many messages arrived, named or not.
     pub arrivals: usize,
     pub rounds: usize,
+    pub is_suspended: bool,
     pub is_endless: bool,
     /// The disk calls that finished, and the writes that a crash lost.
     pub disk_calls: Vec<String>,
@@ -191,6 +192,7 @@ impl Teller<'_> {
             Incident::LostWrites(writes) => traffic.lost_writes.extend(writes.iter().cloned()),
             Incident::Interrupted(event) => traffic.interrupted = Some(self.run.events[*event].kind),
             Incident::Stopped(stop) => traffic.stop = Some(*stop),
+            Incident::Suspended => traffic.is_suspended = true,
             Incident::Rounds(rounds) => traffic.rounds = *rounds,
             Incident::FinishedTask(task, words) => {
                 let event = &self.run.events[self.run.net.tasks[*task].event];

@@ -86,6 +86,8 @@ pub enum Kind {
     FailDisk,
     /// The peer stops in good order. Once it has, it restarts.
     Shutdown,
+    /// A long time passes for all, in which nobody edits and everything arrives.
+    Silence,
 }
 
 impl Display for Kind {
@@ -110,7 +112,7 @@ impl Kind {
     ];
 
     /// The kinds of networks.
-    pub(crate) const OF_NETWORKS: [Self; 21] = [
+    pub(crate) const OF_NETWORKS: [Self; 22] = [
         Self::Send,
         Self::Deliver,
         Self::Repeat,
@@ -130,6 +132,7 @@ impl Kind {
         Self::StallDisk,
         Self::FailDisk,
         Self::Shutdown,
+        Self::Silence,
         Self::Clock,
         Self::Edit,
     ];
@@ -175,6 +178,7 @@ impl Kind {
             Self::StallDisk => &network::stall::OF_A_DISK,
             Self::FailDisk => &network::fail_disk::RULES,
             Self::Shutdown => &network::shutdown::RULES,
+            Self::Silence => &network::silence::RULES,
         }
     }
 

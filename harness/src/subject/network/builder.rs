@@ -67,15 +67,17 @@ impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
 
     /// How many messages may go one way over one link, with no edit, fault or tick between them, before
     /// [`Law::Quiescence`](crate::Law::Quiescence) fails. The default is 1,000, and 100 more for each edit so far.
+    /// That is granted again, up to 40 times, while some value keeps changing.
     #[must_use]
     pub fn message_limit(self, messages: usize) -> Self {
         self.with(|conditions| conditions.message_limit = Some(messages))
     }
 
-    /// How many rounds of [`Peer::tick`] and delivery the peers get to agree at the end. The default is 120.
+    /// How many rounds of [`Peer::tick`] and delivery the peers get to agree at the end. By default they get 120,
+    /// and up to 1,000 if they send little.
     #[must_use]
     pub fn round_limit(self, rounds: usize) -> Self {
-        self.with(|conditions| conditions.round_limit = rounds)
+        self.with(|conditions| conditions.round_limit = Some(rounds))
     }
 
     /// How many bytes a message may have as it prints with `Debug`. The default is 4 MiB. It guards against messages

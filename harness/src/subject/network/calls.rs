@@ -34,6 +34,8 @@ pub enum PeerCall<Message = OpRef> {
     SetClock(i64),
     /// Virtual time passes for all peers: up to this millisecond, or until there is something to notice.
     Wait(u64),
+    /// Virtual time jumps to this millisecond for all peers, and each timer that is due by then fires once.
+    Suspend(u64),
 }
 
 impl<Message> PeerCall<Message> {
@@ -49,7 +51,7 @@ impl<Message> PeerCall<Message> {
             Self::Shutdown => "`shutdown`",
             Self::Restart(_) => "the restart",
             Self::FinishDiskCall(_) | Self::FailDiskCall => "what follows a disk call",
-            Self::SetClock(_) | Self::Wait(_) => "a timer",
+            Self::SetClock(_) | Self::Wait(_) | Self::Suspend(_) => "a timer",
         }
     }
 
@@ -68,6 +70,7 @@ impl<Message> PeerCall<Message> {
             Self::FinishDiskCall(place) => PeerCall::FinishDiskCall(place),
             Self::SetClock(offset) => PeerCall::SetClock(offset),
             Self::Wait(until) => PeerCall::Wait(until),
+            Self::Suspend(until) => PeerCall::Suspend(until),
         }
     }
 }

@@ -55,7 +55,7 @@ pub struct Conditions {
     pub crashes: Crashes,
     pub has_backups: bool,
     pub message_limit: Option<usize>,
-    pub round_limit: usize,
+    pub round_limit: Option<usize>,
     pub message_size_limit: usize,
     pub disk_size_limit: usize,
     /// Only where peers are asynchronous: for how many virtual milliseconds a message or a disk call may be pending.
@@ -87,7 +87,7 @@ impl Default for Conditions {
             crashes: Crashes::IfStoring,
             has_backups: false,
             message_limit: None,
-            round_limit: 120,
+            round_limit: None,
             message_size_limit: 4 << 20,
             disk_size_limit: 64 << 20,
             max_delay: None,

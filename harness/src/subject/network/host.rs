@@ -119,7 +119,11 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
                 host.tell(effects, LocalEffect::Promised);
             }
             PeerCall::Restart(kept) => self.restart(host, kept, effects),
-            PeerCall::FinishDiskCall(_) | PeerCall::FailDiskCall | PeerCall::SetClock(_) | PeerCall::Wait(_) => {
+            PeerCall::FinishDiskCall(_)
+            | PeerCall::FailDiskCall
+            | PeerCall::SetClock(_)
+            | PeerCall::Wait(_)
+            | PeerCall::Suspend(_) => {
                 unreachable!("a `Peer` is synchronous")
             }
         }

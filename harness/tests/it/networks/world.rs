@@ -14,6 +14,10 @@ enum Trait {
     RefusesSomeIds,
     Saves,
     SavesNothing,
+    /// It gives up for good on a neighbour whose link has been down for so many ticks.
+    GivesUpAfter(u32),
+    /// It sends only once in so many ticks.
+    PollsEvery(u32),
     /// Peer 0 makes no edit and shows nothing, and says that it is a relay or does not.
     Hub {
         says_so: bool,
@@ -26,6 +30,9 @@ struct Letters {
     boot: Boot,
     letters: BTreeSet<char>,
     sent: BTreeMap<ReplicaId, usize>,
+    ticks: u32,
+    /// The tick at which each link that is down was cut.
+    cut_at: BTreeMap<ReplicaId, u32>,
 }
 
 fn letters(how: Trait) -> Network<impl Fn(Boot) -> Letters + Sync> {
@@ -35,7 +42,7 @@ fn letters(how: Trait) -> Network<impl Fn(Boot) -> Letters + Sync> {
 impl Letters {
     fn open(how: Trait, boot: Boot) -> Self {
         let stored = String::from_utf8(boot.disk().get("letters").unwrap_or_default()).unwrap();
-        Self { how, boot, letters: stored.chars().collect(), sent: BTreeMap::new() }
+        Self { how, boot, letters: stored.chars().collect(), sent: BTreeMap::new(), ticks: 0, cut_at: BTreeMap::new() }
     }
 
     fn is_hub(&self) -> bool {
@@ -65,6 +72,11 @@ impl Peer for Letters {
         Some(format!("add {letter}"))
     }
     fn poll(&mut self, to: ReplicaId) -> Option<BTreeSet<char>> {
+        if self.cut_at.contains_key(&to)
+            || matches!(self.how, Trait::PollsEvery(period) if self.ticks % period != period - 1)
+        {
+            return None;
+        }
         (self.sent.insert(to, self.letters.len()) != Some(self.letters.len())).then(|| self.letters.clone())
     }
     fn receive(&mut self, _: ReplicaId, letters: &BTreeSet<char>) {
@@ -74,6 +86,14 @@ impl Peer for Letters {
     }
     fn disconnected(&mut self, to: ReplicaId) {
         self.sent.remove(&to);
+        self.cut_at.entry(to).or_insert(self.ticks);
+    }
+    fn connected(&mut self, to: ReplicaId) {
+        let is_given_up = |cut_at| matches!(self.how, Trait::GivesUpAfter(ticks) if self.ticks - cut_at >= ticks);
+        self.cut_at.retain(|&peer, &mut cut_at| peer != to || is_given_up(cut_at));
+    }
+    fn tick(&mut self) {
+        self.ticks += 1;
     }
     fn save(&mut self) -> bool {
         if self.how == Trait::Saves {
@@ -153,6 +173,9 @@ impl Peer for Closing {
     fn receive(&mut self, from: ReplicaId, letters: &BTreeSet<char>) {
         self.0.receive(from, letters);
     }
+    fn connected(&mut self, to: ReplicaId) {
+        self.0.connected(to);
+    }
     fn disconnected(&mut self, to: ReplicaId) {
         self.0.disconnected(to);
     }
@@ -174,4 +197,18 @@ fn a_shutdown_promises_what_a_save_does() {
     let (found, file) = fails(closing(false), Law::NoLostEdit);
     assert_says_all(found, &["shuts down", "restarts, without put"]);
     assert_says_all(file, &["format = 5", "shutdown = true"]);
+}
+
+#[test]
+fn a_long_silence_shows_a_peer_that_gives_up() {
+    let (found, file) = fails(letters(Trait::GivesUpAfter(28)).without_crashes(), Law::Convergence);
+    assert_says_all(found, &["40 rounds of ticks pass in silence"]);
+    assert_says_all(file, &["silence = { seconds = 40 }"]);
+}
+
+#[test]
+fn peers_that_poll_seldom_get_longer_unless_the_user_has_set_a_limit() {
+    let polling = || letters(Trait::PollsEvery(300)).without_crashes();
+    checker(polling()).histories(60).check();
+    fails(polling().round_limit(120), Law::Convergence);
 }

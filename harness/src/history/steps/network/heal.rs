@@ -5,11 +5,13 @@ use super::settle::tell_arrivals;
 use super::{OF_A_NETWORK, once};
 use crate::history::network::{Arrivals, Heal};
 use crate::history::steps::Rules;
-use crate::history::{Incident, Kind, Outcome, Role, Row, Run, Step, Story, count};
-use crate::subject::{Machine, Method, PeerCall, ReplicaId, misuse};
+use crate::history::{Incident, Kind, Outcome, Role, Row, Run, Step, Story, count, duration};
+use crate::subject::{Machine, ReplicaId, misuse};
 
-/// The virtual milliseconds of one round.
-const ROUND: u64 = 1_000;
+/// How many rounds of a second peers get at any cost, unless the user says.
+const USUAL_ROUNDS: usize = 120;
+/// Peers that poll seldom get longer, for as much effort as this: while searching, and before a failure is reported.
+const PATIENCE: [usize; 2] = [100, 3_000];
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
     key: "heal",
@@ -27,20 +29,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
     run.skips_read = false;
     run.end_stalls(machine);
     run.let_arrive(machine, Arrivals::AllOnEveryLink);
-    let has_timers = run.net.conditions.is_asynchronous() || run.capabilities.has(Method::Tick);
-    let limit = if has_timers { run.net.conditions.round_limit } else { 0 };
-    // Peers may agree on a value that still lacks something. Before that is reported, they get every round.
-    let takes_every_round = run.has_full_heals || (run.has_full_limits && run.net.is_ending);
-    let mut rounds = 0;
-    while rounds < limit && !run.net.is_over && run.net.stopped().is_none() {
-        // To read after each round would make every failing history slow.
-        let is_time_to_look = rounds == 0 || rounds.is_power_of_two();
-        if is_time_to_look && !takes_every_round && unfinished(run).is_none() && agree(run, machine) {
-            break;
-        }
-        take_round(run, machine);
-        rounds += 1;
-    }
+    let (rounds, ending) = take_rounds(run, machine);
     run.note(Incident::Rounds(rounds));
     if run.net.stopped().is_some() {
         // No law judges this heal. The peer restarts, and another follows.
@@ -53,7 +42,8 @@ fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
     run.net.touched = run.net.everyone();
     run.close(machine, 0, Outcome::Done);
     let readings = run.events.len() - run.lanes.len()..run.events.len();
-    run.net.heals.push(Heal { event, readings, has_rounds_left: rounds < limit });
+    let has_given_up_early = ending == Ending::OutOfPatience && !run.has_full_limits;
+    run.net.heals.push(Heal { event, readings, has_rounds_left: ending == Ending::Early, has_given_up_early });
 }
 
 impl Run {
@@ -66,13 +56,41 @@ impl Run {
     }
 }
 
-fn take_round(run: &mut Run, machine: &mut dyn Machine) {
-    if run.net.conditions.is_asynchronous() {
-        return run.pass_time(machine, ROUND, Arrivals::AllOnEveryLink);
+/// Why a heal took no more rounds.
+#[derive(PartialEq)]
+enum Ending {
+    /// The peers agree, or the heal was cut short.
+    Early,
+    OutOfRounds,
+    OutOfPatience,
+}
+
+fn take_rounds(run: &mut Run, machine: &mut dyn Machine) -> (usize, Ending) {
+    let (limit, longest) = (run.net.conditions.round_limit, run.longest_idle() as usize);
+    let (usual, most) = if longest == 0 { (0, 0) } else { (limit.unwrap_or(USUAL_ROUNDS), limit.unwrap_or(longest)) };
+    // Peers may agree on a value that still lacks something. Before that is reported, they get every round.
+    let takes_every_round = run.has_full_heals || (run.has_full_limits && run.net.is_ending);
+    let (mut rounds, mut usual_effort) = (0, 0);
+    while rounds < most && !run.net.is_over && run.net.stopped().is_none() {
+        // To read after each round would make every failing history slow.
+        let is_time_to_look = rounds >= usual || (!takes_every_round && (rounds == 0 || rounds.is_power_of_two()));
+        let has_agreed = is_time_to_look && unfinished(run).is_none() && agree(run, machine);
+        if has_agreed && !takes_every_round {
+            return (rounds, Ending::Early);
+        }
+        if rounds < usual {
+            run.idle(machine, 1, Arrivals::AllOnEveryLink, usize::MAX);
+            (rounds, usual_effort) = (rounds + 1, run.effort());
+            continue;
+        }
+        let patience = PATIENCE[usize::from(run.has_full_limits && !has_agreed)];
+        let effort = patience.saturating_sub(run.effort() - usual_effort);
+        if effort == 0 {
+            return (rounds, Ending::OutOfPatience);
+        }
+        rounds += run.idle(machine, rounds.min(most - rounds) as u64, Arrivals::AllOnEveryLink, effort) as usize;
     }
-    run.ticks += 1;
-    run.replicas().for_each(|peer| run.call_peer(machine, peer, PeerCall::Tick));
-    run.let_arrive(machine, Arrivals::All);
+    (rounds, if rounds < most { Ending::Early } else { Ending::OutOfRounds })
 }
 
 fn agree(run: &mut Run, machine: &mut dyn Machine) -> bool {
@@ -104,7 +122,7 @@ fn tell(story: &Story, row: &Row) -> String {
     match row.traffic.rounds {
         0 => format!("all links are up, and {}", tell_arrivals(row)),
         rounds if is_asynchronous => {
-            format!("all links are up for {}, and {}", count(rounds, "second", "seconds"), tell_arrivals(row))
+            format!("all links are up for {}, and {}", duration(1_000 * rounds as u64), tell_arrivals(row))
         }
         rounds => {
             format!("all links are up for {} of ticks, and {}", count(rounds, "round", "rounds"), tell_arrivals(row))

@@ -15,6 +15,7 @@ pub(super) mod save;
 pub(super) mod send;
 pub(super) mod settle;
 pub(super) mod shutdown;
+pub(super) mod silence;
 pub(super) mod stall;
 pub(super) mod tick;
 pub(super) mod wait;

@@ -30,7 +30,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     let amount = step.setting.amount.clamp(0, LONGEST);
     run.open(0, Kind::Wait, &[], None);
     run.note_setting(Setting { way: 0, amount });
-    run.pass_time(machine, amount as u64, Arrivals::Overdue);
+    run.pass_time(machine, amount as u64, Arrivals::Overdue, usize::MAX);
     run.close(machine, 0, Outcome::Done);
 }
 

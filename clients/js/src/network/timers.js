@@ -1,0 +1,69 @@
+// The timers of one life, on the virtual clock.
+
+import { AsyncResource } from "node:async_hooks";
+
+/** @typedef {{ due: number, fire: () => void }} Timer */
+
+const LONGEST_DELAY = 2 ** 31 - 1;
+
+export class Timers {
+  /**
+   * Those that have not been cleared, and have yet to fire. Each is under the handle that its code has.
+   * @type {Map<any, Timer>}
+   */
+  #waiting = new Map();
+  /** @type {WeakSet<object>} */
+  #cleared = new WeakSet();
+  #life;
+
+  /** @param {import("./life.js").Life} life */
+  constructor(life) {
+    this.#life = life;
+  }
+
+  /**
+   * @param {"setTimeout" | "setInterval"} kind
+   * @param {Function} callback
+   * @param {unknown} delay
+   * @param {unknown[]} rest
+   */
+  start(kind, callback, delay, rest) {
+    const { world } = this.#life;
+    // As in Node. With no delay at all, timers could go on for ever while no time passes.
+    const length = Number(delay) >= 1 && Number(delay) <= LONGEST_DELAY ? Number(delay) : 1;
+    // It keeps the caller's own AsyncLocalStorage.
+    const resource = new AsyncResource("VirtualTimer");
+    const fire = () => {
+      if (this.#cleared.has(handle)) return;
+      if (kind === "setTimeout") this.#waiting.delete(handle);
+      timer.due = world.clock.now + length;
+      resource.runInAsyncScope(() => this.#life.run(() => callback.apply(handle, rest)));
+    };
+    const timer = { due: world.clock.now + length, fire };
+    /** @type {any} */
+    const handle = world.clock[kind](() => (world.overdue ? world.overdue.push(timer) : fire()), length);
+    const refresh = handle.refresh;
+    handle.refresh = () => {
+      if (this.#cleared.has(handle)) return handle;
+      this.#waiting.set(handle, Object.assign(timer, { due: world.clock.now + length }));
+      refresh.call(handle);
+      return handle;
+    };
+    this.#waiting.set(handle, timer);
+    if (this.#life.isDead) world.clock.clearTimeout(handle);
+    return handle;
+  }
+
+  /** @param {any} handle */
+  clear(handle) {
+    if (!handle) return;
+    if (typeof handle === "object") this.#cleared.add(handle);
+    this.#waiting.delete(handle);
+    this.#life.world.clock.clearTimeout(handle);
+  }
+
+  /** Takes all off the clock. */
+  detach() {
+    this.#waiting.forEach((_timer, handle) => this.#life.world.clock.clearTimeout(handle));
+  }
+}
