@@ -67,6 +67,8 @@ export interface NetworkOptions extends Pick<Options, "name" | "laws" | "replica
   clockSkew?: string | number;
   /** A call of a disk may fail. From then on, an uncaught error at that node is its crash. It is on unless `crashes` is `false`. */
   diskErrors?: boolean;
+  /** Promises that what a peer has shown for so long, such as "5s", survives a crash. A stall or an error of its disk suspends that. */
+  autosave?: string | number;
   /** Calls of a disk that overlap finish in any order, as with a pool of connections, object storage or files. */
   concurrentDisk?: boolean;
   /** How much virtual time the nodes get to agree at the end, in whole seconds. By default they get two minutes, and up to a day if they do little. */

@@ -18,7 +18,7 @@ export { webSocketClient, webSocketServer } from "./network/websocket.js";
 // For good, since a library that is loaded next may keep what it finds there.
 virtualizeTimers();
 
-const NETWORK_OPTIONS = ["topology", "lossy", "crashes", "backups", "maxDelay", "maxStall", "clockSkew", "diskErrors", "concurrentDisk", "settleTime", "messageLimit"];
+const NETWORK_OPTIONS = ["topology", "lossy", "crashes", "backups", "maxDelay", "maxStall", "clockSkew", "diskErrors", "autosave", "concurrentDisk", "settleTime", "messageLimit"];
 
 /** Checks take turns, since the code under test may keep state in its modules. */
 let lastCheck = Promise.resolve();

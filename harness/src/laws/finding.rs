@@ -123,6 +123,7 @@ pub(crate) enum Anomaly {
 pub(crate) enum Debt {
     Showed,
     Saved,
+    Autosaved,
     /// It made the edit, which changed nothing that it could see.
     TookOn,
 }

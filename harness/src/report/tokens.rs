@@ -35,6 +35,12 @@ pub(super) fn sentence(failure: &Failure, at: &str) -> Option<String> {
                     "Look for a write that was not finished or not synced by then, or that a later one destroys"
                         .to_owned(),
                 ),
+                Debt::Autosaved => (
+                    "showed it for as long as an autosave may take",
+                    "Look for a change that starts no timer, for a delay that each further change renews, or for a write \
+                     that is not synced"
+                        .to_owned(),
+                ),
                 Debt::Showed => (
                     "showed it and did not crash afterwards",
                     format!(

@@ -9,11 +9,14 @@ use crate::subject::{Decisions, Machine, Method, ReplicaId};
 const ALL_SAVE: usize = 40;
 const SHUTS_DOWN: usize = 50;
 const WORST_CRASH: usize = 70;
+/// That nobody is asked to save, where an autosave should do.
+const AWAITS_AUTOSAVE: usize = 50;
 /// An asynchronous save gets so many steps to finish.
 const STEPS_FOR_A_SAVE: usize = 32;
 
 pub(super) fn is_possible(run: &Run) -> bool {
-    run.net.has_crashes() && run.replicas().any(|peer| can_promise(run, peer))
+    let has_autosave = run.net.conditions.autosave.is_some();
+    run.net.has_crashes() && (has_autosave || run.replicas().any(|peer| can_promise(run, peer)))
 }
 
 fn can_promise(run: &Run, peer: ReplicaId) -> bool {
@@ -27,7 +30,10 @@ pub(super) fn play(run: &mut Run, machine: &mut dyn Machine, decisions: &mut dyn
     if !savers.is_empty() && !decisions.percent(ALL_SAVE) {
         savers = vec![savers[decisions.below(savers.len())]];
     }
-    savers.into_iter().for_each(|peer| save(run, machine, peer, decisions));
+    match run.net.conditions.autosave.filter(|_| savers.is_empty() || decisions.percent(AWAITS_AUTOSAVE)) {
+        Some(within) => run.take(machine, &Step::silence(within.div_ceil(1_000))),
+        None => savers.into_iter().for_each(|peer| save(run, machine, peer, decisions)),
+    }
     for peer in run.replicas() {
         if decisions.percent(WORST_CRASH) {
             run.take(machine, &run.crash_without_unsynced_writes(peer));

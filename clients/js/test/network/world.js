@@ -230,3 +230,12 @@ function slowPolling(node, isWrong) {
   };
 }
 WORLD.pollsOnce = [slowPolling, "convergence", {}];
+
+/** It writes a second after a change. That goes for its own edits too. */
+function autosaving(node, isWrong) {
+  return letters((_node, peer) => {
+    const later = (change) => (...parts) => (setTimeout(peer.save, 1_000), change(...parts));
+    return { save: undefined, receive: later(peer.receive), edit: isWrong ? peer.edit : later(peer.edit) };
+  })(node);
+}
+WORLD.autosaveMissesEdits = [autosaving, "no-lost-edit", { autosave: "2s" }];

@@ -1,5 +1,6 @@
 //! Calls a peer, and records what comes of it. These are the parts of which a network's steps are made.
 
+use super::time::ROUND;
 use super::{Calling, DiskCall, Incident, Message, OpenCall, Stop, Task};
 use crate::history::{Kind, Run};
 use crate::subject::{Effect, LocalEffect, Machine, Method, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
@@ -55,6 +56,13 @@ impl Run {
                 self.net.link_mut(peer, other).seems_idle = false;
             }
             _ => self.note_activity(peer),
+        }
+        match call {
+            PeerCall::Tick => self.net.node_mut(peer).uptime.ticked += ROUND,
+            PeerCall::FailDiskCall => self.net.disturb(peer, u64::MAX),
+            PeerCall::Suspend(end) => self.replicas().for_each(|peer| self.net.disturb(peer, end)),
+            PeerCall::Restart(_) => self.net.node_mut(peer).uptime.undisturbed_from = 0,
+            _ => {}
         }
         clock::set_time(self.time_at(peer));
         peers(machine).perform(self.lane(peer).state, call);

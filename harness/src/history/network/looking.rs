@@ -55,6 +55,7 @@ impl Run {
             return;
         }
         self.events[event].value = self.read_peer(machine, peer);
+        self.net.note_uptime(peer, event);
         if let Some(objection) = self.objection_of(machine, peer) {
             self.objection = Some((event, objection));
         }

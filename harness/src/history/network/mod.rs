@@ -1,6 +1,7 @@
 //! What a run of a network keeps: its links, its messages, and what it knows of each peer.
 
 mod arrival;
+mod autosave;
 mod calls;
 mod exercised;
 mod looking;
@@ -59,6 +60,7 @@ pub(super) struct Node {
     pub methods: Methods,
     /// The peer has stopped by itself, so the next step is its restart.
     pub stop: Option<Stop>,
+    uptime: autosave::Uptime,
     pub writes: usize,
     pub synced: usize,
     /// The count of writes after each call that wrote, which is when a backup may have been made.
@@ -160,6 +162,8 @@ pub(crate) struct Net {
     pub tasks: Vec<Task>,
     /// The events of the saves and shutdowns that have promised.
     pub promises: Vec<usize>,
+    /// For each event in which a peer was read, if the network has an autosave.
+    uptimes: Vec<(usize, Range<u64>)>,
     pub heals: Vec<Heal>,
     pub flood: Option<Flood>,
     pub exercised: Exercised,
@@ -249,7 +253,7 @@ impl Net {
     /// Whether a search crashes peers, by what this history has shown of them so far.
     pub fn has_crashes(&self) -> bool {
         match self.conditions.crashes {
-            Crashes::IfStoring => self.is_storing,
+            Crashes::IfStoring => self.is_storing || self.conditions.autosave.is_some(),
             crashes => crashes == Crashes::Always,
         }
     }

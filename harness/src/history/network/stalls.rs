@@ -50,6 +50,7 @@ impl Run {
         (call.is_stalled, call.due) = (true, end);
         let words = call.words.clone();
         self.note(Incident::DiskCall(words));
+        self.net.disturb(peer, end);
     }
 
     /// Lets the disks go on, and cuts each link that has stalled.

@@ -5,7 +5,7 @@ use crate::history::Run;
 use crate::subject::{Machine, Method, PeerCall};
 
 /// The virtual milliseconds of one round of ticks.
-const ROUND: u64 = 1_000;
+pub(super) const ROUND: u64 = 1_000;
 /// In seconds, the longest that peers are left to themselves: if they tick, and if they are asynchronous.
 const LONGEST_IDLE: [u64; 2] = [1_000, 86_400];
 

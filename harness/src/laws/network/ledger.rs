@@ -1,5 +1,7 @@
 //! Follows each token through the run of a network: who has shown it, who has saved it, and what each edit did to it.
 
+use std::ops::Range;
+
 use crate::history::{Kind, OpSet, Run};
 use crate::laws::counter::{Counter, Counts, tokens_of};
 use crate::subject::{Machine, ReplicaId, ValueRef};
@@ -11,6 +13,8 @@ pub(super) struct Token {
     pub holders: u64,
     /// The peers that showed it when they promised a save, and have not gone back to a backup since.
     pub savers: u64,
+    /// Some peer has shown it for as long as an autosave may take.
+    pub is_autosaved: bool,
     /// How often edits have added it. It is 0 until somebody shows it.
     pub added: u16,
 }
@@ -21,6 +25,8 @@ pub(super) struct Edit {
     peer: ReplicaId,
     /// The step in which it had finished.
     ended: usize,
+    /// The millisecond at its peer at which it was first seen to have finished, if the network has an autosave.
+    ended_at: Option<u64>,
     /// The event of its peer's last crash before it, or 0.
     life: usize,
     /// The edits that are known to precede it.
@@ -58,6 +64,8 @@ struct Sighting {
     life: usize,
     /// The event of the last heal in this life, or 0. It has had all edits from before that.
     healed: usize,
+    /// For each token, the millisecond since which it has shown that without a break, if the network has an autosave.
+    shown_since: Vec<Option<u64>>,
     /// The peer's edits that have not finished.
     open_edits: Vec<usize>,
 }
@@ -75,8 +83,14 @@ fn shown(counts: &[u16]) -> OpSet {
 
 impl Ledger {
     pub fn new(run: &Run) -> Self {
-        let tokens =
-            Vec::from_iter(tokens_of(run).map(|(letter, op)| Token { letter, op, holders: 0, savers: 0, added: 0 }));
+        let tokens = Vec::from_iter(tokens_of(run).map(|(letter, op)| Token {
+            letter,
+            op,
+            holders: 0,
+            savers: 0,
+            is_autosaved: false,
+            added: 0,
+        }));
         let counter = Counter::new(tokens.iter().map(|token| token.letter));
         Self { tokens, edits: Vec::new(), peers: vec![Sighting::default(); run.lanes.len()], counter }
     }
@@ -138,6 +152,28 @@ impl Ledger {
             }
         }
         self.peers[peer as usize].shown = after;
+        if let Some(within) = run.net.conditions.autosave {
+            self.enter_autosave(peer, index, run.net.uptime_at(index), within);
+        }
+    }
+
+    /// Takes for saved what the peer has shown or done for `within` milliseconds of its uptime.
+    fn enter_autosave(&mut self, peer: ReplicaId, event: usize, uptime: Option<Range<u64>>, within: u64) {
+        let sighting = &mut self.peers[peer as usize];
+        let Some((uptime, (_, counts))) = uptime.zip(sighting.shown.as_ref()) else {
+            return sighting.shown_since.clear();
+        };
+        let is_due = |since: u64| uptime.end.checked_sub(since.max(uptime.start)).is_some_and(|time| time >= within);
+        sighting.shown_since.resize(self.tokens.len(), None);
+        for ((token, since), &count) in self.tokens.iter_mut().zip(&mut sighting.shown_since).zip(counts.iter()) {
+            *since = since.or(Some(uptime.end)).filter(|_| count > 0);
+            if since.is_some_and(is_due) {
+                (token.savers, token.is_autosaved) = (token.savers | 1 << peer, true);
+            }
+        }
+        for edit in self.edits.iter_mut().filter(|edit| edit.peer == peer && !edit.has_crashed && edit.ended <= event) {
+            edit.is_saved |= is_due(*edit.ended_at.get_or_insert(uptime.end));
+        }
     }
 
     fn enter_crash(&mut self, peer: ReplicaId, event: usize, restores_a_backup: bool) {

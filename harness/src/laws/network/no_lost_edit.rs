@@ -46,7 +46,7 @@ fn debt(run: &Run, ledger: &Ledger, token: &Token) -> Option<(u32, Debt)> {
     match (token.holders, token.savers) {
         (0, 0) if edit.has_shown_an_effect || edit.is_unobserved || edit.has_crashed => None,
         (0, 0) => Some((run.ops[token.op].id.replica, Debt::TookOn)),
-        (0, savers) => Some((savers.trailing_zeros(), Debt::Saved)),
+        (0, savers) => Some((savers.trailing_zeros(), if token.is_autosaved { Debt::Autosaved } else { Debt::Saved })),
         (holders, _) => Some((holders.trailing_zeros(), Debt::Showed)),
     }
 }

@@ -59,6 +59,12 @@ impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
         self.crashes().with(|conditions| conditions.has_backups = true)
     }
 
+    /// Promises that what a peer has shown for so long survives a crash. Each of its own ticks counts as a second.
+    #[must_use]
+    pub fn autosave(self, within: Duration) -> Self {
+        self.with(|conditions| conditions.autosave = Some(milliseconds(within)))
+    }
+
     /// By how much a peer's [`now`](crate::now) may be off. The default is 30 seconds, and with zero all clocks agree.
     #[must_use]
     pub fn clock_skew(self, most: Duration) -> Self {

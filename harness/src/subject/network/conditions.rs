@@ -64,6 +64,8 @@ pub struct Conditions {
     pub max_stall: u64,
     /// By how many milliseconds a peer's clock may be off.
     pub clock_skew: u64,
+    /// What a peer has shown for so many milliseconds survives a crash.
+    pub autosave: Option<u64>,
     pub has_disk_errors: bool,
     /// Calls of a disk that overlap finish in any order.
     pub has_concurrent_disk: bool,
@@ -93,6 +95,7 @@ impl Default for Conditions {
             max_delay: None,
             max_stall: 0,
             clock_skew: 30_000,
+            autosave: None,
             has_disk_errors: false,
             has_concurrent_disk: false,
         }

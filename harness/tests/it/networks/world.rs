@@ -1,6 +1,7 @@
 //! Mistakes that only a harsh world shows, each beside its right twin, under the default settings.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
 
 use crdtcheck::network::{Boot, Network, Peer, Topology};
 use crdtcheck::{Checker, Choices, Counterexample, Law, ReplicaId, Saved, Subject};
@@ -18,6 +19,7 @@ enum Trait {
     GivesUpAfter(u32),
     /// It sends only once in so many ticks.
     PollsEvery(u32),
+    StoresEvery(u32),
     /// Peer 0 makes no edit and shows nothing, and says that it is a relay or does not.
     Hub {
         says_so: bool,
@@ -94,6 +96,9 @@ impl Peer for Letters {
     }
     fn tick(&mut self) {
         self.ticks += 1;
+        if matches!(self.how, Trait::StoresEvery(period) if self.ticks.is_multiple_of(period)) {
+            self.store();
+        }
     }
     fn save(&mut self) -> bool {
         if self.how == Trait::Saves {
@@ -211,4 +216,12 @@ fn peers_that_poll_seldom_get_longer_unless_the_user_has_set_a_limit() {
     let polling = || letters(Trait::PollsEvery(300)).without_crashes();
     checker(polling()).histories(60).check();
     fails(polling().round_limit(120), Law::Convergence);
+}
+
+#[test]
+fn an_autosave_has_to_come_in_time() {
+    let storing_every = |ticks| letters(Trait::StoresEvery(ticks)).autosave(Duration::from_secs(5));
+    passes(storing_every(5));
+    let (found, _) = fails(storing_every(6), Law::NoLostEdit);
+    assert_says_all(found, &["for as long as an autosave may take"]);
 }

@@ -97,6 +97,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     stop.into_iter().for_each(|stop| run.note(Incident::Stopped(stop)));
     if let Some(call) = interrupted {
         run.net.promises.retain(|&save| save != call.event);
+        run.net.forget_uptimes_from(call.event);
         run.note(Incident::Interrupted(call.event));
     }
     for task in run.net.tasks.iter_mut().filter(|task| task.peer == peer) {

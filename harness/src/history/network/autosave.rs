@@ -1,0 +1,41 @@
+//! For how long each peer has had the chance to store what it shows, where the user has promised an autosave.
+
+use std::ops::Range;
+
+use super::Net;
+use crate::subject::ReplicaId;
+
+#[derive(Debug, Default)]
+pub(super) struct Uptime {
+    /// In milliseconds: what a peer that ticks has had of time.
+    pub ticked: u64,
+    /// The millisecond from which its disk and its timers have been undisturbed, in its present life.
+    pub undisturbed_from: u64,
+}
+
+impl Net {
+    /// A stall, a disk error or a suspension keeps a peer from storing up to this millisecond.
+    pub(in crate::history) fn disturb(&mut self, peer: ReplicaId, until: u64) {
+        let uptime = &mut self.node_mut(peer).uptime;
+        uptime.undisturbed_from = uptime.undisturbed_from.max(until);
+    }
+
+    #[inline]
+    pub(super) fn note_uptime(&mut self, peer: ReplicaId, event: usize) {
+        if self.conditions.autosave.is_some() {
+            let uptime = &self.node(peer).uptime;
+            self.uptimes.push((event, uptime.undisturbed_from..self.time + uptime.ticked));
+        }
+    }
+
+    /// A crash has struck within the step of this event, so its peer never got as far as it seemed to.
+    pub(in crate::history) fn forget_uptimes_from(&mut self, event: usize) {
+        self.uptimes.retain(|(noted, _)| *noted < event);
+    }
+
+    /// The time for which the peer of this event had been undisturbed by then. It ends at that peer's present.
+    pub fn uptime_at(&self, event: usize) -> Option<Range<u64>> {
+        let place = self.uptimes.binary_search_by_key(&event, |(noted, _)| *noted).ok()?;
+        Some(self.uptimes[place].1.clone())
+    }
+}
