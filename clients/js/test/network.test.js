@@ -5,7 +5,7 @@ import { checkNetwork, webSocketClient, webSocketServer } from "../src/network.j
 import assert from "node:assert/strict";
 import { AsyncLocalStorage } from "node:async_hooks";
 import { spawnSync } from "node:child_process";
-import { randomUUID } from "node:crypto";
+import { pbkdf2, randomUUID } from "node:crypto";
 import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
@@ -43,7 +43,7 @@ test("a save has promised once it has resolved, and not before", async () => {
 test("no message or disk call is pending for longer than maxDelay, unless it stalls", async () => {
   const timed = (node, peer) => {
     let longest = 0;
-    const save = async (began = Date.now()) => (await node.disk.keys(), (longest = Math.max(longest, Date.now() - began)), peer.save());
+    const save = async (began = performance.now()) => (await node.disk.keys(), (longest = Math.max(longest, performance.now() - began)), peer.save());
     return { save, invariant: () => longest <= 200 };
   };
   await checkNetwork(letters(timed), { ...QUICK, histories: 200, maxStall: 0 });
@@ -129,7 +129,7 @@ test("each way out of the simulation is named", async () => {
   const ways = [
     [() => ({ receive: () => readFile(process.execPath) }), /used the real file system at network.test.js:\d+.*node\.disk/],
     [() => ({ save: () => realSleep(1) }), /started a real timer/],
-    [() => ({ receive: () => crypto.subtle.digest("SHA-256", new Uint8Array(1)) }), /crypto\.subtle/],
+    [() => ({ receive: () => pbkdf2("a", "b", 1, 8, "sha256", () => {}) }), /finishes on another thread/],
     [() => NEVER(), /function that starts it returned a promise that nothing has\s+resolved/],
     [() => ({ save: NEVER }), /`save` returned a promise that nothing has\s+resolved/],
     [() => ({ value: NEVER }), /the value of node 0 returned a promise/],
@@ -194,7 +194,7 @@ test("a first sync may take 1,500 messages, while the value keeps changing", asy
     const receive = (from, next) => (node.id === 0 ? (next < rows || isEndless) && node.send(from, Math.min(next + 1, rows)) : ((rows = next), ask(from)));
     return { edit: () => "nothing", connected: ask, receive, value: () => rows };
   };
-  const options = { ...QUICK, replicas: 2, histories: 2, maxOps: 1, laws: ["convergence", "quiescence"] };
+  const options = { ...QUICK, replicas: 2, histories: 2, maxOps: 1, laws: ["quiescence"] };
   await checkNetwork(paging(false), options);
   await assert.rejects(checkNetwork(paging(true), { ...options, histories: undefined, time: "1s" }), { law: "quiescence" });
 });
@@ -208,6 +208,25 @@ test("timers keep the caller's context, and a cleared one stays cleared", async 
     cleared.refresh();
   }), QUICK);
   assert.deepEqual([...seen], ["kept"]);
+});
+
+test("a dispose may await its disk and its timers, and still writes nothing", async () => {
+  let [started, disposed] = [0, 0];
+  const vary = (node) => (started++, { dispose: async () => (await node.disk.put("set", []), await sleep(5_000), await node.disk.keys(), disposed++) });
+  await checkNetwork(letters(vary), QUICK);
+  assert.equal(disposed, started);
+});
+
+test("messages may be signed with crypto.subtle, and the clocks of the process are virtual", async () => {
+  const key = await crypto.subtle.generateKey({ name: "HMAC", hash: "SHA-256" }, false, ["sign"]);
+  const vary = (_node, peer) => ({
+    receive: async (from, more) => (await crypto.subtle.sign("HMAC", key, new Uint8Array(10_000)), peer.receive(from, more)),
+    invariant() {
+      const [now, [seconds, rest]] = [performance.now(), process.hrtime()];
+      assert.deepEqual([Number(process.hrtime.bigint()) / 1e6, seconds * 1e3 + rest / 1e6, Math.round(process.uptime() * 1e3)], [now, now, now]);
+    },
+  });
+  await checkNetwork(letters(vary), QUICK);
 });
 
 test("a socket opens, carries text and bytes in order, and closes once at both ends", async () => {

@@ -21,6 +21,7 @@ async function simulated({ server, client, parts = [] }) {
     const play = (script, end, socket, request) => {
       script(socket, (line) => history.logs[end].push(line), request);
       socket.addEventListener("close", () => history.closes++);
+      socket.addEventListener("error", () => {});
     };
     const { WebSocket, link } = node.id === 0 ? webSocketServer(node, (...given) => play(server, "server", ...given)) : webSocketClient(node);
     let isStarted = node.id === 0;

@@ -6,6 +6,8 @@ import { EventEmitter } from "node:events";
 
 /** A greeting that got no answer is sent again after so many virtual milliseconds, since a link may be lossy. */
 const GREETING_RETRY = 1_000;
+/** As the adapter for WebSockets, it is ready once it has met a repo, or after so many virtual milliseconds. */
+const READY_TIME = 1_000;
 
 class NetworkAdapter extends EventEmitter {
   /** @type {string | undefined} */
@@ -18,6 +20,10 @@ class NetworkAdapter extends EventEmitter {
    */
   #links = new Map();
   #isConnected = false;
+  #isReady = false;
+  #becomeReady = () => {};
+  /** @type {Promise<void>} */
+  #ready = new Promise((resolve) => (this.#becomeReady = () => ((this.#isReady = true), resolve())));
   #node;
 
   /** @param {Node} node */
@@ -27,10 +33,12 @@ class NetworkAdapter extends EventEmitter {
   }
 
   isReady() {
-    return true;
+    return this.#isReady;
   }
 
-  async whenReady() {}
+  whenReady() {
+    return this.#ready;
+  }
 
   /**
    * @param {string} peerId
@@ -39,6 +47,7 @@ class NetworkAdapter extends EventEmitter {
   connect(peerId, peerMetadata = this.peerMetadata) {
     [this.peerId, this.peerMetadata, this.#isConnected] = [peerId, peerMetadata, true];
     this.#links.forEach((_, to) => this.#greet(to));
+    setTimeout(this.#becomeReady, READY_TIME);
   }
 
   disconnect() {
@@ -92,6 +101,7 @@ class NetworkAdapter extends EventEmitter {
       if (link.peerId === undefined) {
         link.peerId = peerId;
         clearTimeout(link.retry);
+        this.#becomeReady();
         this.emit("peer-candidate", { peerId, peerMetadata: peerMetadata ?? {} });
       }
       if (message !== undefined) this.emit("message", message);

@@ -19,6 +19,8 @@ export class Disk {
   #writes = [];
   /** @type {(Call & { resolve: (result: unknown) => void, reject: (error: Error) => void })[]} */
   #pending = [];
+  /** @type {Life | undefined} */
+  #owner;
   #effect;
 
   /** @param {(kind: string, ...details: unknown[]) => void} effect */
@@ -32,6 +34,7 @@ export class Disk {
    * @returns {import("../network.js").Disk}
    */
   handleFor(life) {
+    this.#owner = life;
     const read = (/** @type {string} */ words, /** @type {(files: Files) => any} */ read) =>
       life.isObserved ? Promise.resolve(read(this.#latest())) : this.#call(life, { words, read });
     const write = (/** @type {string} */ words, /** @type {Changes} */ changes) => this.#call(life, { words, changes: structuredClone(changes) });
@@ -64,8 +67,8 @@ export class Disk {
    */
   #call(life, call) {
     if (life.isDead) life.usedAfterItsEnd("disk");
-    if (life.isDead || life.hasStopped) return NEVER();
-    this.#effect("disk", call.words);
+    if (life.isDead ? this.#owner !== life : life.hasStopped) return NEVER();
+    if (!life.isDead) this.#effect("disk", call.words);
     return new Promise((resolve, reject) => this.#pending.push({ ...call, resolve, reject }));
   }
 
@@ -79,6 +82,13 @@ export class Disk {
       this.#effect("wrote", this.#writes.push({ words, undoing }));
     }
     resolve(read?.(this.#files));
+  }
+
+  /** For the `dispose` of a life that is over: the oldest call resolves, and writes nothing. `false`: there is none. */
+  feignCall() {
+    const call = this.#pending.shift();
+    call?.resolve(call.read?.(this.#files));
+    return call !== undefined;
   }
 
   failCall() {

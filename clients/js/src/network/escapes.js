@@ -23,7 +23,7 @@ const ESCAPES = [
   [/^(FSREQ|FILEHANDLE|FSEVENT|STATWATCHER)/, "used the real file system", "Store through node.disk, and import modules before the check"],
   [/^(TCP|UDP|TLS|HTTP|GETADDRINFO|QUERY|PIPECONNECT|PIPESERVER)/, "opened a real connection", "Send through node.send, or use webSocketClient and webSocketServer"],
   [/^(MESSAGEPORT|WORKER|PROCESSWRAP)$/, "used a real channel, worker or process", "Send through node.send. For y-websocket, set disableBc: true"],
-  [/^(HASH|CIPHER|DERIVEBITS|KEYEXPORT)REQUEST$/, "called crypto.subtle, which finishes on another thread", "Use a synchronous function there, such as createHash"],
+  [/^(HASH|CIPHER|DERIVEBITS|KEYEXPORT|KEYGEN|KEYPAIRGEN|PBKDF2|SCRYPT|SIGN)REQUEST$/, "called a function of node:crypto that finishes on another thread", "Use its synchronous form, or crypto.subtle"],
 ];
 
 /** @type {Map<string, (typeof ESCAPES)[number] | undefined>} */

@@ -1,7 +1,37 @@
 // Timers that are virtual in the code of a node, and real everywhere else.
 
+import { webcrypto } from "node:crypto";
+
+import { context } from "../context.js";
 import { virtualize } from "../globals.js";
 import { Life } from "./life.js";
+
+const SECOND = 1_000_000_000n;
+const SUBTLE = ["decrypt", "deriveBits", "deriveKey", "digest", "encrypt", "exportKey", "generateKey", "importKey", "sign", "unwrapKey", "verify", "wrapKey"];
+
+const nanoseconds = (/** @type {Life} */ life) => BigInt(life.elapsed()) * 1_000_000n;
+
+/**
+ * @param {Life} life
+ * @param {number[]} earlier
+ */
+function hrtime(life, [seconds, rest] = [0, 0]) {
+  const span = nanoseconds(life) - BigInt(seconds) * SECOND - BigInt(rest);
+  return [Number(span / SECOND), Number(span % SECOND)];
+}
+
+/**
+ * The real function, whose work on another thread is a part of the step that has asked for it.
+ * @param {string} name
+ * @returns {(life: Life, ...parts: unknown[]) => Promise<unknown>}
+ */
+function waitedFor(name) {
+  return (life, ...parts) => {
+    const work = context.run(undefined, () => Reflect.get(webcrypto.subtle, name).apply(webcrypto.subtle, parts));
+    const ended = Promise.allSettled([work]);
+    return new Promise((resolve) => life.world.immediates.push(() => ended.then(() => resolve(work))));
+  };
+}
 
 /** Gives the function that undoes it. */
 export function virtualizeTimers() {
@@ -20,5 +50,8 @@ export function virtualizeTimers() {
       },
     ],
     [performance, { now: (life) => life.elapsed() }],
+    [process.hrtime, { bigint: nanoseconds }],
+    [process, { hrtime, uptime: (life) => life.elapsed() / 1_000 }],
+    [webcrypto.subtle, Object.fromEntries(SUBTLE.map((name) => [name, waitedFor(name)]))],
   ]);
 }

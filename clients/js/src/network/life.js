@@ -1,6 +1,6 @@
 // One life of a node, from its start to its crash, and the code that runs in it.
 
-import { context } from "../context.js";
+import { context, isPromise } from "../context.js";
 import { Misuse } from "../errors.js";
 import { EPOCH } from "../globals.js";
 import { Random } from "../random.js";
@@ -13,14 +13,19 @@ import { Timers } from "./timers.js";
  * @property {import("./timers.js").Timer[] | null} overdue While time jumps, the timers that are to fire afterwards.
  * @property {number} seed
  * @property {number[]} skews How many milliseconds each node's wall clock is ahead.
- * @property {(() => void)[]} immediates
+ * @property {(() => unknown)[]} immediates
  * @property {Set<string>} excused
  * @property {(life: Life) => void} noteFailed Tells the engine that an error has ended this life.
  * @property {(error: unknown) => void} fail Ends the history as a counterexample, or the check if it is a `Misuse`.
  */
 
+/** A `dispose` gets so many of its timers and disk calls. */
+const MOST_TURNS_TO_DISPOSE = 200;
+
 export class Life {
   isDead = false;
+  /** It is dead, and its `dispose` has yet to finish. */
+  isDisposing = false;
   /** A call of its disk has failed, so it may rightly end on an error. */
   hasHadDiskError = false;
   /** It has ended on such an error, or has shut down. It can still be read, but nothing that it does counts. */
@@ -100,7 +105,7 @@ export class Life {
    */
   run(work) {
     try {
-      return this.isDead ? undefined : context.run(this, work);
+      return this.isDead && !this.isDisposing ? undefined : context.run(this, work);
     } catch (error) {
       return this.fail(error);
     }
@@ -112,19 +117,31 @@ export class Life {
    */
   startImmediate(callback, rest) {
     const immediate = { isCleared: false, ref: () => immediate, unref: () => immediate, hasRef: () => true };
-    this.world.immediates.push(() => immediate.isCleared || this.run(() => callback(...rest)));
+    this.world.immediates.push(() => void (immediate.isCleared || this.run(() => callback(...rest))));
     return immediate;
   }
 
-  /** Its `dispose` runs only once nothing that it does can reach a disk, a link or a timer. */
-  end() {
+  /**
+   * Its `dispose` runs only once nothing that it does can reach a disk, a link or the clock. For as long as that waits,
+   * the life's own code goes on, with its timers firing at once.
+   * @param {() => Promise<void>} drain Lets all code run that can.
+   * @param {() => boolean} finishDiskCall Pretends that one call has finished, if one is pending.
+   */
+  async end(drain, finishDiskCall) {
     this.isDead = true;
     this.timers.detach();
     try {
-      context.run(this, () => Promise.resolve(this.peer?.dispose?.()).catch(() => {}));
+      const disposal = context.run(this, () => this.peer?.dispose?.());
+      this.isDisposing = isPromise(disposal);
+      Promise.allSettled([disposal]).then(() => (this.isDisposing = false));
     } catch {
       // A real crash runs no such code.
     }
+    for (let turns = 0; this.isDisposing && turns < MOST_TURNS_TO_DISPOSE; turns++) {
+      await drain();
+      if (this.isDisposing && !finishDiskCall() && !this.timers.fireNext()) break;
+    }
+    this.isDisposing = false;
     this.cleanups.splice(0).forEach((cleanup) => cleanup());
     // A promise that never settles keeps the life that waited for it in memory.
     this.peer = null;

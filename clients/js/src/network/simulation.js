@@ -37,7 +37,7 @@ export class Simulation {
   seed = 0;
   /** @type {number[]} */
   skews = [];
-  /** @type {(() => void)[]} */
+  /** @type {(() => unknown)[]} */
   immediates = [];
   /** @type {Set<string>} */
   excused = new Set();
@@ -114,9 +114,7 @@ export class Simulation {
       case "boot":
         return this.#boot(id, first);
       case "restart":
-        host.life.end();
-        host.disk.crash(first);
-        return this.#begin(host, host.life.number + 1);
+        return this.#restart(host, first);
       case "edit":
         return this.#edit(host, first, second);
       case "save":
@@ -170,7 +168,7 @@ export class Simulation {
     const outcome = { isSettled: false };
     const resolved = (/** @type {unknown} */ value) => {
       Object.assign(outcome, { isSettled: true, value });
-      life.run(() => outcome.onResolve?.(value));
+      if (!life.isDead) life.run(() => outcome.onResolve?.(value));
     };
     life.run(() => {
       const skipped = (/** @type {unknown} */ error) => (error === SKIP ? resolved(null) : life.fail(error));
@@ -184,7 +182,7 @@ export class Simulation {
     for (let turns = 0; turns < MOST_TURNS; turns++) {
       await new Promise((resolve) => realImmediate(resolve));
       if (this.immediates.length === 0) return;
-      this.immediates.shift()?.();
+      await this.immediates.shift()?.();
     }
     this.fail(new Misuse("a node calls setImmediate again and again, while no time passes. Let it wait with setTimeout"));
   }
@@ -219,8 +217,23 @@ export class Simulation {
     return this.#drain();
   }
 
+  /** @param {Host} host */
+  #end({ life, disk }) {
+    return life.end(() => this.#drain(), () => disk.feignCall());
+  }
+
+  /**
+   * @param {Host} host
+   * @param {number} kept
+   */
+  async #restart(host, kept) {
+    await this.#end(host);
+    host.disk.crash(kept);
+    return this.#begin(host, host.life.number + 1);
+  }
+
   async endHistory() {
-    this.#hosts.splice(0).forEach((host) => host.life.end());
+    for (const host of this.#hosts.splice(0)) await this.#end(host);
     await this.#drain();
     this.clock.reset();
     this.excused.clear();

@@ -254,7 +254,7 @@ export class Socket extends EventEmitter {
   take(frame) {
     if (this.isPaused || this.#unread.length > 0) return void this.#unread.push(frame);
     if (frame.kind === "close") {
-      if (this.readyState === OPEN) this.#enqueue({ kind: "close", code: frame.code, reason: frame.reason });
+      if (this.readyState === OPEN) this.#enqueue({ kind: "close", code: frame.code, reason: this.#followsWs ? frame.reason : "" });
       this.end(frame.code, frame.reason);
     } else if (frame.kind === "accept" && this.readyState === CONNECTING) {
       this.readyState = OPEN;

@@ -36,7 +36,7 @@ export class Timers {
     const fire = () => {
       if (this.#cleared.has(handle)) return;
       if (kind === "setTimeout") this.#waiting.delete(handle);
-      timer.due = world.clock.now + length;
+      timer.due += length;
       resource.runInAsyncScope(() => this.#life.run(() => callback.apply(handle, rest)));
     };
     const timer = { due: world.clock.now + length, fire };
@@ -46,7 +46,7 @@ export class Timers {
     handle.refresh = () => {
       if (this.#cleared.has(handle)) return handle;
       this.#waiting.set(handle, Object.assign(timer, { due: world.clock.now + length }));
-      refresh.call(handle);
+      if (!this.#life.isDead) refresh.call(handle);
       return handle;
     };
     this.#waiting.set(handle, timer);
@@ -60,6 +60,13 @@ export class Timers {
     if (typeof handle === "object") this.#cleared.add(handle);
     this.#waiting.delete(handle);
     this.#life.world.clock.clearTimeout(handle);
+  }
+
+  /** Fires the earliest at once, whatever the clock says. `false`: there is none. */
+  fireNext() {
+    const [next] = [...this.#waiting.values()].sort((a, b) => a.due - b.due);
+    next?.fire();
+    return next !== undefined;
   }
 
   /** Takes all off the clock. */

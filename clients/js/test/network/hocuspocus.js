@@ -16,9 +16,14 @@ function server(node) {
     // Else a late timer of an earlier copy unloads the present one: see docs/findings.md.
     beforeUnloadDocument: ({ document }) => document === hocuspocus.documents.get("room") || Promise.reject(),
   });
+  const accept = (socket, { url, headers }) => {
+    const connection = hocuspocus.handleConnection(socket, new Request(new URL(url, "http://server"), { headers }));
+    socket.on("message", connection.handleMessage);
+    socket.on("close", (code, reason) => connection.handleClose({ code, reason: String(reason) }));
+  };
   const stored = async (doc = new Y.Doc()) => (await load(doc), doc);
   return {
-    ...webSocketServer(node, (socket, request) => hocuspocus.handleConnection(socket, request)).link,
+    ...webSocketServer(node, accept).link,
     value: async () => (hocuspocus.documents.get("room") ?? (await stored())).getText().toString(),
   };
 }
