@@ -7,8 +7,8 @@ use super::Trial;
 use super::counter::lowered;
 use super::ledger::{Change, Ledger};
 use super::witness::witness;
-use crate::history::OpSet;
-use crate::subject::{Answer, Call, Choices, Draw, Method, OpId, Tokens, ValueRef, guarded};
+use crate::history::{OpSet, same_text};
+use crate::subject::{Answer, Call, Choices, Draw, Method, OpId, OpRef, Tokens, ValueRef, guarded};
 
 /// How many other draws are tried for the edit, where its own have picked something else.
 const MOST_RETRIES: usize = 4;
@@ -20,6 +20,7 @@ struct Rehearsal {
     draws: Vec<Draw>,
     lowered: Vec<usize>,
     value: ValueRef,
+    op: Option<OpRef>,
 }
 
 /// How often a witness with `ops` shows each token after the same edit, if that removes exactly the same tokens there.
@@ -33,13 +34,21 @@ pub(super) fn tokens_spared(trial: &mut Trial<'_>, ledger: &Ledger, removal: &Ch
     let same =
         std::iter::once(first).chain(retries).find(has_the_target).filter(|same| same.lowered == removal.lowered)?;
 
-    let at_author = run.events[removal.event].value?;
+    let at_author = |trial: &mut Trial<'_>, script: &[usize]| rehearse(trial, ledger, edit, &run.ops[edit].saw, script);
     let is_ambiguous = nearby.iter().any(|script| {
-        rehearse(trial, ledger, edit, &run.ops[edit].saw, script).is_some_and(|other| {
-            other.lowered == removal.lowered && !trial.machine.equal_values(other.value, at_author)
-        })
+        let rival = at_author(trial, script).filter(|other| other.lowered == removal.lowered);
+        rival.is_some_and(|rival| at_author(trial, &values(draws)).is_none_or(|own| are_two_edits(trial, &own, &rival)))
     });
     (!is_ambiguous).then(|| ledger.counter.counts(trial.machine, same.value))
+}
+
+/// Two edits may leave equal values, as when each deletes one of two folders that look alike.
+fn are_two_edits(trial: &Trial<'_>, a: &Rehearsal, b: &Rehearsal) -> bool {
+    let are_one = || {
+        let [a_text, b_text] = [a, b].map(|edit| edit.op.map(|op| trial.machine.op_text(op)).unwrap_or_default());
+        trial.machine.equal_values(a.value, b.value) && same_text(&a_text, &b_text)
+    };
+    !guarded(are_one).unwrap_or(false)
 }
 
 fn values(draws: &[Draw]) -> Vec<usize> {
@@ -78,12 +87,13 @@ fn rehearse(trial: &mut Trial<'_>, ledger: &Ledger, edit: usize, ops: &OpSet, sc
     let rehearsal = guarded(|| {
         let before = machine.read(state);
         let made = machine.edit(state, id, &mut choices);
-        if matches!(made, Answer::Op(_)) && capabilities.has(Method::Replies) {
+        let op = if let Answer::Op(op) = made { Some(op) } else { None };
+        if op.is_some() && capabilities.has(Method::Replies) {
             machine.call(state, Call::Replies, None);
         }
         let value = machine.read(state);
         let [before, after] = [before, value].map(|value| ledger.counter.counts(machine, value));
-        Rehearsal { draws: choices.current().to_vec(), lowered: lowered(&before, &after).collect(), value }
+        Rehearsal { draws: choices.current().to_vec(), lowered: lowered(&before, &after).collect(), value, op }
     });
     rehearsal.ok()
 }

@@ -172,3 +172,9 @@ fn an_undo_takes_its_tokens_away_whatever_has_arrived() {
         assert_says_all(text, &["an undo leaves what its edit added", "has undone that edit and still shows"]);
     }
 }
+
+/// In the design of this seed, deleting either of two folders that look alike removes the same token.
+#[test]
+fn two_removals_that_leave_equal_values_are_still_two() {
+    right_one_holds(4_037, 1_500);
+}
