@@ -55,8 +55,8 @@ pub(crate) struct Run {
     pub sampled: bool,
     /// The run goes up to the user's limits, where it would else give up early.
     pub has_full_limits: bool,
-    /// Every heal takes all its rounds, and not only the last one under full limits.
-    pub has_full_heals: bool,
+    /// The heals from this number on take all their rounds, and not only the last one under full limits.
+    pub full_heals_from: Option<usize>,
     /// The seed of the history that is started next, or was last.
     pub seed: u32,
     /// The network stays empty unless the subject is a network.

@@ -75,7 +75,7 @@ fn difference(trial: &Trial<'_>, run: &Run, heals: &[Heal]) -> Option<[usize; 2]
 /// full heals. Those let a delayed write finish, though, so it is enough if all have saved what they were to agree on.
 fn is_sure(trial: &mut Trial<'_>, number: usize, savers_in_all: usize, last_event: usize) -> bool {
     let run = trial.run;
-    let Some(twin) = with_full_heals(trial, last_event) else { return false };
+    let Some(twin) = with_full_heals(trial, number, last_event) else { return false };
     let Some(heals) = twin.net.heals.get(number..number + 2) else { return false };
     let agreed = [run, &twin].map(|run| first_value(run, &run.net.heals[number]));
     let was_final = matches!(agreed, [Some(short), Some(full)] if trial.machine.equal_values(short, full));

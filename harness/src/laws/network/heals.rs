@@ -46,11 +46,11 @@ pub(super) fn standing_of_content(trial: &Trial<'_>, run: &Run, heal: &Heal) -> 
     }
 }
 
-/// The run's history up to this event once more, with no short heal. `None`: the subject panicked.
-pub(super) fn with_full_heals(trial: &mut Trial<'_>, last_event: usize) -> Option<Run> {
+/// The run's history up to this event once more, with no short heal from number `first` on. `None`: the subject panicked.
+pub(super) fn with_full_heals(trial: &mut Trial<'_>, first: usize, last_event: usize) -> Option<Run> {
     let history = trial.run.history_up_to(last_event);
     let mut twin = trial.run.another();
-    (twin.has_full_limits, twin.has_full_heals) = (true, true);
+    (twin.has_full_limits, twin.full_heals_from) = (true, Some(first));
     guarded(|| twin.play(trial.machine, &history, Keep::VALUES)).ok()?;
     Some(twin)
 }

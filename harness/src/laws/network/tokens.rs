@@ -27,7 +27,7 @@ pub(super) fn check_each_heal(trial: &mut Trial<'_>, rule: Rule) -> Checked {
         Err(finding) => finding,
     };
     judge_heals(trial, run, rule, false)?;
-    let twin = finding.marks.last().and_then(|&event| with_full_heals(trial, event));
+    let twin = finding.marks.last().and_then(|&event| with_full_heals(trial, 0, event));
     if twin.is_some_and(|twin| judge_heals(trial, &twin, rule, false).is_err()) { Err(finding) } else { Ok(()) }
 }
 

@@ -10,7 +10,7 @@ use crate::subject::{Machine, ReplicaId, misuse};
 
 /// How many rounds of a second peers get at any cost, unless the user says.
 const USUAL_ROUNDS: usize = 120;
-/// Peers that poll seldom get longer, for as much effort as this: while searching, and before a failure is reported.
+/// Peers that poll seldom get longer, until the heal has taken this much effort: while searching, and before a failure is reported.
 const PATIENCE: [usize; 2] = [100, 3_000];
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
@@ -69,8 +69,9 @@ fn take_rounds(run: &mut Run, machine: &mut dyn Machine) -> (usize, Ending) {
     let (limit, longest) = (run.net.conditions.round_limit, run.longest_idle() as usize);
     let (usual, most) = if longest == 0 { (0, 0) } else { (limit.unwrap_or(USUAL_ROUNDS), limit.unwrap_or(longest)) };
     // Peers may agree on a value that still lacks something. Before that is reported, they get every round.
-    let takes_every_round = run.has_full_heals || (run.has_full_limits && run.net.is_ending);
-    let (mut rounds, mut usual_effort) = (0, 0);
+    let takes_every_round = run.full_heals_from.is_some_and(|first| run.net.heals.len() >= first)
+        || (run.has_full_limits && run.net.is_ending);
+    let (mut rounds, first_effort) = (0, run.effort());
     while rounds < most && !run.net.is_over && run.net.stopped().is_none() {
         // To read after each round would make every failing history slow.
         let is_time_to_look = rounds >= usual || (!takes_every_round && (rounds == 0 || rounds.is_power_of_two()));
@@ -80,11 +81,11 @@ fn take_rounds(run: &mut Run, machine: &mut dyn Machine) -> (usize, Ending) {
         }
         if rounds < usual {
             run.idle(machine, 1, Arrivals::AllOnEveryLink, usize::MAX);
-            (rounds, usual_effort) = (rounds + 1, run.effort());
+            rounds += 1;
             continue;
         }
         let patience = PATIENCE[usize::from(run.has_full_limits && !has_agreed)];
-        let effort = patience.saturating_sub(run.effort() - usual_effort);
+        let effort = patience.saturating_sub(run.effort() - first_effort);
         if effort == 0 {
             return (rounds, Ending::OutOfPatience);
         }
