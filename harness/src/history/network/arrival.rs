@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Endless, Flood, Message};
+use super::{Endless, Flood, Incident, Message};
 use crate::history::Run;
 use crate::subject::{Machine, Method, PeerCall, Planned, ReplicaId};
 
@@ -103,9 +103,28 @@ impl Run {
                     self.poll_until_empty(machine, some)?;
                 }
                 has_moved |= self.carry(machine, some, latest_due)?;
+                has_moved |= self.close_links(machine, some)?;
             }
         }
         Ok(())
+    }
+
+    /// Cuts the links whose senders have hung up. That counts as a message, since a heal connects them again and again.
+    #[inline]
+    fn close_links(
+        &mut self,
+        machine: &mut dyn Machine,
+        directions: &[(ReplicaId, ReplicaId)],
+    ) -> Result<bool, Endless> {
+        let is_closing = |&&(from, to): &&(ReplicaId, ReplicaId)| self.net.link(from, to).is_closing;
+        let Some(&(from, to)) = directions.iter().find(is_closing) else { return Ok(false) };
+        if self.net.link(from, to).carried >= self.present_limit() {
+            return Err(Endless::Exchange);
+        }
+        self.net.link_mut(from, to).carried += 1;
+        self.note(Incident::HungUp(from, to));
+        self.cut(machine, from, to);
+        Ok(true)
     }
 
     /// Finishes the calls that are due, and those that come of them. `false`: there was none.

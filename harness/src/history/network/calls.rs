@@ -125,6 +125,7 @@ impl Run {
                 self.net.exercised.writes += writes.saturating_sub(node.writes) as u64;
                 (node.writes, node.synced) = (writes, synced.min(writes));
             }
+            LocalEffect::HungUp(to) => self.net.link_mut(peer, to).is_closing = true,
             LocalEffect::LostWrites(writes) => self.note(Incident::LostWrites(writes)),
             LocalEffect::CalledDisk(words) => node.disk_calls.push_back(DiskCall { words, due, is_stalled: false }),
             LocalEffect::Promised => self.note_promise(event),
@@ -155,7 +156,7 @@ impl Run {
     #[inline]
     pub(in crate::history) fn poll(&mut self, machine: &mut dyn Machine, from: ReplicaId, to: ReplicaId) -> bool {
         let before = self.net.link(from, to).in_flight.len();
-        if self.net.can(from, Method::Poll) {
+        if self.net.can(from, Method::Poll) && !self.net.link(from, to).is_closing {
             self.call_peer(machine, from, PeerCall::Poll(to));
         }
         let link = self.net.link_mut(from, to);
@@ -212,7 +213,7 @@ impl Run {
     pub(in crate::history) fn take_down(&mut self, a: ReplicaId, b: ReplicaId) {
         for (from, to) in [(a, b), (b, a)] {
             let link = self.net.link_mut(from, to);
-            (link.is_up, link.stalled_until) = (false, None);
+            (link.is_up, link.is_closing, link.stalled_until) = (false, false, None);
             while let Some(message) = self.net.link_mut(from, to).in_flight.pop_front() {
                 self.note(Incident::Lost(message));
             }

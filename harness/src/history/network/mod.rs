@@ -35,6 +35,8 @@ pub(crate) struct Link {
     pub is_up: bool,
     /// The link is down, and its sender has not been told.
     pub is_half_open: bool,
+    /// Its sender has hung up, so it is cut once what is in flight has arrived.
+    is_closing: bool,
     /// The end of its last stall, in virtual milliseconds, if it has stalled since it came up.
     stalled_until: Option<u64>,
     /// By number, the oldest first.
@@ -103,6 +105,7 @@ pub(crate) enum Incident {
     /// A call of a disk has finished, unless the step says otherwise.
     DiskCall(String),
     CutAfterStall(ReplicaId, ReplicaId),
+    HungUp(ReplicaId, ReplicaId),
     LostWrites(Vec<String>),
     /// The crash struck within the step of this event.
     Interrupted(usize),

@@ -192,6 +192,11 @@ impl Teller<'_> {
             Incident::LostWrites(writes) => traffic.lost_writes.extend(writes.iter().cloned()),
             Incident::Interrupted(event) => traffic.interrupted = Some(self.run.events[*event].kind),
             Incident::Stopped(stop) => traffic.stop = Some(*stop),
+            Incident::HungUp(from, to) => {
+                let remark = format!("r{from} hangs up on r{to}");
+                traffic.remarks.retain(|earlier| *earlier != remark);
+                traffic.remarks.push(remark);
+            }
             Incident::Suspended => traffic.is_suspended = true,
             Incident::Rounds(rounds) => traffic.rounds = *rounds,
             Incident::FinishedTask(task, words) => {

@@ -102,6 +102,8 @@ pub enum LocalEffect {
     Up(Methods),
     /// The peer's disk has now had so many writes, of which so many are synced.
     Wrote(usize, usize),
+    /// The peer closes its link to this peer.
+    HungUp(ReplicaId),
     /// The peer's restart has lost these writes.
     LostWrites(Vec<String>),
     /// The peer has begun this call of its disk, which waits to be finished.

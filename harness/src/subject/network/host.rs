@@ -108,7 +108,11 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
     fn perform(&self, host: &mut Host<P>, call: PeerCall<&P::Message>, effects: &mut Effects<P::Message>) {
         let id = host.mount.0.id;
         match call {
-            PeerCall::Poll(to) => effects.extend(host.peer().poll(to).map(|message| (id, Effect::Sent(to, message)))),
+            PeerCall::Poll(to) => match host.peer().poll(to) {
+                Some(message) => effects.push((id, Effect::Sent(to, message))),
+                None if host.peer().hangs_up(to) => host.tell(effects, LocalEffect::HungUp(to)),
+                None => {}
+            },
             PeerCall::Receive(from, message) => host.peer().receive(from, message),
             PeerCall::Connected(to) => host.peer().connected(to),
             PeerCall::Disconnected(to) | PeerCall::Superseded(to) => host.peer().disconnected(to),

@@ -83,6 +83,12 @@ pub trait Peer {
         let _ = to;
     }
 
+    /// `true` closes the link to `to`, once what was sent has arrived. It is asked whenever `poll` has returned `None`.
+    fn hangs_up(&mut self, to: ReplicaId) -> bool {
+        let _ = to;
+        false
+    }
+
     /// The peer's timers fire: retries, gossip, a debounced write. [`now`](crate::now) has gone on by a second.
     fn tick(&mut self) {
         note_default::<Self>("tick");

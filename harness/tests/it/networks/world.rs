@@ -20,6 +20,10 @@ enum Trait {
     /// It sends only once in so many ticks.
     PollsEvery(u32),
     StoresEvery(u32),
+    /// It sends once on each connection, and then hangs up if it has more to say, or does not.
+    SendsOnce {
+        hangs_up: bool,
+    },
     /// Peer 0 makes no edit and shows nothing, and says that it is a relay or does not.
     Hub {
         says_so: bool,
@@ -79,6 +83,9 @@ impl Peer for Letters {
         {
             return None;
         }
+        if matches!(self.how, Trait::SendsOnce { .. }) && self.sent.contains_key(&to) {
+            return None;
+        }
         (self.sent.insert(to, self.letters.len()) != Some(self.letters.len())).then(|| self.letters.clone())
     }
     fn receive(&mut self, _: ReplicaId, letters: &BTreeSet<char>) {
@@ -93,6 +100,9 @@ impl Peer for Letters {
     fn connected(&mut self, to: ReplicaId) {
         let is_given_up = |cut_at| matches!(self.how, Trait::GivesUpAfter(ticks) if self.ticks - cut_at >= ticks);
         self.cut_at.retain(|&peer, &mut cut_at| peer != to || is_given_up(cut_at));
+    }
+    fn hangs_up(&mut self, to: ReplicaId) -> bool {
+        self.how == Trait::SendsOnce { hangs_up: true } && self.sent.get(&to) != Some(&self.letters.len())
     }
     fn tick(&mut self) {
         self.ticks += 1;
@@ -198,7 +208,7 @@ impl Peer for Closing {
 #[test]
 fn a_shutdown_promises_what_a_save_does() {
     let closing = |syncs| Network::new(move |boot| Closing(Letters::open(Trait::Plain, boot), syncs));
-    assert!(passes(closing(true)).contains("durability, "));
+    assert!(passes(closing(true)).contains("durability and quiescence hold"));
     let (found, file) = fails(closing(false), Law::NoLostEdit);
     assert_says_all(found, &["shuts down", "restarts, without put"]);
     assert_says_all(file, &["format = 5", "shutdown = true"]);
@@ -224,4 +234,10 @@ fn an_autosave_has_to_come_in_time() {
     passes(storing_every(5));
     let (found, _) = fails(storing_every(6), Law::NoLostEdit);
     assert_says_all(found, &["for as long as an autosave may take"]);
+}
+
+#[test]
+fn a_peer_can_close_a_link() {
+    passes(letters(Trait::SendsOnce { hangs_up: true }));
+    fails(letters(Trait::SendsOnce { hangs_up: false }), Law::Convergence);
 }
