@@ -150,12 +150,7 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
              make one from the initial state; note that {impossible_draws}."
         ));
     }
-    if let Some(conditions) = report
-        .context
-        .declared
-        .network
-        .filter(|_| searched && report.context.replicas > 1 && report.never_sent_a_message())
-    {
+    if let Some(conditions) = report.context.declared.network.filter(|_| searched && report.never_sent_a_message()) {
         // A failure may have ended every history before its first message.
         if report.counterexamples().all(|found| !found.0.finding.anomaly.is_panic()) {
             problems.push(network::never_sent(

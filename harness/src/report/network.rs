@@ -5,6 +5,9 @@ use crate::history::{Endless, Exercised};
 use crate::laws::{Anomaly, Failure};
 use crate::subject::{Conditions, Crashes, ReplicaId};
 
+/// In seconds.
+const A_DAY: usize = 86_400;
+
 /// "a mesh with cuts and crashes".
 pub(super) fn described(conditions: &Conditions) -> String {
     let faults = [
@@ -90,7 +93,11 @@ pub(super) fn never_agree(failure: &Failure) -> String {
     let rounds = failure.story.rows.iter().rfind(|row| row.is_step()).map_or(0, |heal| heal.traffic.rounds);
     let is_asynchronous = failure.story.network.is_some_and(|conditions| conditions.is_asynchronous());
     let setting = if is_asynchronous { "settleTime" } else { "round_limit" };
-    let more = if rounds > 0 { format!(" If they only need longer, raise `{setting}`.") } else { String::new() };
+    let more = if (1..A_DAY).contains(&rounds) {
+        format!(" If they only need longer, raise `{setting}`.")
+    } else {
+        String::new()
+    };
     format!(
         "The faults have stopped, and all that was sent has arrived. Look for something that one peer has and never offers.{more}"
     )

@@ -150,6 +150,7 @@ impl Report {
 
     pub(super) fn never_sent_a_message(&self) -> bool {
         self.context.declared.network.is_some()
+            && self.context.replicas > 1
             && self.entries.iter().all(|entry| entry.evidence.exercised.messages == 0)
     }
 

@@ -120,7 +120,7 @@ fn the_limits_are_the_users() {
     seeded(padded.network()).histories(30).check();
     assert_says_all(complaint(padded.network().message_limit(200)), &["quiescence fails", "more than 200 messages"]);
     let slow = Recipe { sending: Sending::Gossip(130), ..Recipe::default() };
-    let error = seeded(slow.network()).histories(30).laws([Law::Convergence]).try_check().unwrap_err();
+    let error = seeded(slow.network().round_limit(120)).histories(30).laws([Law::Convergence]).try_check().unwrap_err();
     assert_says_all(error, &["120 rounds", "raise `round_limit`"]);
-    seeded(slow.network().round_limit(400)).histories(30).check();
+    seeded(slow.network()).histories(30).check();
 }

@@ -87,7 +87,7 @@ impl Recipe {
     pub fn network(self) -> Network<impl Fn(Boot) -> Node + Sync> {
         let mut network = Network::new(move |boot| Node::open(self, boot)).topology(self.topology);
         network = if self.is_lossy { network.lossy() } else { network };
-        network = if self.crashes { network.crashes() } else { network };
+        network = if self.crashes { network.crashes() } else { network.without_crashes() };
         if self.has_backups { network.backups() } else { network }
     }
 }

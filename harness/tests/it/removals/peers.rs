@@ -45,7 +45,7 @@ fn network(design: Design, manner: Manner) -> impl Subject {
     };
     let network = Network::new(open).topology(manner.topology).round_limit(20);
     match (manner.crashes, manner.has_backups) {
-        (false, _) => network,
+        (false, _) => network.without_crashes(),
         (true, false) => network.crashes(),
         (true, true) => network.backups(),
     }
