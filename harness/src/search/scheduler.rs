@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::blackout;
 use super::generator::Generator;
 use super::swarm_network::NetworkSwarm;
-use crate::history::{Kind, Run, Setting, Step};
+use crate::history::{Exercised, Kind, Run, Setting, Step};
 use crate::subject::{Bias, Decisions, Machine, Method, ReplicaId, Rng};
 
 /// A history of so many edits has at most this many times as many steps.
@@ -19,6 +19,8 @@ const BEGINS_STARTED: usize = 80;
 const OUTWAITS_STALLS: usize = 70;
 /// That a disk, in a history in which one may fail, does so as its peer restarts at the end of an episode.
 const FAILS_TO_LOAD: usize = 50;
+/// That a peer crashes right after its disk has failed.
+const CRASHES_AFTER_AN_ERROR: usize = 35;
 /// A faulty peer may double its document at each restart, and would then seem to hang.
 const MOST_CRASHES: u64 = 10;
 /// A peer that has declined so many edits and made none is taken for a server.
@@ -73,9 +75,9 @@ impl Scheduler<'_> {
         while !self.run.net.is_over && !self.run.net.is_ending {
             self.isolate_perhaps();
             for _ in (0..episode - self.rng.below(episode / 2)).take_while(|_| !deadline.has_passed()) {
-                let writes = self.run.net.exercised.writes;
+                let before = self.run.net.exercised;
                 self.take_a_step(self.run.ops.len() < edits);
-                self.crash_perhaps(self.swarm.crashes_after_writes * (self.run.net.exercised.writes - writes) as usize);
+                self.crash_perhaps(&before);
                 steps_left = steps_left.saturating_sub(1);
             }
             self.outwait_stalls_perhaps();
@@ -138,8 +140,11 @@ impl Scheduler<'_> {
         }
     }
 
-    fn crash_perhaps(&mut self, chance: usize) {
-        if self.rng.percent(chance) {
+    /// A later write would make up for one that is incomplete or has failed, so a crash has to come soon.
+    fn crash_perhaps(&mut self, before: &Exercised) {
+        let now = self.run.net.exercised;
+        let after_writes = self.swarm.crashes_after_writes * (now.writes - before.writes) as usize;
+        if self.rng.percent(if now.disk_errors > before.disk_errors { CRASHES_AFTER_AN_ERROR } else { after_writes }) {
             self.try_kind(Kind::Crash, true, false);
         }
     }
