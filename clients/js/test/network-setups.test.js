@@ -5,6 +5,7 @@ import { checkNetwork } from "../src/network.js";
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
+import { anyRecipe, networkOf } from "./network/generated.js";
 import { RIGHT, WRONG } from "./network/setups.js";
 
 const SEEDED = { seed: 1, maxOps: 6, saveIn: null };
@@ -24,3 +25,11 @@ for (const [name, [start, options, law]] of Object.entries(WRONG)) {
     assert.ok(error.counterexample.deterministic && error.counterexample.steps.length <= SHORT_STORY, error.message);
   });
 }
+
+test("generated right networks pass, however they wait, retry and store", async () => {
+  for (let seed = 1; seed <= Number(process.env.RECIPES ?? 12); seed++) {
+    const recipe = anyRecipe(seed);
+    const [start, options] = networkOf(recipe);
+    await checkNetwork(start, { ...options, ...SEEDED, seed, histories: 50, name: JSON.stringify(recipe) });
+  }
+});

@@ -67,28 +67,29 @@ function socketPerUser(node, isWrong) {
 }
 WORLD.lateClose = [socketPerUser, "convergence", STAR];
 
-/** A client posts each letter until it is acknowledged, and asks for the server's list every second. */
-const client = (node) => {
+/** It shows the server's list, and after that its own letters, which it posts every five seconds until they are in the list. */
+function postingClient(node) {
   let list = [];
   const waiting = new Set();
-  const post = (letter) => waiting.has(letter) && (node.send(0, { letter }), setTimeout(post, 5_000, letter));
-  setInterval(() => node.send(0, {}), 1_000);
+  const post = (letter) => waiting.has(letter) && (node.send(0, letter), setTimeout(post, 5_000, letter));
   return {
     edit: (choices) => ((letter) => (waiting.add(letter), post(letter), `post ${letter}`))(choices.token()),
     receive: (_from, rows) => (list = rows).forEach((letter) => waiting.delete(letter)),
-    value: () => list,
+    value: () => [...list, ...waiting],
   };
-};
+}
 
-/** The server has to expect a post twice, since its answer may be slow. A cut loses no answer here, so only a stall shows it. */
+/** The server has to expect a post twice, since its answer may be slow. The wrong one does so only after a cut. */
 function postsAgain(node, isWrong) {
-  if (node.id !== 0) return client(node);
-  let [list, known] = [[], new Set()];
+  if (node.id !== 0) return postingClient(node);
+  const [list, linked] = [[], new Set()];
+  let beforeTheCut = [];
   return {
-    disconnected: () => (known = new Set(list)),
-    receive(from, { letter }) {
-      if (letter && !(isWrong ? known.has(letter) : list.includes(letter))) list.push(letter);
-      node.send(from, list);
+    connected: (to) => (linked.add(to), node.send(to, list)),
+    disconnected: (to) => (linked.delete(to), (beforeTheCut = [...list])),
+    receive(_from, letter) {
+      if (!(isWrong ? beforeTheCut : list).includes(letter)) list.push(letter);
+      linked.forEach((to) => node.send(to, list));
     },
     value: () => list,
   };
@@ -104,7 +105,7 @@ function numberedRows(node, isWrong) {
     return {
       edit: (choices) => (waiting.add(choices.token()), pull(), "post"),
       receive: (_from, more) => more.forEach(([number, letter]) => (rows.set(number, letter), waiting.delete(letter))),
-      value: () => new Set(rows.values()),
+      value: () => new Set([...rows.values(), ...waiting]),
     };
   }
   const [committed, taken] = [new Map(), new Set()];
