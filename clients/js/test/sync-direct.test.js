@@ -73,6 +73,17 @@ test("automerge-repo sends messages without end after one was lost on a live lin
   assert.equal(await deliver(300), 300);
 });
 
+test("automerge-repo never connects, and says nothing, if the read of its storage's id fails", async () => {
+  const connections = async (load) => {
+    let count = 0;
+    const adapter = Object.assign(new EventEmitter(), { isReady: () => true, whenReady: async () => {}, connect: () => count++ });
+    new Repo({ network: [adapter], storage: { load, save: async () => {} } });
+    await sleep(THROTTLE_MS);
+    return count;
+  };
+  assert.deepEqual([await connections(async () => undefined), await connections(() => Promise.reject(new Error("EIO")))], [1, 0]);
+});
+
 test("hocuspocus drops a document that is in use, if an earlier copy of it has just been stored and unloaded", async () => {
   const server = new Hocuspocus({ onStoreDocument: async () => {} });
   await (await server.openDirectConnection("room")).disconnect();

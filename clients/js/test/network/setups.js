@@ -19,7 +19,8 @@ export const RIGHT = {
   checklist: [checklist(), { backups: true }],
   "y-websocket": [yWebsocket(), { ...STAR, crashes: true }],
   hocuspocus: [hocuspocus, { ...STAR, crashes: true }],
-  "automerge-repo": [repos(), { crashes: true }],
+  // It stays offline if one read fails: see docs/findings.md.
+  "automerge-repo": [repos(), { diskErrors: false }],
 };
 
 export const WRONG = {
@@ -27,6 +28,6 @@ export const WRONG = {
   ...Object.fromEntries(Object.entries(MISTAKES).map(([name, [law, options]]) => [name, [provider(name), options, law]])),
   ...Object.fromEntries(Object.entries(CHECKLIST_MISTAKES).map(([name, law]) => [name, [checklist(name), { crashes: true }, law]])),
   "y-websocket-presence": [yWebsocket(textAndPresence), { ...STAR, settleTime: "10s" }, "convergence"],
-  "automerge-repo-heads": [repos(keysAndHeads), { topology: "line" }, "convergence"],
-  "automerge-repo-lossy": [repos(), { lossy: true, laws: ["quiescence"] }, "quiescence"],
+  "automerge-repo-heads": [repos(keysAndHeads), { topology: "line", crashes: false }, "convergence"],
+  "automerge-repo-lossy": [repos(), { lossy: true, crashes: false, laws: ["quiescence"] }, "quiescence"],
 };
