@@ -48,7 +48,7 @@ fn a_written_file_replays_and_reads_the_same_in_every_encoding() {
 #[test]
 fn damage_is_refused_with_its_line_and_cause() {
     let cases = [
-        ("format = 1", "format = 99", 1, "newer than 4"),
+        ("format = 1", "format = 99", 1, "newer than 5"),
         ("\"convergence\"", "\"convergance\"", 2, "no law named"),
         ("replicas = 2", "replicas = 65", 3, "from 1 to 64"),
         ("replica = 1\nedit", "replica = 2\nedit", 10, "from 0 to 1"),
