@@ -9,7 +9,7 @@ use crdtcheck_models::Bundled;
 /// A model, the law that a check shows first, and the most edits.
 type Wrong = (&'static str, Law, usize);
 
-const PLANTED: [Wrong; 15] = [
+const PLANTED: [Wrong; 18] = [
     ("sync-one-way", Convergence, 1),
     ("sync-kept-state", Convergence, 1),
     ("sync-no-relay", Convergence, 1),
@@ -25,6 +25,9 @@ const PLANTED: [Wrong; 15] = [
     ("rows-forgets-ticks", Durability, 2),
     ("rows-forgets-removals", Durability, 2),
     ("rows-purges", Durability, 3),
+    ("daemon-never-forgives", Convergence, 1),
+    ("daemon-postpones", NoLostEdit, 2),
+    ("daemon-hasty-shutdown", NoLostEdit, 1),
 ];
 
 const OF_LIBRARIES: [Wrong; 5] = [
@@ -35,7 +38,8 @@ const OF_LIBRARIES: [Wrong; 5] = [
     ("y-sync-mixed", Convergence, 2),
 ];
 
-const RIGHT: [&str; 7] = ["sync", "sync-gossip", "rows", "automerge-sync", "y-sync", "y-sync-large-ids", "loro-sync"];
+const RIGHT: [&str; 8] =
+    ["sync", "sync-gossip", "rows", "daemon", "automerge-sync", "y-sync", "y-sync-large-ids", "loro-sync"];
 
 /// The most lines in the story of a planted mistake.
 const SHORT_STORY: usize = 12;

@@ -115,7 +115,8 @@ pub fn real() -> Vec<Fault> {
 
 /// The peer has no network, so these have no figure of its.
 fn of_networks() -> impl Iterator<Item = Fault> {
-    const RIGHT: [&str; 6] = ["sync", "sync-gossip", "automerge-sync", "y-sync", "y-sync-large-ids", "loro-sync"];
+    const RIGHT: [&str; 8] =
+        ["sync", "sync-gossip", "rows", "daemon", "automerge-sync", "y-sync", "y-sync-large-ids", "loro-sync"];
     let wrong = crdtcheck_models::protocols().into_iter().filter(|model| !RIGHT.contains(&model.name));
     wrong.map(|model| Fault {
         name: format!("network {}", model.name),

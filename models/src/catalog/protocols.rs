@@ -10,6 +10,7 @@ pub fn protocols() -> Vec<Bundled> {
     let shelves = [
         anti_entropy(),
         rows(),
+        daemon(),
         #[cfg(any(feature = "automerge", feature = "past-releases"))]
         automerge(),
         #[cfg(any(feature = "yrs", feature = "past-releases"))]
@@ -54,13 +55,28 @@ fn anti_entropy() -> Vec<Bundled> {
 fn rows() -> Vec<Bundled> {
     use crate::protocols::rows::{Mistake::*, Rows};
     let network = |mistake| Network::new(move |boot: Boot| Rows::open(&boot, mistake));
-    let crashing = |mistake| network(Some(mistake)).crashes();
     vec![
         plain("rows", "a checklist that is sent and saved whole", network(None).backups()),
         plain("rows-no-tombstones", "the same, whose removal drops its row", network(Some(NoTombstones))),
-        plain("rows-forgets-ticks", "the same, whose save forgets ticks", crashing(SaveForgetsTicks)),
-        plain("rows-forgets-removals", "the same, whose save forgets removals", crashing(SaveForgetsRemovals)),
-        plain("rows-purges", "the same, whose save purges the rows before a removed one", crashing(PurgesTooMuch)),
+        plain("rows-forgets-ticks", "the same, whose save forgets ticks", network(Some(SaveForgetsTicks))),
+        plain("rows-forgets-removals", "the same, whose save forgets removals", network(Some(SaveForgetsRemovals))),
+        plain("rows-purges", "the same, whose save purges the rows before a removed one", network(Some(PurgesTooMuch))),
+    ]
+}
+
+fn daemon() -> Vec<Bundled> {
+    use crate::protocols::daemon::{AUTOSAVE_TICKS, Daemon, Mistake::*};
+    let autosave = std::time::Duration::from_secs(AUTOSAVE_TICKS);
+    let network = |mistake| Network::new(move |boot: Boot| Daemon::open(&boot, mistake)).autosave(autosave);
+    vec![
+        plain("daemon", "a checklist that saves on a timer, and when it shuts down", network(None)),
+        plain(
+            "daemon-never-forgives",
+            "the same, giving up on a peer that is gone for long",
+            network(Some(NeverForgives)),
+        ),
+        plain("daemon-postpones", "the same, whose autosave waits for a pause", network(Some(PostponesAutosave))),
+        plain("daemon-hasty-shutdown", "the same, whose shutdown does not save", network(Some(ShutdownSkipsSave))),
     ]
 }
 

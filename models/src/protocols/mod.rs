@@ -3,6 +3,7 @@
 pub mod anti_entropy;
 #[cfg(any(feature = "automerge", feature = "past-releases"))]
 pub mod automerge;
+pub mod daemon;
 #[cfg(feature = "loro")]
 pub mod loro;
 pub mod rows;

@@ -101,7 +101,7 @@ export class Socket extends EventEmitter {
     this.#listeners.get(type)?.delete(listener);
   }
 
-  /** @param {{ type: string, defaultPrevented?: boolean }} event */
+  /** @param {{ type: string, [detail: string]: unknown }} event */
   dispatchEvent(event) {
     Object(this)[`on${event.type}`]?.call(this, event);
     const listeners = this.#listeners.get(event.type) ?? new Map();
