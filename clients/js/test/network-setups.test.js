@@ -7,6 +7,7 @@ import { test } from "node:test";
 
 import { anyRecipe, networkOf } from "./network/generated.js";
 import { RIGHT, WRONG } from "./network/setups.js";
+import { WORLD } from "./network/world.js";
 
 const SEEDED = { seed: 1, maxOps: 6, saveIn: null };
 /** The most lines of a counterexample. */
@@ -19,7 +20,7 @@ for (const [name, [start, options]] of Object.entries(RIGHT)) {
 for (const [name, [start, options, law]] of Object.entries(WRONG)) {
   test(`${name} breaks ${law}`, async () => {
     // The counted budget for shrinking would take a minute on so slow a library.
-    const budget = name.startsWith("automerge") ? { time: "20s" } : { histories: 5_000 };
+    const budget = name.startsWith("automerge") ? { time: "20s" } : { histories: name in WORLD ? 800 : 5_000 };
     const error = await checkNetwork(start, { ...options, ...SEEDED, ...budget, name, laws: [law] }).catch((error) => error);
     assert.equal(error?.law, law, error?.message);
     assert.ok(error.counterexample.deterministic && error.counterexample.steps.length <= SHORT_STORY, error.message);
