@@ -100,8 +100,9 @@ fn undo_depends_on_merging(found: &Counterexample) -> Option<&'static str> {
 
 /// A receiver takes away the marks of letters that are gone, unless the same update brings other letters to that place.
 fn clean_up_depends_on_merging(found: &Counterexample) -> Option<&'static str> {
-    let matches =
-        is_about_the_library(found) && found.law() == Law::Merge && shows_marks(found) && is_concurrent(found);
+    // Letters come to such a place from one who has not seen them go, or by an undo or a redo.
+    let may_bring_letters = is_concurrent(found) || one_replica_takes(found, &[REVERSAL]);
+    let matches = is_about_the_library(found) && found.law() == Law::Merge && shows_marks(found) && may_bring_letters;
     matches
         .then_some("whether a mark outlasts its letters depends on whether edits came as updates or in a whole state")
 }

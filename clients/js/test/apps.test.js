@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { fileURLToPath } from "node:url";
 
 import * as Automerge from "@automerge/automerge";
 import * as Loro from "loro-crdt";
@@ -165,6 +166,23 @@ test("a comment counts once, and how yjs cleans up marks is a known bug", async 
   });
   await check(comments, { ...QUICK, histories: 300 });
   await assert.rejects(check(comments, { ...QUICK, histories: 300, withoutKnownBugs: false }), { law: "merge", message: /known\s+bug/ });
+});
+
+test("it is one also where a redo brings the letter back, and nothing is concurrent", async () => {
+  const bold = yjsApp(Y, {
+    start: (doc) => doc.getText("t"),
+    edit(doc, choices) {
+      const text = doc.getText("t");
+      const isBold = text.length > 0 && choices.flip();
+      const index = choices.below(text.length + Number(!isBold));
+      if (isBold) text.format(index, 1, { bold: true });
+      else text.insert(index, choices.token());
+      return `${isBold ? "bold" : "type"} ${index}`;
+    },
+  });
+  const options = { ...only("merge"), saveIn: fileURLToPath(new URL("saved/bold", import.meta.url)) };
+  await assert.rejects(check(bold, { ...options, withoutKnownBugs: false }), { ops: 4, message: /known\s+bug/ });
+  await check(bold, options);
 });
 
 test("no known bug hides the fault of an app's own undo manager", async () => {

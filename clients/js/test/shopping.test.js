@@ -16,7 +16,7 @@ for (const [library, store] of Object.entries(stores)) {
 }
 
 test("a known bug of undo is set aside also when a reload comes just before the edit", async () => {
-  const saveIn = fileURLToPath(new URL("shopping/saved", import.meta.url));
+  const saveIn = fileURLToPath(new URL("saved/shopping", import.meta.url));
   const options = { ...QUICK, laws: ["undo-restores"], histories: 60, saveIn };
   await assert.rejects(check(shoppingList(stores.loro), { ...options, withoutKnownBugs: false }), { ops: 6, message: /restored\s+twice/ });
   await check(shoppingList(stores.loro), options);

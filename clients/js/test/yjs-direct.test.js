@@ -102,18 +102,21 @@ test("an undo throws in a restored map that a peer has overwritten", () => {
 });
 
 test("a mark outlasts its letter if the undo and the redo come in one state, and not if they come one by one", () => {
-  const formatsAfter = (arrive) => {
+  const formatsAfter = (arrive, isConcurrent) => {
     const [first, second, updates] = [peer(1, Y.Text), peer(2, Y.Text), []];
     first.root.insert(0, "a");
     send(first, second);
     second.root.format(0, 1, { bold: true });
     first.doc.on("update", (update, origin) => origin !== "remote" && updates.push(update));
+    if (!isConcurrent) send(second, first);
     first.manager.undo();
-    send(second, first);
+    if (isConcurrent) send(second, first);
     first.manager.redo();
     arrive(updates).forEach((update) => Y.applyUpdate(second.doc, update, "remote"));
     return second.root.toDelta();
   };
-  assert.deepEqual(formatsAfter((updates) => [Y.mergeUpdates(updates)]), [{ insert: "a", attributes: { bold: true } }]);
-  assert.deepEqual(formatsAfter((updates) => updates), [{ insert: "a" }]);
+  for (const isConcurrent of [true, false]) {
+    assert.deepEqual(formatsAfter((updates) => [Y.mergeUpdates(updates)], isConcurrent), [{ insert: "a", attributes: { bold: true } }]);
+    assert.deepEqual(formatsAfter((updates) => updates, isConcurrent), [{ insert: "a" }]);
+  }
 });
