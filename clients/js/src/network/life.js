@@ -121,6 +121,24 @@ export class Life {
     return immediate;
   }
 
+  /** Gives whether the peer promises that what it showed will survive. To reject is the honest answer to a disk that has failed. */
+  async save() {
+    try {
+      return (await this.peer.save()) !== false && !this.hasStopped;
+    } catch (error) {
+      if (this.hasHadDiskError && !(error instanceof Misuse)) return false;
+      throw error;
+    }
+  }
+
+  /** Gives whether the peer has stopped in good order. */
+  async shutDown() {
+    await this.peer.shutdown();
+    const isInGoodOrder = !this.hasStopped;
+    this.hasStopped = true;
+    return isInGoodOrder;
+  }
+
   /**
    * Its `dispose` runs only once nothing that it does can reach a disk, a link or the clock. For as long as that waits,
    * the life's own code goes on, with its timers firing at once.

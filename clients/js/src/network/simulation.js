@@ -11,6 +11,7 @@ import { demandNoObjection } from "../objections.js";
 import { brief, canonical, label } from "../text.js";
 import { Disk } from "./disk.js";
 import { Life } from "./life.js";
+import { fireTimers, suspend } from "./time.js";
 
 /** Those that the engine has to know of. */
 const METHODS = ["edit", "poll", "save", "shutdown", "invariant", "value"];
@@ -18,8 +19,6 @@ const METHODS = ["edit", "poll", "save", "shutdown", "invariant", "value"];
 const UNHEARD = ["poll", "receive", "connected", "disconnected", "invariant"];
 /** So many turns of `setImmediate` in a row are taken for a loop. */
 const MOST_TURNS = 10_000;
-/** One wait fires no more timers than this, so that the engine can bound the cost of a long one. */
-const MOST_TIMERS = 50;
 /** In milliseconds. The hang limit is for one call, and the engine cannot tell that from a batch. */
 const LONGEST_BATCH = 20;
 const UNREADABLE = "nothing, since it has crashed";
@@ -118,9 +117,9 @@ export class Simulation {
       case "edit":
         return this.#edit(host, first, second);
       case "save":
-        return this.#save(host.life);
+        return this.#awaitPromise(host.life, () => host.life.save());
       case "shutdown":
-        return this.#shutDown(host.life);
+        return this.#awaitPromise(host.life, () => host.life.shutDown());
       case "value":
         return this.#observe(host.life, method, canonical).then((text) => text ?? UNREADABLE);
       case "invariant":
@@ -152,7 +151,8 @@ export class Simulation {
       case "wait":
         return this.#wait(id);
       case "suspend":
-        return this.#suspend(id);
+        this.#effects.push([0, "time", id]);
+        return suspend(this, id, () => this.#drain());
       default:
         throw new Misuse(`the engine asked for ${method}, which this client does not know; check CRDTCHECK_BIN`);
     }
@@ -288,24 +288,6 @@ export class Simulation {
     return UNFINISHED_EDIT;
   }
 
-  /** @param {Life} life */
-  #save(life) {
-    // To reject is the honest answer to a disk that has failed.
-    const unlessReported = (/** @type {unknown} */ error) => (life.hasHadDiskError && !(error instanceof Misuse) ? false : Promise.reject(error));
-    const saved = () => new Promise((resolve) => resolve(life.peer.save())).then((answer) => answer !== false && !life.hasStopped, unlessReported);
-    return this.#awaitPromise(life, saved);
-  }
-
-  /** @param {Life} life */
-  #shutDown(life) {
-    return this.#awaitPromise(life, async () => {
-      await life.peer.shutdown();
-      const isInGoodOrder = !life.hasStopped;
-      life.hasStopped = true;
-      return isInGoodOrder;
-    });
-  }
-
   /**
    * @param {Life} life
    * @param {() => Promise<boolean>} work Gives whether the node promises that what it showed will survive.
@@ -355,33 +337,9 @@ export class Simulation {
     return this.#observe(life, "invariant", (message) => message, objection);
   }
 
-  /**
-   * Fires timers, one at a time, until one does something that the engine has to know.
-   * @param {number} until In milliseconds from the start of the history.
-   */
+  /** @param {number} until In milliseconds from the start of the history. */
   async #wait(until) {
-    let isThere = false;
-    const alarm = this.clock.setTimeout(() => (isThere = true), EPOCH + until - this.clock.now);
-    for (let fired = 0; fired < MOST_TIMERS && !isThere && this.#effects.length === 0 && this.#failure === null; fired++) {
-      this.clock.next();
-      if (!isThere) await this.#drain();
-    }
-    this.clock.clearTimeout(alarm);
+    await fireTimers(this, until, () => this.#drain(), () => this.#effects.length > 0 || this.#failure !== null);
     this.#effects.unshift([0, "time", this.clock.now - EPOCH]);
-  }
-
-  /**
-   * Jumps to that millisecond of the history, and then fires each timer that is due once, in order.
-   * @param {number} until
-   */
-  async #suspend(until) {
-    const overdue = (this.overdue = /** @type {import("./timers.js").Timer[]} */ ([]));
-    this.clock.jump(EPOCH + until - this.clock.now);
-    this.overdue = null;
-    this.#effects.push([0, "time", until]);
-    for (const timer of overdue.sort((a, b) => a.due - b.due)) {
-      timer.fire();
-      await this.#drain();
-    }
   }
 }
