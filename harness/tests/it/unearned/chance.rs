@@ -4,8 +4,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crdtcheck::{Checker, Choices, Law, Live, Refused, Replica, Subject};
 
-use crate::toys::assert_says;
-
 static NEXT_ID: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Clone, Default)]
@@ -65,7 +63,8 @@ fn it_is_named_first_and_nothing_is_proven_or_saved() {
 fn it_is_named_first_when_a_saved_file_fails() {
     let folder = tempfile::tempdir().unwrap();
     let check = |are_random, forgets| checker(are_random, forgets).save_in(folder.path()).try_check();
-    assert_says(check(false, true).unwrap_err(), "Saved as");
+    let forgetful = checker(false, true);
+    forgetful.saved(forgetful.run().counterexample(Law::Reload).unwrap()).write_into(folder.path()).unwrap();
     let text = check(true, false).unwrap_err().to_string();
     assert!(text.starts_with("The subject is non-deterministic") && text.contains("Replayed from"), "{text}");
     check(false, false).unwrap();
