@@ -105,7 +105,7 @@ test("a report is in the words of JavaScript", async () => {
   assert.match(thrown.message, /the subject throws/);
   assert.doesNotMatch(thrown.message, /panic|convergence fails/i);
 
-  const unsteady = await failure(counter({ value: Math.random }));
+  const unsteady = await failure(counter({ value: () => performance.now() }));
   assert.match(unsteady.message, /Math\.random/);
   assert.doesNotMatch(unsteady.message, /HashMap|Arc|crdtcheck::/);
 
