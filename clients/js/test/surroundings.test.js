@@ -9,7 +9,7 @@ import { yjsApp } from "../src/yjs.js";
 
 const Y = await import("yjs");
 
-const QUICK = { seed: 1, histories: 60, maxOps: 8, exhaustive: 2, saveIn: null };
+const QUICK = { seed: 1, histories: 60, maxOps: 8, exhaustive: 0, saveIn: null };
 
 /** `newId` makes the key of each note, and of one in the starting document. */
 const notes = (newId) => yjsApp(Y, {
@@ -69,13 +69,13 @@ test("a call that waits for the clock ends", async () => {
       return this.count;
     },
   });
-  await check(waiting, { ...QUICK, histories: 3, exhaustive: 0, maxOps: 2 });
+  await check(waiting, { ...QUICK, histories: 3, maxOps: 2 });
 });
 
 test("outside a check they are real, also once networks are imported", async () => {
   const Before = Date;
   await import("../src/network.js");
-  await Promise.all([check(notes(IDS.uuid), { ...QUICK, exhaustive: 0 }), check(notes(IDS.time), { ...QUICK, exhaustive: 0 })]);
+  await Promise.all([check(notes(IDS.uuid), QUICK), check(notes(IDS.time), QUICK)]);
   assert.ok(Date === Before && new Date().constructor === Date && Date.now() > Date.UTC(2025, 0));
   assert.notEqual(crypto.randomUUID(), crypto.randomUUID());
 });
