@@ -71,10 +71,11 @@ impl Counterexample {
         law.definition().about.is_some_and(|kind| kind.is_side_step() && self.0.history.has(kind))
     }
 
-    /// A store that loses writes breaks one law for a lost add, another for a lost removal, and a third for the rest.
-    fn is_lost_in_a_crash(&self) -> bool {
-        let is_about_losses = matches!(self.law(), Law::NoLostEdit | Law::NoResurrection | Law::Durability);
-        is_about_losses && self.0.history.has(Kind::Crash)
+    /// One fault of a store breaks one law about content for an add, another for a removal, and a third for the rest.
+    fn is_spoilt_by_a_crash(&self) -> bool {
+        let is_about_content =
+            matches!(self.law(), Law::NoLostEdit | Law::NoDuplicate | Law::NoResurrection | Law::Durability);
+        is_about_content && self.0.history.has(Kind::Crash)
     }
 
     fn is_panic(&self) -> bool {
@@ -117,7 +118,7 @@ impl Counterexample {
 /// show the other's failure too.
 pub(crate) fn are_one_bug(setup: &Setup<'_>, one: &Counterexample, other: &Counterexample) -> bool {
     let may_be_one = one.known_bug() == other.known_bug() && one.has_ops_like(other);
-    let are_of_one_store = one.is_lost_in_a_crash() && other.is_lost_in_a_crash();
+    let are_of_one_store = one.is_spoilt_by_a_crash() && other.is_spoilt_by_a_crash();
     one.is_same_bug(other) || (may_be_one && (are_of_one_store || shows(setup, one, other) || shows(setup, other, one)))
 }
 
