@@ -43,7 +43,7 @@ impl Display for Written<'_> {
             Planned::Call(PeerCall::Superseded(to)) => write!(f, r#""disconnected",{id},{to},true"#),
             Planned::Call(PeerCall::Save) => write!(f, r#""save",{id}"#),
             Planned::Call(PeerCall::Shutdown) => write!(f, r#""shutdown",{id}"#),
-            Planned::Call(PeerCall::FailDiskCall) => write!(f, r#""failDisk",{id}"#),
+            Planned::Call(PeerCall::FailDiskCall(place)) => write!(f, r#""failDisk",{id},{place}"#),
             Planned::Call(PeerCall::Restart(kept)) => write!(f, r#""restart",{id},{kept}"#),
             Planned::Call(PeerCall::FinishDiskCall(place)) => write!(f, r#""disk",{id},{place}"#),
             Planned::Call(PeerCall::SetClock(offset)) => write!(f, r#""clock",{id},{offset}"#),

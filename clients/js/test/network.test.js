@@ -187,6 +187,16 @@ test("a failure is saved, replayed first, and passes once it is mended", async (
   await checkNetwork(letters(), { ...QUICK, crashes: true, saveIn });
 });
 
+test("a fault of a disk can strike a call that is never pending between two steps", async () => {
+  const forgetful = (node, peer) => {
+    setInterval(() => node.disk.keys().catch(() => peer.value().clear()), 7_777);
+    return { save: undefined };
+  };
+  const { law, counterexample } = await failure(forgetful, { replicas: 1, histories: 600, laws: ["no-lost-edit"] });
+  assert.equal(law, "no-lost-edit");
+  assert.match(counterexample.text.replace(/[\s│]+/g, " "), /has its disk fail its next call.*the call of r0 that fails is keys/);
+});
+
 test("a first sync may take 1,500 messages, while the value keeps changing", async () => {
   const paging = (isEndless) => (node) => {
     let rows = node.id === 0 ? 1_500 : 0;

@@ -22,7 +22,7 @@ mod world;
 pub(crate) use bounds::{Bounds, Counts};
 pub(crate) use event::{Event, Objection, Occasion, Op, Outcome, Refusal};
 pub(crate) use keep::Keep;
-pub(crate) use network::{Endless, Exercised, Heal, Incident, Stop, ToldMessage, Traffic};
+pub(crate) use network::{A_DAY, Endless, Exercised, Heal, Incident, ROUND, Stop, ToldMessage, Traffic};
 pub(crate) use op_set::OpSet;
 pub(crate) use op_text::{same_text, sorted};
 pub(crate) use player::Player;

@@ -1,12 +1,9 @@
 //! The words that only reports on a network need.
 
 use super::text::{count, series};
-use crate::history::{Endless, Exercised};
+use crate::history::{A_DAY, Endless, Exercised};
 use crate::laws::{Anomaly, Failure};
 use crate::subject::{Conditions, Crashes, ReplicaId};
-
-/// In seconds.
-const A_DAY: usize = 86_400;
 
 /// "a mesh with cuts and crashes".
 pub(super) fn described(conditions: &Conditions) -> String {
@@ -93,7 +90,7 @@ pub(super) fn never_agree(failure: &Failure) -> String {
     let rounds = failure.story.rows.iter().rfind(|row| row.is_step()).map_or(0, |heal| heal.traffic.rounds);
     let is_asynchronous = failure.story.network.is_some_and(|conditions| conditions.is_asynchronous());
     let setting = if is_asynchronous { "settleTime" } else { "round_limit" };
-    let more = if (1..A_DAY).contains(&rounds) {
+    let more = if (1..A_DAY as usize).contains(&rounds) {
         format!(" If they only need longer, raise `{setting}`.")
     } else {
         String::new()

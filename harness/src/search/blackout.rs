@@ -2,7 +2,7 @@
 //!
 //! While any peer survives, it makes up for what the others have failed to store. Single steps seldom get that far.
 
-use crate::history::{Kind, Run, Step};
+use crate::history::{Kind, ROUND, Run, Step};
 use crate::subject::{Decisions, Machine, Method, ReplicaId};
 
 /// The chances, in percent, that every peer saves, that one which could save shuts down, and that a crash loses all that it can.
@@ -16,22 +16,18 @@ const STEPS_FOR_A_SAVE: usize = 32;
 
 pub(super) fn is_possible(run: &Run) -> bool {
     let has_autosave = run.net.conditions.autosave.is_some();
-    run.net.has_crashes() && (has_autosave || run.replicas().any(|peer| can_promise(run, peer)))
-}
-
-fn can_promise(run: &Run, peer: ReplicaId) -> bool {
-    run.net.can(peer, Method::Save) || run.net.can(peer, Method::Shutdown)
+    run.net.has_crashes() && (has_autosave || run.replicas().any(|peer| run.net.can_promise(peer)))
 }
 
 /// The heal that follows is the caller's.
 pub(super) fn play(run: &mut Run, machine: &mut dyn Machine, decisions: &mut dyn Decisions) {
     run.heal(machine);
-    let mut savers = Vec::from_iter(run.replicas().filter(|&peer| can_promise(run, peer)));
+    let mut savers = Vec::from_iter(run.replicas().filter(|&peer| run.net.can_promise(peer)));
     if !savers.is_empty() && !decisions.percent(ALL_SAVE) {
         savers = vec![savers[decisions.below(savers.len())]];
     }
     match run.net.conditions.autosave.filter(|_| savers.is_empty() || decisions.percent(AWAITS_AUTOSAVE)) {
-        Some(within) => run.take(machine, &Step::silence(within.div_ceil(1_000))),
+        Some(within) => run.take(machine, &Step::silence(within.div_ceil(ROUND))),
         None => savers.into_iter().for_each(|peer| save(run, machine, peer, decisions)),
     }
     for peer in run.replicas() {

@@ -22,6 +22,7 @@ mod strategy;
 mod swarm;
 mod swarm_network;
 mod tier;
+mod turnover;
 mod turns;
 mod workers;
 

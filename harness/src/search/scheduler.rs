@@ -5,10 +5,10 @@
 
 use smallvec::SmallVec;
 
-use super::blackout;
 use super::generator::Generator;
 use super::swarm_network::NetworkSwarm;
-use crate::history::{Exercised, Kind, Run, Setting, Step};
+use super::{blackout, turnover};
+use crate::history::{Exercised, Kind, Run, Step};
 use crate::subject::{Bias, Decisions, Machine, Method, ReplicaId, Rng};
 
 /// A history of so many edits has at most this many times as many steps.
@@ -52,7 +52,7 @@ pub(super) fn play(generator: &Generator<'_>, seed: u64, run: &mut Run, machine:
     run.seed = rng.below(SEEDS) as u32;
     run.start(machine, peers, 0, generator.keep_for(seed));
     // Only once peers have started does it show whether they store anything.
-    if swarm.last_kind == Some(Kind::Crash) && !run.net.has_crashes() {
+    if swarm.is_about_crashes() && !run.net.has_crashes() {
         swarm = NetworkSwarm::roll(&mut rng, setup, false);
     }
     let (focus, attempts) = (rng.below(peers as usize) as ReplicaId, SmallVec::from_elem(ATTEMPTS, peers as usize));
@@ -73,6 +73,7 @@ impl Scheduler<'_> {
             self.take(&Step::new(0, Kind::Settle));
         }
         while !self.run.net.is_over && !self.run.net.is_ending {
+            self.turn_over_perhaps(self.run.ops.len() < edits);
             self.isolate_perhaps();
             for _ in (0..episode - self.rng.below(episode / 2)).take_while(|_| !deadline.has_passed()) {
                 let before = self.run.net.exercised;
@@ -83,7 +84,7 @@ impl Scheduler<'_> {
             self.outwait_stalls_perhaps();
             if let Some(kind) = self.swarm.last_kind {
                 self.try_kind(kind, true, self.run.ops.len() < edits);
-                if kind == Kind::Crash && self.swarm.has(Kind::FailDisk) && self.rng.percent(FAILS_TO_LOAD) {
+                if self.swarm.is_about_crashes() && self.swarm.has(Kind::FailDisk) && self.rng.percent(FAILS_TO_LOAD) {
                     self.try_kind(Kind::FailDisk, true, false);
                 }
             }
@@ -93,6 +94,16 @@ impl Scheduler<'_> {
             }
             self.run.net.is_ending = is_ending;
             self.heal();
+        }
+    }
+
+    fn turn_over_perhaps(&mut self, may_edit: bool) {
+        if !may_edit || !self.rng.percent(self.swarm.turnover) {
+            return;
+        }
+        if let Some(host) = turnover::begin(self.run, self.machine, &mut self.rng) {
+            self.try_kind(Kind::Edit, false, true);
+            turnover::finish(self.run, self.machine, host, &mut self.rng);
         }
     }
 
@@ -106,9 +117,9 @@ impl Scheduler<'_> {
 
     /// A heal would cut a stalled link, and lose what has piled up on it.
     fn outwait_stalls_perhaps(&mut self) {
-        let amount = self.run.net.remaining_stall() as i64;
-        if amount > 0 && self.rng.percent(OUTWAITS_STALLS) {
-            self.take(&Step { setting: Setting { way: 0, amount }, ..Step::new(0, Kind::Wait) });
+        let remaining = self.run.net.remaining_stall();
+        if remaining > 0 && self.rng.percent(OUTWAITS_STALLS) {
+            self.take(&Step::wait(remaining));
         }
     }
 

@@ -21,6 +21,7 @@ struct Profile {
     variety: usize,
     localities: &'static [usize],
     isolations: &'static [usize],
+    turnovers: &'static [usize],
     crashes_after_writes: &'static [usize],
     episodes: &'static [usize],
     last_kind: Option<Kind>,
@@ -56,6 +57,7 @@ const MIXED: Profile = Profile {
     variety: 0,
     localities: &[0, 50, 75, 90],
     isolations: &[0, 0, 0, 0, 0, 70],
+    turnovers: &[0],
     crashes_after_writes: &[0, 0, 0, 10],
     episodes: &[3, 4, 6, 8, 12, 24, 60],
     last_kind: None,
@@ -155,6 +157,7 @@ const SLOW: Profile = Profile {
         (Kind::Crash, 30, &[3]),
     ],
     begins_in_sync: 85,
+    turnovers: &[0, 70],
     episodes: &[4, 8, 16],
     ..CALM
 };
@@ -188,6 +191,8 @@ pub(super) struct NetworkSwarm {
     pub locality: usize,
     /// That an episode begins with one peer cut off from all.
     pub isolation: usize,
+    /// That it begins with all who use a slow store leaving and returning.
+    pub turnover: usize,
     /// That a peer crashes right after a step, for each write of that step.
     pub crashes_after_writes: usize,
     /// The most steps of an episode.
@@ -233,6 +238,7 @@ impl NetworkSwarm {
             longest_wait: rng.pick(&LONGEST_WAITS),
             locality: rng.pick(profile.localities),
             isolation: rng.pick(profile.isolations),
+            turnover: rng.pick(profile.turnovers),
             crashes_after_writes: if conditions.allows_crashes() { rng.pick(profile.crashes_after_writes) } else { 0 },
             episode: rng.pick(profile.episodes),
             last_kind: profile.last_kind,
@@ -241,6 +247,10 @@ impl NetworkSwarm {
             ends_in_a_blackout: rng.percent(CHANCE_OF_BLACKOUT),
             bias: super::swarm::any_bias(rng),
         }
+    }
+
+    pub fn is_about_crashes(&self) -> bool {
+        self.last_kind == Some(Kind::Crash)
     }
 
     pub fn has(&self, kind: Kind) -> bool {

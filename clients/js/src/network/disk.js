@@ -91,9 +91,10 @@ export class Disk {
     return call !== undefined;
   }
 
-  failCall() {
-    const call = this.#pending.shift();
-    call?.reject(Object.assign(new Error(`EIO: the disk has failed to ${call.words}`), { code: "EIO" }));
+  /** @param {number} place */
+  failCall(place) {
+    const [{ words, reject }] = this.#pending.splice(place, 1);
+    reject(Object.assign(new Error(`EIO: the disk has failed to ${words}`), { code: "EIO" }));
   }
 
   /**

@@ -144,7 +144,7 @@ export class Simulation {
         return this.#drain();
       case "failDisk":
         host.life.hasHadDiskError = true;
-        host.disk.failCall();
+        host.disk.failCall(first);
         return this.#drain();
       case "clock":
         return void (this.skews[id] = first);

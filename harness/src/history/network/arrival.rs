@@ -134,8 +134,8 @@ impl Run {
             let mut waiting = Vec::new();
             for peer in self.replicas() {
                 // Each call that finishes moves the later ones up.
-                let places =
-                    self.net.finishable(peer, latest_due).enumerate().map(|(gone, place)| (peer, place - gone));
+                let places = (self.net.finishable(peer, latest_due).enumerate())
+                    .map(|(gone, place)| (peer, place - gone, self.net.ending_of(peer, place)));
                 let before = waiting.len();
                 waiting.extend(places);
                 finished[peer as usize] += waiting.len() - before;
@@ -146,11 +146,8 @@ impl Run {
             if waiting.is_empty() {
                 return Ok(finished.iter().any(|&calls| calls > 0));
             }
-            self.plan_within_step(
-                machine,
-                waiting.iter().map(|&(peer, place)| (peer, PeerCall::FinishDiskCall(place))),
-            );
-            for (peer, place) in waiting {
+            self.plan_within_step(machine, waiting.iter().map(|&(peer, place, ending)| (peer, ending(place))));
+            for (peer, place, _) in waiting {
                 self.finish_disk_call(machine, peer, place);
                 self.ask_invariant_within_step(machine, peer);
             }

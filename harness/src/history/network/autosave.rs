@@ -2,22 +2,33 @@
 
 use std::ops::Range;
 
-use super::Net;
-use crate::subject::ReplicaId;
+use super::{Net, ROUND};
+use crate::subject::{PeerCall, ReplicaId};
 
 #[derive(Debug, Default)]
 pub(super) struct Uptime {
     /// In milliseconds: what a peer that ticks has had of time.
-    pub ticked: u64,
+    ticked: u64,
     /// The millisecond from which its disk and its timers have been undisturbed, in its present life.
-    pub undisturbed_from: u64,
+    undisturbed_from: u64,
 }
 
 impl Net {
     /// A stall, a disk error or a suspension keeps a peer from storing up to this millisecond.
-    pub(in crate::history) fn disturb(&mut self, peer: ReplicaId, until: u64) {
+    pub(super) fn disturb(&mut self, peer: ReplicaId, until: u64) {
         let uptime = &mut self.node_mut(peer).uptime;
         uptime.undisturbed_from = uptime.undisturbed_from.max(until);
+    }
+
+    #[inline]
+    pub(super) fn count_uptime(&mut self, peer: ReplicaId, call: PeerCall) {
+        match call {
+            PeerCall::Tick => self.node_mut(peer).uptime.ticked += ROUND,
+            PeerCall::FailDiskCall(_) => self.disturb(peer, u64::MAX),
+            PeerCall::Suspend(end) => (0..self.nodes.len() as ReplicaId).for_each(|peer| self.disturb(peer, end)),
+            PeerCall::Restart(_) => self.node_mut(peer).uptime.undisturbed_from = 0,
+            _ => {}
+        }
     }
 
     #[inline]

@@ -1,7 +1,6 @@
 //! Calls a peer, and records what comes of it. These are the parts of which a network's steps are made.
 
-use super::time::ROUND;
-use super::{Calling, DiskCall, Incident, Message, OpenCall, Stop, Task};
+use super::{Calling, Incident, Message, OpenCall, Stop, Task};
 use crate::history::{Kind, Run};
 use crate::subject::{Effect, LocalEffect, Machine, Method, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
 
@@ -57,13 +56,7 @@ impl Run {
             }
             _ => self.note_activity(peer),
         }
-        match call {
-            PeerCall::Tick => self.net.node_mut(peer).uptime.ticked += ROUND,
-            PeerCall::FailDiskCall => self.net.disturb(peer, u64::MAX),
-            PeerCall::Suspend(end) => self.replicas().for_each(|peer| self.net.disturb(peer, end)),
-            PeerCall::Restart(_) => self.net.node_mut(peer).uptime.undisturbed_from = 0,
-            _ => {}
-        }
+        self.net.count_uptime(peer, call);
         clock::set_time(self.time_at(peer));
         peers(machine).perform(self.lane(peer).state, call);
         self.net.calling = None;
@@ -108,13 +101,13 @@ impl Run {
 
     /// `first_message` is the number of the first that the present call may have sent.
     fn note_local_effect(&mut self, peer: ReplicaId, effect: LocalEffect, first_message: usize) {
-        let (event, due) = (self.step_event(), self.net.due_time());
+        let event = self.step_event();
         self.net.is_storing |= matches!(effect, LocalEffect::Wrote(..) | LocalEffect::CalledDisk(_));
         let node = &mut self.net.nodes[peer as usize];
         match effect {
             LocalEffect::Up(methods) => {
                 (node.is_up, node.methods) = (true, methods.shared_with(self.capabilities.methods));
-                self.net.is_storing |= node.methods.contains(Method::Save) || node.methods.contains(Method::Shutdown);
+                self.net.is_storing |= self.net.can_promise(peer);
             }
             LocalEffect::Wrote(writes, synced) => {
                 // An asynchronous peer's calls end at each write, so a crash between two is one between steps.
@@ -127,7 +120,7 @@ impl Run {
             }
             LocalEffect::HungUp(to) => self.net.link_mut(peer, to).is_closing = true,
             LocalEffect::LostWrites(writes) => self.note(Incident::LostWrites(writes)),
-            LocalEffect::CalledDisk(words) => node.disk_calls.push_back(DiskCall { words, due, is_stalled: false }),
+            LocalEffect::CalledDisk(words) => self.note_disk_call(peer, words),
             LocalEffect::Promised => self.note_promise(event),
             LocalEffect::Pending => self.net.tasks.push(Task { peer, event, ended_in: None }),
             LocalEffect::Finished(number, words) => {
@@ -171,13 +164,6 @@ impl Run {
         self.net.node_mut(from).open_call.take_if(|call| message >= call.first_message);
         self.note(Incident::Got(message));
         self.call_about(machine, to, PeerCall::Receive(from, handle), Some(message));
-    }
-
-    pub(in crate::history) fn finish_disk_call(&mut self, machine: &mut dyn Machine, peer: ReplicaId, place: usize) {
-        if let Some(DiskCall { words, .. }) = self.net.node_mut(peer).disk_calls.remove(place) {
-            self.note(Incident::DiskCall(words));
-            self.call_peer(machine, peer, PeerCall::FinishDiskCall(place));
-        }
     }
 
     pub(in crate::history) fn may_connect(&self, a: ReplicaId, b: ReplicaId) -> bool {

@@ -3,6 +3,7 @@
 mod arrival;
 mod autosave;
 mod calls;
+mod disks;
 mod exercised;
 mod looking;
 mod stalls;
@@ -16,6 +17,7 @@ pub(super) use arrival::Arrivals;
 pub(crate) use exercised::Exercised;
 pub(super) use story::listed;
 pub(crate) use story::{ToldMessage, Traffic};
+pub(crate) use time::{A_DAY, ROUND};
 
 use super::{Kind, Objection, Step};
 use crate::subject::{Conditions, Crashes, Method, Methods, OpRef, ReplicaId, ValueRef};
@@ -70,6 +72,16 @@ pub(super) struct Node {
     pub open_call: Option<OpenCall>,
     /// The calls that its disk has pending, the oldest first.
     pub disk_calls: VecDeque<DiskCall>,
+    pub has_called_disk: bool,
+    /// What befalls the next call of its disk. A server seldom has a call pending between two steps.
+    pub armed_fault: Option<DiskFault>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum DiskFault {
+    /// For so many milliseconds.
+    Stall(u64),
+    Error,
 }
 
 #[derive(Debug)]
@@ -78,6 +90,8 @@ pub(super) struct DiskCall {
     /// The virtual millisecond by which it has to finish. A call that stalls cannot finish any sooner.
     due: u64,
     pub is_stalled: bool,
+    /// When it finishes, it does so with an error.
+    is_failing: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,6 +118,8 @@ pub(crate) enum Incident {
     Lost(usize),
     /// A call of a disk has finished, unless the step says otherwise.
     DiskCall(String),
+    /// A fault that was armed has struck this call.
+    Struck(ReplicaId, DiskFault, String),
     CutAfterStall(ReplicaId, ReplicaId),
     HungUp(ReplicaId, ReplicaId),
     LostWrites(Vec<String>),
@@ -247,6 +263,11 @@ impl Net {
         self.node(peer).methods.contains(method)
     }
 
+    /// Whether the peer is up, and can promise that what it shows will survive a crash.
+    pub fn can_promise(&self, peer: ReplicaId) -> bool {
+        self.can(peer, Method::Save) || self.can(peer, Method::Shutdown)
+    }
+
     /// A peer that has stopped by itself, and has yet to restart.
     #[inline]
     pub fn stopped(&self) -> Option<ReplicaId> {
@@ -262,7 +283,7 @@ impl Net {
     }
 
     /// The peers to which it has a link, whether that is up or down.
-    pub(super) fn neighbours(&self, peer: ReplicaId) -> impl Iterator<Item = ReplicaId> + use<> {
+    pub fn neighbours(&self, peer: ReplicaId) -> impl Iterator<Item = ReplicaId> + use<> {
         let topology = self.conditions.topology;
         (0..self.nodes.len() as ReplicaId).filter(move |&other| topology.links(peer, other))
     }

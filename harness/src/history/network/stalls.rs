@@ -44,18 +44,9 @@ impl Net {
 }
 
 impl Run {
-    pub(in crate::history) fn stall_disk(&mut self, peer: ReplicaId, end: u64) {
-        let node = self.net.node_mut(peer);
-        let Some(call) = node.disk_calls.front_mut() else { return };
-        (call.is_stalled, call.due) = (true, end);
-        let words = call.words.clone();
-        self.note(Incident::DiskCall(words));
-        self.net.disturb(peer, end);
-    }
-
     /// Lets the disks go on, and cuts each link that has stalled.
     pub(in crate::history) fn end_stalls(&mut self, machine: &mut dyn Machine) {
-        self.net.nodes.iter_mut().flat_map(|node| &mut node.disk_calls).for_each(|call| call.is_stalled = false);
+        self.net.end_disk_faults();
         for place in 0..self.net.directions.len() {
             let (a, b) = self.net.directions[place];
             if self.net.link(a, b).stalled_until.is_some() {

@@ -1,6 +1,6 @@
 //! A run of a network as a story. Messages that come and go within one step of many are only counted.
 
-use super::{Calling, Incident, Stop};
+use super::{Calling, DiskFault, Incident, Stop};
 use crate::history::story::printed;
 use crate::history::{Kind, Outcome, Reading, Row, Run, Story};
 use crate::subject::{Machine, ReplicaId};
@@ -186,6 +186,10 @@ impl Teller<'_> {
                 self.in_flight.retain(|name| Some(*name) != self.names[*message]);
             }
             Incident::DiskCall(words) => traffic.disk_calls.push(words.clone()),
+            Incident::Struck(peer, fault, words) => traffic.remarks.push(match fault {
+                DiskFault::Stall(_) => format!("the call of r{peer} that stalls is {words}"),
+                DiskFault::Error => format!("the call of r{peer} that fails is {words}"),
+            }),
             Incident::CutAfterStall(a, b) => {
                 traffic.remarks.push(format!("first r{a} and r{b} reconnect, after a stall"))
             }

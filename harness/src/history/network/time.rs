@@ -4,10 +4,12 @@ use super::Arrivals;
 use crate::history::Run;
 use crate::subject::{Machine, Method, PeerCall};
 
-/// The virtual milliseconds of one round of ticks.
-pub(super) const ROUND: u64 = 1_000;
+/// The virtual milliseconds of one round of ticks, which is a second.
+pub(crate) const ROUND: u64 = 1_000;
+/// In seconds.
+pub(crate) const A_DAY: u64 = 86_400;
 /// In seconds, the longest that peers are left to themselves: if they tick, and if they are asynchronous.
-const LONGEST_IDLE: [u64; 2] = [1_000, 86_400];
+const LONGEST_IDLE: [u64; 2] = [1_000, A_DAY];
 
 impl Run {
     /// In seconds. It is 0 for peers that have no timers.

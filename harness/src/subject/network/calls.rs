@@ -28,8 +28,8 @@ pub enum PeerCall<Message = OpRef> {
     Restart(usize),
     /// The call at this place among those that its disk has pending finishes.
     FinishDiskCall(usize),
-    /// The oldest of those calls fails.
-    FailDiskCall,
+    /// That call fails.
+    FailDiskCall(usize),
     /// From now on the wall clock of this asynchronous peer is so many milliseconds ahead.
     SetClock(i64),
     /// Virtual time passes for all peers: up to this millisecond, or until there is something to notice.
@@ -50,7 +50,7 @@ impl<Message> PeerCall<Message> {
             Self::Save => "`save`",
             Self::Shutdown => "`shutdown`",
             Self::Restart(_) => "the restart",
-            Self::FinishDiskCall(_) | Self::FailDiskCall => "what follows a disk call",
+            Self::FinishDiskCall(_) | Self::FailDiskCall(_) => "what follows a disk call",
             Self::SetClock(_) | Self::Wait(_) | Self::Suspend(_) => "a timer",
         }
     }
@@ -65,7 +65,7 @@ impl<Message> PeerCall<Message> {
             Self::Tick => PeerCall::Tick,
             Self::Save => PeerCall::Save,
             Self::Shutdown => PeerCall::Shutdown,
-            Self::FailDiskCall => PeerCall::FailDiskCall,
+            Self::FailDiskCall(place) => PeerCall::FailDiskCall(place),
             Self::Restart(kept) => PeerCall::Restart(kept),
             Self::FinishDiskCall(place) => PeerCall::FinishDiskCall(place),
             Self::SetClock(offset) => PeerCall::SetClock(offset),

@@ -124,7 +124,7 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
             }
             PeerCall::Restart(kept) => self.restart(host, kept, effects),
             PeerCall::FinishDiskCall(_)
-            | PeerCall::FailDiskCall
+            | PeerCall::FailDiskCall(_)
             | PeerCall::SetClock(_)
             | PeerCall::Wait(_)
             | PeerCall::Suspend(_) => {

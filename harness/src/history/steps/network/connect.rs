@@ -1,6 +1,6 @@
 //! A link comes up, and both ends are told.
 
-use super::{OF_A_NETWORK, on_link};
+use super::OF_A_NETWORK;
 use crate::history::steps::Rules;
 use crate::history::{Form, Kind, Outcome, Role, Run, Step};
 use crate::subject::{Machine, ReplicaId};
@@ -17,7 +17,7 @@ pub(in crate::history::steps) static RULES: Rules = Rules {
 
 fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
     let apart = run.net.neighbours(replica).filter(|&peer| run.may_connect(replica, peer));
-    steps.extend(apart.map(|peer| on_link(Kind::Connect, replica, peer)));
+    steps.extend(apart.map(|peer| Step::on_link(Kind::Connect, replica, peer)));
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {

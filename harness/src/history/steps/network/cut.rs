@@ -1,6 +1,6 @@
 //! A link goes down. What is in flight is lost, and both ends are told.
 
-use super::{OF_A_NETWORK, linked, on_link};
+use super::{OF_A_NETWORK, linked};
 use crate::history::steps::Rules;
 use crate::history::{Form, Kind, Outcome, Role, Run, Step};
 use crate::subject::Machine;
@@ -10,7 +10,9 @@ pub(in crate::history::steps) static RULES: Rules = Rules {
     form: Form::Peer,
     role: Role::WithPeer,
     is_fault: |_| true,
-    options: |run, replica, steps| steps.extend(linked(run, replica).map(|peer| on_link(Kind::Cut, replica, peer))),
+    options: |run, replica, steps| {
+        steps.extend(linked(run, replica).map(|peer| Step::on_link(Kind::Cut, replica, peer)))
+    },
     play,
     tell: |_, row| format!("is cut off from r{}", row.peer.unwrap_or_default()),
     ..OF_A_NETWORK

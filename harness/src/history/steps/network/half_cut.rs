@@ -1,6 +1,6 @@
 //! A link goes down, and only one end is told. For the other it is half open, until that notices or connects again.
 
-use super::{OF_THE_WORLD, linked, on_link};
+use super::{OF_THE_WORLD, linked};
 use crate::history::steps::Rules;
 use crate::history::{Form, Kind, Outcome, Role, Run, Step};
 use crate::subject::{Machine, PeerCall};
@@ -9,7 +9,9 @@ pub(in crate::history::steps) static RULES: Rules = Rules {
     key: "half_cut",
     form: Form::Peer,
     role: Role::WithPeer,
-    options: |run, replica, steps| steps.extend(linked(run, replica).map(|peer| on_link(Kind::HalfCut, replica, peer))),
+    options: |run, replica, steps| {
+        steps.extend(linked(run, replica).map(|peer| Step::on_link(Kind::HalfCut, replica, peer)))
+    },
     simpler: |step| vec![Step { kind: Kind::Cut, ..step.clone() }],
     play,
     tell: |_, row| format!("is cut off from r{}, which does not notice", row.peer.unwrap_or_default()),

@@ -3,7 +3,7 @@
 
 use super::settle::tell_arrivals;
 use super::{OF_A_NETWORK, once};
-use crate::history::network::{Arrivals, Heal};
+use crate::history::network::{Arrivals, Heal, ROUND};
 use crate::history::steps::Rules;
 use crate::history::{Incident, Kind, Outcome, Role, Row, Run, Step, Story, count, duration};
 use crate::subject::{Machine, ReplicaId, misuse};
@@ -123,7 +123,7 @@ fn tell(story: &Story, row: &Row) -> String {
     match row.traffic.rounds {
         0 => format!("all links are up, and {}", tell_arrivals(row)),
         rounds if is_asynchronous => {
-            format!("all links are up for {}, and {}", duration(1_000 * rounds as u64), tell_arrivals(row))
+            format!("all links are up for {}, and {}", duration(ROUND * rounds as u64), tell_arrivals(row))
         }
         rounds => {
             format!("all links are up for {} of ticks, and {}", count(rounds, "round", "rounds"), tell_arrivals(row))

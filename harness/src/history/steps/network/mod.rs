@@ -49,8 +49,10 @@ const ABOUT_A_MESSAGE: Rules = Rules {
     ..OF_A_NETWORK
 };
 
-fn on_link(kind: Kind, replica: ReplicaId, peer: ReplicaId) -> Step {
-    Step { peer: Some(peer), ..Step::new(replica, kind) }
+impl Step {
+    pub fn on_link(kind: Kind, replica: ReplicaId, peer: ReplicaId) -> Self {
+        Self { peer: Some(peer), ..Self::new(replica, kind) }
+    }
 }
 
 /// The neighbours to which `replica` has a link that is up.
@@ -68,7 +70,8 @@ fn each_message(kind: Kind, run: &Run, to: ReplicaId, steps: &mut Vec<Step>) {
     for from in linked(run, to).filter(|&from| run.net.is_carrying(from, to)) {
         let in_flight = run.net.link(from, to).in_flight.len().max(run.net.can(from, Method::Poll).into());
         let places = if run.net.conditions.is_lossy { in_flight } else { in_flight.min(1) };
-        let at = |place: usize| Step { setting: Setting { way: 0, amount: place as i64 }, ..on_link(kind, to, from) };
+        let at =
+            |place: usize| Step { setting: Setting { way: 0, amount: place as i64 }, ..Step::on_link(kind, to, from) };
         steps.extend((0..places).map(at));
     }
 }

@@ -1,6 +1,6 @@
 //! A peer is told that a link, which was half open, is down.
 
-use super::{OF_THE_WORLD, on_link};
+use super::OF_THE_WORLD;
 use crate::history::steps::Rules;
 use crate::history::{Form, Kind, Outcome, Role, Run, Step};
 use crate::subject::{Machine, PeerCall, ReplicaId};
@@ -18,7 +18,7 @@ pub(in crate::history::steps) static RULES: Rules = Rules {
 
 fn options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
     let gone = run.net.neighbours(replica).filter(|&peer| run.net.link(replica, peer).is_half_open);
-    steps.extend(gone.map(|peer| on_link(Kind::Notice, replica, peer)));
+    steps.extend(gone.map(|peer| Step::on_link(Kind::Notice, replica, peer)));
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {

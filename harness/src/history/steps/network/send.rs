@@ -1,6 +1,6 @@
 //! A peer is polled for one message, which is then in flight.
 
-use super::{OF_A_NETWORK, linked, on_link};
+use super::{OF_A_NETWORK, linked};
 use crate::history::steps::Rules;
 use crate::history::{Form, Kind, Outcome, Role, Row, Run, Step, Story};
 use crate::subject::{Machine, Method, ReplicaId};
@@ -10,7 +10,7 @@ pub(in crate::history::steps) static RULES: Rules =
 
 fn options(run: &Run, from: ReplicaId, steps: &mut Vec<Step>) {
     if run.net.can(from, Method::Poll) {
-        steps.extend(linked(run, from).map(|to| on_link(Kind::Send, from, to)));
+        steps.extend(linked(run, from).map(|to| Step::on_link(Kind::Send, from, to)));
     }
 }
 

@@ -5,13 +5,13 @@
 
 use super::OF_THE_WORLD;
 use super::settle::tell_arrivals;
-use crate::history::network::Arrivals;
+use crate::history::network::{A_DAY, Arrivals, ROUND};
 use crate::history::steps::Rules;
 use crate::history::{Form, Incident, Kind, Outcome, Role, Row, Run, Setting, Step, Story, count, duration};
 use crate::subject::{Machine, ReplicaId};
 
 /// In seconds: just past the usual time-outs of members and sessions, and the usual periods of jobs.
-const USUAL: [u64; 5] = [40, 150, 1_000, 4_000, 86_400];
+const USUAL: [u64; 5] = [40, 150, 1_000, 4_000, A_DAY];
 /// How much effort it may take: for peers that tick, and for asynchronous ones, whose every call is a round trip.
 const MOST_EFFORT: [usize; 2] = [2_000, 120];
 
@@ -46,7 +46,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     run.open(0, Kind::Silence, &[], None);
     run.note_setting(Step::silence(seconds).setting);
     let is_asynchronous = run.net.conditions.is_asynchronous();
-    let end = run.net.time + 1_000 * seconds;
+    let end = run.net.time + ROUND * seconds;
     let passed = run.idle(machine, seconds, Arrivals::All, MOST_EFFORT[usize::from(is_asynchronous)]);
     let is_suspended = is_asynchronous && passed < seconds && run.suspend_until(machine, end);
     run.note(Incident::Rounds(passed as usize));
@@ -62,7 +62,7 @@ fn tell(story: &Story, row: &Row) -> String {
     if story.network.is_some_and(|conditions| conditions.is_asynchronous()) {
         let seconds = if row.traffic.is_suspended { row.setting.amount.unsigned_abs() } else { rounds as u64 };
         let asleep = if row.traffic.is_suspended { ", partly with all nodes suspended" } else { "" };
-        format!("{} pass in silence{asleep}, and {arrivals}", duration(1_000 * seconds))
+        format!("{} pass in silence{asleep}, and {arrivals}", duration(ROUND * seconds))
     } else {
         format!("{} of ticks pass in silence, and {arrivals}", count(rounds, "round", "rounds"))
     }

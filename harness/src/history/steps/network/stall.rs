@@ -1,9 +1,11 @@
-//! A link carries nothing for a while, or a call of a disk takes a while. Other steps go on meanwhile.
+//! A link carries nothing for a while, or the oldest pending call of a disk, or else its next, takes a while.
+//! Other steps go on meanwhile.
 //!
 //! A heal ends every stall, and cuts each link that has stalled. So code that gives up on a silent link passes, if it
 //! recovers on a reconnect.
 
 use super::{OF_THE_WORLD, WORLD_FORMAT, linked};
+use crate::history::network::DiskFault;
 use crate::history::steps::Rules;
 use crate::history::{Form, Kind, Outcome, Role, Run, Setting, Step, duration};
 use crate::subject::{Machine, ReplicaId};
@@ -36,11 +38,17 @@ pub(in crate::history::steps) static OF_A_DISK: Rules = Rules {
     options: disk_options,
     play: play_on_disk,
     tell: |_, row| {
-        let call = row.traffic.disk_calls.first().map_or("a call", String::as_str);
+        let call = row.traffic.disk_calls.first().map_or("its next call", String::as_str);
         format!("has its disk stall on {call} for {}", duration(row.setting.amount.unsigned_abs()))
     },
     ..A_STALL
 };
+
+impl Step {
+    pub fn stall_disk(peer: ReplicaId, milliseconds: u64) -> Self {
+        Self { setting: Setting { way: 0, amount: milliseconds as i64 }, ..Self::new(peer, Kind::StallDisk) }
+    }
+}
 
 /// `stall` with each usual length below `longest`, and with that one.
 fn lasting(stall: &Step, longest: u64) -> impl Iterator<Item = Step> + use<> {
@@ -50,41 +58,37 @@ fn lasting(stall: &Step, longest: u64) -> impl Iterator<Item = Step> + use<> {
 
 fn link_options(run: &Run, replica: ReplicaId, steps: &mut Vec<Step>) {
     for peer in linked(run, replica).filter(|&peer| run.net.is_carrying(replica, peer)) {
-        steps.extend(lasting(&super::on_link(Kind::Stall, replica, peer), run.net.conditions.max_stall));
+        steps.extend(lasting(&Step::on_link(Kind::Stall, replica, peer), run.net.conditions.max_stall));
     }
 }
 
-fn may_stall_disk(run: &Run, peer: ReplicaId) -> bool {
-    run.net.node(peer).disk_calls.front().is_some_and(|call| !call.is_stalled)
-}
-
 fn disk_options(run: &Run, peer: ReplicaId, steps: &mut Vec<Step>) {
-    if may_stall_disk(run, peer) {
+    if run.net.is_open_to_disk_faults(peer) {
         steps.extend(lasting(&Step::new(peer, Kind::StallDisk), run.net.conditions.max_stall));
     }
 }
 
-/// Opens the step, and gives the time at which its stall ends.
+/// Opens the step, and gives the length of its stall.
 fn open(run: &mut Run, step: &Step) -> u64 {
     let length = step.setting.amount.unsigned_abs().min(run.net.conditions.max_stall);
     run.open(step.replica, step.kind, &[], step.peer);
     run.note_setting(Setting { way: 0, amount: length as i64 });
     run.net.exercised.stalls += 1;
-    run.net.time + length
+    length
 }
 
 fn play_on_link(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     let a = step.replica;
     let Some(b) = step.peer.filter(|&b| run.net.is_carrying(a, b)) else { return };
-    let end = open(run, step);
+    let end = run.net.time + open(run, step);
     run.net.stall_link(a, b, end);
     run.close(machine, a, Outcome::Done);
 }
 
 fn play_on_disk(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
-    if may_stall_disk(run, step.replica) {
-        let end = open(run, step);
-        run.stall_disk(step.replica, end);
+    if run.net.is_open_to_disk_faults(step.replica) {
+        let length = open(run, step);
+        run.strike_disk(machine, step.replica, DiskFault::Stall(length));
         run.close(machine, step.replica, Outcome::Done);
     }
 }

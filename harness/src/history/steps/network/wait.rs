@@ -7,7 +7,7 @@ use crate::history::{Form, Kind, Outcome, Role, Row, Run, Setting, Step, Story, 
 use crate::subject::Machine;
 
 /// In milliseconds: around the usual throttles, debounces, retries and heartbeats.
-const USUAL: [i64; 9] = [1, 20, 60, 120, 250, 1_000, 2_500, 10_000, 35_000];
+const USUAL: [u64; 9] = [1, 20, 60, 120, 250, 1_000, 2_500, 10_000, 35_000];
 const LONGEST: i64 = 3_600_000;
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
@@ -15,15 +15,19 @@ pub(in crate::history::steps) static RULES: Rules = Rules {
     form: Form::Setting(&["ms"]),
     role: Role::WithEveryone,
     is_offered_by: |conditions, _| conditions.is_asynchronous(),
-    options: |_, replica, steps| steps.extend(USUAL.map(step).into_iter().filter(|_| replica == 0)),
-    simpler: |wait| USUAL.into_iter().filter(|&amount| amount < wait.setting.amount).map(step).collect(),
+    options: |_, replica, steps| steps.extend(USUAL.map(Step::wait).into_iter().filter(|_| replica == 0)),
+    simpler: |wait| {
+        USUAL.into_iter().map(Step::wait).filter(|step| step.setting.amount < wait.setting.amount).collect()
+    },
     play,
     tell,
     ..OF_A_NETWORK
 };
 
-fn step(amount: i64) -> Step {
-    Step { setting: Setting { way: 0, amount }, ..Step::new(0, Kind::Wait) }
+impl Step {
+    pub fn wait(milliseconds: u64) -> Self {
+        Self { setting: Setting { way: 0, amount: milliseconds as i64 }, ..Self::new(0, Kind::Wait) }
+    }
 }
 
 fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
