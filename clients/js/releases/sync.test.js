@@ -1,11 +1,11 @@
 // Faults in the sync code of past releases. `node sync.test.js` with RUNS=20 counts how often a default check finds them.
 
-import { checkNetwork } from "../src/network.js";
+import "../src/network.js";
 
-import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { editText } from "../test/network/text.js";
+import { foundInNetwork } from "./mended.js";
 
 /** automerge's sync protocol, with a new state for each connection. */
 const automerge = (Automerge) => (node) => {
@@ -56,25 +56,9 @@ const yjs = (Y) => (node) => {
   };
 };
 
-const RUNS = Number(process.env.RUNS ?? 0);
-
-async function foundAndMended(setup, releases, options) {
-  const [broken, mended] = await Promise.all(releases.map(async (name) => setup(await import(name))));
-  const outcome = (start, more) => checkNetwork(start, { ...options, saveIn: null, ...more }).catch((error) => error);
-  if (RUNS > 0) {
-    let found = 0;
-    for (let run = 0; run < RUNS; run++) found += Number((await outcome(broken))?.law === "convergence");
-    return console.log(`${releases[0]}: found in ${found} of ${RUNS}`);
-  }
-  const found = await outcome(broken, { seed: 0, time: "2m", laws: ["convergence"] });
-  assert.equal(found?.law, "convergence", found?.message);
-  console.log(found.message);
-  assert.equal(await outcome(mended, { seed: 0, time: "20s", laws: ["convergence"] }), undefined);
-}
-
-test("automerge issue 702: the peers fall silent with different heads", () => foundAndMended(automerge, ["automerge-2-0-3", "automerge-2-1-1"], {}));
+test("automerge issue 702: the peers fall silent with different heads", () => foundInNetwork(automerge, ["automerge-2-0-3", "automerge-2-1-1"], ["convergence"], {}));
 
 // 13.5.10 mends this fault but has the next one, so 13.5.11 is the first release that passes.
-test("yjs issue 308: a gap in merged updates is never filled", () => foundAndMended(yjs, ["yjs-13-5-9", "yjs-13-5-11"], { topology: "star" }));
+test("yjs issue 308: a gap in merged updates is never filled", () => foundInNetwork(yjs, ["yjs-13-5-9", "yjs-13-5-11"], ["convergence"], { topology: "star" }));
 
-test("yjs: a merged update gives one client the clock of another", () => foundAndMended(yjs, ["yjs-13-5-10", "yjs-13-5-11"], { topology: "star" }));
+test("yjs: a merged update gives one client the clock of another", () => foundInNetwork(yjs, ["yjs-13-5-10", "yjs-13-5-11"], ["convergence"], { topology: "star" }));
