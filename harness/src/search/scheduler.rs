@@ -17,10 +17,13 @@ const STEPS_PER_EDIT: usize = 8;
 const BEGINS_STARTED: usize = 80;
 /// The chance, in percent, that an episode lasts until its stalls are over.
 const OUTWAITS_STALLS: usize = 70;
+/// That the disk of a peer which is about to crash first finishes its calls one by one, and at most how many.
+const DRAINS_ITS_DISK: usize = 65;
+const MOST_DRAINED: usize = 16;
 /// That a disk, in a history in which one may fail, does so as its peer restarts at the end of an episode.
 const FAILS_TO_LOAD: usize = 50;
-/// That a peer crashes right after its disk has failed.
-const CRASHES_AFTER_AN_ERROR: usize = 35;
+/// That a peer crashes right after its disk has failed, or between two writes when something has been saved.
+const CRASHES_AT_A_BAD_MOMENT: usize = 35;
 /// A faulty peer may double its document at each restart, and would then seem to hang.
 const MOST_CRASHES: u64 = 10;
 /// A peer that has declined so many edits and made none is taken for a server.
@@ -82,6 +85,9 @@ impl Scheduler<'_> {
                 steps_left = steps_left.saturating_sub(1);
             }
             self.outwait_stalls_perhaps();
+            if self.swarm.is_about_crashes() && self.rng.percent(DRAINS_ITS_DISK) {
+                self.drain_disk();
+            }
             if let Some(kind) = self.swarm.last_kind {
                 self.try_kind(kind, true, self.run.ops.len() < edits);
                 if self.swarm.is_about_crashes() && self.swarm.has(Kind::FailDisk) && self.rng.percent(FAILS_TO_LOAD) {
@@ -112,6 +118,20 @@ impl Scheduler<'_> {
             let mut cuts = Vec::new();
             (Kind::Cut.rules().options)(self.run, self.focus, &mut cuts);
             cuts.iter().for_each(|cut| self.take(cut));
+        }
+    }
+
+    /// A save promises only once its writes are done, and writes that overlap go wrong only as they finish.
+    fn drain_disk(&mut self) {
+        for _ in 0..MOST_DRAINED {
+            let before = self.run.net.exercised;
+            if !self.run.net.conditions.is_asynchronous() || !self.try_kind(Kind::Disk, true, false) {
+                return;
+            }
+            self.crash_perhaps(&before);
+            if self.run.net.exercised.crashes > before.crashes {
+                return;
+            }
         }
     }
 
@@ -154,8 +174,11 @@ impl Scheduler<'_> {
     /// A later write would make up for one that is incomplete or has failed, so a crash has to come soon.
     fn crash_perhaps(&mut self, before: &Exercised) {
         let now = self.run.net.exercised;
-        let after_writes = self.swarm.crashes_after_writes * (now.writes - before.writes) as usize;
-        if self.rng.percent(if now.disk_errors > before.disk_errors { CRASHES_AFTER_AN_ERROR } else { after_writes }) {
+        let (net, writes) = (&self.run.net, (now.writes - before.writes) as usize);
+        let is_halfway = writes > 0 && !net.promises.is_empty() && net.has_disk_call(self.focus);
+        let is_telling = now.disk_errors > before.disk_errors || (is_halfway && self.swarm.is_about_crashes());
+        if self.rng.percent(if is_telling { CRASHES_AT_A_BAD_MOMENT } else { self.swarm.crashes_after_writes * writes })
+        {
             self.try_kind(Kind::Crash, true, false);
         }
     }

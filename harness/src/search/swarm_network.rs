@@ -69,18 +69,19 @@ const OFFLINE: Profile = Profile {
         (Kind::Edit, 100, &[6, 10]),
         (Kind::Save, 100, &[4, 8, 12]),
         (Kind::Tick, 80, &[3, 8]),
-        (Kind::Disk, 100, &[6, 12, 24]),
-        (Kind::Settle, 50, &[1, 3]),
+        (Kind::Disk, 100, &[2, 6, 12, 24]),
+        (Kind::Settle, 40, &[1, 3]),
         (Kind::Wait, 50, &[1, 3]),
         (Kind::Crash, 25, &[1]),
-        (Kind::FailDisk, 45, &[3, 8]),
+        (Kind::FailDisk, 35, &[3, 8]),
         (Kind::Shutdown, 50, &[2, 4]),
     ],
     other_kinds: 0,
+    variety: 60,
     localities: &[100],
     isolations: &[100],
     crashes_after_writes: &[0, 10, 30],
-    episodes: &[6, 12, 16, 24],
+    episodes: &[6, 8, 12, 16, 24],
     last_kind: Some(Kind::Crash),
     ..MIXED
 };
@@ -128,7 +129,7 @@ const FLAPPING: Profile = Profile {
         (Kind::Edit, 100, &[6, 10]),
         (Kind::Connect, 100, &[8, 16]),
         (Kind::Cut, 100, &[4, 8]),
-        (Kind::HalfCut, 40, &[4, 8]),
+        (Kind::HalfCut, 55, &[4, 8]),
         (Kind::Notice, 40, &[4]),
         (Kind::Deliver, 100, &[12, 24]),
         (Kind::Send, 50, &[4, 8]),
@@ -166,13 +167,13 @@ const SLOW: Profile = Profile {
 const CHANCE_OF_RACING: usize = 30;
 const CHANCE_OF_FLAPPING: usize = 12;
 const CHANCE_OF_SLOW: usize = 20;
-const CHANCE_OF_OFFLINE: usize = 40;
+const CHANCE_OF_OFFLINE: usize = 50;
 const CHANCE_OF_FLAKY: usize = 45;
 const OTHER_WEIGHTS: &[usize] = &[2, 5];
 /// That messages and disk calls overtake where they may.
 const CHANCE_OF_REORDERING: usize = 50;
 /// That clocks are off from the start.
-const CHANCE_OF_SKEW: usize = 20;
+const CHANCE_OF_SKEW: usize = 40;
 /// That in the end some peers save and all crash.
 const CHANCE_OF_BLACKOUT: usize = 20;
 /// In milliseconds. Most histories go without long waits, in which heartbeats cost far more than all the steps.

@@ -14,6 +14,10 @@ impl Net {
         }
     }
 
+    pub fn has_disk_call(&self, peer: ReplicaId) -> bool {
+        !self.node(peer).disk_calls.is_empty()
+    }
+
     pub fn has_stalled_disk_call(&self, peer: ReplicaId) -> bool {
         self.node(peer).disk_calls.iter().any(|call| call.is_stalled)
     }
