@@ -205,6 +205,8 @@ impl<'a> Shrinker<'a> {
         // Variants that were tried before cost no work, so their number needs a limit too.
         let is_worth_it = best.op_count() > 1 || best.network_size().steps > FEWEST_NETWORK_STEPS;
         let turns = if is_worth_it { budget / 8 } else { 0 };
+        // No exhaustive search finds the smallest histories of a network.
+        let fewest_for_fresh = if self.oracle.setup().world().can_rewind() { FEW_OPS } else { 1 };
         for turn in 0..turns {
             if self.is_spent() || deadline.has_passed() {
                 break;
@@ -212,7 +214,7 @@ impl<'a> Shrinker<'a> {
             let found = match turn % 8 {
                 7 => self.fresh(2 * best.op_count().max(1), rng),
                 // A bug may have a smaller form that looks quite unlike this one.
-                1 | 3 | 5 if best.op_count() > FEW_OPS => self.fresh(best.op_count() - 1, rng),
+                1 | 3 | 5 if best.op_count() > fewest_for_fresh => self.fresh(best.op_count() - 1, rng),
                 _ => self.nearby(&here, rng),
             };
             match found {
