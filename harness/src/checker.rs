@@ -8,7 +8,9 @@ mod gate;
 mod limit;
 mod message;
 mod placement;
+mod replay;
 mod request;
+mod saved_files;
 mod search;
 mod session;
 mod settings;
@@ -30,7 +32,7 @@ use crate::laws::Law;
 use crate::report::{Counterexample, DeliveryReport, Report, UndoReport};
 use crate::search::Scenario;
 use crate::subject::{Delivery, Subject};
-use crate::test_files::TestFiles;
+use crate::test_files::{TestFiles, crate_root};
 
 /// Checks the laws that every right CRDT keeps, [`Law::EXPECTED`]. It is [`Checker::check`] with
 /// the default settings.
@@ -79,7 +81,8 @@ pub fn check_undoable(subject: impl Subject) {
 ///
 /// The variables `CRDTCHECK_SEED`, `CRDTCHECK_TIME`, `CRDTCHECK_HISTORIES`, `CRDTCHECK_EXHAUSTIVE`,
 /// `CRDTCHECK_SHARD`, `CRDTCHECK_ISOLATE`, `CRDTCHECK_HANG_LIMIT` and `CRDTCHECK_DIR`
-/// override the settings of the same meaning. Every method that runs panics if a setting or
+/// override the settings of the same meaning. `CRDTCHECK_REPLAY=FILE` makes the check that owns this file play it
+/// once and print each step, and skips all other checks. Every method that runs panics if a setting or
 /// variable makes no sense; [`validate`](Self::validate) returns that as an error instead.
 #[must_use = "a checker does nothing until it is run"]
 pub struct Checker<S> {
@@ -237,6 +240,12 @@ impl<S: Subject> Checker<S> {
         self.with(|settings| settings.page = Some(path.into()))
     }
 
+    /// For a client: takes the warnings, which would else go to standard error or stay in the line of a pass.
+    #[doc(hidden)]
+    pub fn on_warning(self, warn: fn(&str)) -> Self {
+        self.with(|settings| settings.on_warning = Some(warn))
+    }
+
     /// Reads and writes no file.
     pub fn without_files(self) -> Self {
         self.with(|settings| settings.folder = Folder::Off)
@@ -263,15 +272,16 @@ impl<S: Subject> Checker<S> {
     fn files(&self) -> TestFiles {
         let (request, caller) = (self.request(true), Location::caller());
         let Settings { folder, more_folders, page, .. } = request.settings();
-        let root = || PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default());
         let mut files = TestFiles::of(caller, request.name(), page.clone());
         match folder {
-            Folder::Default => files.find_under(&root().join("counterexamples")),
+            Folder::Default => files.find_under(&crate_root(caller).join("counterexamples")),
             Folder::Under(parent) => files.find_under(parent),
             Folder::Exactly(folder) => files.folder = Some(folder.clone()),
             Folder::Off => return TestFiles::default(),
         }
-        files.former.extend(more_folders.iter().filter(|&more| Some(more) != files.folder.as_ref()).cloned());
+        for more in more_folders.iter().filter(|&more| Some(more) != files.folder.as_ref()) {
+            files.former.extend((!files.former.contains(more)).then(|| more.clone()));
+        }
         files
     }
 
@@ -298,8 +308,9 @@ impl<S: Subject> Checker<S> {
     /// in place of printing or panicking. It never starts a child process.
     #[track_caller]
     pub fn try_check(&self) -> Result<String, CheckError> {
-        let files = self.files();
-        watched(self.request(true), None, |session| gate::check(session, &files, false))
+        let (request, files) = (self.request(true), self.files());
+        replay::in_place_of_a_check(request, &files)
+            .unwrap_or_else(|| watched(request, None, |session| gate::check(session, &files, false)))
     }
 
     /// Like [`check`](Self::check), but it takes every law by default, and undecided is no pass.
@@ -336,8 +347,7 @@ impl<S: Subject> Checker<S> {
     /// With the shrunk counterexample, explained.
     #[track_caller]
     pub fn check_scenario(&self, scenario: &Scenario) {
-        // A scenario is over too soon for a watchdog to be worth its thread, and engines have time-outs of their own.
-        panic_unless_passed(gate::check_scenario(Session::open(self.request(true), None), scenario));
+        panic_unless_passed(gate::check_scenario(self.request(true), scenario));
     }
 
     /// `counterexample` in the form in which it is saved.
@@ -347,7 +357,7 @@ impl<S: Subject> Checker<S> {
     }
 
     /// Plays a saved history against its law, under this checker's delivery. `Ok(None)`: it passes now.
-    /// An error says why the subject can no longer make that history.
+    /// An error says why the subject can no longer make that history. Its saved draws have then passed too.
     #[track_caller]
     pub fn replay(&self, saved: &Saved) -> Result<Option<Counterexample>, FileError> {
         placement::replay(self.request(false), saved)

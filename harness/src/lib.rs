@@ -93,5 +93,5 @@ pub use subject::{
     StateBased, Subject, UndoScope, excuse, expect_value, state_based,
 };
 #[doc(hidden)]
-pub use test_files::folder_name;
+pub use test_files::{folder_name, is_folder_of_test};
 pub use theorem::{Classifier, ClassifyError, Equivalence, Group, NotEquivalent, TradeOff, classify, equivalent};

@@ -20,6 +20,25 @@ pub(crate) struct TestFiles {
     pub former: Vec<PathBuf>,
 }
 
+/// What has become of a counterexample.
+#[derive(Default)]
+pub(crate) struct Kept {
+    /// Where its file is, or why there is none, in whole lines.
+    pub told: String,
+    pub path: Option<PathBuf>,
+}
+
+/// The folder of the crate that has the calling test. Only cargo names it, so under a debugger it is found from the test's source.
+pub(crate) fn crate_root(caller: &Location<'_>) -> PathBuf {
+    let from_source = || {
+        let starts = [std::env::current_exe().ok()?, std::env::current_dir().ok()?];
+        let mut sources = starts.iter().flat_map(|start| start.ancestors()).map(|folder| folder.join(caller.file()));
+        let source = sources.find(|source| source.is_file())?;
+        source.ancestors().find(|folder| folder.join("Cargo.toml").is_file()).map(Path::to_owned)
+    };
+    std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from).or_else(from_source).unwrap_or_default()
+}
+
 impl TestFiles {
     /// For the test on this thread, which bears its name. It has no folder yet.
     pub fn of(caller: &Location<'_>, subject: &str, page: Option<PathBuf>) -> Self {
@@ -33,11 +52,10 @@ impl TestFiles {
     pub fn find_under(&mut self, parent: &Path) {
         let name = format!("{}.{}", self.test, self.subject);
         let folder = parent.join(folder_name(&name));
-        // The first release named a folder by its ASCII letters alone.
-        let ascii_only = parent.join(folder_name(&name.replace(|letter: char| !letter.is_ascii(), " ")));
+        let ascii_only = parent.join(folder_name(&ascii_only(&name)));
         self.former = USE_OF_FOLDERS.with_borrow_mut(|known| {
             known.0.insert(ascii_only.clone(), true);
-            known.others(&folder, &format!("{}.", folder_name(&self.test)))
+            known.others(&folder, &self.test)
         });
         self.former.extend((ascii_only != folder).then_some(ascii_only));
         self.folder = Some(folder);
@@ -54,19 +72,40 @@ impl TestFiles {
         Ok(all)
     }
 
-    /// Says where the file is, or why there is none. `remark` follows the path if it was written.
-    pub fn save(&self, saved: &Saved, remark: &str) -> String {
-        let Some(folder) = &self.folder else { return String::new() };
+    /// Whether this check is the one to replay the file at `path`. One in no test's folder goes by its subject's name.
+    pub fn claims(&self, path: &Path, is_of_this_subject: bool) -> bool {
+        let real = |path: &Path| path.canonicalize().ok();
+        let file = real(path).unwrap_or_default();
+        let holds_it = |folder: &PathBuf| real(folder).as_deref() == file.parent();
+        let Some(own) = &self.folder else { return is_of_this_subject };
+        let is_of_some_test = own.parent().and_then(real).as_deref() == file.ancestors().nth(2);
+        let is_inherited = !own.exists() && self.former.iter().any(holds_it);
+        holds_it(own) || (is_of_this_subject && (is_inherited || !is_of_some_test))
+    }
+
+    /// Saves it as a new file, or in place of `outdated`. `remark` follows the path if it was written.
+    pub fn save(&self, saved: &Saved, outdated: Option<&PathBuf>, remark: &str) -> Kept {
+        let Some(folder) = &self.folder else { return Kept::default() };
         if in_ci() {
-            let path = saved.path_in(folder);
-            return format!(
+            let path = outdated.cloned().unwrap_or_else(|| saved.path_in(folder));
+            let told = format!(
                 "CI is set, so nothing was written. To keep this case, save it as {}\n\n{saved}",
                 path.display()
             );
+            return Kept { told, path: Some(path) };
         }
-        match saved.write_into(folder) {
-            Ok(path) => format!("Saved as {}\n{remark}", path.display()),
-            Err(error) => format!("It could not be saved: {error}\nTo keep this case, save it yourself:\n\n{saved}"),
+        let written = match outdated {
+            Some(path) => {
+                saved.write_as(path).map(|()| ("The file has been brought up to date.\n".to_owned(), path.clone()))
+            }
+            None => saved.write_into(folder).map(|path| (format!("Saved as {}\n{remark}", path.display()), path)),
+        };
+        match written {
+            Ok((told, path)) => Kept { told, path: Some(path) },
+            Err(error) => Kept {
+                told: format!("It could not be saved: {error}\nTo keep this case, save it yourself:\n\n{saved}"),
+                path: None,
+            },
         }
     }
 
@@ -116,6 +155,18 @@ pub fn folder_name(text: &str) -> String {
     name[..end].trim_matches('.').to_owned()
 }
 
+/// Whether a folder's name begins with that of this test, as this release spells it or as the first did.
+pub fn is_folder_of_test(folder: &str, test: &str) -> bool {
+    // A mark at the end of the test's name is spelt only if something follows it.
+    let start = |test: &str| folder_name(&format!("{test}._")).trim_end_matches('_').to_owned();
+    folder.starts_with(&start(test)) || folder.starts_with(&start(&ascii_only(test)))
+}
+
+/// The first release named a folder by its ASCII letters alone.
+fn ascii_only(name: &str) -> String {
+    name.replace(|letter: char| !letter.is_ascii(), " ")
+}
+
 thread_local! {
     static USE_OF_FOLDERS: RefCell<UseOfFolders> = RefCell::default();
 }
@@ -126,12 +177,12 @@ thread_local! {
 struct UseOfFolders(BTreeMap<PathBuf, bool>);
 
 impl UseOfFolders {
-    /// Takes `own`, and gives those beside it whose names begin with `prefix` and that no check has taken.
-    fn others(&mut self, own: &Path, prefix: &str) -> Vec<PathBuf> {
+    /// Takes `own`, and gives those beside it that are named for `test` and that no check has taken.
+    fn others(&mut self, own: &Path, test: &str) -> Vec<PathBuf> {
         self.0.insert(own.to_owned(), true);
         let beside = own.parent().and_then(|parent| parent.read_dir().ok()).into_iter().flatten().flatten();
         let mut others = Vec::new();
-        for entry in beside.filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix)) {
+        for entry in beside.filter(|entry| is_folder_of_test(&entry.file_name().to_string_lossy(), test)) {
             if entry.path().is_dir() && !*self.0.entry(entry.path()).or_insert(false) {
                 others.push(entry.path());
             }
@@ -146,7 +197,7 @@ impl Drop for UseOfFolders {
         for (folder, _) in self.0.iter().filter(|(_, is_used)| !**is_used) {
             warn(&format!(
                 "{} is named for a subject that this test no longer checks. Its files are still replayed where they \
-                 fit. If the subject was renamed, rename the folder to match; if it is gone, delete the folder",
+                 fit. If the subject was renamed, move them to the folder of its new name; if it is gone, delete the folder",
                 folder.display()
             ));
         }

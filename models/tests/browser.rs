@@ -2,7 +2,8 @@
 
 use std::process::Command;
 
-use crdtcheck::{Checker, Choices, Law, Model, OpId, Refused};
+use crdtcheck::network::{Network, Peer};
+use crdtcheck::{Checker, Choices, Law, Model, OpId, Refused, ReplicaId};
 use crdtcheck_models::paper::or_set::OrSet;
 
 /// Opens `page` with `script` added, and returns each line that the script gives to `note`.
@@ -107,4 +108,48 @@ fn a_models_markup_is_shown_as_text() {
     let notes = drive(&page, script);
     assert_eq!(notes[0], "undefined 2 0");
     assert!(notes[1..].iter().all(|note| note.contains(MARKUP[0])) && notes[2].contains(MARKUP[1]), "{notes:?}");
+}
+
+/// It sends 5,000 messages, each unlike the last, and then markup. It takes none of them.
+struct Chatter(Vec<String>, Vec<char>);
+
+impl Peer for Chatter {
+    type Message = String;
+    type Value = Vec<char>;
+
+    fn edit(&mut self, choices: &mut Choices) -> Option<String> {
+        let token = choices.token();
+        self.1.push(token);
+        self.0 = [format!("{token} {}'", MARKUP[1])]
+            .into_iter()
+            .chain((0..5_000).map(|number| format!("{number}")))
+            .collect();
+        Some(format!("say {token}"))
+    }
+    fn poll(&mut self, _: ReplicaId) -> Option<String> {
+        self.0.pop()
+    }
+    fn receive(&mut self, _: ReplicaId, _: &String) {}
+    fn value(&self) -> Vec<char> {
+        self.1.clone()
+    }
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn a_stretch_of_5000_messages_opens_on_the_pointed_one_and_the_rest_on_demand() {
+    let network = Network::new(|_| Chatter(Vec::new(), Vec::new())).message_limit(6_000);
+    let page = Checker::new(network).laws([Law::Convergence]).replicas(2).pinned_seed(0).histories(5).run().to_html();
+    let script = "const look = () => note(all('.stretch .line').length);
+        look(); note(all('.pointed .words')[0].textContent); note(all('.values td').map((cell) => cell.textContent).join(' '));
+        const repeats = all('.repeats').at(-1); note(repeats.textContent);
+        repeats.open = true; repeats.dispatchEvent(new Event('toggle')); look(); click(all('.more')[0]); look();
+        note(`${window.ran} ${all('img').length} ${all('section').some((section) => /Ⓐ/.test(section.innerText))}`);";
+    let notes = drive(&page, script);
+    let lines = |place: usize| notes[place].parse::<usize>().unwrap();
+    assert!(lines(0) < 20 && lines(4) == lines(0) + 300 && lines(5) == lines(0) + 600, "{notes:?}");
+    assert_eq!(notes[1], format!("r1 gets m5001 from r0: \"A {}'\"", MARKUP[1]));
+    assert_eq!(notes[2], "r0 ['A'] ['A'] r1 [] []");
+    assert!(notes[3].starts_with("the last line comes 4,999 more times, with other contents"), "{notes:?}");
+    assert_eq!(notes[6], "undefined 0 false");
 }

@@ -1,6 +1,7 @@
 //! One batch of calls, the client's questions in the middle of it, and its answer.
 
-use crdtcheck::{Choices, Refused, remote};
+use crdtcheck::remote::{self, Output, Transcription};
+use crdtcheck::{Choices, Refused};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -26,6 +27,8 @@ struct Line {
     drew: Vec<Vec<u64>>,
     #[serde(default)]
     excused: String,
+    #[serde(default)]
+    output: Vec<Output>,
     refused: Option<String>,
     threw: Option<String>,
     #[serde(default)]
@@ -65,7 +68,13 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
     let Request { calls, first, forget, terms } = request;
     let counted = if terms.counts_tokens { r#","counted":true"# } else { "" };
     let patient = if terms.has_full_limits { r#","patient":true"# } else { "" };
-    link.write(format!(r#"{{"calls":[{}],"forget":{}{patient}{counted}}}"#, calls.from(first), Numbers(&forget)));
+    let transcript = match remote::transcription() {
+        Transcription::Off => String::new(),
+        Transcription::Kept => r#","transcribed":true"#.to_owned(),
+        Transcription::Printed => format!(r#","transcribed":true,"print":{}"#, json!(remote::take_unprinted())),
+    };
+    let (listed, forget) = (calls.from(first), Numbers(&forget));
+    link.write(format!(r#"{{"calls":[{listed}],"forget":{forget}{patient}{counted}{transcript}}}"#));
     let mut reply =
         Reply { results: Vec::new(), drew: Vec::new(), failure: None, is_spoilt: false, needs_moments: false };
     loop {
@@ -82,6 +91,7 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
                 link.malformed("one result for each call", &results.into());
             }
             line.drew.iter().for_each(|drew| demand_draws(link, drew));
+            line.output.into_iter().for_each(remote::put_out);
             line.excused.chars().for_each(crdtcheck::excuse);
             reply.needs_moments |= !line.excused.is_empty();
             reply.is_spoilt |= reply.needs_moments;

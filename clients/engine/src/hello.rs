@@ -1,17 +1,21 @@
 //! The client's first line: its version, its replica's methods, and the settings.
 
+use std::path::PathBuf;
+
 use crdtcheck::network::Topology;
 use crdtcheck::remote::{Conditions, Crashes, Language, Methods};
 use crdtcheck::{Checker, Delivery, Law, Method, Subject, UndoScope};
 use serde::Deserialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::files;
+use crate::files::Project;
 use crate::written::{Count, HangLimit, Shard, Span, Time, Written, given};
 
 /// Version 2 adds networks; version 3 `library`, `testId` and the question about a hang limit; version 4 `excused`
-/// and the removals that an adapter notices; and version 5 a network's seed and its faults of time and of disks.
+/// and the removals that an adapter notices; and version 5 a network's seed, its faults of time and of disks,
+/// transcripts, warnings and the project's root.
 const PROTOCOL: u64 = 5;
+const FIRST_WITH_WARNINGS: u64 = 5;
 /// In virtual milliseconds.
 const DEFAULT_MAX_DELAY: u64 = 200;
 const DEFAULT_MAX_STALL: u64 = 30_000;
@@ -19,6 +23,7 @@ const DEFAULT_MAX_STALL: u64 = 30_000;
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Hello {
+    protocol: u64,
     methods: Vec<String>,
     cannot_have: Vec<String>,
     language: String,
@@ -57,6 +62,9 @@ pub struct Settings {
     save_under: Option<String>,
     replay_under: Option<String>,
     test_id: Option<String>,
+    test_name: Option<String>,
+    test_file: Option<PathBuf>,
+    root: PathBuf,
 }
 
 #[derive(Default, Deserialize)]
@@ -87,12 +95,22 @@ impl Hello {
         }
         let hello: Self = serde_path_to_error::deserialize(line).map_err(|error| {
             let path = error.path().to_string();
-            format!("the setting {}: {}", path.rsplit('.').next().unwrap_or_default(), error.inner())
+            let (name, cause) = (path.rsplit('.').next().unwrap_or_default(), error.inner().to_string());
+            let is_unknown = cause.starts_with("unknown field") && line["network"].is_object();
+            let of_networks = serde_json::from_value::<Network>(json!({ name: null })).err().filter(|_| is_unknown);
+            let others = of_networks.and_then(|error| {
+                Some(format!("; or, for a network, {}", error.to_string().split_once("expected ")?.1))
+            });
+            format!("the setting {name}: {cause}{}", others.unwrap_or_default())
         })?;
         for unknown in hello.methods.iter().filter(|name| method(name).is_none()) {
             eprintln!("crdtcheck: this engine knows no optional method named {unknown:?}, and will not call it");
         }
         Ok(hello)
+    }
+
+    pub fn takes_warnings(&self) -> bool {
+        self.protocol >= FIRST_WITH_WARNINGS
     }
 
     pub fn methods(&self) -> Methods {
@@ -143,9 +161,14 @@ impl Hello {
 }
 
 impl Settings {
+    pub fn project(&self) -> Project<'_> {
+        Project { root: &self.root, test_file: self.test_file.as_deref() }
+    }
+
     pub fn checker<S: Subject>(&self, subject: S) -> Checker<S> {
         let laws = self.laws.as_ref().map(|laws| laws.iter().map(|Written(law)| *law));
         let own_folder = self.save_under.as_deref().map(|name| (name, self.test_id.as_deref()));
+        let project = self.project();
         Checker::new(subject)
             .set(self.name.as_deref(), Checker::name)
             .set(laws, Checker::laws)
@@ -161,11 +184,12 @@ impl Settings {
             .set(self.threads.map(usize::from), Checker::threads)
             .set(self.without_known_bugs.filter(|&is_set| !is_set), |checker, _| checker.with_known_bugs())
             .set(self.save_in.as_ref(), |checker, folder| match folder {
-                Some(folder) => files::save_in(checker, folder.as_ref()),
+                Some(folder) => project.save_in(checker, folder.as_ref()),
                 None => checker.without_files(),
             })
-            .set(own_folder, |checker, (name, test_id)| files::save_under(checker, name, test_id))
-            .set(self.replay_under.as_deref(), files::replay_under)
+            .set(own_folder, |checker, (name, test_id)| project.save_under(checker, name, test_id))
+            .set(self.replay_under.as_deref(), |checker, name| project.replay_under(checker, name))
+            .set(self.test_name.as_deref(), |checker, name| project.replay_those_of_the_test(checker, name))
     }
 }
 

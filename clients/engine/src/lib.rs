@@ -16,9 +16,9 @@ mod spin;
 mod written;
 
 use std::process::ExitCode;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use crdtcheck::remote::{Client, ClientNetwork, Declared};
+use crdtcheck::remote::{self, Client, ClientNetwork, Declared};
 use crdtcheck::{Counterexample, Delivery, Method, Step, Subject, parse_hang_limit};
 use crdtcheck_adapters::known_bugs;
 use driver::Engine;
@@ -27,6 +27,9 @@ use link::Link;
 use peers::RemotePeers;
 use serde_json::{Value, json};
 use written::Written;
+
+/// For the client to give to its test runner.
+static WARNINGS: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// Checks the client at the other end of standard input and output. It ends the process if that breaks the protocol.
 pub fn serve() -> ExitCode {
@@ -64,6 +67,10 @@ fn answer_hang_limit(link: &mut Link, limit: &str) -> ExitCode {
 fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode {
     // The client answers one call at a time.
     let mut checker = hello.settings.checker(subject).threads(1);
+    if hello.takes_warnings() {
+        checker = checker
+            .on_warning(|warning| WARNINGS.lock().unwrap_or_else(PoisonError::into_inner).push(warning.to_owned()));
+    }
     if hello.settings.ignore {
         let engine = Arc::clone(engine);
         checker = checker.ignore(move |found| engine.is_known(&described(found)));
@@ -78,12 +85,12 @@ fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode
     }
     checker.validate().unwrap_or_else(|error| engine.connection().link.give_up(&error.to_string()));
     let outcome = checker.try_check();
-    let last_line = match &outcome {
+    let mut last_line = match &outcome {
         Ok(line) => json!({ "passed": line }),
         Err(error) => {
             let found = error.counterexample().map_or(Value::Null, described);
             let others: Value = error.others().iter().map(described).collect();
-            files::keep_pages_out_of_git();
+            hello.settings.project().keep_pages_out_of_git();
             json!({
                 "failed": error.to_string(),
                 "law": found["law"],
@@ -93,6 +100,8 @@ fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode
             })
         }
     };
+    last_line["print"] = json!(remote::take_unprinted());
+    last_line["warnings"] = json!(*WARNINGS.lock().unwrap_or_else(PoisonError::into_inner));
     engine.connection().link.write(last_line.to_string());
     ExitCode::from(u8::from(outcome.is_err()))
 }

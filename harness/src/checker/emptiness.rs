@@ -41,7 +41,7 @@ pub(super) fn thin_evidence(request: Request<'_>, report: &Report) -> Option<Str
         _ => "Raise `histories`",
     };
     (histories < FEWEST_HISTORIES)
-        .then(|| format!(". Warning: fewer than {FEWEST_HISTORIES} histories are too few to trust. {cure}."))
+        .then(|| format!("fewer than {FEWEST_HISTORIES} histories are too few to trust. {cure}"))
 }
 
 /// For a check that is too small to tell, asks a short search of the whole.

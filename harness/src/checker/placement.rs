@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::gate::{self, default_laws};
 use super::message::failure;
+use super::replay::in_place_of_a_check;
 use super::request::{Plan, Request};
 use super::session::{Session, watched};
 use super::settings::Settings;
@@ -21,6 +22,9 @@ const TIME_TO_RESUME: Duration = Duration::from_secs(120);
 
 #[track_caller]
 pub(super) fn check(request: Request<'_>, files: &TestFiles, strict: bool) -> CheckResult {
+    if let Some(outcome) = in_place_of_a_check(request, files) {
+        return outcome.inspect(|line| warn(line)).map_err(|error| error.message);
+    }
     let parent = parent(request, request.laws(default_laws(strict)));
     let check = |session: Session<'_>| gate::check(session, files, strict).map_err(|error| error.message);
     let result = as_child(request, &parent.check, &check)

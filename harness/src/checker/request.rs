@@ -6,7 +6,7 @@ use super::limit::Clock;
 use super::settings::Settings;
 use crate::history::World;
 use crate::laws::{Law, Setup};
-use crate::report::{Context, Counterexample, Entry, Report};
+use crate::report::{Context, Counterexample, Entry, Report, warn};
 use crate::search::{Deadline, Random, Shard, Workers, unread_share};
 use crate::subject::{Capabilities, Journals, Method, Sealed};
 
@@ -57,6 +57,11 @@ impl<'a> Request<'a> {
 
     pub fn name(self) -> &'a str {
         &self.plan.name
+    }
+
+    /// Tells the user of something that does not fail the test.
+    pub fn warn(self, message: &str) {
+        self.settings().on_warning.unwrap_or(warn)(message);
     }
 
     /// The laws that were asked for, or else `default`, in the order of reports.

@@ -1,13 +1,12 @@
-//! A subject whose optional methods are known, and the searches and replays that a checker offers for it.
+//! A subject whose optional methods are known, and the searches that a checker offers for it.
 
 use super::request::{Plan, Request};
 use super::search::search;
 use super::settings::Settings;
-use crate::corpus::{FileError, Saved};
 use crate::isolation::{explain_and_exit, watch};
 use crate::laws::{Law, Setup};
-use crate::report::{Counterexample, Report, UndoReport, Verdict, has_double_undo};
-use crate::search::{Deadline, Scenario, confirm, stands};
+use crate::report::{Report, UndoReport, Verdict, has_double_undo};
+use crate::search::Scenario;
 use crate::subject::{Capabilities, Delivery, Journal, Journals};
 use crate::theorem::{TradeOff, undoable_trade_off};
 
@@ -112,15 +111,5 @@ impl<'a> Session<'a> {
         let mut settings = settings();
         settings.known.add(|found| !has_double_undo(found));
         UndoReport { doubled: (!failing.is_empty()).then(|| self.search_with(settings, &failing)), report, scope }
-    }
-
-    /// `vain_tries` counts the draws that have been tried for stale files.
-    pub fn replay(self, saved: &Saved, vain_tries: &mut u64) -> Result<Option<Counterexample>, FileError> {
-        let (setup, law) = (self.setup_for(&[saved.law()]), saved.law());
-        let history = saved.resolve(&setup, vain_tries)?;
-        let failure_of = |history: &_| confirm(&setup, law, history, None, Deadline::NEVER);
-        let failure = failure_of(&history).or_else(|| failure_of(&saved.failing_variant(&setup, &history)?));
-        let failure = failure.filter(|failure| stands(&setup, law, &failure.history, &failure.finding));
-        Ok(failure.map(|failure| self.request.settings().known.named(Counterexample(failure))))
     }
 }

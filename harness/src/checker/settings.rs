@@ -61,6 +61,9 @@ pub(crate) struct Settings {
     /// Their files are replayed too, where they fit.
     pub more_folders: Vec<PathBuf>,
     pub page: Option<PathBuf>,
+    /// The file that is to be played once, in place of any search.
+    pub replay: Option<PathBuf>,
+    pub on_warning: Option<fn(&str)>,
     pub ignores_variables: bool,
 }
 
@@ -133,6 +136,7 @@ impl Settings {
             Some((index.trim().parse().ok()?, count.trim().parse().ok()?)).filter(|&shard| is_shard(shard))
         };
         self.shard = variable("CRDTCHECK_SHARD", &format!("i/n, such as 2/8: {}", shard_rule()), shard)?.or(self.shard);
+        self.replay = std::env::var_os("CRDTCHECK_REPLAY").filter(|file| !file.is_empty()).map(PathBuf::from);
         match std::env::var_os("CRDTCHECK_DIR").filter(|folder| !folder.is_empty() && self.folder == Folder::Default) {
             Some(folder) if folder.eq_ignore_ascii_case("off") => self.folder = Folder::Off,
             Some(folder) => self.folder = Folder::Under(folder.into()),

@@ -25,13 +25,19 @@ impl Saved {
     /// Writes it into `folder`, whole or not at all, and returns the file. The name comes from the law
     /// and the contents, so that writers agree, and a file that says something else is never replaced.
     pub fn write_into(&self, folder: impl AsRef<Path>) -> Result<PathBuf, FileError> {
-        let (text, path) = (self.to_string(), self.path_in(folder.as_ref()));
+        let path = self.path_in(folder.as_ref());
+        if path.exists() { Ok(path) } else { self.write_as(&path).map(|()| path) }
+    }
+
+    /// Writes it in place of whatever is at `path`, whole or not at all.
+    pub(crate) fn write_as(&self, path: &Path) -> Result<(), FileError> {
+        let text = self.to_string();
         if text.len() > MAX_BYTES {
             let cause =
                 format!("it would be over {MAX_BYTES} bytes, too large to read back; let the ops print shorter");
-            return Err(FileError::new(None, cause).in_file(Some(&path)));
+            return Err(FileError::new(None, cause).in_file(Some(path)));
         }
-        if path.exists() { Ok(path) } else { write_atomically(&path, &text).map(|()| path) }
+        write_atomically(path, &text)
     }
 
     pub(crate) fn path_in(&self, folder: &Path) -> PathBuf {

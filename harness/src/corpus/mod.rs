@@ -13,4 +13,5 @@ mod variants;
 pub(crate) use abridged::{abridged, is_saved_as};
 pub use error::FileError;
 pub(crate) use files::{output_folder, saved_files, write_atomically};
+pub(crate) use resolve::MOST_VAIN_TRIES;
 pub use saved::Saved;

@@ -12,11 +12,16 @@ use crate::laws::{Executor, Setup};
 use crate::subject::guarded;
 
 /// Once so many draws have been tried for stale files, the files after them get only draws near their saved ones.
-const MOST_VAIN_TRIES: u64 = 10_000;
+pub(crate) const MOST_VAIN_TRIES: u64 = 10_000;
 
 impl Saved {
-    pub(crate) fn resolve(&self, setup: &Setup<'_>, vain_tries: &mut u64) -> Result<History, FileError> {
-        let stale = |line: Option<usize>, why: String| FileError::stale(line, why).in_file(self.path.as_deref());
+    fn stale(&self, line: Option<usize>, why: String) -> FileError {
+        FileError::stale(line, why).in_file(self.path.as_deref())
+    }
+
+    /// Why this check cannot play any history like this one, which takes no call of the subject to say.
+    pub(crate) fn demand_fit(&self, setup: &Setup<'_>) -> Result<(), FileError> {
+        let stale = |line, why| self.stale(line, why);
         if self.start.replicas > setup.replicas {
             let why = format!("it has {} replicas, and the check allows {}", self.start.replicas, setup.replicas);
             return Err(stale(None, why));
@@ -26,18 +31,30 @@ impl Saved {
         } else if setup.unfit(self.law).is_some() {
             return Err(stale(None, format!("{} no longer applies to the subject", self.law)));
         }
+        Ok(())
+    }
+
+    /// The history with the draws that the file has, whatever ops they make now.
+    pub(crate) fn as_drawn(&self) -> History {
+        History { steps: self.entries.iter().map(|entry| entry.step.clone()).collect(), ..self.start }
+    }
+
+    /// The history in which each edit prints as the file says.
+    pub(crate) fn resolve(&self, setup: &Setup<'_>, vain_tries: &mut u64) -> Result<History, FileError> {
         let mut resolver = Resolver::new(setup, self, *vain_tries < MOST_VAIN_TRIES);
         for entry in &self.entries {
             // What is left cannot happen, and the panic is the failure.
             if resolver.executor.panic.is_some() {
                 break;
             }
-            resolver.add(entry).inspect_err(|_| *vain_tries += resolver.tries).map_err(|why| stale(entry.line, why))?;
+            resolver
+                .add(entry)
+                .inspect_err(|_| *vain_tries += resolver.tries)
+                .map_err(|why| self.stale(entry.line, why))?;
         }
         // Mended peers may get past what was the last step, and only a heal shows whether they are right.
         let Resolver { executor: Executor { run, panic, .. }, history, .. } = resolver;
-        let needs_heal = self.world.kinds().contains(&Kind::Heal) && panic.is_none() && run.objection.is_none();
-        Ok(if needs_heal { self.world.settled(&history) } else { history })
+        Ok(if panic.is_none() && run.objection.is_none() { self.world.ended(&history) } else { history })
     }
 }
 
@@ -59,9 +76,8 @@ struct Resolver<'a> {
 impl<'a> Resolver<'a> {
     fn new(setup: &Setup<'a>, saved: &Saved, walks: bool) -> Self {
         let history = saved.start.clone();
-        let outline = History { steps: saved.entries.iter().map(|entry| entry.step.clone()).collect(), ..history };
         let mut executor = Executor::new(setup);
-        executor.direct(|run, machine| run.start_for(machine, &outline, setup.reading()));
+        executor.direct(|run, machine| run.start_for(machine, &saved.as_drawn(), setup.reading()));
         Self {
             executor,
             player: Player::default(),

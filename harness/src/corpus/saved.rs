@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use toml_writer::{ToTomlValue, TomlStringBuilder};
 
 use super::abridged::abridged;
-use crate::history::{Form, History, Kind, NETWORK_FORMAT, Network, Row, Step, Story, WORLD_FORMAT, World};
+use crate::history::{Form, History, Kind, NETWORK_FORMAT, Network, Row, Step, Story, WORLD_FORMAT, World, same_text};
 use crate::laws::{Failure, Law};
 use crate::subject::Delivery;
 
@@ -148,6 +148,16 @@ impl Saved {
 
     fn is_of_a_network(&self) -> bool {
         self.world.name() == Network.name()
+    }
+
+    /// Whether both have the same steps, with the same draws and words.
+    pub(crate) fn has_steps_of(&self, other: &Self) -> bool {
+        let is_same = |(a, b): (&Entry, &Entry)| {
+            let (step, other) = (&a.step, &b.step);
+            (step.kind, step.replica, step.peer, a.choices()) == (other.kind, other.replica, other.peer, b.choices())
+                && (step.kind != Kind::Edit || a.made.iter().zip(&b.made).all(|(a, b)| same_text(a, b)))
+        };
+        self.start.seed == other.start.seed && self.entries.iter().zip(&other.entries).all(is_same)
     }
 
     pub(crate) fn of(failure: &Failure, subject: &str) -> Self {

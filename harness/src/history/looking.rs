@@ -74,7 +74,9 @@ impl Run {
             if settled && met.is_none() {
                 self.meetings.insert(fingerprint, event);
             }
-            let value = Some(machine.read(state));
+            let value = machine.read(state);
+            self.transcribe_value(machine, replica, value);
+            let value = Some(value);
             self.lane_mut(replica).value = value;
             self.events[event].value = value;
             self.events[event].met = met.map(|met| met as u32);

@@ -17,6 +17,8 @@ mod script;
 mod steps;
 mod story;
 mod trace;
+mod transcriber;
+mod transcript;
 mod world;
 
 pub(crate) use bounds::{Bounds, Counts};
@@ -32,6 +34,8 @@ pub use steps::Kind;
 pub(crate) use steps::{Form, NETWORK_FORMAT, Role, WORLD_FORMAT};
 pub(crate) use story::{Reading, Row, Story, count, duration, numbers};
 pub(crate) use trace::Stage;
+pub(crate) use transcriber::Transcriber;
+pub(crate) use transcript::{Happening, Line};
 pub(crate) use world::{Network, Replicas, World};
 
 /// Sets of replicas are kept as the bits of one word.

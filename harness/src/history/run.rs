@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::event::widen;
 use super::lane::Lane;
 use super::network::Net;
-use super::{Event, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step, World};
+use super::{Event, Happening, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step, Transcriber, World};
 use crate::subject::{
     Capabilities, Choices, ClockWatch, Declared, Delivery, Draw, Machine, Method, OpId, OpRef, ReplicaId, StateRef,
     Tokens, clock, take_excused,
@@ -61,6 +61,8 @@ pub(crate) struct Run {
     pub seed: u32,
     /// The network stays empty unless the subject is a network.
     pub net: Box<Net>,
+    /// Only a run that is played once has one.
+    pub transcriber: Option<Box<Transcriber>>,
 }
 
 impl Run {
@@ -103,6 +105,7 @@ impl Run {
         for replica in self.replicas() {
             self.lanes[replica as usize].last_event = self.events.len();
             self.open_event(replica, None);
+            self.transcribe(replica, Happening::Call, || "starts".to_owned());
             self.lanes[replica as usize].state = machine.spawn(replica);
             self.answered(Outcome::Done);
             self.world.look(self, machine, replica);
@@ -114,6 +117,9 @@ impl Run {
     pub fn take(&mut self, machine: &mut dyn Machine, step: &Step) {
         self.restart_stopped(machine, Some(step));
         if self.world.allows(self, step) {
+            if self.transcriber.is_some() {
+                self.transcribe_step(machine, step);
+            }
             self.skips_read = step.is_unread;
             (step.kind.rules().play)(self, machine, step);
             self.skips_read = false;
@@ -244,6 +250,9 @@ impl Run {
         }
         if self.capabilities.has(Method::Replies) {
             self.collect_replies(machine, replica);
+        }
+        if self.transcriber.is_some() {
+            self.transcribe_ops(machine);
         }
         let event = self.events.len() - 1;
         self.world.look(self, machine, replica);

@@ -1,6 +1,8 @@
 //! A run as plain text and numbers, which outlives the subject and crosses threads.
 
-use super::{Kind, Occasion, Outcome, Role, Run, Setting, ToldMessage, Traffic};
+use std::sync::Arc;
+
+use super::{Kind, Line, Occasion, Outcome, Role, Run, Setting, Step, ToldMessage, Traffic};
 use crate::subject::{Conditions, Language, Machine, ReplicaId, Sends, guarded};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,6 +53,24 @@ impl Row {
             reading: Reading::Unread,
             marked,
             traffic: Traffic::default(),
+        }
+    }
+
+    /// The row of a step that is about to be played.
+    pub(super) fn ahead(step: &Step, traffic: Traffic) -> Self {
+        Self {
+            replica: step.replica,
+            kind: Some(step.kind),
+            outcome: Outcome::Unfinished,
+            made: Vec::new(),
+            about: step.ops.to_vec(),
+            peer: step.peer,
+            setting: step.setting,
+            time: None,
+            refusal: None,
+            reading: Reading::Unread,
+            marked: false,
+            traffic,
         }
     }
 
@@ -105,6 +125,10 @@ pub(crate) struct Story {
     pub network: Option<Conditions>,
     /// The messages of a network that rows name.
     pub messages: Vec<ToldMessage>,
+    /// Each token that an edit took, beside its replica and its number there.
+    pub tokens: Vec<(char, ReplicaId, u32)>,
+    /// Empty unless the run was transcribed.
+    pub transcript: Arc<[Line]>,
 }
 
 pub(super) fn printed(print: &dyn Fn() -> String) -> String {
@@ -133,9 +157,16 @@ impl Reading {
 impl Story {
     /// Tells `run`, with the events in `marks` marked. Starts are told only where marked.
     pub fn of(run: &Run, machine: &dyn Machine, marks: &[usize]) -> Self {
+        run.world.tell(Self::without_rows(run, machine), run, machine, marks)
+    }
+
+    pub(super) fn without_rows(run: &Run, machine: &dyn Machine) -> Self {
         let ops = run.ops.iter().map(|op| (op.id.replica, printed(&|| machine.op_text(op.handle)))).collect();
         let (replicas, sends, network) = (run.lanes.len() as u32, run.declared.sends, run.declared.network);
-        run.world.tell(Self { replicas, sends, ops, network, ..Self::default() }, run, machine, marks)
+        let tokens = run.ops.iter().map(|op| op.tokens).flat_map(|taken| {
+            taken.letters().zip(taken.numbers()).map(move |(letter, number)| (letter, taken.replica, number))
+        });
+        Self { replicas, sends, ops, network, tokens: tokens.collect(), ..Self::default() }
     }
 
     pub(super) fn of_replicas(self, run: &Run, machine: &dyn Machine, marks: &[usize]) -> Self {
@@ -186,6 +217,11 @@ impl Story {
         ops.iter().map(|&op| format!("#{} {}", op + 1, self.ops[op].1)).collect::<Vec<_>>().join(", ")
     }
 
+    /// The rows that are steps. The first has the number 1 in the transcript.
+    pub fn steps(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| row.is_step())
+    }
+
     /// The replicas that take part, in order.
     pub fn active(&self) -> Vec<ReplicaId> {
         let takes_part =
@@ -218,10 +254,10 @@ impl Story {
     }
 }
 
-/// "250 ms", "12 s", "10 min": in the largest unit of which it is a whole number above one.
+/// "250 ms", "12 s", "10 min": in the largest unit of which it is a whole number.
 pub(crate) fn duration(milliseconds: u64) -> String {
     let units = [(3_600_000, "h"), (60_000, "min"), (1_000, "s")].into_iter();
-    let mut fitting = units.filter(|&(size, _)| milliseconds > size && milliseconds.is_multiple_of(size));
+    let mut fitting = units.filter(|&(size, _)| milliseconds >= size && milliseconds.is_multiple_of(size));
     let (size, unit) = fitting.next().unwrap_or((1, "ms"));
     format!("{} {unit}", milliseconds / size)
 }

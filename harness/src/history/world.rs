@@ -26,6 +26,10 @@ pub(crate) trait World: Debug + Sync + RefUnwindSafe {
     fn tell(&self, story: Story, run: &Run, machine: &dyn Machine, marks: &[usize]) -> Story;
     /// `history` with steps at its end by which everyone gets everything, since most failures show only then.
     fn settled(&self, history: &History) -> History;
+    /// The same, but only with what it takes for a law to judge a saved history whose failure has been mended.
+    fn ended(&self, history: &History) -> History {
+        history.clone()
+    }
 }
 
 impl Default for &'static dyn World {
@@ -105,6 +109,9 @@ impl World for Network {
     }
     fn tell(&self, story: Story, run: &Run, machine: &dyn Machine, marks: &[usize]) -> Story {
         Story::of_network(story, run, machine, marks)
+    }
+    fn ended(&self, history: &History) -> History {
+        self.settled(history)
     }
     fn settled(&self, history: &History) -> History {
         let lacks_heal = history.steps.last().is_none_or(|last| last.kind != Kind::Heal);

@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::history::{History, Keep, Reading, Stage};
 use crate::laws::{Anomaly, Executor, Failure, Finding, Law, Setup};
 use crate::report::{Counterexample, Report};
-use crate::subject::{Journal, Journals, Position};
+use crate::subject::{Journal, Journals, Language, Position};
 
 /// A call has hung when this many looks in a row find it unchanged. Looks are counted, not time, so that
 /// a process which was suspended is not taken to hang.
@@ -57,11 +57,17 @@ pub(crate) fn explain_and_exit(
     (journal, position): (&Journal, Position),
     search: &(dyn Fn(Setup<'_>) -> Report + Sync),
 ) {
+    let advice = if setup.declared.language == Language::Rust {
+        "To have it shrunk and saved, set CRDTCHECK_ISOLATE=1 or call `isolated()`.\n"
+    } else {
+        ""
+    };
     let say = |history: &str| -> ! {
         let _ = writeln!(
             std::io::stderr(),
             "\ncrdtcheck: {name} hangs, and the test fails.\n{history}\n\nThe limit is `hang_limit({limit:?})`, or CRDTCHECK_HANG_LIMIT.\n\
-             To run it again, set {position}\nTo have it shrunk and saved, set CRDTCHECK_ISOLATE=1 or call `isolated()`."
+             To run it again, set {position}\n{advice}\
+             If it stood at a breakpoint, debug a saved history with CRDTCHECK_REPLAY=FILE, which has no limit."
         );
         std::process::exit(FAILED)
     };

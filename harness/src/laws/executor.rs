@@ -7,10 +7,10 @@ use super::law::Check;
 use super::ledger::Ledger;
 use super::shared_twin;
 use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found, Law, SetAside, Tally, Trial, Unfit};
-use crate::history::{History, Keep, Kind, Occasion, Run, Setting, Story, World};
+use crate::history::{History, Keep, Kind, Line, Occasion, Run, Setting, Story, Transcriber, World};
 use crate::subject::{
     Capabilities, ClockWatch, Declared, Delivery, Journal, Journals, Machine, Mark, Memo, Panic, Remote, Sealed,
-    Surprises, Terms, guarded, prints_by_chance, take_excused,
+    Surprises, Terms, Transcription, guarded, prints_by_chance, take_excused, transcribing,
 };
 
 /// How often a failure is replayed both ways before reading is blamed for it, rather than chance.
@@ -202,6 +202,23 @@ impl<'a> Executor<'a> {
         self.in_batches(|executor| executor.direct(|run, machine| run.play(machine, history, keep)));
     }
 
+    /// Plays `history` once, call by call, and gives its transcript.
+    pub fn transcribe(
+        &mut self,
+        law: Law,
+        history: &History,
+        transcriber: Transcriber,
+        how: Transcription,
+    ) -> Vec<Line> {
+        let keep = self.setup.keep_with_values([law]);
+        self.run.transcriber = Some(Box::new(transcriber));
+        transcribing(how, || {
+            self.direct(|run, machine| run.play(machine, history, keep));
+            self.run.transcribe_output();
+        });
+        self.run.transcriber.take().map(|transcriber| transcriber.lines).unwrap_or_default()
+    }
+
     /// Puts the last run to `law`.
     pub fn examine(&mut self, law: Law, depth: Depth, first_new: usize, tally: &mut Tally) -> Option<Box<Finding>> {
         if let Some(panic) = &self.panic {
@@ -380,6 +397,11 @@ impl<'a> Executor<'a> {
     /// Plays `history`, reading every value, and puts it to `law`.
     pub fn retry(&mut self, law: Law, history: &History, depth: Depth) -> Option<Box<Finding>> {
         self.play(history, self.setup.keep_with_values([law]));
+        self.judge(law, depth)
+    }
+
+    /// Puts the last run to `law`, and then drops its replicas if it has passed.
+    pub fn judge(&mut self, law: Law, depth: Depth) -> Option<Box<Finding>> {
         self.examine(law, depth, 0, &mut Tally::default()).or_else(|| self.retire())
     }
 }

@@ -161,8 +161,8 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
     }
     if searched && problems.is_empty() && report.compared_a_constant() {
         problems.push(
-            "Ops were made, but no value ever changed, so comparing values tested nothing. Let `value` return all that \
-             a user of the CRDT can read."
+            "Ops were made, but no value ever changed, so comparing values tested nothing. Either every edit is lost, even at \
+             its author, or `value` leaves out what the edits change. Make one edit by hand, and look at what `value` returns."
                 .to_owned(),
         );
     }

@@ -6,6 +6,7 @@ use super::hints::{likely_slip, more_facts};
 use super::network;
 use super::sentences::{BY_VALUE, NOTATION, likely_causes};
 use super::text::{clean, clip, count, quote, series};
+use super::trail::{Trail, trail};
 use crate::history::{Bounds, Kind, Outcome, Reading, Row, Story, numbers};
 use crate::laws::{Anomaly, Cited, Failure, Given, Law, Side, SideEnd};
 use crate::subject::Language;
@@ -17,6 +18,8 @@ pub(super) struct Explanation<'a> {
     pub given: Vec<String>,
     pub columns: Vec<Column>,
     pub argument: Vec<String>,
+    /// The line of the first story's transcript at which things went wrong, as far as can be told.
+    pub pointed: Option<usize>,
 }
 
 /// One of the outcomes that are set side by side.
@@ -55,6 +58,8 @@ pub(super) fn explain(failure: &Failure) -> Explanation<'_> {
     let (headline, sentence) = (headline(failure), sentence(failure));
     let mut argument: Vec<String> =
         difference(&columns).into_iter().chain(sentence.lines().map(str::to_owned)).collect();
+    let Trail { sentences, pointed } = trail(failure);
+    argument.extend(sentences);
     argument.extend(likely_slip(failure));
     argument.extend(more_facts(failure));
     if let Some((failed, replays)) = failure.recurrence {
@@ -86,6 +91,7 @@ pub(super) fn explain(failure: &Failure) -> Explanation<'_> {
             .collect(),
         columns,
         argument,
+        pointed,
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::text::quote;
 use super::words::Words;
-use crate::history::{Kind, Outcome, Row};
+use crate::history::{Happening, Kind, Line, Outcome, Row};
 use crate::laws::{Anomaly, Failure};
-use crate::subject::{Language, Sends};
+use crate::subject::{Language, OutputKind, Sends};
 
 /// Slips in describing a CRDT that show as a failure of the CRDT itself.
 pub(super) fn likely_slip(failure: &Failure) -> Option<String> {
@@ -47,6 +47,7 @@ pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
     let Words { labelling, without_known_bugs, .. } = Words::of(failure.language);
     let mut facts: Vec<String> = failure.story.rows.iter().filter_map(|row| refusal(failure, row)).take(3).collect();
     facts.extend(unfinished_draws(failure));
+    facts.extend(caught_panic(failure));
     if failure.history.skips_reads() {
         facts.push(
             "Where a step shows no value, its replica was not read. With a read after every step this history passes, \
@@ -76,6 +77,14 @@ pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
         )
     }));
     facts
+}
+
+/// The first panic or error that did not end the history, as when a runtime catches that of a task.
+fn caught_panic(failure: &Failure) -> Option<String> {
+    let is_quoted = |line: &Line| failure.finding.anomaly.message().is_some_and(|message| line.text.ends_with(message));
+    let is_caught = |line: &&Line| line.happening == Happening::Output(OutputKind::Panic) && !is_quoted(line);
+    let line = failure.story.transcript.iter().find(is_caught)?;
+    Some(format!("This did not end the history, but may be its cause: {}, {}", line.when(), quote(&line.heading())))
 }
 
 /// Unless the argument quotes it already.

@@ -2,6 +2,7 @@
 
 use super::difference::{split, window};
 use super::explain::{Column, explain};
+use super::html_stretches::{stretches, token_names};
 use super::svg::{escape, panels};
 use super::{Counterexample, Report};
 use crate::laws::Law;
@@ -26,7 +27,7 @@ pub(super) fn page(report: &Report) -> String {
          <table>\n<thead><tr><th>Law</th><th>Verdict</th><th>Evidence</th></tr></thead>\n<tbody>\n{rows}</tbody>\n</table>\n\
          {remarks}{sections}<script>{script}</script>\n</body>\n</html>\n",
         style = include_str!("page.css"),
-        script = include_str!("page.js"),
+        script = concat!(include_str!("page_tokens.js"), include_str!("page_stretches.js"), include_str!("page.js")),
         rows = report.shown_laws().map(row).collect::<String>(),
         remarks = paragraphs(report.remarks().iter().chain(&report.rerun_hint())),
         sections = (0..shown.len()).map(|place| section(shown[place], &shown[..place])).collect::<String>(),
@@ -49,7 +50,8 @@ fn section(counterexample: &Counterexample, earlier: &[&Counterexample]) -> Stri
         _ => String::new(),
     };
     format!(
-        "<section id=\"{id}\" tabindex=\"-1\">\n<h2>{}</h2>\n{}{CONTROLS}\n<div class=\"row\">\n{}</div>\n{}<div class=\"row\">\n{sides}</div>\n{}</section>\n",
+        "<section id=\"{id}\" tabindex=\"-1\" data-tokens=\"{}\">\n<h2>{}</h2>\n{}{CONTROLS}\n<div class=\"row\">\n{}</div>\n{}<div class=\"row\">\n{sides}</div>\n{}{}</section>\n",
+        token_names(&counterexample.0.story),
         escape(&explanation.headline),
         paragraphs(&explanation.preamble),
         figures
@@ -60,6 +62,7 @@ fn section(counterexample: &Counterexample, earlier: &[&Counterexample]) -> Stri
             .collect::<String>(),
         paragraphs(&explanation.given),
         paragraphs(&explanation.argument),
+        stretches(&counterexample.0.story, explanation.pointed),
     )
 }
 

@@ -22,6 +22,7 @@ for (const section of document.querySelectorAll("section")) {
       }
       const lines = [...reads].sort((a, b) => a[0] - b[0]).map(([replica, value]) => `r${replica} reads ${value}`);
       figure.querySelector("figcaption").textContent = [...lines, inFlight].join("\n").trim() || "nothing has happened yet";
+      drawTokens(figure.querySelector("figcaption"));
     }
   };
   const moves = { Home: () => 0, ArrowLeft: () => now - 1, ArrowRight: () => now + 1, End: () => last };
@@ -30,9 +31,14 @@ for (const section of document.querySelectorAll("section")) {
   for (const type of ["focusin", "pointerover"]) section.addEventListener(type, () => (active = press));
   section.addEventListener("click", (event) => {
     const step = event.target.closest(".step");
-    if (step) show(numberOf(step));
-    else press(event.target.dataset.key);
+    if (!step) return press(event.target.dataset.key);
+    show(numberOf(step));
+    const stretch = section.querySelector(`.stretch[data-row="${now}"]`);
+    if (!stretch || !("everyone" in step.dataset)) return;
+    stretch.open = true;
+    stretch.scrollIntoView({ block: "nearest" });
   });
+  drawTokens(section);
   show(last);
 }
 document.addEventListener("keydown", (event) => {

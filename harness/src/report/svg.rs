@@ -151,7 +151,7 @@ fn network_data(story: &Story, row: &Row) -> String {
     let read = |(peer, value): &(ReplicaId, String)| format!(" data-reads-{peer}=\"{}\"", escape(&clean(value)));
     let told = |&message: &usize| {
         let sent = &story.messages[message];
-        format!("in flight from r{} to r{}: m{} {}", sent.from, sent.to, message + 1, escape(&quote(&sent.text)))
+        format!("in flight from r{} to r{}: {} {}", sent.from, sent.to, sent.name(), escape(&quote(&sent.text)))
     };
     let in_flight: Vec<String> = row.traffic.in_flight.iter().map(told).collect();
     let everyone = if row.is_of_everyone() { " data-everyone=\"\"" } else { "" };

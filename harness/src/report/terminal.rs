@@ -7,6 +7,7 @@ use super::diagram::diagram;
 use super::difference::window;
 use super::explain::{Column, Explanation, explain};
 use super::hints::is_bytes;
+use super::stretch::unfolded;
 use super::text::{COLUMNS, Paint, Tone, clean, clip, count, pad, paragraph, tail, width, wrap};
 
 use crate::laws::Failure;
@@ -23,6 +24,7 @@ pub(super) fn lay_out(explanation: &Explanation<'_>, paint: Paint) -> String {
     for (caption, story) in explanation.stories.iter().filter(|(_, story)| !story.rows.is_empty()) {
         text += &format!("\n{}\n{}", paint.with(Tone::Strong, &format!("{caption}:")), diagram(story, paint));
     }
+    text.extend(explanation.pointed.map(|pointed| unfolded(explanation.stories[0].1, pointed, paint)));
     if !explanation.given.is_empty() {
         text.push('\n');
         text.extend(explanation.given.iter().map(|line| paragraph(line, 2)));

@@ -56,6 +56,17 @@ impl Capabilities {
         Self { methods: methods.collect(), copyable: subject.machine(None).copyable().is_some(), ..Self::default() }
     }
 
+    /// Every method that the subject may have, which takes no call either. A default method does no harm to a given history.
+    pub fn assumed(subject: &dyn Sealed) -> Self {
+        let (declared, seen) = (subject.declared(), Surprises { took_token: true, ..Surprises::default() });
+        Self {
+            methods: declared.optional_methods().collect(),
+            observed: declared.is_observed,
+            seen,
+            ..Self::none(subject)
+        }
+    }
+
     /// Calls each optional method once. A default `invariant` passes everything, and to report that as
     /// "holds" would be an empty claim.
     pub fn of(subject: &dyn Sealed, replicas: u32, journal: Option<&Arc<Journal>>) -> Self {

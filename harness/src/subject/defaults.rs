@@ -24,7 +24,7 @@ pub(super) fn note_default<T: ?Sized>(method: &'static str) {
     }
 }
 
-/// Whether `call`, which must not unwind, comes to that default method of that type.
+/// Whether `call` comes to that default method of that type.
 pub(super) fn reaches_default(type_name: &'static str, method: &'static str, call: impl FnOnce()) -> bool {
     // A reference to a model passes every call on.
     let type_name = type_name.trim_start_matches('&');

@@ -5,6 +5,8 @@ use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
+use super::output::{OutputKind, Transcription, put_out_lazily, transcription};
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Panic {
     pub message: String,
@@ -54,17 +56,28 @@ fn message_of(payload: &dyn Any) -> String {
     text.unwrap_or("(a panic without a message)").to_owned()
 }
 
+/// A counterexample is transcribed once, so the subject's own stack is printed once.
+fn is_stack_wanted() -> bool {
+    match transcription() {
+        Transcription::Off => false,
+        Transcription::Kept => std::env::var_os("RUST_BACKTRACE").is_some_and(|style| style != "0"),
+        Transcription::Printed => true,
+    }
+}
+
 fn install_hook() {
     let earlier = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
-        if !GUARDED.get() {
+        if !GUARDED.get() || is_stack_wanted() {
             earlier(info);
-        } else if let Some(location) = info.location() {
+        }
+        if let Some(location) = info.location().filter(|_| GUARDED.get()) {
             let file = location.file().rsplit(['/', '\\']).next().unwrap_or_default();
+            let (site, message) = (format!("{file}:{}", location.line()), message_of(info.payload()));
+            put_out_lazily(OutputKind::Panic, || format!("panics at {site}: {message}"));
             RECENT.with_borrow_mut(|recent| {
                 recent.drain(..recent.len().saturating_sub(MOST_RECENT));
-                let site = format!("{file}:{}", location.line());
-                recent.push(Panic { message: message_of(info.payload()), site, ..Panic::default() });
+                recent.push(Panic { message, site, ..Panic::default() });
             });
         }
     }));

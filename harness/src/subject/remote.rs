@@ -13,6 +13,7 @@ pub use super::method::Methods;
 pub use super::network::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned};
 use super::network::machine::network_machine;
 pub use super::network::{Conditions, Crashes};
+pub use super::output::{Output, OutputKind, Transcription, put_out, take_unprinted, transcription};
 pub use super::tokens::alphabet;
 use super::{Journal, Machine, Panic, Sealed, Subject};
 

@@ -9,7 +9,7 @@ use super::known::KnownFailures;
 use crate::history::Bounds;
 use crate::laws::{Complete, Evidence, Failure, Filter, Found, Law, Setup};
 use crate::report::Counterexample;
-use crate::search::{Deadline, Effort, Exhaustive, Reach, Replayer, confirm, shrink, stands};
+use crate::search::{Deadline, Effort, Exhaustive, Reach, Replayer, confirm, shrink, stands, transcribed};
 use crate::subject::Surprises;
 
 /// Each try that hangs is waited for, so a count of calls is no bound.
@@ -119,7 +119,7 @@ impl Shrinking<'_, '_> {
         let Some(Counterexample(failure)) = self.told(law, &best.0, best.1, self.deadline) else { return Ok(None) };
         Refuted::unless_it_stands(self.setup, law, &Found { finding: failure.finding.clone(), ..best.0 })?;
         let smallest = self.proof.and_then(|_| proven_bounds(&failure, &proof).or(proven_bounds(&failure, evidence)));
-        Ok(Some(Counterexample(Failure { smallest, ..failure })))
+        Ok(Some(Counterexample(transcribed(self.setup, Failure { smallest, ..failure }))))
     }
 }
 

@@ -105,11 +105,13 @@ fn only_the_subjects_panics_are_silenced() {
 fn files_go_on_guarding_a_subject_that_was_renamed_and_the_user_is_told() {
     let root = tempfile::tempdir().unwrap();
     test_in(root.path(), "broken", &[]);
-    assert_says(test_in(root.path(), "broken, under another name", &[]).1, "Replayed from");
     let (passed, text) = test_in(root.path(), "right, under another name", BRIEF);
     assert!(passed, "{text}");
     assert_says(text, "is named for a subject that this test no longer checks");
     assert!(!test_in(root.path(), "mended", BRIEF).1.contains("no longer checks"));
+    let (_, text) = test_in(root.path(), "broken, under another name", &[]);
+    assert_says(&text, "Replayed from");
+    assert_says(text.lines().find(|line| line.contains("CRDTCHECK_REPLAY=")).unwrap(), "child.Other/");
 }
 
 #[test]

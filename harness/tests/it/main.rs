@@ -7,6 +7,7 @@ mod clocked;
 mod cloning;
 mod costs;
 mod crashes;
+mod debugging;
 mod failing_check;
 mod hooks;
 mod idle_undo;

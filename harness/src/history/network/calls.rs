@@ -1,7 +1,7 @@
 //! Calls a peer, and records what comes of it. These are the parts of which a network's steps are made.
 
 use super::{Calling, Incident, Message, OpenCall, Stop, Task};
-use crate::history::{Kind, Run};
+use crate::history::{Happening, Kind, Run};
 use crate::subject::{Effect, LocalEffect, Machine, Method, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
 
 pub(in crate::history) fn peers(machine: &mut dyn Machine) -> &mut dyn Peers {
@@ -34,7 +34,8 @@ impl Run {
         machine: &mut dyn Machine,
         calls: impl Iterator<Item = (ReplicaId, Planned)>,
     ) {
-        if self.net.conditions.is_asynchronous() {
+        // A transcript has each call in its place.
+        if self.net.conditions.is_asynchronous() && self.transcriber.is_none() {
             peers(machine).plan(&Vec::from_iter(calls));
         }
     }
@@ -57,10 +58,16 @@ impl Run {
             _ => self.note_activity(peer),
         }
         self.net.count_uptime(peer, call);
+        if self.transcriber.is_some() {
+            self.transcribe_call(peer, call);
+        }
         clock::set_time(self.time_at(peer));
         peers(machine).perform(self.lane(peer).state, call);
         self.net.calling = None;
         self.take_effects(machine);
+        if self.transcriber.is_some() {
+            self.transcribe_after_call(machine);
+        }
     }
 
     #[inline]
@@ -82,17 +89,18 @@ impl Run {
         let (machine, first_message) = (peers(machine), self.net.messages.len());
         while let Some((peer, effect)) = machine.next_effect() {
             match effect {
-                Effect::Sent(to, handle) => self.put_in_flight(peer, to, handle),
+                Effect::Sent(to, handle) => self.put_in_flight(machine, peer, to, handle),
                 Effect::Local(effect) => self.note_local_effect(peer, effect, first_message),
             }
         }
     }
 
-    fn put_in_flight(&mut self, from: ReplicaId, to: ReplicaId, handle: OpRef) {
+    fn put_in_flight(&mut self, machine: &dyn Machine, from: ReplicaId, to: ReplicaId, handle: OpRef) {
         if to as usize >= self.lanes.len() || !self.net.link(from, to).is_up {
-            return;
+            return self.transcribe_message(machine, from, Happening::SendsInVain { to }, handle);
         }
         let number = self.net.messages.len();
+        self.transcribe_message(machine, from, Happening::Sends { message: number, to }, handle);
         self.net.messages.push(Message { from, to, handle, due: self.net.due_time() });
         self.net.link_mut(from, to).in_flight.push_back(number);
         self.net.exercised.messages += 1;
@@ -118,8 +126,9 @@ impl Run {
                 self.net.exercised.writes += writes.saturating_sub(node.writes) as u64;
                 (node.writes, node.synced) = (writes, synced.min(writes));
             }
+            LocalEffect::Lacks(method) => self.capabilities.methods = self.capabilities.methods.without(method),
             LocalEffect::HungUp(to) => self.net.link_mut(peer, to).is_closing = true,
-            LocalEffect::LostWrites(writes) => self.note(Incident::LostWrites(writes)),
+            LocalEffect::LostWrites(writes) => self.note_lost_writes(peer, writes),
             LocalEffect::CalledDisk(words) => self.note_disk_call(peer, words),
             LocalEffect::Promised => self.note_promise(event),
             LocalEffect::Pending => self.net.tasks.push(Task { peer, event, ended_in: None }),
@@ -138,6 +147,9 @@ impl Run {
     }
 
     fn note_promise(&mut self, save: usize) {
+        self.transcribe(self.events[save].replica, Happening::Call, || {
+            "promises that what it showed will survive".to_owned()
+        });
         self.net.promises.push(save);
         self.net.exercised.saves += 1;
         if self.events[save].is(Kind::Shutdown) {
@@ -163,7 +175,14 @@ impl Run {
         let Message { from, to, handle, .. } = self.net.messages[message];
         self.net.node_mut(from).open_call.take_if(|call| message >= call.first_message);
         self.note(Incident::Got(message));
+        self.transcribe_message(machine, to, Happening::Gets { message, from }, handle);
         self.call_about(machine, to, PeerCall::Receive(from, handle), Some(message));
+    }
+
+    pub(in crate::history) fn lose(&mut self, machine: &dyn Machine, message: usize) {
+        let Message { from, to, handle, .. } = self.net.messages[message];
+        self.note(Incident::Lost(message));
+        self.transcribe_message(machine, to, Happening::Misses { message, from }, handle);
     }
 
     pub(in crate::history) fn may_connect(&self, a: ReplicaId, b: ReplicaId) -> bool {
@@ -188,7 +207,7 @@ impl Run {
 
     /// Takes a link down, and tells both its ends.
     pub(in crate::history) fn cut(&mut self, machine: &mut dyn Machine, a: ReplicaId, b: ReplicaId) {
-        self.take_down(a, b);
+        self.take_down(machine, a, b);
         let calls = [(a, PeerCall::Disconnected(b)), (b, PeerCall::Disconnected(a))];
         self.plan(machine, calls.into_iter().map(|(peer, call)| (peer, Planned::Call(call))));
         calls.into_iter().for_each(|(peer, call)| self.call_peer(machine, peer, call));
@@ -196,12 +215,12 @@ impl Run {
     }
 
     /// Takes a link down, which loses what is in flight. Its ends are not told yet.
-    pub(in crate::history) fn take_down(&mut self, a: ReplicaId, b: ReplicaId) {
+    pub(in crate::history) fn take_down(&mut self, machine: &dyn Machine, a: ReplicaId, b: ReplicaId) {
         for (from, to) in [(a, b), (b, a)] {
             let link = self.net.link_mut(from, to);
             (link.is_up, link.is_closing, link.stalled_until) = (false, false, None);
             while let Some(message) = self.net.link_mut(from, to).in_flight.pop_front() {
-                self.note(Incident::Lost(message));
+                self.lose(machine, message);
             }
         }
     }

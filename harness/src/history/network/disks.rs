@@ -1,7 +1,7 @@
 //! The pending calls of asynchronous peers' disks, and their faults.
 
 use super::{DiskCall, DiskFault, Incident, Net};
-use crate::history::Run;
+use crate::history::{Happening, Run};
 use crate::subject::{Machine, PeerCall, ReplicaId};
 
 impl Net {
@@ -47,6 +47,13 @@ impl Net {
 }
 
 impl Run {
+    pub(in crate::history) fn note_lost_writes(&mut self, peer: ReplicaId, writes: Vec<String>) {
+        writes
+            .iter()
+            .for_each(|write| self.transcribe(peer, Happening::DiskDrops { is_an_error: false }, || write.clone()));
+        self.note(Incident::LostWrites(writes));
+    }
+
     pub(super) fn note_disk_call(&mut self, peer: ReplicaId, words: String) {
         let (due, node) = (self.net.due_time(), self.net.node_mut(peer));
         let (fault, place) = (node.armed_fault.take().map(|fault| (fault, words.clone())), node.disk_calls.len());
@@ -75,6 +82,9 @@ impl Run {
         let ending = self.net.ending_of(peer, place);
         let call = self.net.node_mut(peer).disk_calls.remove(place).expect("the call is pending");
         self.net.exercised.disk_errors += u64::from(call.is_failing);
+        let happening =
+            if call.is_failing { Happening::DiskDrops { is_an_error: true } } else { Happening::DiskFinishes };
+        self.transcribe(peer, happening, || call.words.clone());
         self.note(Incident::DiskCall(call.words));
         self.call_peer(machine, peer, ending(place));
     }

@@ -81,6 +81,7 @@ impl Run {
         let value = machine.read(self.lane(peer).state);
         self.net.calling = None;
         self.take_effects(machine);
+        self.transcribe_value(machine, peer, value);
         self.net.stale &= !(1 << peer);
         Some(*self.lane_mut(peer).value.insert(value))
     }

@@ -2,19 +2,27 @@
 
 use super::{Calling, DiskFault, Incident, Stop};
 use crate::history::story::printed;
-use crate::history::{Kind, Outcome, Reading, Row, Run, Story};
+use crate::history::{Kind, Outcome, Reading, Row, Run, Step, Story};
 use crate::subject::{Machine, ReplicaId};
 
 /// The most writes or messages that one row lists.
 const MOST_LISTED: usize = 6;
-/// The most letters of a message that are told.
-const LONGEST_MESSAGE: usize = 120;
+/// The most letters of a message that a row tells. The transcript has all of it.
+const LONGEST_MESSAGE: usize = 200;
 
 #[derive(Clone, Debug)]
 pub(crate) struct ToldMessage {
+    /// Its number in the run, from 0.
+    pub number: usize,
     pub from: ReplicaId,
     pub to: ReplicaId,
     pub text: String,
+}
+
+impl ToldMessage {
+    pub fn name(&self) -> String {
+        format!("m{}", self.number + 1)
+    }
 }
 
 /// What one row does to a network. Messages are named by their places in the story's list.
@@ -40,6 +48,17 @@ pub(crate) struct Traffic {
     pub remarks: Vec<String>,
     /// What the other peers that it called read afterwards.
     pub readings: Vec<(ReplicaId, String)>,
+}
+
+impl Traffic {
+    /// What is known of a step before it is played.
+    pub(in crate::history) fn ahead(run: &Run, step: &Step) -> Self {
+        let calls = run.net.nodes.get(step.replica as usize).map(|node| &node.disk_calls);
+        let place = if step.kind == Kind::Disk { step.setting.amount.unsigned_abs() as usize } else { 0 };
+        let call = calls.and_then(|calls| calls.get(place)).filter(|_| !step.kind.is_of_a_whole_network());
+        let rounds = if step.kind == Kind::Silence { step.setting.amount.unsigned_abs() as usize } else { 0 };
+        Self { disk_calls: Vec::from_iter(call.map(|call| call.words.clone())), rounds, ..Self::default() }
+    }
 }
 
 struct Teller<'a> {
@@ -75,11 +94,12 @@ impl Story {
 
     /// "m1", or "m1 Hello" in the row that sends it.
     pub(in crate::history) fn message(&self, row: &Row, message: usize) -> String {
-        if row.traffic.sent.contains(&message) {
-            format!("m{} {}", message + 1, self.messages[message].text)
-        } else {
-            format!("m{}", message + 1)
-        }
+        let told = &self.messages[message];
+        if row.traffic.sent.contains(&message) { format!("{} {}", told.name(), told.text) } else { told.name() }
+    }
+
+    fn names(&self, messages: &[usize]) -> String {
+        listed(&Vec::from_iter(messages.iter().map(|&message| self.messages[message].name())))
     }
 
     /// What else happens in a row of a network, beside what its kind tells.
@@ -95,19 +115,15 @@ impl Story {
         });
         let mut asides: Vec<String> = sends.collect();
         if !lost.is_empty() && !row.is(Kind::Lose) {
-            asides.push(format!("{} {} lost", names(lost), if lost.len() == 1 { "is" } else { "are" }));
+            asides.push(format!("{} {} lost", self.names(lost), if lost.len() == 1 { "is" } else { "are" }));
         }
         let mut text: String = asides.iter().chain(remarks).map(|aside| format!("; {aside}")).collect();
         let waiting: Vec<usize> = in_flight.iter().copied().filter(|message| !sent.contains(message)).collect();
         if !waiting.is_empty() {
-            text += &format!(" (in flight: {})", names(&waiting));
+            text += &format!(" (in flight: {})", self.names(&waiting));
         }
         text
     }
-}
-
-fn names(messages: &[usize]) -> String {
-    listed(&Vec::from_iter(messages.iter().map(|message| format!("m{}", message + 1))))
 }
 
 /// "a, b, c", and a count in place of too many.
@@ -139,7 +155,7 @@ impl Teller<'_> {
 
     fn name(&mut self, message: usize) -> usize {
         let (from, to) = (self.run.net.messages[message].from, self.run.net.messages[message].to);
-        self.story.messages.push(ToldMessage { from, to, text: self.text(message) });
+        self.story.messages.push(ToldMessage { number: message, from, to, text: self.text(message) });
         *self.names[message].insert(self.story.messages.len() - 1)
     }
 

@@ -42,7 +42,7 @@ impl Run {
             return (self.net.time - began) / ROUND;
         }
         let mut passed = 0;
-        while passed < seconds && self.effort() < most_effort && !self.net.is_over {
+        while passed < seconds.min(self.longest_idle()) && self.effort() < most_effort && !self.net.is_over {
             self.ticks += 1;
             self.replicas().for_each(|peer| self.call_peer(machine, peer, PeerCall::Tick));
             self.let_arrive(machine, arrivals);

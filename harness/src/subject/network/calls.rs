@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use super::conditions::Conditions;
-use crate::subject::{Choices, Methods, OpRef, ReplicaId};
+use crate::subject::{Choices, Method, Methods, OpRef, ReplicaId};
 
 /// What only a peer is asked. Edits, reads and its invariant are the calls that a replica has too.
 #[derive(Clone, Copy, Debug)]
@@ -102,6 +102,8 @@ pub enum LocalEffect {
     Up(Methods),
     /// The peer's disk has now had so many writes, of which so many are synced.
     Wrote(usize, usize),
+    /// The peer has turned out to have only the default of this method.
+    Lacks(Method),
     /// The peer closes its link to this peer.
     HungUp(ReplicaId),
     /// The peer's restart has lost these writes.

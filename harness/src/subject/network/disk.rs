@@ -5,6 +5,7 @@ use std::fmt::{self, Debug};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::subject::misuse;
+use crate::subject::output::{OutputKind, put_out_lazily};
 
 /// What a write counts for beside its key and its bytes, so that endless empty writes meet the limit too.
 const BYTES_OF_A_WRITE: usize = 64;
@@ -42,26 +43,35 @@ struct Contents {
 impl Disk {
     /// What was last put under `key`, whether or not it has been synced.
     pub fn get(&self, key: &str) -> Option<Vec<u8>> {
-        self.open().files.get(key).cloned()
+        let bytes = self.open().files.get(key).cloned();
+        put_out_lazily(OutputKind::Read, || {
+            format!("get {key:?}, which gives {}", bytes.as_deref().map_or("nothing".into(), quoted))
+        });
+        bytes
     }
 
     /// Writes `bytes` under `key`, in place of what was there.
     pub fn put(&self, key: &str, bytes: &[u8]) {
+        put_out_lazily(OutputKind::Write, || format!("put {key:?} = {}", quoted(bytes)));
         self.write(key, Some(bytes));
     }
 
     /// Removes `key`. That is a write too.
     pub fn remove(&self, key: &str) {
+        put_out_lazily(OutputKind::Write, || format!("remove {key:?}"));
         self.write(key, None);
     }
 
     /// All keys, in order.
     pub fn keys(&self) -> Vec<String> {
-        self.open().files.keys().cloned().collect()
+        let keys = self.open().files.keys().cloned().collect();
+        put_out_lazily(OutputKind::Read, || format!("keys, which gives {keys:?}"));
+        keys
     }
 
     /// Makes all writes so far survive a crash.
     pub fn sync(&self) {
+        put_out_lazily(OutputKind::Read, || "sync".to_owned());
         let mut contents = self.open();
         contents.synced = contents.writes.len();
     }
@@ -135,6 +145,21 @@ impl Disk {
     pub(super) fn retire(&self) {
         self.lock().life += 1;
     }
+}
+
+/// As text if they are text. Else in hexadecimal, but for characters of three bytes, as every token is.
+fn quoted(bytes: &[u8]) -> String {
+    if let Some(text) =
+        str::from_utf8(bytes).ok().filter(|text| !text.contains(|c: char| c.is_control() && !c.is_whitespace()))
+    {
+        return format!("`{text}`");
+    }
+    let hex = |bytes: &[u8]| String::from_iter(bytes.iter().map(|byte| format!(" {byte:02x}")));
+    let shown =
+        |letter: char| if letter.len_utf8() == 3 { format!(" {letter}") } else { hex(letter.to_string().as_bytes()) };
+    let parts =
+        bytes.utf8_chunks().map(|chunk| String::from_iter(chunk.valid().chars().map(shown)) + &hex(chunk.invalid()));
+    format!("<{} bytes>{}", bytes.len(), String::from_iter(parts))
 }
 
 impl Debug for Disk {

@@ -4,6 +4,8 @@ use super::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver};
 use super::conditions::Conditions;
 use super::disk::Disk;
 use super::peer::{Boot, Peer};
+use crate::subject::defaults::reaches_default;
+use crate::subject::output::{Transcription, transcription};
 use crate::subject::{Choices, Method, ReplicaId, guarded};
 
 const RUNNING: &str = "a history ends when a peer fails to start";
@@ -116,6 +118,12 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
             PeerCall::Receive(from, message) => host.peer().receive(from, message),
             PeerCall::Connected(to) => host.peer().connected(to),
             PeerCall::Disconnected(to) | PeerCall::Superseded(to) => host.peer().disconnected(to),
+            // A replay has not tried out the optional methods, and a heal would tick in vain a thousand times.
+            PeerCall::Tick if transcription() == Transcription::Printed => {
+                if reaches_default(std::any::type_name::<P>(), Method::Tick.name(), || host.peer().tick()) {
+                    host.tell(effects, LocalEffect::Lacks(Method::Tick));
+                }
+            }
             PeerCall::Tick => host.peer().tick(),
             PeerCall::Save => effects.extend(host.peer().save().then_some((id, Effect::Local(LocalEffect::Promised)))),
             PeerCall::Shutdown => {

@@ -105,10 +105,10 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     }
     let neighbours: Vec<ReplicaId> = linked(run, peer).collect();
     run.net.neighbours(peer).for_each(|other| run.net.link_mut(peer, other).is_half_open = false);
-    neighbours.iter().for_each(|&other| run.take_down(peer, other));
+    neighbours.iter().for_each(|&other| run.take_down(machine, peer, other));
     neighbours.iter().for_each(|&other| run.call_peer(machine, other, PeerCall::Disconnected(peer)));
     run.call_peer(machine, peer, PeerCall::Restart(kept));
-    run.note(Incident::LostWrites(unfinished));
+    run.note_lost_writes(peer, unfinished);
     run.net.exercised.crashes += 1;
     run.close(machine, peer, Outcome::Done);
 }

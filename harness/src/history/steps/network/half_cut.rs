@@ -22,7 +22,7 @@ fn play(run: &mut Run, machine: &mut dyn Machine, step: &Step) {
     let a = step.replica;
     let Some(b) = step.peer.filter(|&b| run.net.link(a, b).is_up) else { return };
     run.open(a, Kind::HalfCut, &[], Some(b));
-    run.take_down(a, b);
+    run.take_down(machine, a, b);
     run.net.link_mut(b, a).is_half_open = true;
     run.call_peer(machine, a, PeerCall::Disconnected(b));
     run.net.exercised.cuts += 1;

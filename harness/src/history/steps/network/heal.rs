@@ -67,22 +67,25 @@ enum Ending {
 
 fn take_rounds(run: &mut Run, machine: &mut dyn Machine) -> (usize, Ending) {
     let (limit, longest) = (run.net.conditions.round_limit, run.longest_idle() as usize);
-    let (usual, most) = if longest == 0 { (0, 0) } else { (limit.unwrap_or(USUAL_ROUNDS), limit.unwrap_or(longest)) };
+    let (usual, most) = (limit.unwrap_or(USUAL_ROUNDS), limit.unwrap_or(longest));
     // Peers may agree on a value that still lacks something. Before that is reported, they get every round.
     let takes_every_round = run.full_heals_from.is_some_and(|first| run.net.heals.len() >= first)
         || (run.has_full_limits && run.net.is_ending);
     let (mut rounds, first_effort) = (0, run.effort());
-    while rounds < most && !run.net.is_over && run.net.stopped().is_none() {
+    let goes_on = |run: &Run| !run.net.is_over && run.net.stopped().is_none() && run.longest_idle() > 0;
+    let has_agreed = |run: &mut Run, machine: &mut dyn Machine| unfinished(run).is_none() && agree(run, machine);
+    while rounds < usual && goes_on(run) {
         // To read after each round would make every failing history slow.
-        let is_time_to_look = rounds >= usual || (!takes_every_round && (rounds == 0 || rounds.is_power_of_two()));
-        let has_agreed = is_time_to_look && unfinished(run).is_none() && agree(run, machine);
-        if has_agreed && !takes_every_round {
+        if !takes_every_round && (rounds == 0 || rounds.is_power_of_two()) && has_agreed(run, machine) {
             return (rounds, Ending::Early);
         }
-        if rounds < usual {
-            run.idle(machine, 1, Arrivals::AllOnEveryLink, usize::MAX);
-            rounds += 1;
-            continue;
+        run.idle(machine, 1, Arrivals::AllOnEveryLink, usize::MAX);
+        rounds += 1;
+    }
+    while rounds < most && goes_on(run) {
+        let has_agreed = has_agreed(run, machine);
+        if has_agreed && !takes_every_round {
+            return (rounds, Ending::Early);
         }
         let patience = PATIENCE[usize::from(run.has_full_limits && !has_agreed)];
         let effort = patience.saturating_sub(run.effort() - first_effort);
@@ -91,7 +94,10 @@ fn take_rounds(run: &mut Run, machine: &mut dyn Machine) -> (usize, Ending) {
         }
         rounds += run.idle(machine, rounds.min(most - rounds) as u64, Arrivals::AllOnEveryLink, effort) as usize;
     }
-    (rounds, if rounds < most { Ending::Early } else { Ending::OutOfRounds })
+    match run.longest_idle() {
+        0 => (0, Ending::OutOfRounds),
+        _ => (rounds, if rounds < most { Ending::Early } else { Ending::OutOfRounds }),
+    }
 }
 
 fn agree(run: &mut Run, machine: &mut dyn Machine) -> bool {

@@ -2,7 +2,7 @@
 
 use super::{ABOUT_A_MESSAGE, Place, each_message, play_on_message, tell_of_none};
 use crate::history::steps::Rules;
-use crate::history::{Incident, Kind, Row, Run, Story};
+use crate::history::{Kind, Row, Run, Story};
 use crate::subject::Machine;
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
@@ -13,9 +13,9 @@ pub(in crate::history::steps) static RULES: Rules = Rules {
     ..ABOUT_A_MESSAGE
 };
 
-fn lose(run: &mut Run, _: &mut dyn Machine, place: Place) {
+fn lose(run: &mut Run, machine: &mut dyn Machine, place: Place) {
     let message = place.take(run);
-    run.note(Incident::Lost(message));
+    run.lose(machine, message);
     run.net.exercised.losses += 1;
 }
 

@@ -43,10 +43,12 @@ fn tell(_: &Story, row: &Row) -> String {
     let meanwhile = match (messages, calls) {
         _ if row.traffic.is_endless => ", and the network never comes to rest".to_owned(),
         (0, 0) => String::new(),
+        (0, _) => format!(", with {}", count(calls, "disk call", "disk calls")),
         (_, 0) => format!(", with {}", count(messages, "message", "messages")),
         _ => {
             format!(", with {} and {}", count(messages, "message", "messages"), count(calls, "disk call", "disk calls"))
         }
     };
-    format!("{} pass{meanwhile}", duration(row.setting.amount.unsigned_abs()))
+    let time = duration(row.setting.amount.unsigned_abs());
+    format!("{time} {}{meanwhile}", if time.starts_with("1 ") { "passes" } else { "pass" })
 }
