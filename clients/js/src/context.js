@@ -16,6 +16,7 @@ import { Misuse } from "./errors.js";
  * @typedef {object} Context
  * @property {Surroundings} [surroundings]
  * @property {() => number | null} [now]
+ * @property {(kind: "log", text: () => string) => void} [transcribe]
  * @property {Set<string>} [excused] The tokens of which the engine has yet to be told.
  */
 

@@ -1,9 +1,11 @@
 // Stops a call into the subject that does not return.
 
+import { url as debuggerUrl } from "node:inspector";
 import timers from "node:timers";
 import { Script, createContext, runInContext } from "node:vm";
 
 import { isPromise } from "./context.js";
+import { isReplaying } from "./transcript.js";
 
 const script = new Script("work()");
 const context = createContext({});
@@ -16,6 +18,12 @@ export const realTime = runInContext("Date.now", context);
 
 /** Taken now, since fake timers may replace them later. */
 export const { setTimeout: realTimeout, clearTimeout: clearRealTimeout, setImmediate: realImmediate } = timers;
+
+/** In milliseconds: the longest that Node can watch for, which is over three weeks. */
+export const NO_LIMIT = 2 ** 31 - 1;
+
+/** A call that stands at a breakpoint is no hang. */
+export const isDebugged = () => isReplaying() || debuggerUrl() !== undefined;
 
 /**
  * Whether `result` is no promise, or one that settles within `limit` milliseconds.
@@ -38,6 +46,7 @@ export function settlesWithin(result, limit) {
  * @param {number} limit
  */
 export function endsWithin(work, limit) {
+  if (limit >= NO_LIMIT) return work(), true;
   context.work = work;
   try {
     script.runInContext(context, { timeout: limit, displayErrors: false });

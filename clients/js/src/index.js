@@ -66,6 +66,7 @@ async function checkWith(hello, subject, manner) {
       precautions[error.precaution] = true;
     } finally {
       session.isOver = true;
+      session.transcript.follow({});
       await engine.stop();
       session.disposeOfAll();
     }

@@ -55,10 +55,11 @@ async function checkAlone(start, network, options, settingsFor) {
     let request = engine.exchange(hello);
     while (request?.calls !== undefined) {
       watchdog.beat();
-      request = engine.exchange(await simulation.answer(request.calls));
+      request = engine.exchange(await simulation.answer(request));
     }
     return report(request, simulation.thrown);
   } finally {
+    simulation.transcript.follow({});
     await simulation.endHistory();
     undo.reverse().forEach((restore) => restore());
     await Promise.all([watchdog.stop(), engine.stop()]);

@@ -1,8 +1,15 @@
 // What can be seen of an object, and copies of it.
 
 import { types } from "node:util";
+import { runInThisContext } from "node:vm";
 
 import { Misuse } from "./errors.js";
+
+/**
+ * Under jest with jsdom, only the process's own context has it.
+ * @type {<T>(value: T) => T}
+ */
+export const copyOf = globalThis.structuredClone ?? runInThisContext("structuredClone");
 
 /** A use of a private member, as it is written and as compilers rewrite it. */
 const PRIVATE_MEMBER = /\.#[\p{ID_Start}$_]|__privateGet|[cC]lassPrivateFieldGet/u;
@@ -71,5 +78,5 @@ function emptyLike(value) {
   if (types.isSet(value)) return new Set();
   if (types.isMap(value)) return new Map();
   const isOpaque = types.isDate(value) || types.isRegExp(value) || types.isBoxedPrimitive(value) || types.isNativeError(value);
-  return isOpaque || types.isAnyArrayBuffer(value) || types.isDataView(value) ? structuredClone(value) : {};
+  return isOpaque || types.isAnyArrayBuffer(value) || types.isDataView(value) ? copyOf(value) : {};
 }

@@ -1,12 +1,13 @@
-// What vitest, jest and `node --test` say of the test that is running. None of them has a public way to ask from a
-// library, so each look is guarded, and under an unknown runner or release a check simply knows nothing.
+// What vitest, jest, mocha and `node --test` say of the test that is running. Only mocha has a public way to ask all that
+// from a library, so each look is guarded, and under an unknown runner or release a check simply knows nothing.
 
-import { createHook, executionAsyncResource } from "node:async_hooks";
+import { AsyncLocalStorage, createHook, executionAsyncResource } from "node:async_hooks";
 
-import { realTime } from "./hangs.js";
+import { NO_LIMIT, isDebugged, realTime } from "./hangs.js";
 
-/** The time-out of stock vitest and jest, and what it becomes: enough for the slowest default check. In milliseconds. */
+/** The time-outs of stock vitest and jest, and of mocha, and what they become: enough for the slowest default check. In milliseconds. */
 const STOCK_TIMEOUT = 5_000;
+const STOCK_TIMEOUT_OF_MOCHA = 2_000;
 const LIFTED_TIMEOUT = 120_000;
 
 /**
@@ -17,6 +18,8 @@ const LIFTED_TIMEOUT = 120_000;
  * @property {number | undefined} timeout
  * @property {number | undefined} began
  */
+
+const liftedTimeout = () => (isDebugged() ? NO_LIMIT : LIFTED_TIMEOUT);
 
 const globals = /** @type {any} */ (globalThis);
 
@@ -34,22 +37,57 @@ function namesUpFrom(test) {
   return test.parent ? [...namesUpFrom(test.parent), test.name] : [];
 }
 
+/**
+ * The concurrent test of vitest whose code is running. Its `current` is only the one that began last.
+ * @type {AsyncLocalStorage<any>}
+ */
+const concurrentTest = new AsyncLocalStorage();
+
+/** @param {any} worker */
+function followConcurrentTests(worker) {
+  let { current } = worker;
+  const set = (/** @type {any} */ task) => (current = task)?.type === "test" && task.concurrent && concurrentTest.enterWith(task);
+  Object.defineProperty(worker, "current", { get: () => current, set, configurable: true, enumerable: true });
+}
+
 /** @returns {Test | undefined} */
 function ofVitest() {
-  const test = globals.__vitest_worker__?.current;
+  const concurrent = concurrentTest.getStore();
+  const test = concurrent?.result?.state === "run" ? concurrent : globals.__vitest_worker__?.current;
   if (test?.type !== "test") return undefined;
   const names = [];
   for (let task = test; task && task !== test.file; task = task.suite) names.unshift(task.name);
   return { identity: test.result ?? test, file: test.file?.filepath, names, timeout: test.timeout, began: test.result?.startTime };
 }
 
+/**
+ * @param {any} block
+ * @returns {any[]}
+ */
+function jestTestsIn(block) {
+  return block.children?.flatMap(jestTestsIn) ?? [block];
+}
+
 /** @returns {Test | undefined} */
 function ofJest() {
   const state = jestState();
-  const test = state?.currentlyRunningTest;
-  if (!test) return undefined;
-  const file = globals[Symbol.for("$$jest-matchers-object")]?.state?.testPath;
-  return { identity: test, file, names: namesUpFrom(test), timeout: test.timeout ?? state.testTimeout, began: test.startedAt };
+  if (!state) return undefined;
+  const { testPath, currentConcurrentTestName } = (globals.expect?.getState?.() ?? globals[Symbol.for("$$jest-matchers-object")]?.state) ?? {};
+  const name = currentConcurrentTestName?.();
+  const concurrent = name && jestTestsIn(state.rootDescribeBlock).find((test) => test.concurrent && namesUpFrom(test).join(" ") === name);
+  const test = concurrent || state.currentlyRunningTest;
+  return test ? { identity: test, file: testPath, names: namesUpFrom(test), timeout: test.timeout ?? state.testTimeout, began: test.startedAt } : undefined;
+}
+
+/** @type {{ test: any, began: number } | undefined} */
+let mochaTest;
+
+/** @returns {Test | undefined} */
+function ofMocha() {
+  if (mochaTest === undefined) return undefined;
+  const { test, began } = mochaTest;
+  if (test.timeout() === STOCK_TIMEOUT_OF_MOCHA) test.timeout(liftedTimeout());
+  return { identity: test, file: test.file, names: test.titlePath(), timeout: test.timeout(), began };
 }
 
 /**
@@ -80,7 +118,7 @@ function ofNode() {
 }
 
 export function runningTest() {
-  return ofVitest() ?? ofJest() ?? ofNode();
+  return ofVitest() ?? ofJest() ?? ofMocha() ?? ofNode();
 }
 
 /**
@@ -95,6 +133,13 @@ export function timeLeft(test) {
 /** Call this while the test file is being loaded. A time-out that the user has chosen stays as it is. */
 export function prepareRunner() {
   const settings = globals.__vitest_worker__?.config ?? jestState();
-  if (settings?.testTimeout === STOCK_TIMEOUT) settings.testTimeout = LIFTED_TIMEOUT;
-  if (!settings) hook.enable();
+  if (settings?.testTimeout === STOCK_TIMEOUT) settings.testTimeout = liftedTimeout();
+  if (globals.__vitest_worker__) followConcurrentTests(globals.__vitest_worker__);
+  if (settings) return;
+  // Of the runners that have globals, only mocha has these.
+  const beforeEachOfMocha = globals.specify ? globals.beforeEach : globals.suiteSetup && globals.setup;
+  if (!beforeEachOfMocha) return void hook.enable();
+  beforeEachOfMocha(/** @this {{ currentTest: unknown }} */ function () {
+    mochaTest = { test: this.currentTest, began: realTime() };
+  });
 }

@@ -9,6 +9,7 @@ import { deepCopy } from "./objects.js";
 import { Ops } from "./ops.js";
 import { Author, Call } from "./surroundings.js";
 import { label, valueText } from "./text.js";
+import { Transcript } from "./transcript.js";
 
 /** @typedef {import("./engine.js").Engine} Engine */
 
@@ -66,6 +67,7 @@ export class Session {
   #engine;
   #ignore;
   thrown = new Thrown();
+  transcript = new Transcript();
   /** @type {Set<string>} */
   excused = new Set();
   /**
@@ -102,12 +104,21 @@ export class Session {
   }
 
   /**
-   * `null`: a call has returned a promise. Once that has settled, call this again with the same request.
-   * @param {{ calls: any[][], forget: number[], counted?: boolean }} request
+   * @param {"log"} kind
+   * @param {() => string} text
    */
-  answer({ calls, forget, counted = false }) {
+  transcribe(kind, text) {
+    if (this.transcript.isOn) this.transcript.add(kind, text());
+  }
+
+  /**
+   * `null`: a call has returned a promise. Once that has settled, call this again with the same request.
+   * @param {{ calls: any[][], forget: number[], counted?: boolean, transcribed?: boolean, print?: string[] }} request
+   */
+  answer({ calls, forget, counted = false, transcribed, print }) {
     if (this.awaited === null) {
       for (const handle of this.#spent) this.#forget(handle);
+      this.transcript.follow({ transcribed, print });
       this.excused.clear();
       this.#draws.choices.areTokensCounted = counted;
       this.#spent = forget;
@@ -217,7 +228,7 @@ export class Session {
   /** @param {{ refused?: string, threw?: string, at?: string, hung?: boolean }} ending */
   endWith(ending) {
     this.awaited = null;
-    return { results: this.#results, drew: this.#draws.tell(), ...tellExcused(this.excused), ...ending };
+    return { results: this.#results, drew: this.#draws.tell(), ...tellExcused(this.excused), ...this.transcript.tell(), ...ending };
   }
 
   /**

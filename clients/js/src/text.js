@@ -93,23 +93,3 @@ export function label(op) {
   if (typeof op?.label === "string") return op.label;
   return inspect(op, { depth: 6, breakLength: Infinity, compact: true, sorted: true });
 }
-
-/** How many levels and how many items of a message are shown. */
-const [DEEPEST, MOST_ITEMS] = [3, 8];
-
-/**
- * A message in a few words. Every message gets them, so they have to be cheap.
- * @param {any} message
- * @returns {string}
- */
-export function brief(message, depth = 0) {
-  if (typeof message !== "object" || message === null) return typeof message === "string" ? JSON.stringify(message) : String(message);
-  if (depth === 0 && typeof message.label === "string") return message.label;
-  if (ArrayBuffer.isView(message) || types.isAnyArrayBuffer(message)) return `<${message.byteLength} bytes>`;
-  if (depth === DEEPEST) return "…";
-  const isList = Symbol.iterator in message;
-  const parts = isList ? [...message] : Object.entries(message);
-  const shown = parts.slice(0, MOST_ITEMS).map((part) => (isList ? brief(part, depth + 1) : `${part[0]}: ${brief(part[1], depth + 1)}`));
-  const text = [...shown, ...(parts.length > MOST_ITEMS ? ["…"] : [])].join(", ");
-  return isList ? `[${text}]` : `{${text}}`;
-}

@@ -2,6 +2,8 @@
 
 import { Worker } from "node:worker_threads";
 
+import { NO_LIMIT } from "./hangs.js";
+
 /** Looks are counted, and not time, so that a process which was paused is not taken to hang. */
 const LOOKS = 20;
 /** The milliseconds that the engine gets, after its own limit, to say which seed it was. */
@@ -24,6 +26,7 @@ export class Watchdog {
 
   /** @param {number} limit In milliseconds. */
   constructor(limit) {
+    if (limit >= NO_LIMIT) return;
     const message = "\ncrdtcheck: asynchronous code has run past the hang limit without a pause. It cannot be stopped, so the process ends. Look for an endless loop, or raise hangLimit.\n";
     const workerData = { beats: this.#beats, pause: (limit + GRACE) / LOOKS, message };
     this.#worker = new Worker(PROGRAM, { eval: true, workerData, execArgv: [] });
@@ -35,6 +38,6 @@ export class Watchdog {
   }
 
   async stop() {
-    await this.#worker.terminate();
+    await this.#worker?.terminate();
   }
 }

@@ -1,13 +1,14 @@
 // What a user sees of a check in a test runner: its folders, its words, and the end of its replicas.
 
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { existsSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { existsSync, readFileSync, readdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
+import { fileURLToPath } from "node:url";
 
 import { check } from "../src/index.js";
+import { checkNetwork } from "../src/network.js";
+import { REGISTER, newProject, node, runIn, sourceOf, write } from "./project.js";
 
 const QUICK = { seed: 1, histories: 100, maxOps: 6, exhaustive: 2, saveIn: null };
 
@@ -29,25 +30,6 @@ const counter = (methods) => () => ({
 
 const failure = (make, options) => check(make, { ...QUICK, ...options }).then(() => assert.fail("it passed"), (error) => error);
 
-/** Runs a test file in `project`, and gives all that it printed. `register(ops)` in it is a wrong CRDT. */
-function runIn(project, tests) {
-  const source = `
-    import { test } from "node:test";
-    import { check } from ${JSON.stringify(new URL("../src/index.js", import.meta.url).href)};
-    const register = (ops) => () => ({ edit(choices) { return (this.held = choices.pick(ops)); }, apply(op) { this.held = op; }, value() { return this.held; } });
-    ${tests}`;
-  writeFileSync(join(project, "a.test.mjs"), source);
-  const env = { ...process.env, CI: undefined, NODE_TEST_CONTEXT: undefined };
-  const { stdout, stderr } = spawnSync(process.execPath, ["a.test.mjs"], { cwd: project, env, encoding: "utf8" });
-  return stdout + stderr;
-}
-
-function newProject(context) {
-  const project = mkdtempSync(join(tmpdir(), "crdtcheck-"));
-  context.after(() => rmSync(project, { recursive: true }));
-  return project;
-}
-
 test("each test has a folder of its own, and the shared folder of earlier releases is still replayed", (context) => {
   const project = newProject(context);
   const tests = `
@@ -65,6 +47,72 @@ test("each test has a folder of its own, and the shared folder of earlier releas
   assert.match(printed, /Replayed from .*a\.test\.Register/);
   assert.doesNotMatch(printed, /stale/);
 });
+
+test("files are found from the project's root, and after a subject or a test with its folder is renamed", (context) => {
+  const project = newProject(context);
+  const [saved, file] = [join(project, "counterexamples"), "tests/a.test.mjs"];
+  const run = (name, subject, cwd) => runIn(project, `test("${name}", () => check(register([1, 2]), { seed: 1, name: "${subject}" }));`, { file, cwd });
+  write(join(project, "package.json"), "{}");
+  write(join(project, file), "");
+  assert.match(run("old", "Register", join(project, "tests")), /Saved as/);
+  assert.match(run("old", "Register", "/"), /Replayed from/);
+  const [folder] = readdirSync(saved);
+  renameSync(join(saved, folder), join(saved, folder.replace("old", "new")));
+  assert.match(run("new", "Cell", project), /Replayed from .*a\.test\.new\.Register/);
+});
+
+test("a folder that an earlier release wrote in another working folder is still found", (context) => {
+  const project = newProject(context);
+  const run = () => runIn(project, `test("it", () => check(register([1, 2]), { seed: 1 }));`, { file: "packages/app/a.test.mjs" });
+  write(join(project, "packages/app/package.json"), "{}");
+  run();
+  renameSync(join(project, "packages/app/counterexamples"), join(project, "counterexamples"));
+  assert.ok(run().includes(`Replayed from ${project}/counterexamples/`));
+});
+
+test("a stale file and a pass on few histories are warnings on the console", (context) => {
+  const project = newProject(context);
+  runIn(project, `test("it", () => check(register([1, 2]), { seed: 1 }));`);
+  const listening = `console.warn = (text) => console.log("warned", text);
+    test("it", () => check(() => ({ n: 0, edit() { this.n++; return "up"; }, apply() { this.n++; }, value() { return this.n; } }), { histories: 3 }));`;
+  assert.match(runIn(project, listening), /warned .*the file is stale[^]*warned .*too few to trust/);
+});
+
+/** Two concurrent tests, of which the first checks only once the second has begun. */
+const concurrently = (imports) => `${imports} ${REGISTER}
+  const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+  test.concurrent("numbers", async () => { await pause(50); await check(register([1, 2]), { seed: 1 }); });
+  test.concurrent("letters", async () => { await pause(500); await check(register(["x", "y"]), { seed: 1 }); });`;
+
+const MODULES = fileURLToPath(new URL("../node_modules", import.meta.url));
+
+function savedByEachTest(project) {
+  const parent = join(project, "counterexamples");
+  const firstEdit = (folder) => /edit = "(.*)"/.exec(readFileSync(join(parent, folder, readdirSync(join(parent, folder))[0]), "utf8"))[1];
+  return Object.fromEntries(readdirSync(parent).map((folder) => [folder.split(".")[2], firstEdit(folder)]));
+}
+
+test("concurrent tests of vitest keep their own folders", (context) => {
+  const project = newProject(context);
+  symlinkSync(MODULES, join(project, "node_modules"));
+  write(join(project, "a.test.mjs"), concurrently(`import { test } from "vitest"; import { check } from ${sourceOf("index")};`));
+  node(project, [join(MODULES, "vitest/vitest.mjs"), "run"]);
+  assert.deepEqual(savedByEachTest(project), { numbers: "1", letters: "'x'" });
+});
+
+test("under stock mocha each test has its own folder, and the time that a check takes", (context) => {
+  const project = newProject(context);
+  const tests = `import { check } from ${sourceOf("index")}; ${REGISTER}
+    it("numbers", () => check(register([1, 2]), { seed: 1 }));
+    it("letters", () => check(register(["x", "y"]), { seed: 1 }));
+    it("passes", () => check(register([1]), { time: "2.2s" }));`;
+  write(join(project, "a.test.mjs"), tests);
+  assert.match(node(project, [join(MODULES, "mocha/bin/mocha.js"), "a.test.mjs"]), /1 passing/);
+  assert.deepEqual(savedByEachTest(project), { numbers: "1", letters: "'x'" });
+});
+
+test("an option that a network lacks is refused with those that it has", () =>
+  assert.rejects(checkNetwork(() => ({}), { crash: true }), /unknown field `crash`.*`replicas`.*`crashes`/));
 
 test("a subject that is too slow for its test's time-out is told what to add", (context) => {
   const slow = `

@@ -1,6 +1,8 @@
 // A node's disk. Each call finishes when the engine says so, and a write is durable from then on.
 
 import { Misuse } from "../errors.js";
+import { copyOf } from "../objects.js";
+import { inFull } from "./messages.js";
 
 /** @typedef {import("./life.js").Life} Life */
 /** @typedef {Map<string, unknown>} Files */
@@ -37,9 +39,9 @@ export class Disk {
     this.#owner = life;
     const read = (/** @type {string} */ words, /** @type {(files: Files) => any} */ read) =>
       life.isObserved ? Promise.resolve(read(this.#latest())) : this.#call(life, { words, read });
-    const write = (/** @type {string} */ words, /** @type {Changes} */ changes) => this.#call(life, { words, changes: structuredClone(changes) });
+    const write = (/** @type {string} */ words, /** @type {Changes} */ changes) => this.#call(life, { words, changes: copyOf(changes) });
     return {
-      get: (key) => read(`get ${quoted(key)}`, (files) => structuredClone(files.get(key))),
+      get: (key) => read(`get ${quoted(key)}`, (files) => copyOf(files.get(key))),
       keys: () => read("keys", (files) => [...files.keys()].sort()),
       put: (key, value) => write(`put ${quoted(key)}`, [[key, value]]),
       remove: (key) => write(`remove ${quoted(key)}`, [[key, undefined]]),
@@ -69,6 +71,7 @@ export class Disk {
     if (life.isDead) life.usedAfterItsEnd("disk");
     if (life.isDead ? this.#owner !== life : life.hasStopped) return NEVER();
     if (!life.isDead) this.#effect("disk", call.words);
+    life.transcribe(call.changes ? "write" : "read", () => call.changes?.map(wordsOfChange).join(", and ") ?? call.words);
     return new Promise((resolve, reject) => this.#pending.push({ ...call, resolve, reject }));
   }
 
@@ -81,7 +84,9 @@ export class Disk {
       changes.forEach(([key, value]) => set(this.#files, key, value));
       this.#effect("wrote", this.#writes.push({ words, undoing }));
     }
-    resolve(read?.(this.#files));
+    const result = read?.(this.#files);
+    if (read) this.#owner?.transcribe("read", () => `${words} gives ${result === undefined ? "nothing" : inFull(result)}`);
+    resolve(result);
   }
 
   /** For the `dispose` of a life that is over: the oldest call resolves, and writes nothing. `false`: there is none. */
@@ -117,6 +122,11 @@ export class Disk {
 function set(files, key, content) {
   if (content === undefined) files.delete(key);
   else files.set(key, content);
+}
+
+/** @param {Changes[number]} change */
+function wordsOfChange([key, value]) {
+  return value === undefined ? `remove ${JSON.stringify(key)}` : `put ${JSON.stringify(key)} = ${inFull(value)}`;
 }
 
 /** The most letters of a key that a report shows. */

@@ -3,9 +3,9 @@
 import asyncHooks from "node:async_hooks";
 import { runInThisContext } from "node:vm";
 
-import { context } from "../context.js";
 import { Misuse, originOf } from "../errors.js";
 import { patch } from "../globals.js";
+import { listenToConsole } from "../transcript.js";
 import { Life } from "./life.js";
 
 /** A test runner may give its tests a copy of `process`, on which no event ever comes. */
@@ -64,19 +64,10 @@ function catchingErrors(emit) {
   };
 }
 
-/**
- * A test runner's console has timers and channels of its own.
- * @param {Function} print
- */
-function outsideNodes(print) {
-  return (/** @type {unknown[]} */ ...parts) => context.run(undefined, () => print.apply(console, parts));
-}
-
 /** Gives the function that ends the watch. */
 export function watchForEscapes() {
   const hook = asyncHooks.createHook({ init: noteResource }).enable();
-  const printers = ["log", "info", "warn", "error", "debug", "trace"].map((name) => patch(console, name, outsideNodes));
-  const patches = [patch(realProcess, "emit", catchingErrors), ...printers];
+  const patches = [patch(realProcess, "emit", catchingErrors), listenToConsole()];
   return () => {
     hook.disable();
     patches.forEach((restore) => restore());

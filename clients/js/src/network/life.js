@@ -1,7 +1,7 @@
 // One life of a node, from its start to its crash, and the code that runs in it.
 
 import { context, isPromise } from "../context.js";
-import { Misuse } from "../errors.js";
+import { Misuse, originOf } from "../errors.js";
 import { EPOCH } from "../globals.js";
 import { Random } from "../random.js";
 import { Timers } from "./timers.js";
@@ -15,6 +15,7 @@ import { Timers } from "./timers.js";
  * @property {number[]} skews How many milliseconds each node's wall clock is ahead.
  * @property {(() => unknown)[]} immediates
  * @property {Set<string>} excused
+ * @property {import("../transcript.js").Transcript} transcript
  * @property {(life: Life) => void} noteFailed Tells the engine that an error has ended this life.
  * @property {(error: unknown) => void} fail Ends the history as a counterexample, or the check if it is a `Misuse`.
  */
@@ -81,10 +82,19 @@ export class Life {
     return this.isDead ? undefined : this.world.excused;
   }
 
+  /**
+   * @param {Parameters<World["transcript"]["add"]>[0]} kind
+   * @param {() => string} text It is called only if there is a transcript.
+   */
+  transcribe(kind, text) {
+    if (this.world.transcript.isOn && !this.isDead) this.world.transcript.add(kind, text(), { node: this.id, time: this.elapsed() });
+  }
+
   /** @param {unknown} error */
   fail(error) {
     if (this.isDead) return;
     if (error instanceof Misuse || !(this.hasHadDiskError || this.hasStopped)) return this.world.fail(error);
+    this.transcribe("panic", () => `does not catch ${error} (${originOf(error)})`);
     if (!this.hasStopped) this.world.noteFailed(this);
     this.hasStopped = true;
   }

@@ -8,9 +8,12 @@ import { Misuse, Thrown, isError, originOf } from "../errors.js";
 import { EPOCH } from "../globals.js";
 import { realImmediate, realTime } from "../hangs.js";
 import { demandNoObjection } from "../objections.js";
-import { brief, canonical, label } from "../text.js";
+import { copyOf } from "../objects.js";
+import { canonical, label } from "../text.js";
+import { Transcript } from "../transcript.js";
 import { Disk } from "./disk.js";
 import { Life } from "./life.js";
+import { brief, inFull } from "./messages.js";
 import { fireTimers, suspend } from "./time.js";
 
 /** Those that the engine has to know of. */
@@ -30,6 +33,7 @@ const UNFINISHED_EDIT = "an edit that has not finished yet";
 
 export class Simulation {
   thrown = new Thrown();
+  transcript = new Transcript();
   clock = FakeTimers.createClock(EPOCH, Infinity);
   /** @type {import("./timers.js").Timer[] | null} */
   overdue = null;
@@ -77,21 +81,22 @@ export class Simulation {
 
   /**
    * Makes the calls in order, up to the first that fails or objects, or until a while has passed.
-   * @param {any[][]} calls
+   * @param {{ calls: any[][], transcribed?: boolean, print?: string[] }} request
    */
-  async answer(calls) {
+  async answer({ calls, transcribed, print }) {
+    this.transcript.follow({ transcribed, print });
     const [results, end] = [/** @type {unknown[]} */ ([]), realTime() + LONGEST_BATCH];
     for (const [method, ...parts] of calls) {
       if (method === "ignore") return { results: [Boolean(await this.#ignore?.(parts[0]))] };
       const result = (await this.#perform(method, parts)) ?? null;
       const [failure, effects] = [this.#failure, this.#effects];
       [this.#failure, this.#effects] = [null, []];
-      if (failure !== null) return { results, drew: this.#draws.tell(), ...this.#blame(failure.error) };
+      if (failure !== null) return { results, drew: this.#draws.tell(), ...this.transcript.tell(), ...this.#blame(failure.error) };
       results.push([result, effects]);
       if (method === "invariant" && result !== null) break;
       if (realTime() > end) break;
     }
-    return { results, drew: this.#draws.tell(), ...tellExcused(this.excused) };
+    return { results, drew: this.#draws.tell(), ...this.transcript.tell(), ...tellExcused(this.excused) };
   }
 
   /** @param {unknown} error */
@@ -131,7 +136,7 @@ export class Simulation {
         // A copy, since it may arrive again.
         this.#call(host.life, () => {
           if (typeof host.life.peer.receive !== "function") throw new Misuse(`node ${id} got a message, and needs the method receive`);
-          return host.life.peer.receive(first, structuredClone(this.#messages[second]));
+          return host.life.peer.receive(first, copyOf(this.#messages[second]));
         });
         return this.#drain();
       case "connected":
@@ -250,8 +255,8 @@ export class Simulation {
     if (life.isDead) return life.usedAfterItsEnd("send");
     if (life.hasStopped) return;
     if (!Number.isInteger(to) || to < 0) throw new Misuse(`node.send needs the id of a node first, and got ${label(to)}`);
-    this.#messages.push(structuredClone(message));
-    this.#effects.push([life.id, "sent", to, brief(message)]);
+    this.#messages.push(copyOf(message));
+    this.#effects.push([life.id, "sent", to, this.transcript.isOn ? inFull(message) : brief(message)]);
   }
 
   /**

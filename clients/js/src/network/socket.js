@@ -160,7 +160,7 @@ export class Socket extends EventEmitter {
     const frame = (/** @type {any} */ content) => {
       const binary = rest[0]?.binary ?? isBinary(content);
       const copy = binary ? bytesOf(content) : String(isBinary(content) ? Buffer.from(bytesOf(content)) : content);
-      return { kind: /** @type {const} */ ("data"), data: copy, label: binary ? `<${copy.length} bytes>` : JSON.stringify(copy) };
+      return { kind: /** @type {const} */ ("data"), data: copy, label: binary ? `<${copy.length} bytes>` : String(copy) };
     };
     this.#send(rest, () => (isBlob(data) ? data.arrayBuffer().then(frame) : frame(data)));
   }

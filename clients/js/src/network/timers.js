@@ -2,6 +2,8 @@
 
 import { AsyncResource } from "node:async_hooks";
 
+import { originOf } from "../errors.js";
+
 /** @typedef {{ due: number, fire: () => void }} Timer */
 
 const LONGEST_DELAY = 2 ** 31 - 1;
@@ -33,8 +35,10 @@ export class Timers {
     const length = Number(delay) >= 1 && Number(delay) <= LONGEST_DELAY ? Number(delay) : 1;
     // It keeps the caller's own AsyncLocalStorage.
     const resource = new AsyncResource("VirtualTimer");
+    const origin = world.transcript.isOn ? originOf(new Error()) : "";
     const fire = () => {
       if (this.#cleared.has(handle)) return;
+      this.#life.transcribe("timer", () => `runs its ${kind} of ${length} ms${origin && ` from ${origin}`}`);
       if (kind === "setTimeout") this.#waiting.delete(handle);
       timer.due += length;
       resource.runInAsyncScope(() => this.#life.run(() => callback.apply(handle, rest)));
