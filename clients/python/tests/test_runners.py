@@ -1,6 +1,7 @@
 """What a user sees of a check under pytest: its folders, its words, and the end of its replicas."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -38,12 +39,65 @@ class Counter:
         return self.count
 
 
-def run_in(project, tests):
+FAILING = """
+def test_it():
+    crdtcheck.check(lambda _: Register([1, 2]), seed=1)
+"""
+
+
+def run_in(project, tests, *options, cwd=None, typed="", **more_variables):
     (project / "test_a.py").write_text(REGISTER + tests)
-    variables = {name: value for name, value in os.environ.items() if name != "CI"}
-    command = [sys.executable, "-m", "pytest", "--quiet", "--capture=no"]
-    done = subprocess.run(command, cwd=project, env=variables, capture_output=True, text=True, check=False)
+    variables = {name: value for name, value in os.environ.items() if name != "CI"} | more_variables
+    command = [sys.executable, "-B", "-m", "pytest", "--quiet", project / "test_a.py", *options]
+    done = subprocess.run(
+        command, cwd=cwd or project, env=variables, input=typed, capture_output=True, text=True, check=False
+    )
     return done.stdout + done.stderr
+
+
+def test_files_are_found_from_the_root_and_after_the_subject_is_renamed(tmp_path):
+    (tmp_path / "pyproject.toml").touch()
+    (tests := tmp_path / "tests").mkdir()
+    assert f"Saved as {tmp_path}/counterexamples/" in run_in(tests, FAILING)
+    renamed = FAILING.replace("seed=1", "seed=1, name='Cell'")
+    assert f"Replayed from {tmp_path}/counterexamples/test_a.test_it.Register" in run_in(tests, renamed, cwd="/")
+
+
+def test_a_stale_file_and_a_pass_on_few_histories_are_in_the_warnings_summary(tmp_path):
+    run_in(tmp_path, FAILING)
+    printed = run_in(tmp_path, FAILING.replace("[1, 2]), seed=1", "[3]), histories=3"))
+    assert re.search("warnings summary.*the file is stale.*too few to trust.*1 passed", printed, re.DOTALL), printed
+
+
+def test_a_replay_plays_once_and_may_stand_in_pdb_for_longer_than_the_hang_limit(tmp_path):
+    tests = """
+import os
+
+class Talking(Register):
+    def apply(self, op):
+        print("log: applies", op)
+        if "CRDTCHECK_REPLAY" in os.environ and op == 2:
+            breakpoint()
+        self.held = op
+
+def test_it():
+    crdtcheck.check(lambda _: Talking([1, 2]), seed=1, histories=20, hang_limit="1s")
+"""
+    report = run_in(tmp_path, tests)
+    assert '"r0 logs","log: applies 2"' in next((tmp_path / ".crdtcheck").glob("*.html")).read_text()
+    file = re.search(r"CRDTCHECK_REPLAY=(\S+)", report)[1]
+    printed = run_in(tmp_path, tests, "--capture=no", typed="p (op, time.sleep(1.5))\nc\n", CRDTCHECK_REPLAY=file)
+    steps = r"step 3: r0 gets #2\nlog: applies 2\n.*\(2, None\).*step 4: r1 gets #1\nlog: applies 1\n.*convergence fails"
+    assert re.search(steps, printed, re.DOTALL), printed
+
+
+def test_a_default_check_fits_the_thread_method_of_pytest_timeout(tmp_path):
+    tests = """
+@pytest.mark.timeout(2.5, method="thread")
+def test_it():
+    crdtcheck.check(lambda _: Register([1]), max_ops=1000, save_in=None)
+"""
+    assert "1 passed" in run_in(tmp_path, tests)
 
 
 def test_each_case_has_a_folder_of_its_own_and_the_shared_one_is_still_replayed(tmp_path):
@@ -56,7 +110,7 @@ def test_it(ops):
     first, _second = sorted((tmp_path / "counterexamples").iterdir())
     first.rename(first.with_name("test_a.test_it.Register"))
     printed = run_in(tmp_path, tests)
-    assert "Replayed from counterexamples/test_a.test_it.Register" in printed
+    assert f"Replayed from {tmp_path}/counterexamples/test_a.test_it.Register" in printed
     assert "stale" not in printed
 
 

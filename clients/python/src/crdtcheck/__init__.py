@@ -2,11 +2,12 @@
 
 from ._check import check, excuse, now
 from ._counterexample import Counterexample, Step
-from ._errors import CheckError, Misuse, Refused
+from ._errors import CheckError, CheckWarning, Misuse, Refused
 from ._types import Choices, Labelled, Replica, Seen, SeenOp
 
 __all__ = [
     "CheckError",
+    "CheckWarning",
     "Choices",
     "Counterexample",
     "Labelled",

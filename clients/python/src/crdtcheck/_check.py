@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from datetime import timedelta
@@ -10,14 +11,15 @@ from typing import Any
 
 from ._counterexample import Counterexample, from_engine
 from ._engine import Engine
-from ._errors import CheckError, Misuse, OpChanged
-from ._folders import folders
+from ._errors import CheckError, CheckWarning, Misuse, OpChanged
+from ._folders import folders, root_of
 from ._globals import virtual
 from ._hangs import Watch, time_left
 from ._session import Session, dispose, settled
+from ._transcript import print_lines
 from ._types import Replica
 
-_PROTOCOL = 4
+_PROTOCOL = 5
 _DEFAULT_HANG_LIMIT = 10.0
 _OPTIONAL_METHODS = [
     "apply_batch",
@@ -116,8 +118,10 @@ def check(
         "threads": threads,
     }
     settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    caller = sys._getframe(1).f_code
+    settings["root"] = str(root_of(caller))
     if save_in is ...:
-        settings |= folders(sys._getframe(1).f_code, name)
+        settings |= folders(caller, name)
     else:
         settings["saveIn"] = None if save_in is None else os.fspath(save_in)
     methods = [
@@ -150,6 +154,9 @@ def check(
         outcome, session = ask_engine(copies_ops=True)
     finally:
         dispose(first)
+    print_lines(outcome)
+    for warning in outcome.get("warnings", ()):
+        warnings.warn(f"crdtcheck: {warning}", CheckWarning, stacklevel=2)
     if "failed" in outcome:
         found = from_engine(outcome["counterexample"]) if outcome.get("counterexample") else None
         others = [from_engine(other) for other in outcome.get("others", [])]

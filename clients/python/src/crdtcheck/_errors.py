@@ -29,6 +29,10 @@ class CheckError(AssertionError):
         self.others = list(others)
 
 
+class CheckWarning(UserWarning):
+    """A check has passed, and guards less than it seems to, as when a saved file is stale."""
+
+
 class Misuse(Exception):
     """The check cannot go on. It is no counterexample."""
 

@@ -1,11 +1,13 @@
 """Stops a call into the subject that does not return. Python can do that only on its main thread."""
 
 import contextlib
+import os
 import signal
 import threading
 import time
 from collections.abc import Iterator
 from types import FrameType
+from weakref import WeakKeyDictionary
 
 from ._errors import Hang, Interrupted
 
@@ -16,8 +18,15 @@ _SHORT_LIMIT = 0.15
 _TIMES_THE_LONGEST = 5
 
 
+# When a check first saw each timer of pytest-timeout's thread method, which does not say when it began.
+_timers: WeakKeyDictionary[threading.Timer, float] = WeakKeyDictionary()
+
+
 def time_left() -> float | None:
-    """The seconds until the test's own alarm, such as that of pytest-timeout."""
+    """The seconds until the test's own alarm or timer, such as that of pytest-timeout."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and thread.name.startswith("pytest_timeout"):
+            return _timers.setdefault(thread, time.monotonic()) + thread.interval - time.monotonic()
     left = signal.getitimer(signal.ITIMER_REAL)[0] if hasattr(signal, "getitimer") else 0
     return left or None
 
@@ -47,7 +56,9 @@ class Watch:
 
     @contextlib.contextmanager
     def running(self) -> Iterator[None]:
-        if threading.current_thread() is not threading.main_thread() or not hasattr(signal, "setitimer"):
+        can_interrupt = threading.current_thread() is threading.main_thread() and hasattr(signal, "setitimer")
+        # A replay may stand at a breakpoint for any time.
+        if not can_interrupt or os.environ.get("CRDTCHECK_REPLAY"):
             yield
             return
         handler, (left, interval) = signal.getsignal(signal.SIGALRM), signal.getitimer(signal.ITIMER_REAL)

@@ -1,5 +1,6 @@
 """Answers the engine's calls, and keeps the replicas, ops and values that it names by number."""
 
+import bdb
 import copy
 import time
 from collections import Counter
@@ -15,6 +16,7 @@ from ._hangs import Watch
 from ._ops import Ops
 from ._surroundings import Author, Call
 from ._text import canonical, label
+from ._transcript import transcribed
 from ._types import Choices, Seen, SeenOp
 
 # How many errors are kept, of which one may be the cause of the counterexample.
@@ -158,10 +160,14 @@ class Session:
         results: list[Any] = []
         answer: dict[str, Any] = {"results": results}
         try:
-            self._perform(request["calls"], results)
+            if "transcribed" in request:
+                with transcribed(request, answer):
+                    self._perform(request["calls"], results)
+            else:
+                self._perform(request["calls"], results)
         except Skip:
             results.append(None)
-        except (Misuse, Interrupted, KeyboardInterrupt, SystemExit):
+        except (Misuse, Interrupted, KeyboardInterrupt, SystemExit, bdb.BdbQuit):
             raise
         # A panic in a library that is written in Rust is no `Exception`.
         except BaseException as error:
