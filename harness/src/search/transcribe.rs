@@ -1,7 +1,7 @@
 //! Plays a counterexample once more, to record all that happens within its steps.
 
 use crate::history::{Reading, Row, Story, Transcriber};
-use crate::laws::{Depth, Executor, Failure, Setup};
+use crate::laws::{Anomaly, Depth, Executor, Failure, Setup};
 use crate::subject::{ReplicaId, Transcription};
 
 /// How often a failure that comes and goes is played, with each way of reading.
@@ -12,6 +12,17 @@ pub(crate) fn transcribed(setup: &Setup<'_>, mut failure: Failure) -> Failure {
     // Each play of a hang takes the whole limit.
     if failure.finding.is_timeout() {
         return failure;
+    }
+    // A reduced limit may have cut short an exchange that does end. All that comes of it belongs to the story then.
+    let is_endless = matches!(failure.finding.anomaly, Anomaly::NeverRests { .. });
+    let was_cut_short = !is_endless && failure.story.rows.iter().any(|row| row.traffic.is_endless);
+    let setup = &Setup { has_full_limits: setup.has_full_limits || was_cut_short, ..*setup };
+    if was_cut_short {
+        let mut executor = Executor::new(setup);
+        if let Some(finding) = executor.retry(failure.law, &failure.history, Depth::Thorough) {
+            let Failure { story, finding, .. } = executor.failure(failure.law, finding);
+            (failure.story, failure.finding) = (story, finding);
+        }
     }
     let tries = if failure.is_deterministic() { 1 } else { TRIES_BY_CHANCE };
     // Reading a peer after each call shows most, but may change what it does.

@@ -43,6 +43,17 @@ fn a_panic_that_ends_the_history_is_not_called_caught() {
 }
 
 #[test]
+fn a_long_exchange_is_told_to_its_end_although_the_search_gave_up_on_it() {
+    let network =
+        Version { swallows_a_panic: true, greetings: 200, ..Version::default() }.network().message_limit(1_000);
+    let report = Checker::new(network).laws([Law::Convergence]).pinned_seed(0).histories(100).run();
+    assert_says_all(
+        report.counterexample(Law::Convergence).unwrap(),
+        &["everything arrives (401 messages)", "did arrive"],
+    );
+}
+
+#[test]
 fn an_exchange_that_repeats_is_shown_once() {
     let version = Version { swallows_a_panic: true, greetings: 30, ..Version::default() };
     let report = report(version, Law::Convergence);

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crdtcheck::network::{Boot, Network, Peer};
-use crdtcheck::{Choices, ReplicaId, Subject};
+use crdtcheck::{Choices, ReplicaId};
 
 #[derive(Clone, Copy, Default)]
 pub struct Version {
@@ -29,7 +29,7 @@ pub struct Letters {
 }
 
 impl Version {
-    pub fn network(self) -> impl Subject {
+    pub fn network(self) -> Network<impl Fn(Boot) -> Letters + Sync> {
         let network = Network::new(move |boot: Boot| {
             if self.logs {
                 println!("log: r{} starts", boot.id());
