@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use crdtcheck::network::{Network, Peer};
-use crdtcheck::{Checker, Choices, Law, Model, OpId, Refused, ReplicaId};
+use crdtcheck::{Checker, Choices, Law, Model, OpId, Refused, ReplicaId, StepKind};
 use crdtcheck_models::paper::or_set::OrSet;
 
 /// Opens `page` with `script` added, and returns each line that the script gives to `note`.
@@ -63,6 +63,8 @@ fn keys_and_clicks_step_through_figure_1() {
 #[ignore = "needs chromium"]
 fn the_page_of_a_network_shows_what_is_in_flight_and_what_each_peer_reads() {
     let checker = crdtcheck_models::Bundled::named("sync-kept-state").unwrap().checker();
+    // Its smallest failure has a crash, and no message in flight.
+    let checker = checker.ignore(|found| found.steps().any(|step| step.kind() == StepKind::Crash));
     let page = checker.laws([Law::Convergence]).pinned_seed(0).run().to_html();
     let script =
         "press('Home'); all('.step').forEach(() => (press('ArrowRight'), note(all('figcaption')[0].textContent)));
@@ -146,7 +148,7 @@ fn a_stretch_of_5000_messages_opens_on_the_pointed_one_and_the_rest_on_demand() 
         repeats.open = true; repeats.dispatchEvent(new Event('toggle')); look(); click(all('.more')[0]); look();
         note(`${window.ran} ${all('img').length} ${all('section').some((section) => /Ⓐ/.test(section.innerText))}`);";
     let notes = drive(&page, script);
-    let lines = |place: usize| notes[place].parse::<usize>().unwrap();
+    let lines = |place: usize| notes.get(place).and_then(|note| note.parse().ok()).unwrap_or(usize::MAX / 2);
     assert!(lines(0) < 20 && lines(4) == lines(0) + 300 && lines(5) == lines(0) + 600, "{notes:?}");
     assert_eq!(notes[1], format!("r1 gets m5001 from r0: \"A {}'\"", MARKUP[1]));
     assert_eq!(notes[2], "r0 ['A'] ['A'] r1 [] []");
