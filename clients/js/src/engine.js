@@ -2,22 +2,19 @@
 
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { readSync, writeSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { existsSync, readSync, writeSync } from "node:fs";
+import { fileURLToPath } from "node:url";
 
 import { Misuse } from "./errors.js";
 
 const NEWLINE = 10;
 
-/** The engine comes in a package for each platform, of which npm installs the one that fits. */
+/** The package has an engine for each platform on which it was built. */
 function packagedEngine() {
-  const name = `crdtcheck-${process.platform}-${process.arch}`;
-  try {
-    return join(dirname(createRequire(import.meta.url).resolve(`${name}/package.json`)), "crdtcheck");
-  } catch {
-    throw new Misuse(`cannot start the engine, since the package ${name} is not installed; install it, or set CRDTCHECK_BIN to an engine that was built for this machine`);
-  }
+  const platform = `${process.platform}-${process.arch}`;
+  const path = fileURLToPath(new URL(`../engines/${platform}/crdtcheck-engine`, import.meta.url));
+  if (existsSync(path)) return path;
+  throw new Misuse(`cannot start the engine, since this package has none for ${platform}; build the package on this machine too, or set CRDTCHECK_BIN to an engine that was built here`);
 }
 
 /**
@@ -25,8 +22,6 @@ function packagedEngine() {
  * @returns {number}
  */
 function blockingDescriptor(pipe) {
-  if (process.versions.bun || process.versions.deno) throw new Misuse("this client runs only on Node; run the tests with node, vitest or jest");
-  if (!(pipe._handle?.fd >= 0)) throw new Misuse("this system's pipes cannot be read in step; use Linux, macOS or WSL");
   pipe._handle.setBlocking(true);
   return pipe._handle.fd;
 }
@@ -42,6 +37,9 @@ export class Engine {
 
   /** Starts one. Talk to it before the event loop turns again, or Node takes its lines. */
   static start() {
+    // Before there is a child, which would keep this process from ending.
+    if (process.versions.bun || process.versions.deno) throw new Misuse("this client runs only on Node; run the tests with node, vitest, jest or mocha");
+    if (process.platform === "win32") throw new Misuse("this client does not run on Windows; run the tests in WSL");
     const path = process.env.CRDTCHECK_BIN || packagedEngine();
     // The client watches for hangs itself.
     const env = { ...process.env, CRDTCHECK_HANG_LIMIT: undefined };
