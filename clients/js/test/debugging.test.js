@@ -1,11 +1,13 @@
 // From a failure to its cause: one replay, and what the page keeps of the subject's logs.
 
 import assert from "node:assert/strict";
-import { readFileSync } from "node:fs";
+import { readFileSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
+import { fileURLToPath } from "node:url";
 
 import { inFull } from "../src/network/messages.js";
-import { newProject, runIn } from "./project.js";
+import { newProject, node, runIn, sourceOf, write } from "./project.js";
 
 const REPLICAS = `
   test("other", () => check(() => ({ n: 0, edit() { return ++this.n && 1; }, apply() { this.n++; }, value() { return this.n; } }), { seed: 1, histories: 100, exhaustive: 0 }));
@@ -58,4 +60,17 @@ test("a network's timers are printed before they run, its messages in full, and 
 test("a message in full shows the text in its bytes, and JSON without escapes", () => {
   const message = { label: "update", data: Buffer.concat([Buffer.of(0, 1), Buffer.from("abcⒶ"), Buffer.of(255)]), json: '{"a":1}' };
   assert.equal(inFull(message), `update {data: <9 bytes> 00 01 "abcⒶ" ff, json: '{"a":1}'}`);
+});
+
+test("the manual's page on debugging shows what its reader will see", (context) => {
+  const [project, near] = [newProject(context), (path) => fileURLToPath(new URL(path, import.meta.url))];
+  const [tutorial, page] = ["sync-js", "debugging"].map((name) => readFileSync(near(`../../../docs/${name}.md`), "utf8"));
+  const [, right, wrong] = /change\s`(.*?)` to `(.*?)`/.exec(page);
+  symlinkSync(near("../node_modules"), join(project, "node_modules"));
+  write(join(project, "sync.test.mjs"), /```js\n([^]*?)```/.exec(tutorial)[1].replace('"crdtcheck/network"', sourceOf("network")).replace(right, wrong));
+  const run = (variables) => node(project, ["--test-reporter=spec", "sync.test.mjs"], variables);
+  const report = run({ CRDTCHECK_SEED: "1", CRDTCHECK_HISTORIES: "20" });
+  const printed = (report + run({ CRDTCHECK_REPLAY: /CRDTCHECK_REPLAY=(\S+)/.exec(report)[1] })).replace(/\s+/g, " ");
+  const blocks = [...page.matchAll(/```text\n([^]*?)```/g)].map(([, block]) => block.trim().replace(/\s+/g, " "));
+  assert.equal(blocks.filter((block) => printed.includes(block)).length, 3, printed);
 });
