@@ -80,6 +80,7 @@ struct Network {
     autosave: Option<Span>,
     disk_errors: Option<bool>,
     concurrent_disk: bool,
+    devices: Vec<Vec<u32>>,
     settle_time: Option<Written<Time>>,
     message_limit: Option<Count>,
 }
@@ -153,6 +154,7 @@ impl Hello {
             autosave: network.autosave.map(|Span(span)| span),
             has_disk_errors: network.disk_errors.unwrap_or(true),
             has_concurrent_disk: network.concurrent_disk,
+            has_tabs: !network.devices.is_empty(),
             message_limit: network.message_limit.map(usize::from),
             round_limit: rounds,
             ..usual

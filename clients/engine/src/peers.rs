@@ -6,7 +6,7 @@ use std::fmt::{self, Arguments, Debug, Display};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crdtcheck::remote::{self, Conditions, Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned};
+use crdtcheck::remote::{self, Conditions, Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned, Transport};
 use crdtcheck::{Choices, Labelled, Method, ReplicaId};
 use serde_json::Value;
 
@@ -41,6 +41,7 @@ impl Display for Written<'_> {
             Planned::Call(PeerCall::Connected(to)) => write!(f, r#""connected",{id},{to}"#),
             Planned::Call(PeerCall::Disconnected(to)) => write!(f, r#""disconnected",{id},{to}"#),
             Planned::Call(PeerCall::Superseded(to)) => write!(f, r#""disconnected",{id},{to},true"#),
+            Planned::Call(PeerCall::Reset(message)) => write!(f, r#""reset",{id},{}"#, **message),
             Planned::Call(PeerCall::Save) => write!(f, r#""save",{id}"#),
             Planned::Call(PeerCall::Shutdown) => write!(f, r#""shutdown",{id}"#),
             Planned::Call(PeerCall::FailDiskCall(place)) => write!(f, r#""failDisk",{id},{place}"#),
@@ -119,7 +120,8 @@ impl<'a> RemotePeers<'a> {
         let effect = match told[1].as_str()? {
             "sent" => {
                 let message = Labelled::new(text(3)?, self.messages.fetch_add(1, Ordering::Relaxed));
-                return Some((peer, Effect::Sent(number(2)?.try_into().ok()?, message)));
+                let transport = if told[4] == true { Transport::OwnConnection } else { Transport::Link };
+                return Some((peer, Effect::Sent(number(2)?.try_into().ok()?, message, transport)));
             }
             "up" => {
                 let names: Vec<&str> = texts()?.collect();
@@ -129,6 +131,7 @@ impl<'a> RemotePeers<'a> {
             "lost" => LocalEffect::LostWrites(texts()?.map(str::to_owned).collect()),
             "disk" => LocalEffect::CalledDisk(text(2)?),
             "promised" => LocalEffect::Promised,
+            "woke" => LocalEffect::Woke,
             "failed" => LocalEffect::Failed,
             "pending" => LocalEffect::Pending,
             "finished" => LocalEffect::Finished(number(2)?, text(3)),

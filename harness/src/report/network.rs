@@ -32,7 +32,7 @@ pub(super) fn size(failure: &Failure, conditions: &Conditions) -> String {
 pub(super) fn exercised(conditions: &Conditions, all: &Exercised) -> String {
     let figures = [
         Some(count(all.messages, "message", "messages")),
-        conditions.is_lossy.then(|| count(all.losses, "loss", "losses")),
+        (conditions.is_lossy || all.losses > 0).then(|| count(all.losses, "loss", "losses")),
         Some(count(all.cuts, "cut", "cuts")),
         (conditions.max_stall > 0).then(|| count(all.stalls, "stall", "stalls")),
         (all.disk_errors > 0).then(|| count(all.disk_errors, "disk error", "disk errors")),

@@ -62,14 +62,17 @@ fn cite(lines: &[Line], place: usize) -> String {
 
 /// The places of a peer's writes: those that lasted, in order, and those that failed or that a crash took.
 fn writes_of(lines: &[Line], peer: ReplicaId) -> (Vec<usize>, Vec<usize>) {
-    let (mut kept, mut dropped) = (Vec::<usize>::new(), Vec::new());
+    let (mut kept, mut dropped, mut restart) = (Vec::<usize>::new(), Vec::new(), 0);
     for (place, line) in lines.iter().enumerate().filter(|(_, line)| line.replica == peer) {
         match line.happening {
+            Happening::Restarts => restart = place,
             Happening::Output(OutputKind::Write) => kept.push(place),
-            Happening::DiskDrops { .. } if !line.text.starts_with("get") && line.text != "keys" => {
+            Happening::DiskDrops { is_an_error } if !line.text.starts_with("get") && line.text != "keys" => {
+                // What a crash has taken is told after the restart, which may have written already.
+                let earlier = kept.partition_point(|&write| is_an_error || write < restart);
                 // The words of a call may abridge its keys.
-                let named = kept.iter().rposition(|&write| lines[write].text.starts_with(&line.text));
-                dropped.extend(named.or(kept.len().checked_sub(1)).map(|write| kept.remove(write)));
+                let named = kept[..earlier].iter().rposition(|&write| lines[write].text.starts_with(&line.text));
+                dropped.extend(named.or(earlier.checked_sub(1)).map(|write| kept.remove(write)));
             }
             _ => {}
         }

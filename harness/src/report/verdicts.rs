@@ -149,7 +149,8 @@ impl Report {
     }
 
     pub(super) fn never_sent_a_message(&self) -> bool {
-        self.context.declared.network.is_some()
+        // Tabs sync through their device.
+        self.context.declared.network.is_some_and(|conditions| !conditions.has_tabs)
             && self.context.replicas > 1
             && self.entries.iter().all(|entry| entry.evidence.exercised.messages == 0)
     }

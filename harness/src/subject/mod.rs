@@ -53,7 +53,7 @@ pub(crate) use memo::Memo;
 pub use method::Method;
 pub(crate) use method::Methods;
 pub use model::{FiniteOps, Model, OpId, Refused, ReplicaId};
-pub(crate) use network::calls::{Effect, LocalEffect, PeerCall, Planned};
+pub(crate) use network::calls::{Effect, LocalEffect, PeerCall, Planned, Transport};
 pub(crate) use network::{Conditions, Crashes};
 pub(crate) use output::{OutputKind, Transcription, print_in_client, take_output, transcribing};
 pub(crate) use panics::{Panic, guarded, misuse};

@@ -13,11 +13,24 @@ pub(super) struct Uptime {
     undisturbed_from: u64,
 }
 
+impl Uptime {
+    fn disturb(&mut self, until: u64) {
+        self.undisturbed_from = self.undisturbed_from.max(until);
+    }
+}
+
 impl Net {
     /// A stall, a disk error or a suspension keeps a peer from storing up to this millisecond.
-    pub(super) fn disturb(&mut self, peer: ReplicaId, until: u64) {
-        let uptime = &mut self.node_mut(peer).uptime;
-        uptime.undisturbed_from = uptime.undisturbed_from.max(until);
+    fn disturb(&mut self, peer: ReplicaId, until: u64) {
+        self.node_mut(peer).uptime.disturb(until);
+    }
+
+    /// A tab's transactions wait behind those of the others on its device.
+    pub(super) fn disturb_by_a_stall(&mut self, peer: ReplicaId, until: u64) {
+        if self.conditions.has_tabs {
+            self.nodes.iter_mut().for_each(|node| node.uptime.disturb(until));
+        }
+        self.disturb(peer, until);
     }
 
     #[inline]
@@ -26,7 +39,11 @@ impl Net {
             PeerCall::Tick => self.node_mut(peer).uptime.ticked += ROUND,
             PeerCall::FailDiskCall(_) => self.disturb(peer, u64::MAX),
             PeerCall::Suspend(end) => (0..self.nodes.len() as ReplicaId).for_each(|peer| self.disturb(peer, end)),
-            PeerCall::Restart(_) => self.node_mut(peer).uptime.undisturbed_from = 0,
+            // The stall of another tab outlasts this one's crash.
+            PeerCall::Restart(_) => {
+                let others = if self.conditions.has_tabs { self.time + self.remaining_stall() } else { 0 };
+                self.node_mut(peer).uptime.undisturbed_from = others;
+            }
             _ => {}
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{Calling, Incident, Message, OpenCall, Stop, Task};
 use crate::history::{Happening, Kind, Run};
-use crate::subject::{Effect, LocalEffect, Machine, Method, OpRef, PeerCall, Peers, Planned, ReplicaId, clock};
+use crate::subject::{Effect, LocalEffect, Machine, Method, PeerCall, Peers, Planned, ReplicaId, clock};
 
 pub(in crate::history) fn peers(machine: &mut dyn Machine) -> &mut dyn Peers {
     machine.peers().expect("only a network takes a network's steps")
@@ -89,19 +89,25 @@ impl Run {
         let (machine, first_message) = (peers(machine), self.net.messages.len());
         while let Some((peer, effect)) = machine.next_effect() {
             match effect {
-                Effect::Sent(to, handle) => self.put_in_flight(machine, peer, to, handle),
+                Effect::Sent(to, handle, transport) => {
+                    self.put_in_flight(
+                        machine,
+                        Message { from: peer, to, handle, transport, due: self.net.due_time() },
+                    );
+                }
                 Effect::Local(effect) => self.note_local_effect(peer, effect, first_message),
             }
         }
     }
 
-    fn put_in_flight(&mut self, machine: &dyn Machine, from: ReplicaId, to: ReplicaId, handle: OpRef) {
+    fn put_in_flight(&mut self, machine: &dyn Machine, message: Message) {
+        let Message { from, to, handle, .. } = message;
         if to as usize >= self.lanes.len() || !self.net.link(from, to).is_up {
             return self.transcribe_message(machine, from, Happening::SendsInVain { to }, handle);
         }
         let number = self.net.messages.len();
         self.transcribe_message(machine, from, Happening::Sends { message: number, to }, handle);
-        self.net.messages.push(Message { from, to, handle, due: self.net.due_time() });
+        self.net.messages.push(message);
         self.net.link_mut(from, to).in_flight.push_back(number);
         self.net.exercised.messages += 1;
         self.note(Incident::Sent(number));
@@ -141,6 +147,7 @@ impl Run {
                 }
                 self.note(Incident::FinishedTask(number, words));
             }
+            LocalEffect::Woke => self.note_activity(peer),
             LocalEffect::Failed => _ = node.stop.get_or_insert(Stop::Error),
             LocalEffect::Reached(time) => self.net.time = time,
         }

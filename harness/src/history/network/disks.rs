@@ -33,7 +33,7 @@ impl Net {
             DiskFault::Error => call.is_failing = true,
             DiskFault::Stall(length) => {
                 (call.is_stalled, call.due) = (true, self.time + length);
-                self.disturb(peer, self.time + length);
+                self.disturb_by_a_stall(peer, self.time + length);
             }
         }
     }

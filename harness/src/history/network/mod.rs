@@ -20,13 +20,14 @@ pub(crate) use story::{ToldMessage, Traffic};
 pub(crate) use time::{A_DAY, ROUND};
 
 use super::{Kind, Objection, Step};
-use crate::subject::{Conditions, Crashes, Method, Methods, OpRef, ReplicaId, ValueRef};
+use crate::subject::{Conditions, Crashes, Method, Methods, OpRef, ReplicaId, Transport, ValueRef};
 
 #[derive(Debug)]
 pub(crate) struct Message {
     pub from: ReplicaId,
     pub to: ReplicaId,
     pub handle: OpRef,
+    pub transport: Transport,
     /// The virtual millisecond by which it has to arrive.
     due: u64,
 }
@@ -266,6 +267,12 @@ impl Net {
     /// Whether the peer is up, and can promise that what it shows will survive a crash.
     pub fn can_promise(&self, peer: ReplicaId) -> bool {
         self.can(peer, Method::Save) || self.can(peer, Method::Shutdown)
+    }
+
+    /// Whether the message at this place on a link may be lost while the link stays up, or overtake those before it.
+    pub(super) fn is_loose(&self, from: ReplicaId, to: ReplicaId, place: usize) -> bool {
+        let is_alone = |&message: &usize| self.messages[message].transport == Transport::OwnConnection;
+        self.conditions.is_lossy || self.link(from, to).in_flight.get(place).is_some_and(is_alone)
     }
 
     /// A peer that has stopped by itself, and has yet to restart.

@@ -18,6 +18,8 @@ pub enum PeerCall<Message = OpRef> {
     Disconnected(ReplicaId),
     /// `disconnected`, for a peer that learns of a cut only as that link comes up again.
     Superseded(ReplicaId),
+    /// The connection of this message has broken, so it never arrives. Both its ends are told.
+    Reset(Message),
     /// `tick`
     Tick,
     /// `save`
@@ -46,6 +48,7 @@ impl<Message> PeerCall<Message> {
             Self::Receive(..) => "`receive`",
             Self::Connected(_) => "`connected`",
             Self::Disconnected(_) | Self::Superseded(_) => "`disconnected`",
+            Self::Reset(_) => "what follows a failed request",
             Self::Tick => "`tick`",
             Self::Save => "`save`",
             Self::Shutdown => "`shutdown`",
@@ -62,6 +65,7 @@ impl<Message> PeerCall<Message> {
             Self::Connected(to) => PeerCall::Connected(to),
             Self::Disconnected(to) => PeerCall::Disconnected(to),
             Self::Superseded(to) => PeerCall::Superseded(to),
+            Self::Reset(message) => PeerCall::Reset(convert(message)),
             Self::Tick => PeerCall::Tick,
             Self::Save => PeerCall::Save,
             Self::Shutdown => PeerCall::Shutdown,
@@ -90,9 +94,18 @@ pub enum Planned<Message = OpRef> {
 #[derive(Clone, Debug)]
 pub enum Effect<Message = OpRef> {
     /// The peer sent a message to this peer.
-    Sent(ReplicaId, Message),
+    Sent(ReplicaId, Message, Transport),
     /// Anything else.
     Local(LocalEffect),
+}
+
+/// How a message travels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Transport {
+    /// As its link carries all others.
+    Link,
+    /// As a request or a response does, on a connection of its own. It may overtake others, or be lost alone.
+    OwnConnection,
 }
 
 /// What a peer does beside sending.
@@ -118,6 +131,8 @@ pub enum LocalEffect {
     Finished(usize, Option<String>),
     /// The peer has not caught an error, after a call of its disk had failed. Nothing that it does counts any more.
     Failed,
+    /// Code of the peer has run in a call of another, with which it shares a device.
+    Woke,
     /// Virtual time has come to this millisecond.
     Reached(u64),
 }

@@ -69,6 +69,8 @@ pub struct Conditions {
     pub has_disk_errors: bool,
     /// Calls of a disk that overlap finish in any order.
     pub has_concurrent_disk: bool,
+    /// Some peers are tabs of one device, and share its storage.
+    pub has_tabs: bool,
 }
 
 impl Conditions {
@@ -98,6 +100,7 @@ impl Default for Conditions {
             autosave: None,
             has_disk_errors: false,
             has_concurrent_disk: false,
+            has_tabs: false,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A `Peer` on its disk, and how each call becomes one of its methods.
 
-use super::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver};
+use super::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver, Transport};
 use super::conditions::Conditions;
 use super::disk::Disk;
 use super::peer::{Boot, Peer};
@@ -111,7 +111,7 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
         let id = host.mount.0.id;
         match call {
             PeerCall::Poll(to) => match host.peer().poll(to) {
-                Some(message) => effects.push((id, Effect::Sent(to, message))),
+                Some(message) => effects.push((id, Effect::Sent(to, message, Transport::Link))),
                 None if host.peer().hangs_up(to) => host.tell(effects, LocalEffect::HungUp(to)),
                 None => {}
             },
@@ -133,6 +133,7 @@ impl<P: Peer, F: Fn(Boot) -> P> PeerDriver for Hosting<F> {
             PeerCall::Restart(kept) => self.restart(host, kept, effects),
             PeerCall::FinishDiskCall(_)
             | PeerCall::FailDiskCall(_)
+            | PeerCall::Reset(_)
             | PeerCall::SetClock(_)
             | PeerCall::Wait(_)
             | PeerCall::Suspend(_) => {

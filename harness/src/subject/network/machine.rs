@@ -93,9 +93,9 @@ impl<D: PeerDriver> NetworkMachine<'_, D> {
         let mut fresh = std::mem::take(&mut self.subject.fresh);
         for (peer, effect) in fresh.drain(..) {
             let effect = match effect {
-                Effect::Sent(to, message) => {
+                Effect::Sent(to, message, transport) => {
                     self.subject.measure(peer, &message);
-                    Effect::Sent(to, self.push_op(Item::Message(message)))
+                    Effect::Sent(to, self.push_op(Item::Message(message)), transport)
                 }
                 Effect::Local(effect) => Effect::Local(effect),
             };

@@ -1,4 +1,4 @@
-//! One message arrives. On a lossy link it may overtake others.
+//! One message arrives. It may overtake others on a lossy link, or on a connection of its own.
 
 use super::{ABOUT_A_MESSAGE, Place, each_message, play_on_message, tell_of_none};
 use crate::history::steps::Rules;
@@ -7,7 +7,7 @@ use crate::subject::Machine;
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
     key: "deliver",
-    is_offered_by: |conditions, place| conditions.is_lossy || place.amount == 0,
+    is_offered_by: |conditions, place| conditions.is_lossy || conditions.is_asynchronous() || place.amount == 0,
     is_fault: |step| step.setting.amount > 0,
     options: |run, to, steps| each_message(Kind::Deliver, run, to, steps),
     play: |run, machine, step| play_on_message(run, machine, step, deliver),

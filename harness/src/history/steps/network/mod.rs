@@ -69,10 +69,10 @@ fn once(kind: Kind, replica: ReplicaId, steps: &mut Vec<Step>) {
 fn each_message(kind: Kind, run: &Run, to: ReplicaId, steps: &mut Vec<Step>) {
     for from in linked(run, to).filter(|&from| run.net.is_carrying(from, to)) {
         let in_flight = run.net.link(from, to).in_flight.len().max(run.net.can(from, Method::Poll).into());
-        let places = if run.net.conditions.is_lossy { in_flight } else { in_flight.min(1) };
+        let is_possible = |&place: &usize| (kind, place) == (Kind::Deliver, 0) || run.net.is_loose(from, to, place);
         let at =
             |place: usize| Step { setting: Setting { way: 0, amount: place as i64 }, ..Step::on_link(kind, to, from) };
-        steps.extend((0..places).map(at));
+        steps.extend((0..in_flight).filter(is_possible).map(at));
     }
 }
 
@@ -86,6 +86,11 @@ fn play_on_message(run: &mut Run, machine: &mut dyn Machine, step: &Step, act: f
         return;
     }
     let index = (step.setting.amount.max(0) as usize).min(in_flight.saturating_sub(1));
+    let index = match step.kind {
+        _ if run.net.is_loose(from, to, index) => index,
+        Kind::Deliver => 0,
+        _ => return,
+    };
     run.open(to, step.kind, &[], Some(from));
     run.note_setting(Setting { way: 0, amount: index as i64 });
     if in_flight == 0 && !run.poll(machine, from, to) {
