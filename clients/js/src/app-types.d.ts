@@ -4,10 +4,12 @@ import type { Choices, Replica, SeenOp } from "./index.js";
 export interface App<Doc, Context = any> {
   /** Runs once, and fills the document that all replicas share at first. */
   start(doc: Doc): unknown;
-  /** Makes one edit and says what it did, or changes nothing and returns null. */
-  edit(doc: Doc, choices: Choices, context: Context): string | null | undefined;
+  /** Makes one edit and says what it did, or changes nothing and returns null. What it leaves to microtasks and timers of 0 ms is part of it. */
+  edit(doc: Doc, choices: Choices, context: Context): string | null | undefined | Promise<string | null | undefined>;
+  /** What its user sees, such as the text of an editor. The default is the whole document. */
+  value?(doc: Doc, context: Context): unknown;
   /** Runs on every document that is opened: at the start, after a reload and on a joiner. */
-  setup?(doc: Doc): Context;
+  setup?(doc: Doc): Context | Promise<Context>;
   /** Runs when a document that was set up is no longer needed. */
   teardown?(context: Context): unknown;
   /** `true` for an app whose devices share no first document. Each replica's first op is then its own run of `start`. */

@@ -1,5 +1,6 @@
 // An app as a replica, for any library.
 
+import { after, settled } from "./deferred.js";
 import { Misuse } from "./errors.js";
 import { demandNoObjection } from "./objections.js";
 import { ADAPTER } from "./session.js";
@@ -9,7 +10,8 @@ import { canonical, marks } from "./text.js";
 /** The id under which the starting document is made. A replica's is one more than its number. */
 export const FOUNDER = 65;
 
-/** @typedef {{ label: string, update: Uint8Array, isUndoable?: boolean }} Op */
+/** @typedef {{ label: string, update?: Uint8Array, isUndoable?: boolean }} Op */
+/** @typedef {{ update: Uint8Array, isTracked: boolean } | null} Change */
 /** @typedef {import("./app-types.js").App<any>} Description */
 
 /**
@@ -17,7 +19,7 @@ export const FOUNDER = 65;
  * @typedef {object} Peer
  * @property {any} doc
  * @property {(manager: any) => void} manage Takes the app's own undo manager, or else makes one.
- * @property {(edit: (doc: any) => void) => { update: Uint8Array, isTracked: boolean } | null} change
+ * @property {(edit: (doc: any) => unknown) => Change | Promise<Change>} change It includes what the edit leaves for later.
  * @property {(updates: Uint8Array[]) => void} receive
  * @property {() => Uint8Array} save
  * @property {() => unknown} read What its user sees.
@@ -113,28 +115,44 @@ export function appOn(library, app) {
     /**
      * @param {number} id
      * @param {Uint8Array | null} state
-     * @param {number} stage
      * @param {number} reloads
      */
-    constructor(id, state, stage, reloads = 0) {
+    constructor(id, state, reloads) {
       this.id = id;
       this.reloads = reloads;
       this.peer = library.open(id + 1, state, state === sharedStart, reloads);
-      this.advanceTo(stage);
     }
 
     /**
-     * The app is set up as soon as the document has content.
+     * @param {number} id
+     * @param {Uint8Array | null} state
      * @param {number} stage
      */
-    advanceTo(stage) {
-      if (this.stage === BLANK && stage !== BLANK) {
-        this.context = app.setup?.(this.peer.doc);
-        if (undoes) this.peer.manage(app.undoManager?.(this.peer.doc, this.context));
-        this.views = app.views?.map((open) => open(this.peer.doc, this.context)) ?? [];
-      }
-      this.stage = Math.max(this.stage, stage);
-      this.refresh();
+    static open(id, state, stage, reloads = 0) {
+      const replica = new AppReplica(id, state, reloads);
+      return after(replica.take([], stage), () => replica);
+    }
+
+    /**
+     * Takes these updates. The app is set up as soon as the document has content.
+     * @param {Uint8Array[]} updates
+     * @param {number} stage
+     */
+    take(updates, stage) {
+      const [{ peer }, isFirst] = [this, this.stage === BLANK && stage !== BLANK];
+      const work = () => {
+        if (updates.length > 0) peer.receive(updates);
+        return isFirst ? app.setup?.(peer.doc) : undefined;
+      };
+      return settled(work, (context) => {
+        if (isFirst) {
+          this.context = context;
+          if (undoes) peer.manage(app.undoManager?.(peer.doc, context));
+          this.views = app.views?.map((open) => open(peer.doc, context)) ?? [];
+        }
+        this.stage = Math.max(this.stage, stage);
+        this.refresh();
+      });
     }
 
     refresh() {
@@ -150,42 +168,43 @@ export function appOn(library, app) {
     edit(choices) {
       if (this.stage !== STARTED) {
         const update = (ownStarts[this.id] ??= startBy(FOUNDER + 1 + this.id));
-        this.peer.receive([update]);
-        this.advanceTo(STARTED);
-        return { label: "start", update };
+        return after(this.take([update], STARTED), () => ({ label: "start", update }));
       }
-      const isWatched = undoes || choices.areTokensCounted;
-      const before = isWatched && this.value();
+      const isWatched = undoes || choices.areTokensCounted || app.value !== undefined;
+      // As text and as a number, since an app's own value may be an object that the edit changes.
+      const measure = (value = isWatched && this.value()) => ({ text: canonical(value), size: size(value) });
+      const before = measure();
       /** @type {string | null | undefined} */
       let words;
-      const change = this.peer.change((doc) => (words = app.edit(doc, choices, this.context)));
-      if (change === null) return null;
-      const after = isWatched && this.value();
-      const [textBefore, textAfter] = [canonical(before), canonical(after)];
-      if (choices.areTokensCounted && (size(after) < size(before) || onlyLacksLetters(textAfter, textBefore))) choices.noteRemoval();
-      this.refresh();
-      // A manager passes over an edit that changed nothing, and takes back the one before.
-      const isUndoable = undoes && change.isTracked && textBefore !== textAfter;
-      return { label: words ?? "an edit that gave no words", update: change.update, isUndoable };
+      const changed = this.peer.change((doc) => after(app.edit(doc, choices, this.context), (said) => (words = said)));
+      return after(changed, (change) => {
+        const now = measure();
+        // An edit that the editor shows and the document lacks has still been made, and the others will differ.
+        if (change === null && (app.value === undefined || now.text === before.text)) return null;
+        if (choices.areTokensCounted && (now.size < before.size || onlyLacksLetters(now.text, before.text))) choices.noteRemoval();
+        this.refresh();
+        // A manager passes over an edit that changed nothing, and takes back the one before.
+        const isUndoable = undoes && change?.isTracked && now.text !== before.text;
+        return { label: words ?? "an edit that gave no words", update: change?.update, isUndoable };
+      });
     }
 
     /** @param {Op} op */
     apply(op) {
-      this.applyBatch([op]);
+      return this.applyBatch([op]);
     }
 
     /** @param {Op[]} ops */
     applyBatch(ops) {
-      this.peer.receive(ops.map((op) => op.update));
-      this.advanceTo(FILLED);
+      return this.take(ops.flatMap((op) => op.update ?? []), FILLED);
     }
 
     value() {
-      return this.peer.read();
+      return app.value && this.stage !== BLANK ? app.value(this.peer.doc, this.context) : this.peer.read();
     }
 
     reload() {
-      return new AppReplica(this.id, this.peer.save(), this.stage, this.reloads + 1);
+      return AppReplica.open(this.id, this.peer.save(), this.stage, this.reloads + 1);
     }
 
     /**
@@ -193,13 +212,12 @@ export function appOn(library, app) {
      * @param {number} id
      */
     join(id) {
-      return new AppReplica(id, this.peer.save(), this.stage === BLANK ? BLANK : STARTED);
+      return AppReplica.open(id, this.peer.save(), this.stage === BLANK ? BLANK : STARTED);
     }
 
     /** @param {AppReplica} other */
     merge(other) {
-      this.peer.receive([other.peer.save()]);
-      this.advanceTo(Math.min(other.stage, FILLED));
+      return this.take([other.peer.save()], Math.min(other.stage, FILLED));
     }
 
     get replies() {
@@ -221,9 +239,10 @@ export function appOn(library, app) {
 
     /** @param {"undo" | "redo"} direction */
     undoOrRedo(direction) {
-      const updates = this.peer.undoOrRedo(direction);
-      this.refresh();
-      return updates?.map((update) => ({ label: direction, update })) ?? null;
+      return settled(() => this.peer.undoOrRedo(direction), (updates) => {
+        this.refresh();
+        return updates?.map((update) => ({ label: direction, update })) ?? null;
+      });
     }
 
     dispose() {
@@ -234,9 +253,9 @@ export function appOn(library, app) {
 
   // Saved counterexamples are kept under this name.
   Object.defineProperty(AppReplica, "name", { value: library.name });
-  const make = (/** @type {number} */ id) => (app.startOnEach ? new AppReplica(id, null, BLANK) : new AppReplica(id, sharedStart, STARTED));
+  const make = (/** @type {number} */ id) => (app.startOnEach ? AppReplica.open(id, null, BLANK) : AppReplica.open(id, sharedStart, STARTED));
   const cannotHave = [...(undoes ? [] : ["undo", "redo"]), "invariant", "specification"];
-  // The fault of an undo manager that the app brings cannot be told from the library's.
-  const known = app.undoManager === undefined ? library.id : undefined;
+  // The fault of an undo manager or an editor that the app brings cannot be told from the library's.
+  const known = app.undoManager === undefined && app.value === undefined ? library.id : undefined;
   return Object.assign(make, { [ADAPTER]: { library: known, cannotHave, freesLate: library.freesLate } });
 }

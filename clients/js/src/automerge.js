@@ -1,6 +1,7 @@
 // automerge, which has no undo of its own.
 
 import { appOn, text } from "./app.js";
+import { isPromise } from "./context.js";
 import { Misuse } from "./errors.js";
 
 /**
@@ -39,11 +40,13 @@ class AutomergePeer {
     this.manager = own;
   }
 
-  /** @param {(draft: any) => void} edit */
+  /** @param {(draft: any) => unknown} edit */
   change(edit) {
     const [{ Automerge }, before] = [this, this.Automerge.getHeads(this.doc)];
     // The time is part of a change's hash, so it is fixed.
-    this.doc = Automerge.change(this.doc, { time: 0 }, (/** @type {unknown} */ draft) => void edit(draft));
+    this.doc = Automerge.change(this.doc, { time: 0 }, (/** @type {unknown} */ draft) => {
+      if (isPromise(edit(draft))) throw new Misuse("an automerge draft lasts only until its function returns, so start and edit cannot be asynchronous");
+    });
     const hasChanged = String(Automerge.getHeads(this.doc)) !== String(before);
     return hasChanged ? { update: Automerge.saveSince(this.doc, before), isTracked: true } : null;
   }

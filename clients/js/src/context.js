@@ -17,6 +17,9 @@ import { Misuse } from "./errors.js";
  * @property {Surroundings} [surroundings]
  * @property {() => number | null} [now]
  * @property {(kind: "log", text: () => string) => void} [transcribe]
+ * @property {import("./deferred.js").Deferred} [deferred] What the present step of an app has left for later.
+ * @property {(error: unknown) => void} [fail] Takes an error that nobody has caught.
+ * @property {(() => void)[]} [cleanups]
  * @property {Set<string>} [excused] The tokens of which the engine has yet to be told.
  */
 

@@ -1,3 +1,4 @@
+import { fileURLToPath } from "node:url";
 import { types } from "node:util";
 
 /**
@@ -75,14 +76,48 @@ export class Thrown {
 const OWN_FOLDER = new URL(".", import.meta.url).pathname;
 
 /**
- * The file and the line at which an error was made, by which two failures are told apart.
+ * For each bundle, by its name, where a place in it comes from.
+ * @type {Map<string, (line: number, column: number) => string | undefined>}
+ */
+const sources = new Map();
+export const mapStacksOf = sources.set.bind(sources);
+
+/**
+ * Makes an error's stack name the user's files, and not the bundle that holds them.
  * @param {unknown} error
  */
-export function originOf(error) {
+export function mapStack(error) {
+  if (sources.size === 0 || typeof Object(error).stack !== "string") return;
+  const mapped = (/** @type {string} */ place, /** @type {string} */ name, /** @type {string} */ line, /** @type {string} */ column) => sources.get(name)?.(+line, +column) ?? place;
+  Reflect.set(Object(error), "stack", Object(error).stack.replace(/([\w-]+):(\d+):(\d+)/g, mapped));
+}
+
+/**
+ * The first line of its stack that is in the user's code.
+ * @param {unknown} error
+ */
+function frameOf(error) {
+  mapStack(error);
   const { stack, message } = Object(error);
   // A stack overflows at any of the places that it goes through.
   if (typeof stack !== "string" || /call stack size/.test(message)) return "";
   const frames = stack.split("\n").filter((line) => /^\s+at .*:\d+:\d+\)?$/.test(line));
-  const frame = frames.find((line) => !/[ (]node:/.test(line) && !line.includes(OWN_FOLDER));
-  return /([^/\\( ]+:\d+):\d+\)?$/.exec(frame ?? "")?.[1] ?? "";
+  return frames.find((line) => !/[ (]node:/.test(line) && !line.includes(OWN_FOLDER)) ?? "";
+}
+
+/**
+ * The file and the line at which an error was made, by which two failures are told apart.
+ * @param {unknown} error
+ */
+export function originOf(error) {
+  return /([^/\\( ]+:\d+):\d+\)?$/.exec(frameOf(error))?.[1] ?? "";
+}
+
+/**
+ * The path of that file.
+ * @param {unknown} error
+ */
+export function callerOf(error) {
+  const place = /((?:file:\/\/)?\/.*):\d+:\d+\)?$/.exec(frameOf(error))?.[1];
+  return place?.startsWith("file:") ? fileURLToPath(place) : place;
 }

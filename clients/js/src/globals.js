@@ -11,8 +11,11 @@ export const EPOCH = Date.UTC(2024, 0, 1);
 /** @typedef {import("./context.js").Surroundings} Surroundings */
 /** @typedef {(surroundings: Surroundings, ...rest: any[]) => unknown} Virtual */
 
-/** @type {WeakSet<object>} */
-const ours = new WeakSet();
+/**
+ * For each replacement, what it is for, and what those beneath it are for.
+ * @type {WeakMap<object, object[]>}
+ */
+const purposes = new WeakMap();
 
 const present = () => context.getStore()?.surroundings;
 
@@ -69,12 +72,13 @@ function switchingDate(Real) {
  * @param {any} owner
  * @param {string} name
  * @param {(real: any) => object} replace
+ * @param {object} purpose One function may have a replacement for each, such as for apps and for nodes.
  */
-export function patch(owner, name, replace) {
+export function patch(owner, name, replace, purpose = patch) {
   const [real, own] = [owner[name], Object.getOwnPropertyDescriptor(owner, name)];
-  if (typeof real !== "function" || ours.has(real)) return () => {};
+  if (typeof real !== "function" || purposes.get(real)?.includes(purpose)) return () => {};
   const replacement = replace(real);
-  ours.add(replacement);
+  purposes.set(replacement, [...(purposes.get(real) ?? []), purpose]);
   Object.defineProperty(owner, name, { value: replacement, writable: true, configurable: true, enumerable: own?.enumerable ?? false });
   return () => void (own ? Object.defineProperty(owner, name, own) : delete owner[name]);
 }
@@ -87,7 +91,7 @@ export function patch(owner, name, replace) {
  */
 export function virtualize(find, functions) {
   const patches = functions.flatMap(([owner, virtuals]) =>
-    Object.entries(virtuals).map(([name, virtual]) => patch(owner, name, (real) => switching(real, find, virtual))),
+    Object.entries(virtuals).map(([name, virtual]) => patch(owner, name, (real) => switching(real, find, virtual), find)),
   );
   syncBuiltinESMExports();
   return () => {
@@ -108,15 +112,19 @@ function virtualizeFunctions() {
 // For good, since a library that is loaded next may keep what it finds there.
 virtualizeFunctions();
 
-let checks = 0;
-/** @type {(() => void)[]} */
-let undos = [];
+/** For as long as some check runs, `Date` itself is replaced too. A test runner may have put its own fakes in place since the import. */
+export const virtualizeForACheck = shared(() => [virtualizeFunctions(), patch(globalThis, "Date", switchingDate), patch(Date.prototype, "constructor", () => Date)]);
 
-/** For as long as some check runs, `Date` itself is replaced too. Gives the function that ends this one's part in that. */
-export function virtualizeForACheck() {
-  if (checks++ === 0) {
-    // A test runner may have put its own fakes in place since the import.
-    undos = [virtualizeFunctions(), patch(globalThis, "Date", switchingDate), patch(Date.prototype, "constructor", () => Date)];
-  }
-  return () => void (--checks === 0 && undos.reverse().forEach((undo) => undo()));
+/**
+ * Checks may overlap. So this makes of `install` a function whose first caller installs, and whose last to end undoes that.
+ * @param {() => Function[]} install Gives the functions that undo it.
+ */
+export function shared(install) {
+  let users = 0;
+  /** @type {Function[]} */
+  let undos = [];
+  return () => {
+    if (users++ === 0) undos = install();
+    return () => void (--users === 0 && undos.reverse().forEach((undo) => undo()));
+  };
 }

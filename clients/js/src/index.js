@@ -1,4 +1,5 @@
 import { context } from "./context.js";
+import { watchDeferred } from "./deferred.js";
 import { Engine } from "./engine.js";
 import { Misuse, StartOver } from "./errors.js";
 import { virtualizeForACheck } from "./globals.js";
@@ -37,11 +38,11 @@ export async function check(make, options = {}) {
   const adapter = make[ADAPTER];
   const hello = { ...CLIENT, methods, settings, cannotHave: adapter?.cannotHave, library: adapter?.library };
 
-  const undo = virtualizeForACheck();
+  const undos = [virtualizeForACheck(), ...(adapter ? [watchDeferred()] : [])];
   try {
     await checkWith(hello, { make, first, ignore: options.ignore }, { limit, enginesLimit, pauses: adapter?.freesLate ?? false });
   } finally {
-    undo();
+    undos.reverse().forEach((undo) => undo());
     dispose(first);
   }
 }

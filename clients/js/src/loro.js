@@ -1,6 +1,7 @@
 // loro.
 
 import { appOn, text } from "./app.js";
+import { after, settled } from "./deferred.js";
 import { Misuse } from "./errors.js";
 
 const ALL_STEPS = 2 ** 31;
@@ -45,6 +46,9 @@ function isEmpty(value) {
 }
 
 class LoroPeer {
+  /** How many of its own ops it has sent. */
+  counter = 0;
+
   /**
    * @param {any} Loro
    * @param {number} id
@@ -63,28 +67,24 @@ class LoroPeer {
     this.manager = own ?? new this.Loro.UndoManager(this.doc, { mergeInterval: 0, maxUndoSteps: ALL_STEPS });
   }
 
-  /** @param {() => void} work */
-  updatesOf(work) {
-    const [before, count] = [this.doc.oplogVersion(), this.doc.opCount()];
-    try {
-      work();
-      this.doc.commit();
-      return this.doc.opCount() === count ? [] : [this.doc.export({ mode: "update", from: before })];
-    } finally {
-      before.free();
-    }
+  /** Its own ops that no op of the history has carried yet. */
+  sent() {
+    this.doc.commit();
+    const [version, peer, counter] = [this.doc.oplogVersion(), this.doc.peerIdStr, this.counter];
+    this.counter = version.get(peer) ?? 0;
+    version.free();
+    return this.counter === counter ? [] : [this.doc.export({ mode: "updates-in-range", spans: [{ id: { peer, counter }, len: this.counter - counter }] })];
   }
 
-  /** @param {(doc: any) => void} edit */
+  /** @param {(doc: any) => unknown} edit */
   change(edit) {
     const depth = this.manager?.undoCount?.();
-    this.manager?.groupStart();
-    try {
-      const [update] = this.updatesOf(() => edit(this.doc));
+    const changed = () => {
+      const [update] = this.sent();
       return update ? { update, isTracked: depth === undefined || this.manager.undoCount() !== depth } : null;
-    } finally {
-      this.manager?.groupEnd();
-    }
+    };
+    this.manager?.groupStart();
+    return settled(() => after(edit(this.doc), () => this.doc.commit()), changed, () => this.manager?.groupEnd());
   }
 
   /**
@@ -109,7 +109,7 @@ class LoroPeer {
   /** @param {"undo" | "redo"} direction */
   undoOrRedo(direction) {
     const isPossible = direction === "undo" ? this.manager.canUndo() : this.manager.canRedo();
-    return isPossible ? this.updatesOf(() => this.manager[direction]()) : null;
+    return isPossible ? (this.manager[direction](), this.sent()) : null;
   }
 
   close() {
@@ -135,7 +135,11 @@ export function loroApp(Loro, app) {
       app.start(founder.doc);
       return founder.save();
     },
-    open: (id, state, _isStart, reloads) => new LoroPeer(Loro, id * IDS_OF_A_REPLICA + reloads, state),
+    open(id, state, _isStart, reloads) {
+      const peer = new LoroPeer(Loro, id * IDS_OF_A_REPLICA + reloads, state);
+      // loro makes no op by itself, so only what the app has set up can reply.
+      return app.setup ? Object.assign(peer, { replies: () => peer.sent().map((update) => ({ label: "a change by the app", update })) }) : peer;
+    },
     id: "loro",
   };
   return appOn(library, app);

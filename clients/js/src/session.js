@@ -2,6 +2,7 @@
 
 import { Draws, SKIP } from "./choices.js";
 import { isPromise, tellExcused } from "./context.js";
+import { Deferred } from "./deferred.js";
 import { Misuse, Refused, Thrown, isError, originOf } from "./errors.js";
 import { realTime } from "./hangs.js";
 import { demandNoObjection } from "./objections.js";
@@ -51,6 +52,10 @@ export class Session {
   #author;
   /** @type {Call | undefined} */
   surroundings;
+  /** @type {Deferred | undefined} */
+  deferred;
+  /** @type {((error: unknown) => void) | undefined} */
+  fail;
   #isApp;
   /**
    * Of the present batch, so far.
@@ -97,6 +102,7 @@ export class Session {
     this.#first = first;
     this.#ignore = ignore;
     this.#isApp = ADAPTER in make;
+    if (this.#isApp) this.fail = (error) => this.deferred?.errors.push(error);
   }
 
   now() {
@@ -147,7 +153,7 @@ export class Session {
     const ended = realTime();
     this.longestCall = Math.max(this.longestCall, ended - this.callBegan);
     this.callBegan = ended;
-    this.surroundings = undefined;
+    this.surroundings = this.deferred = undefined;
   }
 
   /**
@@ -223,6 +229,7 @@ export class Session {
     if (method === "applyBatch") author.time = Math.max(author.time, ...first.map((/** @type {number} */ op) => this.ops.timeOf(op)));
     if (method === "merge") author.time = Math.max(author.time, this.#authors.get(first)?.time ?? 0);
     this.surroundings = new Call(author, method);
+    if (this.#isApp) this.deferred = new Deferred();
   }
 
   /** @param {{ refused?: string, threw?: string, at?: string, hung?: boolean }} ending */

@@ -1,6 +1,7 @@
 // yjs.
 
 import { appOn, text } from "./app.js";
+import { settled } from "./deferred.js";
 import { Misuse } from "./errors.js";
 
 /** The origin of the adapter's own transactions. */
@@ -72,19 +73,19 @@ class YjsPeer {
     return updates.length <= 1 ? updates : [this.Y.mergeUpdates(updates)];
   }
 
-  /** @param {(doc: any) => void} edit */
+  /** @param {(doc: any) => unknown} edit */
   change(edit) {
     const depth = this.manager?.undoStack.length;
+    const changed = () => {
+      if (this.doc.share.size > this.rootCount) throw new Misuse("an edit uses a root that `start` does not; get it there too");
+      const [update] = this.sent();
+      return update ? { update, isTracked: this.manager?.undoStack.length !== depth } : null;
+    };
     this.isEditing = true;
-    try {
-      edit(this.doc);
-    } finally {
+    return settled(() => edit(this.doc), changed, () => {
       this.isEditing = false;
       this.manager?.stopCapturing();
-    }
-    if (this.doc.share.size > this.rootCount) throw new Misuse("an edit uses a root that `start` does not; get it there too");
-    const [update] = this.sent();
-    return update ? { update, isTracked: this.manager?.undoStack.length !== depth } : null;
+    });
   }
 
   /** @param {Uint8Array[]} updates */

@@ -206,3 +206,34 @@ test("nor a first undo that gets a move wrong on loro", async () => {
   await check(list(), only("undo-restores"));
   await assert.rejects(check(list(movesToTheEnd), only("undo-restores")), { law: "undo-restores", ops: 2 });
 });
+
+/** An editor that shows a letter at once, and leaves the document to `later`. */
+const deferring = (later) => yjsApp(Y, {
+  start: (doc) => doc.getMap(),
+  async setup(doc) {
+    await new Promise((resolve) => setTimeout(resolve));
+    const shown = new Set(doc.getMap().keys());
+    doc.getMap().observe(() => queueMicrotask(() => doc.getMap().forEach((_, key) => shown.add(key))));
+    return shown;
+  },
+  async edit(doc, choices, shown) {
+    const letter = choices.token();
+    await shown.add(letter);
+    later(() => doc.getMap().set(letter, true));
+    return `type ${letter}`;
+  },
+  value: (_doc, shown) => shown,
+  undo: false,
+});
+
+test("what an app leaves to microtasks and timers of 0 ms is part of its step, and so are their errors and loops", async () => {
+  const outcome = (later) => check(deferring(later), { seed: 1, histories: 20, maxOps: 4, exhaustive: 0, saveIn: null }).catch((error) => error);
+  for (const later of [queueMicrotask, (work) => setTimeout(() => Promise.resolve().then(work), 0)]) assert.equal(await outcome(later), undefined);
+  const [loop, timers] = [() => Promise.resolve().then(() => void loop()), () => setTimeout(timers)];
+  const faults = [[(work) => setTimeout(work, 50), /convergence fails/], [() => queueMicrotask(() => null.length), /TypeError/], [loop, /microtasks of this step never stop/], [timers, /timers of this step never stop/]];
+  for (const [later, words] of faults) {
+    const found = await outcome(later);
+    assert.match(found.message, words);
+    assert.equal(found.ops, 1, found.message);
+  }
+});

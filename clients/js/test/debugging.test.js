@@ -67,7 +67,7 @@ test("the manual's page on debugging shows what its reader will see", (context) 
   const [tutorial, page] = ["sync-js", "debugging"].map((name) => readFileSync(near(`../../../docs/${name}.md`), "utf8"));
   const [, right, wrong] = /change\s`(.*?)` to `(.*?)`/.exec(page);
   symlinkSync(near("../node_modules"), join(project, "node_modules"));
-  write(join(project, "sync.test.mjs"), /```js\n([^]*?)```/.exec(tutorial)[1].replace('"crdtcheck/network"', sourceOf("network")).replace(right, wrong));
+  write(join(project, "sync.test.mjs"), /```js\n([^]*?)```/.exec(tutorial.slice(tutorial.indexOf("## A protocol")))[1].replace('"crdtcheck/network"', sourceOf("network")).replace(right, wrong));
   const run = (variables) => node(project, ["--test-reporter=spec", "sync.test.mjs"], variables);
   const report = run({ CRDTCHECK_SEED: "1", CRDTCHECK_HISTORIES: "20" });
   const printed = (report + run({ CRDTCHECK_REPLAY: /CRDTCHECK_REPLAY=(\S+)/.exec(report)[1] })).replace(/\s+/g, " ");

@@ -26,13 +26,7 @@ function start(doc, greeting) {
 }
 
 function open({ ySyncPlugin }, doc) {
-  // Older releases show the document only after a timer, for which a check does not wait.
-  const [timers, real] = [[], globalThis.setTimeout];
-  globalThis.setTimeout = (callback) => void timers.push(callback);
-  const view = new EditorView(null, { state: EditorState.create({ schema, plugins: [ySyncPlugin(doc.getXmlFragment("prosemirror"))] }) });
-  globalThis.setTimeout = real;
-  timers.forEach((callback) => callback());
-  return view;
+  return new EditorView(null, { state: EditorState.create({ schema, plugins: [ySyncPlugin(doc.getXmlFragment("prosemirror"))] }) });
 }
 
 const type = (view, letter, index) => view.dispatch(view.state.tr.insertText(letter, 1 + index));
@@ -66,12 +60,14 @@ for (const release of ["y-prosemirror-1-2-9", "y-prosemirror"]) {
     assert(found?.law === "no-duplicate" && found.ops <= 4, found);
   });
 
-  test(`${release} does so without the harness`, () => {
+  test(`${release} does so without the harness`, async () => {
     const [first, second] = [1, 2].map((clientID) => Object.assign(new Y.Doc(), { clientID }));
     const send = (from, to) => Y.applyUpdate(to, Y.encodeStateAsUpdate(from));
     start(first);
     send(first, second);
     const views = [first, second].map((doc) => open(binding, doc));
+    // Older releases show the document only after a timer.
+    await new Promise((resolve) => setTimeout(resolve));
     for (const letters of ["ab", "cd"]) {
       views.forEach((view, author) => type(view, letters[author], 0));
       const states = [first, second].map((doc) => Y.encodeStateAsUpdate(doc));

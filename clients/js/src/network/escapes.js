@@ -1,15 +1,11 @@
 // Notices where the code of a node leaves the simulation: real I/O, real timers or randomness, and errors that nobody catches.
 
 import asyncHooks from "node:async_hooks";
-import { runInThisContext } from "node:vm";
 
 import { Misuse, originOf } from "../errors.js";
-import { patch } from "../globals.js";
 import { listenToConsole } from "../transcript.js";
+import { catchUncaught } from "../uncaught.js";
 import { Life } from "./life.js";
-
-/** A test runner may give its tests a copy of `process`, on which no event ever comes. */
-const realProcess = runInThisContext("process");
 
 const TOO_EARLY = 'A library that is imported before "crdtcheck/network" keeps the real one, so import that first';
 
@@ -18,11 +14,11 @@ const TOO_EARLY = 'A library that is imported before "crdtcheck/network" keeps t
  * @type {[RegExp, string, string][]}
  */
 const ESCAPES = [
-  [/^(Timeout|Immediate)$/, "started a real timer", `${TOO_EARLY}. Use the global timers, and not node:timers or AbortSignal.timeout`],
+  [/^(Timeout|Immediate)$/, "started a real timer", `${TOO_EARLY}. Use the global timers, and not node:timers`],
   [/^RANDOMBYTESREQUEST$/, "drew real random bytes", TOO_EARLY],
-  [/^(FSREQ|FILEHANDLE|FSEVENT|STATWATCHER)/, "used the real file system", "Store through node.disk, and import modules before the check"],
-  [/^(TCP|UDP|TLS|HTTP|GETADDRINFO|QUERY|PIPECONNECT|PIPESERVER)/, "opened a real connection", "Send through node.send, or use webSocketClient and webSocketServer"],
-  [/^(MESSAGEPORT|WORKER|PROCESSWRAP)$/, "used a real channel, worker or process", "Send through node.send. For y-websocket, set disableBc: true"],
+  [/^(FSREQ|FILEHANDLE|FSEVENT|STATWATCHER)/, "used the real file system", "Store through node.disk or indexedDB, and import modules with node.import or before the check"],
+  [/^(TCP|UDP|TLS|HTTP|GETADDRINFO|QUERY|PIPECONNECT|PIPESERVER)/, "opened a real connection", "Use the global fetch and WebSocket, and give the server's peer `fetch` or `websocket` in place of listening on a port"],
+  [/^(MESSAGEPORT|WORKER|PROCESSWRAP)$/, "used a real channel, worker or process", "Load a library that keeps BroadcastChannel with node.import"],
   [/^(HASH|CIPHER|DERIVEBITS|KEYEXPORT|KEYGEN|KEYPAIRGEN|PBKDF2|SCRYPT|SIGN)REQUEST$/, "called a function of node:crypto that finishes on another thread", "Use its synchronous form, or crypto.subtle"],
 ];
 
@@ -48,26 +44,10 @@ function noteResource(_id, type) {
   life.fail(new Misuse(`node ${life.id} ${escape[1]}${origin && ` at ${origin}`}, so its histories cannot be replayed. ${escape[2]}`));
 }
 
-/**
- * A node's uncaught errors are its history's. The test runner must not see them.
- * @param {Function} emit
- */
-function catchingErrors(emit) {
-  return (/** @type {string} */ event, /** @type {any[]} */ ...parts) => {
-    const life = Life.current();
-    if (life === undefined) return emit.call(realProcess, event, ...parts);
-    // Such a listener would keep the node in memory.
-    if (event === "newListener") life.cleanups.push(() => realProcess.off(parts[0], parts[1]));
-    if (event !== "unhandledRejection" && event !== "uncaughtException") return emit.call(realProcess, event, ...parts);
-    life.fail(parts[0]);
-    return true;
-  };
-}
-
 /** Gives the function that ends the watch. */
 export function watchForEscapes() {
   const hook = asyncHooks.createHook({ init: noteResource }).enable();
-  const patches = [patch(realProcess, "emit", catchingErrors), listenToConsole()];
+  const patches = [catchUncaught(), listenToConsole()];
   return () => {
     hook.disable();
     patches.forEach((restore) => restore());
