@@ -23,6 +23,8 @@ export interface Node {
   /** The message is copied with `structuredClone`, and dropped if the link is down. It prints as its `label`, if it has one. */
   send(to: number, message: unknown): void;
   disk: Disk;
+  /** This life's own copy of a module, and of all that it imports. It takes a URL, a path from the calling file, or a package's name. It needs esbuild. */
+  import(module: string | URL): Promise<any>;
 }
 
 /** The methods of a peer that are about its links. */
@@ -36,8 +38,12 @@ export interface Link {
 export interface Peer extends Partial<Link> {
   /** Says what it did, or gives nothing if it made no edit. It draws before its first await. A server has none. */
   edit?(choices: Choices): unknown;
-  /** It may await reads of the disk, and nothing else. A peer without it is a relay, which no law compares. */
+  /** It may await reads of the disk or of IndexedDB, and nothing else. A peer without it is a relay, which no law compares. */
   value?(): unknown;
+  /** Answers the requests of every node's `fetch`, at node 0. It may be the `fetch` of a Hono app, or an Express app. */
+  fetch?: ((request: Request) => Response | Promise<Response>) | { handle: Function; use: Function };
+  /** Takes the sockets of every node's `WebSocket`, at node 0, as a server of the package `ws` does. */
+  websocket?(socket: any, request: any): unknown;
   /** The next message for `to`, if there is one. Most peers call `node.send` instead. */
   poll?(to: number): unknown;
   /** Once it has resolved to anything but `false`, all that the peer showed when it was called must survive a crash. */
@@ -53,6 +59,8 @@ export interface Peer extends Partial<Link> {
 export interface NetworkOptions extends Pick<Options, "name" | "laws" | "replicas" | "seed" | "time" | "histories" | "maxOps" | "hangLimit" | "saveIn" | "ignore"> {
   /** A star is around node 0. The default is a mesh. */
   topology?: "mesh" | "star" | "line";
+  /** The nodes that are tabs of one device, such as `[[1, 2]]`. They share storage, channels, locks and a clock. */
+  devices?: number[][];
   /** A link that is up may lose, repeat and reorder messages. */
   lossy?: boolean;
   /** A node may crash, and restart from its disk. By default it does if some peer has `save` or uses its disk. */

@@ -1,6 +1,9 @@
 // Checks asynchronous sync code under a deterministic network. Importing this makes timers, clocks and random numbers
 // virtual for the code of a node. Everywhere else they stay real.
 
+import { installGlobals } from "./browser/browser.js";
+import { devicesOf } from "./browser/device.js";
+import { NewModule } from "./browser/modules.js";
 import { Engine } from "./engine.js";
 import { Misuse } from "./errors.js";
 import { virtualizeForACheck } from "./globals.js";
@@ -18,7 +21,7 @@ export { webSocketClient, webSocketServer } from "./network/websocket.js";
 // For good, since a library that is loaded next may keep what it finds there.
 virtualizeTimers();
 
-const NETWORK_OPTIONS = ["topology", "lossy", "crashes", "backups", "maxDelay", "maxStall", "clockSkew", "diskErrors", "autosave", "concurrentDisk", "settleTime", "messageLimit"];
+const NETWORK_OPTIONS = ["topology", "lossy", "crashes", "backups", "maxDelay", "maxStall", "clockSkew", "diskErrors", "autosave", "concurrentDisk", "devices", "settleTime", "messageLimit"];
 
 /** Checks take turns, since the code under test may keep state in its modules. */
 let lastCheck = Promise.resolve();
@@ -38,18 +41,34 @@ export function checkNetwork(start, allOptions = {}) {
 
 /**
  * @param {(node: import("./network.js").Node) => any} start
- * @param {object} network
- * @param {import("./index.js").Options} options
+ * @param {import("./network.js").NetworkOptions} network
+ * @param {import("./network.js").NetworkOptions} options
  * @param {ReturnType<typeof settingsOf>} settingsFor
  */
 async function checkAlone(start, network, options, settingsFor) {
   if (typeof start !== "function") throw new Misuse("checkNetwork needs a function from a node to its peer");
   const limit = await hangLimitOf(options);
   const hello = { ...CLIENT, network, settings: settingsFor(options.name ?? (start.name || "network"), limit) };
+  const layout = { deviceOf: devicesOf({ ...options, ...network }), hasServer: network.topology === "star" };
+  for (;;) {
+    try {
+      return await serve(hello, limit, (engine) => new Simulation(engine, start, options.ignore, layout));
+    } catch (error) {
+      if (!(error instanceof NewModule)) throw error;
+    }
+  }
+}
+
+/**
+ * @param {object} hello
+ * @param {number} limit The hang limit.
+ * @param {(engine: Engine) => Simulation} simulate
+ */
+async function serve(hello, limit, simulate) {
   const engine = Engine.start();
-  const simulation = new Simulation(engine, start, options.ignore);
+  const simulation = simulate(engine);
   // A test runner may have put its own fake timers in place since the import.
-  const undo = [virtualizeForACheck(), virtualizeTimers(), watchForEscapes()];
+  const undo = [virtualizeForACheck(), virtualizeTimers(), installGlobals(), watchForEscapes()];
   const watchdog = new Watchdog(limit);
   try {
     let request = engine.exchange(hello);

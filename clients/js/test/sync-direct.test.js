@@ -128,3 +128,21 @@ test("y-websocket's server does not show the presence of a client that has recon
   docs.get("room").destroy();
   assert.deepEqual([before, isConnected, after], [true, true, false]);
 });
+
+test("y-websocket: a tab does not pass on an edit that it has heard from another tab", async (context) => {
+  const [{ setupWSConnection, docs }, { WebsocketProvider }, { WebSocket, WebSocketServer }] = await Promise.all(["@y/websocket-server/utils", "y-websocket", "ws"].map((name) => import(name)));
+  const server = new WebSocketServer({ host: "127.0.0.1", port: 0 }).on("connection", setupWSConnection);
+  await new Promise((resolve) => server.on("listening", resolve));
+  const open = (connect) => new WebsocketProvider(`ws://127.0.0.1:${server.address().port}`, "tabs", new Y.Doc(), { connect, WebSocketPolyfill: WebSocket });
+  const [online, offline] = [open(true), open(false)];
+  context.after(() => (online.destroy(), online.doc.destroy(), docs.get("tabs")?.destroy(), server.close()));
+  await new Promise((resolve) => online.once("sync", resolve));
+  offline.connectBc();
+  offline.doc.getText().insert(0, "lost");
+  offline.destroy();
+  offline.doc.destroy();
+  // Messages keep their order, so once the server has this one it has all that the tab has sent.
+  online.doc.getText("later").insert(0, "sent");
+  await new Promise((resolve) => docs.get("tabs").once("update", resolve));
+  assert.deepEqual([online.doc, docs.get("tabs")].map((doc) => [doc.getText().toString(), doc.getText("later").toString()]), [["lost", "sent"], ["", "sent"]]);
+});

@@ -7,7 +7,14 @@ import { inFull } from "./messages.js";
 /** @typedef {import("./life.js").Life} Life */
 /** @typedef {Map<string, unknown>} Files */
 /** @typedef {[key: string, value: unknown][]} Changes */
-/** @typedef {{ words: string, changes?: Changes, read?: (files: Files) => any }} Call */
+/**
+ * @typedef {object} Call
+ * @property {string} words
+ * @property {(files: Files) => any} [read]
+ * @property {() => () => void} [write] Gives the function that takes it back.
+ * @property {() => string} [told] A write in full, for a transcript.
+ * @property {Changes} [changes] What it does to the files.
+ */
 
 const NEVER = () => new Promise(() => {});
 
@@ -16,7 +23,7 @@ export class Disk {
   #files = new Map();
   /**
    * Every write that has finished, with what takes it back.
-   * @type {{ words: string, undoing: Changes }[]}
+   * @type {{ words: string, undo: () => void }[]}
    */
   #writes = [];
   /** @type {(Call & { resolve: (result: unknown) => void, reject: (error: Error) => void })[]} */
@@ -38,8 +45,11 @@ export class Disk {
   handleFor(life) {
     this.#owner = life;
     const read = (/** @type {string} */ words, /** @type {(files: Files) => any} */ read) =>
-      life.isObserved ? Promise.resolve(read(this.#latest())) : this.#call(life, { words, read });
-    const write = (/** @type {string} */ words, /** @type {Changes} */ changes) => this.#call(life, { words, changes: copyOf(changes) });
+      life.isObserved ? Promise.resolve(read(this.#latest())) : this.call(life, { words, read });
+    const write = (/** @type {string} */ words, /** @type {Changes} */ given) => {
+      const changes = copyOf(given);
+      return this.call(life, { words, changes, write: () => this.#change(changes), told: () => changes.map(wordsOfChange).join(", and ") });
+    };
     return {
       get: (key) => read(`get ${quoted(key)}`, (files) => copyOf(files.get(key))),
       keys: () => read("keys", (files) => [...files.keys()].sort()),
@@ -67,23 +77,37 @@ export class Disk {
    * @param {Call} call
    * @returns {Promise<any>}
    */
-  #call(life, call) {
+  call(life, call) {
     if (life.isDead) life.usedAfterItsEnd("disk");
     if (life.isDead ? this.#owner !== life : life.hasStopped) return NEVER();
     if (!life.isDead) this.#effect("disk", call.words);
-    life.transcribe(call.changes ? "write" : "read", () => call.changes?.map(wordsOfChange).join(", and ") ?? call.words);
+    life.transcribe(call.write ? "write" : "read", call.told ?? (() => call.words));
     return new Promise((resolve, reject) => this.#pending.push({ ...call, resolve, reject }));
+  }
+
+  /**
+   * Gives the function that takes them back.
+   * @param {Changes} changes
+   */
+  #change(changes) {
+    const before = changes.map(([key]) => /** @type {Changes[number]} */ ([key, this.#files.get(key)]));
+    changes.forEach(([key, value]) => set(this.#files, key, value));
+    return () => before.forEach(([key, value]) => set(this.#files, key, value));
+  }
+
+  /**
+   * Counts a write that is durable from now on.
+   * @param {string} words
+   * @param {() => void} undo For a backup from before it.
+   */
+  noteWrite(words, undo) {
+    this.#effect("wrote", this.#writes.push({ words, undo }));
   }
 
   /** @param {number} place Among the calls that are pending. */
   finishCall(place) {
-    const [{ words, changes, read, resolve }] = this.#pending.splice(place, 1);
-    if (changes) {
-      /** @type {Changes} */
-      const undoing = changes.map(([key]) => [key, this.#files.get(key)]);
-      changes.forEach(([key, value]) => set(this.#files, key, value));
-      this.#effect("wrote", this.#writes.push({ words, undoing }));
-    }
+    const [{ words, write, read, resolve }] = this.#pending.splice(place, 1);
+    if (write) this.noteWrite(words, write());
     const result = read?.(this.#files);
     if (read) this.#owner?.transcribe("read", () => `${words} gives ${result === undefined ? "nothing" : inFull(result)}`);
     resolve(result);
@@ -109,7 +133,7 @@ export class Disk {
   crash(kept) {
     const lost = this.#writes.splice(kept);
     this.#effect("lost", lost.map((write) => write.words));
-    lost.reverse().forEach((write) => write.undoing.forEach(([key, value]) => set(this.#files, key, value)));
+    lost.reverse().forEach((write) => write.undo());
     this.#pending = [];
   }
 }

@@ -1,7 +1,7 @@
 // One life of a node, from its start to its crash, and the code that runs in it.
 
 import { context, isPromise } from "../context.js";
-import { Misuse, originOf } from "../errors.js";
+import { Misuse, mapStack, originOf } from "../errors.js";
 import { EPOCH } from "../globals.js";
 import { Random } from "../random.js";
 import { Timers } from "./timers.js";
@@ -12,7 +12,7 @@ import { Timers } from "./timers.js";
  * @property {import("@sinonjs/fake-timers").Clock} clock
  * @property {import("./timers.js").Timer[] | null} overdue While time jumps, the timers that are to fire afterwards.
  * @property {number} seed
- * @property {number[]} skews How many milliseconds each node's wall clock is ahead.
+ * @property {(life: Life) => void} noteWoken Tells the engine that this life's code runs in a call of another.
  * @property {(() => unknown)[]} immediates
  * @property {Set<string>} excused
  * @property {import("../transcript.js").Transcript} transcript
@@ -33,6 +33,8 @@ export class Life {
   hasStopped = false;
   /** Its `value` or its `invariant` is being asked, for which the disk answers at once. */
   isObserved = false;
+  /** The text of the last value that it has given. */
+  shown = "nothing yet";
   /** The cut of which it was told last is one that it learns of only as that link comes up again. */
   isSuperseded = false;
   /**
@@ -46,6 +48,8 @@ export class Life {
    */
   cleanups = [];
   timers = new Timers(this);
+  /** @type {import("../browser/browser.js").Browser | undefined} */
+  browser;
 
   /**
    * @param {World} world
@@ -66,7 +70,7 @@ export class Life {
   }
 
   now() {
-    return this.world.clock.now + (this.world.skews[this.id] ?? 0);
+    return this.world.clock.now + (this.browser?.device.skew ?? 0);
   }
 
   /** Milliseconds since the start of the history, on a clock that is never set. */
@@ -93,10 +97,20 @@ export class Life {
   /** @param {unknown} error */
   fail(error) {
     if (this.isDead) return;
+    mapStack(error);
     if (error instanceof Misuse || !(this.hasHadDiskError || this.hasStopped)) return this.world.fail(error);
     this.transcribe("panic", () => `does not catch ${error} (${originOf(error)})`);
     if (!this.hasStopped) this.world.noteFailed(this);
     this.hasStopped = true;
+  }
+
+  /**
+   * Fails, and gives the error to throw. Code that catches it cannot hide it then.
+   * @param {unknown} error
+   */
+  failWith(error) {
+    this.fail(error);
+    return error;
   }
 
   /**
@@ -119,6 +133,54 @@ export class Life {
     } catch (error) {
       return this.fail(error);
     }
+  }
+
+  /**
+   * Runs code as this life's, from that of another tab or its own. A throw comes through.
+   * @template Result
+   * @param {() => Result} work
+   */
+  enter(work) {
+    if (Life.current() === this) return work();
+    if (!this.isDead) this.world.noteWoken(this);
+    return context.run(this, work);
+  }
+
+  /**
+   * The same in a task of its own, within the present step.
+   * @param {() => unknown} work
+   */
+  wake(work) {
+    this.enter(() => this.startImmediate(work, []));
+  }
+
+  /**
+   * The same a moment later, so that the search can put other steps first.
+   * @param {() => string} words
+   * @param {() => unknown} work
+   */
+  soon(words, work) {
+    context.run(this, () => this.timers.start("setTimeout", work, 1, [], words));
+  }
+
+  /**
+   * Runs real work, such as that of another thread, as no part of any node.
+   * @template Result
+   * @param {() => Result} work
+   */
+  outside(work) {
+    return context.run(undefined, work);
+  }
+
+  /**
+   * The outcome of such work, as a part of the present step.
+   * @template Result
+   * @param {Promise<Result>} work
+   * @returns {Promise<Result>}
+   */
+  waitFor(work) {
+    const ended = work.catch(() => {});
+    return new Promise((resolve) => this.world.immediates.push(() => ended.then(() => resolve(work))));
   }
 
   /**
@@ -158,6 +220,7 @@ export class Life {
   async end(drain, finishDiskCall) {
     this.isDead = true;
     this.timers.detach();
+    this.browser?.close();
     try {
       const disposal = context.run(this, () => this.peer?.dispose?.());
       this.isDisposing = isPromise(disposal);

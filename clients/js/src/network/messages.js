@@ -6,6 +6,8 @@ import { types } from "node:util";
 const BRIEFLY = { levels: 3, items: 8, showsBytes: false };
 const FULLY = { levels: 24, items: Infinity, showsBytes: true };
 
+const HIDDEN = ["transport", "exchange", "part", "isLast", "isHead", "statusText"];
+
 /** In Latin-1: several printable letters of ASCII, or a character of three bytes in UTF-8, as every token is. */
 const READABLE = /((?:[\x20-\x7e]{3,}|[\xe2-\xed][\x80-\xbf]{2})+)/;
 
@@ -26,6 +28,8 @@ export function inFull(message) {
   if (typeof message === "string") return message;
   if (typeof message?.label !== "string") return printed(message, FULLY, 0);
   const { label, ...fields } = message;
+  // A frame of a simulated request or socket has fields that no real one has.
+  if (message.transport === "http" || message.transport === "websocket") HIDDEN.forEach((name) => delete fields[name]);
   const rest = printed(fields, FULLY, 0);
   return rest.includes(label) ? rest : `${label} ${rest}`;
 }

@@ -2,6 +2,8 @@
 
 import FakeTimers from "@sinonjs/fake-timers";
 
+import { Browser, isHttp } from "../browser/browser.js";
+import { Device } from "../browser/device.js";
 import { Draws, SKIP } from "../choices.js";
 import { isPromise, tellExcused } from "../context.js";
 import { Misuse, Thrown, isError, originOf } from "../errors.js";
@@ -19,7 +21,7 @@ import { fireTimers, suspend } from "./time.js";
 /** Those that the engine has to know of. */
 const METHODS = ["edit", "poll", "save", "shutdown", "invariant", "value"];
 /** The calls that a node which has stopped does not get. */
-const UNHEARD = ["poll", "receive", "connected", "disconnected", "invariant"];
+const UNHEARD = ["poll", "receive", "connected", "disconnected", "reset", "invariant"];
 /** So many turns of `setImmediate` in a row are taken for a loop. */
 const MOST_TURNS = 10_000;
 /** In milliseconds. The hang limit is for one call, and the engine cannot tell that from a batch. */
@@ -38,15 +40,18 @@ export class Simulation {
   /** @type {import("./timers.js").Timer[] | null} */
   overdue = null;
   seed = 0;
-  /** @type {number[]} */
-  skews = [];
   /** @type {(() => unknown)[]} */
   immediates = [];
   /** @type {Set<string>} */
   excused = new Set();
   /** @type {Host[]} */
   #hosts = [];
-  /** @type {unknown[]} */
+  /**
+   * Each under the number of its first tab.
+   * @type {Device[]}
+   */
+  #devices = [];
+  /** @type {any[]} */
   #messages = [];
   /** @type {unknown[][]} */
   #effects = [];
@@ -56,13 +61,16 @@ export class Simulation {
   #draws;
   #start;
   #ignore;
+  #layout;
 
   /**
    * @param {import("../engine.js").Engine} engine
    * @param {(node: import("../network.js").Node) => any} start
    * @param {((found: any) => boolean) | undefined} ignore
+   * @param {{ deviceOf: (id: number) => number, hasServer: boolean }} layout
    */
-  constructor(engine, start, ignore) {
+  constructor(engine, start, ignore, layout) {
+    this.#layout = layout;
     this.#draws = new Draws(engine);
     this.#start = start;
     this.#ignore = ignore;
@@ -77,6 +85,11 @@ export class Simulation {
   /** @param {Life} life */
   noteFailed(life) {
     this.#effects.push([life.id, "failed"]);
+  }
+
+  /** @param {Life} life */
+  noteWoken(life) {
+    this.#effects.push([life.id, "woke"]);
   }
 
   /**
@@ -126,7 +139,7 @@ export class Simulation {
       case "shutdown":
         return this.#awaitPromise(host.life, () => host.life.shutDown());
       case "value":
-        return this.#observe(host.life, method, canonical).then((text) => text ?? UNREADABLE);
+        return this.#observe(host.life, method, canonical).then((text) => (host.life.shown = text ?? (host.life.hasStopped ? UNREADABLE : host.life.shown)));
       case "invariant":
         return this.#askInvariant(host.life);
       case "poll":
@@ -135,14 +148,18 @@ export class Simulation {
       case "receive":
         // A copy, since it may arrive again.
         this.#call(host.life, () => {
-          if (typeof host.life.peer.receive !== "function") throw new Misuse(`node ${id} got a message, and needs the method receive`);
+          if (host.life.browser?.takes(this.#messages[second])) return host.life.browser.take(first, copyOf(this.#messages[second]));
+          if (typeof host.life.peer.receive !== "function") throw new Misuse(`node ${id} got a message, and needs the method ${this.#messages[second]?.transport === "websocket" ? "websocket" : "receive"}`);
           return host.life.peer.receive(first, copyOf(this.#messages[second]));
         });
         return this.#drain();
       case "connected":
       case "disconnected":
         host.life.isSuperseded = second === true;
-        this.#call(host.life, () => host.life.peer[method]?.(first));
+        this.#call(host.life, () => (host.life.browser?.[method](first), host.life.peer[method]?.(first)));
+        return this.#drain();
+      case "reset":
+        this.#call(host.life, () => host.life.browser?.reset(this.#messages[first]));
         return this.#drain();
       case "disk":
         host.disk.finishCall(first);
@@ -152,7 +169,7 @@ export class Simulation {
         host.disk.failCall(first);
         return this.#drain();
       case "clock":
-        return void (this.skews[id] = first);
+        return void (this.#deviceOf(id).skew = first);
       case "wait":
         return this.#wait(id);
       case "suspend":
@@ -204,6 +221,11 @@ export class Simulation {
     return this.#begin(this.#hosts[id], 0);
   }
 
+  /** @param {number} id */
+  #deviceOf(id) {
+    return (this.#devices[this.#layout.deviceOf(id)] ??= new Device());
+  }
+
   /**
    * @param {Host} host
    * @param {number} number
@@ -211,9 +233,12 @@ export class Simulation {
   #begin(host, number) {
     const life = (host.life = new Life(this, host.author.id, number));
     const send = (/** @type {number} */ to, /** @type {unknown} */ message) => this.#send(life, to, message);
-    this.#call(life, () => this.#start({ id: life.id, life: number, disk: host.disk.handleFor(life), send })).onResolve = (peer) => {
-      if (typeof peer?.value !== "function" && typeof peer?.receive !== "function") {
-        throw new Misuse("a peer needs the method value or receive; pass a function from a node to its peer");
+    const hasWindow = life.id !== 0 || !this.#layout.hasServer;
+    const { modules } = (life.browser = new Browser(life, { disk: host.disk, device: this.#deviceOf(life.id), send, hasWindow }));
+    const node = { id: life.id, life: number, disk: host.disk.handleFor(life), send, import: modules.import.bind(modules) };
+    this.#call(life, () => this.#start(node)).onResolve = (peer) => {
+      if (!["value", "receive", "fetch", "websocket"].some((method) => typeof peer?.[method] === "function")) {
+        throw new Misuse("a peer needs the method value or receive, or as a server fetch or websocket; pass a function from a node to its peer");
       }
       life.peer = peer;
       if (life.hasStopped) return;
@@ -242,7 +267,7 @@ export class Simulation {
     await this.#drain();
     this.clock.reset();
     this.excused.clear();
-    this.skews = [];
+    this.#devices = [];
     [this.#messages, this.#effects, this.#tasks, this.#failure] = [[], [], 0, null];
   }
 
@@ -256,7 +281,7 @@ export class Simulation {
     if (life.hasStopped) return;
     if (!Number.isInteger(to) || to < 0) throw new Misuse(`node.send needs the id of a node first, and got ${label(to)}`);
     this.#messages.push(copyOf(message));
-    this.#effects.push([life.id, "sent", to, this.transcript.isOn ? inFull(message) : brief(message)]);
+    this.#effects.push([life.id, "sent", to, this.transcript.isOn ? inFull(message) : brief(message), isHttp(message)]);
   }
 
   /**
@@ -321,8 +346,10 @@ export class Simulation {
     });
     await this.#drain();
     life.isObserved = false;
-    if (!outcome.isSettled && this.#failure === null && !life.hasStopped) {
-      throw new Misuse(`the ${method} of node ${life.id} returned a promise that waits for a message, a write or time. It may await only reads of node.disk`);
+    // A read of IndexedDB waits for the commits before it, and until then a user sees what they saw.
+    const isBehindACommit = Boolean(life.browser?.device.commits);
+    if (!outcome.isSettled && this.#failure === null && !life.hasStopped && !isBehindACommit) {
+      throw new Misuse(`the ${method} of node ${life.id} returned a promise that waits for a message, a write or time. It may await only reads of node.disk or IndexedDB`);
     }
     return text;
   }

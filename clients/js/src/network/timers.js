@@ -28,8 +28,9 @@ export class Timers {
    * @param {Function} callback
    * @param {unknown} delay
    * @param {unknown[]} rest
+   * @param {() => string} [words] What a transcript says when it fires.
    */
-  start(kind, callback, delay, rest) {
+  start(kind, callback, delay, rest, words) {
     const { world } = this.#life;
     // As in Node. With no delay at all, timers could go on for ever while no time passes.
     const length = Number(delay) >= 1 && Number(delay) <= LONGEST_DELAY ? Number(delay) : 1;
@@ -38,7 +39,7 @@ export class Timers {
     const origin = world.transcript.isOn ? originOf(new Error()) : "";
     const fire = () => {
       if (this.#cleared.has(handle)) return;
-      this.#life.transcribe("timer", () => `runs its ${kind} of ${length} ms${origin && ` from ${origin}`}`);
+      this.#life.transcribe("timer", words ?? (() => `runs its ${kind} of ${length} ms${origin && ` from ${origin}`}`));
       if (kind === "setTimeout") this.#waiting.delete(handle);
       timer.due += length;
       resource.runInAsyncScope(() => this.#life.run(() => callback.apply(handle, rest)));

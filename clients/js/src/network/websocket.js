@@ -5,10 +5,10 @@ import { EventEmitter } from "node:events";
 import { Life } from "./life.js";
 import { Socket } from "./socket.js";
 
-/** @typedef {import("../network.js").Node} Node */
+/** @typedef {Pick<import("../network.js").Node, "id" | "life" | "send">} Node */
 
-/** For so many virtual milliseconds a new socket waits for its link to come up. */
-const CONNECT_TIME = 5_000;
+/** For so many virtual milliseconds a new socket or a request waits for its link to come up. */
+export const CONNECT_TIME = 5_000;
 /** A server's socket that is half open outlasts up to so many frames of the next connection, and at most so many milliseconds. */
 const [LINGERING_FRAMES, LINGERING_TIME] = [4, 1_000];
 /** The bytes of a handshake's key. */
@@ -22,7 +22,7 @@ const FIRST_CLIENT_PORT = 49_152;
  * @returns {import("./socket.js").Post}
  */
 function poster(node, to, socket) {
-  return (frame) => node.send(to, { label: `<${frame.kind}>`, ...frame, socket });
+  return (frame) => node.send(to, { label: `<${frame.kind}>`, ...frame, socket, transport: "websocket" });
 }
 
 /**

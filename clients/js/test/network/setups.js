@@ -2,6 +2,7 @@
 
 import "../../src/network.js";
 
+import { NOTES_MISTAKES, notes } from "../browser/notes.js";
 import { keysAndHeads, repos } from "./automerge-repo.js";
 import { CHECKLIST_MISTAKES, checklist } from "./checklist.js";
 import { hocuspocus } from "./hocuspocus.js";
@@ -16,6 +17,7 @@ const twins = (isWrong) => Object.entries(WORLD).map(([name, [start, law, option
 export const RIGHT = {
   ...Object.fromEntries(twins(false).map(([name, setup]) => [`${name}-right`, setup])),
   provider: [provider(), { backups: true }],
+  notes: [notes(), STAR],
   checklist: [checklist(), { backups: true }],
   "y-websocket": [yWebsocket(), { ...STAR, crashes: true }],
   hocuspocus: [hocuspocus, { ...STAR, crashes: true }],
@@ -27,6 +29,7 @@ export const WRONG = {
   ...Object.fromEntries(twins(true)),
   ...Object.fromEntries(Object.entries(MISTAKES).map(([name, [law, options]]) => [name, [provider(name), options, law]])),
   ...Object.fromEntries(Object.entries(CHECKLIST_MISTAKES).map(([name, law]) => [name, [checklist(name), { crashes: true }, law]])),
+  ...Object.fromEntries(Object.entries(NOTES_MISTAKES).map(([name, mistake]) => [name, [notes(name), STAR, mistake.at(-1)]])),
   "y-websocket-presence": [yWebsocket(textAndPresence), { ...STAR, settleTime: "10s" }, "convergence"],
   "automerge-repo-heads": [repos(keysAndHeads), { topology: "line", crashes: false }, "convergence"],
   "automerge-repo-lossy": [repos(), { lossy: true, crashes: false, laws: ["quiescence"] }, "quiescence"],
