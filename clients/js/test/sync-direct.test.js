@@ -6,7 +6,8 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { NetworkAdapter, Repo } from "@automerge/automerge-repo";
-import { Hocuspocus } from "@hocuspocus/server";
+import { HocuspocusProvider } from "@hocuspocus/provider";
+import { Hocuspocus, Server } from "@hocuspocus/server";
 import { docs, setupWSConnection } from "@y/websocket-server/utils";
 import { WebsocketProvider } from "y-websocket";
 import * as Y from "yjs";
@@ -97,6 +98,23 @@ test("hocuspocus drops a document that is in use, if an earlier copy of it has j
   // Each has a timer, and the server has lost track of one.
   documents.forEach((document) => document.destroy());
   assert.deepEqual(texts, ["", "a"]);
+});
+
+test("hocuspocus unloads a document whose store has failed, when its last client leaves", async (context) => {
+  const promised = new Promise((resolve) => context.mock.method(console, "error", (text) => /stays in memory to avoid data loss/.test(text) && resolve()));
+  const onStoreDocument = context.mock.fn(async () => {}, () => Promise.reject(new Error("the database is down")), { times: 1 });
+  let afterUnloadDocument;
+  const unloaded = new Promise((resolve) => (afterUnloadDocument = async () => resolve()));
+  const server = new Server({ address: "127.0.0.1", port: 0, quiet: true, stopOnSignals: false, debounce: 1, onStoreDocument, afterUnloadDocument });
+  await server.listen();
+  context.after(() => server.destroy());
+  const { WebSocket } = await import("ws");
+  const client = new HocuspocusProvider({ url: `ws://127.0.0.1:${server.address.port}`, name: "room", WebSocketPolyfill: WebSocket });
+  client.document.getText().insert(0, "a");
+  await promised;
+  client.destroy();
+  await unloaded;
+  assert.deepEqual([server.hocuspocus.documents.size, onStoreDocument.mock.callCount()], [0, 1]);
 });
 
 /** The class of a browser's WebSocket, whose other end is y-websocket's server in this process. */

@@ -10,9 +10,11 @@ import { editText } from "./text.js";
 
 function server(node) {
   const load = async (doc) => Y.applyUpdate(doc, (await node.disk.get("doc")) ?? Y.encodeStateAsUpdate(doc));
+  // The server does not try a failed store again before it unloads the document: see docs/findings.md.
+  const store = (doc) => node.disk.put("doc", Y.encodeStateAsUpdate(doc)).catch(() => store(doc));
   const hocuspocus = new Hocuspocus({
     onLoadDocument: ({ document }) => load(document),
-    onStoreDocument: ({ document }) => node.disk.put("doc", Y.encodeStateAsUpdate(document)),
+    onStoreDocument: ({ document }) => store(document),
     // Else a late timer of an earlier copy unloads the present one: see docs/findings.md.
     beforeUnloadDocument: ({ document }) => document === hocuspocus.documents.get("room") || Promise.reject(),
   });
