@@ -1,6 +1,5 @@
 //! Plays a test's saved files before its search, in every way that may keep their bugs guarded.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
 use super::error::CheckError;
@@ -61,8 +60,7 @@ pub(super) fn replay_all(
     let mut is_new = |found: &Counterexample| {
         session.request.settings().known.set_aside(found).map(|known| set_aside.add(known)).is_none()
     };
-    let (mut failing, mut passing): (Vec<(Replayed, Counterexample)>, Vec<(PathBuf, Saved, Option<FileError>)>) =
-        Default::default();
+    let (mut failing, mut passing) = (Vec::new(), Vec::new());
     for (path, saved) in files.read_all()?.into_iter().filter(|(_, saved)| laws.contains(&saved.law())) {
         match session.replay(&saved, &mut vain_tries) {
             Ok(Some(found)) if !is_new(&found) => {}
