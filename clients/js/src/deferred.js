@@ -1,7 +1,7 @@
 // What an app leaves for later in a step: microtasks, and timers of 0 ms. Editor bindings do much of their work there.
 // A step that leaves nothing stays synchronous.
 
-import { promiseHooks } from "node:v8";
+import v8 from "node:v8";
 
 import { context, isPromise } from "./context.js";
 import { patch, shared, virtualize } from "./globals.js";
@@ -60,7 +60,7 @@ export const watchDeferred = shared(() => {
     queueMicrotask: (/** @type {Deferred} */ _deferred, /** @type {() => void} */ callback) => void Promise.resolve().then(() => void callback()),
   };
   return [
-    promiseHooks.createHook({ init: () => promises++, settled: () => promises++, before: countMicrotask }),
+    v8.promiseHooks.createHook({ init: () => promises++, settled: () => promises++, before: countMicrotask }),
     virtualize(present, [[globalThis, timers]]),
     catchUncaught(),
   ];

@@ -38,7 +38,6 @@ export class Engine {
   /** Starts one. Talk to it before the event loop turns again, or Node takes its lines. */
   static start() {
     // Before there is a child, which would keep this process from ending.
-    if (process.versions.bun || process.versions.deno) throw new Misuse("this client runs only on Node; run the tests with node, vitest, jest or mocha");
     if (process.platform === "win32") throw new Misuse("this client does not run on Windows; run the tests in WSL");
     const path = process.env.CRDTCHECK_BIN || packagedEngine();
     // The client watches for hangs itself.

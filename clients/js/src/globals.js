@@ -1,9 +1,12 @@
 // Clocks and random numbers that are virtual in the subject's code, and real everywhere else.
 
 import nodeCrypto from "node:crypto";
-import { syncBuiltinESMExports } from "node:module";
+import Module from "node:module";
 
 import { context } from "./context.js";
+
+// Said before this file replaces any global, which would fail less clearly there.
+if (process.versions.bun || process.versions.deno) throw new Error("crdtcheck: this client runs only on Node; run the tests with node, vitest, jest or mocha");
 
 /** What virtual `Date.now()` reads at the start of a history. */
 export const EPOCH = Date.UTC(2024, 0, 1);
@@ -93,10 +96,10 @@ export function virtualize(find, functions) {
   const patches = functions.flatMap(([owner, virtuals]) =>
     Object.entries(virtuals).map(([name, virtual]) => patch(owner, name, (real) => switching(real, find, virtual), find)),
   );
-  syncBuiltinESMExports();
+  Module.syncBuiltinESMExports();
   return () => {
     patches.reverse().forEach((restore) => restore());
-    syncBuiltinESMExports();
+    Module.syncBuiltinESMExports();
   };
 }
 

@@ -1,6 +1,7 @@
 // What a user sees of a check in a test runner: its folders, its words, and the end of its replicas.
 
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, readdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -175,3 +176,10 @@ test("a report shows the part of a long value that differs", async () => {
 });
 
 test("threads and shard are options", () => check(counter(), { ...QUICK, threads: 2, shard: "1/2" }));
+
+test("another runtime than Node is refused as the client loads", () => {
+  const source = `process.versions.deno = "2"; await import(${JSON.stringify(new URL("../src/index.js", import.meta.url))});`;
+  const { status, stderr } = spawnSync(process.execPath, ["--input-type=module", "--eval", source], { encoding: "utf8" });
+  assert.equal(status, 1);
+  assert.match(stderr, /runs only on Node/);
+});
