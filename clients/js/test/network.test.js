@@ -192,7 +192,7 @@ test("a fault of a disk can strike a call that is never pending between two step
     setInterval(() => node.disk.keys().catch(() => peer.value().clear()), 7_777);
     return { save: undefined };
   };
-  const { law, counterexample } = await failure(forgetful, { replicas: 1, histories: 600, laws: ["no-lost-edit"] });
+  const { law, counterexample } = await failure(forgetful, { replicas: 1, histories: 4_000, laws: ["no-lost-edit"] });
   assert.equal(law, "no-lost-edit");
   assert.match(counterexample.text.replace(/[\s│]+/g, " "), /has its disk fail its next call.*the call of r0 that fails is keys/);
 });
