@@ -5,6 +5,7 @@ import { checkNetwork } from "../src/network.js";
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
+import { NOTES_MISTAKES } from "./browser/notes.js";
 import { anyRecipe, networkOf } from "./network/generated.js";
 import { RIGHT, WRONG } from "./network/setups.js";
 import { WORLD } from "./network/world.js";
@@ -20,7 +21,7 @@ for (const [name, [start, options]] of Object.entries(RIGHT)) {
 for (const [name, [start, options, law]] of Object.entries(WRONG)) {
   test(`${name} breaks ${law}`, async () => {
     // The counted budget for shrinking would take a minute on so slow a library.
-    const budget = name.startsWith("automerge") ? { time: "20s" } : { histories: name in WORLD ? 800 : 5_000 };
+    const budget = name.startsWith("automerge") ? { time: "20s" } : { histories: name in WORLD || name in NOTES_MISTAKES ? 800 : 5_000 };
     const error = await checkNetwork(start, { ...options, ...SEEDED, ...budget, name, laws: [law] }).catch((error) => error);
     assert.equal(error?.law, law, error?.message);
     assert.ok(error.counterexample.deterministic && error.counterexample.steps.length <= SHORT_STORY, error.message);
