@@ -87,7 +87,9 @@ def test_it():
     assert '"r0 logs","log: applies 2"' in next((tmp_path / ".crdtcheck").glob("*.html")).read_text()
     file = re.search(r"CRDTCHECK_REPLAY=(\S+)", report)[1]
     printed = run_in(tmp_path, tests, "--capture=no", typed="p (op, time.sleep(1.5))\nc\n", CRDTCHECK_REPLAY=file)
-    steps = r"step 3: r0 gets #2\nlog: applies 2\n.*\(2, None\).*step 4: r1 gets #1\nlog: applies 1\n.*convergence fails"
+    steps = (
+        r"step 3: r0 gets #2\nlog: applies 2\n.*\(2, None\).*step 4: r1 gets #1\nlog: applies 1\n.*convergence fails"
+    )
     assert re.search(steps, printed, re.DOTALL), printed
 
 
