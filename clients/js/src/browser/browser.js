@@ -156,7 +156,9 @@ export const isHttp = (message) => message?.transport === "http" && typeof messa
 
 /** Makes the globals each node's own, and leaves them as they are for all other code. Gives the function that undoes it. */
 export function installGlobals() {
-  const undos = Object.keys(GLOBALS).map((name) => {
+  // Where the global object is jsdom's window, as in jest, `location` cannot be replaced.
+  const replaceable = Object.keys(GLOBALS).filter((name) => Object.getOwnPropertyDescriptor(globalThis, name)?.configurable !== false);
+  const undos = replaceable.map((name) => {
     let outer = Object.getOwnPropertyDescriptor(globalThis, name);
     const get = () => (Life.current()?.browser ? Life.current()?.browser?.global(name) : (outer?.get?.call(globalThis) ?? outer?.value));
     const set = (/** @type {unknown} */ value) => void (Life.current()?.browser?.globals.set(name, value) ?? (outer = { value, writable: true, configurable: true }));
