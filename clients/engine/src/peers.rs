@@ -135,7 +135,7 @@ impl<'a> RemotePeers<'a> {
             "failed" => LocalEffect::Failed,
             "pending" => LocalEffect::Pending,
             "finished" => LocalEffect::Finished(number(2)?, text(3)),
-            "time" => LocalEffect::Reached(told[2].as_u64()?),
+            "time" => LocalEffect::Reached { time: told[2].as_u64()?, longest_timer: told[3].as_u64() },
             _ => return None,
         };
         Some((peer, Effect::Local(effect)))

@@ -264,3 +264,19 @@ test("a socket opens, carries text and bytes in order, and closes once at both e
   assert.deepEqual([...logs].filter((log) => !allowed.test(log)), []);
   assert.ok(logs.has("open 4000") && logs.has("open 1006") && logs.has("/room?a=1 a 7 4000"));
 });
+
+test("a heal waits for a long timer among heartbeats, and is undecided if it cannot", async () => {
+  const polling = (period, heartbeat) => (node) => {
+    const [set, linked] = [new Set(), new Set()];
+    setInterval(() => linked.forEach((to) => node.send(to, [])), heartbeat);
+    if (period) setInterval(() => linked.forEach((to) => node.send(to, set)), period);
+    const receive = (_from, more) => more.forEach((letter) => set.add(letter));
+    return { edit: (choices) => (set.add(choices.token()), "add"), connected: (to) => linked.add(to), disconnected: (to) => linked.delete(to), receive, value: () => set };
+  };
+  const outcome = (start) => checkNetwork(start, { ...QUICK, histories: 2, maxOps: 1, replicas: 2, laws: ["convergence"] }).catch((error) => error);
+  assert.equal(await outcome(polling(3_000_000, 2_000)), undefined);
+  assert.equal((await outcome(polling(0, 2_000))).law, "convergence");
+  const undecided = await outcome(polling(200_000_000, 60_000));
+  assert.equal(undecided.law, null);
+  assert.match(undecided.message, /Convergence is undecided[^]*`settleTime`/);
+});

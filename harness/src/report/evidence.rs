@@ -35,6 +35,9 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
             count(evidence.set_aside.total(), "failure was", "failures were"),
             count(report.histories(*law), "history", "histories")
         ),
+        (.., Some(_)) if report.context.declared.network.is_some() => {
+            "a heal ended before it could be judged".to_owned()
+        }
         (.., Some(open)) if !report.context.capabilities.copyable => {
             format!("`undo` gives no inverse where {}; only a Model can show that none exists", letters(open))
         }
@@ -127,6 +130,12 @@ pub(super) fn problems(report: &Report) -> Vec<String> {
             quote_beside(first, second),
             quote_beside(second, first),
         ));
+    }
+    if report.context.declared.network.is_some()
+        && report.is_open(Law::Convergence)
+        && report.counterexamples().next().is_none()
+    {
+        problems.push(network::unsettled(report.context.declared.language));
     }
     if let Some((op, reason)) = report.refused_edit() {
         problems.push(format!(

@@ -1,9 +1,10 @@
 //! The words that only reports on a network need.
 
 use super::text::{count, series};
+use super::words::Words;
 use crate::history::{A_DAY, Endless, Exercised};
 use crate::laws::{Anomaly, Failure};
-use crate::subject::{Conditions, Crashes, ReplicaId};
+use crate::subject::{Conditions, Crashes, Language, ReplicaId};
 
 /// "a mesh with cuts and crashes".
 pub(super) fn described(conditions: &Conditions) -> String {
@@ -88,15 +89,22 @@ pub(super) fn never_rests(endless: Endless, limit: usize) -> String {
 
 pub(super) fn never_agree(failure: &Failure) -> String {
     let rounds = failure.story.rows.iter().rfind(|row| row.is_step()).map_or(0, |heal| heal.traffic.rounds);
-    let is_asynchronous = failure.story.network.is_some_and(|conditions| conditions.is_asynchronous());
-    let setting = if is_asynchronous { "settleTime" } else { "round_limit" };
+    let setting = Words::of(failure.language).heal_limit;
     let more = if (1..A_DAY as usize).contains(&rounds) {
-        format!(" If they only need longer, raise `{setting}`.")
+        format!(" If they only need longer, raise {setting}.")
     } else {
         String::new()
     };
     format!(
         "The faults have stopped, and all that was sent has arrived. Look for something that one peer has and never offers.{more}"
+    )
+}
+
+pub(super) fn unsettled(language: Language) -> String {
+    format!(
+        "Convergence is undecided. In some history the peers still differed when the check stopped waiting, but their values \
+         were changing or a long timer had yet to fire. Set {} to how long they may take to agree.",
+        Words::of(language).heal_limit
     )
 }
 

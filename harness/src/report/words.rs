@@ -19,6 +19,8 @@ pub(super) struct Words {
     pub causes_of_chance: &'static str,
     pub cure_of_chance: &'static str,
     pub impossible_draws: &'static str,
+    /// The setting for how long a heal may take.
+    pub heal_limit: &'static str,
 }
 
 const RUST: Words = Words {
@@ -34,6 +36,7 @@ const RUST: Words = Words {
          BTreeMap), a clock, random ids, NaN, or state that replicas or runs share through a static or an Arc.",
     cure_of_chance: "If it reads the system clock, call `crdtcheck::now()` there instead, which makes time part of the history.",
     impossible_draws: "`below(0)` and `pick(&[])` give `None`",
+    heal_limit: "`round_limit`",
 };
 
 const JAVASCRIPT: Words = Words {
@@ -49,6 +52,7 @@ const JAVASCRIPT: Words = Words {
          `performance.now`; or a library that was imported before crdtcheck and has kept the real clock or real randomness.",
     cure_of_chance: "Import crdtcheck first, and take ids from `crypto.randomUUID`, `Math.random` or `choices.token`.",
     impossible_draws: "`below(0)` and `pick([])` skip the edit",
+    heal_limit: "`settleTime`",
 };
 
 const PYTHON: Words = Words {
@@ -64,6 +68,7 @@ const PYTHON: Words = Words {
          replicas or runs share through a module, a class attribute or a default argument.",
     cure_of_chance: "Take ids from `uuid.uuid4`, `random` or `choices.token`, and the time from `time.time` or `datetime.now`.",
     impossible_draws: "`below(0)` and `pick([])` skip the edit",
+    heal_limit: "`settle_time`",
 };
 
 impl Words {

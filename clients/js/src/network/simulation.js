@@ -372,6 +372,6 @@ export class Simulation {
   /** @param {number} until In milliseconds from the start of the history. */
   async #wait(until) {
     await fireTimers(this, until, () => this.#drain(), () => this.#effects.length > 0 || this.#failure !== null);
-    this.#effects.unshift([0, "time", this.clock.now - EPOCH]);
+    this.#effects.unshift([0, "time", this.clock.now - EPOCH, Math.max(...this.#hosts.map(({ life }) => life.timers.longest()))]);
   }
 }

@@ -4,7 +4,7 @@ import { AsyncResource } from "node:async_hooks";
 
 import { originOf } from "../errors.js";
 
-/** @typedef {{ due: number, fire: () => void }} Timer */
+/** @typedef {{ due: number, length: number, fire: () => void }} Timer */
 
 const LONGEST_DELAY = 2 ** 31 - 1;
 
@@ -44,7 +44,7 @@ export class Timers {
       timer.due += length;
       resource.runInAsyncScope(() => this.#life.run(() => callback.apply(handle, rest)));
     };
-    const timer = { due: world.clock.now + length, fire };
+    const timer = { due: world.clock.now + length, length, fire };
     /** @type {any} */
     const handle = world.clock[kind](() => (world.overdue ? world.overdue.push(timer) : fire()), length);
     const refresh = handle.refresh;
@@ -72,6 +72,11 @@ export class Timers {
     const [next] = [...this.#waiting.values()].sort((a, b) => a.due - b.due);
     next?.fire();
     return next !== undefined;
+  }
+
+  /** The length of the longest that is waiting, or 0. */
+  longest() {
+    return [...this.#waiting.values()].reduce((most, { length }) => Math.max(most, Math.ceil(length)), 0);
   }
 
   /** Takes all off the clock. */

@@ -149,7 +149,9 @@ impl Run {
             }
             LocalEffect::Woke => self.note_activity(peer),
             LocalEffect::Failed => _ = node.stop.get_or_insert(Stop::Error),
-            LocalEffect::Reached(time) => self.net.time = time,
+            LocalEffect::Reached { time, longest_timer } => {
+                (self.net.time, self.net.longest_timer) = (time, longest_timer)
+            }
         }
     }
 

@@ -159,6 +159,8 @@ pub(crate) struct Heal {
     pub has_rounds_left: bool,
     /// They did not agree, and the run gave up sooner than it does under full limits.
     pub has_given_up_early: bool,
+    /// They did not agree within our own limits, but may yet.
+    pub is_unsettled: bool,
 }
 
 /// A call that has not returned.
@@ -198,6 +200,8 @@ pub(crate) struct Net {
     pub is_ending: bool,
     /// In virtual milliseconds.
     pub(super) time: u64,
+    /// The length of the longest timer that is pending, where that can be known.
+    pub(super) longest_timer: Option<u64>,
     /// How often a client was asked to let time pass.
     waits: usize,
     /// How many rounds of ticks have passed in silence.

@@ -10,6 +10,9 @@ fn check(trial: &mut Trial<'_>) -> Checked {
     let run = trial.run;
     for heal in &run.net.heals {
         let standing = standing(trial, run, heal);
+        if heal.is_unsettled {
+            trial.tally.open = Some(Vec::new());
+        }
         let mut others = readings(run, heal);
         let Some(first) = others.next() else { continue };
         let follows_an_edit = run.ops.first().is_some_and(|op| op.event < heal.event);

@@ -32,6 +32,7 @@ pub(super) fn standing(trial: &Trial<'_>, run: &Run, heal: &Heal) -> Standing {
     match run.net.flood.filter(|flood| flood.event == heal.event) {
         Some(_) if trial.setup.asks_quiescence => Standing::NoCase,
         Some(flood) if flood.was_limit_reduced => Standing::Provisional,
+        None if heal.is_unsettled => Standing::NoCase,
         None if heal.has_given_up_early => Standing::Provisional,
         _ => Standing::Final,
     }

@@ -133,8 +133,13 @@ pub enum LocalEffect {
     Failed,
     /// Code of the peer has run in a call of another, with which it shares a device.
     Woke,
-    /// Virtual time has come to this millisecond.
-    Reached(u64),
+    /// Virtual time has passed.
+    Reached {
+        /// The millisecond to which it has come.
+        time: u64,
+        /// The length of the longest timer that is pending, where that can be known.
+        longest_timer: Option<u64>,
+    },
 }
 
 /// What happened during a call, each beside the peer that did it.

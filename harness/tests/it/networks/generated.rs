@@ -8,15 +8,24 @@ use crdtcheck::{Checker, Choices, Law, Saved, Verdict};
 use super::peers::{Fault, Recipe, Sending, Storing};
 
 fn right_recipe(choices: &mut Choices) -> Recipe {
-    let sendings =
-        [Sending::Eager, Sending::Retrying(1), Sending::Retrying(37), Sending::Gossip(3), Sending::Padded(90)];
+    let sendings = [
+        Sending::Eager,
+        Sending::Retrying(1),
+        Sending::Retrying(37),
+        Sending::Gossip(3),
+        Sending::Gossip(140),
+        Sending::Padded(90),
+        Sending::BackingOff,
+        Sending::Heartbeats(4),
+        Sending::Heartbeats(12),
+    ];
     let sending = *choices.pick(&sendings).unwrap();
     let crashes = choices.flip() || choices.flip();
     Recipe {
         sending,
         storing: *choices.pick(&[Storing::Never, Storing::Through, Storing::Debounced, Storing::LoadsLate(9)]).unwrap(),
         topology: *choices.pick(&[Topology::Mesh, Topology::Star, Topology::Line]).unwrap(),
-        is_lossy: matches!(sending, Sending::Retrying(_) | Sending::Gossip(_)) && choices.flip(),
+        is_lossy: matches!(sending, Sending::Retrying(_) | Sending::Gossip(_) | Sending::BackingOff) && choices.flip(),
         crashes,
         has_backups: crashes && choices.flip(),
         has_wide_menu: choices.flip(),

@@ -17,6 +17,10 @@ pub enum Sending {
     Gossip(u32),
     /// As `Eager`, but with this many empty messages before the first of each connection.
     Padded(usize),
+    /// As `Eager`, and again after 1, 2, 4 and so on up to 64 ticks, and from then on at that pace.
+    BackingOff,
+    /// As `Eager`, with an empty message at every fifth tick. It hangs up on a link that is silent for so many ticks.
+    Heartbeats(u32),
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -80,6 +84,9 @@ pub struct Node {
     unconfirmed: BTreeSet<Op>,
     outboxes: BTreeMap<ReplicaId, VecDeque<BTreeSet<Op>>>,
     ticks: u32,
+    /// The tick of its last change, and that at which it last heard from each neighbour.
+    changed_at: u32,
+    heard_at: BTreeMap<ReplicaId, u32>,
     made: Cell<u64>,
 }
 
@@ -110,8 +117,8 @@ fn load(disk: &Disk) -> Vec<Op> {
 
 impl Node {
     fn open(recipe: Recipe, boot: Boot) -> Self {
-        let (ops, unconfirmed, outboxes) = Default::default();
-        let mut node = Self { recipe, boot, ops, unconfirmed, outboxes, ticks: 0, made: Cell::new(0) };
+        let (ops, unconfirmed, outboxes, ticks, changed_at, heard_at, made) = Default::default();
+        let mut node = Self { recipe, boot, ops, unconfirmed, outboxes, ticks, changed_at, heard_at, made };
         let loaded = if node.is_loaded() { load(&node.boot.disk()) } else { Vec::new() };
         let renewed = |op: Op| if recipe.fault == Some(Fault::ReaddsOnLoad) { node.op(op.1, op.2) } else { op };
         node.ops = loaded.into_iter().map(renewed).collect();
@@ -144,6 +151,7 @@ impl Node {
     }
 
     fn changed(&mut self) {
+        self.changed_at = self.ticks;
         if matches!(self.recipe.storing, Storing::Through | Storing::LoadsLate(_)) {
             // Before it has loaded, it must not write over an earlier life's file.
             self.boot.disk().put(&self.boot.life().to_string(), &encode(&self.ops));
@@ -197,6 +205,7 @@ impl Peer for Node {
         if self.recipe.fault != Some(Fault::NoHandshake) && !matches!(self.recipe.sending, Sending::Gossip(_)) {
             outbox.push_back(&self.ops | &self.unconfirmed);
         }
+        self.heard_at.insert(to, self.ticks);
         assert!(self.outboxes.insert(to, outbox).is_none(), "it was not told of the last cut");
     }
 
@@ -208,7 +217,12 @@ impl Peer for Node {
         self.outboxes.get_mut(&to).expect("only a link that is up is polled").pop_front()
     }
 
+    fn hangs_up(&mut self, to: ReplicaId) -> bool {
+        matches!(self.recipe.sending, Sending::Heartbeats(time_out) if self.ticks - self.heard_at[&to] >= time_out)
+    }
+
     fn receive(&mut self, from: ReplicaId, ops: &BTreeSet<Op>) {
+        self.heard_at.insert(from, self.ticks);
         assert!(self.outboxes.contains_key(&from), "a message came over a link that is down");
         if !ops.is_subset(&self.ops) || (self.recipe.fault == Some(Fault::Echoes) && !ops.is_empty()) {
             self.ops.extend(ops);
@@ -226,9 +240,14 @@ impl Peer for Node {
             }
             _ => {}
         }
-        if matches!(self.recipe.sending, Sending::Retrying(every) | Sending::Gossip(every) if self.ticks.is_multiple_of(every))
-        {
-            self.broadcast();
+        let idle = self.ticks - self.changed_at;
+        match self.recipe.sending {
+            Sending::Retrying(every) | Sending::Gossip(every) if self.ticks.is_multiple_of(every) => self.broadcast(),
+            Sending::BackingOff if idle.is_power_of_two() || idle.is_multiple_of(64) => self.broadcast(),
+            Sending::Heartbeats(_) if self.ticks.is_multiple_of(5) => {
+                self.outboxes.values_mut().for_each(|outbox| outbox.push_back(BTreeSet::new()));
+            }
+            _ => {}
         }
     }
 

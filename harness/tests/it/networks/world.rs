@@ -228,6 +228,56 @@ fn peers_that_poll_seldom_get_longer_unless_the_user_has_set_a_limit() {
     fails(polling().round_limit(120), Law::Convergence);
 }
 
+/// Peer 0 has so many rows at first. It sends one more at each tick, or for ever the same.
+struct Trickle {
+    rows: u32,
+    sent: BTreeMap<ReplicaId, u32>,
+    ticks: u32,
+    is_stuck: bool,
+}
+
+impl Peer for Trickle {
+    type Message = u32;
+    type Value = u32;
+
+    fn edit(&mut self, _: &mut Choices) -> Option<String> {
+        self.rows += 1;
+        Some("add a row".to_owned())
+    }
+    fn poll(&mut self, to: ReplicaId) -> Option<u32> {
+        let rows = self.rows.min(if self.is_stuck { 1 } else { self.ticks });
+        (self.sent.insert(to, self.ticks) != Some(self.ticks)).then_some(rows)
+    }
+    fn receive(&mut self, _: ReplicaId, rows: &u32) {
+        self.rows = self.rows.max(*rows);
+    }
+    fn tick(&mut self) {
+        self.ticks += 1;
+    }
+    fn value(&self) -> u32 {
+        self.rows
+    }
+}
+
+#[test]
+fn a_sync_that_outlasts_our_limit_is_undecided_while_it_makes_progress() {
+    let trickling = |rows, is_stuck| {
+        let start = move |boot: Boot| Trickle {
+            rows: if boot.id() == 0 { rows } else { 0 },
+            sent: BTreeMap::new(),
+            ticks: 0,
+            is_stuck,
+        };
+        Network::new(start)
+    };
+    checker(trickling(900, false)).histories(60).check();
+    let error = checker(trickling(5_000, false)).histories(60).try_check().unwrap_err();
+    assert!(error.counterexample().is_none());
+    assert_says_all(error, &["Convergence is undecided", "`round_limit`"]);
+    fails(trickling(5_000, false).round_limit(200), Law::Convergence);
+    fails(trickling(900, true), Law::Convergence);
+}
+
 #[test]
 fn an_autosave_has_to_come_in_time() {
     let storing_every = |ticks| letters(Trait::StoresEvery(ticks)).autosave(Duration::from_secs(5));

@@ -6,12 +6,13 @@ use super::{OF_A_NETWORK, once};
 use crate::history::network::{Arrivals, Heal, ROUND};
 use crate::history::steps::Rules;
 use crate::history::{Incident, Kind, Outcome, Role, Row, Run, Step, Story, count, duration};
-use crate::subject::{Machine, ReplicaId, misuse};
+use crate::subject::{Machine, ReplicaId, ValueRef, misuse};
 
 /// How many rounds of a second peers get at any cost, unless the user says.
 const USUAL_ROUNDS: usize = 120;
-/// Peers that poll seldom get longer, until the heal has taken this much effort: while searching, and before a failure is reported.
-const PATIENCE: [usize; 2] = [100, 3_000];
+/// Peers that poll seldom get longer, until the heal has taken this much effort: while searching; before a failure is
+/// reported; and then if something may yet happen.
+const PATIENCE: [usize; 3] = [100, 3_000, 60_000];
 
 pub(in crate::history::steps) static RULES: Rules = Rules {
     key: "heal",
@@ -42,8 +43,9 @@ fn play(run: &mut Run, machine: &mut dyn Machine, _: &Step) {
     run.net.touched = run.net.everyone();
     run.close(machine, 0, Outcome::Done);
     let readings = run.events.len() - run.lanes.len()..run.events.len();
-    let has_given_up_early = ending == Ending::OutOfPatience && !run.has_full_limits;
-    run.net.heals.push(Heal { event, readings, has_rounds_left: ending == Ending::Early, has_given_up_early });
+    let has_given_up_early = !run.has_full_limits && matches!(ending, Ending::OutOfPatience | Ending::Unsettled);
+    let (has_rounds_left, is_unsettled) = (ending == Ending::Early, ending == Ending::Unsettled && run.has_full_limits);
+    run.net.heals.push(Heal { event, readings, has_rounds_left, has_given_up_early, is_unsettled });
 }
 
 impl Run {
@@ -63,6 +65,8 @@ enum Ending {
     Early,
     OutOfRounds,
     OutOfPatience,
+    /// A limit that is not the user's was reached, while values still changed or a long timer had yet to fire.
+    Unsettled,
 }
 
 fn take_rounds(run: &mut Run, machine: &mut dyn Machine) -> (usize, Ending) {
@@ -71,7 +75,7 @@ fn take_rounds(run: &mut Run, machine: &mut dyn Machine) -> (usize, Ending) {
     // Peers may agree on a value that still lacks something. Before that is reported, they get every round.
     let takes_every_round = run.full_heals_from.is_some_and(|first| run.net.heals.len() >= first)
         || (run.has_full_limits && run.net.is_ending);
-    let (mut rounds, first_effort) = (0, run.effort());
+    let (mut rounds, first_effort, mut shown, mut is_unsettled) = (0, run.effort(), Vec::new(), false);
     let goes_on = |run: &Run| !run.net.is_over && run.net.stopped().is_none() && run.longest_idle() > 0;
     let has_agreed = |run: &mut Run, machine: &mut dyn Machine| unfinished(run).is_none() && agree(run, machine);
     while rounds < usual && goes_on(run) {
@@ -79,25 +83,47 @@ fn take_rounds(run: &mut Run, machine: &mut dyn Machine) -> (usize, Ending) {
         if !takes_every_round && (rounds == 0 || rounds.is_power_of_two()) && has_agreed(run, machine) {
             return (rounds, Ending::Early);
         }
+        if run.has_full_limits && rounds == usual / 2 {
+            shown.extend(run.read_peers(machine));
+        }
         run.idle(machine, 1, Arrivals::AllOnEveryLink, usize::MAX);
         rounds += 1;
     }
-    while rounds < most && goes_on(run) {
+    while limit.is_none() && goes_on(run) {
         let has_agreed = has_agreed(run, machine);
-        if has_agreed && !takes_every_round {
+        if has_agreed && !takes_every_round && rounds < most {
             return (rounds, Ending::Early);
         }
-        let patience = PATIENCE[usize::from(run.has_full_limits && !has_agreed)];
+        // A timer may have been started late in the heal.
+        let is_timer_pending = run.net.longest_timer.map(|length| 2 * length > ROUND * rounds as u64);
+        is_unsettled = !has_agreed && (shows_something_new(run, machine, &mut shown) || is_timer_pending == Some(true));
+        let is_confirming = run.has_full_limits && !has_agreed;
+        let may_yet_agree = is_confirming && (is_unsettled || is_timer_pending.is_none());
+        let patience = PATIENCE[usize::from(is_confirming) + usize::from(may_yet_agree)];
         let effort = patience.saturating_sub(run.effort() - first_effort);
-        if effort == 0 {
-            return (rounds, Ending::OutOfPatience);
+        if rounds >= most {
+            break;
+        } else if effort == 0 {
+            return (rounds, if is_unsettled { Ending::Unsettled } else { Ending::OutOfPatience });
         }
         rounds += run.idle(machine, rounds.min(most - rounds) as u64, Arrivals::AllOnEveryLink, effort) as usize;
     }
     match run.longest_idle() {
         0 => (0, Ending::OutOfRounds),
-        _ => (rounds, if rounds < most { Ending::Early } else { Ending::OutOfRounds }),
+        _ if rounds < most => (rounds, Ending::Early),
+        _ => (rounds, if is_unsettled { Ending::Unsettled } else { Ending::OutOfRounds }),
     }
+}
+
+/// Whether some peer shows a value that is not among `shown`, to which it is added. Peers that take turns are no progress.
+fn shows_something_new(run: &mut Run, machine: &mut dyn Machine, shown: &mut Vec<ValueRef>) -> bool {
+    let known = shown.len();
+    for value in run.read_peers(machine) {
+        if !shown.iter().any(|&earlier| machine.equal_values(earlier, value)) {
+            shown.push(value);
+        }
+    }
+    known > 0 && shown.len() > known
 }
 
 fn agree(run: &mut Run, machine: &mut dyn Machine) -> bool {
