@@ -66,11 +66,10 @@ async function checkAlone(start, network, options, settingsFor) {
  */
 async function serve(hello, limit, simulate) {
   const engine = Engine.start();
-  const simulation = simulate(engine);
-  // A test runner may have put its own fake timers in place since the import.
-  const undo = [virtualizeForACheck(), virtualizeTimers(), installGlobals(), watchForEscapes()];
-  const watchdog = new Watchdog(limit);
+  const [simulation, watchdog, undo] = [simulate(engine), new Watchdog(limit), /** @type {(() => void)[]} */ ([])];
   try {
+    // A test runner may have put its own fake timers in place since the import.
+    for (const install of [virtualizeForACheck, virtualizeTimers, installGlobals, watchForEscapes]) undo.push(install());
     let request = engine.exchange(hello);
     while (request?.calls !== undefined) {
       watchdog.beat();
