@@ -111,6 +111,11 @@ export function appOn(library, app) {
      * @type {{ error: unknown } | null}
      */
     objection = null;
+    /**
+     * What the app's `setup` had changed before the reload, if that was the replica's first step.
+     * @type {Op[]}
+     */
+    unsent = [];
 
     /**
      * @param {number} id
@@ -204,7 +209,8 @@ export function appOn(library, app) {
     }
 
     reload() {
-      return AppReplica.open(this.id, this.peer.save(), this.stage, this.reloads + 1);
+      const unsent = this.replies?.() ?? [];
+      return after(AppReplica.open(this.id, this.peer.save(), this.stage, this.reloads + 1), (replica) => Object.assign(replica, { unsent }));
     }
 
     /**
@@ -221,7 +227,8 @@ export function appOn(library, app) {
     }
 
     get replies() {
-      return this.peer.replies?.bind(this.peer);
+      const replies = this.peer.replies?.bind(this.peer);
+      return replies && (() => [...this.unsent.splice(0), ...replies()]);
     }
 
     specification = app.specification;

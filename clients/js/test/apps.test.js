@@ -237,3 +237,13 @@ test("what an app leaves to microtasks and timers of 0 ms is part of its step, a
     assert.equal(found.ops, 1, found.message);
   }
 });
+
+test("what setup changes is sent, also if a reload is the first step", async () => {
+  const stamping = yjsApp(Y, {
+    start: (doc) => doc.getMap(),
+    setup: (doc) => doc.getMap().has("opened") || doc.getMap().set("opened", true),
+    edit: (doc, choices) => (doc.getMap().set(choices.token(), true), "add"),
+    undo: false,
+  });
+  await check(stamping, { ...QUICK, histories: 200, laws: ["convergence", "reload"] });
+});
