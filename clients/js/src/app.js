@@ -1,11 +1,14 @@
 // An app as a replica, for any library.
 
-import { after, settled } from "./deferred.js";
+import { after, settled, virtualizeDeferred } from "./deferred.js";
 import { Misuse } from "./errors.js";
 import { demandNoObjection } from "./objections.js";
 import { ADAPTER } from "./session.js";
 import { asFounder } from "./surroundings.js";
 import { canonical, marks } from "./text.js";
+
+// For good, since a binding that is loaded next may keep what it finds there.
+virtualizeDeferred();
 
 /** The id under which the starting document is made. A replica's is one more than its number. */
 export const FOUNDER = 65;

@@ -1,6 +1,7 @@
 // What an app leaves for later in a step: microtasks, and timers of 0 ms. Editor bindings do much of their work there.
 // A step that leaves nothing stays synchronous.
 
+import asyncHooks from "node:async_hooks";
 import v8 from "node:v8";
 
 import { context, isPromise } from "./context.js";
@@ -22,19 +23,20 @@ export class Deferred {
 
 const present = () => context.getStore()?.deferred;
 
-/** Goes up with each promise that is made or settled. */
-let promises = 0;
-/** @type {(() => void) | undefined} */
-let resumePromises;
+/** Goes up with each promise that is made or settled, and with each other callback that is queued. */
+let activity = 0;
+/** @type {(() => void)[]} */
+const patchesOfALoop = [];
 
-/** A loop of microtasks never lets the event loop turn. It ends once `then` does nothing. */
+/** A loop of microtasks never lets the event loop turn. It ends once `then` does nothing, which `await` calls on a promise of another class. */
 function countMicrotask() {
   const deferred = present();
   if (deferred === undefined || ++deferred.microtasks !== MOST_MICROTASKS) return;
   deferred.errors.push(new Error("the microtasks of this step never stop"));
-  resumePromises ??= patch(Promise.prototype, "then", (then) => /** @this {Promise<unknown>} */ function (/** @type {unknown[]} */ ...parts) {
+  const silenced = (/** @type {Function} */ then) => /** @this {Promise<unknown>} */ function (/** @type {unknown[]} */ ...parts) {
     return present() === deferred ? new Promise(() => {}) : then.apply(this, parts);
-  });
+  };
+  patchesOfALoop.push(patch(Promise.prototype, "then", silenced), patch(Promise.prototype, "constructor", () => class {}));
 }
 
 /**
@@ -50,7 +52,8 @@ function startTimer({ timers }, callback, delay, ...rest) {
   return timer;
 }
 
-export const watchDeferred = shared(() => {
+/** Gives the function that undoes it. */
+export function virtualizeDeferred() {
   const clear = (/** @type {Deferred} */ { timers }, /** @type {object} */ timer) => void timers.delete(timer);
   const timers = {
     setTimeout: startTimer,
@@ -59,11 +62,14 @@ export const watchDeferred = shared(() => {
     clearImmediate: clear,
     queueMicrotask: (/** @type {Deferred} */ _deferred, /** @type {() => void} */ callback) => void Promise.resolve().then(() => void callback()),
   };
-  return [
-    v8.promiseHooks.createHook({ init: () => promises++, settled: () => promises++, before: countMicrotask }),
-    virtualize(present, [[globalThis, timers]]),
-    catchUncaught(),
-  ];
+  return virtualize(present, [[globalThis, timers]]);
+}
+
+export const watchDeferred = shared(() => {
+  // It also sees `process.nextTick`, and the real `queueMicrotask` of a library that was imported first.
+  const callbacks = asyncHooks.createHook({ init: () => activity++ }).enable();
+  const promises = v8.promiseHooks.createHook({ settled: () => activity++, before: countMicrotask });
+  return [() => callbacks.disable(), promises, virtualizeDeferred(), catchUncaught()];
 });
 
 /**
@@ -74,7 +80,7 @@ export const watchDeferred = shared(() => {
  * @returns {Outcome | Promise<Outcome>}
  */
 export function settled(work, then, always = () => {}) {
-  const [before, deferred] = [promises, present()];
+  const [before, deferred] = [activity, present()];
   let result;
   try {
     result = work();
@@ -82,7 +88,7 @@ export function settled(work, then, always = () => {}) {
     always();
     throw error;
   }
-  if (promises === before && !deferred?.timers.size && !isPromise(result)) return always(), then(/** @type {Awaited<Result>} */ (result));
+  if (activity === before && !deferred?.timers.size && !isPromise(result)) return always(), then(/** @type {Awaited<Result>} */ (result));
   return drain(result, deferred ?? new Deferred(), always).then(then);
 }
 
@@ -105,8 +111,7 @@ async function drain(result, deferred, always) {
       next[1]();
     }
   } finally {
-    resumePromises?.();
-    resumePromises = undefined;
+    patchesOfALoop.splice(0).forEach((restore) => restore());
     always();
   }
 }

@@ -228,9 +228,12 @@ const deferring = (later) => yjsApp(Y, {
 
 test("what an app leaves to microtasks and timers of 0 ms is part of its step, and so are their errors and loops", async () => {
   const outcome = (later) => check(deferring(later), { seed: 1, histories: 20, maxOps: 4, exhaustive: 0, saveIn: null }).catch((error) => error);
-  for (const later of [queueMicrotask, (work) => setTimeout(() => Promise.resolve().then(work), 0)]) assert.equal(await outcome(later), undefined);
+  for (const later of [queueMicrotask, process.nextTick, (work) => setTimeout(() => Promise.resolve().then(work), 0)]) assert.equal(await outcome(later), undefined);
   const [loop, timers] = [() => Promise.resolve().then(() => void loop()), () => setTimeout(timers)];
-  const faults = [[(work) => setTimeout(work, 50), /convergence fails/], [() => queueMicrotask(() => null.length), /TypeError/], [loop, /microtasks of this step never stop/], [timers, /timers of this step never stop/]];
+  const awaitsForEver = async () => {
+    for (;;) await Promise.resolve();
+  };
+  const faults = [[awaitsForEver, /microtasks of this step never stop/], [(work) => setTimeout(work, 50), /convergence fails/], [() => queueMicrotask(() => null.length), /TypeError/], [loop, /microtasks of this step never stop/], [timers, /timers of this step never stop/]];
   for (const [later, words] of faults) {
     const found = await outcome(later);
     assert.match(found.message, words);
@@ -246,4 +249,15 @@ test("what setup changes is sent, also if a reload is the first step", async () 
     undo: false,
   });
   await check(stamping, { ...QUICK, histories: 200, laws: ["convergence", "reload"] });
+});
+
+test("a step that only queues a callback is waited for, whichever function it has kept for that", async () => {
+  const lateEditor = (later) => yjsApp(Y, {
+    start: (doc) => doc.getMap(),
+    setup: (doc) => ((editor) => (doc.getMap().observe(() => later(() => (editor.shown = doc.getMap().toJSON()))), editor))({ shown: doc.getMap().toJSON() }),
+    edit: (doc, choices) => (doc.getMap().set(choices.token(), true), "add"),
+    value: (_doc, editor) => editor.shown,
+    undo: false,
+  });
+  for (const later of [process.nextTick, queueMicrotask, setTimeout]) await check(lateEditor(later), { ...QUICK, histories: 20 });
 });
