@@ -131,6 +131,7 @@ impl<'a> RemotePeers<'a> {
             "lost" => LocalEffect::LostWrites(texts()?.map(str::to_owned).collect()),
             "disk" => LocalEffect::CalledDisk(text(2)?),
             "promised" => LocalEffect::Promised,
+            "misuse" => LocalEffect::Misused(text(2)?),
             "woke" => LocalEffect::Woke,
             "failed" => LocalEffect::Failed,
             "pending" => LocalEffect::Pending,

@@ -280,3 +280,13 @@ test("a heal waits for a long timer among heartbeats, and is undecided if it can
   assert.equal(undecided.law, null);
   assert.match(undecided.message, /Convergence is undecided[^]*`settleTime`/);
 });
+
+test("the wall clock has gone on when a node restarts", async () => {
+  const starts = [];
+  const start = (node) => {
+    assert.ok(node.life === 0 || Date.now() > starts[node.id]);
+    starts[node.id] = Date.now();
+    return letters()(node);
+  };
+  await checkNetwork(start, { ...QUICK, crashes: true, clockSkew: 0 });
+});

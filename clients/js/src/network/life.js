@@ -12,6 +12,7 @@ import { Timers } from "./timers.js";
  * @property {import("@sinonjs/fake-timers").Clock} clock
  * @property {import("./timers.js").Timer[] | null} overdue While time jumps, the timers that are to fire afterwards.
  * @property {number} seed
+ * @property {number} downtime By how many milliseconds restarts have moved all wall clocks on.
  * @property {(life: Life) => void} noteWoken Tells the engine that this life's code runs in a call of another.
  * @property {(() => unknown)[]} immediates
  * @property {Set<string>} excused
@@ -70,7 +71,7 @@ export class Life {
   }
 
   now() {
-    return this.world.clock.now + (this.browser?.device.skew ?? 0);
+    return this.world.clock.now + this.world.downtime + (this.browser?.device.skew ?? 0);
   }
 
   /** Milliseconds since the start of the history, on a clock that is never set. */

@@ -26,6 +26,8 @@ const UNHEARD = ["poll", "receive", "connected", "disconnected", "reset", "invar
 const MOST_TURNS = 10_000;
 /** In milliseconds. The hang limit is for one call, and the engine cannot tell that from a batch. */
 const LONGEST_BATCH = 20;
+/** In milliseconds. No process restarts within one reading of the clock, and libraries order their writes by that. */
+const RESTART_TIME = 10;
 const UNREADABLE = "nothing, since it has crashed";
 const UNFINISHED_EDIT = "an edit that has not finished yet";
 
@@ -40,6 +42,7 @@ export class Simulation {
   /** @type {import("./timers.js").Timer[] | null} */
   overdue = null;
   seed = 0;
+  downtime = 0;
   /** @type {(() => unknown)[]} */
   immediates = [];
   /** @type {Set<string>} */
@@ -259,6 +262,7 @@ export class Simulation {
   async #restart(host, kept) {
     await this.#end(host);
     host.disk.crash(kept);
+    this.downtime += RESTART_TIME;
     return this.#begin(host, host.life.number + 1);
   }
 
@@ -267,7 +271,7 @@ export class Simulation {
     await this.#drain();
     this.clock.reset();
     this.excused.clear();
-    this.#devices = [];
+    [this.#devices, this.downtime] = [[], 0];
     [this.#messages, this.#effects, this.#tasks, this.#failure] = [[], [], 0, null];
   }
 
@@ -349,7 +353,8 @@ export class Simulation {
     // A read of IndexedDB waits for the commits before it, and until then a user sees what they saw.
     const isBehindACommit = Boolean(life.browser?.device.commits);
     if (!outcome.isSettled && this.#failure === null && !life.hasStopped && !isBehindACommit) {
-      throw new Misuse(`the ${method} of node ${life.id} returned a promise that waits for a message, a write or time. It may await only reads of node.disk or IndexedDB`);
+      const cure = "It may await only reads of node.disk or IndexedDB.";
+      this.#effects.push([life.id, "misuse", `The ${method} of node ${life.id} returned a promise that waits for a message, a write or time. ${cure}`]);
     }
     return text;
   }

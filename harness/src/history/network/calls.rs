@@ -2,7 +2,7 @@
 
 use super::{Calling, Incident, Message, OpenCall, Stop, Task};
 use crate::history::{Happening, Kind, Run};
-use crate::subject::{Effect, LocalEffect, Machine, Method, PeerCall, Peers, Planned, ReplicaId, clock};
+use crate::subject::{Effect, LocalEffect, Machine, Method, PeerCall, Peers, Planned, ReplicaId, clock, misuse};
 
 pub(in crate::history) fn peers(machine: &mut dyn Machine) -> &mut dyn Peers {
     machine.peers().expect("only a network takes a network's steps")
@@ -147,6 +147,7 @@ impl Run {
                 }
                 self.note(Incident::FinishedTask(number, words));
             }
+            LocalEffect::Misused(words) => misuse(words),
             LocalEffect::Woke => self.note_activity(peer),
             LocalEffect::Failed => _ = node.stop.get_or_insert(Stop::Error),
             LocalEffect::Reached { time, longest_timer } => {

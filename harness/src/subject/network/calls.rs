@@ -131,6 +131,8 @@ pub enum LocalEffect {
     Finished(usize, Option<String>),
     /// The peer has not caught an error, after a call of its disk had failed. Nothing that it does counts any more.
     Failed,
+    /// The peer has broken a rule of the simulation. The words name the cause and the cure.
+    Misused(String),
     /// Code of the peer has run in a call of another, with which it shares a device.
     Woke,
     /// Virtual time has passed.
