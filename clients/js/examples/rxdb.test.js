@@ -35,4 +35,5 @@ async function client(node) {
   };
 }
 
-test("every note gets everywhere", () => checkNetwork((node) => (node.id === 0 ? server : client)(node), { topology: "star" }));
+// It pushes by the time of each write, so no clock may be set back: see docs/findings.md.
+test("every note gets everywhere", () => checkNetwork((node) => (node.id === 0 ? server : client)(node), { topology: "star", clockSkew: 0 }));

@@ -17,11 +17,13 @@ async function client(node) {
   const persister = createLocalPersister(store, "notes");
   await persister.load();
   await persister.startAutoSave();
-  // Each connection gets a synchronizer of its own.
+  // Each connection gets a synchronizer of its own, which has to offer its rows now and then: see docs/findings.md.
   function connect() {
     const socket = new WebSocket("wss://example.com/room");
     const started = createWsSynchronizer(store, socket).then((synchronizer) => synchronizer.startSync()).catch(() => {});
-    socket.addEventListener("close", () => (started.then((synchronizer) => synchronizer?.destroy()), setTimeout(connect, 1_000)));
+    const offers = setInterval(() => started.then((synchronizer) => synchronizer?.save()), 50_000);
+    const close = () => (clearInterval(offers), started.then((synchronizer) => synchronizer?.destroy()));
+    socket.addEventListener("close", () => (close(), setTimeout(connect, 1_000)));
   }
   connect();
   return {

@@ -21,7 +21,7 @@ for (const [name, [start, options]] of Object.entries(RIGHT)) {
 for (const [name, [start, options, law]] of Object.entries(WRONG)) {
   test(`${name} breaks ${law}`, async () => {
     // The counted budget for shrinking would take a minute on so slow a library.
-    const budget = name.startsWith("automerge") ? { time: "20s" } : { histories: name in WORLD || name in NOTES_MISTAKES ? 800 : 5_000 };
+    const budget = /^(automerge|tinybase)/.test(name) ? { time: "20s" } : { histories: name in WORLD || name in NOTES_MISTAKES ? 800 : 5_000 };
     const error = await checkNetwork(start, { ...options, ...SEEDED, ...budget, name, laws: [law] }).catch((error) => error);
     assert.equal(error?.law, law, error?.message);
     assert.ok(error.counterexample.deterministic && error.counterexample.steps.length <= SHORT_STORY, error.message);

@@ -1,0 +1,45 @@
+// A behaviour of tldraw's sync, confirmed without crdtcheck.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { atom } from "@tldraw/state";
+import { Store } from "@tldraw/store";
+import { ClientWebSocketAdapter, TLSocketRoom, TLSyncClient } from "@tldraw/sync-core";
+import { PageRecordType, createTLSchema } from "@tldraw/tlschema";
+import { WebSocket, WebSocketServer } from "ws";
+
+/** In milliseconds: enough for all that is going to arrive over loopback, and for a reconnect. */
+const A_WHILE = 1_500;
+
+test("a page that another has removed comes back if its author has missed the acknowledgement", async (context) => {
+  const window = Object.assign(new EventTarget(), { devicePixelRatio: 1 });
+  const frames = { requestAnimationFrame: (draw) => setTimeout(draw), cancelAnimationFrame: clearTimeout };
+  Object.assign(globalThis, { window, document: new EventTarget(), WebSocket, ...frames });
+  globalThis.navigator ??= {};
+  const [room, server, accepted] = [new TLSocketRoom({}), new WebSocketServer({ host: "127.0.0.1", port: 0 }), {}];
+  await once(server, "listening");
+  const { port } = server.address();
+  server.on("connection", (socket, { url }) => room.handleSocketConnect({ sessionId: url, socket: (accepted[url] = socket) }));
+  const closers = [() => (room.close(), server.close())];
+  const [author, remover] = ["author", "remover"].map((name) => {
+    const store = new Store({ schema: createTLSchema(), props: { defaultName: "" } });
+    const socket = new ClientWebSocketAdapter(() => `ws://127.0.0.1:${port}/${name}`);
+    const client = new TLSyncClient({ store, socket, presence: atom("presence", null), onLoad() {}, onSyncError: assert.fail });
+    closers.unshift(() => (client.close(), socket.close()));
+    return store;
+  });
+  context.after(() => closers.forEach((close) => close()));
+  await sleep(A_WHILE);
+
+  const [page, hasPage] = [PageRecordType.create({ name: "new", index: "a1" }), []];
+  const steps = [() => ((accepted["/author"].send = () => {}), author.put([page])), () => remover.remove([page.id]), () => accepted["/author"].terminate()];
+  for (const step of steps) {
+    step();
+    await sleep(A_WHILE);
+    hasPage.push(remover.has(page.id));
+  }
+  assert.deepEqual(hasPage, [true, false, true]);
+});
