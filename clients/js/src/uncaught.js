@@ -14,6 +14,8 @@ function catching(emit) {
     const subject = context.getStore();
     // Such a listener would keep a node in memory.
     if (event === "newListener") subject?.cleanups?.push(() => realProcess.off(parts[0], parts[1]));
+    // Node would warn of each rejection that we have taken, and that the subject handles later.
+    if (event === "rejectionHandled") return emit.call(realProcess, event, ...parts) || true;
     if (subject?.fail === undefined || (event !== "unhandledRejection" && event !== "uncaughtException")) return emit.call(realProcess, event, ...parts);
     subject.fail(parts[0]);
     return true;
