@@ -28,6 +28,7 @@ async function client(node) {
   const push = { handler: (changes) => post("/push", { documents: changes.map((change) => change.newDocumentState) }) };
   const pull = { handler: (checkpoint) => post("/pull", checkpoint ?? { after: 0 }) };
   const replication = replicateRxCollection({ collection: notes, replicationIdentifier: "http", waitForLeadership: false, push, pull });
+  replication.error$.subscribe((error) => ["RC_PULL", "RC_PUSH"].includes(error.code) || Promise.reject(error)); // The page reloads.
   setInterval(() => replication.reSync(), 5_000);
   return {
     edit: (choices) => notes.insert({ id: crypto.randomUUID(), text: choices.token() }).then(({ text }) => `add ${text}`),

@@ -25,8 +25,8 @@ async function client(node) {
     edit(choices) {
       if (!isLoaded) return null;
       const page = choices.below(4) === 3 && choices.pick(pages());
-      // Its author may push a removed page again: see docs/findings.md.
-      if (page) return store.remove([page.id]), excuse(page.name), `remove the page ${page.name}`;
+      // A reconnect may undo a removal that is not flushed, or push the page again: see docs/findings.md.
+      if (page) return store.remove([page.id]), store._flushHistory(), excuse(page.name), `remove the page ${page.name}`;
       const name = choices.token();
       return store.put([PageRecordType.create({ name, index: "a1" })]), `add the page ${name}`;
     },
