@@ -31,7 +31,7 @@ use crate::corpus::{FileError, Saved};
 use crate::laws::Law;
 use crate::report::{Counterexample, DeliveryReport, Report, UndoReport};
 use crate::search::Scenario;
-use crate::subject::{Delivery, Subject};
+use crate::subject::{Delivery, Subject, apart_from_any_runtime};
 use crate::test_files::{TestFiles, crate_root};
 
 /// Checks the laws that every right CRDT keeps, [`Law::EXPECTED`]. It is [`Checker::check`] with
@@ -337,7 +337,8 @@ impl<S: Subject> Checker<S> {
     #[must_use = "a failure is only in the report; `check_scenario` is the one that panics"]
     #[track_caller]
     pub fn run_scenario(&self, scenario: &Scenario) -> Report {
-        Session::open(self.request(false), None).search(Law::ALL, Some(scenario))
+        let request = self.request(false);
+        apart_from_any_runtime(|| Session::open(request, None).search(Law::ALL, Some(scenario)))
     }
 
     /// Plays one scenario against the laws of [`check`](Self::check). The engine keeps its own
@@ -365,7 +366,7 @@ impl<S: Subject> Checker<S> {
 
     /// Lets `body` play histories against `law`, under the watchdog.
     #[cfg(feature = "insta")]
-    pub(crate) fn with_setup<T>(&self, law: Law, body: impl FnOnce(&crate::laws::Setup<'_>) -> T) -> T {
+    pub(crate) fn with_setup<T: Send>(&self, law: Law, body: impl FnOnce(&crate::laws::Setup<'_>) -> T + Send) -> T {
         watched(self.request(false), None, |session| body(&session.setup_for(&[law])))
     }
 }

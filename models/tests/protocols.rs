@@ -30,7 +30,15 @@ const PLANTED: [Wrong; 18] = [
     ("daemon-hasty-shutdown", NoLostEdit, 1),
 ];
 
-const OF_LIBRARIES: [Wrong; 5] = [
+/// Each needs a cargo feature.
+const OF_LIBRARIES: [Wrong; 12] = [
+    ("service-one-read", Convergence, 1),
+    ("service-time-out", Convergence, 1),
+    ("service-unwraps", Convergence, 0),
+    ("service-late-clean-up", Convergence, 1),
+    ("service-no-commit", NoLostEdit, 1),
+    ("service-cursor-first", Convergence, 1),
+    ("service-reused-id", NoLostEdit, 2),
     ("automerge-0-5-sync", Convergence, 8),
     ("automerge-sync-kept", Quiescence, 2),
     ("automerge-sync-restart", Quiescence, 2),
@@ -40,6 +48,8 @@ const OF_LIBRARIES: [Wrong; 5] = [
 
 const RIGHT: [&str; 8] =
     ["sync", "sync-gossip", "rows", "daemon", "automerge-sync", "y-sync", "y-sync-large-ids", "loro-sync"];
+
+const RIGHT_ON_TOKIO: [&str; 3] = ["service", "samod", "y-websocket"];
 
 /// The most lines in the story of a planted mistake.
 const SHORT_STORY: usize = 12;
@@ -89,6 +99,14 @@ fn the_right_protocols_hold() {
 }
 
 #[test]
+fn the_right_services_hold() {
+    for checker in RIGHT_ON_TOKIO.into_iter().filter_map(checker) {
+        let line = checker.pinned_seed(0).histories(200).max_ops(8).try_check().unwrap();
+        assert!(line.contains("convergence, no-lost-edit, no-duplicate") && line.contains("splits or joins"), "{line}");
+    }
+}
+
+#[test]
 fn a_counterexample_can_be_pinned() {
     crdtcheck::assert_counterexample_snapshot!("removes_first", checker("sync-removes-first").unwrap(), NoLostEdit);
     crdtcheck::assert_counterexample_snapshot!("kept_state", checker("sync-kept-state").unwrap(), Convergence);
@@ -116,18 +134,15 @@ fn is_picked(name: &str) -> bool {
 fn count_default_checks() {
     const RUNS: usize = 20;
     for (name, ..) in PLANTED.into_iter().chain(OF_LIBRARIES).filter(|(name, ..)| is_picked(name)) {
-        let found: Vec<Counterexample> =
-            (0..RUNS).filter_map(|_| checker(name)?.try_check().err()?.counterexample().cloned()).collect();
-        let sizes: Vec<_> = found
-            .iter()
-            .map(|found| format!("{} {}/{}", found.law(), found.op_count(), found.steps().count()))
-            .collect();
-        println!("{name}: found in {} of {RUNS}; edits/lines: {}", found.len(), sizes.join(", "));
+        let Some(checker) = checker(name).map(Checker::without_shrinking) else { continue };
+        let found = (0..RUNS).filter(|_| checker.try_check().is_err_and(|failed| failed.counterexample().is_some()));
+        println!("{name}: found in {} of {RUNS}", found.count());
     }
 }
 
 #[test]
 #[ignore = "it runs for as long as CRDTCHECK_TIME says"]
 fn soak() {
-    RIGHT.into_iter().filter(|name| is_picked(name)).filter_map(checker).for_each(|checker| checker.check());
+    let picked = RIGHT.into_iter().chain(RIGHT_ON_TOKIO).filter(|name| is_picked(name));
+    picked.filter_map(checker).for_each(|checker| checker.check());
 }

@@ -16,9 +16,6 @@ use crate::written::{Count, HangLimit, Shard, Span, Time, Written, given};
 /// transcripts, warnings and the project's root.
 const PROTOCOL: u64 = 5;
 const FIRST_WITH_WARNINGS: u64 = 5;
-/// In virtual milliseconds.
-const DEFAULT_MAX_DELAY: u64 = 200;
-const DEFAULT_MAX_STALL: u64 = 30_000;
 
 #[derive(Default, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
@@ -131,7 +128,7 @@ impl Hello {
     }
 
     pub fn conditions(&self) -> Option<Conditions> {
-        let (network, usual) = (self.network.as_ref()?, Conditions::default());
+        let (network, usual) = (self.network.as_ref()?, Conditions::asynchronous());
         let rounds = network.settle_time.map(|Written(Time(time))| time.as_secs_f64().ceil() as usize);
         Some(Conditions {
             topology: network.topology.map_or(usual.topology, |Written(topology)| topology),
@@ -148,8 +145,8 @@ impl Hello {
                 }
             },
             has_backups: network.backups,
-            max_delay: Some(network.max_delay.map_or(DEFAULT_MAX_DELAY, |Count(delay)| delay)),
-            max_stall: network.max_stall.map_or(DEFAULT_MAX_STALL, |Span(span)| span),
+            max_delay: network.max_delay.map(|Count(delay)| delay).or(usual.max_delay),
+            max_stall: network.max_stall.map_or(usual.max_stall, |Span(span)| span),
             clock_skew: network.clock_skew.map_or(usual.clock_skew, |Span(span)| span),
             autosave: network.autosave.map(|Span(span)| span),
             has_disk_errors: network.disk_errors.unwrap_or(true),

@@ -41,7 +41,8 @@ pub fn serve() -> ExitCode {
     let hello = Hello::parse(&first_line).unwrap_or_else(|cause| link.give_up(&cause));
     let engine = Arc::new(Engine::new(link, hello.methods()));
     if let Some(conditions) = hello.conditions() {
-        return check(&hello, &engine, ClientNetwork(&RemotePeers::new(&engine, conditions), hello.language()));
+        let peers = RemotePeers::new(&engine, conditions);
+        return check(&hello, &engine, ClientNetwork(&peers, hello.language()), || peers.end());
     }
     let settings = &hello.settings;
     let delivery = settings.delivery.map_or(Delivery::CAUSAL, |Written(delivery)| delivery);
@@ -54,7 +55,7 @@ pub fn serve() -> ExitCode {
         language: hello.language(),
         ..Declared::new("Remote", delivery, undo_scope)
     };
-    check(&hello, &engine, Client(&*engine, declared))
+    check(&hello, &engine, Client(&*engine, declared), || ())
 }
 
 /// A client stops its own calls that hang, so it needs the limit as a number.
@@ -64,7 +65,7 @@ fn answer_hang_limit(link: &mut Link, limit: &str) -> ExitCode {
     ExitCode::SUCCESS
 }
 
-fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode {
+fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject, end: impl FnOnce()) -> ExitCode {
     // The client answers one call at a time.
     let mut checker = hello.settings.checker(subject).threads(1);
     if hello.takes_warnings() {
@@ -85,6 +86,7 @@ fn check(hello: &Hello, engine: &Arc<Engine>, subject: impl Subject) -> ExitCode
     }
     checker.validate().unwrap_or_else(|error| engine.connection().link.give_up(&error.to_string()));
     let outcome = checker.try_check();
+    end();
     let mut last_line = match &outcome {
         Ok(line) => json!({ "passed": line }),
         Err(error) => {

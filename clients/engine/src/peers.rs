@@ -6,9 +6,11 @@ use std::fmt::{self, Arguments, Debug, Display};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crdtcheck::remote::{self, Conditions, Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned, Transport};
+use crdtcheck::remote::{
+    self, Conditions, Effect, Effects, Folder, LocalEffect, PeerCall, PeerDriver, Planned, Transport,
+};
 use crdtcheck::{Choices, Labelled, Method, ReplicaId};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::calls::Calls;
 use super::driver::{Engine, forecast, taken};
@@ -45,12 +47,16 @@ impl Display for Written<'_> {
             Planned::Call(PeerCall::Save) => write!(f, r#""save",{id}"#),
             Planned::Call(PeerCall::Shutdown) => write!(f, r#""shutdown",{id}"#),
             Planned::Call(PeerCall::FailDiskCall(place)) => write!(f, r#""failDisk",{id},{place}"#),
-            Planned::Call(PeerCall::Restart(kept)) => write!(f, r#""restart",{id},{kept}"#),
             Planned::Call(PeerCall::FinishDiskCall(place)) => write!(f, r#""disk",{id},{place}"#),
             Planned::Call(PeerCall::SetClock(offset)) => write!(f, r#""clock",{id},{offset}"#),
             Planned::Call(PeerCall::Wait(until)) => write!(f, r#""wait",{until}"#),
             Planned::Call(PeerCall::Suspend(until)) => write!(f, r#""suspend",{until}"#),
-            Planned::Call(PeerCall::Tick) => unreachable!("asynchronous peers have timers in place of ticks"),
+            Planned::Call(PeerCall::Restart(_)) => {
+                unreachable!("a restart is never planned, and comes with its folder")
+            }
+            Planned::Call(PeerCall::Tick | PeerCall::ReceivePiece(..)) => {
+                unreachable!("a client's peers have timers in place of ticks, and send whole messages")
+            }
         }
     }
 }
@@ -64,16 +70,36 @@ struct Answered {
 pub struct RemotePeers<'a> {
     engine: &'a Engine,
     conditions: Conditions,
-    /// How many messages and how many peers the present history has had.
+    /// How many messages the present history has had.
     messages: AtomicUsize,
-    started: AtomicUsize,
+    /// That of each peer that it has started.
+    folders: Mutex<Vec<Folder>>,
     answered: Mutex<VecDeque<Answered>>,
 }
 
 impl<'a> RemotePeers<'a> {
     pub fn new(engine: &'a Engine, conditions: Conditions) -> Self {
-        let (messages, started) = (AtomicUsize::new(0), AtomicUsize::new(0));
-        Self { engine, conditions, messages, started, answered: Mutex::default() }
+        Self {
+            engine,
+            conditions,
+            messages: AtomicUsize::new(0),
+            folders: Mutex::default(),
+            answered: Mutex::default(),
+        }
+    }
+
+    fn folders(&self) -> MutexGuard<'_, Vec<Folder>> {
+        self.folders.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Lets the last history's peers tidy up while their folders are still there.
+    pub fn end(&self) {
+        if self.folders().iter().any(Folder::is_used) {
+            let mut calls = Calls::default();
+            calls.push(format_args!(r#""end""#));
+            self.engine.connection().ask_all(&calls);
+        }
+        self.folders().clear();
     }
 
     fn answered(&self) -> MutexGuard<'_, VecDeque<Answered>> {
@@ -116,7 +142,7 @@ impl<'a> RemotePeers<'a> {
         let text = |place: usize| told[place].as_str().map(str::to_owned);
         let texts = || Some(told[2].as_array()?.iter().filter_map(Value::as_str));
         // A peer can only speak of a peer that the engine has started.
-        let peer = number(0).filter(|&peer| peer < self.started.load(Ordering::Relaxed))? as ReplicaId;
+        let peer = number(0).filter(|&peer| peer < self.folders().len())? as ReplicaId;
         let effect = match told[1].as_str()? {
             "sent" => {
                 let message = Labelled::new(text(3)?, self.messages.fetch_add(1, Ordering::Relaxed));
@@ -131,6 +157,10 @@ impl<'a> RemotePeers<'a> {
             "lost" => LocalEffect::LostWrites(texts()?.map(str::to_owned).collect()),
             "disk" => LocalEffect::CalledDisk(text(2)?),
             "promised" => LocalEffect::Promised,
+            "dir" => {
+                self.folders()[peer as usize].open();
+                LocalEffect::UsesFolder
+            }
             "misuse" => LocalEffect::Misused(text(2)?),
             "woke" => LocalEffect::Woke,
             "failed" => LocalEffect::Failed,
@@ -170,8 +200,12 @@ impl PeerDriver for RemotePeers<'_> {
     }
 
     fn boot(&self, id: ReplicaId, seed: u32, effects: &mut Effects<Message>) -> ReplicaId {
-        self.started.store(id as usize + 1, Ordering::Relaxed);
-        self.call(format_args!(r#""boot",{id},{seed}"#), None, effects);
+        let folder = Folder::default();
+        let path = json!(folder.path().to_string_lossy());
+        // The last history's peers tidy up during the call, and need their folders for that.
+        let _old = self.folders().split_off(id as usize);
+        self.folders().push(folder);
+        self.call(format_args!(r#""boot",{id},{seed},{path}"#), None, effects);
         id
     }
 
@@ -194,6 +228,13 @@ impl PeerDriver for RemotePeers<'_> {
     }
 
     fn perform(&self, id: &mut ReplicaId, call: PeerCall<&Message>, effects: &mut Effects<Message>) {
-        self.recall(Written(*id, Planned::Call(call)), effects);
+        let PeerCall::Restart(kept) = call else {
+            return drop(self.recall(Written(*id, Planned::Call(call)), effects));
+        };
+        let (folder, changed) = self.folders()[*id as usize].after_crash();
+        let path = json!(folder.path().to_string_lossy());
+        effects.push((*id, Effect::Local(LocalEffect::ChangedFiles(changed))));
+        let _old = std::mem::replace(&mut self.folders()[*id as usize], folder);
+        self.call(format_args!(r#""restart",{id},{kept},{path}"#), None, effects);
     }
 }

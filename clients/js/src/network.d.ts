@@ -23,6 +23,8 @@ export interface Node {
   /** The message is copied with `structuredClone`, and dropped if the link is down. It prints as its `label`, if it has one. */
   send(to: number, message: unknown): void;
   disk: Disk;
+  /** A real folder, which is empty at first. After a crash it is a copy of the last life's, at another path. */
+  readonly dir: string;
   /** This life's own copy of a module, and of all that it imports. It takes a URL, a path from the calling file, or a package's name. It needs esbuild. */
   import(module: string | URL): Promise<any>;
 }
@@ -38,7 +40,7 @@ export interface Link {
 export interface Peer extends Partial<Link> {
   /** Says what it did, or gives nothing if it made no edit. It draws before its first await. A server has none. */
   edit?(choices: Choices): unknown;
-  /** It may await reads of the disk or of IndexedDB, and nothing else. A peer without it is a relay, which no law compares. */
+  /** It may await reads of its storage, but no message. A peer without it is a relay, which no law compares. */
   value?(): unknown;
   /** Answers the requests of every node's `fetch`, at node 0. It may be the `fetch` of a Hono app, or an Express app. */
   fetch?: ((request: Request) => Response | Promise<Response>) | { handle: Function; use: Function };

@@ -5,12 +5,13 @@ import { checkNetwork, webSocketClient, webSocketServer } from "../src/network.j
 import assert from "node:assert/strict";
 import { AsyncLocalStorage } from "node:async_hooks";
 import { spawnSync } from "node:child_process";
-import { pbkdf2, randomUUID } from "node:crypto";
-import { mkdtempSync, readdirSync, rmSync } from "node:fs";
-import { readFile } from "node:fs/promises";
+import { pbkdf2, pbkdf2Sync, randomUUID } from "node:crypto";
+import { existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { readFile, rename, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { test } from "node:test";
+import { promisify } from "node:util";
 import { setTimeout as realSleep } from "node:timers/promises";
 
 import { Engine } from "../src/engine.js";
@@ -129,7 +130,6 @@ test("each way out of the simulation is named", async () => {
   const ways = [
     [() => ({ receive: () => readFile(process.execPath) }), /used the real file system at network.test.js:\d+.*node\.disk/],
     [() => ({ save: () => realSleep(1) }), /started a real timer/],
-    [() => ({ receive: () => pbkdf2("a", "b", 1, 8, "sha256", () => {}) }), /finishes on another thread/],
     [() => NEVER(), /function that starts it returned a promise that nothing has\s+resolved/],
     [() => ({ save: NEVER }), /`save` returned a promise that nothing has\s+resolved/],
     [() => ({ value: NEVER }), /the value of node 0 returned a promise/],
@@ -289,4 +289,24 @@ test("the wall clock has gone on when a node restarts", async () => {
     return letters()(node);
   };
   await checkNetwork(start, { ...QUICK, crashes: true, clockSkew: 0 });
+});
+
+test("a node's real folder is copied at a crash, before its dispose, and is gone afterwards", async () => {
+  const folders = new Set();
+  const onFiles = (save) => async (node) => {
+    const [file, peer] = [join(node.dir, "letters"), await letters()(node)];
+    folders.add(node.dir);
+    peer.receive(node.id, [...(await readFile(file, "utf8").catch(() => ""))]);
+    const write = () => writeFile(`${file}.new`, [...peer.value()].join(""));
+    return { ...peer, save: () => save(write, () => rename(`${file}.new`, file)), dispose: () => rename(`${file}.new`, file) };
+  };
+  await checkNetwork(onFiles((write, commit) => write().then(commit)), { ...QUICK, diskErrors: false });
+  const found = await checkNetwork(onFiles((write) => write()), { ...QUICK, diskErrors: false, histories: 300, laws: ["no-lost-edit"] }).catch((error) => error);
+  assert.match(found.message.replace(/[\s│]+/g, " "), /crashes.*had changed "letters.new"/);
+  assert.deepEqual([...folders].filter(existsSync), []);
+});
+
+test("a step waits for cryptography on another thread", () => {
+  const secret = ["a", "b", 500, 8, "sha256"];
+  return checkNetwork(letters((_node, peer) => ({ value: async () => (assert.deepEqual(await promisify(pbkdf2)(...secret), pbkdf2Sync(...secret)), peer.value()) })), { ...QUICK, histories: 20 });
 });

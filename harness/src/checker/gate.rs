@@ -9,6 +9,7 @@ use super::settings::Folder;
 use super::{replay, saved_files};
 use crate::laws::Law;
 use crate::search::Scenario;
+use crate::subject::apart_from_any_runtime;
 use crate::test_files::{TestFiles, is_set};
 
 /// A `strict` test takes every law by default, and undecided is no pass for it.
@@ -47,7 +48,7 @@ pub(super) fn check_scenario(request: Request<'_>, scenario: &Scenario) -> Resul
     }
     // A scenario is over too soon for a watchdog to be worth its thread, and engines have time-outs of their own.
     let session = Session::open(request, None);
-    let report = session.search(Law::EXPECTED, Some(scenario));
+    let report = apart_from_any_runtime(|| session.search(Law::EXPECTED, Some(scenario)));
     failure(&files, &report)?;
     Ok(nothing_shown_by_scenarios(session, &report)?)
 }

@@ -14,7 +14,7 @@ use crate::isolation::{self, CheckId, CheckResult, Ended, Lease, Parent, Part};
 use crate::laws::Law;
 use crate::report::{Counterexample, warn};
 use crate::search::Deadline;
-use crate::subject::{Capabilities, Journals, Position};
+use crate::subject::{Capabilities, Journals, Position, apart_from_any_runtime};
 use crate::test_files::TestFiles;
 
 /// How long a child may take to come back to where the last run died.
@@ -56,7 +56,11 @@ fn parent(request: Request<'_>, laws: Vec<Law>) -> Parent<'_> {
     Parent { check, name, setup, laws, hang_limit: settings.hang_limit, known: &settings.known }
 }
 
-fn as_child(request: Request<'_>, id: &CheckId, check: &dyn Fn(Session<'_>) -> CheckResult) -> Option<CheckResult> {
+fn as_child(
+    request: Request<'_>,
+    id: &CheckId,
+    check: &(dyn Fn(Session<'_>) -> CheckResult + Sync),
+) -> Option<CheckResult> {
     isolation::as_child(id, &|assignment, journals| {
         let (usual, time) = (request.settings().clone(), Some(TIME_TO_RESUME));
         let settings = match assignment.part {
@@ -73,7 +77,7 @@ fn as_child(request: Request<'_>, id: &CheckId, check: &dyn Fn(Session<'_>) -> C
         assignment.capabilities.inspect(|known| _ = plan.capabilities.set(*known));
         let session = Session::open(Request { plan: &plan, seed: assignment.seed, ..request }, Some(journals));
         assignment.begin(&session.setup);
-        check(session)
+        apart_from_any_runtime(|| check(session))
     })
 }
 
@@ -82,7 +86,7 @@ fn check_here_or_in_child(
     request: Request<'_>,
     parent: &Parent<'_>,
     files: &TestFiles,
-    check: impl Fn(Session<'_>) -> CheckResult,
+    check: impl Fn(Session<'_>) -> CheckResult + Send,
 ) -> CheckResult {
     let (note, left) = files.running_note().and_then(Lease::take).unzip();
     let dead_run: Option<Position> = left.and_then(|left| serde_json::from_str(&left).ok());

@@ -7,7 +7,7 @@ use crate::isolation::{explain_and_exit, watch};
 use crate::laws::{Law, Setup};
 use crate::report::{Report, UndoReport, Verdict, has_double_undo};
 use crate::search::Scenario;
-use crate::subject::{Capabilities, Delivery, Journal, Journals};
+use crate::subject::{Capabilities, Delivery, Journal, Journals, apart_from_any_runtime};
 use crate::theorem::{TradeOff, undoable_trade_off};
 
 #[derive(Clone, Copy)]
@@ -17,7 +17,11 @@ pub(super) struct Session<'a> {
 }
 
 /// Opens a session with a watchdog, which ends the process if a call of the subject does not return.
-pub(super) fn watched<T>(request: Request<'_>, journals: Option<Journals>, body: impl FnOnce(Session<'_>) -> T) -> T {
+pub(super) fn watched<T: Send>(
+    request: Request<'_>,
+    journals: Option<Journals>,
+    body: impl FnOnce(Session<'_>) -> T + Send,
+) -> T {
     let journals = journals.unwrap_or_else(|| Journals::in_memory(request.seed));
     let limit = request.settings().hang_limit;
     let on_hang = |journal: &_| {
@@ -28,7 +32,7 @@ pub(super) fn watched<T>(request: Request<'_>, journals: Option<Journals>, body:
         });
         explain_and_exit(request.name(), &setup, laws[0], limit, (journal, journals.position()), &search_again)
     };
-    watch(&journals, limit, &on_hang, || body(Session::open(request, Some(&journals))))
+    watch(&journals, limit, &on_hang, || apart_from_any_runtime(|| body(Session::open(request, Some(&journals)))))
 }
 
 impl<'a> Session<'a> {

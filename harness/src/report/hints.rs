@@ -48,6 +48,13 @@ pub(super) fn more_facts(failure: &Failure) -> Vec<String> {
     let mut facts: Vec<String> = failure.story.rows.iter().filter_map(|row| refusal(failure, row)).take(3).collect();
     facts.extend(unfinished_draws(failure));
     facts.extend(caught_panic(failure));
+    if failure.finding.anomaly.message().is_some_and(|message| message.contains("a runtime from within a runtime")) {
+        facts.push(
+            "If this check is called from a `#[tokio::test]`, that is the cause. Call it from a plain `#[test]`, or turn \
+             on the feature `tokio` of crdtcheck."
+                .to_owned(),
+        );
+    }
     if failure.history.skips_reads() {
         facts.push(
             "Where a step shows no value, its replica was not read. With a read after every step this history passes, \

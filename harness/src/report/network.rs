@@ -34,6 +34,7 @@ pub(super) fn exercised(conditions: &Conditions, all: &Exercised) -> String {
     let figures = [
         Some(count(all.messages, "message", "messages")),
         (conditions.is_lossy || all.losses > 0).then(|| count(all.losses, "loss", "losses")),
+        (all.pieces > 0).then(|| count(all.pieces, "split or join", "splits or joins")),
         Some(count(all.cuts, "cut", "cuts")),
         (conditions.max_stall > 0).then(|| count(all.stalls, "stall", "stalls")),
         (all.disk_errors > 0).then(|| count(all.disk_errors, "disk error", "disk errors")),
@@ -41,14 +42,16 @@ pub(super) fn exercised(conditions: &Conditions, all: &Exercised) -> String {
         Some(count(all.saves, "save", "saves")),
         Some(count(all.tokens, "token", "tokens")),
     ];
-    let has_idle_disks = all.crashes > 0 && all.writes == 0;
+    let has_idle_disks = all.crashes > 0 && all.writes == 0 && all.folders == 0;
     let disks =
         if has_idle_disks { "; no peer ever wrote to its disk, so each crash lost all that it had" } else { "" };
     format!("with {}{disks}", series(&Vec::from_iter(figures.into_iter().flatten()), "and"))
 }
 
 pub(super) fn never_sent(conditions: &Conditions, histories: u64) -> String {
-    let cure = if conditions.is_asynchronous() {
+    let cure = if conditions.has_streams {
+        "In `connected`, spawn a task that keeps the connection and writes to it"
+    } else if conditions.is_asynchronous() {
         "Call `node.send` once a link is up, or return the message from `poll`"
     } else {
         "`poll` returned `None` every time. Let it return what the peer has to say"

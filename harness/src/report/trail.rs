@@ -184,7 +184,7 @@ impl Follower<'_> {
                 (None, Some(last)) => {
                     (format!("No write of r{peer} lasted, and the last was {}.", cite(last)), Some(last))
                 }
-                (None, None) => (format!("Until then r{peer} had written nothing."), None),
+                (None, None) => (format!("Until then r{peer} had written nothing to its simulated disk."), None),
             },
         };
         (Some(sentence), pointed)

@@ -49,6 +49,9 @@ pub(crate) fn stands(setup: &Setup<'_>, law: Law, history: &History, finding: &F
     if setup.has_full_limits || !(finding.is_provisional || finding.is_timeout()) {
         return true;
     }
-    let again = Executor::new(&Setup { has_full_limits: true, ..*setup }).retry(law, history, Depth::Thorough);
-    again.is_some_and(|again| again.anomaly.is_like(&finding.anomaly))
+    let mut executor = Executor::new(&Setup { has_full_limits: true, ..*setup });
+    let tries = if setup.world().needs_determinism() || finding.is_timeout() { 1 } else { FEW_REPLAYS };
+    (0..tries)
+        .filter_map(|_| executor.retry(law, history, Depth::Thorough))
+        .any(|again| again.anomaly.is_like(&finding.anomaly))
 }

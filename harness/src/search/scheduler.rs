@@ -30,6 +30,8 @@ const MOST_CRASHES: u64 = 10;
 const ATTEMPTS: u32 = 6;
 /// How many seeds a history may have. So few are easy to read in a file.
 const SEEDS: usize = 100_000;
+/// In milliseconds: the usual time-outs of a read.
+const TIME_OUTS: [u64; 10] = [100, 250, 500, 1_000, 2_000, 3_000, 5_000, 10_000, 15_000, 30_000];
 /// How often a kind is drawn before it is taken that no step is possible.
 const DRAWS_OF_A_KIND: usize = 16;
 
@@ -77,6 +79,7 @@ impl Scheduler<'_> {
         }
         while !self.run.net.is_over && !self.run.net.is_ending {
             self.turn_over_perhaps(self.run.ops.len() < edits);
+            self.straddle_perhaps(self.run.ops.len() < edits);
             self.isolate_perhaps();
             for _ in (0..episode - self.rng.below(episode / 2)).take_while(|_| !deadline.has_passed()) {
                 let before = self.run.net.exercised;
@@ -111,6 +114,18 @@ impl Scheduler<'_> {
             self.try_kind(Kind::Edit, false, true);
             turnover::finish(self.run, self.machine, host, &mut self.rng);
         }
+    }
+
+    /// A reader's timer mostly starts when the last exchange has ended, so the frame begins just before it would fire.
+    fn straddle_perhaps(&mut self, may_edit: bool) {
+        if !may_edit || self.swarm.straddle == 0 || !self.rng.percent(self.swarm.straddle) {
+            return;
+        }
+        let (time_out, delay) = (self.rng.pick(&TIME_OUTS), self.run.net.conditions.max_delay.unwrap_or_default());
+        self.take(&Step::wait(time_out.saturating_sub(delay / 2)));
+        self.try_kind(Kind::Edit, false, true);
+        self.try_kind(Kind::Piece, true, false);
+        self.take(&Step::wait(delay));
     }
 
     fn isolate_perhaps(&mut self) {

@@ -22,6 +22,7 @@ struct Profile {
     localities: &'static [usize],
     isolations: &'static [usize],
     turnovers: &'static [usize],
+    straddles: &'static [usize],
     crashes_after_writes: &'static [usize],
     episodes: &'static [usize],
     last_kind: Option<Kind>,
@@ -50,6 +51,7 @@ const MIXED: Profile = Profile {
         (Kind::FailDisk, 15, &[2, 5]),
         (Kind::Shutdown, 40, &[1, 3]),
         (Kind::Silence, 20, &[1, 3]),
+        (Kind::Piece, 40, &[4, 10]),
     ],
     other_kinds: 60,
     everyone: 75,
@@ -58,6 +60,7 @@ const MIXED: Profile = Profile {
     localities: &[0, 50, 75, 90],
     isolations: &[0, 0, 0, 0, 0, 70],
     turnovers: &[0],
+    straddles: &[0],
     crashes_after_writes: &[0, 0, 0, 10],
     episodes: &[3, 4, 6, 8, 12, 24, 60],
     last_kind: None,
@@ -132,6 +135,7 @@ const FLAPPING: Profile = Profile {
         (Kind::HalfCut, 55, &[4, 8]),
         (Kind::Notice, 40, &[4]),
         (Kind::Deliver, 100, &[12, 24]),
+        (Kind::Piece, 40, &[8, 16]),
         (Kind::Send, 50, &[4, 8]),
         (Kind::Disk, 100, &[10, 20]),
     ],
@@ -163,7 +167,26 @@ const SLOW: Profile = Profile {
     ..CALM
 };
 
+/// Bytes arrive in any pieces, and other things happen at the reader between two of them.
+const FRAGMENTED: Profile = Profile {
+    kinds: &[
+        (Kind::Edit, 100, &[10]),
+        (Kind::Piece, 100, &[10, 20]),
+        (Kind::Deliver, 40, &[4]),
+        (Kind::Wait, 60, &[3, 6]),
+        (Kind::Connect, 100, &[10]),
+        (Kind::Stall, 20, &[3]),
+    ],
+    everyone: 30,
+    begins_in_sync: 80,
+    variety: 50,
+    straddles: &[0, 70],
+    episodes: &[3, 4, 8, 12],
+    ..CALM
+};
+
 /// The chances of the profiles, each among the histories that those before it leave. The rest are mixed.
+const CHANCE_OF_FRAGMENTS: usize = 25;
 const CHANCE_OF_RACING: usize = 30;
 const CHANCE_OF_FLAPPING: usize = 12;
 const CHANCE_OF_SLOW: usize = 20;
@@ -194,6 +217,8 @@ pub(super) struct NetworkSwarm {
     pub isolation: usize,
     /// That it begins with all who use a slow store leaving and returning.
     pub turnover: usize,
+    /// That it begins with a frame whose pieces arrive on both sides of a usual time-out.
+    pub straddle: usize,
     /// That a peer crashes right after a step, for each write of that step.
     pub crashes_after_writes: usize,
     /// The most steps of an episode.
@@ -210,7 +235,9 @@ impl NetworkSwarm {
     /// `has_crashes` says whether a history that is all about crashes is worth it.
     pub fn roll(rng: &mut Rng, setup: &Setup<'_>, has_crashes: bool) -> Self {
         let conditions = setup.declared.network.unwrap_or_default();
-        let profile = if rng.percent(CHANCE_OF_RACING) {
+        let profile = if conditions.has_streams && rng.percent(CHANCE_OF_FRAGMENTS) {
+            &FRAGMENTED
+        } else if rng.percent(CHANCE_OF_RACING) {
             &RACING
         } else if rng.percent(CHANCE_OF_FLAPPING) {
             &FLAPPING
@@ -240,6 +267,7 @@ impl NetworkSwarm {
             locality: rng.pick(profile.localities),
             isolation: rng.pick(profile.isolations),
             turnover: rng.pick(profile.turnovers),
+            straddle: if conditions.has_streams { rng.pick(profile.straddles) } else { 0 },
             crashes_after_writes: if conditions.allows_crashes() { rng.pick(profile.crashes_after_writes) } else { 0 },
             episode: rng.pick(profile.episodes),
             last_kind: profile.last_kind,

@@ -7,9 +7,7 @@ use std::thread;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Deadline;
-
-/// Subjects recurse, and a debug build's frames are large.
-const STACK_BYTES: usize = 16 << 20;
+use crate::subject::STACK_BYTES;
 
 /// One of `count` parts of a search.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

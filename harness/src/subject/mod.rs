@@ -53,8 +53,8 @@ pub(crate) use memo::Memo;
 pub use method::Method;
 pub(crate) use method::Methods;
 pub use model::{FiniteOps, Model, OpId, Refused, ReplicaId};
-pub(crate) use network::calls::{Effect, LocalEffect, PeerCall, Planned, Transport};
-pub(crate) use network::{Conditions, Crashes};
+pub(crate) use network::calls::{Effect, LocalEffect, PeerCall, Piece, Planned, Transport};
+pub(crate) use network::{Conditions, Crashes, apart_from_any_runtime};
 pub(crate) use output::{OutputKind, Transcription, print_in_client, take_output, transcribing};
 pub(crate) use panics::{Panic, guarded, misuse};
 pub(crate) use position::Position;
@@ -66,6 +66,9 @@ pub use state_based::{StateBased, state_based};
 pub(crate) use tokens::{Tokens, has_enough_left};
 pub use undo_scope::UndoScope;
 pub(crate) use walk::Walk;
+
+/// The stack of a thread that calls a subject. Subjects recurse, and a debug build's frames are large.
+pub(crate) const STACK_BYTES: usize = 16 << 20;
 
 /// Finds the item that prints as `text`, whatever the letter case and the marks between words.
 pub(crate) fn named<T: Copy + std::fmt::Display>(text: &str, kind: &str, all: &[T]) -> Result<T, String> {

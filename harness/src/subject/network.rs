@@ -22,9 +22,13 @@ mod builder;
 pub(super) mod calls;
 mod conditions;
 mod disk;
+pub(super) mod folder;
 mod host;
 pub(super) mod machine;
+mod mount;
 mod peer;
+#[cfg(feature = "tokio")]
+mod tokio;
 
 pub use builder::Network;
 pub use conditions::Topology;
@@ -32,3 +36,13 @@ pub use conditions::Topology;
 pub use conditions::{Conditions, Crashes};
 pub use disk::Disk;
 pub use peer::{Boot, Peer};
+#[cfg(feature = "tokio")]
+pub use tokio::{AsyncPeer, Connection, Messages, OnTokio};
+
+#[cfg(feature = "tokio")]
+pub(crate) use self::tokio::apart_from_any_runtime;
+
+#[cfg(not(feature = "tokio"))]
+pub(crate) fn apart_from_any_runtime<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::cell::{Cell, RefCell};
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+use std::sync::{Arc, Once, OnceLock};
 
 use super::output::{OutputKind, Transcription, put_out_lazily, transcription};
 
@@ -24,6 +24,23 @@ thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
     /// The last few, since a subject may catch a panic, meet another while it tidies up, and then resume the first.
     static RECENT: RefCell<Vec<Panic>> = const { RefCell::new(Vec::new()) };
+    static FIRST_PANIC: RefCell<Option<FirstPanic>> = const { RefCell::new(None) };
+}
+
+/// The first panic on the threads of a runtime, which would catch it and go on.
+pub(super) type FirstPanic = Arc<OnceLock<Panic>>;
+
+/// From now on this thread's panics go there. Gives where they went before.
+#[cfg(feature = "tokio")]
+pub(super) fn report_panics_to(first: Option<FirstPanic>) -> Option<FirstPanic> {
+    FIRST_PANIC.replace(first)
+}
+
+/// `false`: nobody has asked for the panics of this thread.
+fn report(panic: &Panic) -> bool {
+    let keep =
+        |first: &RefCell<Option<FirstPanic>>| first.borrow().as_ref().map(|first| first.set(panic.clone())).is_some();
+    FIRST_PANIC.try_with(keep).unwrap_or(false)
 }
 
 pub(crate) fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, Panic> {
@@ -44,10 +61,11 @@ pub(crate) fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, Panic> {
 
 /// Ends the present history. `message` names the cause and the cure, in whole sentences.
 pub fn misuse(message: String) -> ! {
-    if !GUARDED.get() {
-        panic!("crdtcheck: {message}");
+    let panic = Panic { message, is_misuse: true, ..Panic::default() };
+    if !report(&panic) && !GUARDED.get() {
+        panic!("crdtcheck: {}", panic.message);
     }
-    panic::resume_unwind(Box::new(Panic { message, is_misuse: true, ..Panic::default() }))
+    panic::resume_unwind(Box::new(panic))
 }
 
 fn message_of(payload: &dyn Any) -> String {
@@ -68,16 +86,18 @@ fn is_stack_wanted() -> bool {
 fn install_hook() {
     let earlier = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
-        if !GUARDED.get() || is_stack_wanted() {
+        let site = info.location().map(|location| {
+            format!("{}:{}", location.file().rsplit(['/', '\\']).next().unwrap_or_default(), location.line())
+        });
+        let panic = Panic { message: message_of(info.payload()), site: site.unwrap_or_default(), ..Panic::default() };
+        if !(report(&panic) || GUARDED.get()) || is_stack_wanted() {
             earlier(info);
         }
-        if let Some(location) = info.location().filter(|_| GUARDED.get()) {
-            let file = location.file().rsplit(['/', '\\']).next().unwrap_or_default();
-            let (site, message) = (format!("{file}:{}", location.line()), message_of(info.payload()));
-            put_out_lazily(OutputKind::Panic, || format!("panics at {site}: {message}"));
+        if GUARDED.get() {
+            put_out_lazily(OutputKind::Panic, || format!("panics at {}: {}", panic.site, panic.message));
             RECENT.with_borrow_mut(|recent| {
                 recent.drain(..recent.len().saturating_sub(MOST_RECENT));
-                recent.push(Panic { message, site, ..Panic::default() });
+                recent.push(panic);
             });
         }
     }));

@@ -11,6 +11,7 @@ use super::live_machine::live_machine;
 pub use super::machine::{Declared, Language, Remote, Terms};
 pub use super::method::Methods;
 pub use super::network::calls::{Effect, Effects, LocalEffect, PeerCall, PeerDriver, Planned, Transport};
+pub use super::network::folder::Folder;
 use super::network::machine::network_machine;
 pub use super::network::{Conditions, Crashes};
 pub use super::output::{Output, OutputKind, Transcription, put_out, take_unprinted, transcription};

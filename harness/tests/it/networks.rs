@@ -4,8 +4,11 @@ mod announcing;
 mod bad_input;
 mod faults;
 mod features;
+mod folders;
 mod generated;
 mod peers;
+#[cfg(feature = "tokio")]
+mod services;
 mod world;
 
 #[track_caller]

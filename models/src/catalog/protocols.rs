@@ -17,6 +17,12 @@ pub fn protocols() -> Vec<Bundled> {
         y_sync(),
         #[cfg(feature = "loro")]
         loro(),
+        #[cfg(feature = "sqlite")]
+        service(),
+        #[cfg(feature = "samod")]
+        samod(),
+        #[cfg(feature = "tungstenite")]
+        y_websocket(),
     ];
     shelves.into_iter().flatten().collect()
 }
@@ -148,4 +154,32 @@ fn y_sync() -> Vec<Bundled> {
 fn loro() -> Vec<Bundled> {
     let network = Network::new(|boot: Boot| crate::protocols::loro::LoroPeer::open(&boot));
     vec![plain("loro-sync", "loro, synced by version vectors, with snapshots", network.backups())]
+}
+
+#[cfg(feature = "sqlite")]
+fn service() -> Vec<Bundled> {
+    use crate::protocols::service::{Mistake::*, Service};
+    let network = |mistake| Network::tokio(move |boot| Service::open(boot, mistake)).topology(Topology::Star);
+    vec![
+        plain("service", "notes in SQLite, streamed in frames on tokio", network(None)),
+        plain("service-one-read", "the same, which takes one read for a frame", network(Some(OneReadIsAFrame))),
+        plain("service-time-out", "the same, whose time-out cancels a read", network(Some(TimeOutCancelsARead))),
+        plain("service-unwraps", "the same, which unwraps a read", network(Some(UnwrapsARead))),
+        plain("service-late-clean-up", "the same, whose old connection removes the new", network(Some(LateCleanUp))),
+        plain("service-no-commit", "the same, whose save does not commit", network(Some(SaveDoesNotCommit))),
+        plain("service-cursor-first", "the same, which stores its cursor first", network(Some(CursorFirst))),
+        plain("service-reused-id", "the same, whose ids begin anew in each life", network(Some(CountsFromOne))),
+    ]
+}
+
+#[cfg(feature = "samod")]
+fn samod() -> Vec<Bundled> {
+    let network = Network::tokio(crate::protocols::samod::Samod::open).autosave(std::time::Duration::from_secs(1));
+    vec![plain("samod", "automerge's repository for Rust, on files", network.topology(Topology::Line))]
+}
+
+#[cfg(feature = "tungstenite")]
+fn y_websocket() -> Vec<Bundled> {
+    let network = Network::tokio(crate::protocols::y_websocket::YWebsocket::open).topology(Topology::Star);
+    vec![plain("y-websocket", "yrs's sync protocol over tokio-tungstenite", network)]
 }

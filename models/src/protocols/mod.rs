@@ -7,8 +7,14 @@ pub mod daemon;
 #[cfg(feature = "loro")]
 pub mod loro;
 pub mod rows;
+#[cfg(feature = "samod")]
+pub mod samod;
+#[cfg(feature = "sqlite")]
+pub mod service;
 #[cfg(any(feature = "yrs", feature = "past-releases"))]
 pub mod y_sync;
+#[cfg(feature = "tungstenite")]
+pub mod y_websocket;
 
 #[cfg(any(feature = "automerge", feature = "loro", feature = "yrs", feature = "past-releases"))]
 /// A number that no other life of any peer has, as a random session id is.

@@ -6,8 +6,11 @@ import { Misuse, originOf } from "../errors.js";
 import { listenToConsole } from "../transcript.js";
 import { catchUncaught } from "../uncaught.js";
 import { Life } from "./life.js";
+import { noteCallback, noteWork } from "./threads.js";
 
 const TOO_EARLY = 'A library that is imported before "crdtcheck/network" keeps the real one, so import that first';
+
+const OF_FILES = /^(FSREQ|FILEHANDLE)/;
 
 /**
  * Node's kinds of asynchronous resource that a node may not use, with what happened and the cure.
@@ -16,24 +19,28 @@ const TOO_EARLY = 'A library that is imported before "crdtcheck/network" keeps t
 const ESCAPES = [
   [/^(Timeout|Immediate)$/, "started a real timer", `${TOO_EARLY}. Use the global timers, and not node:timers`],
   [/^RANDOMBYTESREQUEST$/, "drew real random bytes", TOO_EARLY],
-  [/^(FSREQ|FILEHANDLE|FSEVENT|STATWATCHER)/, "used the real file system", "Store through node.disk or indexedDB, and import modules with node.import or before the check"],
+  [OF_FILES, "used the real file system", "Store under node.dir, or through node.disk or indexedDB, and import modules with node.import or before the check"],
+  [/^(FSEVENT|STATWATCHER)/, "watched real files", "Read them on a timer instead"],
   [/^(TCP|UDP|TLS|HTTP|GETADDRINFO|QUERY|PIPECONNECT|PIPESERVER)/, "opened a real connection", "Use the global fetch and WebSocket, and give the server's peer `fetch` or `websocket` in place of listening on a port"],
   [/^(MESSAGEPORT|WORKER|PROCESSWRAP)$/, "used a real channel, worker or process", "Load a library that keeps BroadcastChannel with node.import"],
-  [/^(HASH|CIPHER|DERIVEBITS|KEYEXPORT|KEYGEN|KEYPAIRGEN|PBKDF2|SCRYPT|SIGN)REQUEST$/, "called a function of node:crypto that finishes on another thread", "Use its synchronous form, or crypto.subtle"],
 ];
 
 /** @type {Map<string, (typeof ESCAPES)[number] | undefined>} */
 const escapeOfType = new Map();
 
 /**
- * @param {number} _id
+ * @param {number} id
  * @param {string} type
+ * @param {number} _trigger
+ * @param {object} resource
  */
-function noteResource(_id, type) {
+function noteResource(id, type, _trigger, resource) {
   if (type === "PROMISE") return;
   if (!escapeOfType.has(type)) escapeOfType.set(type, ESCAPES.find(([pattern]) => pattern.test(type)));
   const [escape, life] = [escapeOfType.get(type), Life.current()];
-  if (escape === undefined || life === undefined || life.isDead) return;
+  if (life === undefined) return;
+  noteWork(id, type, resource);
+  if (escape === undefined || life.isDead || (escape[0] === OF_FILES && life.hasFolder)) return;
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = Infinity;
   const here = new Error();
@@ -46,7 +53,7 @@ function noteResource(_id, type) {
 
 /** Gives the function that ends the watch. */
 export function watchForEscapes() {
-  const hook = asyncHooks.createHook({ init: noteResource }).enable();
+  const hook = asyncHooks.createHook({ init: noteResource, after: noteCallback }).enable();
   const patches = [catchUncaught(), listenToConsole()];
   return () => {
     hook.disable();

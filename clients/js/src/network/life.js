@@ -32,6 +32,8 @@ export class Life {
   hasHadDiskError = false;
   /** It has ended on such an error, or has shut down. It can still be read, but nothing that it does counts. */
   hasStopped = false;
+  /** It has asked for `node.dir`, so it may use real files. */
+  hasFolder = false;
   /** Its `value` or its `invariant` is being asked, for which the disk answers at once. */
   isObserved = false;
   /** The text of the last value that it has given. */

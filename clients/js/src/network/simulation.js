@@ -1,5 +1,7 @@
 // Answers the engine's calls about a network. After each call, all that can run without a message, a disk or time has run.
 
+import { mkdirSync } from "node:fs";
+
 import FakeTimers from "@sinonjs/fake-timers";
 
 import { Browser, isHttp } from "../browser/browser.js";
@@ -15,7 +17,9 @@ import { canonical, label } from "../text.js";
 import { Transcript } from "../transcript.js";
 import { Disk } from "./disk.js";
 import { Life } from "./life.js";
+import { collectIfGrown } from "./memory.js";
 import { brief, inFull } from "./messages.js";
+import { isWorkPending, workFinished } from "./threads.js";
 import { fireTimers, suspend } from "./time.js";
 
 /** Those that the engine has to know of. */
@@ -28,7 +32,10 @@ const MOST_TURNS = 10_000;
 const LONGEST_BATCH = 20;
 /** In milliseconds. No process restarts within one reading of the clock, and libraries order their writes by that. */
 const RESTART_TIME = 10;
+/** A database may pause within a read. So many timers then fire early, if each is due within so many milliseconds. */
+const [TIMERS_OF_A_READ, PAUSE_OF_A_READ] = [20, 50];
 const UNREADABLE = "nothing, since it has crashed";
+const OWNER_ONLY = 0o700;
 const UNFINISHED_EDIT = "an edit that has not finished yet";
 
 /** @typedef {{ life: Life, disk: Disk, author: import("../choices.js").Author }} Host One node, through all its lives. */
@@ -132,9 +139,11 @@ export class Simulation {
     if (host?.life.hasStopped && UNHEARD.includes(method)) return null;
     switch (method) {
       case "boot":
-        return this.#boot(id, first);
+        return this.#boot(id, first, second);
+      case "end":
+        return this.endHistory();
       case "restart":
-        return this.#restart(host, first);
+        return this.#restart(host, first, second);
       case "edit":
         return this.#edit(host, first, second);
       case "save":
@@ -206,6 +215,7 @@ export class Simulation {
   async #drain() {
     for (let turns = 0; turns < MOST_TURNS; turns++) {
       await new Promise((resolve) => realImmediate(resolve));
+      if (isWorkPending()) await workFinished().catch((error) => this.fail(error));
       if (this.immediates.length === 0) return;
       await this.immediates.shift()?.();
     }
@@ -215,13 +225,14 @@ export class Simulation {
   /**
    * @param {number} id
    * @param {number} seed
+   * @param {string} dir
    */
-  async #boot(id, seed) {
+  async #boot(id, seed, dir) {
     if (id === 0) await this.endHistory();
     this.seed = seed;
     const disk = new Disk((...effect) => this.#effects.push([id, ...effect]));
     this.#hosts[id] = { life: new Life(this, id, 0), disk, author: { id, tokens: 0 } };
-    return this.#begin(this.#hosts[id], 0);
+    return this.#begin(this.#hosts[id], 0, dir);
   }
 
   /** @param {number} id */
@@ -232,13 +243,15 @@ export class Simulation {
   /**
    * @param {Host} host
    * @param {number} number
+   * @param {string} dir
    */
-  #begin(host, number) {
+  #begin(host, number, dir) {
     const life = (host.life = new Life(this, host.author.id, number));
     const send = (/** @type {number} */ to, /** @type {unknown} */ message) => this.#send(life, to, message);
     const hasWindow = life.id !== 0 || !this.#layout.hasServer;
     const { modules } = (life.browser = new Browser(life, { disk: host.disk, device: this.#deviceOf(life.id), send, hasWindow }));
-    const node = { id: life.id, life: number, disk: host.disk.handleFor(life), send, import: modules.import.bind(modules) };
+    const parts = { id: life.id, life: number, disk: host.disk.handleFor(life), send, import: modules.import.bind(modules) };
+    const node = /** @type {import("../network.js").Node} */ (Object.defineProperty(parts, "dir", { get: () => this.#openFolder(life, dir) }));
     this.#call(life, () => this.#start(node)).onResolve = (peer) => {
       if (!["value", "receive", "fetch", "websocket"].some((method) => typeof peer?.[method] === "function")) {
         throw new Misuse("a peer needs the method value or receive, or as a server fetch or websocket; pass a function from a node to its peer");
@@ -250,6 +263,18 @@ export class Simulation {
     return this.#drain();
   }
 
+  /**
+   * @param {Life} life
+   * @param {string} dir
+   */
+  #openFolder(life, dir) {
+    if (life.hasFolder || life.isDead) return dir;
+    mkdirSync(dir, { recursive: true, mode: OWNER_ONLY });
+    life.hasFolder = true;
+    this.#effects.push([life.id, "dir"]);
+    return dir;
+  }
+
   /** @param {Host} host */
   #end({ life, disk }) {
     return life.end(() => this.#drain(), () => disk.feignCall());
@@ -258,16 +283,18 @@ export class Simulation {
   /**
    * @param {Host} host
    * @param {number} kept
+   * @param {string} dir
    */
-  async #restart(host, kept) {
+  async #restart(host, kept, dir) {
     await this.#end(host);
     host.disk.crash(kept);
     this.downtime += RESTART_TIME;
-    return this.#begin(host, host.life.number + 1);
+    return this.#begin(host, host.life.number + 1, dir);
   }
 
   async endHistory() {
     for (const host of this.#hosts.splice(0)) await this.#end(host);
+    collectIfGrown();
     await this.#drain();
     this.clock.reset();
     this.excused.clear();
@@ -349,11 +376,12 @@ export class Simulation {
       return isPromise(result) ? result.then((value) => (text = digest(value))) : (text = digest(result));
     });
     await this.#drain();
-    life.isObserved = false;
     // A read of IndexedDB waits for the commits before it, and until then a user sees what they saw.
-    const isBehindACommit = Boolean(life.browser?.device.commits);
-    if (!outcome.isSettled && this.#failure === null && !life.hasStopped && !isBehindACommit) {
-      const cure = "It may await only reads of node.disk or IndexedDB.";
+    const isStuck = () => !outcome.isSettled && this.#failure === null && !life.hasStopped && !life.browser?.device.commits;
+    for (let fired = 0; isStuck() && fired < TIMERS_OF_A_READ && life.timers.fireEarly(PAUSE_OF_A_READ); fired++) await this.#drain();
+    life.isObserved = false;
+    if (isStuck()) {
+      const cure = `It may await only reads of its storage, and timers of up to ${PAUSE_OF_A_READ} ms.`;
       this.#effects.push([life.id, "misuse", `The ${method} of node ${life.id} returned a promise that waits for a message, a write or time. ${cure}`]);
     }
     return text;

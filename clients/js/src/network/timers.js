@@ -4,7 +4,7 @@ import { AsyncResource } from "node:async_hooks";
 
 import { originOf } from "../errors.js";
 
-/** @typedef {{ due: number, length: number, fire: () => void }} Timer */
+/** @typedef {{ due: number, length: number, repeats: boolean, fire: () => void }} Timer */
 
 const LONGEST_DELAY = 2 ** 31 - 1;
 
@@ -44,7 +44,7 @@ export class Timers {
       timer.due += length;
       resource.runInAsyncScope(() => this.#life.run(() => callback.apply(handle, rest)));
     };
-    const timer = { due: world.clock.now + length, length, fire };
+    const timer = { due: world.clock.now + length, length, repeats: kind === "setInterval", fire };
     /** @type {any} */
     const handle = world.clock[kind](() => (world.overdue ? world.overdue.push(timer) : fire()), length);
     const refresh = handle.refresh;
@@ -71,6 +71,18 @@ export class Timers {
   fireNext() {
     const [next] = [...this.#waiting.values()].sort((a, b) => a.due - b.due);
     next?.fire();
+    return next !== undefined;
+  }
+
+  /**
+   * Fires the earliest that does not repeat, if it is due within so many milliseconds. `false`: there is none.
+   * @param {number} within
+   */
+  fireEarly(within) {
+    const { clock } = this.#life.world;
+    const [next] = [...this.#waiting].filter(([, timer]) => !timer.repeats && timer.due <= clock.now + within).sort((a, b) => a[1].due - b[1].due);
+    if (next) clock.clearTimeout(next[0]);
+    next?.[1].fire();
     return next !== undefined;
   }
 

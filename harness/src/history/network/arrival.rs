@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Endless, Flood, Incident, Message};
+use super::{Endless, Flood, Incident, Message, ROUND};
 use crate::history::Run;
 use crate::subject::{Machine, Method, PeerCall, Planned, ReplicaId};
 
@@ -94,6 +94,7 @@ impl Run {
             }
             if arrivals == Arrivals::AllOnEveryLink {
                 let apart = directions.iter().copied().filter(|&(a, b)| a < b && self.may_connect(a, b));
+                let apart = apart.filter(|&(a, b)| self.net.link(a, b).rests_until <= self.net.time);
                 let apart: Directions = apart.collect();
                 self.connect(machine, &apart);
                 has_moved |= !apart.is_empty();
@@ -116,12 +117,19 @@ impl Run {
         machine: &mut dyn Machine,
         directions: &[(ReplicaId, ReplicaId)],
     ) -> Result<bool, Endless> {
-        let is_closing = |&&(from, to): &&(ReplicaId, ReplicaId)| self.net.link(from, to).is_closing;
+        let is_closing = |&&(from, to): &&(ReplicaId, ReplicaId)| {
+            let link = self.net.link(from, to);
+            link.is_closing && link.in_flight.is_empty()
+        };
         let Some(&(from, to)) = directions.iter().find(is_closing) else { return Ok(false) };
         if self.net.link(from, to).carried >= self.present_limit() {
             return Err(Endless::Exchange);
         }
         self.net.link_mut(from, to).carried += 1;
+        // A service may close each connection once it has been served, and its client comes back later.
+        if self.net.conditions.is_asynchronous() {
+            self.net.link_mut(from.min(to), from.max(to)).rests_until = self.net.time + ROUND;
+        }
         self.note(Incident::HungUp(from, to));
         self.cut(machine, from, to);
         Ok(true)

@@ -2,7 +2,10 @@
 
 use super::{Calling, Incident, Message, OpenCall, Stop, Task};
 use crate::history::{Happening, Kind, Run};
-use crate::subject::{Effect, LocalEffect, Machine, Method, PeerCall, Peers, Planned, ReplicaId, clock, misuse};
+use crate::subject::{Effect, LocalEffect, Machine, Method, PeerCall, Peers, Piece, Planned, ReplicaId, clock, misuse};
+
+const FOLDER_WITH_BACKUPS: &str =
+    "A backup is a copy of a peer's simulated disk, and this peer uses its real folder. Turn backups off.";
 
 pub(in crate::history) fn peers(machine: &mut dyn Machine) -> &mut dyn Peers {
     machine.peers().expect("only a network takes a network's steps")
@@ -92,7 +95,7 @@ impl Run {
                 Effect::Sent(to, handle, transport) => {
                     self.put_in_flight(
                         machine,
-                        Message { from: peer, to, handle, transport, due: self.net.due_time() },
+                        Message { from: peer, to, handle, transport, arrived: 0, due: self.net.due_time() },
                     );
                 }
                 Effect::Local(effect) => self.note_local_effect(peer, effect, first_message),
@@ -116,7 +119,8 @@ impl Run {
     /// `first_message` is the number of the first that the present call may have sent.
     fn note_local_effect(&mut self, peer: ReplicaId, effect: LocalEffect, first_message: usize) {
         let event = self.step_event();
-        self.net.is_storing |= matches!(effect, LocalEffect::Wrote(..) | LocalEffect::CalledDisk(_));
+        self.net.is_storing |=
+            matches!(effect, LocalEffect::Wrote(..) | LocalEffect::CalledDisk(_) | LocalEffect::UsesFolder);
         let node = &mut self.net.nodes[peer as usize];
         match effect {
             LocalEffect::Up(methods) => {
@@ -133,7 +137,11 @@ impl Run {
                 (node.writes, node.synced) = (writes, synced.min(writes));
             }
             LocalEffect::Lacks(method) => self.capabilities.methods = self.capabilities.methods.without(method),
-            LocalEffect::HungUp(to) => self.net.link_mut(peer, to).is_closing = true,
+            LocalEffect::HungUp(to) => self.net.link_mut(peer, to).is_closing = self.net.link(peer, to).is_up,
+            LocalEffect::UsesFolder if self.net.conditions.has_backups => misuse(FOLDER_WITH_BACKUPS.to_owned()),
+            LocalEffect::UsesFolder => self.net.exercised.folders += 1,
+            LocalEffect::ChangedFiles(files) if files.is_empty() => {}
+            LocalEffect::ChangedFiles(files) => self.note(Incident::ChangedFiles(files)),
             LocalEffect::LostWrites(writes) => self.note_lost_writes(peer, writes),
             LocalEffect::CalledDisk(words) => self.note_disk_call(peer, words),
             LocalEffect::Promised => self.note_promise(event),
@@ -182,11 +190,36 @@ impl Run {
     /// Hands a message to its receiver, whether or not it stays in flight.
     #[inline]
     pub(in crate::history) fn hand_over(&mut self, machine: &mut dyn Machine, message: usize) {
-        let Message { from, to, handle, .. } = self.net.messages[message];
+        let Message { from, to, handle, arrived, .. } = self.net.messages[message];
+        if arrived > 0 {
+            return self.hand_over_piece(machine, message, self.net.messages[message].bytes_left(), false);
+        }
         self.net.node_mut(from).open_call.take_if(|call| message >= call.first_message);
         self.note(Incident::Got(message));
         self.transcribe_message(machine, to, Happening::Gets { message, from }, handle);
         self.call_about(machine, to, PeerCall::Receive(from, handle), Some(message));
+    }
+
+    /// Hands over the next so many bytes of a message on a byte stream.
+    pub(in crate::history) fn hand_over_piece(
+        &mut self,
+        machine: &mut dyn Machine,
+        message: usize,
+        bytes: usize,
+        has_more: bool,
+    ) {
+        let Message { from, to, handle, arrived: start, .. } = self.net.messages[message];
+        let piece = Piece { start, end: start + bytes, has_more };
+        self.net.messages[message].arrived = piece.end;
+        if self.net.messages[message].bytes_left() == 0 {
+            self.note(Incident::Got(message));
+            self.transcribe_message(machine, to, Happening::Gets { message, from }, handle);
+        } else {
+            self.note(Incident::GotPiece(message, start..piece.end));
+            let words = || format!("gets bytes {} to {} of m{} from r{from}", start + 1, piece.end, message + 1);
+            self.transcribe(to, Happening::Call, words);
+        }
+        self.call_about(machine, to, PeerCall::ReceivePiece(from, handle, piece), Some(message));
     }
 
     pub(in crate::history) fn lose(&mut self, machine: &dyn Machine, message: usize) {

@@ -12,6 +12,10 @@ pub(crate) struct Exercised {
     /// The saves and shutdowns that promised.
     pub saves: u64,
     pub writes: u64,
+    /// How often a peer has asked for a real folder.
+    pub folders: u64,
+    /// The steps that split or joined the bytes of a stream.
+    pub pieces: u64,
     pub tokens: u64,
 }
 
@@ -26,6 +30,8 @@ impl Exercised {
         self.crashes += other.crashes;
         self.saves += other.saves;
         self.writes += other.writes;
+        self.folders += other.folders;
+        self.pieces += other.pieces;
         self.tokens += other.tokens;
     }
 }

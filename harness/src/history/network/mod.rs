@@ -28,8 +28,17 @@ pub(crate) struct Message {
     pub to: ReplicaId,
     pub handle: OpRef,
     pub transport: Transport,
+    /// On a byte stream, how many of its bytes have arrived.
+    pub arrived: usize,
     /// The virtual millisecond by which it has to arrive.
     due: u64,
+}
+
+impl Message {
+    /// On a byte stream, how many of its bytes are still on their way.
+    pub fn bytes_left(&self) -> usize {
+        if let Transport::Bytes(length) = self.transport { length - self.arrived } else { 0 }
+    }
 }
 
 /// One direction of a link.
@@ -40,6 +49,8 @@ pub(crate) struct Link {
     pub is_half_open: bool,
     /// Its sender has hung up, so it is cut once what is in flight has arrived.
     is_closing: bool,
+    /// The virtual millisecond before which a heal does not bring it up again.
+    rests_until: u64,
     /// The end of its last stall, in virtual milliseconds, if it has stalled since it came up.
     stalled_until: Option<u64>,
     /// By number, the oldest first.
@@ -124,6 +135,9 @@ pub(crate) enum Incident {
     CutAfterStall(ReplicaId, ReplicaId),
     HungUp(ReplicaId, ReplicaId),
     LostWrites(Vec<String>),
+    ChangedFiles(Vec<String>),
+    /// These bytes of this message have arrived, and it has more.
+    GotPiece(usize, Range<usize>),
     /// The crash struck within the step of this event.
     Interrupted(usize),
     Stopped(Stop),
@@ -275,8 +289,11 @@ impl Net {
 
     /// Whether the message at this place on a link may be lost while the link stays up, or overtake those before it.
     pub(super) fn is_loose(&self, from: ReplicaId, to: ReplicaId, place: usize) -> bool {
-        let is_alone = |&message: &usize| self.messages[message].transport == Transport::OwnConnection;
-        self.conditions.is_lossy || self.link(from, to).in_flight.get(place).is_some_and(is_alone)
+        match self.link(from, to).in_flight.get(place).map(|&message| self.messages[message].transport) {
+            Some(Transport::OwnConnection) => true,
+            Some(Transport::Bytes(_)) => false,
+            _ => self.conditions.is_lossy,
+        }
     }
 
     /// A peer that has stopped by itself, and has yet to restart.

@@ -1,5 +1,7 @@
 //! A run of a network as a story. Messages that come and go within one step of many are only counted.
 
+use std::ops::Range;
+
 use super::{Calling, DiskFault, Incident, Stop};
 use crate::history::story::printed;
 use crate::history::{Kind, Outcome, Reading, Row, Run, Step, Story};
@@ -35,6 +37,8 @@ pub(crate) struct Traffic {
     pub in_flight: Vec<usize>,
     /// How many messages arrived, named or not.
     pub arrivals: usize,
+    /// A message of which only these bytes arrived.
+    pub piece: Option<(usize, Range<usize>)>,
     pub rounds: usize,
     pub is_suspended: bool,
     pub is_endless: bool,
@@ -210,6 +214,13 @@ impl Teller<'_> {
                 traffic.remarks.push(format!("first r{a} and r{b} reconnect, after a stall"))
             }
             Incident::LostWrites(writes) => traffic.lost_writes.extend(writes.iter().cloned()),
+            Incident::ChangedFiles(files) => {
+                traffic.remarks.push(format!("it had changed {} since it started", listed(files)));
+            }
+            Incident::GotPiece(message, bytes) => {
+                let name = self.names[*message].unwrap_or_else(|| self.name(*message));
+                traffic.piece = Some((name, bytes.clone()));
+            }
             Incident::Interrupted(event) => traffic.interrupted = Some(self.run.events[*event].kind),
             Incident::Stopped(stop) => traffic.stop = Some(*stop),
             Incident::HungUp(from, to) => {

@@ -88,6 +88,8 @@ pub enum Kind {
     Shutdown,
     /// A long time passes for all, in which nobody edits and everything arrives.
     Silence,
+    /// The peer gets so many bytes of a stream at once, however they were written. Only peers on tokio have this step.
+    Piece,
 }
 
 impl Display for Kind {
@@ -112,7 +114,7 @@ impl Kind {
     ];
 
     /// The kinds of networks.
-    pub(crate) const OF_NETWORKS: [Self; 22] = [
+    pub(crate) const OF_NETWORKS: [Self; 23] = [
         Self::Send,
         Self::Deliver,
         Self::Repeat,
@@ -133,6 +135,7 @@ impl Kind {
         Self::FailDisk,
         Self::Shutdown,
         Self::Silence,
+        Self::Piece,
         Self::Clock,
         Self::Edit,
     ];
@@ -179,6 +182,7 @@ impl Kind {
             Self::FailDisk => &network::fail_disk::RULES,
             Self::Shutdown => &network::shutdown::RULES,
             Self::Silence => &network::silence::RULES,
+            Self::Piece => &network::piece::RULES,
         }
     }
 

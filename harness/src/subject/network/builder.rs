@@ -16,16 +16,21 @@ use crate::subject::{Declared, Journal, Machine, Sealed, Subject};
 /// time, which loses what is in flight. Peers that store something also crash, and restart from their disks.
 /// [`Checker::replicas`](crate::Checker::replicas) sets the most peers; a history has from two up to that many. A
 /// network is searched at random, and never exhaustively.
-pub struct Network<F>(Hosting<F>);
+pub struct Network<F> {
+    pub(super) start: F,
+    pub(super) conditions: Conditions,
+}
 
 impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
     /// `start` makes a peer: at the beginning of each history, and after each of its crashes.
     pub fn new(start: F) -> Self {
-        Self(Hosting { make: start, conditions: Conditions::default() })
+        Self { start, conditions: Conditions::default() }
     }
+}
 
-    fn with(mut self, change: impl FnOnce(&mut Conditions)) -> Self {
-        change(&mut self.0.conditions);
+impl<F> Network<F> {
+    pub(super) fn with(mut self, change: impl FnOnce(&mut Conditions)) -> Self {
+        change(&mut self.conditions);
         self
     }
 
@@ -79,8 +84,8 @@ impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
         self.with(|conditions| conditions.message_limit = Some(messages))
     }
 
-    /// How many rounds of [`Peer::tick`] and delivery the peers get to agree at the end. By default they get 120,
-    /// and up to 1,000 if they send little.
+    /// How many rounds of [`Peer::tick`] and delivery the peers get to agree at the end. By default they get up to
+    /// 1,000. For asynchronous peers a round is a second of virtual time, and they get up to a day.
     #[must_use]
     pub fn round_limit(self, rounds: usize) -> Self {
         self.with(|conditions| conditions.round_limit = Some(rounds))
@@ -100,13 +105,13 @@ impl<P: Peer, F: Fn(Boot) -> P + Sync> Network<F> {
     }
 }
 
-fn milliseconds(span: Duration) -> u64 {
+pub(super) fn milliseconds(span: Duration) -> u64 {
     span.as_millis().min(u32::MAX.into()) as u64
 }
 
 impl<F> Debug for Network<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Network").field(&self.0.conditions).finish()
+        f.debug_tuple("Network").field(&self.conditions).finish()
     }
 }
 
@@ -114,10 +119,10 @@ impl<P: Peer, F: Fn(Boot) -> P + Sync> Subject for Network<F> {}
 
 impl<P: Peer, F: Fn(Boot) -> P + Sync> Sealed for Network<F> {
     fn machine(&self, journal: Option<Arc<Journal>>) -> Box<dyn Machine + '_> {
-        network_machine(&self.0, journal)
+        network_machine(Hosting { make: &self.start, conditions: self.conditions }, journal)
     }
 
     fn declared(&self) -> Declared {
-        Declared::of_network(std::any::type_name::<P>(), self.0.conditions)
+        Declared::of_network(std::any::type_name::<P>(), self.conditions)
     }
 }

@@ -12,6 +12,8 @@ pub enum PeerCall<Message = OpRef> {
     Poll(ReplicaId),
     /// `receive`
     Receive(ReplicaId, Message),
+    /// Some bytes of a message on a byte stream arrive.
+    ReceivePiece(ReplicaId, Message, Piece),
     /// `connected`
     Connected(ReplicaId),
     /// `disconnected`
@@ -40,12 +42,23 @@ pub enum PeerCall<Message = OpRef> {
     Suspend(u64),
 }
 
+/// Which bytes of a message arrive.
+#[derive(Clone, Copy, Debug)]
+pub struct Piece {
+    /// The first.
+    pub start: usize,
+    /// The one after the last.
+    pub end: usize,
+    /// More bytes come at the same moment, before the peer can read.
+    pub has_more: bool,
+}
+
 impl<Message> PeerCall<Message> {
     /// The user's method that it runs.
     pub(crate) fn name(&self) -> &'static str {
         match self {
             Self::Poll(_) => "`poll`",
-            Self::Receive(..) => "`receive`",
+            Self::Receive(..) | Self::ReceivePiece(..) => "`receive`",
             Self::Connected(_) => "`connected`",
             Self::Disconnected(_) | Self::Superseded(_) => "`disconnected`",
             Self::Reset(_) => "what follows a failed request",
@@ -62,6 +75,7 @@ impl<Message> PeerCall<Message> {
         match self {
             Self::Poll(to) => PeerCall::Poll(to),
             Self::Receive(from, message) => PeerCall::Receive(from, convert(message)),
+            Self::ReceivePiece(from, message, piece) => PeerCall::ReceivePiece(from, convert(message), piece),
             Self::Connected(to) => PeerCall::Connected(to),
             Self::Disconnected(to) => PeerCall::Disconnected(to),
             Self::Superseded(to) => PeerCall::Superseded(to),
@@ -106,6 +120,8 @@ pub enum Transport {
     Link,
     /// As a request or a response does, on a connection of its own. It may overtake others, or be lost alone.
     OwnConnection,
+    /// As so many bytes of a stream, which are never lost or repeated alone, and may arrive in any pieces.
+    Bytes(usize),
 }
 
 /// What a peer does beside sending.
@@ -121,6 +137,10 @@ pub enum LocalEffect {
     HungUp(ReplicaId),
     /// The peer's restart has lost these writes.
     LostWrites(Vec<String>),
+    /// The peer has asked for its real folder.
+    UsesFolder,
+    /// The peer's restart has found these files of its folder changed since it last started.
+    ChangedFiles(Vec<String>),
     /// The peer has begun this call of its disk, which waits to be finished.
     CalledDisk(String),
     /// The present `save` has returned `true`, or the present `shutdown` has returned.
@@ -148,6 +168,7 @@ pub enum LocalEffect {
 pub type Effects<Message> = Vec<(ReplicaId, Effect<Message>)>;
 
 /// Starts peers and calls them, wherever they live.
+#[auto_impl::auto_impl(&)]
 pub trait PeerDriver {
     /// One peer, through all its lives.
     type Host;
@@ -158,6 +179,11 @@ pub trait PeerDriver {
 
     /// The settings of the network.
     fn conditions(&self) -> Conditions;
+
+    /// How many bytes a message has, where that is known without printing it.
+    fn size_of(&self, _message: &Self::Message) -> Option<usize> {
+        None
+    }
 
     /// A history begins. No peer of an earlier one is called again.
     fn begin(&self) {}

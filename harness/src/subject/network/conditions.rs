@@ -71,9 +71,16 @@ pub struct Conditions {
     pub has_concurrent_disk: bool,
     /// Some peers are tabs of one device, and share its storage.
     pub has_tabs: bool,
+    /// Links are byte streams.
+    pub has_streams: bool,
 }
 
 impl Conditions {
+    /// The defaults for peers that run on virtual time.
+    pub fn asynchronous() -> Self {
+        Self { max_delay: Some(200), max_stall: 30_000, ..Self::default() }
+    }
+
     pub(crate) fn allows_crashes(&self) -> bool {
         self.crashes != Crashes::Never
     }
@@ -101,6 +108,7 @@ impl Default for Conditions {
             has_disk_errors: false,
             has_concurrent_disk: false,
             has_tabs: false,
+            has_streams: false,
         }
     }
 }

@@ -148,7 +148,7 @@ impl Disk {
 }
 
 /// As text if they are text. Else in hexadecimal, but for characters of three bytes, as every token is.
-fn quoted(bytes: &[u8]) -> String {
+pub(super) fn quoted(bytes: &[u8]) -> String {
     if let Some(text) =
         str::from_utf8(bytes).ok().filter(|text| !text.contains(|c: char| c.is_control() && !c.is_whitespace()))
     {

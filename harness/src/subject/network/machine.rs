@@ -14,17 +14,17 @@ use crate::subject::{
 const MEASURED_ONE_IN: usize = 4;
 const LARGE_MESSAGE: usize = 16 << 10;
 
-pub(in crate::subject) fn network_machine<D: PeerDriver>(
-    driver: &D,
+pub(in crate::subject) fn network_machine<'a, D: PeerDriver + 'a>(
+    driver: D,
     journal: Option<Arc<Journal>>,
-) -> Box<dyn Machine + '_> {
+) -> Box<dyn Machine + 'a> {
     let carrier =
         Carrier { driver, fresh: Vec::new(), effects: VecDeque::new(), sent: 0, seed: 0, has_large_messages: false };
     Box::new(NetworkMachine::<D>::new(carrier, journal))
 }
 
-struct Carrier<'a, D: PeerDriver> {
-    driver: &'a D,
+struct Carrier<D: PeerDriver> {
+    driver: D,
     /// The effects of the present call.
     fresh: Effects<D::Message>,
     effects: VecDeque<(ReplicaId, Effect)>,
@@ -62,17 +62,20 @@ impl Write for Gauge {
     }
 }
 
-type NetworkMachine<'a, D> =
-    Store<Carrier<'a, D>, <D as PeerDriver>::Host, Item<<D as PeerDriver>::Message>, <D as PeerDriver>::Value>;
+type NetworkMachine<D> =
+    Store<Carrier<D>, <D as PeerDriver>::Host, Item<<D as PeerDriver>::Message>, <D as PeerDriver>::Value>;
 
-impl<D: PeerDriver> Carrier<'_, D> {
+impl<D: PeerDriver> Carrier<D> {
     fn measure(&mut self, from: ReplicaId, message: &D::Message) {
         self.sent += 1;
         if !self.has_large_messages && !self.sent.is_multiple_of(MEASURED_ONE_IN) {
             return;
         }
         let mut gauge = Gauge { bytes: 0, limit: self.driver.conditions().message_size_limit };
-        let _ = write!(gauge, "{message:?}");
+        match self.driver.size_of(message) {
+            Some(bytes) => gauge.bytes = bytes,
+            None => _ = write!(gauge, "{message:?}"),
+        }
         self.has_large_messages |= gauge.bytes > LARGE_MESSAGE;
         if gauge.bytes > gauge.limit {
             misuse(format!(
@@ -84,7 +87,7 @@ impl<D: PeerDriver> Carrier<'_, D> {
     }
 }
 
-impl<D: PeerDriver> NetworkMachine<'_, D> {
+impl<D: PeerDriver> NetworkMachine<D> {
     #[inline]
     fn keep_effects(&mut self) {
         if self.subject.fresh.is_empty() {
@@ -112,7 +115,7 @@ fn message<Message>(items: &[Item<Message>], handle: OpRef) -> &Message {
     }
 }
 
-impl<D: PeerDriver> Machine for NetworkMachine<'_, D> {
+impl<D: PeerDriver> Machine for NetworkMachine<D> {
     fn spawn(&mut self, id: ReplicaId) -> StateRef {
         self.begin_call(1);
         let host = self.subject.driver.boot(id, self.subject.seed, &mut self.subject.fresh);
@@ -154,7 +157,7 @@ impl<D: PeerDriver> Machine for NetworkMachine<'_, D> {
     }
 }
 
-impl<D: PeerDriver> Peers for NetworkMachine<'_, D> {
+impl<D: PeerDriver> Peers for NetworkMachine<D> {
     fn begin(&mut self, seed: u32) {
         let carrier = &mut self.subject;
         carrier.fresh.clear();

@@ -1,8 +1,11 @@
 //! The trait for a program that has its own sync protocol and storage.
 
 use std::fmt::Debug;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::disk::Disk;
+use super::folder::Folder;
 use crate::subject::defaults::note_default;
 use crate::subject::{Choices, ReplicaId, mix};
 
@@ -119,12 +122,13 @@ pub struct Boot {
     pub(super) life: u32,
     pub(super) seed: u32,
     pub(super) disk: Disk,
+    pub(super) folder: Arc<Folder>,
 }
 
 impl Boot {
     /// The first life of a peer on an empty disk, for starting one outside a check.
     pub fn new(id: ReplicaId) -> Self {
-        Self { id, life: 0, seed: 0, disk: Disk::new(usize::MAX) }
+        Self { id, life: 0, seed: 0, disk: Disk::new(usize::MAX), folder: Arc::default() }
     }
 
     /// The peer's number, from 0. It stays the same after a crash.
@@ -147,5 +151,11 @@ impl Boot {
     /// The peer's disk, which is empty in its first life.
     pub fn disk(&self) -> Disk {
         self.disk.clone()
+    }
+
+    /// A real folder for files or a database, which is empty in the first life. After a crash it is a copy of the last
+    /// life's, at another path, as a killed process would have left that. It is removed when the history ends.
+    pub fn dir(&self) -> PathBuf {
+        self.folder.open()
     }
 }

@@ -144,7 +144,7 @@ fn unfinished(run: &Run) -> Option<(ReplicaId, &'static str)> {
 
 fn never_finished(peer: ReplicaId, what: &str, rounds: usize) -> String {
     format!(
-        "At r{peer}, the {what} returned a promise that nothing has resolved, although every message and disk call \
+        "At r{peer}, the {what} has not finished, although every message and disk call \
          has finished and {rounds} virtual seconds have passed. It may wait for an answer that was lost, for a connection \
          that comes only once the node is up, or for something outside the simulation. Do not await that there."
     )

@@ -10,6 +10,7 @@ pub(super) mod half_cut;
 pub(super) mod heal;
 pub(super) mod lose;
 pub(super) mod notice;
+pub(super) mod piece;
 pub(super) mod repeat;
 pub(super) mod save;
 pub(super) mod send;
