@@ -3,6 +3,9 @@
 from ._check import check, excuse, now
 from ._counterexample import Counterexample, Step
 from ._errors import CheckError, CheckWarning, Misuse, Refused
+from ._network.check import check_network
+from ._network.disk import Disk
+from ._network.life import Node
 from ._types import Choices, Labelled, Replica, Seen, SeenOp
 
 __all__ = [
@@ -10,14 +13,17 @@ __all__ = [
     "CheckWarning",
     "Choices",
     "Counterexample",
+    "Disk",
     "Labelled",
     "Misuse",
+    "Node",
     "Refused",
     "Replica",
     "Seen",
     "SeenOp",
     "Step",
     "check",
+    "check_network",
     "excuse",
     "now",
 ]

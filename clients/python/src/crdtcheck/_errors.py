@@ -59,7 +59,7 @@ def origin_of(error: BaseException) -> str:
     # A stack overflows at any of the places that it goes through.
     while trace and not isinstance(error, RecursionError | Hang):
         file = Path(trace.tb_frame.f_code.co_filename)
-        if file.parent != Path(__file__).parent:
+        if Path(__file__).parent not in file.parents:
             origin = f"{file.name}:{trace.tb_lineno}"
         trace = trace.tb_next
     return origin

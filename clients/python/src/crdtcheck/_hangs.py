@@ -4,8 +4,8 @@ import contextlib
 import os
 import signal
 import threading
-import time
 from collections.abc import Iterator
+from time import monotonic
 from types import FrameType
 from weakref import WeakKeyDictionary
 
@@ -26,7 +26,7 @@ def time_left() -> float | None:
     """The seconds until the test's own alarm or timer, such as that of pytest-timeout."""
     for thread in threading.enumerate():
         if isinstance(thread, threading.Timer) and thread.name.startswith("pytest_timeout"):
-            return _timers.setdefault(thread, time.monotonic()) + thread.interval - time.monotonic()
+            return _timers.setdefault(thread, monotonic()) + thread.interval - monotonic()
     left = signal.getitimer(signal.ITIMER_REAL)[0] if hasattr(signal, "getitimer") else 0
     return left or None
 
@@ -48,7 +48,7 @@ class Watch:
             self._longest_call = max(self._longest_call, had_run)
         if self.began is None:
             return
-        self._last_look = (self.began, time.monotonic() - self.began)
+        self._last_look = (self.began, monotonic() - self.began)
         short_limit = min(self.limit, max(_SHORT_LIMIT, _TIMES_THE_LONGEST * self._longest_call))
         if self._last_look[1] > (short_limit if self._has_hung and not self.is_patient else self.limit):
             self.began, self._has_hung, self._last_look = None, True, (0.0, 0.0)
@@ -63,11 +63,11 @@ class Watch:
             return
         handler, (left, interval) = signal.getsignal(signal.SIGALRM), signal.getitimer(signal.ITIMER_REAL)
         # There is only one timer, so the alarm that was set before is rung from here.
-        due = time.monotonic() + left if left else None
+        due = monotonic() + left if left else None
 
         def tick(number: int, frame: FrameType | None) -> None:
             nonlocal due
-            if due is not None and time.monotonic() >= due and callable(handler):
+            if due is not None and monotonic() >= due and callable(handler):
                 due = due + interval if interval else None
                 try:
                     handler(number, frame)
@@ -85,4 +85,4 @@ class Watch:
             signal.setitimer(signal.ITIMER_REAL, 0)
             signal.signal(signal.SIGALRM, handler)
             if due is not None:
-                signal.setitimer(signal.ITIMER_REAL, max(due - time.monotonic(), _TICK), interval)
+                signal.setitimer(signal.ITIMER_REAL, max(due - monotonic(), _TICK), interval)

@@ -1,26 +1,21 @@
 """Answers the engine's calls, and keeps the replicas, ops and values that it names by number."""
 
-import bdb
 import copy
-import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from time import monotonic
 from types import CoroutineType
 from typing import Any
 
-from ._counterexample import Counterexample, from_engine
-from ._draws import NO_ECHO, Draws
+from ._answers import Answers, Ignore
+from ._draws import NO_ECHO
 from ._engine import Engine
-from ._errors import Hang, Interrupted, Misuse, Refused, Skip, origin_of
+from ._errors import Misuse
 from ._hangs import Watch
 from ._ops import Ops
 from ._surroundings import Author, Call
 from ._text import canonical, label
-from ._transcript import transcribed
 from ._types import Choices, Seen, SeenOp
-
-# How many errors are kept, of which one may be the cause of the counterexample.
-_MOST_ERRORS = 1000
 
 
 def settled(method: str, result: Any) -> Any:
@@ -42,17 +37,18 @@ def dispose(replica: Any) -> None:
         raise Misuse(f"dispose raised {error!r}. {when}") from error
 
 
-class Session:
+class Session(Answers):
     def __init__(
         self,
         engine: Engine,
         watch: Watch,
         make: Callable[[int], Any],
         first: Any,
-        ignore: Callable[[Counterexample], bool] | None,
+        ignore: Ignore,
         copies_ops: bool,
     ) -> None:
-        self._engine, self._watch, self._make, self._ignore = engine, watch, make, ignore
+        super().__init__(engine, watch, ignore)
+        self._make = make
         self._specification = getattr(first, "specification", None)
         # The replicas and the values.
         self._kept: dict[int, Any] = {}
@@ -61,8 +57,6 @@ class Session:
         # How many handles each replica has, by its `id`. It has two if its `reload` returned itself.
         self._holders: Counter[int] = Counter()
         self.ops = Ops(copies_ops)
-        # The tokens of which the engine has yet to be told.
-        self.excused: set[str] = set()
         # When each op was made, by its handle.
         self._times: dict[int, int] = {}
         # The call that is being made, and what it has been given of time and random numbers.
@@ -75,7 +69,6 @@ class Session:
         self._has_worked: set[str] = set()
         # The handles to forget once the present batch is over.
         self._spent: list[int] = []
-        self._draws = Draws(self.ask)
         self._choices = Choices(self._draws.below, self._draws)
         self._calls: dict[str, Callable[..., Any]] = {
             "make": self._new,
@@ -94,11 +87,6 @@ class Session:
             "specification": self._judge,
             "ignore": self._is_known,
         }
-        # The last error that the subject raised with each message, from each place.
-        self._raised: dict[tuple[str, str | None], BaseException] = {}
-
-    def cause_of(self, found: Counterexample | None) -> BaseException | None:
-        return self._raised.get((found.origin or "", found.message)) if found else None
 
     def present_call(self) -> Call | None:
         call = self._call
@@ -118,17 +106,6 @@ class Session:
         author = self._authors[replica]
         author.time = max(author.time, time)
         return self._kept[replica]
-
-    def ask(self, question: dict[str, Any]) -> Any:
-        # A line must not be cut in half.
-        began, self._watch.began = self._watch.began, None
-        answer = self._engine.exchange(question)
-        self._watch.began = began
-        if "alphabet" in answer:
-            return answer["alphabet"]
-        if "number" not in answer:
-            raise Misuse("one edit made more than 10,000 draws; look for a loop around `choices` that never ends")
-        return answer["number"]
 
     def _keep_replica(self, handle: int, replica: Any, author: Author) -> None:
         self._holders[id(replica)] += 1
@@ -152,36 +129,13 @@ class Session:
             self._forget(handle)
 
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
-        self._draws.are_counted = "counted" in request
         for handle in self._spent:
             self._forget(handle)
-        self.excused.clear()
-        self._spent, self._watch.is_patient = request["forget"], "patient" in request
-        results: list[Any] = []
-        answer: dict[str, Any] = {"results": results}
-        try:
-            if "transcribed" in request:
-                with transcribed(request, answer):
-                    self._perform(request["calls"], results)
-            else:
-                self._perform(request["calls"], results)
-        except Skip:
-            results.append(None)
-        except (Misuse, Interrupted, KeyboardInterrupt, SystemExit, bdb.BdbQuit):
-            raise
-        # A panic in a library that is written in Rust is no `Exception`.
-        except BaseException as error:
-            method = request["calls"][len(results)][0]
-            if method == "ignore":
-                raise
-            answer.update(self._blame(method, error))
-        answer["drew"] = self._draws.tell()
-        if self.excused:
-            answer["excused"] = "".join(self.excused)
-        return answer
+        self._spent = request["forget"]
+        return super().answer(request)
 
     def _perform(self, calls: list[list[Any]], results: list[Any]) -> None:
-        watch, methods, clock = self._watch, self._calls, time.monotonic
+        watch, methods, clock = self._watch, self._calls, monotonic
         try:
             for call in calls:
                 method = call[0]
@@ -195,19 +149,6 @@ class Session:
                     return
         finally:
             watch.began, self._call = None, None
-
-    def _blame(self, method: str, error: BaseException) -> dict[str, Any]:
-        is_objection = method in ("invariant", "specification") and not isinstance(error, Hang)
-        if isinstance(error, Refused) and (is_objection or method in ("apply", "applyBatch")):
-            return {"refused": str(error)}
-        text = f"it hangs: {error}" if isinstance(error, Hang) else f"{type(error).__name__}: {error}"
-        if isinstance(error, Refused):
-            text = f"{method} raised Refused, which only apply may: {error}"
-        origin = "" if is_objection else origin_of(error)
-        if len(self._raised) > _MOST_ERRORS:
-            self._raised.clear()
-        self._raised[origin, text] = error
-        return {"refused": text} if is_objection else {"threw": text, "at": origin, "hung": isinstance(error, Hang)}
 
     def _made(self, method: str, replica: int, handle: int, ops: Any) -> list[str] | None:
         if settled(method, ops) is None:
@@ -284,7 +225,7 @@ class Session:
         settled("merge", self._catch_up(replica, self._authors[other].time).merge(self._kept[other]))
 
     def _invariant(self, replica: int) -> None:
-        _demand_no_objection("invariant", self._kept[replica].invariant())
+        demand_no_objection("invariant", self._kept[replica].invariant())
 
     def _judge(self, value: int, described: list[dict[str, Any]], has_gaps: bool) -> None:
         seen = Seen()
@@ -295,10 +236,7 @@ class Session:
             op, read_before = self.ops.get(one["op"]), self._kept[one["readBefore"]]
             seen.append(SeenOp(op, one["replica"], one["seq"], saw, read_before, undoes, redoes))
         if self._specification:
-            _demand_no_objection("specification", self._specification(seen, self._kept[value]))
-
-    def _is_known(self, found: dict[str, Any]) -> bool:
-        return bool(self._ignore and self._ignore(from_engine(found)))
+            demand_no_objection("specification", self._specification(seen, self._kept[value]))
 
 
 def _is_surprise(method: str, result: Any) -> bool:
@@ -310,7 +248,7 @@ def _is_surprise(method: str, result: Any) -> bool:
     return result is False
 
 
-def _demand_no_objection(method: str, result: object) -> None:
+def demand_no_objection(method: str, result: object) -> None:
     """One that returned its objection in place of raising it would otherwise pass for ever."""
     if result is None or result is True:
         return

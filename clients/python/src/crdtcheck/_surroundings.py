@@ -4,17 +4,30 @@ Both follow from that replica's own calls alone, as the exhaustive search assume
 with whether ops came one by one or in a merge, so a history and its twin make the same edits.
 """
 
-import time
 from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
+from time import monotonic
+from typing import Protocol
 
 # In milliseconds: the start of a history, which is 1 January 2024, and how much later an edit is than the latest op.
-_EPOCH = 1_704_067_200_000
+EPOCH = 1_704_067_200_000
 _TICK = 1_000
 # A call that reads the clock more often than this is waiting for it, so from then on it runs.
 _MOST_READINGS = 10_000
+
+
+class Surroundings(Protocol):
+    """What the subject's code gets in place of the real clocks and of real randomness. Times are in seconds."""
+
+    @property
+    def random(self) -> Random: ...
+
+    def now(self) -> float: ...
+
+    def monotonic(self) -> float | None:
+        """`None` leaves the clocks of durations real."""
 
 
 @dataclass
@@ -45,10 +58,12 @@ class Call:
         self._author.drawn[self._method] += 1
         return Random(f"{self._author.id} {self._method} {self._author.drawn[self._method]}")
 
+    def monotonic(self) -> None:
+        return None
+
     def now(self) -> float:
-        """In seconds."""
         self._readings += 1
         if self._readings == _MOST_READINGS:
-            self._runs_since = time.monotonic()
-        waited = self._runs_since and time.monotonic() - self._runs_since
-        return (_EPOCH + self._author.time_of(self._method)) / 1000 + waited
+            self._runs_since = monotonic()
+        waited = self._runs_since and monotonic() - self._runs_since
+        return (EPOCH + self._author.time_of(self._method)) / 1000 + waited

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Any, NoReturn, Protocol, TypeVar
 
-from ._errors import Skip
+from ._errors import Misuse, Skip
 
 Item = TypeVar("Item")
 
@@ -26,6 +26,14 @@ class Tokens:
 
     def note_removal(self) -> None:
         """Nobody is there to be told."""
+
+
+def _too_late(*_: object) -> NoReturn:
+    raise Misuse("an edit used its choices after it had waited. Make every draw, and take every token, before that")
+
+
+class _Expired(Tokens):
+    take = discard = _too_late
 
 
 class Choices:
@@ -55,6 +63,10 @@ class Choices:
     def discards(self) -> None:
         """Says that this edit may rightly remove what others add at the same time."""
         self._tokens.discard()
+
+    def _expire(self) -> None:
+        """The step of its edit is over."""
+        self._draw, self._tokens = _too_late, _Expired()
 
 
 class Replica(Protocol):

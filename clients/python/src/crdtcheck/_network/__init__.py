@@ -1,0 +1,1 @@
+"""Runs asyncio and anyio code on the nodes of a simulated network."""
