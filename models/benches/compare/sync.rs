@@ -6,11 +6,15 @@ use std::collections::VecDeque;
 use crdtcheck::network::{Boot, Network, Peer};
 use crdtcheck::{Checker, Choices, Law, ReplicaId, Verdict};
 
-const PEERS: usize = 3;
-const MOST_EDITS: usize = 16;
+pub const PEERS: usize = 3;
+pub const MOST_EDITS: usize = 16;
 
 thread_local! {
     static STEPS: Cell<u64> = const { Cell::new(0) };
+}
+
+pub fn count_step() {
+    STEPS.set(STEPS.get() + 1);
 }
 
 /// How many edits and deliveries `run` makes.
@@ -28,11 +32,11 @@ impl<P: Peer> Peer for Counted<P> {
     type Value = P::Value;
 
     fn edit(&mut self, choices: &mut Choices) -> Option<String> {
-        STEPS.set(STEPS.get() + 1);
+        count_step();
         self.0.edit(choices)
     }
     fn receive(&mut self, from: ReplicaId, message: &P::Message) {
-        STEPS.set(STEPS.get() + 1);
+        count_step();
         self.0.receive(from, message);
     }
     fn poll(&mut self, to: ReplicaId) -> Option<P::Message> {
