@@ -21,6 +21,9 @@ mod life {}
 #[doc = include_str!("../../docs/models.md")]
 mod models {}
 
+#[doc = include_str!("../../docs/services.md")]
+mod services {}
+
 #[doc = include_str!("../../docs/settings.md")]
 mod settings {}
 
