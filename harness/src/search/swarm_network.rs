@@ -89,6 +89,17 @@ const OFFLINE: Profile = Profile {
     ..MIXED
 };
 
+/// The clock jumps between writes, which a store that orders them by their times gets wrong.
+const UNSTEADY: Profile = Profile {
+    kinds: &[
+        (Kind::Edit, 100, &[10]),
+        (Kind::Clock, 100, &[4, 8]),
+        (Kind::Save, 100, &[3, 6]),
+        (Kind::Disk, 100, &[12]),
+    ],
+    ..OFFLINE
+};
+
 /// The links stay up and lose much. A message can be lost only while it is in flight, so time passes in small steps.
 const FLAKY: Profile = Profile {
     kinds: &[
@@ -186,6 +197,7 @@ const FRAGMENTED: Profile = Profile {
 };
 
 /// The chances of the profiles, each among the histories that those before it leave. The rest are mixed.
+const CHANCE_OF_UNSTEADY: usize = 35;
 const CHANCE_OF_FRAGMENTS: usize = 25;
 const CHANCE_OF_RACING: usize = 30;
 const CHANCE_OF_FLAPPING: usize = 12;
@@ -235,11 +247,14 @@ impl NetworkSwarm {
     /// `has_crashes` says whether a history that is all about crashes is worth it.
     pub fn roll(rng: &mut Rng, setup: &Setup<'_>, has_crashes: bool) -> Self {
         let conditions = setup.declared.network.unwrap_or_default();
-        let profile = if conditions.has_streams && rng.percent(CHANCE_OF_FRAGMENTS) {
+        let (has_links, has_clocks) = (setup.replicas > 1, setup.network_kinds().any(|kind| kind == Kind::Clock));
+        let profile = if !has_links && has_clocks && has_crashes && rng.percent(CHANCE_OF_UNSTEADY) {
+            &UNSTEADY
+        } else if has_links && conditions.has_streams && rng.percent(CHANCE_OF_FRAGMENTS) {
             &FRAGMENTED
-        } else if rng.percent(CHANCE_OF_RACING) {
+        } else if has_links && rng.percent(CHANCE_OF_RACING) {
             &RACING
-        } else if rng.percent(CHANCE_OF_FLAPPING) {
+        } else if has_links && rng.percent(CHANCE_OF_FLAPPING) {
             &FLAPPING
         } else if conditions.max_stall > 0 && rng.percent(CHANCE_OF_SLOW) {
             &SLOW
@@ -272,7 +287,7 @@ impl NetworkSwarm {
             episode: rng.pick(profile.episodes),
             last_kind: profile.last_kind,
             reorders: rng.percent(CHANCE_OF_REORDERING),
-            begins_skewed: setup.network_kinds().any(|kind| kind == Kind::Clock) && rng.percent(CHANCE_OF_SKEW),
+            begins_skewed: has_clocks && rng.percent(CHANCE_OF_SKEW),
             ends_in_a_blackout: rng.percent(CHANCE_OF_BLACKOUT),
             bias: super::swarm::any_bias(rng),
         }
