@@ -45,3 +45,17 @@ def loaded_after(times, path, monkeypatch, **settings):
 )
 def test_without_the_harness(times, settings, loaded, tmp_path, monkeypatch):
     assert loaded_after(times, tmp_path, monkeypatch, **settings) == loaded
+
+
+def test_a_room_shows_an_update_after_a_gap_and_leaves_it_out_of_its_answer():
+    author, room, updates = Doc(), Doc(), []
+    text = author.get("text", type=Text)
+    for at, letter in [(0, "a"), (1, "b"), (0, "c")]:
+        before = author.get_state()
+        text.insert(at, letter)
+        updates.append(author.get_update(before))
+    other = Doc()
+    for doc, update in [(room, updates[0]), (other, updates[0]), (room, updates[2])]:
+        doc.apply_update(update)
+    other.apply_update(room.get_update(other.get_state()))
+    assert [str(doc.get("text", type=Text)) for doc in (room, other)] == ["ca", "a"]
