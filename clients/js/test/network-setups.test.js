@@ -6,6 +6,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 
 import { NOTES_MISTAKES } from "./browser/notes.js";
+import { finding } from "./network/automerge-repo.js";
 import { anyRecipe, networkOf } from "./network/generated.js";
 import { RIGHT, WRONG } from "./network/setups.js";
 import { WORLD } from "./network/world.js";
@@ -34,4 +35,11 @@ test("generated right networks pass, however they wait, retry and store", async 
     const [start, options] = networkOf(recipe);
     await checkNetwork(start, { ...options, ...SEEDED, seed, histories: 50, name: JSON.stringify(recipe) });
   }
+});
+
+test("a repo waits a second for a peer before it calls a document unavailable", async () => {
+  const waits = { true: [], false: [] };
+  const checked = checkNetwork(finding((isFound, wait) => waits[isFound].push(wait)), { ...SEEDED, topology: "star", histories: 60 });
+  await assert.rejects(checked, /No law was exercised/);
+  assert.ok(waits.true.length > 0 && waits.false.length > 0 && waits.false.every((wait) => wait >= 1_000), JSON.stringify(waits));
 });

@@ -30,3 +30,13 @@ export const repos = (read = (handle) => handle.doc()) => async (node) => {
 };
 
 export const keysAndHeads = (handle) => [handle.doc(), [...handle.heads()].sort()];
+
+/** Node 0 has the document, and each other asks for it at its start. `tell` gets whether that was found, and when. */
+export const finding = (tell) => (node) => {
+  const { network, link } = automergeRepoAdapters(node);
+  const [repo, began] = [new Repo({ network: [network], peerId: `r${node.id}` }), performance.now()];
+  if (node.id === 0) repo.import(START, { docId });
+  else repo.find(docId).then(() => true, () => false).then((isFound) => tell(isFound, performance.now() - began));
+  let edits = 0;
+  return { ...link, edit: () => `edit ${++edits}`, value: () => null };
+};
