@@ -92,6 +92,11 @@ pub trait Peer: Sized {
         self.receive(&[&other.save()])
     }
 
+    /// The same, by asking `other` only for what this one lacks, as a provider does when it connects.
+    fn catch_up(&mut self, other: &Self) -> Result<(), Refused> {
+        self.merge(other)
+    }
+
     /// A replica with another id and this one's state.
     fn fork(&self, start: &Self::Start, id: ReplicaId) -> Self {
         Self::open(start, id, Some(&self.save()))

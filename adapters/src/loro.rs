@@ -165,6 +165,10 @@ impl Peer for LoroPeer {
         Ok(())
     }
 
+    fn catch_up(&mut self, other: &Self) -> Result<(), Refused> {
+        self.receive(&[&export(&other.doc, ExportMode::updates(&self.doc.oplog_vv()))])
+    }
+
     fn save(&self) -> Vec<u8> {
         export(&self.doc, ExportMode::Snapshot)
     }

@@ -181,7 +181,8 @@ impl<D: Document> Replica for AppReplica<D> {
     }
 
     fn merge(&mut self, other: &Self) -> bool {
-        self.peer.merge(&other.peer).expect("the library refuses another replica's state");
+        let merged = if self.id > other.id { self.peer.catch_up(&other.peer) } else { self.peer.merge(&other.peer) };
+        merged.expect("the library refuses another replica's state");
         self.advance_to(other.stage.min(Stage::Filled));
         true
     }

@@ -157,6 +157,11 @@ impl Peer for YrsPeer {
         std::mem::take(&mut self.clean_ups)
     }
 
+    fn catch_up(&mut self, other: &Self) -> Result<(), Refused> {
+        let diff = other.doc.transact().encode_state_as_update_v1(&self.doc.transact().state_vector());
+        self.receive(&[&diff])
+    }
+
     fn save(&self) -> Vec<u8> {
         whole_state(&self.doc)
     }

@@ -25,6 +25,7 @@ export const FOUNDER = 65;
  * @property {(edit: (doc: any) => unknown) => Change | Promise<Change>} change It includes what the edit leaves for later.
  * @property {(updates: Uint8Array[]) => void} receive
  * @property {() => Uint8Array} save
+ * @property {(other: any) => Uint8Array} [lackedOf] The diff that another peer sends for this one's version.
  * @property {() => unknown} read What its user sees.
  * @property {(direction: "undo" | "redo") => Uint8Array[] | null} undoOrRedo `null`: that stack is empty.
  * @property {() => Op[]} [replies]
@@ -226,7 +227,9 @@ export function appOn(library, app) {
 
     /** @param {AppReplica} other */
     merge(other) {
-      return this.take([other.peer.save()], Math.min(other.stage, FILLED));
+      // One way takes the whole state, and the other only what it lacks, as a provider does when it connects.
+      const diff = this.id > other.id ? this.peer.lackedOf?.(other.peer) : undefined;
+      return this.take([diff ?? other.peer.save()], Math.min(other.stage, FILLED));
     }
 
     get replies() {

@@ -100,6 +100,11 @@ class LoroPeer {
     return this.doc.export({ mode: "snapshot" });
   }
 
+  /** @param {LoroPeer} other */
+  lackedOf(other) {
+    return other.doc.export({ mode: "update", from: this.doc.oplogVersion() });
+  }
+
   /** An empty root is left out: it shows once this replica has asked for it, which others cannot know. */
   read() {
     const roots = Object.entries(this.doc.getShallowValue()).map(([name, id]) => [name, read(this.Loro, this.doc.getContainerById(id))]);

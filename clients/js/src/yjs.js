@@ -101,6 +101,11 @@ class YjsPeer {
     return this.Y.encodeStateAsUpdate(this.doc);
   }
 
+  /** @param {YjsPeer} other */
+  lackedOf(other) {
+    return this.Y.encodeStateAsUpdate(other.doc, this.Y.encodeStateVector(this.doc));
+  }
+
   read() {
     return Object.fromEntries(Array.from(this.doc.share, ([name, root]) => [name, read(this.Y, root)]));
   }

@@ -197,7 +197,9 @@ class PycrdtApp:
         return PycrdtApp(self._app, replica, _Saved(self._roots, self._doc.get_update()), stage)
 
     def merge(self, other: PycrdtApp) -> None:
-        self._receive(other._doc.get_update(), min(other._stage, _FILLED))
+        # One way takes the whole state, and the other only what it lacks, as a provider does when it connects.
+        known = self._doc.get_state() if self._replica > other._replica else None
+        self._receive(other._doc.get_update(known), min(other._stage, _FILLED))
 
     def _undo(self, op: _Op) -> list[_Op] | None:
         return self._undo_or_redo(self._manager.undo, "undo") if op.is_undoable and self._manager.can_undo() else None
