@@ -90,7 +90,7 @@ pub use subject::network;
 pub use subject::remote;
 pub use subject::{
     Choices, Delivery, FiniteOps, Labelled, Live, Method, Model, OpId, Refused, Replica, ReplicaId, Seen, SeenOp,
-    StateBased, Subject, UndoScope, excuse, expect_value, state_based,
+    Splice, StateBased, Subject, UndoScope, excuse, expect_value, sometimes, state_based,
 };
 #[doc(hidden)]
 pub use test_files::{folder_name, is_folder_of_test};

@@ -118,6 +118,15 @@ impl TestFiles {
         }
     }
 
+    /// The same for a pass, whose page the user has asked for. It follows a line.
+    pub fn draw_counts(&self, report: &Report) -> String {
+        match self.page.as_ref().map(|page| (page, write_atomically(page, &report.to_html()))) {
+            Some((page, Ok(()))) => format!("\n  All counts are in {}", page.display()),
+            Some((_, Err(error))) => format!("\n  Its page could not be drawn: {error}"),
+            None => "\n  It has no page of counts, since its files are turned off.".to_owned(),
+        }
+    }
+
     /// Where a check notes that it is running: beside its page, under a name that tells checkouts apart.
     pub fn running_note(&self) -> Option<PathBuf> {
         let name = format!("running-{:016x}", digest(self.folder.as_ref()?.as_os_str().as_encoded_bytes()));

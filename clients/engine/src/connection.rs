@@ -8,7 +8,7 @@ use crdtcheck::{Choices, Refused, remote};
 use serde_json::Value;
 
 use super::calls::Calls;
-use super::exchange::{Failure, Reply, Request, exchange, note_draws};
+use super::exchange::{Failure, Reply, Request, exchange};
 use super::handles::Handles;
 use super::link::Link;
 use super::score::Scores;
@@ -89,7 +89,7 @@ impl Connection {
             return Ok(Value::Null);
         }
         if let (Some(choices), Some(drew)) = (choices, reply.drew.last()) {
-            note_draws(choices, drew);
+            drew.note(choices);
         }
         match (reply.results.pop(), reply.failure) {
             (Some(result), _) => Ok(result),

@@ -1,5 +1,7 @@
 //! One batch of calls, the client's questions in the middle of it, and its answer.
 
+use std::sync::Arc;
+
 use crdtcheck::remote::{self, Output, Transcription};
 use crdtcheck::{Choices, Refused};
 use serde::Deserialize;
@@ -25,6 +27,13 @@ struct Line {
     results: Option<Vec<Value>>,
     #[serde(default)]
     drew: Vec<Vec<u64>>,
+    /// Each begins with the place of its edit in `drew`.
+    #[serde(default)]
+    spliced: Vec<(usize, String, String)>,
+    #[serde(default)]
+    picked: Vec<(usize, String)>,
+    #[serde(default)]
+    labels: Vec<Label>,
     #[serde(default)]
     excused: String,
     #[serde(default)]
@@ -37,11 +46,32 @@ struct Line {
     hung: bool,
 }
 
+/// A call of `sometimes`: the place of the call that made it, its label and its condition.
+pub type Label = (usize, String, bool);
+
+/// What an edit has drawn.
+#[derive(Default)]
+pub struct Drew {
+    /// The draws that no question has told.
+    numbers: Vec<u64>,
+    splices: Vec<(String, String)>,
+    picks: Vec<Arc<str>>,
+}
+
+impl Drew {
+    pub fn note(&self, choices: &mut Choices) {
+        note_draws(choices, &self.numbers);
+        self.splices.iter().cloned().for_each(|(before, after)| choices.note_splice(before, after));
+        self.picks.iter().for_each(|name| choices.note_pick(name));
+    }
+}
+
 pub struct Reply {
     /// Of the calls that were made, but for one that failed.
     pub results: Vec<Value>,
-    /// For each edit that was begun, the draws that no question has told.
-    pub drew: Vec<Vec<u64>>,
+    /// For each edit that was begun.
+    pub drew: Vec<Drew>,
+    pub labels: Vec<Label>,
     pub failure: Option<Failure>,
     /// The calls should not have gone together: one needed its own moment or its `Choices`, or the answer was too long.
     pub is_spoilt: bool,
@@ -75,8 +105,14 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
     };
     let (listed, forget) = (calls.from(first), Numbers(&forget));
     link.write(format!(r#"{{"calls":[{listed}],"forget":{forget}{patient}{counted}{transcript}}}"#));
-    let mut reply =
-        Reply { results: Vec::new(), drew: Vec::new(), failure: None, is_spoilt: false, needs_moments: false };
+    let mut reply = Reply {
+        results: Vec::new(),
+        drew: Vec::new(),
+        labels: Vec::new(),
+        failure: None,
+        is_spoilt: false,
+        needs_moments: false,
+    };
     loop {
         let line: Line = match link.read() {
             Some(line) => line,
@@ -95,7 +131,15 @@ pub fn exchange(link: &mut Link, request: Request<'_>, mut choices: Option<&mut 
             line.excused.chars().for_each(crdtcheck::excuse);
             reply.needs_moments |= !line.excused.is_empty();
             reply.is_spoilt |= reply.needs_moments;
-            return Reply { results, drew: line.drew, failure, ..reply };
+            line.labels.iter().for_each(|(_, label, condition)| crdtcheck::sometimes(label, *condition));
+            let mut drew = Vec::from_iter(line.drew.into_iter().map(|numbers| Drew { numbers, ..Drew::default() }));
+            let edits = line.spliced.iter().map(|splice| splice.0).chain(line.picked.iter().map(|pick| pick.0));
+            if let Some(edit) = edits.max().filter(|&edit| edit >= drew.len()) {
+                link.malformed("the place of an edit in `drew`", &json!(edit));
+            }
+            line.spliced.into_iter().for_each(|(edit, before, after)| drew[edit].splices.push((before, after)));
+            line.picked.into_iter().for_each(|(edit, name)| drew[edit].picks.push(name.into()));
+            return Reply { results, drew, labels: line.labels, failure, ..reply };
         }
         if let Some(replica) = line.tokens {
             link.write(json!({ "alphabet": remote::alphabet(replica) }).to_string());
@@ -129,7 +173,7 @@ fn demand_draws(link: &mut Link, drew: &[u64]) {
 }
 
 /// Records the draws that the client has made by itself.
-pub fn note_draws(choices: &mut Choices, drew: &[u64]) {
+fn note_draws(choices: &mut Choices, drew: &[u64]) {
     for pair in drew.chunks(2) {
         match pair {
             TOKEN => _ = choices.token(),

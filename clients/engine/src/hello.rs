@@ -13,7 +13,7 @@ use crate::written::{Count, HangLimit, Shard, Span, Time, Written, given};
 
 /// Version 2 adds networks; version 3 `library`, `testId` and the question about a hang limit; version 4 `excused`
 /// and the removals that an adapter notices; and version 5 a network's seed, its faults of time and of disks,
-/// transcripts, warnings and the project's root.
+/// transcripts, warnings, the project's root, splices, picks and labels.
 const PROTOCOL: u64 = 5;
 const FIRST_WITH_WARNINGS: u64 = 5;
 

@@ -10,7 +10,7 @@ use crdtcheck::{Choices, Refused};
 use serde_json::Value;
 
 use super::calls::Calls;
-use super::exchange::{Failure, Reply, note_draws};
+use super::exchange::{Drew, Failure, Label, Reply};
 
 /// The fewest and the most calls that a batch has room for. What comes after a surprise is sent in vain.
 const ROOM: RangeInclusive<usize> = 16..=1024;
@@ -28,7 +28,9 @@ pub struct Speculation {
     /// Of those that were made.
     results: Vec<Result<Value, Refused>>,
     /// The draws of each edit that was made.
-    drew: Vec<Vec<u64>>,
+    drew: Vec<Drew>,
+    /// In the order of their calls.
+    labels: Vec<Label>,
     /// Where each history ends, if there are several.
     ends: VecDeque<usize>,
     play: Play,
@@ -77,9 +79,12 @@ impl Speculation {
         if !self.calls.has_at(self.play.recalled_calls, call) {
             return Recalled::Astray;
         }
+        let first = self.labels.partition_point(|label| label.0 < self.play.recalled_calls);
+        let labels = self.labels[first..].iter().take_while(|label| label.0 == self.play.recalled_calls);
+        labels.for_each(|(_, label, condition)| crdtcheck::sometimes(label, *condition));
         self.play.recalled_calls += 1;
         if let (Some(choices), Some(drew)) = (choices, self.drew.get(self.play.recalled_edits)) {
-            note_draws(choices, drew);
+            drew.note(choices);
             self.play.recalled_edits += 1;
         }
         Recalled::Result(result)
@@ -153,6 +158,8 @@ impl Speculation {
         // A client that answers nothing is told so once it is asked for one call alone.
         let is_paying = reply.drew.len() >= self.edits_that_pay && (!reply.results.is_empty() || refusal.is_some());
         self.drew.extend(reply.drew);
+        let first = self.results.len();
+        self.labels.extend(reply.labels.into_iter().map(|(call, label, condition)| (first + call, label, condition)));
         self.results.extend(reply.results.into_iter().map(Ok).chain(refusal));
         let is_whole = self.results.len() == self.calls.len();
         self.keep_whole_histories();
@@ -176,6 +183,7 @@ impl Speculation {
         self.calls.truncate(0);
         self.results.clear();
         self.drew.clear();
+        self.labels.clear();
         self.ends.clear();
         self.play = Play::default();
     }

@@ -1,6 +1,7 @@
 // An edit's draws. The engine says ahead how the first few are made, and is asked for the rest.
 
 import { Misuse } from "./errors.js";
+import { drawShape } from "./splice.js";
 
 /** Ends an edit without an op. */
 export const SKIP = Symbol("an impossible draw");
@@ -8,6 +9,10 @@ export const SKIP = Symbol("an impossible draw");
 /** A draw with more alternatives than this was not foreseen. */
 const WIDEST_FORESEEN = 64;
 const NO_ECHO = [1, 0, 0];
+/** Other items that are picked are content, such as tokens and ids, and are not counted. */
+const NAME = /^[A-Za-z][A-Za-z _-]{0,39}$/;
+/** The engine reads only whole characters. */
+const LONE_SURROGATES = /\p{Surrogate}/gu;
 /** What stands among an edit's draws where it took a token, said that it discards, or was seen by an adapter to remove. */
 const [TOKEN, DISCARDS, REMOVES] = [[0, 0], [1, 0], [2, 0]];
 
@@ -27,6 +32,11 @@ export class Draws {
    * @type {number[][]}
    */
   #untold = [];
+  /**
+   * The splices and the named picks of the batch, each after the place of its edit.
+   * @type {{ spliced?: [number, string, string][], picked?: [number, string][] }}
+   */
+  #notes = {};
   /** @type {Author} */
   #author = { id: 0, tokens: 0 };
   /**
@@ -44,7 +54,8 @@ export class Draws {
   /** @type {import("./index.js").Choices & { areTokensCounted: boolean, noteRemoval(): void }} */
   choices = {
     below: (bound) => this.#below(bound),
-    pick: (items) => items[this.#below(items.length)],
+    pick: (items) => this.#pick(items),
+    splice: (shown) => this.#splice(shown),
     flip: () => this.#below(2) === 1,
     token: () => this.#token(),
     discards: () => void this.#untold.at(-1)?.push(...DISCARDS),
@@ -65,12 +76,45 @@ export class Draws {
     this.#untold.push([]);
   }
 
-  /** Ends a batch, and gives its draws. */
+  /** Ends a batch, and gives what its answer says of its edits. */
   tell() {
-    const untold = this.#untold;
-    this.#untold = [];
-    this.#biases = [];
-    return untold;
+    const told = { drew: this.#untold, ...this.#notes };
+    [this.#untold, this.#notes, this.#biases] = [[], {}, []];
+    return told;
+  }
+
+  /**
+   * @template Item
+   * @param {readonly Item[]} items
+   */
+  #pick(items) {
+    const item = items[this.#below(items.length)];
+    const name = typeof item === "function" ? item.name : Array.isArray(item) ? item[0] : item;
+    const isNamed = typeof name === "string" && NAME.test(name) && this.#untold.length > 0;
+    if (isNamed) (this.#notes.picked ??= []).push([this.#untold.length - 1, name]);
+    return item;
+  }
+
+  /** @param {string} shown */
+  #splice(shown) {
+    if (typeof shown !== "string") throw new Misuse('choices.splice needs a string with one character for each item, such as list.join("")');
+    const [items, { id, tokens }] = [[...shown], this.#author];
+    const [at, remove, inserted] = drawShape(items.length, items.indexOf(this.#alphabets[id]?.[tokens - 1]), (bound) => this.#place(bound));
+    const insert = Array.from({ length: inserted }, () => this.#token()).join("");
+    items.splice(at, remove, insert);
+    const [before, after] = [shown, items.join("")].map((text) => text.replace(LONE_SURROGATES, "?"));
+    (this.#notes.spliced ??= []).push([this.#untold.length - 1, before, after]);
+    return { at, remove, insert };
+  }
+
+  /**
+   * A wide number takes two narrow draws, which every search can walk and which are foreseen.
+   * @param {number} bound
+   */
+  #place(bound) {
+    const stride = Math.ceil(bound / WIDEST_FORESEEN);
+    const rough = this.#below(Math.ceil(bound / stride)) * stride;
+    return Math.min(rough + (stride > 1 ? this.#below(stride) : 0), bound - 1);
   }
 
   #token() {

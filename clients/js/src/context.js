@@ -20,6 +20,7 @@ import { Misuse } from "./errors.js";
  * @property {import("./deferred.js").Deferred} [deferred] What the present step of an app has left for later.
  * @property {(error: unknown) => void} [fail] Takes an error that nobody has caught.
  * @property {(() => void)[]} [cleanups]
+ * @property {import("./labels.js").Labels} [labels]
  * @property {Set<string>} [excused] The tokens of which the engine has yet to be told.
  */
 

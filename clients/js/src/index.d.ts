@@ -5,6 +5,11 @@ export interface Choices {
   flip(): boolean;
   /** A character that occurs nowhere else in this history, for content that should stay until somebody removes it. */
   token(): string;
+  /**
+   * Draws an edit of a text or a list, given as one character for each item: at `at`, take out `remove` items and put in the
+   * tokens of `insert`. The subject then has to make it, and `intent` checks that.
+   */
+  splice(shown: string): { at: number; remove: number; insert: string };
   /** Says that this edit may rightly remove what others add at the same time. */
   discards(): void;
 }
@@ -114,6 +119,9 @@ export function now(): number;
 
 /** From now on no law follows this token, in the present history. Any method may call it. Outside a check it does nothing. */
 export function excuse(token: string): void;
+
+/** Says that the search should meet this case. A check fails if `label` was reached and never true. Outside a check it does nothing. */
+export function sometimes(label: string, condition: unknown): void;
 
 export class Refused extends Error {}
 

@@ -9,6 +9,7 @@ import { serve } from "./serve.js";
 import { ADAPTER, OPTIONAL_METHODS, Session, dispose } from "./session.js";
 
 export { excuse } from "./context.js";
+export { sometimes } from "./labels.js";
 export { CheckError, Refused } from "./errors.js";
 
 /** How often a check begins again before it gives up. */

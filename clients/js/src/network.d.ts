@@ -1,6 +1,6 @@
 import type { Choices, Options } from "./index.js";
 
-export { CheckError, excuse } from "./index.js";
+export { CheckError, excuse, sometimes } from "./index.js";
 
 /** Its calls finish when the search decides, and in order unless `concurrentDisk` is set. A write is durable once its promise has resolved. */
 export interface Disk {

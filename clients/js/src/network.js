@@ -14,6 +14,7 @@ import { Simulation } from "./network/simulation.js";
 import { Watchdog } from "./watchdog.js";
 
 export { excuse } from "./context.js";
+export { sometimes } from "./labels.js";
 export { CheckError } from "./errors.js";
 export { automergeRepoAdapters } from "./network/automerge-repo.js";
 export { webSocketClient, webSocketServer } from "./network/websocket.js";

@@ -5,6 +5,7 @@ import { isPromise, tellExcused } from "./context.js";
 import { Deferred } from "./deferred.js";
 import { Misuse, Refused, Thrown, isError, originOf } from "./errors.js";
 import { realTime } from "./hangs.js";
+import { Labels } from "./labels.js";
 import { demandNoObjection } from "./objections.js";
 import { deepCopy } from "./objects.js";
 import { Ops } from "./ops.js";
@@ -73,6 +74,7 @@ export class Session {
   #ignore;
   thrown = new Thrown();
   transcript = new Transcript();
+  labels = new Labels();
   /** @type {Set<string>} */
   excused = new Set();
   /**
@@ -132,7 +134,7 @@ export class Session {
       this.callBegan = realTime();
     }
     while (this.#results.length < calls.length) {
-      const call = calls[this.#results.length];
+      const call = calls[(this.labels.call = this.#results.length)];
       let result = null;
       try {
         const returned = this.awaited === null ? this.#invoke(call) : this.#takeOutcome();
@@ -235,7 +237,7 @@ export class Session {
   /** @param {{ refused?: string, threw?: string, at?: string, hung?: boolean }} ending */
   endWith(ending) {
     this.awaited = null;
-    return { results: this.#results, drew: this.#draws.tell(), ...tellExcused(this.excused), ...this.transcript.tell(), ...ending };
+    return { results: this.#results, ...this.#draws.tell(), ...this.labels.tell(), ...tellExcused(this.excused), ...this.transcript.tell(), ...ending };
   }
 
   /**

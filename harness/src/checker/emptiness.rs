@@ -11,6 +11,8 @@ use crate::report::{Report, Verdict, paragraph};
 
 /// After this many scenarios in a row that show nothing, it is asked whether any could.
 const IDLE_SCENARIOS: u32 = 40;
+/// A shorter search may miss a label of `sometimes` and pass.
+const HISTORIES_TO_MEET_A_LABEL: u64 = 100;
 
 pub(super) fn nothing_shown(
     session: Session<'_>,
@@ -25,6 +27,21 @@ pub(super) fn nothing_shown(
         return nothing_to_show(session, default_laws, strict);
     }
     Err(format!("{why}\n\n{report}"))
+}
+
+/// Fails if a label of `sometimes` was reached and never true. One part of many may miss it by chance.
+pub(super) fn never_met(report: &Report) -> Result<(), String> {
+    let census = report.census();
+    let labels = Vec::from_iter(census.unmet().map(|label| format!("{label:?}")));
+    if labels.is_empty() || census.histories < HISTORIES_TO_MEET_A_LABEL || report.context.shard.is_some() {
+        return Ok(());
+    }
+    Err(format!(
+        "No law fails, but `sometimes` was never true of {} in {} random histories, so the check has shown nothing of \
+         that case. Offer an edit that leads there, lower a threshold for the test, or search for longer.",
+        labels.join(", "),
+        census.histories
+    ))
 }
 
 /// What a pass on few histories adds to its line. A search that is only exhaustive has the histories that it enumerated.

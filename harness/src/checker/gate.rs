@@ -1,6 +1,6 @@
 //! Turns a report into a passing or a failing test, with its files.
 
-use super::emptiness::{nothing_shown, nothing_shown_by_scenarios, thin_evidence};
+use super::emptiness::{never_met, nothing_shown, nothing_shown_by_scenarios, thin_evidence};
 use super::error::CheckError;
 use super::message::failure;
 use super::request::Request;
@@ -30,10 +30,14 @@ pub(super) fn check(session: Session<'_>, files: &TestFiles, strict: bool) -> Re
         )
         .into());
     }
-    let (line, thin) = (report.summary(set_aside), thin_evidence(session.request, &report));
-    let Some(thin) = thin else { return Ok(line) };
-    let line = format!("{line}. Warning: {thin}.");
-    session.request.settings().on_warning.inspect(|warn| warn(&line));
+    let counts = if session.request.settings().shows_counts { files.draw_counts(&report) } else { String::new() };
+    never_met(&report).map_err(|why| why + &counts)?;
+    let mut line = report.summary(set_aside);
+    let thin = thin_evidence(session.request, &report);
+    line.extend(thin.as_ref().map(|thin| format!(". Warning: {thin}.")));
+    line.extend(report.census_line().map(|census| format!("\n  {census}")));
+    line += &counts;
+    session.request.settings().on_warning.filter(|_| thin.is_some()).inspect(|warn| warn(&line));
     Ok(line)
 }
 

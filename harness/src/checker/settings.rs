@@ -50,6 +50,8 @@ pub(crate) struct Settings {
     pub time_limit: Option<Duration>,
     pub hang_limit: Duration,
     pub is_isolated: bool,
+    /// A pass draws its page too.
+    pub shows_counts: bool,
     /// The search ends at the first failure, and tells that as it was found.
     pub skips_shrinking: bool,
     pub known: KnownFailures,
@@ -130,6 +132,7 @@ impl Settings {
         self.exhaustive = ops.or(self.exhaustive);
         let hang_limit = |text: &str| parse_hang_limit(text).ok();
         self.hang_limit = variable("CRDTCHECK_HANG_LIMIT", TIME_RULE, hang_limit)?.unwrap_or(self.hang_limit);
+        self.shows_counts = variable("CRDTCHECK_COUNTS", "1 or 0", parse_switch)?.unwrap_or(false);
         self.is_isolated = variable("CRDTCHECK_ISOLATE", "1 or 0", parse_switch)?.unwrap_or(self.is_isolated);
         let shard = |text: &str| {
             let (index, count) = text.split_once('/')?;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Kind, OpSet};
-use crate::subject::{OpId, OpRef, Panic, Refused, ReplicaId, StateRef, Tokens, ValueRef};
+use crate::subject::{OpId, OpRef, Panic, Refused, ReplicaId, Spliced, StateRef, Tokens, ValueRef};
 
 /// An op of the run. Ops are numbered in the order in which they were made.
 #[derive(Debug)]
@@ -21,6 +21,7 @@ pub(crate) struct Op {
     /// The state in which an edit was made, where the run keeps it.
     pub before: Option<StateRef>,
     pub tokens: Tokens,
+    pub splices: Vec<Spliced>,
 }
 
 /// How the subject answered a step.

@@ -9,8 +9,8 @@ use super::lane::Lane;
 use super::network::Net;
 use super::{Event, Happening, Keep, Kind, Objection, Op, OpSet, Outcome, Refusal, Setting, Step, Transcriber, World};
 use crate::subject::{
-    Capabilities, Choices, ClockWatch, Declared, Delivery, Draw, Machine, Method, OpId, OpRef, ReplicaId, StateRef,
-    Tokens, clock, take_excused,
+    Alternative, Capabilities, Choices, ClockWatch, Declared, Delivery, Draw, Machine, Method, OpId, OpRef, ReplicaId,
+    StateRef, Tokens, clock, take_excused,
 };
 
 #[derive(Debug, Default)]
@@ -36,6 +36,8 @@ pub(crate) struct Run {
     pub refusals: Vec<Refusal>,
     /// For each token that the subject has excused, the first event from which that holds.
     pub excused: FxHashMap<char, usize>,
+    /// Each alternative that was picked, and whether that led to an edit.
+    pub picks: Vec<(Alternative, bool)>,
     /// The first event after which `invariant` objected.
     pub objection: Option<(usize, Objection)>,
     /// How many steps have made ops of their own, which is what moves the clocks on.
@@ -90,6 +92,7 @@ impl Run {
         self.meetings.clear();
         self.refusals.clear();
         self.excused.clear();
+        self.picks.clear();
         take_excused();
         self.objection = None;
         self.ticks = 0;
@@ -303,6 +306,7 @@ impl Run {
             read_before: lane.value,
             before,
             tokens: Tokens::default(),
+            splices: Vec::new(),
         });
         lane.seq += 1;
         lane.authored.insert(op);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Finding, Law, Tally};
+use super::{Census, Finding, Law, Tally};
 use crate::history::{Bounds, Exercised, History, Story, World};
 use crate::subject::{Delivery, Language, Surprises};
 
@@ -56,6 +56,8 @@ pub(crate) struct Evidence {
     pub sampled: bool,
     pub surprises: Surprises,
     pub exercised: Exercised,
+    /// A history is counted with the first law that judged it.
+    pub census: Census,
     pub made_ops: bool,
     pub value_changed: bool,
     /// An op that its own author refused, and why.
@@ -79,6 +81,7 @@ impl Evidence {
         self.sampled |= later.sampled;
         self.surprises.add(later.surprises);
         self.exercised.add(&later.exercised);
+        self.census.add(&later.census);
         self.made_ops |= later.made_ops;
         self.value_changed |= later.value_changed;
         self.refused_edit = self.refused_edit.take().or(later.refused_edit);

@@ -10,7 +10,7 @@ use super::{Anomaly, Checked, Cleared, Depth, Evidence, Failure, Finding, Found,
 use crate::history::{History, Keep, Kind, Line, Occasion, Run, Setting, Story, Transcriber, World};
 use crate::subject::{
     Capabilities, ClockWatch, Declared, Delivery, Journal, Journals, Machine, Mark, Memo, Panic, Remote, Sealed,
-    Surprises, Terms, Transcription, guarded, prints_by_chance, take_excused, transcribing,
+    Surprises, Terms, Transcription, guarded, prints_by_chance, take_excused, take_labels, transcribing,
 };
 
 /// How often a failure is replayed both ways before reading is blamed for it, rather than chance.
@@ -187,6 +187,7 @@ impl<'a> Executor<'a> {
         }
         // Panics of the last run's leavings are no news: `retire` is what reports them.
         while self.release(Mark::default()).is_some() {}
+        take_labels();
         self.go_on(script);
     }
 

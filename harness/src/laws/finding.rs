@@ -84,6 +84,19 @@ pub(crate) enum Anomaly {
         shown: u16,
         added: u16,
     },
+    /// The splice of `op` has left the tokens of its sequence as `shown`.
+    SpliceMissed {
+        op: usize,
+        before: String,
+        expected: String,
+        shown: String,
+    },
+    /// The author of `op` saw `first` in front of `second`, and the other marked event shows them the other way round.
+    TokensSwapped {
+        op: usize,
+        first: char,
+        second: char,
+    },
     /// The two marked events are peers after a heal.
     NeverAgree,
     /// The network went on past `limit`. `cycle` is the exchange that repeats, exactly or with other contents.
@@ -144,6 +157,8 @@ impl Anomaly {
                 | TokenTakenAlong { .. }
                 | TokenDoubled { .. }
                 | TokenBack { .. }
+                | SpliceMissed { .. }
+                | TokensSwapped { .. }
         )
     }
 

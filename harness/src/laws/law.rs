@@ -83,6 +83,9 @@ pub enum Law {
     NoResurrection,
     /// Without edits, faults or ticks, the messages of a [network](crate::network) stop.
     Quiescence,
+    /// A [splice](crate::Choices::splice) changes its sequence as it would a plain string, and nobody shows two tokens in
+    /// the opposite order from one in which an author saw them.
+    Intent,
 }
 
 /// Why a law does not apply to a subject.
@@ -92,6 +95,7 @@ pub(crate) enum Unfit {
     NeedsModel,
     NoTokens,
     NoRemovals,
+    NoSplices,
     NoCrashes,
     NoSaves,
     NeedsNetwork,
@@ -203,6 +207,7 @@ impl Law {
         Self::Durability,
         Self::NoResurrection,
         Self::Quiescence,
+        Self::Intent,
     ];
 
     pub(crate) fn is_from_paper(self) -> bool {
@@ -232,6 +237,7 @@ impl Law {
             Self::Durability => &super::network::durability::LAW,
             Self::NoResurrection => &super::no_resurrection::LAW,
             Self::Quiescence => &super::network::quiescence::LAW,
+            Self::Intent => &super::intent::LAW,
             Self::Commutativity => &paper::commutativity::LAW,
             Self::Undoability => &paper::undoability::LAW,
             Self::Closure => &paper::closure::LAW,

@@ -132,7 +132,7 @@ impl Ledger {
 
     /// Whether the replica has all that its ops build on, and no step's ops only in part. Else it may rightly lack
     /// content or show it twice, until the rest arrives.
-    fn is_whole(&self, run: &Run, event: usize) -> bool {
+    pub fn is_whole(&self, run: &Run, event: usize) -> bool {
         run.events[event].settled && self.is_closed(run, &run.sets[event])
     }
 

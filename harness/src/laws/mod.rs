@@ -1,5 +1,6 @@
 //! The laws, a file each. A law is a function of one run, and knows nothing of who searched for it.
 
+mod census;
 mod compaction;
 mod concurrent_commutativity;
 mod convergence;
@@ -7,6 +8,7 @@ mod counter;
 mod evidence;
 mod executor;
 mod finding;
+mod intent;
 mod invariant;
 mod join;
 mod law;
@@ -29,6 +31,7 @@ mod undo_neutrality;
 mod undo_restores;
 mod witness;
 
+pub(crate) use census::{Census, kind_of_edit};
 pub(crate) use evidence::{Cause, Complete, Evidence, Failure, Found, Nondeterminism, SetAside};
 pub(crate) use executor::{Executor, Filter, Setup};
 pub(crate) use finding::{Anomaly, Cited, Debt, Finding, Given, Side, SideEnd};

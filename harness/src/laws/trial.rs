@@ -29,6 +29,7 @@ pub(crate) struct Tally {
     pub followed_token: bool,
     pub showed_token: bool,
     pub removed_token: bool,
+    pub met_splice: bool,
 }
 
 impl Tally {
@@ -42,6 +43,7 @@ impl Tally {
         self.followed_token |= later.followed_token;
         self.showed_token |= later.showed_token;
         self.removed_token |= later.removed_token;
+        self.met_splice |= later.met_splice;
         self.open = self.open.take().or(later.open);
         self.witness = self.witness.take().or(later.witness);
     }

@@ -34,6 +34,8 @@ pub(super) fn headline(failure: &Failure) -> &'static str {
         Anomaly::TokenBack { .. } => "what was removed comes back",
         Anomaly::TokenOutlivesUndo { .. } => "an undo leaves what its edit added",
         Anomaly::TokenDoubled { .. } => "content is shown more often than it was added",
+        Anomaly::SpliceMissed { .. } => "an edit does not do what its author asked",
+        Anomaly::TokensSwapped { .. } => "two items change places",
         Anomaly::UndoMisses => "an undo does not bring the value back",
         Anomaly::RedoMisses => "a redo does not bring the value back",
         Anomaly::UndoRefused { .. } => "a replica refuses its own undo",
@@ -109,6 +111,8 @@ pub(super) fn sentence(failure: &Failure) -> String {
         | Anomaly::TokenTakenAlong { .. }
         | Anomaly::TokenNotKept { .. }
         | Anomaly::TokenBack { .. }
+        | Anomaly::SpliceMissed { .. }
+        | Anomaly::TokensSwapped { .. }
         | Anomaly::TokenOutlivesUndo { .. }
         | Anomaly::TokenDoubled { .. } => tokens::sentence(failure, &at).unwrap_or_default(),
         Anomaly::UndoMisses => {

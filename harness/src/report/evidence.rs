@@ -16,6 +16,7 @@ pub(super) fn grounds(report: &Report, entry: &Entry) -> String {
         (Some(Unfit::MissingMethod(method)), ..) => format!("the subject has no `{}`", method.name()),
         (Some(Unfit::NoTokens), ..) => "no edit took a `token`".to_owned(),
         (Some(Unfit::NoRemovals), ..) => "no edit removed a token".to_owned(),
+        (Some(Unfit::NoSplices), ..) => "no edit drew a `splice`".to_owned(),
         (Some(Unfit::NoCrashes), ..) => "no peer crashed".to_owned(),
         (Some(Unfit::NoSaves), ..) => "no `save` promised anything".to_owned(),
         (Some(Unfit::NeedsModel), ..) => "it needs a Model, whose states can be compared".to_owned(),

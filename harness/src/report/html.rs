@@ -25,11 +25,12 @@ pub(super) fn page(report: &Report) -> String {
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">\n\
          <title>{title}</title>\n<style>{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n\
          <table>\n<thead><tr><th>Law</th><th>Verdict</th><th>Evidence</th></tr></thead>\n<tbody>\n{rows}</tbody>\n</table>\n\
-         {remarks}{sections}<script>{script}</script>\n</body>\n</html>\n",
+         {remarks}{counts}{sections}<script>{script}</script>\n</body>\n</html>\n",
         style = include_str!("page.css"),
         script = concat!(include_str!("page_tokens.js"), include_str!("page_stretches.js"), include_str!("page.js")),
         rows = report.shown_laws().map(row).collect::<String>(),
         remarks = paragraphs(report.remarks().iter().chain(&report.rerun_hint())),
+        counts = super::census::tables(report),
         sections = (0..shown.len()).map(|place| section(shown[place], &shown[..place])).collect::<String>(),
     )
 }

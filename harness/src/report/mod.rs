@@ -1,6 +1,7 @@
 //! Verdicts and counterexamples, and all the ways in which they are shown.
 
 mod argument;
+mod census;
 mod counterexample;
 mod coverage;
 mod diagram;

@@ -99,6 +99,18 @@ pub(super) fn sentence(failure: &Failure, at: &str) -> Option<String> {
              they have shifted. If it is meant to stay, call {excuse} in the undo.",
             op(added)
         ),
+        Anomaly::SpliceMissed { op: splice, before, expected, shown } => format!(
+            "{} is a splice of the tokens \"{before}\", which should leave \"{expected}\". Its author shows \"{shown}\". Look \
+             for a place that is counted in bytes or among removed items. The edit has to make the splice that it drew, \
+             and the value has to show that sequence in its order.",
+            op(splice)
+        ),
+        Anomaly::TokensSwapped { op: splice, first, second } => format!(
+            "The author of {} saw {first} in front of {second}, and another marked step shows {second} in front of \
+             {first}, though no edit has moved anything. Look for an insert that is sent by its index, or one that loses \
+             its place when a neighbour is removed.",
+            op(splice)
+        ),
         _ => return None,
     })
 }

@@ -113,6 +113,7 @@ impl Report {
     /// The laws that have a row in a table.
     pub(crate) fn shown_laws(&self) -> impl Iterator<Item = Law> + '_ {
         let is_hidden = |entry: &Entry| match entry.unfit {
+            Some(_) if entry.law == Law::Intent => true,
             Some(unfit) if self.context.declared.network.is_some() => unfit == Unfit::NeedsReplicas,
             // Whoever takes tokens should learn that no removal was tested.
             Some(Unfit::NoRemovals) => false,

@@ -10,6 +10,9 @@ use super::{Deadline, Shard, Workers};
 use crate::laws::{Evidence, Executor, Law, Setup};
 use crate::subject::{guarded, mix};
 
+/// The kinds of edit are counted in the first so many histories.
+const SAMPLED_HISTORIES: u64 = 1_000;
+
 /// The most ops in a random history, unless it is one of the long ones or the user says otherwise.
 pub(crate) const SHORT_OPS: usize = 32;
 /// One history in so many has up to so many ops. Real structures change shape at 32 or 64 items, and again later.
@@ -69,13 +72,17 @@ impl Random<'_> {
         mut evidence: Vec<Evidence>,
     ) -> (Option<u64>, Vec<Evidence>) {
         let (mut executor, mut reached) = (Executor::new(self.setup), None);
+        executor.run.choices.are_picks_noted = true;
         for number in numbers.take_while(|&number| self.may_play(number, end)) {
             if self.shard.owns(number) {
                 self.play(&mut executor, number, laws);
                 if (self.deadline)(number).has_passed() {
                     break;
                 }
+                let is_sampled = number < SAMPLED_HISTORIES * self.shard.count;
+                evidence[0].census.count(&executor.run, &*executor.machine, is_sampled);
                 executor.record(laws, &mut evidence);
+                evidence[0].census.count_labels();
             }
             reached = Some(number + 1);
             if evidence.iter().any(|one| one.failure.is_some() || one.surprises.contradict(&self.setup.capabilities)) {

@@ -1,11 +1,12 @@
 //! The draws by which a subject says what can happen.
 
+use std::panic::Location;
 use std::sync::Arc;
 
 use super::bias::{FORESEEN_DRAWS, Forecast, Foreseen};
 use super::draw::{MAX_DRAWS, ZERO_DRAWS};
 use super::tokens::{MOST_IN_AN_EDIT, Tokens};
-use super::{Bias, DRAW, Decisions, Draw, FuzzBytes, Journal, Rng};
+use super::{Bias, DRAW, Decisions, Draw, FuzzBytes, Journal, Rng, Spliced};
 
 #[derive(Debug, Default)]
 enum Source {
@@ -13,6 +14,23 @@ enum Source {
     Script,
     Bytes(FuzzBytes),
     Random(Bias, Rng),
+}
+
+/// One item of a `pick`: its index at a place in the source, or the name that a client has given it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Alternative {
+    At(&'static Location<'static>, usize),
+    Named(Arc<str>),
+}
+
+/// A line tells places apart well enough, and a file's name is slow to hash.
+impl std::hash::Hash for Alternative {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        match self {
+            Self::At(site, index) => (site.line(), index).hash(state),
+            Self::Named(name) => name.hash(state),
+        }
+    }
 }
 
 /// Where an edit gets its decisions.
@@ -37,6 +55,11 @@ pub struct Choices {
     pub(crate) sampled: bool,
     /// The tokens of the current edit. Whoever calls an edit in a history sets it first.
     pub(crate) tokens: Tokens,
+    /// The splices that the current edit has drawn, and the alternatives that it has picked.
+    pub(crate) splices: Vec<Spliced>,
+    pub(crate) picks: Vec<Alternative>,
+    /// Only the random search counts picks.
+    pub(crate) are_picks_noted: bool,
     /// Whether any edit has ever taken a token from it.
     pub(crate) has_given_token: bool,
     pub(crate) are_tokens_counted: bool,
@@ -81,8 +104,19 @@ impl Choices {
     }
 
     /// One of `items`. `None` when there are none.
+    #[track_caller]
     pub fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
-        self.below(items.len()).map(|index| &items[index])
+        let index = self.below(items.len())?;
+        if self.are_picks_noted {
+            self.picks.push(Alternative::At(Location::caller(), index));
+        }
+        Some(&items[index])
+    }
+
+    /// Records the name of an item that a client has picked.
+    #[doc(hidden)]
+    pub fn note_pick(&mut self, name: &Arc<str>) {
+        self.picks.extend(self.are_picks_noted.then(|| Alternative::Named(name.clone())));
     }
 
     /// `false` or `true`; it shrinks to `false`.
@@ -154,6 +188,8 @@ impl Choices {
         (self.earlier_starts, self.start) = ([self.start, latest, next], self.log.len());
         (self.source, self.sampled) = (source, false);
         self.edits += 1;
+        self.splices.clear();
+        self.picks.clear();
     }
 
     /// The next edit draws these values, each lowered to fit.

@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 
 use super::machine::Stacks;
 use super::{
-    Ancestry, Answer, Call, Choices, Machine, Mark, OpRef, ReplicaId, StateRef, Tokens, ValueRef, excuse, take_excused,
+    Ancestry, Answer, Call, Choices, Machine, Mark, OpRef, ReplicaId, Spliced, StateRef, Tokens, ValueRef, excuse,
+    take_excused,
 };
 
 /// An index of [`Memo::nodes`].
@@ -34,6 +35,7 @@ struct Node {
     bounds: Box<[usize]>,
     sampled: bool,
     tokens: Tokens,
+    splices: Vec<Spliced>,
     /// The tokens that the call excused.
     excused: Box<[char]>,
 }
@@ -120,6 +122,7 @@ impl<'a> Memo<'a> {
             answer,
             bounds: choices.iter().flat_map(|choices| choices.current()).map(|draw| draw.bound).collect(),
             tokens: choices.as_ref().map(|choices| choices.tokens).unwrap_or_default(),
+            splices: choices.as_ref().map(|choices| choices.splices.clone()).unwrap_or_default(),
             sampled: choices.is_some_and(|choices| choices.sampled),
         }
     }
@@ -185,8 +188,11 @@ impl Machine for Memo<'_> {
         self.work += 1;
         let node = self.edges.get(&Edge::Make(id)).copied().unwrap_or_else(|| {
             let state = self.inner.spawn(id);
-            let (bounds, tokens, excused) = Default::default();
-            self.add(Edge::Make(id), Node { state, answer: Answer::Done, bounds, sampled: false, tokens, excused })
+            let (bounds, tokens, splices, excused) = Default::default();
+            self.add(
+                Edge::Make(id),
+                Node { state, answer: Answer::Done, bounds, sampled: false, tokens, splices, excused },
+            )
         });
         self.push(node)
     }
@@ -218,6 +224,7 @@ impl Machine for Memo<'_> {
                 choices.below(bound);
             }
             (choices.sampled, choices.tokens) = (node.sampled, node.tokens);
+            choices.splices.clone_from(&node.splices);
         }
         if let Answer::Joined(_) = node.answer {
             return Answer::Joined(self.push(id));

@@ -59,6 +59,11 @@ pub(crate) fn guarded<T>(call: impl FnOnce() -> T) -> Result<T, Panic> {
     })
 }
 
+/// Whether this thread is in a call of a subject.
+pub(super) fn is_guarded() -> bool {
+    GUARDED.get()
+}
+
 /// Ends the present history. `message` names the cause and the cure, in whole sentences.
 pub fn misuse(message: String) -> ! {
     let panic = Panic { message, is_misuse: true, ..Panic::default() };

@@ -86,6 +86,11 @@ impl Tokens {
         self.numbers().map(move |number| token(self.replica, number))
     }
 
+    /// The last that the replica has taken.
+    pub(super) fn latest(self) -> Option<char> {
+        self.numbers().end.checked_sub(1).map(|number| token(self.replica, number))
+    }
+
     pub(super) fn take(&mut self) -> char {
         let number = self.numbers().end;
         self.taken = self.taken.saturating_add(1);

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::history::{History, Kind, Outcome, Row};
-use crate::laws::{Depth, Executor, Law, Setup};
+use crate::laws::{Depth, Executor, Law, Setup, kind_of_edit};
 use crate::report::{Counterexample, FailureKind};
 
 impl Counterexample {
@@ -89,8 +89,7 @@ impl Counterexample {
 
     /// The first word of the op that a row makes.
     fn verb(&self, row: &Row) -> &str {
-        let text = row.made.first().map_or("", |&op| &self.0.story.ops[op].1);
-        text.split(|letter: char| !letter.is_alphabetic()).next().unwrap_or_default()
+        kind_of_edit(row.made.first().map_or("", |&op| &self.0.story.ops[op].1))
     }
 
     fn sorts_of_step(&self) -> BTreeSet<(Option<Kind>, bool, &str)> {

@@ -22,6 +22,7 @@ mod seeds;
 mod several_bugs;
 mod shared_twin;
 mod soundness;
+mod splices;
 mod splitting;
 mod stability;
 mod structure;

@@ -8,6 +8,7 @@ import { Script } from "node:vm";
 
 import { excuse } from "../context.js";
 import { Misuse, callerOf, mapStacksOf } from "../errors.js";
+import { sometimes } from "../labels.js";
 import { missing, optional } from "./optional.js";
 
 /** @typedef {Record<string, () => Promise<unknown>>} Loaders */
@@ -118,7 +119,7 @@ export class Modules {
     if (this.#hasWindow) global.window = global;
     /** @type {Loaders} */
     let loaders = {};
-    const shared = (/** @type {string} */ name) => (name.startsWith("crdtcheck") ? { excuse } : this.#life.outside(() => require(name)));
+    const shared = (/** @type {string} */ name) => (name.startsWith("crdtcheck") ? { excuse, sometimes } : this.#life.outside(() => require(name)));
     script.runInThisContext()(global, global, global, global.window, require, shared, { url, env: {} }, (/** @type {Loaders} */ given) => (loaders = given));
     return loaders;
   }

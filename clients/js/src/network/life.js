@@ -16,6 +16,7 @@ import { Timers } from "./timers.js";
  * @property {(life: Life) => void} noteWoken Tells the engine that this life's code runs in a call of another.
  * @property {(() => unknown)[]} immediates
  * @property {Set<string>} excused
+ * @property {import("../labels.js").Labels} labels
  * @property {import("../transcript.js").Transcript} transcript
  * @property {(life: Life) => void} noteFailed Tells the engine that an error has ended this life.
  * @property {(error: unknown) => void} fail Ends the history as a counterexample, or the check if it is a `Misuse`.
@@ -83,6 +84,10 @@ export class Life {
 
   get surroundings() {
     return this;
+  }
+
+  get labels() {
+    return this.isDead ? undefined : this.world.labels;
   }
 
   get excused() {

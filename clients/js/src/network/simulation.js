@@ -11,6 +11,7 @@ import { isPromise, tellExcused } from "../context.js";
 import { Misuse, Thrown, isError, originOf } from "../errors.js";
 import { EPOCH } from "../globals.js";
 import { realImmediate, realTime } from "../hangs.js";
+import { Labels } from "../labels.js";
 import { demandNoObjection } from "../objections.js";
 import { copyOf } from "../objects.js";
 import { canonical, label } from "../text.js";
@@ -54,6 +55,7 @@ export class Simulation {
   immediates = [];
   /** @type {Set<string>} */
   excused = new Set();
+  labels = new Labels();
   /** @type {Host[]} */
   #hosts = [];
   /**
@@ -111,15 +113,16 @@ export class Simulation {
     const [results, end] = [/** @type {unknown[]} */ ([]), realTime() + LONGEST_BATCH];
     for (const [method, ...parts] of calls) {
       if (method === "ignore") return { results: [Boolean(await this.#ignore?.(parts[0]))] };
+      this.labels.call = results.length;
       const result = (await this.#perform(method, parts)) ?? null;
       const [failure, effects] = [this.#failure, this.#effects];
       [this.#failure, this.#effects] = [null, []];
-      if (failure !== null) return { results, drew: this.#draws.tell(), ...this.transcript.tell(), ...this.#blame(failure.error) };
+      if (failure !== null) return { results, ...this.#draws.tell(), ...this.labels.tell(), ...this.transcript.tell(), ...this.#blame(failure.error) };
       results.push([result, effects]);
       if (method === "invariant" && result !== null) break;
       if (realTime() > end) break;
     }
-    return { results, drew: this.#draws.tell(), ...this.transcript.tell(), ...tellExcused(this.excused) };
+    return { results, ...this.#draws.tell(), ...this.labels.tell(), ...this.transcript.tell(), ...tellExcused(this.excused) };
   }
 
   /** @param {unknown} error */

@@ -26,6 +26,9 @@ class Answers(ABC):
         self._engine, self._watch, self._ignore = engine, watch, ignore
         # The tokens of which the engine has yet to be told.
         self.excused: set[str] = set()
+        # The results of the present batch so far, and whether each label was true in each of its calls.
+        self._results: list[Any] = []
+        self._labels: dict[tuple[int, str], bool] = {}
         self._draws = Draws(self.ask)
         # The last error that the subject raised with each message, from each place.
         self._raised: dict[tuple[str, str | None], BaseException] = {}
@@ -36,6 +39,10 @@ class Answers(ABC):
 
     def cause_of(self, found: Counterexample | None) -> BaseException | None:
         return self._raised.get((found.origin or "", found.message)) if found else None
+
+    def note_label(self, label: str, condition: bool) -> None:
+        where = len(self._results), label
+        self._labels[where] = condition or self._labels.get(where, False)
 
     def now(self) -> int | None:
         time: int | None = self.ask({"now": True})
@@ -66,7 +73,7 @@ class Answers(ABC):
     def answer(self, request: dict[str, Any]) -> dict[str, Any]:
         self._draws.are_counted, self._watch.is_patient = "counted" in request, "patient" in request
         self.excused.clear()
-        results: list[Any] = []
+        results = self._results = []
         answer: dict[str, Any] = {"results": results}
         try:
             if "transcribed" in request:
@@ -84,7 +91,9 @@ class Answers(ABC):
             if method == "ignore":
                 raise
             answer.update(self._blame(method, error))
-        answer["drew"] = self._draws.tell()
+        answer |= self._draws.tell()
+        if self._labels:
+            answer["labels"], self._labels = [(*where, was_true) for where, was_true in self._labels.items()], {}
         if self.excused:
             answer["excused"] = "".join(self.excused)
         return answer

@@ -43,6 +43,14 @@ def excuse(token: str) -> None:
         answers.excused.add(token)
 
 
+def sometimes(label: str, condition: object) -> None:
+    """A check fails if `label` was reached and its condition was never true. Outside a check it does nothing."""
+    if not isinstance(label, str):
+        raise Misuse(f"sometimes needs a label and then a condition, and got {label!r} first")
+    if answers := current.get():
+        answers.note_label(label, bool(condition))
+
+
 def check(
     make: Callable[[int], Replica],
     *,

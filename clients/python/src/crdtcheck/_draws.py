@@ -1,15 +1,17 @@
 """An edit's draws. The engine says ahead how the first few are made, and is asked for the rest."""
 
+import re
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from ._errors import Skip
+from ._splice import WIDEST_FORESEEN
 from ._surroundings import Author
 from ._types import Tokens
 
-# A draw with more alternatives than this was not foreseen.
-_WIDEST_FORESEEN = 64
+# Other items that are picked are content, such as tokens and ids, and are not counted.
+_NAME = re.compile("[A-Za-z][A-Za-z _-]{0,39}")
 NO_ECHO = (1, 0, 0)
 # What stands among an edit's draws where it took a token, said that it discards, or was seen by an adapter to remove.
 _TOKEN, _DISCARDS, _REMOVES = (0, 0), (1, 0), (2, 0)
@@ -27,16 +29,33 @@ class Draws(Tokens):
         self._values: deque[list[int]] = deque([[], [], [], []], maxlen=4)
         # For each edit of the batch, the value and the bound of each draw that the engine has not been told.
         self._untold: list[list[int]] = []
+        # The splices and the named picks of the batch, each after the place of its edit.
+        self._notes: dict[str, list[tuple[Any, ...]]] = {}
 
     def begin(self, author: Author, biases: Sequence[int], echo: Sequence[int]) -> None:
         self._author, self._biases, self._echo = author, biases, echo
         self._values.appendleft([])
         self._untold.append([])
 
-    def tell(self) -> list[list[int]]:
-        """Ends a batch, and gives its draws."""
-        untold, self._untold, self._biases = self._untold, [], ()
-        return untold
+    def tell(self) -> dict[str, Any]:
+        """Ends a batch, and gives what its answer says of its edits."""
+        told = {"drew": self._untold, **self._notes}
+        self._untold, self._notes, self._biases = [], {}, ()
+        return told
+
+    def latest(self) -> str | None:
+        taken = self._author.tokens
+        return self._alphabets.get(self._author.id, "")[taken - 1 : taken] or None
+
+    def note_splice(self, before: str, after: str) -> None:
+        # The engine reads only whole characters.
+        texts = (text.encode(errors="replace").decode() for text in (before, after))
+        self._notes.setdefault("spliced", []).append((len(self._untold) - 1, *texts))
+
+    def note_pick(self, item: object) -> None:
+        name = item[0] if isinstance(item, tuple | list) and item else getattr(item, "__name__", item)
+        if isinstance(name, str) and _NAME.fullmatch(name) and self._untold:
+            self._notes.setdefault("picked", []).append((len(self._untold) - 1, name))
 
     def take(self) -> str:
         author = self._author
@@ -56,7 +75,7 @@ class Draws(Tokens):
     def below(self, bound: int) -> int:
         values = self._values[0]
         position = len(values)
-        if position >= len(self._biases) or bound > _WIDEST_FORESEEN:
+        if position >= len(self._biases) or bound > WIDEST_FORESEEN:
             values.append(self._asked(bound))
             return values[-1]
         back, fresh, positions = self._echo

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NoReturn, Protocol, TypeVar
 
 from ._errors import Misuse, Skip
+from ._splice import Splice, draw_shape
 
 Item = TypeVar("Item")
 
@@ -20,6 +21,15 @@ class Tokens:
     def take(self) -> str:
         self._last += 1
         return chr(self._last)
+
+    def latest(self) -> str | None:
+        return chr(self._last)
+
+    def note_splice(self, before: str, after: str) -> None:
+        """Nobody is there to be told."""
+
+    def note_pick(self, item: object) -> None:
+        """Nobody is there to be told."""
 
     def discard(self) -> None:
         """Nobody is there to be told."""
@@ -51,7 +61,19 @@ class Choices:
         return self._draw(n)
 
     def pick(self, items: Sequence[Item]) -> Item:
-        return items[self.below(len(items))]
+        item = items[self.below(len(items))]
+        self._tokens.note_pick(item)
+        return item
+
+    def splice(self, shown: str) -> Splice:
+        """Draws an edit of a text or a list, given as one character for each item. The subject then has to make it."""
+        if not isinstance(shown, str):
+            raise Misuse('choices.splice needs a string with one character for each item, such as "".join(items)')
+        latest = self._tokens.latest()
+        at, remove, inserted = draw_shape(len(shown), shown.find(latest) if latest else -1, self.below)
+        insert = "".join(self.token() for _ in range(inserted))
+        self._tokens.note_splice(shown, shown[:at] + insert + shown[at + remove :])
+        return Splice(at, remove, insert)
 
     def flip(self) -> bool:
         return self.below(2) == 1

@@ -38,14 +38,15 @@ impl Run {
         let made = machine.edit(state, self.next_id(replica), &mut self.choices);
         self.sampled |= self.choices.sampled;
         self.last_event().details.end = self.choices.log().len() as u32;
-        let tokens = self.choices.tokens;
+        let (tokens, has_led) = (self.choices.tokens, matches!(made, Answer::Op(_)));
+        self.picks.extend(self.choices.picks.drain(..).map(|alternative| (alternative, has_led)));
         if matches!(made, Answer::Op(_) | Answer::Declined) {
             self.lane_mut(replica).tokens = tokens.numbers().end;
         }
         match made {
             Answer::Op(handle) => {
                 let op = self.record_op(replica, handle, before);
-                self.ops[op].tokens = tokens;
+                (self.ops[op].tokens, self.ops[op].splices) = (tokens, std::mem::take(&mut self.choices.splices));
                 self.note_edit(machine, replica, op);
                 self.close(machine, replica, Outcome::Done);
                 return true;
