@@ -18,6 +18,7 @@ use crate::designs::registers::{LwwRegister, MvRegister};
 use crate::designs::remove_wins_set::RemoveWinsSet;
 use crate::designs::rga::Rga;
 use crate::designs::riak_set::RiakSet;
+use crate::designs::spliced_text::SplicedText;
 use crate::designs::two_phase_set::TwoPhaseSet;
 use crate::paper::counter::Counter;
 use crate::paper::g_set::GSet;
@@ -126,6 +127,16 @@ fn designs() -> Vec<Bundled> {
         plain("or-set-naive-undo", "the observed-remove set, whose undo of an add retracts one id", NaiveUndo),
         plain("rga", "the replicated growable array", Rga::WithTombstones),
         plain("rga-no-tombstones", "the same, without tombstones", Rga::WithoutTombstones),
+        plain("text", "a text that is edited with `splice`", SplicedText::Right),
+        plain("text-counts-removed", "the same, whose index counts removed letters", SplicedText::CountsRemoved),
+        plain("text-misses-the-end", "the same, which types in front of its last letter", SplicedText::MissesTheEnd),
+        plain("text-backwards", "the same, which reverses an insert", SplicedText::Backwards),
+        plain("text-by-index", "the same, which sends an insert by its index", SplicedText::ByIndex),
+        plain(
+            "text-loses-its-place",
+            "the same, which cannot insert after a removed letter",
+            SplicedText::LosesItsPlace,
+        ),
         plain("2p2p-graph", "a graph of two 2P-Sets", TwoPhaseGraph),
         plain("or-set-graph", "a graph of two OR-Sets", OrSetGraph),
         plain("lww-map-wrong", "Kleppmann's map that drops a key's timestamp on delete", LwwMap::Wrong),

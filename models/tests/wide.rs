@@ -112,7 +112,7 @@ fn crdts_rejects_a_second_key() {
 
 #[test]
 fn diamond_types_is_right() {
-    assert_quiet("diamond-types-text", &[Convergence, Specification, Reload, Merge, Join], 1_000);
+    assert_quiet("diamond-types-text", &[Convergence, Intent, Reload, Merge, Join], 1_000);
 }
 
 #[test]

@@ -212,8 +212,8 @@ fn sync_rows(quick: bool) {
         use protocols::automerge::{SyncStates, v0_12};
         rows("automerge", |boot| v0_12::AutomergePeer::open(boot, SyncStates::Renewed), histories / 30);
     }
-    let [ours, bare] =
-        [service::search, service::bare_loop].map(|run| sync::steps(|| run(histories)) / seconds(|| run(histories)) / 1e3);
+    let [ours, bare] = [service::search, service::bare_loop]
+        .map(|run| sync::steps(|| run(histories)) / seconds(|| run(histories)) / 1e3);
     let (peer, ratio) = (format!("bare loop: {bare:.0}"), format!("{:.2} of the bare loop", ours / bare));
     row("Network on tokio, thousand edits and deliveries a second", &peer, &format!("{ours:.0}"), &ratio);
 }

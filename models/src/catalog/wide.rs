@@ -23,6 +23,11 @@ pub fn yrs() -> Vec<Bundled> {
             "a text with marks and embeds, and a copy from events",
             wide::yrs::rich_text().subject(),
         ),
+        plain(
+            "yrs-splices",
+            "a text of splices, and copies by each encoding",
+            crate::libraries::splices::yrs::text().subject(),
+        ),
         plain("yrs-xml", "XML with attributes and marked texts", wide::yrs::xml().subject()),
         plain("yrs-large-ids", LARGE_IDS, wide::yrs::xml().with_large_ids().subject()),
         plain("yrs-cursors", "a text with a cursor at each of its user's letters", cursors),
@@ -40,6 +45,7 @@ pub fn loro() -> Vec<Bundled> {
     let rich_text = wide::loro::rich_text().view(text_from_events);
     let list = wide::loro::movable_list().view(list_from_events);
     vec![
+        plain("loro-splices", "a text of splices", crate::libraries::splices::loro::text().subject()),
         plain("loro-rich-text", "a text with marks, and a copy from events", rich_text.subject()),
         plain(
             "loro-cursors",
@@ -71,6 +77,7 @@ pub fn loro_diffs() -> Bundled {
 pub fn automerge() -> Vec<Bundled> {
     let text = |expectation| prose::subject::<peers::AutomergePeer>(expectation, 15);
     vec![
+        plain("automerge-splices", "a text of splices", crate::libraries::splices::automerge::text().subject()),
         plain(
             "automerge-rich-text",
             "a text with marks and cursors, and a copy from patches",

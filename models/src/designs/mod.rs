@@ -13,4 +13,5 @@ pub mod registers;
 pub mod remove_wins_set;
 pub mod rga;
 pub mod riak_set;
+pub mod spliced_text;
 pub mod two_phase_set;

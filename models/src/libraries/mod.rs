@@ -17,6 +17,7 @@ pub mod loro;
 pub mod loro_shallow;
 #[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 pub(crate) mod prose;
+pub mod splices;
 #[cfg(any(feature = "yrs", feature = "loro", feature = "automerge"))]
 pub(crate) mod wide;
 #[cfg(feature = "y-octo")]
