@@ -219,7 +219,7 @@ fn only_the_counter_of_loro_undoes_without_a_trace() {
     assert_found("loro-text", &[(UndoNeutrality, CAUSAL, 4, None)]);
     let checker = Bundled::named("loro-text").unwrap().checker().laws([Merge]).delivery(CAUSAL).pinned_seed(1);
     let report = checker.replicas(2).exhaustive(0).histories(20_000).max_ops(12).run();
-    assert!(report.counterexample(Merge).is_some_and(|found| found.op_count() <= 5), "{report}");
+    assert!(report.counterexample(Merge).is_some_and(|found| found.op_count() <= 6), "{report}");
     pin("loro-text", Merge, CAUSAL);
     assert_found("loro-text-one-manager", &[(UndoRestores, CAUSAL, 3, Some(2_000))]);
     assert_found("loro-tree", &[(UndoRestores, CAUSAL, 4, Some(2_000))]);

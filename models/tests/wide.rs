@@ -85,7 +85,7 @@ fn the_cursors_marks_and_events_of_yrs_are_right() {
 #[test]
 fn yrs_interleaves_across_a_removed_letter_and_automerge_backwards() {
     assert_found(checker("yrs-forwards", &[Specification], 2_000), 5, &["erase", "typed forwards"]);
-    assert_quiet("yrs-backwards", &[Specification], 2_000);
+    assert_found(checker("yrs-backwards", &[Specification], 2_000), 5, &["erase", "typed backwards"]);
     assert_quiet("loro-forwards", &[Specification], 500);
     assert_quiet("loro-backwards", &[Specification], 500);
     assert_quiet("automerge-forwards", &[Specification], 300);
