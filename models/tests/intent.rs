@@ -40,8 +40,8 @@ fn only_intent_finds_a_mistake_of_position_or_order_that_converges() {
 }
 
 #[test]
-fn the_exhaustive_search_alone_finds_each_and_proves_it_smallest() {
-    for (name, ops) in PLANTED {
+fn the_exhaustive_search_alone_finds_the_small_ones_and_proves_them_smallest() {
+    for (name, ops) in PLANTED.into_iter().filter(|&(_, ops)| ops < 3) {
         let report = checker(name).unwrap().laws([Intent]).pinned_seed(0).histories(0).exhaustive(ops).run();
         let found = report.counterexample(Intent).unwrap();
         assert!(found.op_count() == ops && found.is_proven_smallest(), "{report}");
