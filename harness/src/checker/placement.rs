@@ -23,12 +23,13 @@ const TIME_TO_RESUME: Duration = Duration::from_secs(120);
 #[track_caller]
 pub(super) fn check(request: Request<'_>, files: &TestFiles, strict: bool) -> CheckResult {
     if let Some(outcome) = in_place_of_a_check(request, files) {
-        return outcome.inspect(|line| warn(line)).map_err(|error| error.message);
+        return outcome.inspect(|pass| pass.lines().for_each(warn)).map_err(|error| error.message);
     }
     let parent = parent(request, request.laws(default_laws(strict)));
     let check = |session: Session<'_>| gate::check(session, files, strict).map_err(|error| error.message);
-    let result = as_child(request, &parent.check, &check)
-        .unwrap_or_else(|| check_here_or_in_child(request, &parent, files, check).inspect(|line| warn(line)));
+    let result = as_child(request, &parent.check, &check).unwrap_or_else(|| {
+        check_here_or_in_child(request, &parent, files, check).inspect(|pass| pass.lines().for_each(warn))
+    });
     parent.check.remember(&result);
     result
 }
