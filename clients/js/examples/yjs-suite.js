@@ -363,15 +363,17 @@ export function suite(Y) {
     const changes = lettersOf(text.toDelta(present, past));
     const without = (change) => shownOf(changes.filter(([item, { ychange }]) => typeof item === "string" && ychange?.type !== change));
     same([without("added"), without("removed")], [shownOf(types[0][1].items).replaceAll(OTHER, ""), text.toString()], "the changes between two snapshots give");
-    const ids = (snapshot) => version(doc).flatMap(([client, clock]) => range(clock).filter((at) => Y.isDeleted(snapshot.ds, Y.createID(client, at))).map((at) => [client, at]));
-    same(ids({ ds: Y.mergeDeleteSets([past.ds, ...later.map((update) => api.decodeUpdate(update).ds)]) }).length <= ids(present).length, true, "the deletions add up");
+    const ids = (snapshot) => version(doc).flatMap(([client, clock]) => range(clock).filter((at) => Y.isDeleted(snapshot.ds, Y.createID(client, at))).map((at) => `${client} ${at}`));
+    const parts = [past, ...later.map((update) => api.decodeUpdate(update))];
+    same(ids({ ds: Y.mergeDeleteSets(parts.map(({ ds }) => ds)) }).sort(), [...new Set(parts.flatMap(ids))].sort(), "merged delete sets have");
     same(Y.equalDeleteSets(past.ds, present.ds), ids(past).length === ids(present).length, "whether the delete sets are equal is");
   }
 
   function positions(_doc, updates, api, choices) {
     const doc = open(api, [api.mergeUpdates(updates)]);
     const sequence = choices.pick([doc.getText("text"), doc.getArray("list")]);
-    const before = shownOf(itemsOf(sequence));
+    // Two who undo one removal each bring its letter back, and such a letter tells no place.
+    const before = shownOf(itemsOf(sequence)).replace(/./g, (letter, _place, all) => (all.indexOf(letter) === all.lastIndexOf(letter) ? letter : OTHER));
     const cursors = range(4).map(() => [choices.below(before.length + 1), -choices.below(2)]).map(([at, side]) => [at, side, Y.createRelativePositionFromTypeIndex(sequence, at, side)]);
     const manager = new Y.UndoManager(sequence, { captureTimeout: ONE_STEP });
     range(2).forEach(() => editIn(sequence, choices, false));
