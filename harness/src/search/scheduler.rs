@@ -22,7 +22,7 @@ const DRAINS_ITS_DISK: usize = 65;
 const MOST_DRAINED: usize = 16;
 /// That a disk, in a history in which one may fail, does so as its peer restarts at the end of an episode.
 const FAILS_TO_LOAD: usize = 50;
-/// That a peer crashes right after its disk has failed, or between two writes when something has been saved.
+/// That a peer crashes right after its disk has failed, or between two writes that belong together.
 const CRASHES_AT_A_BAD_MOMENT: usize = 35;
 /// A faulty peer may double its document at each restart, and would then seem to hang.
 const MOST_CRASHES: u64 = 10;
@@ -190,8 +190,11 @@ impl Scheduler<'_> {
     fn crash_perhaps(&mut self, before: &Exercised) {
         let now = self.run.net.exercised;
         let (net, writes) = (&self.run.net, (now.writes - before.writes) as usize);
-        let is_halfway = writes > 0 && !net.promises.is_empty() && net.has_disk_call(self.focus);
-        let is_telling = now.disk_errors > before.disk_errors || (is_halfway && self.swarm.is_about_crashes());
+        let is_halfway = writes > 0 && net.has_disk_call(self.focus);
+        let risks_a_promise = !net.promises.is_empty() && self.swarm.is_about_crashes();
+        // A delivery writes only to a store that does not wait, which is then ahead of the one that does.
+        let is_ahead = self.previous_kind == Some(Kind::Deliver) && net.has_crashes();
+        let is_telling = now.disk_errors > before.disk_errors || (is_halfway && (risks_a_promise || is_ahead));
         if self.rng.percent(if is_telling { CRASHES_AT_A_BAD_MOMENT } else { self.swarm.crashes_after_writes * writes })
         {
             self.try_kind(Kind::Crash, true, false);
