@@ -216,7 +216,8 @@ fn a_service_may_close_each_connection_once_it_has_answered() {
 
 #[test]
 fn each_way_out_of_the_simulation_is_named() {
-    let ways: [(fn() -> Work<()>, &str); 5] = [
+    type OnEdit = fn() -> Work<()>;
+    let ways: [(OnEdit, &str); 5] = [
         (|| Box::pin(async { drop(tokio::net::TcpListener::bind("127.0.0.1:0").await) }), "real socket"),
         (|| Box::pin(async { tokio::runtime::Handle::current().block_on(async {}) }), "runtime of its own"),
         (|| Box::pin(async { drop(spawn_blocking(|| panic!("on the pool"))) }), "on the pool"),
