@@ -4,14 +4,15 @@ use std::time::{Duration, Instant};
 
 use crate::search::Deadline;
 
-/// A slow subject gets more time until it has had this many random histories.
-const USEFUL_HISTORIES: u64 = 6_000;
-/// A slower one gets more still until it has had this many, and a pass on fewer carries a warning.
+/// A pass on fewer random histories carries a warning.
 pub(super) const FEWEST_HISTORIES: u64 = 100;
 
 const TIME: Duration = Duration::from_secs(3);
 const IF_SLOW: Duration = Duration::from_secs(9);
-const IF_VERY_SLOW: Duration = Duration::from_secs(60);
+const AT_MOST: Duration = Duration::from_secs(60);
+/// A slow subject gets up to such a time until it has had so many random histories.
+const EXTENSIONS: [(Duration, u64); 3] =
+    [(AT_MOST, FEWEST_HISTORIES), (Duration::from_secs(20), 300), (IF_SLOW, 6_000)];
 const TO_REPORT: Duration = Duration::from_secs(4);
 /// A search that was given its time may shrink for a tenth of that, and at least for this long.
 const LEAST_TO_REPORT: Duration = Duration::from_secs(12);
@@ -23,7 +24,7 @@ pub(super) struct Clock {
     pub began: Instant,
     pub time: Duration,
     if_slow: Duration,
-    if_very_slow: Duration,
+    at_most: Duration,
     /// What failures get beyond the time of the search.
     pub to_report: Duration,
 }
@@ -33,24 +34,28 @@ impl Clock {
     pub fn by_default(limit: Option<Duration>) -> Self {
         let [quick, slow, to_report] =
             OF_A_LIMIT.map(|share| limit.map_or(Duration::MAX, |limit| limit.mul_f64(share)));
-        let (time, if_slow, if_very_slow) = (TIME.min(quick), IF_SLOW.min(slow), IF_VERY_SLOW.min(slow));
-        Self { began: Instant::now(), time, if_slow, if_very_slow, to_report: TO_REPORT.min(to_report) }
+        let (time, if_slow, at_most) = (TIME.min(quick), IF_SLOW.min(slow), AT_MOST.min(slow));
+        Self { began: Instant::now(), time, if_slow, at_most, to_report: TO_REPORT.min(to_report) }
     }
 
     pub fn exactly(time: Duration) -> Self {
         let to_report = (time / 10).max(LEAST_TO_REPORT);
-        Self { began: Instant::now(), time, if_slow: time, if_very_slow: time, to_report }
+        Self { began: Instant::now(), time, if_slow: time, at_most: time, to_report }
     }
 
     /// Whether a test runner's limit has shortened it.
     pub fn is_hurried(self) -> bool {
-        self.if_very_slow < IF_VERY_SLOW
+        self.at_most < AT_MOST
     }
 
     /// When the random history of this number has to be over.
     pub fn deadline(self, number: u64) -> Deadline {
-        let time = if number < USEFUL_HISTORIES { self.if_slow } else { self.time };
-        Deadline::at(self.began + if number < FEWEST_HISTORIES { self.if_very_slow } else { time })
+        Deadline::at(self.began + self.time_for(number))
+    }
+
+    fn time_for(self, number: u64) -> Duration {
+        let extension = EXTENSIONS.iter().find(|(_, histories)| number < *histories);
+        extension.map_or(self.time, |(time, _)| (*time).max(self.if_slow).min(self.at_most))
     }
 
     /// For a search that first began earlier, and has to begin again. At least half its time is left.
@@ -61,11 +66,27 @@ impl Clock {
     /// For a test that has just failed, and looks for other bugs. A long soak should not keep its first to itself.
     pub fn after_a_failure(self) -> Self {
         let if_slow = self.if_slow.min(IF_SLOW).max(self.began.elapsed());
-        Self { time: self.time.min(if_slow), if_slow, if_very_slow: if_slow, ..self }
+        Self { time: self.time.min(if_slow), if_slow, at_most: if_slow, ..self }
     }
 
     /// When such a test should have its report.
     pub fn end_of_report(self) -> Deadline {
         Deadline::at(self.began + self.if_slow + self.to_report)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_subject_gets_more_time_unless_the_time_is_bounded() {
+        let seconds = |clock: Clock| [99, 100, 300, 6_000].map(|number| clock.time_for(number).as_secs());
+        assert_eq!(seconds(Clock::by_default(None)), [60, 20, 9, 3]);
+        assert_eq!(seconds(Clock::by_default(Some(Duration::from_secs(30)))), [15, 15, 9, 3]);
+        assert_eq!(seconds(Clock::by_default(None).after_a_failure()), [9, 9, 9, 3]);
+        for time in [1, 600] {
+            assert_eq!(seconds(Clock::exactly(Duration::from_secs(time))), [time; 4]);
+        }
     }
 }
