@@ -69,6 +69,8 @@ impl Peer for Letters {
         })
     }
 
+    // A test looks for its frame in a backtrace.
+    #[inline(never)]
     fn receive(&mut self, _: ReplicaId, news: &String) {
         if self.version.logs {
             println!("log: r{} receives", self.boot.id());
