@@ -47,7 +47,8 @@ impl Report {
         let rarest = census.edits.iter().min_by_key(|(_, edits)| **edits).filter(|_| census.edits.len() > 1);
         parts.extend(rarest.map(|(kind, edits)| {
             let (kinds, all) = (census.edits.len(), count(census.edits.values().sum::<u64>(), "edit", "edits"));
-            format!("{kinds} kinds of edit, the rarest being {} with {edits} in a sample of {all}", quote(kind))
+            let times = count(*edits, "time", "times");
+            format!("{kinds} kinds of edit, the rarest being {}, {times} in a sample of {all}", quote(kind))
         }));
         (!parts.is_empty()).then(|| clean(&parts.join("; ")))
     }

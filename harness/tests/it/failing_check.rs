@@ -124,10 +124,11 @@ fn a_stale_file_fails_the_test_where_a_warning_would_be_hidden() {
 }
 
 #[test]
-fn a_pass_prints_one_line_on_what_was_shown() {
+fn a_pass_prints_a_line_on_what_was_shown_and_one_on_what_was_tried() {
     let (passed, text) = test_in(tempfile::tempdir().unwrap().path(), "mended", &[("CRDTCHECK_SEED", "1")]);
     let lines: Vec<&str> = text.lines().filter(|line| line.starts_with("crdtcheck:")).collect();
-    assert!(passed && lines.len() == 1, "{text}");
+    assert!(passed && lines.len() == 2, "{text}");
+    assert_says(lines[1], "2 kinds of edit");
     assert_says(
         lines[0],
         "convergence and concurrent-commutativity hold in 3,000 random histories and all histories of up to",
