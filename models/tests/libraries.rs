@@ -174,6 +174,15 @@ fn yrs_converges_under_causal_delivery_only() {
 
 #[cfg(feature = "yrs")]
 #[test]
+fn a_copy_of_a_yrs_document_reads_the_same_unless_an_update_waits() {
+    let models = ["yrs-text", "yrs-array", "yrs-nested-map", "yrs-saved", "yrs-xml"];
+    assert_quiet(&models, &[Invariant], CAUSAL, Some(1_000));
+    let report = search("yrs-saved", &[Invariant], Delivery::UNORDERED, None, 0);
+    assert!(report.counterexample(Invariant).is_some_and(|found| found.to_string().contains("a copy by")), "{report}");
+}
+
+#[cfg(feature = "yrs")]
+#[test]
 fn the_undo_of_yrs_misses() {
     assert_found("yrs-map", &[(UndoRestores, CAUSAL, 7, None), (UndoNeutrality, CAUSAL, 4, None)]);
     assert_found("yrs-text", &[(UndoRestores, CAUSAL, 7, None), (UndoNeutrality, CAUSAL, 4, None)]);

@@ -1,6 +1,7 @@
 //! Any edit of a yrs text with marks and embeds, or of an XML tree. Offsets are in bytes, as yrs has them by default.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use crdtcheck::Choices;
@@ -11,6 +12,7 @@ use yrs::{Any, Doc, Observable, Out, ReadTxn, Text, Transact, TransactionMut};
 use yrs::{Xml, XmlElementPrelim, XmlFragment, XmlOut, XmlTextPrelim};
 
 use super::common::{KEYS, LETTERS, MARKS, demand_mirrored, range};
+use crate::libraries::yrs::v0_28::copies_agree;
 
 /// Stands for an embed, which takes up one byte.
 const EMBED: &str = "\0";
@@ -31,11 +33,15 @@ pub fn rich_text() -> App<Doc> {
             edit_text(&mut doc.transact_mut(), &text, choices)
         },
     );
-    app.view(text_from_events)
+    let read = |doc: &Doc| {
+        let text = doc.get_or_insert_text("root");
+        marked_letters(&doc.transact(), &text)
+    };
+    app.view(text_from_events).invariant(move |doc| copies_agree(doc, read))
 }
 
 pub fn xml() -> App<Doc> {
-    App::<Doc>::new(
+    let app = App::<Doc>::new(
         |doc| {
             clean_up_formatting(doc);
             _ = doc.get_or_insert_xml_fragment("root").push_back(&mut doc.transact_mut(), XmlElementPrelim::empty("p"))
@@ -44,7 +50,12 @@ pub fn xml() -> App<Doc> {
             let root = doc.get_or_insert_xml_fragment("root");
             edit_children(&mut doc.transact_mut(), &root, choices)
         },
-    )
+    );
+    let read = |doc: &Doc| {
+        let root = doc.get_or_insert_xml_fragment("root");
+        markup(&doc.transact(), &root)
+    };
+    app.invariant(move |doc| copies_agree(doc, read))
 }
 
 fn letters_of(inserted: &Out) -> &str {
@@ -53,6 +64,31 @@ fn letters_of(inserted: &Out) -> &str {
 
 fn letters(txn: &impl ReadTxn, text: &impl Text) -> String {
     text.diff(txn, YChange::identity).iter().map(|run| letters_of(&run.insert)).collect()
+}
+
+/// Each letter comes with its marks, since equal texts may be cut into different runs.
+fn marked_letters(txn: &impl ReadTxn, text: &impl Text) -> String {
+    let mut all = String::new();
+    for run in text.diff(txn, YChange::identity) {
+        let marks = MARKS.iter().filter(|&&mark| run.attributes.as_ref().is_some_and(|marks| marks.contains_key(mark)));
+        let marks = String::from_iter(marks.map(|mark| format!("[{mark}]")));
+        all.extend(letters_of(&run.insert).chars().map(|letter| format!("{letter}{marks}")));
+    }
+    all
+}
+
+/// yrs's own text of an element has its attributes in any order.
+fn markup(txn: &impl ReadTxn, parent: &impl XmlFragment) -> String {
+    let of_child = |child| match child {
+        XmlOut::Text(text) => format!("{:?}", marked_letters(txn, &text)),
+        XmlOut::Element(element) => {
+            let attributes =
+                BTreeMap::from_iter(element.attributes(txn).map(|(name, value)| (name, value.to_string(txn))));
+            format!("<{} {attributes:?}>{}</>", element.tag(), markup(txn, &element))
+        }
+        XmlOut::Fragment(fragment) => markup(txn, &fragment),
+    };
+    parent.children(txn).map(of_child).collect()
 }
 
 fn edit_text(txn: &mut TransactionMut<'_>, text: &impl Text, choices: &mut Choices) -> Option<String> {

@@ -3,11 +3,14 @@
 use crdtcheck::{Choices, Delivery, Refused, Replica, ReplicaId, Seen};
 
 use super::yrs::{Array, GetString, Map, ReadTxn, Text, TextPrelim, Transact, TransactionMut};
-use super::{Link, Out, empty_array, empty_map};
+use super::{Link, Out, copies, empty_array, empty_map};
 use crate::libraries::Sent;
 use crate::libraries::document::{self, Action, Change, Edit, Kind, Menu, Node, Slot};
 
 type Op = Sent<Edit, Vec<u8>>;
+
+/// No author has it.
+const ID_OF_A_COPY: ReplicaId = 1_000;
 
 /// One replica of a yrs document.
 pub struct Yrs {
@@ -80,6 +83,23 @@ fn read(txn: &impl ReadTxn, value: &Out) -> Node {
     }
 }
 
+/// Whether lengths, and reads by key or by index, agree with what an iteration finds.
+fn reads_agree(txn: &impl ReadTxn, value: &Out) -> bool {
+    let is_same = |item: &Out, found: Option<Out>| found.as_ref() == Some(item) && reads_agree(txn, item);
+    match value {
+        Out::YMap(map) => {
+            map.len(txn) as usize == map.iter(txn).count()
+                && map.iter(txn).all(|(key, item)| is_same(&item, map.get(txn, key)))
+        }
+        Out::YArray(array) => {
+            array.len(txn) as usize == array.iter(txn).count()
+                && array.iter(txn).zip(0..).all(|(item, index)| is_same(&item, array.get(txn, index)))
+        }
+        Out::YText(text) => text.len(txn) as usize == text.get_string(txn).encode_utf16().count(),
+        _ => true,
+    }
+}
+
 impl Replica for Yrs {
     type Op = Op;
     type Value = Node;
@@ -107,6 +127,16 @@ impl Replica for Yrs {
 
     fn redo(&mut self, _: &Op) -> Option<Vec<Op>> {
         self.perform(Edit::Redo)
+    }
+
+    fn invariant(&self) -> Result<(), String> {
+        if !reads_agree(&self.link.document().transact(), &self.root) {
+            return Err("a length, or a read by key or by index, is not what an iteration finds".into());
+        }
+        copies::demand_equal(self.link.document(), &self.value(), |update| {
+            let mut copy = Self::new(ID_OF_A_COPY, self.menu);
+            copy.link.receive(&[update]).map(|()| copy.value())
+        })
     }
 
     fn delivery() -> Delivery {

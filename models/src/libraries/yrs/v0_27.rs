@@ -2,6 +2,8 @@
 
 #[path = "adapter.rs"]
 mod adapter;
+#[path = "copies.rs"]
+mod copies;
 #[path = "past.rs"]
 mod past;
 

@@ -2,14 +2,18 @@
 
 #[path = "adapter.rs"]
 mod adapter;
+#[path = "copies.rs"]
+mod copies;
 
+use std::fmt::Debug;
 use std::sync::LazyLock;
 
 use ::yrs;
 pub use adapter::Yrs;
 use crdtcheck::{Refused, ReplicaId};
 use crdtcheck_adapters::peers::{Direction, Peer, YrsPeer};
-use yrs::{ArrayPrelim, Doc, MapPrelim, OffsetKind, Options, Out};
+use yrs::updates::decoder::Decode;
+use yrs::{ArrayPrelim, Doc, MapPrelim, OffsetKind, Options, Out, Transact, Update};
 
 use crate::libraries::document::Kind;
 
@@ -24,6 +28,15 @@ fn start(get_root: fn(&Doc)) -> Start {
         *doc =
             Doc::with_options(Options { offset_kind: OffsetKind::Utf16, ..Options::with_client_id(doc.client_id()) });
         get_root(doc);
+    })
+}
+
+/// An invariant for an app: a copy of the document reads the same, whichever way its state has come.
+pub(crate) fn copies_agree<Value: PartialEq + Debug>(doc: &Doc, read: fn(&Doc) -> Value) -> Result<(), String> {
+    copies::demand_equal(doc, &read(doc), |update| -> Result<Value, Box<dyn std::error::Error>> {
+        let copy = Doc::new();
+        copy.transact_mut().apply_update(Update::decode_v1(update)?)?;
+        Ok(read(&copy))
     })
 }
 
