@@ -164,5 +164,5 @@ test("a draw follows its echo, then its bias, and a wide one is asked for", () =
   draws.begin({ id: 0, tokens: 0 }, [0, 0, 0, 0], [1, 1, 0b110]);
   assert.deepEqual(drawn([4, 3, 5, 100]), [0, 2, 0, 70]);
   assert.deepEqual(questions, [{ below: 100, drew: [[0, 4, 2, 3, 0, 5]] }]);
-  assert.deepEqual(draws.tell(), [[3, 4, 5, 10, 1, 5], []]);
+  assert.deepEqual(draws.tell().drew, [[3, 4, 5, 10, 1, 5], []]);
 });

@@ -130,8 +130,8 @@ test("each way out of the simulation is named", async () => {
   const ways = [
     [() => ({ receive: () => readFile(process.execPath) }), /used the real file system at network.test.js:\d+.*node\.disk/],
     [() => ({ save: () => realSleep(1) }), /started a real timer/],
-    [() => NEVER(), /function that starts it returned a promise that nothing has\s+resolved/],
-    [() => ({ save: NEVER }), /`save` returned a promise that nothing has\s+resolved/],
+    [() => NEVER(), /function that starts it has not finished/],
+    [() => ({ save: NEVER }), /`save` has not finished/],
     [() => ({ value: NEVER }), /the value of node 0 returned a promise/],
     [() => ({ edit: async (choices) => (await null, choices.token()) }), /before the first await/],
     [() => ({ value: undefined, receive: undefined }), /a peer needs the method value or receive/],

@@ -9,7 +9,7 @@ from fractions import Fraction
 import pytest
 
 from crdtcheck import CheckError, Misuse, Refused, Step, check
-from crdtcheck._check import _seconds_of
+from crdtcheck._hello import watch_for
 from crdtcheck._text import canonical, label
 
 QUICK = {"seed": 1, "histories": 60, "exhaustive": 2, "max_ops": 8, "save_in": None}
@@ -136,4 +136,4 @@ def test_a_slow_call_is_not_taken_for_the_hang_that_it_is_shrunk_from():
 
 
 def test_a_hang_limit_is_written_as_in_rust():
-    assert [_seconds_of(text) for text in ("5", "1min", "2M", "500 ms")] == [5, 60, 120, 0.5]
+    assert [watch_for(text).limit for text in ("5", "1min", "2M", "500 ms")] == [5, 60, 120, 0.5]
