@@ -68,7 +68,7 @@ pub use seen::{Seen, SeenOp, expect_value};
 pub use sometimes::sometimes;
 pub(crate) use sometimes::take_labels;
 pub use splice::Splice;
-pub(crate) use splice::Spliced;
+pub(crate) use splice::{Spliced, parts_of_edit};
 pub use state_based::{StateBased, state_based};
 pub(crate) use tokens::{Tokens, has_enough_left};
 pub use undo_scope::UndoScope;

@@ -26,12 +26,22 @@ pub struct Splice {
 }
 
 /// It prints as "insert Ⓐ at 0", "remove 2 at 1" or "replace 1 at 0 with Ⓑ".
+/// The first words of a splice in a report.
+const INSERT: &str = "insert";
+const REMOVE: &str = "remove";
+const REPLACE: &str = "replace";
+
+/// The kinds of edit that one of this kind amounts to.
+pub(crate) fn parts_of_edit(kind: &str) -> Vec<&str> {
+    if kind == REPLACE { vec![REMOVE, INSERT] } else { vec![kind] }
+}
+
 impl std::fmt::Display for Splice {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self { at, remove: 0, insert } => write!(f, "insert {insert} at {at}"),
-            Self { at, remove, insert } if insert.is_empty() => write!(f, "remove {remove} at {at}"),
-            Self { at, remove, insert } => write!(f, "replace {remove} at {at} with {insert}"),
+            Self { at, remove: 0, insert } => write!(f, "{INSERT} {insert} at {at}"),
+            Self { at, remove, insert } if insert.is_empty() => write!(f, "{REMOVE} {remove} at {at}"),
+            Self { at, remove, insert } => write!(f, "{REPLACE} {remove} at {at} with {insert}"),
         }
     }
 }

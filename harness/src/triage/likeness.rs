@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::history::{History, Kind, Outcome, Row};
 use crate::laws::{Depth, Executor, Law, Setup, kind_of_edit};
 use crate::report::{Counterexample, FailureKind};
+use crate::subject::parts_of_edit;
 
 impl Counterexample {
     /// Whether it looks like the same bug as `other`: the same law fails in the same way, and this history has
@@ -45,7 +46,7 @@ impl Counterexample {
     pub(super) fn ops_needed_for(&self, small: &Self, turn: usize) -> Vec<usize> {
         let sorts = small.sorts_of_op();
         let sort = sorts.iter().nth(turn % sorts.len().max(1)).copied();
-        let rows = self.0.story.rows.iter().filter(|row| self.sort_of_op(row) == sort);
+        let rows = self.0.story.rows.iter().filter(|row| self.sorts_made_by(row).any(|made| Some(made) == sort));
         rows.flat_map(|row| row.made.clone()).collect()
     }
 
@@ -98,12 +99,14 @@ impl Counterexample {
     }
 
     /// An undo is of one sort whatever it takes back, since its edit is there too.
-    fn sort_of_op(&self, row: &Row) -> Option<(Kind, &str)> {
-        Some((row.kind.filter(|_| !row.made.is_empty())?, if row.is(Kind::Edit) { self.verb(row) } else { "" }))
+    fn sorts_made_by<'a>(&'a self, row: &Row) -> impl Iterator<Item = (Kind, &'a str)> + use<'a> {
+        let kind = row.kind.filter(|_| !row.made.is_empty());
+        let parts = parts_of_edit(if row.is(Kind::Edit) { self.verb(row) } else { "" });
+        parts.into_iter().filter_map(move |part| Some((kind?, part)))
     }
 
     fn sorts_of_op(&self) -> BTreeSet<(Kind, &str)> {
-        self.0.story.rows.iter().filter_map(|row| self.sort_of_op(row)).collect()
+        self.0.story.rows.iter().flat_map(|row| self.sorts_made_by(row)).collect()
     }
 
     /// In a network one bug has many ways to show, as after a cut or after a crash, so there no step counts.
