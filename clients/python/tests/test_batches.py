@@ -71,4 +71,4 @@ def test_a_draw_follows_its_echo_then_its_bias_and_a_wide_one_is_asked_for():
     draws.begin(Author(0), [0, 0, 0, 0], [1, 1, 0b110])
     assert [draws.below(bound) for bound in (4, 3, 5, 100)] == [0, 2, 0, 70]
     assert questions == [{"below": 100, "drew": [[0, 4, 2, 3, 0, 5]]}]
-    assert draws.tell() == [[3, 4, 5, 10, 1, 5], []]
+    assert draws.tell()["drew"] == [[3, 4, 5, 10, 1, 5], []]

@@ -171,9 +171,9 @@ def test_what_never_finishes_is_shown_with_its_history():
 
     assert "`save` has not finished" in failure(varied(save=lambda _: asyncio.Future())).words
     assert "value of node 0 waits" in failure(varied(value=lambda _: asyncio.sleep(1))).words
-    once = {"histories": 1, "max_ops": 1, "replicas": 1, "laws": ["no-lost-edit"], "time": "1s"}
-    assert "never stop" in failure(varied(edit=spin), **once).words
-    assert "hang" in failure(varied(edit=hang), **once, hang_limit="100ms").words
+    brief = {"histories": 3, "max_ops": 1, "replicas": 1, "laws": ["no-lost-edit"], "time": "1s"}
+    assert "never stop" in failure(varied(edit=spin), **brief).words
+    assert "hang" in failure(varied(edit=hang), **brief, hang_limit="100ms").words
 
 
 def test_a_failure_is_saved_and_replayed_first(tmp_path, monkeypatch):
