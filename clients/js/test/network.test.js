@@ -132,7 +132,7 @@ test("each way out of the simulation is named", async () => {
     [() => ({ save: () => realSleep(1) }), /started a real timer/],
     [() => NEVER(), /function that starts it has not finished/],
     [() => ({ save: NEVER }), /`save` has not finished/],
-    [() => ({ value: NEVER }), /the value of node 0 returned a promise/],
+    [() => ({ value: NEVER }), /The value of node 0 returned a promise/],
     [() => ({ edit: async (choices) => (await null, choices.token()) }), /before the first await/],
     [() => ({ value: undefined, receive: undefined }), /a peer needs the method value or receive/],
     [() => ({ receive: undefined }), /got a message, and needs the method receive/],
