@@ -10,6 +10,8 @@ const LANE: usize = 4;
 /// More lanes than this would leave no room for the words, which name the replicas too.
 const MAX_LANES: usize = 10;
 const MAX_LINES: usize = 4;
+/// A longer run of equal rows is drawn once, with its count.
+const MOST_REPEATS: usize = 3;
 /// What joins the lanes in a step of a whole network.
 const ACROSS: char = '━';
 
@@ -27,7 +29,12 @@ pub(super) fn diagram(story: &Story, paint: Paint) -> String {
     let most_lines = if story.network.is_some() { 2 * MAX_LINES } else { MAX_LINES };
     let names: String = lanes.iter().map(|lane| pad(&format!("r{lane}"), LANE)).collect();
     let mut text = format!("  {}\n", paint.with(Tone::Faint, &format!("{names}{}  reads", pad("", action_room))));
-    for ((row, action), (value, other)) in story.rows.iter().zip(&actions).zip(&values) {
+    let rows = Vec::from_iter(story.rows.iter().zip(&actions).zip(&values));
+    let runs = rows.chunk_by(|((one, action), (value, _)), ((other, next_action), (next_value, _))| {
+        !one.marked && !other.marked && (action, value) == (next_action, next_value)
+    });
+    for run in runs.flat_map(|run| run.chunks(if run.len() > MOST_REPEATS { run.len() } else { 1 })) {
+        let ((row, action), (value, other)) = run[0];
         let left = wrap(&clip(action, action_room * most_lines), action_room);
         let right = wrap(&window(value, other, value_room * 2), value_room);
         for line in 0..left.len().max(right.len()) {
@@ -37,6 +44,9 @@ pub(super) fn diagram(story: &Story, paint: Paint) -> String {
             let words = format!("{}  {}{mark}", pad(&cell(&left), action_room), cell(&right));
             let words = if row.marked { paint.with(Tone::Bad, words.trim_end()) } else { words.trim_end().to_owned() };
             text += &format!("  {picture}{words}\n");
+        }
+        if run.len() > 1 {
+            text += &format!("  {}(the same, {} more times)\n", pad("│", LANE).repeat(lanes.len()), run.len() - 1);
         }
     }
     text

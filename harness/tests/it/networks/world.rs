@@ -291,3 +291,34 @@ fn a_peer_can_close_a_link() {
     passes(letters(Trait::SendsOnce { hangs_up: true }));
     fails(letters(Trait::SendsOnce { hangs_up: false }), Law::Convergence);
 }
+
+/// Its sixth save is one too many.
+struct WearsOut(u32);
+
+impl Peer for WearsOut {
+    type Message = ();
+    type Value = ();
+
+    fn edit(&mut self, _: &mut Choices) -> Option<String> {
+        Some("edit".into())
+    }
+    fn poll(&mut self, _: ReplicaId) -> Option<()> {
+        None
+    }
+    fn receive(&mut self, _: ReplicaId, (): &()) {}
+    fn save(&mut self) -> bool {
+        self.0 += 1;
+        true
+    }
+    fn invariant(&self) -> Result<(), String> {
+        if self.0 < 6 { Ok(()) } else { Err("worn out".into()) }
+    }
+    fn value(&self) {}
+}
+
+#[test]
+fn a_run_of_equal_steps_is_drawn_once() {
+    let report = checker(Network::new(|_| WearsOut(0))).replicas(1).laws([Law::Invariant]).run();
+    let text = report.counterexample(Law::Invariant).unwrap().to_string();
+    assert!(text.matches("r0 saves").count() == 2 && text.contains("(the same, 4 more times)"), "{text}");
+}
