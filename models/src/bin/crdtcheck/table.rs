@@ -6,8 +6,11 @@ use crdtcheck_models::{Bundled, catalog};
 use crate::Misuse;
 
 pub const NAME: usize = 23;
-/// The last law is only about networks, which have no row.
-const LAWS: &[Law] = Law::ALL.split_at(Law::ALL.len() - 1).0;
+
+/// Two laws are only about networks, which have no row.
+fn laws() -> Vec<Law> {
+    Law::ALL.iter().copied().filter(|law| !matches!(law, Law::Quiescence | Law::Durability)).collect()
+}
 
 pub fn mark(verdict: Verdict) -> &'static str {
     match verdict {
@@ -31,13 +34,14 @@ fn row(model: Bundled) -> Result<String, Misuse> {
     let (name, group, checker) = (model.name, group(&model), model.checker().progress(true));
     checker.validate()?;
     let report = checker.run();
-    let marks: String = LAWS.iter().map(|&law| format!("  {}", mark(report.verdict(law)))).collect();
+    let marks: String = laws().into_iter().map(|law| format!(" {}", mark(report.verdict(law)))).collect();
     Ok(format!("{name:<NAME$}{marks} {group}\n"))
 }
 
 fn legend() -> String {
-    let rows = LAWS.len().div_ceil(3);
-    let cell = |index: usize| LAWS.get(index).map_or(String::new(), |law| format!("{:>4} {law:<26}", index + 1));
+    let all = laws();
+    let rows = all.len().div_ceil(3);
+    let cell = |index: usize| all.get(index).map_or(String::new(), |law| format!("{:>4} {law:<26}", index + 1));
     let laws: String = (0..rows)
         .map(|row| (row..).step_by(rows).take(3).map(cell).collect::<String>().trim_end().to_owned() + "\n")
         .collect();
@@ -48,9 +52,12 @@ fn legend() -> String {
 
 /// Gives `print` each line as soon as it is known, and returns the legend.
 pub fn table(print: &mut dyn FnMut(&str)) -> Result<String, Misuse> {
-    let numbers: String = (1..=LAWS.len()).map(|number| format!("{number:>3}")).collect();
+    // A law's number is written downwards, so that all fit.
+    let digits = |digit: fn(usize) -> String| String::from_iter((1..=laws().len()).map(digit));
+    let tens = digits(|number| if number < 10 { "  ".into() } else { format!(" {}", number / 10) });
+    let units = digits(|number| format!(" {}", number % 10));
     for (heading, models) in catalog() {
-        let mut pending = format!("\x1b[1m{heading:<NAME$}{numbers} group\x1b[0m\n");
+        let mut pending = format!("\x1b[1m{:NAME$}{tens}\n{heading:<NAME$}{units} group\x1b[0m\n", "");
         for model in models {
             print(&(std::mem::take(&mut pending) + row(model)?.as_str()));
         }
