@@ -38,8 +38,9 @@ test("generated right networks pass, however they wait, retry and store", async 
 });
 
 test("a repo waits a second for a peer before it calls a document unavailable", async () => {
-  const waits = { true: [], false: [] };
-  const checked = checkNetwork(finding((isFound, wait) => waits[isFound].push(wait)), { ...SEEDED, topology: "star", histories: 60 });
-  await assert.rejects(checked, /No law was exercised/);
-  assert.ok(waits.true.length > 0 && waits.false.length > 0 && waits.false.every((wait) => wait >= 1_000), JSON.stringify(waits));
+  const ends = [];
+  await assert.rejects(checkNetwork(finding((end) => ends.push(end)), { ...SEEDED, topology: "star", histories: 300 }), /no value ever changed/);
+  // One that has met the server, and is then cut off, gives up at once.
+  const waitsAlone = ends.filter(({ hasHeard }) => !hasHeard).map(({ wait }) => wait);
+  assert.ok(ends.some(({ isFound }) => isFound) && waitsAlone.length > 0 && waitsAlone.every((wait) => wait >= 1_000), String(waitsAlone));
 });

@@ -36,7 +36,8 @@ export const finding = (tell) => (node) => {
   const { network, link } = automergeRepoAdapters(node);
   const [repo, began] = [new Repo({ network: [network], peerId: `r${node.id}` }), performance.now()];
   if (node.id === 0) repo.import(START, { docId });
-  else repo.find(docId).then(() => true, () => false).then((isFound) => tell(isFound, performance.now() - began));
-  let edits = 0;
-  return { ...link, edit: () => `edit ${++edits}`, value: () => null };
+  else repo.find(docId).then(() => true, () => false).then((isFound) => tell({ isFound, hasHeard, wait: performance.now() - began }));
+  let [edits, hasHeard] = [0, false];
+  const receive = (from, message) => ((hasHeard = true), link.receive(from, message));
+  return { ...link, receive, edit: () => `edit ${++edits}`, value: () => null };
 };
