@@ -1,5 +1,5 @@
 // The mutation benchmark: `node bench-mutants.js SEED COUNT`. It draws one-line mutants of the installed yjs, in a
-// temporary folder, and gives `examples/yjs-suite.js` four CPU seconds on each. CRDTCHECK_BIN names the engine.
+// temporary folder, and gives `examples/yjs-suite.js` four seconds of search on each. CRDTCHECK_BIN names the engine.
 
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
@@ -44,7 +44,7 @@ async function bundle({ file, start, end, replacement }, outfile) {
   await build({ entryPoints: [join(SOURCE, "index.js")], bundle: true, format: "esm", platform: "node", outfile, plugins, logLevel: "error" });
 }
 
-/** It stops at the first failure, without shrinking it, and prints the CPU seconds since the libraries were loaded. */
+/** It stops once the first failure has been shrunk for `ignore`, and prints the CPU seconds since the libraries were loaded. */
 function program(library) {
   const url = (path) => JSON.stringify(new URL(path, import.meta.url));
   return `import { check } from ${url("./src/index.js")};
