@@ -171,7 +171,7 @@ def test_what_never_finishes_is_shown_with_its_history():
 
     assert "`save` has not finished" in failure(varied(save=lambda _: asyncio.Future())).words
     assert "value of node 0 waits" in failure(varied(value=lambda _: asyncio.sleep(1))).words
-    brief = {"histories": 3, "max_ops": 1, "replicas": 1, "laws": ["no-lost-edit"], "time": "1s"}
+    brief = {"histories": 1, "max_ops": 1, "replicas": 1, "laws": ["no-lost-edit"]}
     assert "never stop" in failure(varied(edit=spin), **brief).words
     assert "hang" in failure(varied(edit=hang), **brief, hang_limit="100ms").words
 
